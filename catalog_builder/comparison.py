@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 from statistics import fmean
 from typing import NamedTuple
 
-from catalog_builder.dents import is_dent
 from catalog_builder.grid import Size
-from catalog_builder.store import entry_of
-from lhdcat import published
-from lhdcat.catalog import Entry, Row
+from catalog_builder.outliers import is_outlier
+from catalog_builder.storage.store import entry_of
+from lhdcat.catalog import published
+from lhdcat.catalog.published import TABLES, Figure, Table
+from lhdcat.catalog.reader import Entry, Row
 from lhdcat.criteria import CRITERIA
-from lhdcat.published import TABLES, Figure, Table
 
 
 class Outcome(NamedTuple):
@@ -79,12 +79,12 @@ def comparison(rows: list[Row]) -> str:
     return "\n".join(line for table in TABLES for line in _section(rows, table)).strip()
 
 
-def dented_entries(rows: list[Row]) -> list[Entry]:
+def outlying_entries(rows: list[Row]) -> list[Entry]:
     d2 = {(row["n"], row["k"]): row["d2"] for row in rows if row["criterion"] == "maximin"}
     maximin = (entry_of(row) for row in rows if row["criterion"] == "maximin")
-    return [entry for entry in maximin if is_dent(lambda n, k: d2.get((n, k)), *entry[:2])]
+    return [entry for entry in maximin if is_outlier(lambda n, k: d2.get((n, k)), *entry[:2])]
 
 
-def dent_list(rows: list[Row]) -> str:
-    by_k = sorted(dented_entries(rows), key=lambda entry: (entry.k, entry.n))
+def outlier_list(rows: list[Row]) -> str:
+    by_k = sorted(outlying_entries(rows), key=lambda entry: (entry.k, entry.n))
     return ", ".join(f"{entry.n}×{entry.k}" for entry in by_k) or "none"

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from itertools import product
 
-from lhdcat.catalog import Entry
-from lhdcat.checks import MAX_SEARCH_RUNS, MAX_SEARCH_VARIABLES
+from lhdcat.catalog.reader import Entry
 from lhdcat.criteria import CATALOG_CRITERIA, criterion_named
+from lhdcat.utils.checks import MAX_SEARCH_RUNS, MAX_SEARCH_VARIABLES
 
 Size = tuple[int, int]
 

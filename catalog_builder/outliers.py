@@ -8,7 +8,7 @@ _TOLERANCE = 0.01
 _JUMP = 1.5
 
 
-def is_dent(d2: Callable[[int, int], float | None], n: int, k: int) -> bool:
+def is_outlier(d2: Callable[[int, int], float | None], n: int, k: int) -> bool:
     """Whether a smaller size does better, or the sizes on either side promise clearly more."""
     own = d2(n, k)
     if own is None:

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats, Levels
 from lhdcat.criteria import Criterion
-from lhdcat.search.budget import Budget
-from lhdcat.search.jit import hot_kernel, inline
-from lhdcat.search.rng import new_stream, next_below, uniforms
+from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.jit import hot_kernel, inline
+from lhdcat.search.core.rng import new_stream, next_below, uniforms
+from lhdcat.utils.arrays import Array, Floats, Levels
 
 _MOST_VARIABLES = 30
 _TENURE = 6

@@ -4,22 +4,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from lhdcat import metrics
-from lhdcat.api import get, lookup, optimize
+from lhdcat.api.designs import get, lookup, optimize
+from lhdcat.api.score import score
 from lhdcat.design import Design
 from lhdcat.errors import CatalogError, NotInCatalog
-from lhdcat.reading import score
 from lhdcat.scores import Scores
 from lhdcat.version import __version__
 
 if TYPE_CHECKING:
-    from lhdcat.sampling.extension import extend
+    from lhdcat.api.extend import extend
     from lhdcat.sampling.sample import Sample, sample
 
 # These need scipy, which takes far longer to import than a lookup takes to run.
 _LAZY = {
     "Sample": "lhdcat.sampling.sample",
     "sample": "lhdcat.sampling.sample",
-    "extend": "lhdcat.sampling.extension",
+    "extend": "lhdcat.api.extend",
 }
 
 __all__ = [

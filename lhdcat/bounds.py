@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from lhdcat import published
+from lhdcat.utils.data import rows_by_size
 
 # The densest packings of equal balls, where they are proven (Thue, Hales, Viazovska).
 _PACKING_DENSITY = {2: math.pi / math.sqrt(12), 3: math.pi / math.sqrt(18), 8: math.pi**4 / 384}
@@ -45,8 +45,8 @@ def packing_bound(n: int, k: int) -> int | None:
 
 @cache
 def exhaustive_optima() -> dict[tuple[int, int], int]:
-    """The largest possible D² at the sizes that `scripts/exhaustive.py` has searched in full."""
-    return {size: int(row["d2"]) for size, row in published.rows_by_size("exhaustive.csv").items()}
+    """The largest possible D² at the sizes that `scripts/studies/exhaustive.py` has settled."""
+    return {size: int(row["d2"]) for size, row in rows_by_size("exhaustive.csv").items()}
 
 
 def _bounds(n: int, k: int) -> Iterator[Bound]:

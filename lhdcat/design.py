@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from lhdcat import bounds
-from lhdcat.arrays import Array, Floats, Levels
-from lhdcat.checks import check_seed
 from lhdcat.scores import Scores
+from lhdcat.utils.arrays import Array, Floats, Levels
+from lhdcat.utils.checks import check_seed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -116,7 +116,7 @@ class Design:
         columns
             The names of up to 12 columns to draw, in place of the first 6.
         """
-        from lhdcat.plotting import plot_design
+        from lhdcat.plots.pairs import plot_design
 
         return plot_design(self, path, names=names, columns=columns)
 

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lhdcat.arrays import Array, Floats
-from lhdcat.checks import as_matrix, positive_number, whole_number
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.checks import as_matrix, positive_number, whole_number
 
 __all__ = [
     "centered_discrepancy",

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy.stats import qmc
 
-from lhdcat import api
-from lhdcat.arrays import Floats, Levels
-from lhdcat.checks import whole_number
+from lhdcat.api import designs
 from lhdcat.criteria import criterion_named
+from lhdcat.utils.arrays import Floats, Levels
+from lhdcat.utils.checks import whole_number
 
 __all__ = ["LatinHypercube"]
 
@@ -88,7 +88,7 @@ class LatinHypercube(qmc.QMCEngine):
     def _next_levels(self, n: int) -> Levels:
         """A symmetric design has few sets of midpoints, so the last call's is drawn again."""
         for _ in range(_MOST_DRAWS):
-            design = api.get(n, self.d, self.criterion, seed=int(self.rng.integers(2**63)))
+            design = designs.get(n, self.d, self.criterion, seed=int(self.rng.integers(2**63)))
             levels = design.levels
             ordered = levels[np.argsort(levels[:, 0])]
             if self.scramble or not self.num_generated or not np.array_equal(ordered, self._last):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from lhdcat import metrics
-from lhdcat.arrays import Array, Floats
+from lhdcat.utils.arrays import Array, Floats
 
 SCORE_MEANINGS = {
     "d2": "The squared distance between the two closest runs, in levels. Larger is better.",

@@ -7,8 +7,8 @@ from hypothesis import HealthCheck, settings
 
 import catalog_builder.cli
 import lhdcat.cli
-from catalog_builder.publish import publish
-from catalog_builder.store import Candidate, Store
+from catalog_builder.storage.publish import publish
+from catalog_builder.storage.store import Candidate, Store
 
 os.environ.pop("LHDCAT_CATALOG", None)
 settings.register_profile(

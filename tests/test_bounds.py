@@ -3,8 +3,8 @@ from itertools import permutations, product
 import naive
 import pytest
 
-from lhdcat import published
 from lhdcat.bounds import exhaustive_optima, mean_bound, oler_bound, packing_bound, upper_bound
+from lhdcat.catalog import published
 
 
 @pytest.mark.parametrize(("n", "k"), [(3, 4), (4, 2), (4, 3), (5, 2), (5, 3), (6, 2), (7, 2)])

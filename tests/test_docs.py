@@ -61,7 +61,10 @@ def test_every_link_and_script_exists():
             if anchor:
                 headings = re.findall(r"^#+ (.*)", text(target.stem).lower(), re.MULTILINE)
                 assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
-        assert all((ROOT / path).exists() for path in re.findall(r"scripts/[\w.]*\w", text(name)))
+        paths = re.findall(r"scripts/[\w./]*\w", text(name))
+        modules = re.findall(r"-m (scripts[\w.]+)", text(name))
+        paths += [module.replace(".", "/") + ".py" for module in modules]
+        assert all((ROOT / path).exists() for path in paths)
 
 
 def test_the_example_file_is_shown_as_it_is():

@@ -11,7 +11,7 @@ import pytest
 from processes import python, start
 
 import lhdcat
-from lhdcat.files import DATA
+from lhdcat.utils.data import DATA
 
 POOL = """
 import multiprocessing, sys, lhdcat

@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING
 
 import click
 
-from catalog_builder.gpu.device import DEVICES, check_device
 from catalog_builder.grid import parse_sizes, wanted_entries
-from catalog_builder.store import STORE, Record, Store
-from lhdcat.catalog import MATRICES, open_catalog
-from lhdcat.checks import check_seed, whole_number
+from catalog_builder.optimizers.gpu.device import DEVICES, check_device
+from catalog_builder.storage.store import STORE, Record, Store
+from lhdcat.catalog.reader import MATRICES, open_catalog
 from lhdcat.cli.common import Number
 from lhdcat.errors import CatalogError
-from lhdcat.extras import require
-from lhdcat.notes import counted
+from lhdcat.utils.checks import check_seed, whole_number
+from lhdcat.utils.extras import require
+from lhdcat.utils.messages import counted
 
 if TYPE_CHECKING:
-    from catalog_builder.planner import Planner
+    from catalog_builder.scheduling.planner import Planner
 
 _UNITS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 
@@ -71,7 +71,7 @@ def _progress(planner: "Planner", seconds: float | None) -> Iterator[Callable[..
 
 
 def _publish(store: Store) -> None:
-    from catalog_builder.publish import publish
+    from catalog_builder.storage.publish import publish
 
     count = publish(store)
     click.echo(f"Published {counted(count, 'design')} in {store.folder}.", err=True)
@@ -123,22 +123,22 @@ def run(
     if scheduler is None:
         check_device(device)
 
-    from catalog_builder.build import build
-    from catalog_builder.locks import sole_process
-    from catalog_builder.merge import catch_up
-    from catalog_builder.planner import Planner
-    from catalog_builder.workers import cluster_workers, local_workers
-    from lhdcat.search.crew import usable_cores
+    from catalog_builder.scheduling.build import build
+    from catalog_builder.scheduling.planner import Planner
+    from catalog_builder.scheduling.workers import cluster_workers, local_workers
+    from catalog_builder.storage.locks import sole_process
+    from catalog_builder.storage.merge import catch_up
+    from lhdcat.search.core.threads import usable_cores
 
     count = usable_cores() if workers is None else whole_number(workers, "--workers")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # As a batch system ends a job.
     with Store(folder) as store, sole_process(folder, "run"):
         catch_up(store)
         planner = Planner(store, wanted, seed, device)
-        crew = cluster_workers(scheduler) if scheduler else local_workers(count)
+        pool = cluster_workers(scheduler) if scheduler else local_workers(count)
         try:
-            with crew as hands, _progress(planner, seconds) as report:
-                build(store, planner, hands, seconds, report, not improve_first)
+            with pool as running, _progress(planner, seconds) as report:
+                build(store, planner, running, seconds, report, not improve_first)
         except KeyboardInterrupt:
             click.echo("Stopped. Run it again to go on, or use `lhdcat-build publish`.", err=True)
             sys.exit(130)
@@ -154,8 +154,8 @@ def run(
 @folder_option
 def status(folder: Path) -> None:
     """Compare a catalog, and any results not yet published, with the published tables."""
-    from catalog_builder.comparison import comparison, dent_list
-    from catalog_builder.merge import catch_up
+    from catalog_builder.comparison import comparison, outlier_list
+    from catalog_builder.storage.merge import catch_up
     from lhdcat.search.race import EDITION
 
     _must_exist(folder)
@@ -171,7 +171,7 @@ def status(folder: Path) -> None:
     entries = counted(len(rows), "entry", "entries")
     click.echo(f"{entries} at {counted(len(sizes), 'size')}, from {hours:.1f} core-hours.")
     click.echo(f"Yet to get the default search: {unsearched:,}.")
-    click.echo(f"Dents, where D² lags behind the neighbours': {dent_list(rows)}.\n")
+    click.echo(f"Dents, where D² lags behind the neighbours': {outlier_list(rows)}.\n")
     click.echo(comparison(rows) or "No size here has a published figure.")
 
 
@@ -193,7 +193,7 @@ def merge(sources: tuple[Path, ...], folder: Path) -> None:
     \b
     Example: lhdcat-build merge laptop cluster --catalog mine
     """
-    from catalog_builder.merge import catch_up, merge
+    from catalog_builder.storage.merge import catch_up, merge
 
     require("sqlite_utils", "build")
     for source in sources:

@@ -6,11 +6,12 @@ from typing import Any
 
 import click
 
-from catalog_builder.gpu.device import DEVICES
 from catalog_builder.optimizers import GPU_METHODS, OPTIMIZERS, run_optimizer
+from catalog_builder.optimizers.gpu.device import DEVICES
 from catalog_builder.optimizers.protocol import Optimizer
-from lhdcat.cli.common import TAKES_SIZE, Number, output_option, size_arguments, write_matrix
-from lhdcat.sampling.writing import check_destination
+from lhdcat.cli.common import TAKES_SIZE, Number, size_arguments
+from lhdcat.cli.table_options import output_option, write_matrix
+from lhdcat.tables.writing import check_destination
 
 _WORDS = {"true": True, "false": False}
 _STARTS = {
@@ -98,7 +99,7 @@ def optimize(
     \b
     Example: lhdcat-build optimize ga 30 6 --set criterion=maximin
     """
-    from lhdcat.sampling.points import read_points
+    from lhdcat.inputs.run_table import read_points
 
     check_destination(output)
     points = None if start is None else read_points(start)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from catalog_builder.optimizers.protocol import Job
-from lhdcat.arrays import Array
-from lhdcat.search.jit import inline
-from lhdcat.search.rng import next_below, permutations
+from lhdcat.search.core.jit import inline
+from lhdcat.search.core.rng import next_below, permutations
+from lhdcat.utils.arrays import Array
 
 
 def start_or_random(job: Job) -> Array:

@@ -29,9 +29,9 @@ from catalog_builder.optimizers.incremental import (
 )
 from catalog_builder.optimizers.protocol import Job, Optimizer, Progress, slices
 from catalog_builder.optimizers.settings import choice, fraction
-from lhdcat.arrays import Array
-from lhdcat.search.jit import hot_kernel, inline
-from lhdcat.search.rng import permutations, seed_for
+from lhdcat.search.core.jit import hot_kernel, inline
+from lhdcat.search.core.rng import permutations, seed_for
+from lhdcat.utils.arrays import Array
 
 # A smaller fall in force may be rounding.
 _LEAST_GAIN = 1e-13

@@ -24,8 +24,8 @@ from catalog_builder.optimizers.incremental import (
 )
 from catalog_builder.optimizers.protocol import SLICE_STEPS, Job, Optimizer, Progress
 from catalog_builder.optimizers.settings import count, switch
-from lhdcat.arrays import Array
-from lhdcat.search.jit import hot_kernel, inline
+from lhdcat.search.core.jit import hot_kernel, inline
+from lhdcat.utils.arrays import Array
 
 _MOST_HINTS = 2**21
 

@@ -11,8 +11,8 @@ from catalog_builder.optimizers.incremental import NOBODY, energy_change
 from catalog_builder.optimizers.protocol import Job, Optimizer, Progress, slices
 from catalog_builder.optimizers.settings import POWER, count, positive
 from catalog_builder.optimizers.walk import Walk, current_phi, new_walk, rise_in_phi, step
-from lhdcat.search.jit import hot_kernel
-from lhdcat.search.rng import next_unit
+from lhdcat.search.core.jit import hot_kernel
+from lhdcat.search.core.rng import next_unit
 
 
 @hot_kernel

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog_builder.optimizers.incremental import Points, swap
-from lhdcat.arrays import Floats
-from lhdcat.search.jit import hot_kernel, inline
+from lhdcat.search.core.jit import hot_kernel, inline
+from lhdcat.utils.arrays import Floats
 
 _MOST_VALUES = 30_000_000
 _ROUNDING = 1e-10

@@ -29,9 +29,9 @@ from catalog_builder.optimizers.protocol import (
     check_population,
 )
 from catalog_builder.optimizers.settings import POWER, choice, count, fraction
-from lhdcat.arrays import Array, Floats
-from lhdcat.search.jit import hot_kernel, inline
-from lhdcat.search.rng import new_stream, next_below, next_unit
+from lhdcat.search.core.jit import hot_kernel, inline
+from lhdcat.search.core.rng import new_stream, next_below, next_unit
+from lhdcat.utils.arrays import Array, Floats
 
 CRITERIA = ("force", "maximin", "phi_p")
 FORCE, MAXIMIN, PHI_P = range(3)

@@ -10,9 +10,9 @@ from catalog_builder.optimizers.dls import descend, local_search
 from catalog_builder.optimizers.incremental import Points, crowding, measured, swap
 from catalog_builder.optimizers.protocol import Job, Optimizer, Progress, searchable
 from catalog_builder.optimizers.settings import count
-from lhdcat.arrays import Array
-from lhdcat.search.jit import hot_kernel
-from lhdcat.search.rng import new_stream, next_below
+from lhdcat.search.core.jit import hot_kernel
+from lhdcat.search.core.rng import new_stream, next_below
+from lhdcat.utils.arrays import Array
 
 
 @hot_kernel

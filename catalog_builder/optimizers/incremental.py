@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats
-from lhdcat.search.jit import hot_kernel, inline
+from lhdcat.search.core.jit import hot_kernel, inline
+from lhdcat.utils.arrays import Array, Floats
 
 FAR = 2**62
 NOBODY = -1

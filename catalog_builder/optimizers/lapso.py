@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog_builder.gpu.swarm import GpuSwarm
+from catalog_builder.optimizers.gpu.swarm import GpuSwarm
 from catalog_builder.optimizers.incremental import highest_p, potential_for
 from catalog_builder.optimizers.protocol import Job, Optimizer, Progress, check_population, slices
 from catalog_builder.optimizers.settings import POWER, count, fraction
 from catalog_builder.optimizers.swarm import CpuSwarm, Plan, Swarm
 from lhdcat import metrics
-from lhdcat.notes import note
-from lhdcat.search.rng import seed_for
+from lhdcat.search.core.rng import seed_for
+from lhdcat.utils.messages import note
 
 
 class Parameters(NamedTuple):

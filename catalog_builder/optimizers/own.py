@@ -3,11 +3,16 @@
 import lhdcat
 from catalog_builder.optimizers.protocol import Job, Optimizer, Progress, Sizes
 from catalog_builder.optimizers.settings import choice, positive
-from lhdcat.checks import MAX_SEARCH_RUNS
 from lhdcat.criteria import CRITERIA
-from lhdcat.search.budget import Budget
-from lhdcat.search.constructions import fold_over
-from lhdcat.search.periodic import MOST_RUNS, MOST_VARIABLES, best_periodic, full_search_seconds
+from lhdcat.search.core.budget import Budget
+from lhdcat.search.starts.constructions import fold_over
+from lhdcat.search.starts.periodic import (
+    MOST_RUNS,
+    MOST_VARIABLES,
+    best_periodic,
+    full_search_seconds,
+)
+from lhdcat.utils.checks import MAX_SEARCH_RUNS
 
 _PERIODIC_SECONDS = 20
 

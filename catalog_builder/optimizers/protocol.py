@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from catalog_builder.optimizers.settings import Setting
-from lhdcat.arrays import Array
+from lhdcat.utils.arrays import Array
 
 Progress: TypeAlias = Iterator[Array]
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from catalog_builder.gpu.device import check_device
+from catalog_builder.optimizers.gpu.device import check_device
 from catalog_builder.optimizers.protocol import Job, Progress
 from catalog_builder.optimizers.registry import GPU_METHODS, OPTIMIZERS
 from catalog_builder.optimizers.settings import resolve
 from catalog_builder.optimizers.starts import in_own_values, on_integers
-from lhdcat.arrays import Array
-from lhdcat.checks import check_seed, check_size, positive_number
+from lhdcat.utils.arrays import Array
+from lhdcat.utils.checks import check_seed, check_size, positive_number
 
 
 def make_job(

@@ -15,8 +15,8 @@ from catalog_builder.optimizers.walk import (
     rise_in_phi,
     step,
 )
-from lhdcat.search.jit import hot_kernel
-from lhdcat.search.rng import next_below, next_unit
+from lhdcat.search.core.jit import hot_kernel
+from lhdcat.search.core.rng import next_below, next_unit
 
 _MOST_DEFAULT_TRIES = 20_000
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from lhdcat.checks import positive_number, whole_number
+from lhdcat.utils.checks import positive_number, whole_number
 
 _LARGEST_COUNT = 10**15
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from catalog_builder.optimizers.protocol import Optimizer
-from lhdcat.arrays import Array, Floats
-from lhdcat.checks import as_matrix, ranks
-from lhdcat.reading import read_design
+from lhdcat.inputs.scaling import read_design
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.checks import as_matrix, ranks
 
 # The cube's diagonal on the fine grid. Its square, and so every distance, stays exact in int64.
 _FINE_DIAGONAL = 2**29

@@ -1,4 +1,4 @@
-"""LaPSO's particles on the CPU. `catalog_builder/gpu/lapso.cu` is its twin, step for step."""
+"""LaPSO's particles on the CPU. `gpu/lapso.cu` is its twin, step for step."""
 
 import math
 from typing import NamedTuple, Protocol
@@ -7,9 +7,9 @@ import numpy as np
 
 from catalog_builder.optimizers.chance import randomise, swap_at_random
 from catalog_builder.optimizers.incremental import Potential, pair_energy
-from lhdcat.arrays import Array, Floats
-from lhdcat.search.jit import hot_kernel, inline
-from lhdcat.search.rng import next_below, next_unit
+from lhdcat.search.core.jit import hot_kernel, inline
+from lhdcat.search.core.rng import next_below, next_unit
+from lhdcat.utils.arrays import Array, Floats
 
 
 class Plan(NamedTuple):

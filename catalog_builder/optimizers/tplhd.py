@@ -3,8 +3,8 @@
 import numpy as np
 
 from catalog_builder.optimizers.protocol import Job, Optimizer, Progress, Sizes
-from lhdcat.arrays import Levels
-from lhdcat.checks import ranks
+from lhdcat.utils.arrays import Levels
+from lhdcat.utils.checks import ranks
 
 _MOST_VALUES = 5_000_000
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from catalog_builder.optimizers.protocol import Job, Optimizer, Progress, Sizes
-from lhdcat.arrays import Array
+from lhdcat.utils.arrays import Array
 
 
 def _even(n: int) -> Array:

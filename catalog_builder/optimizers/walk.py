@@ -14,9 +14,9 @@ from catalog_builder.optimizers.incremental import (
     swap,
 )
 from catalog_builder.optimizers.protocol import Job
-from lhdcat.arrays import Array, Floats
-from lhdcat.search.jit import hot_kernel, inline
-from lhdcat.search.rng import new_stream
+from lhdcat.search.core.jit import hot_kernel, inline
+from lhdcat.search.core.rng import new_stream
+from lhdcat.utils.arrays import Array, Floats
 
 # The places in Walk.energies. TRAFFIC is the sum of the energies since the last full count.
 CURRENT, BEST, TRAFFIC = range(3)

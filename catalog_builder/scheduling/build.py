@@ -7,13 +7,13 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 
 import numpy as np
 
-from catalog_builder.jobs import Job, work
-from catalog_builder.planner import Planner
-from catalog_builder.store import METHOD_SCORES, Candidate, Record, Store, checked_scores
-from catalog_builder.workers import Workers
+from catalog_builder.scheduling.jobs import Job, work
+from catalog_builder.scheduling.planner import Planner
+from catalog_builder.scheduling.workers import Workers
+from catalog_builder.storage.store import METHOD_SCORES, Candidate, Record, Store, checked_scores
 from lhdcat.errors import CatalogError
-from lhdcat.notes import note
 from lhdcat.search.race import EDITION
+from lhdcat.utils.messages import note
 
 _MOST_FAILURES_IN_A_ROW = 8
 _POLL_SECONDS = 1.0

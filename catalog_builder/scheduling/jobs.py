@@ -4,19 +4,19 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from catalog_builder.columns import choose_columns
 from catalog_builder.optimizers import GPU_METHODS, run_optimizer
-from catalog_builder.store import Candidate
-from lhdcat.arrays import Array, Levels
-from lhdcat.catalog import Entry
+from catalog_builder.storage.store import Candidate
+from catalog_builder.whole_columns import choose_columns
+from lhdcat.catalog.reader import Entry
 from lhdcat.criteria import CRITERIA
 from lhdcat.scores import Scores
-from lhdcat.search.anneal import sweep_seconds
-from lhdcat.search.budget import Budget
-from lhdcat.search.constructions import only_design
+from lhdcat.search.annealing.anneal import sweep_seconds
+from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.rng import seed_for, uniforms
 from lhdcat.search.race import search, usual_seconds
-from lhdcat.search.rng import seed_for, uniforms
 from lhdcat.search.routes import Problem, Route, family_of, warm_up
+from lhdcat.search.starts.constructions import only_design
+from lhdcat.utils.arrays import Array, Levels
 
 _SHORTEST_RUN = 0.002
 _COLUMN_RUN = 0.01

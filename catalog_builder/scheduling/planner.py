@@ -12,16 +12,16 @@ from collections.abc import Iterable
 from itertools import product
 
 from catalog_builder.comparison import falls_short
-from catalog_builder.dents import is_dent
-from catalog_builder.jobs import Job
 from catalog_builder.optimizers import OPTIMIZERS, PAPER_SIZES
-from catalog_builder.store import Record, Store, entry_of, levels_of
-from catalog_builder.tactics import Tactics
+from catalog_builder.outliers import is_outlier
+from catalog_builder.scheduling.jobs import Job
+from catalog_builder.scheduling.strategies import Strategies
+from catalog_builder.storage.store import Record, Store, entry_of, levels_of
 from lhdcat.bounds import upper_bound
-from lhdcat.catalog import Entry, Row
+from lhdcat.catalog.reader import Entry, Row
 from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.search.core.rng import seed_for
 from lhdcat.search.race import EDITION, usual_seconds
-from lhdcat.search.rng import seed_for
 from lhdcat.search.routes import RESIZED
 
 METHOD_SIZES = {
@@ -30,7 +30,7 @@ METHOD_SIZES = {
 }
 
 # How many times more work an entry deserves.
-_BELOW_PUBLISHED, _DENTED, _MOST_USED = 100, 5, 2
+_BELOW_PUBLISHED, _OUTLYING, _MOST_USED = 100, 5, 2
 _FAVOURED = ("maximin", "uniform")
 _SMALL_RUNS = 35
 _LONGEST_JOB = 20.0
@@ -45,7 +45,7 @@ class Planner:
         self._rows = {entry_of(row): _without_levels(row) for row in store.rows()}
         # Seeded by the work done so far too, so that a resumed build does not repeat itself.
         self._chance = random.Random(seed_for(seed, sum(r["effort"] for r in self._rows.values())))
-        self._tactics = Tactics(store, self._chance)
+        self._strategies = Strategies(store, self._chance)
         self._duties = deque(
             [*self._first_jobs(), *self._quick_jobs(), *self._method_jobs(), *self._usual_jobs()]
         )
@@ -84,7 +84,7 @@ class Planner:
         job = self._duties.popleft()
         # Maximin's design is nearly the best for φp. The seed 2 picks a gentle heat for it.
         if job.kind == "quick" and job.entry.criterion == "phi_p":
-            maximin = self._tactics.design(job.entry._replace(criterion="maximin"))
+            maximin = self._strategies.design(job.entry._replace(criterion="maximin"))
             if maximin:
                 return job._replace(kind="sibling", name=maximin[1], start=maximin[0], seed=2)
         return job
@@ -110,8 +110,8 @@ class Planner:
             return _BELOW_PUBLISHED
         if n == 2 or (criterion == "maximin" and row["d2"] == upper_bound(n, k).d2):
             return 0
-        if criterion == "maximin" and is_dent(self._d2, n, k):
-            return _MOST_USED * _DENTED
+        if criterion == "maximin" and is_outlier(self._d2, n, k):
+            return _MOST_USED * _OUTLYING
         small = n <= _SMALL_RUNS and criterion == "uniform"
         return _MOST_USED ** ((criterion in _FAVOURED) + small)
 
@@ -144,7 +144,7 @@ class Planner:
                 seconds = max(usual_seconds(*entry[:2]) / 2, min(row["effort"] / 6, _LONGEST_JOB))
                 row["effort"] += seconds  # So that other workers go elsewhere, if they can.
                 self._enqueue(entry)
-                return self._tactics.job(entry, seed, seconds)
+                return self._strategies.job(entry, seed, seconds)
         return self._next_duty() if self._duties else None
 
     def learn(self, job: Job, records: list[Record]) -> None:
@@ -155,12 +155,12 @@ class Planner:
                 self._rows[entry] = _without_levels(row)
         for entry in changed:
             self._enqueue(entry)
-        self._tactics.learn(job, any(r.entry == job.entry and r.new != r.old for r in records))
+        self._strategies.learn(job, any(r.entry == job.entry and r.new != r.old for r in records))
         for record in records:
             self._spread(record, job)
 
     def _spread(self, record: Record, job: Job) -> None:
-        """A new best may make dents of its neighbours, and may be a good start for them."""
+        """A new best may make outliers of its neighbours, and may be a good start for them."""
         n, k, criterion = record.entry
         for neighbour in (Entry(n + dn, k + dk, criterion) for dn, dk in _SIDES):
             self._enqueue(neighbour)

@@ -1,4 +1,4 @@
-"""Choosing how to attack an entry, by what has been setting records at sizes like it."""
+"""Choosing how to improve an entry, by what has been setting records at sizes like it."""
 
 import math
 import random
@@ -7,17 +7,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from catalog_builder import columns
-from catalog_builder.jobs import Job
-from catalog_builder.store import Store, levels_of
-from lhdcat.arrays import Levels
-from lhdcat.catalog import Entry, open_catalog
+from catalog_builder import whole_columns
+from catalog_builder.scheduling.jobs import Job
+from catalog_builder.storage.store import Store, levels_of
+from lhdcat.catalog.reader import Entry, open_catalog
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.errors import CatalogError
-from lhdcat.files import DATA
 from lhdcat.search.race import usual_seconds
 from lhdcat.search.routes import RESIZED, family_of
-from lhdcat.search.symmetry import symmetries
+from lhdcat.search.starts.symmetry import symmetries
+from lhdcat.utils.arrays import Levels
+from lhdcat.utils.data import DATA
 
 _STEPS = [(-1, 0), (1, 0), (-1, 0), (1, 0), (-2, 0), (2, 0), (0, -1), (0, 1)]
 _MEMORY = 0.99
@@ -26,7 +26,7 @@ Plan = tuple[str, Levels | None]
 """A job's `name` and `start`."""
 
 
-class Tactics:
+class Strategies:
     """A Thompson sampler over the kinds of job, for each criterion and band of sizes."""
 
     def __init__(self, store: Store, chance: random.Random) -> None:
@@ -39,7 +39,7 @@ class Tactics:
             "sibling": self._sibling,
             "neighbour": self._neighbour,
             "joined": self._joined,
-            "whole columns": lambda entry: ("", None) if columns.suits(*entry) else None,
+            "whole columns": lambda entry: ("", None) if whole_columns.suits(*entry) else None,
         }
 
     def _tally_for(self, entry: Entry, kind: str) -> list[float]:

@@ -11,7 +11,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
-from lhdcat.extras import require
+from lhdcat.utils.extras import require
 
 _CONNECT_SECONDS = 10
 # The builder has a process for each core already.

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from lhdcat.errors import CatalogError
-from lhdcat.extras import require
+from lhdcat.utils.extras import require
 
 
 @contextmanager

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from catalog_builder.store import Candidate, Record, Store, entry_of, levels_of
-from lhdcat.catalog import MATRICES, Catalog, Entry, Row
+from catalog_builder.storage.store import Candidate, Record, Store, entry_of, levels_of
+from lhdcat.catalog.reader import MATRICES, Catalog, Entry, Row
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.scores import METHOD_SCORES
 

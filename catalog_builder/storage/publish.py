@@ -9,17 +9,25 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from catalog_builder.locks import sole_process
-from catalog_builder.merge import catch_up
-from catalog_builder.store import Store, entry_of, levels_of, scores_of
-from lhdcat.catalog import FORMAT_VERSION, MATRICES, PENDING, TABLES, Catalog, Row, dataset_name
+from catalog_builder.storage.locks import sole_process
+from catalog_builder.storage.merge import catch_up
+from catalog_builder.storage.store import Store, entry_of, levels_of, scores_of
+from lhdcat.catalog.comparison import comparison_columns
+from lhdcat.catalog.reader import (
+    FORMAT_VERSION,
+    MATRICES,
+    PENDING,
+    TABLES,
+    Catalog,
+    Row,
+    dataset_name,
+)
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.design import design_id
 from lhdcat.errors import CatalogError
-from lhdcat.extras import require
-from lhdcat.files import flush_to_disk
 from lhdcat.scores import METHOD_SCORES, SCORE_MEANINGS
-from lhdcat.standing import standing
+from lhdcat.utils.extras import require
+from lhdcat.utils.files import flush_to_disk
 from lhdcat.version import __version__
 
 _SCORE_TYPES = {name: int if name in ("d2", "j1") else float for name in SCORE_MEANINGS}
@@ -56,7 +64,7 @@ _METHOD_COLUMNS = {
 
 def design_row(row: Row) -> Row:
     """A store's row as the table `designs` has it."""
-    derived = standing(scores_of(row), CATALOG_CRITERIA[row["criterion"]])
+    derived = comparison_columns(scores_of(row), CATALOG_CRITERIA[row["criterion"]])
     times = {name: round(row[name], 3) for name in ("effort", "found_after")}
     whole = {**row, **derived, **times, "id": design_id(levels_of(row))}
     return {name: whole[name] for name in _DESIGN_COLUMNS}

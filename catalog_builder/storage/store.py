@@ -9,13 +9,13 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from lhdcat.arrays import Array, Levels
-from lhdcat.catalog import Entry, Row
-from lhdcat.checks import is_latin
+from lhdcat.catalog.reader import Entry, Row
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.errors import CatalogError
-from lhdcat.notes import note
 from lhdcat.scores import METHOD_SCORES, SCORE_MEANINGS, Scores
+from lhdcat.utils.arrays import Array, Levels
+from lhdcat.utils.checks import is_latin
+from lhdcat.utils.messages import note
 
 STORE = "build.db"
 STORE_VERSION = 1

@@ -5,9 +5,14 @@ from functools import lru_cache
 
 from numpy.typing import ArrayLike
 
-from lhdcat.arrays import Levels
-from lhdcat.catalog import Catalog, active_catalogs, best_entry, nearest_sizes
-from lhdcat.checks import (
+from lhdcat.catalog.reader import Catalog, active_catalogs, best_entry, nearest_sizes
+from lhdcat.criteria import CATALOG_CRITERIA, Criterion, criterion_named
+from lhdcat.design import Design
+from lhdcat.errors import NotInCatalog
+from lhdcat.inputs.scaling import read_design
+from lhdcat.search.starts.constructions import only_design, ranked_sobol
+from lhdcat.utils.arrays import Levels
+from lhdcat.utils.checks import (
     MAX_SEARCH_RUNS,
     check_seed,
     check_size,
@@ -15,12 +20,7 @@ from lhdcat.checks import (
     ranks,
     whole_number,
 )
-from lhdcat.criteria import CATALOG_CRITERIA, Criterion, criterion_named
-from lhdcat.design import Design
-from lhdcat.errors import NotInCatalog
-from lhdcat.notes import note
-from lhdcat.reading import read_design
-from lhdcat.search.constructions import only_design, ranked_sobol
+from lhdcat.utils.messages import note
 
 _MOST_WORKERS = 1024
 # A catalog design is a useful start if its n and k, as ratios, differ by less than this in all.

@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 
 from lhdcat import metrics
-from lhdcat.arrays import Array, Floats
-from lhdcat.checks import check_seed, check_size, ranks, whole_number
 from lhdcat.criteria import criterion_named
 from lhdcat.design import Design
-from lhdcat.notes import note
+from lhdcat.inputs.correlations import Correlations
+from lhdcat.inputs.run_matching import Existing, read_existing
+from lhdcat.inputs.variables.reading import Variables, read_variables
 from lhdcat.sampling import strata
 from lhdcat.sampling.correlation import KINDS, METHODS
-from lhdcat.sampling.existing import Existing, read_existing
+from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.model import Model
-from lhdcat.sampling.placing import unit_points
 from lhdcat.sampling.sample import Sample, warn_of_repeats
-from lhdcat.sampling.targets import Correlations
 from lhdcat.sampling.variable import Variable
-from lhdcat.sampling.variables import Variables, read_variables
 from lhdcat.search.augment import augment
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.checks import check_seed, check_size, ranks, whole_number
+from lhdcat.utils.messages import note
 
 
 def extend(

@@ -1,14 +1,14 @@
-"""Where a design stands: against the upper bound, and against the published figure."""
+"""A design compared with the upper bound, and with the published figure."""
 
 from typing import Any
 
-from lhdcat import published
 from lhdcat.bounds import upper_bound
+from lhdcat.catalog import published
 from lhdcat.criteria import Criterion
 from lhdcat.scores import Scores
 
 
-def standing(scores: Scores, criterion: Criterion) -> dict[str, Any]:
+def comparison_columns(scores: Scores, criterion: Criterion) -> dict[str, Any]:
     """The columns of the table `designs` that follow from the scores."""
     bound = upper_bound(scores.n, scores.k)
     figure = published.best_figure(scores.n, scores.k, criterion.name)

@@ -1,11 +1,9 @@
 """The published scores that the catalog is compared with."""
 
-import csv
 from functools import cache
 from typing import NamedTuple
 
-from lhdcat.errors import CatalogError
-from lhdcat.files import DATA
+from lhdcat.utils.data import rows_by_size
 
 WEB_TABLES = "spacefillingdesigns.nl"
 CHEN = "Chen et al. (2013)"
@@ -34,15 +32,6 @@ TABLES = (
     Table("chen2013_maximin.csv", "maximin", CHEN, "d2", 0),
     Table("chen2013_phi50.csv", "phi_p", CHEN, "phi_p", 5e-5),
 )
-
-
-def rows_by_size(name: str) -> dict[tuple[int, int], dict[str, str]]:
-    """The rows of one of the shipped CSV files."""
-    try:
-        with (DATA / name).open(encoding="utf-8", newline="") as file:
-            return {(int(row["n"]), int(row["k"])): row for row in csv.DictReader(file)}
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise CatalogError(f"Cannot read {DATA / name} ({error}). Reinstall lhdcat.") from error
 
 
 @cache

@@ -15,7 +15,7 @@ import numpy as np
 from lhdcat.criteria import Criterion
 from lhdcat.design import Design, design_id
 from lhdcat.errors import CatalogError
-from lhdcat.files import DATA
+from lhdcat.utils.data import DATA
 
 FORMAT_VERSION = 1
 MATRICES = "catalog.h5"

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import Any
 
-from lhdcat.catalog import Catalog, Row, dataset_name
-from lhdcat.checks import is_latin
+from lhdcat.catalog.comparison import comparison_columns
+from lhdcat.catalog.reader import Catalog, Row, dataset_name
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.errors import CatalogError
-from lhdcat.files import DATA
 from lhdcat.scores import Scores
-from lhdcat.standing import standing
+from lhdcat.utils.checks import is_latin
+from lhdcat.utils.data import DATA
 
 # A discrepancy is a small difference of large sums, which other processors round otherwise.
 _TOLERANCE = {"rel_tol": 1e-7, "abs_tol": 1e-13}
@@ -25,7 +25,7 @@ def _agree(stored: Any, computed: Any) -> bool:
 
 def _entry_problems(catalog: Catalog, row: Row, scores: Scores) -> Iterator[str]:
     computed: dict[str, Any] = scores.as_dict()
-    position = standing(scores, CATALOG_CRITERIA[row["criterion"]])
+    position = comparison_columns(scores, CATALOG_CRITERIA[row["criterion"]])
     if scores.d2 > position["upper_bound"]:
         yield f"its D² of {scores.d2} is above the upper bound {position['upper_bound']}"
     # A user's catalog may date from a release that knew weaker bounds, or other tables.

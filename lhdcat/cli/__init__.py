@@ -2,7 +2,7 @@
 
 import click
 
-from lhdcat.cli import browse, designs, reports, sampling
+from lhdcat.cli import get, info, optimize, plot, sample, score, serve, verify
 from lhdcat.cli.common import Commands
 from lhdcat.version import __version__
 
@@ -14,14 +14,14 @@ def main() -> None:
 
 
 for command in (
-    designs.get,
-    designs.optimize,
-    reports.info,
-    reports.score,
-    reports.verify,
-    sampling.sample,
-    sampling.extend,
-    browse.plot,
-    browse.serve,
+    get.get,
+    optimize.optimize,
+    info.info,
+    score.score,
+    verify.verify,
+    sample.sample,
+    sample.extend,
+    plot.plot,
+    serve.serve,
 ):
     main.add_command(command)

@@ -3,12 +3,10 @@
 import os
 import re
 import sys
-from pathlib import Path
 from typing import Any
 
 import click
 
-from lhdcat.arrays import Array
 from lhdcat.criteria import CRITERIA
 from lhdcat.errors import CatalogError, MissingExtra, NotInCatalog
 
@@ -69,16 +67,6 @@ def criterion_option(default: str = "maximin") -> Any:
     )
 
 
-output_option = click.option(
-    "--output",
-    "-o",
-    type=click.Path(path_type=Path),
-    help="Write to this .csv, .tsv, .json, .xlsx or .npy file, not to standard output.",
+unit_option = click.option(
+    "--unit", is_flag=True, help="Print midpoints in the unit cube, not the levels 0..N-1."
 )
-
-
-def write_matrix(matrix: Array, output: Path | None) -> None:
-    """Write a design's levels or points under the header x1,…,xK."""
-    from lhdcat.sampling.writing import write_table
-
-    write_table([f"x{column + 1}" for column in range(matrix.shape[1])], list(matrix.T), output)

@@ -1,4 +1,4 @@
-"""The commands for looking at designs: `serve` and `plot`."""
+"""`lhdcat plot`."""
 
 from pathlib import Path
 from typing import Any
@@ -6,43 +6,6 @@ from typing import Any
 import click
 
 from lhdcat.cli.common import TAKES_SIZE, Number
-from lhdcat.extras import require
-
-
-@click.command()
-@click.option(
-    "--catalog",
-    type=click.Path(path_type=Path),
-    metavar="FOLDER",
-    help="A catalog of your own.  [default: LHDCAT_CATALOG, else the shipped one]",
-)
-@click.option(
-    "--port",
-    "-p",
-    type=click.IntRange(0, 65535),
-    default=8001,
-    show_default=True,
-    help="0 takes any free port.",
-)
-@click.option(
-    "--host",
-    default="127.0.0.1",
-    show_default=True,
-    help="The address to listen on; 0.0.0.0 lets other machines connect.",
-)
-@click.option("--base-url", default="/", metavar="PATH", help="The site's path behind a proxy.")
-def serve(catalog: Path | None, port: int, host: str, base_url: str) -> None:
-    """Browse the catalog and download designs in a web browser.
-
-    Example: lhdcat serve --port 8080
-    """
-    require("datasette", "site")
-    from lhdcat.catalog import own_folder
-    from lhdcat.files import DATA
-    from lhdcat.site.app import Site, run
-
-    folder = catalog.expanduser().absolute() if catalog else own_folder() or DATA
-    run(Site(folder, base_url), host, port)
 
 
 @click.command(context_settings=TAKES_SIZE)
@@ -70,7 +33,7 @@ def plot(
       lhdcat plot docs/examples/variables.csv -n 50 -o sample.pdf
     """
     import lhdcat
-    from lhdcat import plotting
+    from lhdcat.plots import pairs as plotting
 
     given = {name: value for name, value in options.items() if value is not None}
     chosen = None if columns is None else [name.strip() for name in columns.split(",")]

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from lhdcat.cli.common import Number, criterion_option, output_option
-from lhdcat.files import replacing
-from lhdcat.sampling.writing import check_destination
+from lhdcat.cli.common import Number, criterion_option
+from lhdcat.cli.table_options import output_option
+from lhdcat.tables.writing import check_destination
+from lhdcat.utils.files import replacing
 
 if TYPE_CHECKING:
     from lhdcat.sampling.sample import Sample
@@ -78,7 +79,7 @@ def extend(runs: Path, output: Path | None, provenance: Path | None, **options: 
     Example:
       lhdcat extend runs.csv --add 50 --variables docs/examples/variables.csv
     """
-    from lhdcat.sampling.extension import extend
+    from lhdcat.api.extend import extend
 
     def extended() -> "Sample":
         result = extend(runs, **options)

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lhdcat.arrays import Floats
 from lhdcat.scores import Scores
+from lhdcat.utils.arrays import Floats
 
 Values = Any
 """A number, a numpy array, or the lanes of a vector register."""

@@ -3,8 +3,8 @@
 Each factor is divided by its mean over the cube, so that products stay near 1 for any k.
 """
 
-from lhdcat.arrays import Floats
 from lhdcat.criteria.base import Criterion, ProductEnergy, Values
+from lhdcat.utils.arrays import Floats
 
 
 class Discrepancy(ProductEnergy):

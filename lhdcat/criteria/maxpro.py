@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.arrays import Floats
 from lhdcat.criteria.base import Cooling, Criterion, ProductEnergy, Values
+from lhdcat.utils.arrays import Floats
 
 _GEOMETRIC_MEAN_GAP = math.exp(-1.5)
 _MOST_COLUMNS_IN_FLOAT32 = 20

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lhdcat.arrays import Floats
-from lhdcat.checks import as_matrix
-from lhdcat.sampling.numerals import Numerals, is_number
-from lhdcat.sampling.tables import Row, Table, has_no_value, read_file, tabulate
+from lhdcat.inputs.variables.reading import blaming
 from lhdcat.sampling.variable import Variable
-from lhdcat.sampling.variables import blaming
+from lhdcat.tables.numerals import Numerals, is_number
+from lhdcat.tables.reading import Row, Table, has_no_value, read_file, tabulate
+from lhdcat.utils.arrays import Floats
+from lhdcat.utils.checks import as_matrix
 
 Correlations: TypeAlias = str | os.PathLike[str] | Mapping[Any, Any] | ArrayLike
 _ROUNDING = 1e-9

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats
-from lhdcat.checks import as_matrix, is_latin
-from lhdcat.notes import note
-from lhdcat.reading import is_in_unit_cube
-from lhdcat.sampling.numerals import is_number
-from lhdcat.sampling.points import Runs, find_runs
-from lhdcat.sampling.tables import has_no_value, read_table, table_of, tabulate
+from lhdcat.inputs.run_table import Runs, find_runs
+from lhdcat.inputs.scaling import is_in_unit_cube
+from lhdcat.inputs.variables.reading import read_variables
 from lhdcat.sampling.variable import Margin, Variable
-from lhdcat.sampling.variables import read_variables
+from lhdcat.tables.numerals import is_number
+from lhdcat.tables.reading import has_no_value, read_table, table_of, tabulate
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.checks import as_matrix, is_latin
+from lhdcat.utils.messages import note
 
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?")
 

@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.arrays import Floats
-from lhdcat.notes import note
-from lhdcat.sampling.numerals import Numerals, is_number
-from lhdcat.sampling.tables import Row, Table, has_no_value, read_table
+from lhdcat.tables.numerals import Numerals, is_number
+from lhdcat.tables.reading import Row, Table, has_no_value, read_table
+from lhdcat.utils.arrays import Floats
+from lhdcat.utils.messages import note
 
 _ROWS_TO_JUDGE = 200
 _COUNTER = re.compile(

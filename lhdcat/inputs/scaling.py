@@ -1,14 +1,13 @@
-"""Scoring a design from any tool, whatever scale it is on."""
+"""Working out the scale that a design from any tool is on, and whether it is Latin."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lhdcat.arrays import Array, Floats
-from lhdcat.checks import as_matrix, is_latin
 from lhdcat.design import Design
-from lhdcat.scores import Scores
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.checks import as_matrix, is_latin
 
 # In levels. Files often hold unit-cube points rounded to a few decimals.
 _ROUNDING = 0.011
@@ -85,27 +84,3 @@ def read_design(points: ArrayLike | Design) -> Reading:
         strata = np.minimum(np.floor(matrix * n), n - 1)
         return Reading(matrix * n - 0.5, "unit-cube points", is_latin(strata))
     return Reading(stretched, REAL_VALUES, _has_strata(matrix))
-
-
-def score(points: ArrayLike | Design) -> Scores:
-    """Score an n × k design from any tool.
-
-    Parameters
-    ----------
-    points
-        Levels from 0 or 1, points in the unit cube, or real values; one row for each run.
-
-    Returns
-    -------
-    Scores
-        On the scale of the levels 0..n-1, so comparable with the catalog's. Its `reading` says
-        how the points were read, and `latin` whether they form a Latin hypercube.
-
-    Examples
-    --------
-    >>> scores = score([[1, 2], [2, 4], [3, 1], [4, 3]])
-    >>> scores.d2, scores.reading, scores.latin
-    (5, 'levels from 1', True)
-    """
-    positions, description, latin = read_design(points)
-    return Scores(positions, reading=description, latin=latin)

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats
-from lhdcat.extras import require
-from lhdcat.files import replacing
-from lhdcat.notes import counted, note
-from lhdcat.sampling.headers import key_of
-from lhdcat.sampling.numerals import is_number
-from lhdcat.sampling.points import Runs, find_runs
-from lhdcat.sampling.tables import read_table
+from lhdcat.inputs.run_table import Runs, find_runs
+from lhdcat.inputs.variables.headers import key_of
+from lhdcat.tables.numerals import is_number
+from lhdcat.tables.reading import read_table
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.extras import require
+from lhdcat.utils.files import replacing
+from lhdcat.utils.messages import counted, note
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,13 +8,13 @@ import numpy as np
 from scipy import special, stats
 
 from lhdcat import metrics
-from lhdcat.arrays import Array, Floats
-from lhdcat.checks import ranks
-from lhdcat.notes import note
+from lhdcat.inputs.correlations import Correlations, read_targets
+from lhdcat.inputs.variables.reading import blaming
 from lhdcat.sampling import nataf
-from lhdcat.sampling.targets import Correlations, read_targets
 from lhdcat.sampling.variable import Margin, Variable
-from lhdcat.sampling.variables import blaming
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.checks import ranks
+from lhdcat.utils.messages import note
 
 METHODS = ("nataf", "iman-conover")
 KINDS = ("pearson", "spearman")

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from lhdcat.arrays import Array, Floats
 from lhdcat.sampling.variable import Margin, Quantile
+from lhdcat.utils.arrays import Array, Floats
 
 # A stratum's midpoint can fall exactly between two discrete values. Rounding must not choose.
 _NUDGE = 1e-13

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats
-from lhdcat.notes import note
+from lhdcat.inputs.run_matching import read_existing
+from lhdcat.inputs.variables.reading import blaming, read_variables
 from lhdcat.sampling import strata
-from lhdcat.sampling.existing import read_existing
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.variable import Margin
-from lhdcat.sampling.variables import blaming, read_variables
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.messages import note
 
 
 def read_probabilities(runs: Path, variables: Path) -> Floats:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats
+from lhdcat.inputs.correlations import Correlations
+from lhdcat.inputs.variables.reading import blaming
 from lhdcat.sampling.correlation import KINDS, METHODS, Dependence, choice
-from lhdcat.sampling.targets import Correlations
 from lhdcat.sampling.variable import Variable
-from lhdcat.sampling.variables import blaming
+from lhdcat.utils.arrays import Array, Floats
 
 
 class Model:

@@ -9,8 +9,8 @@ only the root of a polynomial that rises with r.
 import numpy as np
 from scipy import special
 
-from lhdcat.arrays import Array, Floats
 from lhdcat.sampling.variable import Margin
+from lhdcat.utils.arrays import Array, Floats
 
 _TERMS = 200
 _PAIRS_IN_BLOCK = 10_000

@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lhdcat import api
-from lhdcat.arrays import Array, Floats
-from lhdcat.checks import check_seed
+from lhdcat.api import designs
 from lhdcat.design import Design
 from lhdcat.errors import MissingExtra
-from lhdcat.notes import note
+from lhdcat.inputs.correlations import Correlations
+from lhdcat.inputs.variables.reading import Variables, read_variables
 from lhdcat.sampling.correlation import PairCorrelation
 from lhdcat.sampling.model import Model
-from lhdcat.sampling.targets import Correlations
 from lhdcat.sampling.variable import Margin
-from lhdcat.sampling.variables import Variables, read_variables
-from lhdcat.sampling.writing import write_table
+from lhdcat.tables.writing import write_table
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.checks import check_seed
+from lhdcat.utils.messages import note
 from lhdcat.version import __version__
 
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ class Sample:
         self, path: str | os.PathLike[str] | None = None, *, columns: Sequence[str] | None = None
     ) -> "Figure":
         """Plot each pair of `columns` (by default, of all), and save that to `path` if given."""
-        from lhdcat.plotting import plot_sample
+        from lhdcat.plots.pairs import plot_sample
 
         return plot_sample(self, path, columns=columns)
 
@@ -191,7 +191,7 @@ def sample(
             "Nataf's model moves the values, so it cannot keep endpoints. "
             "Use the correlation method iman-conover."
         )
-    design = api.get(n, len(model.varying), criterion, seed=seed)
+    design = designs.get(n, len(model.varying), criterion, seed=seed)
     if jitter:
         unit = _jittered(design, seed)
     else:

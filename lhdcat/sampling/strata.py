@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats
 from lhdcat.sampling.variable import Margin
+from lhdcat.utils.arrays import Array, Floats
 
 _HALVINGS = 44
 # In strata. A midpoint of n strata is on a border of 2n, and belongs to the stratum above.

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats
+from lhdcat.utils.arrays import Array, Floats
 
 Quantile = Callable[[Floats], Array]
 

@@ -4,20 +4,20 @@ from functools import partial
 
 import numpy as np
 
-from lhdcat.arrays import Floats
-from lhdcat.checks import MAX_SEARCH_RUNS, MAX_SEARCH_VARIABLES
 from lhdcat.criteria import criterion_named
-from lhdcat.notes import note
-from lhdcat.search.anneal import Annealed, anneal, sweep_seconds
-from lhdcat.search.constructions import ranked_sobol
-from lhdcat.search.crew import Crew, usable_cores
+from lhdcat.search.annealing.anneal import Annealed, anneal, sweep_seconds
+from lhdcat.search.core.rng import permutations, seed_for
+from lhdcat.search.core.threads import Threads, usable_cores
 from lhdcat.search.ordering import spread_order
 from lhdcat.search.race import usual_seconds
-from lhdcat.search.rng import permutations, seed_for
 from lhdcat.search.routes import Problem, warm_up
+from lhdcat.search.starts.constructions import ranked_sobol
+from lhdcat.utils.arrays import Floats
+from lhdcat.utils.checks import MAX_SEARCH_RUNS, MAX_SEARCH_VARIABLES
+from lhdcat.utils.messages import note
 
-_SWEEPS_FOR_CHAIN = 5_000
-_MOST_CHAINS = 16
+_SWEEPS_FOR_RESTART = 5_000
+_MOST_RESTARTS = 16
 
 
 def augment(fixed: Floats, new: Floats, criterion: str = "maximin", *, seed: int = 0) -> Floats:
@@ -38,15 +38,15 @@ def augment(fixed: Floats, new: Floats, criterion: str = "maximin", *, seed: int
     warm_up(Problem(rule, n, k))
     seconds = usual_seconds(n, k)
     sweeps = seconds / (sweep_seconds(rule, n, k) * added / n)
-    chains = min(max(int(sweeps / _SWEEPS_FOR_CHAIN), 1), _MOST_CHAINS)
-    with Crew(min(usable_cores(), chains), seconds, False, f"Adding {added} runs") as crew:
-        budget = crew.budget.share(1 / chains)
+    restarts = min(max(int(sweeps / _SWEEPS_FOR_RESTART), 1), _MOST_RESTARTS)
+    with Threads(min(usable_cores(), restarts), seconds, False, f"Adding {added} runs") as threads:
+        budget = threads.budget.share(1 / restarts)
 
-        def chain(number: int) -> Annealed:
+        def restart(number: int) -> Annealed:
             own_seed = seed_for(seed, number)
             start = np.take_along_axis(values, permutations(own_seed, k, added).T, axis=0)
             return anneal(rule, start * n - 0.5, own_seed, budget, fixed=fixed * n - 0.5)
 
-        results = crew.run([partial(chain, number) for number in range(chains)])
+        results = threads.run([partial(restart, number) for number in range(restarts)])
     best = min(results, key=lambda result: result.loss).levels
     return np.take_along_axis(values, spread_order(best, rule), axis=0)

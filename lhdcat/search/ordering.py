@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats, Levels
 from lhdcat.criteria.base import Criterion, Energy
-from lhdcat.search.jit import hot_kernel
-from lhdcat.search.lanes import WIDTH, aligned, filled, load, store
-from lhdcat.search.pairs import joined, point_factors
+from lhdcat.search.core.energies import joined, point_factors
+from lhdcat.search.core.jit import hot_kernel
+from lhdcat.search.core.simd import WIDTH, aligned, filled, load, store
+from lhdcat.utils.arrays import Array, Floats, Levels
 
 _CELLS_IN_SLICE = 200_000_000
 _MOST_SLICES = 50

@@ -11,14 +11,14 @@ from functools import partial
 from itertools import cycle, islice
 from typing import NamedTuple
 
-from lhdcat.arrays import Levels
 from lhdcat.bounds import upper_bound
 from lhdcat.criteria.maximin import MAXIMIN
-from lhdcat.search.anneal import sweep_seconds
-from lhdcat.search.budget import Budget
-from lhdcat.search.crew import Crew
-from lhdcat.search.rng import seed_for
+from lhdcat.search.annealing.anneal import sweep_seconds
+from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.rng import seed_for
+from lhdcat.search.core.threads import Threads
 from lhdcat.search.routes import Problem, Route
+from lhdcat.utils.arrays import Levels
 
 EDITION = 1
 
@@ -49,9 +49,9 @@ def usual_seconds(n: int, k: int) -> float:
 
 
 class Race:
-    def __init__(self, problem: Problem, seed: int, crew: Crew, lanes: int) -> None:
-        """Each round has a multiple of `lanes` runs."""
-        self.problem, self.seed, self.crew, self.lanes = problem, seed, crew, lanes
+    def __init__(self, problem: Problem, seed: int, threads: Threads, width: int) -> None:
+        """Each round has a multiple of `width` runs."""
+        self.problem, self.seed, self.threads, self.width = problem, seed, threads, width
         self.results: list[Found] = []
         self._began, self._spent = time.perf_counter(), 0.0
 
@@ -75,14 +75,14 @@ class Race:
         return -self.best.loss >= mean == upper_bound(problem.n, problem.k).d2
 
     def _share_used(self) -> float:
-        return (time.perf_counter() - self._began) * self.lanes / self.crew.budget.seconds
+        return (time.perf_counter() - self._began) * self.width / self.threads.budget.seconds
 
-    def _round(self, routes: Sequence[Route], runs: int, share: float, lanes: int = 0) -> None:
+    def _round(self, routes: Sequence[Route], runs: int, share: float, width: int = 0) -> None:
         if self._is_perfect():
             return
-        lanes = lanes or self.lanes
-        runs = -(-runs // lanes) * lanes
-        whole = self.crew.budget
+        width = width or self.width
+        runs = -(-runs // width) * width
+        whole = self.threads.budget
         self._spent += share
         if whole.on_clock:  # Make up for what earlier rounds ran over.
             share = self._spent - self._share_used()
@@ -90,7 +90,7 @@ class Race:
                 return
         budget = whole.share(max(share, 1e-6) / runs)
         entrants = enumerate(islice(cycle(routes), runs), len(self.results))
-        self.results += self.crew.run([partial(self._run, *each, budget) for each in entrants])
+        self.results += self.threads.run([partial(self._run, *each, budget) for each in entrants])
 
     def _run(self, number: int, route: Route, budget: Budget) -> Found:
         levels, loss = route.run(seed_for(self.seed, number), budget)
@@ -100,7 +100,7 @@ class Race:
         """`head_starts` begin from given designs, and take part like any other route."""
         problem, plain = self.problem, self.problem.plain_route
         heat = _HEAT_SWEEPS * sweep_seconds(problem.criterion, problem.n, problem.k)
-        heats = int(_HEATS * self.crew.budget.seconds / max(heat, _SHORTEST_HEAT))
+        heats = int(_HEATS * self.threads.budget.seconds / max(heat, _SHORTEST_HEAT))
         if heats < _FEWEST_HEATS:
             return self._hurry(head_starts)
 
@@ -127,13 +127,13 @@ class Race:
 
     def _hurry(self, head_starts: Sequence[Route]) -> Found:
         """With time for few sweeps, one long run does better than several short ones."""
-        problem, budget = self.problem, self.crew.budget
-        deadline = budget.seconds / self.lanes if budget.on_clock else math.inf
+        problem, budget = self.problem, self.threads.budget
+        deadline = budget.seconds / self.width if budget.on_clock else math.inf
         constructed = problem.constructed_routes(deadline)
         # A construction pays where there are enough points for an inside, and time to pick one.
-        pays = problem.n ** (1 / problem.k) >= 3.1 and budget.seconds > 0.03 * self.lanes
+        pays = problem.n ** (1 / problem.k) >= 3.1 and budget.seconds > 0.03 * self.width
         routes = [*head_starts, *(constructed[:1] if pays else []), problem.plain_route]
-        self._round(routes, 1, 1, lanes=self.lanes if budget.on_clock else 1)
+        self._round(routes, 1, 1, width=self.width if budget.on_clock else 1)
         if budget.on_clock and self._share_used() < 0.9:  # A construction can end early.
             self._polish(0)
         return self.best
@@ -143,7 +143,7 @@ class Race:
         problem = self.problem
         warm = [problem.from_design(start, "given start", heat) for heat in (0.5, 0.2, 0.8, 0)]
         heat = _HEAT_SWEEPS * sweep_seconds(problem.criterion, problem.n, problem.k)
-        self._round(warm, 4 if self.crew.budget.seconds > 10 * heat else 1, 0.85)
+        self._round(warm, 4 if self.threads.budget.seconds > 10 * heat else 1, 0.85)
         self._polish(0.15)
         return self.best
 
@@ -162,6 +162,6 @@ def search(
     """With `effort` the result is the same for any `workers`; with `seconds` it is on time."""
     on_clock = seconds is not None
     total = seconds * workers if seconds else effort * usual_seconds(problem.n, problem.k)
-    with Crew(workers, total, on_clock, label) as crew:
-        race = Race(problem, seed, crew, workers if on_clock else 2)
+    with Threads(workers, total, on_clock, label) as threads:
+        race = Race(problem, seed, threads, workers if on_clock else 2)
         return race.run(head_starts) if start is None else race.improve(start)

@@ -8,21 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.arrays import Levels
 from lhdcat.criteria.base import Criterion
 from lhdcat.criteria.maximin import MAXIMIN
-from lhdcat.search import lattices, periodic
-from lhdcat.search.anneal import Annealed, anneal
-from lhdcat.search.budget import Budget
-from lhdcat.search.constructions import fold_over
-from lhdcat.search.groups import groups_of_order
+from lhdcat.search.annealing.anneal import Annealed, anneal
+from lhdcat.search.annealing.breakout import breakout, setting_up_seconds, suits_breakout
+from lhdcat.search.core.budget import Budget
 from lhdcat.search.ordering import spread_order
-from lhdcat.search.resize import resized
-from lhdcat.search.squeeze import can_squeeze, setting_up_seconds, squeeze
-from lhdcat.search.symmetry import Symmetry, plain_layout, symmetries
+from lhdcat.search.starts import lattices, periodic
+from lhdcat.search.starts.constructions import fold_over
+from lhdcat.search.starts.groups import groups_of_order
+from lhdcat.search.starts.resize import resized
+from lhdcat.search.starts.symmetry import Symmetry, plain_layout, symmetries
+from lhdcat.utils.arrays import Levels
 
 MOST_BYTES = 450_000_000
-"""For the n × n matrices of all chains together."""
+"""For the n × n matrices of all threads together."""
 RESIZED = "resized neighbour"
 _MOST_ADDED_TO_PERIODIC = 12
 
@@ -45,24 +45,24 @@ class Problem:
     k: int
 
     @property
-    def _squeezed_share(self) -> float:
-        """Of the time for polishing. Squeezing pays most where the points have few neighbours."""
-        if self.criterion is not MAXIMIN or not can_squeeze(self.n, self.k):
+    def _breakout_share(self) -> float:
+        """Of the time for polishing. It pays most where the points have few neighbours."""
+        if self.criterion is not MAXIMIN or not suits_breakout(self.n, self.k):
             return 0
         return 0.8 if self.k == 2 else 0.3 if self.k <= 5 or self.n <= 20 else 0.1
 
     def refine(self, start: Levels, warmth: float, seed: int, budget: Budget) -> Annealed:
-        """Anneal without symmetry; then, for maximin, squeeze."""
-        share = self._squeezed_share
+        """Anneal without symmetry; then, for maximin, use the breakout method."""
+        share = self._breakout_share
         if budget.on_clock and share * budget.seconds < setting_up_seconds(self.n):
             share = 0
         result = anneal(self.criterion, start, seed, budget.share(1 - share), warmth=warmth)
-        return squeeze(result.levels, seed, budget.share(share)) if share else result
+        return breakout(result.levels, seed, budget.share(share)) if share else result
 
     def polish(self, start: Levels, seed: int, budget: Budget) -> Annealed:
         """The gentlest improvement there is."""
-        if self._squeezed_share > 0.1:
-            return squeeze(start, seed, budget)
+        if self._breakout_share > 0.1:
+            return breakout(start, seed, budget)
         return self.refine(start, 0, seed, budget)
 
     def from_design(self, start: Levels, name: str, warmth: float) -> Route:
@@ -90,10 +90,10 @@ class Problem:
         return self.refine(plain_layout(self.n, self.k).random_levels(seed), 1, seed, budget)
 
     def _symmetric(self, symmetry: Symmetry, seed: int, budget: Budget) -> Annealed:
-        layout, share = symmetry.layout(self.n), 0.2 if self._squeezed_share > 0.1 else 0
+        layout, share = symmetry.layout(self.n), 0.2 if self._breakout_share > 0.1 else 0
         start = layout.random_levels(seed)
         result = anneal(self.criterion, start, seed, budget.share(1 - share), layout=layout)
-        return squeeze(result.levels, seed, budget.share(share)) if share else result
+        return breakout(result.levels, seed, budget.share(share)) if share else result
 
     def _lattice(self, seed: int, budget: Budget) -> Annealed:
         start = lattices.lattice_start(self.criterion, self.n, self.k, seed, budget.share(0.35))

@@ -4,10 +4,10 @@ import re
 
 from datasette.utils.asgi import BadRequest
 
-from lhdcat.catalog import Entry
-from lhdcat.checks import check_size
+from lhdcat.catalog.reader import Entry
 from lhdcat.criteria import CRITERIA
 from lhdcat.site.wording import PURPOSES
+from lhdcat.utils.checks import check_size
 
 _QUOTED_LENGTH = 40
 

@@ -13,11 +13,11 @@ from datasette.plugins import pm
 from datasette.url_builder import Urls
 from datasette.utils import PrefixedUrlString
 
-from lhdcat.catalog import Catalog
-from lhdcat.notes import note
+from lhdcat.catalog.reader import Catalog
 from lhdcat.site.database import DATABASE, CatalogDatabase, wants_page
 from lhdcat.site.metadata import site_metadata
 from lhdcat.site.size_map import VIEWS
+from lhdcat.utils.messages import note
 
 _THEME = Path(__file__).parent / "theme"
 _PAGE_ROWS = 100

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.arrays import Floats, Levels
-from lhdcat.checks import ranks
+from lhdcat.utils.arrays import Floats, Levels
+from lhdcat.utils.checks import ranks
 
 SHOWN_COLUMNS = 4
 _BARS = 24

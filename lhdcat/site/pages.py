@@ -10,14 +10,11 @@ from datasette.utils.asgi import BadRequest, Base400, NotFound, Request, Respons
 from datasette.views.table import TableView
 from markupsafe import Markup
 
-from lhdcat.catalog import Catalog, Entry, Row, nearest_sizes
-from lhdcat.checks import MAX_SEARCH_RUNS
-from lhdcat.cli.common import write_matrix
+from lhdcat.catalog.reader import Catalog, Entry, Row, nearest_sizes
+from lhdcat.cli.table_options import write_matrix
 from lhdcat.criteria import CRITERIA
 from lhdcat.design import Design
 from lhdcat.errors import CatalogError
-from lhdcat.files import DATA
-from lhdcat.notes import note
 from lhdcat.scores import SCORE_MEANINGS
 from lhdcat.site import charts, size_map
 from lhdcat.site.addresses import check_filters, design_path, quoted, read_entry
@@ -25,6 +22,9 @@ from lhdcat.site.app import Site
 from lhdcat.site.database import DATABASE
 from lhdcat.site.metadata import QUERIES
 from lhdcat.site.wording import PURPOSES
+from lhdcat.utils.checks import MAX_SEARCH_RUNS
+from lhdcat.utils.data import DATA
+from lhdcat.utils.messages import note
 
 View = Callable[[Site, Request], Awaitable[Response]]
 

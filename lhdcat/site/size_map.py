@@ -6,7 +6,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
-from lhdcat.catalog import Catalog, Row
+from lhdcat.catalog.reader import Catalog, Row
 from lhdcat.site.wording import number, percent
 
 _PANEL_COLUMNS = 120

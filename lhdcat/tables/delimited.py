@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from lhdcat.sampling.numerals import is_number
+from lhdcat.tables.numerals import is_number
 
 _DELIMITERS = "\t;,|"
 _LINES_TO_JUDGE = 100

@@ -6,7 +6,7 @@ import re
 import sys
 from pathlib import Path
 
-from lhdcat.notes import note
+from lhdcat.utils.messages import note
 
 MAX_BYTES = 200_000_000
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.

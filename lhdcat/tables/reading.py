@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lhdcat.sampling import delimited
-from lhdcat.sampling.numerals import Numerals, is_number
-from lhdcat.sampling.text import decode, read_bytes
-from lhdcat.sampling.workbooks import read_sheet
-from lhdcat.sampling.writing import unescape_formula
+from lhdcat.tables import delimited
+from lhdcat.tables.encodings import decode, read_bytes
+from lhdcat.tables.numerals import Numerals, is_number
+from lhdcat.tables.workbooks import read_sheet
+from lhdcat.tables.writing import unescape_formula
 
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
 

@@ -6,9 +6,9 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from lhdcat.notes import note
-from lhdcat.sampling.numerals import Percentage
-from lhdcat.sampling.text import MAX_BYTES
+from lhdcat.tables.encodings import MAX_BYTES
+from lhdcat.tables.numerals import Percentage
+from lhdcat.utils.messages import note
 
 # A cell takes about three times as many bytes in a sheet's XML as in CSV.
 _MAX_UNPACKED_BYTES = 3 * MAX_BYTES

@@ -10,8 +10,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from lhdcat.arrays import Array
-from lhdcat.files import check_writable, replacing
+from lhdcat.utils.arrays import Array
+from lhdcat.utils.files import check_writable, replacing
 
 _CELLS_IN_BLOCK = 100_000
 _XLSX_MAX_COLUMNS = 16_384

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats, Levels
+from lhdcat.utils.arrays import Array, Floats, Levels
 
 MAX_SEARCH_RUNS = 10_000
 MAX_SEARCH_VARIABLES = 1_000

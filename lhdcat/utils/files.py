@@ -1,13 +1,9 @@
-"""Where the shipped data is, and how a file is written whole or not at all."""
+"""Writing a file whole or not at all."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-
-_PACKAGE = Path(__file__).parent
-# A wheel carries the data inside the package; a checkout has it beside the package.
-DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
 
 
 def flush_to_disk(path: Path) -> None:

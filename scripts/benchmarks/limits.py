@@ -6,12 +6,12 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 import click
-from markdown_table import print_table
 
 import lhdcat
-from lhdcat.checks import MAX_SEARCH_RUNS, is_latin
 from lhdcat.criteria import CRITERIA
-from lhdcat.search.rng import permutations
+from lhdcat.search.core.rng import permutations
+from lhdcat.utils.checks import MAX_SEARCH_RUNS, is_latin
+from scripts.markdown_table import print_table
 
 CAP = 10**9
 SIZES = ["50x1000", "5000x50", "10000x100", "10000x1000", "1000000x10", "1000001x10"]

@@ -1,6 +1,6 @@
 """Time each kind of page of the site, and print a Markdown table.
 
-Usage: python scripts/page_times.py [CATALOG_FOLDER]
+Usage: python -m scripts.benchmarks.page_times [CATALOG_FOLDER]
 
 The requests go straight to the ASGI application, after the warm-up that `lhdcat serve` does.
 """
@@ -11,11 +11,11 @@ import sys
 import time
 from pathlib import Path
 
-from lhdcat.files import DATA
 from lhdcat.site.addresses import design_path
 from lhdcat.site.app import Site
 from lhdcat.site.metadata import QUERIES
 from lhdcat.site.size_map import VIEWS
+from lhdcat.utils.data import DATA
 
 REPEATS = 5
 

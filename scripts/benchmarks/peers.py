@@ -20,14 +20,14 @@ import egobox
 import numpy as np
 import openturns
 import pydoe
-from markdown_table import print_table
 from scipy.stats import qmc
 from smt.sampling_methods import LHS
 
 import lhdcat
 from lhdcat import metrics
-from lhdcat.arrays import Array
-from lhdcat.checks import ranks
+from lhdcat.utils.arrays import Array
+from lhdcat.utils.checks import ranks
+from scripts.markdown_table import print_table
 
 SIZES = [(20, 4), (50, 5), (100, 3), (100, 10), (200, 8), (500, 20)]
 LEAST_SECONDS = 0.005

@@ -5,10 +5,10 @@ import statistics
 import time
 
 import click
-from markdown_table import print_table
 
 import lhdcat
-from lhdcat import published
+from lhdcat.catalog import published
+from scripts.markdown_table import print_table
 
 TIMED_SIZES = [(20, 4), (50, 5), (100, 10), (137, 23), (200, 20), (500, 20), (1000, 30)]
 

@@ -18,14 +18,14 @@ _CACHE = tempfile.TemporaryDirectory()
 os.environ["NUMBA_CACHE_DIR"] = _CACHE.name
 
 import numpy as np
-from markdown_table import print_table
 from scipy import stats
 
 import lhdcat
-from lhdcat.catalog import open_catalog
+from lhdcat.catalog.reader import open_catalog
 from lhdcat.criteria import CRITERIA
-from lhdcat.files import DATA
-from lhdcat.search import chain
+from lhdcat.search.annealing import kernel
+from lhdcat.utils.data import DATA
+from scripts.markdown_table import print_table
 
 COMMAND = Path(sys.executable).with_name("lhdcat")
 
@@ -65,13 +65,13 @@ def compilation() -> str:
 
 
 def moves_tried(workers: int) -> int:
-    counts, advance = [], chain.advance
+    counts, advance = [], kernel.advance
 
     def counting(*arguments: Any) -> None:
         counts.append(arguments[5] * arguments[6])
         advance(*arguments)
 
-    with mock.patch.object(chain, "advance", counting):
+    with mock.patch.object(kernel, "advance", counting):
         lhdcat.optimize(300, 19, seconds=1, workers=workers)
     return sum(counts)
 
@@ -86,7 +86,7 @@ def vector_code() -> str:
     """Counts x86 instructions. Packed ones end in ps or pd, and scalar ones in ss or sd."""
     for name in CRITERIA:
         lhdcat.optimize(12, 7, name, effort=0.01)
-    code = "".join(chain.advance.inspect_asm().values())  # type: ignore[attr-defined]
+    code = "".join(kernel.advance.inspect_asm().values())  # type: ignore[attr-defined]
     found = re.findall(r"\tv?(?:add|sub|mul|div|max|min)([ps])[sd]\t.*%([xyz])mm\d+", code)
     kinds = Counter("scalar" if form == "s" else f"packed {width}mm" for form, width in found)
     return ", ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())

@@ -4,12 +4,12 @@ from typing import Any
 
 import click
 import numpy as np
-from markdown_table import print_table
-from reproducing import printed_rows
 
 from catalog_builder.optimizers import run_optimizer
 from catalog_builder.optimizers.lapso import PAPER_PARAMETERS
 from lhdcat import metrics
+from scripts.markdown_table import print_table
+from scripts.reproductions.common import printed_rows
 
 PERCENTILES = {"min": 0, "p5": 5, "p25": 25, "p50": 50, "p75": 75, "max": 100}
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from catalog_builder.optimizers import OPTIMIZERS, run_optimizer
 from catalog_builder.optimizers.running import make_job
-from lhdcat.arrays import Array
+from lhdcat.utils.arrays import Array
 
 
 @cache

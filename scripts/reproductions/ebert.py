@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import click
 import numpy as np
-from markdown_table import print_table
-from reproducing import timed
 from scipy import stats
 
 from catalog_builder.optimizers.paper_sizes import EBERT
 from lhdcat import metrics
-from lhdcat.search.rng import permutations
+from lhdcat.search.core.rng import permutations
+from scripts.markdown_table import print_table
+from scripts.reproductions.common import timed
 
 FACTORS = (2, 4, 6)
 # D² at 100 × 2, by method and by whether the fifth refinement is on (the end of section IV).

@@ -2,10 +2,10 @@
 
 import click
 import numpy as np
-from markdown_table import print_table
-from reproducing import timed, trace
 
 from lhdcat import metrics
+from scripts.markdown_table import print_table
+from scripts.reproductions.common import timed, trace
 
 PRINTED_FORCE = {"cp": 0.5331, "ga": 0.5326}  # At 30 × 6, from one run each (section 2.4).
 CHECKPOINTS = (0.1, 0.3, 1, 3, 10, 30)

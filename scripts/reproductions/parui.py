@@ -3,11 +3,11 @@
 import math
 
 import click
-from markdown_table import print_table
-from reproducing import printed_rows
 
 from catalog_builder.optimizers import run_optimizer
 from lhdcat import metrics
+from scripts.markdown_table import print_table
+from scripts.reproductions.common import printed_rows
 
 EXAMPLES = {
     "2.1": [[1, 2], [4, 3], [5, 6], [8, 7], [9, 10], [3, 1], [2, 5], [7, 4], [6, 9], [10, 8]],

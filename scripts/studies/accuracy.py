@@ -6,14 +6,14 @@ from pathlib import Path
 
 import click
 import numpy as np
-from accuracy_models import MODELS
-from markdown_table import print_table
 from scipy import stats
 from scipy.stats import qmc
 
 import lhdcat
-from lhdcat.arrays import Floats
 from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.utils.arrays import Floats
+from scripts.markdown_table import print_table
+from scripts.studies.accuracy_models import MODELS
 
 RUNS = (20, 50, 100, 200)
 NEAR_100 = range(90, 101)

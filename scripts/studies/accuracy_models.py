@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special, stats
 
-from lhdcat.arrays import Floats
+from lhdcat.utils.arrays import Floats
 
 
 class Model(NamedTuple):

@@ -1,6 +1,6 @@
 """Find the largest possible D² of the smallest sizes, and write data/exhaustive.csv.
 
-Usage: python scripts/exhaustive.py
+Usage: python -m scripts.studies.exhaustive
 
 With few runs, an integer programme chooses how often to use each possible column. With few
 variables, a backtracking search tries every point for each row.
@@ -14,7 +14,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from scipy import optimize
 
-TABLE = Path(__file__).parent.parent / "data" / "exhaustive.csv"
+TABLE = Path(__file__).parents[2] / "data" / "exhaustive.csv"
 BY_COLUMNS = [*itertools.product((3, 4), range(3, 21))]
 BY_POINTS = [*itertools.product(range(5, 11), [3]), (5, 4), (6, 4), (5, 5)]
 IN_PLANE = range(3, 35)

@@ -1,6 +1,6 @@
 """Draw the README's picture: a plain Latin hypercube beside the catalog's.
 
-Usage: python scripts/readme_picture.py
+Usage: python -m scripts.studies.readme_picture
 """
 
 import math
@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 import lhdcat
-from lhdcat.arrays import Levels
-from lhdcat.checks import ranks
+from lhdcat.utils.arrays import Levels
+from lhdcat.utils.checks import ranks
 
-PICTURE = Path(__file__).parent.parent / "docs" / "images" / "plain-vs-catalog.png"
+PICTURE = Path(__file__).parents[2] / "docs" / "images" / "plain-vs-catalog.png"
 RUNS = 50
 PLAIN_DRAWS = 101
 

@@ -110,7 +110,7 @@ def test_a_bad_option_is_named(options):
 
 
 def test_optimize_never_reads_the_catalog(monkeypatch, tmp_path):
-    monkeypatch.setattr(lhdcat.catalog, "DATA", tmp_path)
+    monkeypatch.setattr(lhdcat.catalog.reader, "DATA", tmp_path)
     assert lhdcat.optimize(10, 3, effort=0.1).source == "search"
     with pytest.raises(lhdcat.CatalogError, match="Reinstall"):
         lhdcat.get(10, 3)
@@ -131,5 +131,5 @@ def test_a_miss_is_offered_the_nearest_design_as_a_start(monkeypatch):
 
     monkeypatch.setattr("lhdcat.search.optimizing.searched_design", search)
     lhdcat.get(103, 7), lhdcat.get(103, 77)
-    lhdcat.api._searched.cache_clear()
+    lhdcat.api.designs._searched.cache_clear()
     assert starts == [[lhdcat.lookup(100, 7).levels.tolist()], []]

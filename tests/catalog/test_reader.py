@@ -7,8 +7,8 @@ import naive
 import pytest
 
 import lhdcat
-from lhdcat.catalog import Catalog, open_catalog
-from lhdcat.verification import problems
+from lhdcat.catalog.reader import Catalog, open_catalog
+from lhdcat.catalog.verification import problems
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +36,7 @@ def test_an_own_catalog_adds_sizes_and_never_makes_one_worse(own):
 
 def test_an_own_design_is_returned_where_it_is_better(own, tmp_path, write_catalog, monkeypatch):
     better = write_catalog(tmp_path / "better", [lhdcat.lookup(12, 3).levels], "mine")
-    monkeypatch.setattr(lhdcat.catalog, "DATA", own)
+    monkeypatch.setattr(lhdcat.catalog.reader, "DATA", own)
     monkeypatch.setenv("LHDCAT_CATALOG", str(better))
     assert lhdcat.lookup(12, 3).method == "mine"
 

@@ -5,11 +5,11 @@ import pytest
 import lhdcat
 from catalog_builder.comparison import comparison
 from catalog_builder.grid import wanted_entries
-from catalog_builder.store import entry_of
-from lhdcat.catalog import open_catalog
+from catalog_builder.storage.store import entry_of
+from lhdcat.catalog.reader import open_catalog
 from lhdcat.criteria import CATALOG_CRITERIA
-from lhdcat.files import DATA
 from lhdcat.search.race import EDITION
+from lhdcat.utils.data import DATA
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +38,6 @@ def test_the_default_search_does_not_beat_it(name, size):
 
 
 def test_the_docs_hold_its_comparison(rows):
-    page = (Path(__file__).parent.parent / "docs" / "catalog.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "catalog.md").read_text(encoding="utf-8")
     shown = page.split("<!-- comparison -->")[1].strip()
     assert shown == comparison(rows), "Paste in the tables from `lhdcat-build status`."

@@ -1,6 +1,6 @@
 import pytest
 
-from lhdcat.sampling.points import read_points
+from lhdcat.inputs.run_table import read_points
 
 POINTS = [[0.125, 0.75], [0.5, 0.25], [0.875, 0.5]]
 SAVED = {

@@ -9,12 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lhdcat
-from lhdcat.checks import ranks
 from lhdcat.cli import main
 from lhdcat.design import Design
-from lhdcat.plotting import plot_file
+from lhdcat.plots.pairs import plot_file
+from lhdcat.utils.checks import ranks
 
-VARIABLES = Path(__file__).parent.parent / "docs" / "examples" / "variables.csv"
+VARIABLES = Path(__file__).parents[2] / "docs" / "examples" / "variables.csv"
 SIGNATURES = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
 
 

@@ -6,8 +6,8 @@ import pytest
 from scipy import special, stats
 
 import lhdcat
+from lhdcat.inputs.variables.reading import read_variables
 from lhdcat.sampling.model import Model
-from lhdcat.sampling.variables import read_variables
 
 THREE = {"a": (0, 1), "b": stats.norm(), "c": stats.lognorm(0.5)}
 PAIRS = {("a", "b"): 0.6, ("b", "c"): -0.3}

@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from processes import python, start
 
 import lhdcat
-from lhdcat import published
+from lhdcat.catalog import published
 from lhdcat.criteria import CRITERIA
-from lhdcat.search import budget, crew, routes
+from lhdcat.search import routes
 from lhdcat.search.augment import augment
+from lhdcat.search.core import budget, threads
 
 
 @pytest.mark.parametrize("name", CRITERIA)
@@ -80,7 +81,7 @@ def test_a_deadline_follows_the_clock_not_the_model(monkeypatch):
 
 
 def test_only_a_terminal_shows_progress(monkeypatch):
-    monkeypatch.setattr(crew, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(threads, "_QUIET_SECONDS", 0)
     for is_terminal in (True, False):
         screen = io.StringIO()
         screen.isatty = lambda answer=is_terminal: answer
@@ -93,7 +94,7 @@ def test_ctrl_c_ends_a_search_of_hours():
     code = (
         # A shell's background jobs inherit a SIGINT that is ignored.
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "import lhdcat.cli, lhdcat.search.budget as b; counted = b.Budget._counted\n"
+        "import lhdcat.cli, lhdcat.search.core.budget as b; counted = b.Budget._counted\n"
         "def announced(self, step):\n"
         "    if self.seconds > 10: print('searching', flush=True)\n"
         "    return counted(self, step)\n"

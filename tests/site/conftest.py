@@ -7,8 +7,8 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
-from lhdcat.checks import ranks
 from lhdcat.site.app import Site
+from lhdcat.utils.checks import ranks
 
 # D² = 5, which is the published figure and the bound.
 OPTIMAL_4X2 = np.array([[0, 1], [1, 3], [2, 0], [3, 2]])

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
-from lhdcat.checks import ranks
 from lhdcat.site import charts, size_map, wording
+from lhdcat.utils.checks import ranks
 
 quick = settings(derandomize=True, deadline=None, max_examples=30)
 

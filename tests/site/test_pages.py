@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 from lhdcat.cli import main
 from lhdcat.criteria import CATALOG_CRITERIA
-from lhdcat.files import DATA
 from lhdcat.scores import SCORE_MEANINGS
 from lhdcat.site.app import Site
+from lhdcat.utils.data import DATA
 
 
 def words(response):

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from datasette.app import Datasette
 
-from lhdcat.files import DATA
 from lhdcat.site.app import Site
 from lhdcat.site.metadata import QUERIES
+from lhdcat.utils.data import DATA
 
 
 @pytest.fixture(scope="module")

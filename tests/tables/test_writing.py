@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import lhdcat
-from lhdcat.files import replacing
-from lhdcat.sampling.points import read_points
-from lhdcat.sampling.writing import write_table
+from lhdcat.inputs.run_table import read_points
+from lhdcat.tables.writing import write_table
+from lhdcat.utils.files import replacing
 
 FORMATS = ["csv", "tsv", "json", "xlsx", "npy"]
 FORMULAS = {"=1+1": ["=SUM(A1)", "<b>", "@x", "-y", 'a,"b"'], "+z": (-5, -1)}

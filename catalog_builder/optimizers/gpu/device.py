@@ -5,7 +5,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from lhdcat.extras import require
+from lhdcat.utils.extras import require
 
 DEVICES = ("cpu", "gpu")
 SOURCE = Path(__file__).with_name("lapso.cu")

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from catalog_builder.gpu.device import open_gpu
+from catalog_builder.optimizers.gpu.device import open_gpu
 from catalog_builder.optimizers.incremental import Potential
 from catalog_builder.optimizers.swarm import Plan
-from lhdcat.arrays import Array
+from lhdcat.utils.arrays import Array
 
 _THREADS_IN_BLOCK = 128
 # CuPy passes a scalar with the width of its own type, whatever the kernel declares.

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any
 
-from lhdcat.notes import note
-from lhdcat.sampling.numerals import is_number
+from lhdcat.tables.numerals import is_number
+from lhdcat.utils.messages import note
 
 # Where a table has several columns for the name or the distribution, the earlier word wins.
 _SYNONYMS = {

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from lhdcat.inputs.variables.headers import MEASURED, check_spelling, header_for, key_of, word_of
 from lhdcat.sampling import distributions
-from lhdcat.sampling.headers import MEASURED, check_spelling, header_for, key_of, word_of
-from lhdcat.sampling.numerals import Numerals, Percentage, is_number
-from lhdcat.sampling.tables import has_no_value
 from lhdcat.sampling.variable import Margin
+from lhdcat.tables.numerals import Numerals, Percentage, is_number
+from lhdcat.tables.reading import has_no_value
 
 _FAMILIES = {
     name: family

@@ -10,12 +10,14 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats
-from lhdcat.notes import note
-from lhdcat.sampling import distributions, headers, parameters, salib
-from lhdcat.sampling.numerals import Numerals, is_number
-from lhdcat.sampling.tables import Document, Row, Table, read_file
+from lhdcat.inputs.variables import headers, parameters
+from lhdcat.inputs.variables.layouts import salib
+from lhdcat.sampling import distributions
 from lhdcat.sampling.variable import Conditional, Margin, Variable
+from lhdcat.tables.numerals import Numerals, is_number
+from lhdcat.tables.reading import Document, Row, Table, read_file
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.messages import note
 
 Variables: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 _CONDITIONAL = 'A conditional variable is {"given": ["a"], "distribution": lambda a: ...}.'

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats, Levels
 from lhdcat.criteria.base import Cooling, Criterion
-from lhdcat.search import chain
-from lhdcat.search.board import Board, best_levels, new_board
-from lhdcat.search.budget import Budget
-from lhdcat.search.lanes import WIDTH, padded
-from lhdcat.search.pairs import rebuild
-from lhdcat.search.rng import new_stream
-from lhdcat.search.symmetry import Layout, plain_layout
+from lhdcat.search.annealing import kernel
+from lhdcat.search.annealing.state import State, best_levels, new_state
+from lhdcat.search.annealing.totals import rebuild
+from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.rng import new_stream
+from lhdcat.search.core.simd import WIDTH, padded
+from lhdcat.search.starts.symmetry import Layout, plain_layout
+from lhdcat.utils.arrays import Array, Floats, Levels
 
 _STAGES = (np.arange(128) + 0.5) / 128
 _NARROWEST_WINDOW = 1.85
@@ -60,19 +60,19 @@ def _schedule(cooling: Cooling, n: int, levels: int, k: int, warmth: float) -> F
     crowding = course(*(columns * pairs for pairs in for_column), cooling.polished_crowding)
 
     schedule = np.empty((len(stages), 3))
-    schedule[:, chain.WINDOW] = np.minimum(np.maximum(heat, _NARROWEST_WINDOW), levels - 1)
+    schedule[:, kernel.WINDOW] = np.minimum(np.maximum(heat, _NARROWEST_WINDOW), levels - 1)
     # Below one level the moves cannot shrink with the heat, so fewer are taken instead.
     chill = np.minimum(heat / _NARROWEST_WINDOW, 1)
-    schedule[:, chain.ACCEPTANCE] = cooling.acceptance * chill**2
-    schedule[:, chain.WANTED_PAIRS] = levels / (1 / crowding + 1 / (_MOST_SHORT_SHARE * (n - 1)))
+    schedule[:, kernel.ACCEPTANCE] = cooling.acceptance * chill**2
+    schedule[:, kernel.WANTED_PAIRS] = levels / (1 / crowding + 1 / (_MOST_SHORT_SHARE * (n - 1)))
     return schedule
 
 
-def _first_target(board: Board, n: int, pairs_for_each: float) -> float:
+def _first_target(state: State, n: int, pairs_for_each: float) -> float:
     """About the squared distance that so many pairs fall short of, judged from a few points."""
-    points = board.points[:, :n]
+    points = state.points[:, :n]
     neighbour = min(max(1, round(2 * pairs_for_each)), n - 1)
-    rows = range(min(4, len(board.rest)))
+    rows = range(min(4, len(state.rest)))
     distances = np.array([np.square(points - points[:, [row]]).sum(axis=0) for row in rows])
     return float(np.sort(distances)[:, neighbour].mean())
 
@@ -111,27 +111,27 @@ def anneal(
     n = levels + (0 if fixed is None else len(fixed))
     layout = layout or plain_layout(levels, k)
     energy = criterion.energy(n)
-    board = new_board(energy, layout, start, fixed)
-    leaders = len(board.rest)
+    state = new_state(energy, layout, start, fixed)
+    leaders = len(state.rest)
     height = max(1, _REBUILT_CELLS_IN_SLICE // (n * k))
     for first in range(0, leaders, height):
         budget.check()
-        rebuild(energy, board, 0, first, min(first + height, leaders))
+        rebuild(energy, state, 0, first, min(first + height, leaders))
 
     try_seconds = _seconds_for_try(criterion, layout, n)
     tries_in_block = max(budget.seconds / try_seconds / len(layout.mirrored), 1)
     cooling = _hurried(criterion.cooling, tries_in_block / leaders if warmth == 1 else 1e9)
     schedule = _schedule(cooling, n, levels, k, warmth)
     if leaders < levels:  # Short pairs come in whole orbits, so it takes more to guide the search.
-        wanted = schedule[:, chain.WANTED_PAIRS]
+        wanted = schedule[:, kernel.WANTED_PAIRS]
         wanted *= 1 + 0.6 * (1 - _STAGES**2) * (1 - wanted / (_MOST_SHORT_SHARE * n * n))
-    target = _first_target(board, n, schedule[0, chain.WANTED_PAIRS] / levels)
-    state, stream = np.array([0, target, math.inf, 0]), new_stream(seed)
+    target = _first_target(state, n, schedule[0, kernel.WANTED_PAIRS] / levels)
+    control, stream = np.array([0, target, math.inf, 0]), new_stream(seed)
     if warmth < 1:  # A visit with no tries records the start as the best so far.
-        chain.advance(energy, board, state, stream, schedule, 0, 1, 0.0, 0.0)
+        kernel.advance(energy, state, control, stream, schedule, 0, 1, 0.0, 0.0)
 
     # A run too short for many sweeps makes short visits, so that every column gets some.
     tries = max(16, leaders // 2, int(min(_TRIES_FOR_LEADER * leaders, tries_in_block / 10)))
     for visits, progress, stride in budget.slices(try_seconds * (tries + 0.7 * leaders)):
-        chain.advance(energy, board, state, stream, schedule, tries, visits, progress, stride)
-    return Annealed(best_levels(board, layout), float(state[chain.BEST_LOSS]))
+        kernel.advance(energy, state, control, stream, schedule, tries, visits, progress, stride)
+    return Annealed(best_levels(state, layout), float(control[kernel.BEST_LOSS]))

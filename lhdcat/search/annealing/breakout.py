@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats, Levels
 from lhdcat.criteria.base import Values
-from lhdcat.search.anneal import Annealed
-from lhdcat.search.budget import Budget
-from lhdcat.search.jit import hot_kernel, inline
-from lhdcat.search.lanes import WIDTH, aligned, filled, least_of, load, store, sum_of, where
-from lhdcat.search.rng import new_stream, next_below
+from lhdcat.search.annealing.anneal import Annealed
+from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.jit import hot_kernel, inline
+from lhdcat.search.core.rng import new_stream, next_below
+from lhdcat.search.core.simd import WIDTH, aligned, filled, least_of, load, store, sum_of, where
+from lhdcat.utils.arrays import Array, Floats, Levels
 
 _FAR = 1e30
 _BUMPS_FOR_FADING = 1.2
@@ -38,7 +38,7 @@ class Grid(NamedTuple):
     state: Floats
 
 
-def can_squeeze(n: int, k: int) -> bool:
+def suits_breakout(n: int, k: int) -> bool:
     """Whether every distance is exact in float32."""
     return n > 2 and k > 1 and n * n * k <= 2**24
 
@@ -159,11 +159,11 @@ def _advance(grid: Grid, stream: Array, steps: int) -> None:
 
 
 def setting_up_seconds(n: int) -> float:
-    """About how long `squeeze` takes before its first step."""
+    """About how long `breakout` takes before its first step."""
     return 1.5e-8 * n * n
 
 
-def squeeze(start: Levels, seed: int, budget: Budget) -> Annealed:
+def breakout(start: Levels, seed: int, budget: Budget) -> Annealed:
     """A design whose D² and J₁ are at least as good as those of `start`."""
     budget = budget.started()
     n, k = start.shape

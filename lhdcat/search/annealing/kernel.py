@@ -4,21 +4,21 @@ import math
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats
 from lhdcat.criteria.base import Energy
-from lhdcat.search.board import Board
-from lhdcat.search.jit import hot_kernel, inline
-from lhdcat.search.moves import (
+from lhdcat.search.annealing.moves import (
     drop_symmetric,
     make_plain,
     make_symmetric,
     plain_change,
     symmetric_change,
 )
-from lhdcat.search.pairs import columns_of, rebuild, switch_block
-from lhdcat.search.rng import next_bits
+from lhdcat.search.annealing.state import State
+from lhdcat.search.annealing.totals import columns_of, rebuild, switch_block
+from lhdcat.search.core.jit import hot_kernel, inline
+from lhdcat.search.core.rng import next_bits
+from lhdcat.utils.arrays import Array, Floats
 
-# What a chain remembers between calls.
+# The entries of `control`, which a run remembers between calls.
 TEMPERATURE, TARGET, BEST_LOSS, VISITS = range(4)
 # The columns of a schedule.
 WINDOW, ACCEPTANCE, WANTED_PAIRS = range(3)
@@ -40,38 +40,38 @@ def _draw_move(stream: Array, levels: int, window: float) -> tuple[int, int, flo
 @inline
 def _visit(
     energy: Energy,
-    board: Board,
+    state: State,
     block: int,
-    state: Floats,
+    control: Floats,
     stream: Array,
     tries: int,
     window: float,
 ) -> tuple[int, int, float]:
     """Try moves in one block. Count those uphill and those of them taken, and sum their rises."""
-    levels, temperature, target = board.row_at.shape[1], state[TEMPERATURE], state[TARGET]
+    levels, temperature, target = state.row_at.shape[1], control[TEMPERATURE], control[TARGET]
     uphill, taken, rises = 0, 0, 0.0
-    if len(board.trial) == 0:
+    if len(state.trial) == 0:
         for _ in range(tries):
             low, high, luck = _draw_move(stream, levels, window)
-            change = plain_change(energy, board, block, low, high, target)
+            change = plain_change(energy, state, block, low, high, target)
             uphill += change > 0
             rises += max(change, 0.0)
             if change <= temperature * luck:
-                make_plain(board, block, low, high)
+                make_plain(state, block, low, high)
                 taken += change > 0
         return uphill, taken, rises
     for _ in range(tries):
         low, high, luck = _draw_move(stream, levels, window)
-        if board.mirrored[block] and (2 * low == levels - 1 or 2 * high == levels - 1):
+        if state.mirrored[block] and (2 * low == levels - 1 or 2 * high == levels - 1):
             continue  # The centre is its own mirror image, and stays.
-        change = symmetric_change(energy, board, block, low, high, target)
+        change = symmetric_change(energy, state, block, low, high, target)
         uphill += change > 0
         rises += max(change, 0.0)
         if change <= temperature * luck:
-            make_symmetric(board, block, low, high)
+            make_symmetric(state, block, low, high)
             taken += change > 0
         else:
-            drop_symmetric(board, block, low, high)
+            drop_symmetric(state, block, low, high)
     return uphill, taken, rises
 
 
@@ -92,8 +92,8 @@ def _next_temperature(
 @hot_kernel
 def advance(
     energy: Energy,
-    board: Board,
-    state: Floats,
+    state: State,
+    control: Floats,
     stream: Array,
     schedule: Floats,
     tries: int,
@@ -102,35 +102,35 @@ def advance(
     stride: float,
 ) -> None:
     """Visit blocks in turn, `tries` moves in each. Each visit adds `stride` to the progress."""
-    blocks, leaders = len(board.mirrored), len(board.rest)
+    blocks, leaders = len(state.mirrored), len(state.rest)
     for step in range(visits):
-        visit = int(state[VISITS])
-        state[VISITS] += 1
+        visit = int(control[VISITS])
+        control[VISITS] += 1
         stage = schedule[min(int((progress + step * stride) * len(schedule)), len(schedule) - 1)]
         # Strong at first, to find the scale; then just strong enough to follow the schedule.
         gain = min(0.7, max(300 * stride, 6 / (1 + visit), 0.001))
 
         block, following = visit % blocks, (visit + 1) % blocks
-        uphill, taken, rises = _visit(energy, board, block, state, stream, tries, stage[WINDOW])
-        state[TEMPERATURE] = _next_temperature(
-            state[TEMPERATURE], uphill, taken, rises, stage[ACCEPTANCE], gain
+        uphill, taken, rises = _visit(energy, state, block, control, stream, tries, stage[WINDOW])
+        control[TEMPERATURE] = _next_temperature(
+            control[TEMPERATURE], uphill, taken, rises, stage[ACCEPTANCE], gain
         )
 
-        old, new = columns_of(board, block), columns_of(board, following)
+        old, new = columns_of(state, block), columns_of(state, following)
         if len(old) == 1 and len(new) == 1:  # Spelled out, so that the loops over columns vanish.
             old, new = range(old.start, old.start + 1), range(new.start, new.start + 1)
-            survey = switch_block(energy, board, old, new, state[TARGET])
+            survey = switch_block(energy, state, old, new, control[TARGET])
         else:
-            survey = switch_block(energy, board, old, new, state[TARGET])
-        loss = energy.loss(survey, state[TARGET])
-        if loss < state[BEST_LOSS]:
-            state[BEST_LOSS] = loss
+            survey = switch_block(energy, state, old, new, control[TARGET])
+        loss = energy.loss(survey, control[TARGET])
+        if loss < control[BEST_LOSS]:
+            control[BEST_LOSS] = loss
             for moved in range(blocks):
-                for level in range(board.row_at.shape[1]):
-                    board.best_row_at[moved, level] = board.row_at[moved, level]
-        state[TARGET] = energy.next_target(state[TARGET], survey, stage[WANTED_PAIRS], gain)
+                for level in range(state.row_at.shape[1]):
+                    state.best_row_at[moved, level] = state.row_at[moved, level]
+        control[TARGET] = energy.next_target(control[TARGET], survey, stage[WANTED_PAIRS], gain)
 
         # Rounding errors build up in the totals, so a few rows are computed afresh each time.
         cycle = _SWEEPS_BETWEEN_REBUILDS * blocks
         turn = visit % cycle
-        rebuild(energy, board, following, turn * leaders // cycle, (turn + 1) * leaders // cycle)
+        rebuild(energy, state, following, turn * leaders // cycle, (turn + 1) * leaders // cycle)

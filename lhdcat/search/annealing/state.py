@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats, Levels
 from lhdcat.criteria.base import Energy
-from lhdcat.search.lanes import aligned
-from lhdcat.search.symmetry import Layout
+from lhdcat.search.core.simd import aligned
+from lhdcat.search.starts.symmetry import Layout
+from lhdcat.utils.arrays import Array, Floats, Levels
 
 
-class Board(NamedTuple):
+class State(NamedTuple):
     """Rows come in this order: the leader of each orbit, the orbits' other rows, any fixed rows."""
 
     points: Array
@@ -43,8 +43,8 @@ ROW, ORBIT, SHARE = range(3)
 """SHARE is the part of a pair's cost that a leader counts: ½, or 1 if the other row is fixed."""
 
 
-def new_board(energy: Energy, layout: Layout, free: Array, fixed: Floats | None = None) -> Board:
-    """A board for the `free` rows, on the scale of the levels. `rest` has yet to be filled."""
+def new_state(energy: Energy, layout: Layout, free: Array, fixed: Floats | None = None) -> State:
+    """A state for the `free` rows, on the scale of the levels. `rest` has yet to be filled."""
     movable, k = free.shape
     positions = free if fixed is None else np.vstack([free, fixed])
     n, leaders = len(positions), len(layout.orbit_sizes)
@@ -63,7 +63,7 @@ def new_board(energy: Energy, layout: Layout, free: Array, fixed: Floats | None 
     labels[SHARE, :movable], labels[SHARE, movable:n] = 0.5, 1
 
     row_at = np.argsort(free.T[layout.block_starts[:-1]], axis=1).astype(np.int32, order="C")
-    return Board(
+    return State(
         points=points,
         trial=trial,
         rest=aligned(leaders, n, precision),
@@ -78,6 +78,6 @@ def new_board(energy: Energy, layout: Layout, free: Array, fixed: Floats | None 
     )
 
 
-def best_levels(board: Board, layout: Layout) -> Levels:
+def best_levels(state: State, layout: Layout) -> Levels:
     """The ranks of the free rows in the best design seen."""
-    return layout.levels(board.best_row_at)
+    return layout.levels(state.best_row_at)

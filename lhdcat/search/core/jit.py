@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from lhdcat.notes import note
+from lhdcat.utils.messages import note
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

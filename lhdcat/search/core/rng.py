@@ -4,8 +4,8 @@ import hashlib
 
 import numpy as np
 
-from lhdcat.arrays import Array
-from lhdcat.search.jit import inline
+from lhdcat.search.core.jit import inline
+from lhdcat.utils.arrays import Array
 
 
 def seed_for(*identity: object) -> int:

@@ -21,8 +21,8 @@ from numba.extending import (
     type_callable,
 )
 
-from lhdcat.arrays import Array
-from lhdcat.search.jit import INLINE_OPTIONS
+from lhdcat.search.core.jit import INLINE_OPTIONS
+from lhdcat.utils.arrays import Array
 
 WIDTH = 16
 _CACHE_LINE = 64

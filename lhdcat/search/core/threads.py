@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from typing import Self, TypeVar
 
-from lhdcat.search.budget import Budget
+from lhdcat.search.core.budget import Budget
 
 Result = TypeVar("Result")
 
@@ -21,7 +21,7 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-class Crew:
+class Threads:
     """The threads of one search. The kernels release the GIL, so they run at once."""
 
     def __init__(self, workers: int, seconds: float, on_clock: bool, label: str = "") -> None:

@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
-from lhdcat.arrays import Array, Levels
-from lhdcat.checks import ranks
+from lhdcat.utils.arrays import Array, Levels
+from lhdcat.utils.checks import ranks
 
 _MOST_SOBOL_VARIABLES = 21_201
 

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from lhdcat.arrays import Array
+from lhdcat.utils.arrays import Array
 
 
 class Group:

@@ -11,13 +11,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats, Levels
 from lhdcat.criteria.base import Criterion, Energy
-from lhdcat.search.budget import Budget
-from lhdcat.search.jit import hot_kernel
-from lhdcat.search.lanes import WIDTH, aligned, filled, load, sum_of, where
-from lhdcat.search.pairs import joined, point_factors
-from lhdcat.search.rng import uniforms
+from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.energies import joined, point_factors
+from lhdcat.search.core.jit import hot_kernel
+from lhdcat.search.core.rng import uniforms
+from lhdcat.search.core.simd import WIDTH, aligned, filled, load, sum_of, where
+from lhdcat.utils.arrays import Array, Floats, Levels
 
 MOST_VARIABLES = 6
 _CELLS_IN_BATCH = 40_000

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.arrays import Array, Levels
-from lhdcat.search.budget import Budget
-from lhdcat.search.jit import hot_kernel, inline
-from lhdcat.search.lanes import WIDTH, aligned, least_of, load, store, where
+from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.jit import hot_kernel, inline
+from lhdcat.search.core.simd import WIDTH, aligned, least_of, load, store, where
+from lhdcat.utils.arrays import Array, Levels
 
 MOST_VARIABLES = 4
 MOST_RUNS = 2_000

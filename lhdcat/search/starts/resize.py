@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats, Levels
-from lhdcat.checks import ranks
-from lhdcat.search.rng import permutations, uniforms
+from lhdcat.search.core.rng import permutations, uniforms
+from lhdcat.utils.arrays import Array, Floats, Levels
+from lhdcat.utils.checks import ranks
 
 _CANDIDATES = 1024
 _MOST_PAIRS = 4_000_000

@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.arrays import Array, Floats, Levels
-from lhdcat.search.groups import Group, groups_of_order
-from lhdcat.search.rng import permutations
+from lhdcat.search.core.rng import permutations
+from lhdcat.search.starts.groups import Group, groups_of_order
+from lhdcat.utils.arrays import Array, Floats, Levels
 
 _LARGEST_ORDER = 64
 _MOST_SHORT_ORBITS = 3
 
 
 class Layout(NamedTuple):
-    """A symmetry, spelled out as tables. `Board` explains the fields."""
+    """A symmetry, spelled out as tables. `State` explains the fields."""
 
     orbit_of: Array
     orbit_sizes: Floats

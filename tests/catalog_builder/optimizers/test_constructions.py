@@ -3,7 +3,7 @@ import pytest
 
 from catalog_builder.optimizers import run_optimizer
 from lhdcat import metrics
-from lhdcat.checks import is_latin
+from lhdcat.utils.checks import is_latin
 
 
 def test_the_worked_examples_of_parui():

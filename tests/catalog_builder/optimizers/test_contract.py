@@ -11,8 +11,8 @@ import pytest
 from catalog_builder.optimizers import OPTIMIZERS, PAPER_SIZES, protocol, run_optimizer, running
 from catalog_builder.optimizers.running import make_job
 from lhdcat import metrics
-from lhdcat.checks import is_latin
-from lhdcat.search.rng import permutations
+from lhdcat.search.core.rng import permutations
+from lhdcat.utils.checks import is_latin
 
 CONSTRUCTIONS = {"tplhd", "two-factor", "periodic", "fold-over"}
 SEARCHES = [name for name in OPTIMIZERS if name not in CONSTRUCTIONS]

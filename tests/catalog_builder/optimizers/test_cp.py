@@ -7,7 +7,7 @@ from catalog_builder.optimizers import force_table, run_optimizer
 from catalog_builder.optimizers.cp import best_for_force, best_for_maximin, random_symmetric
 from catalog_builder.optimizers.incremental import measured
 from lhdcat import metrics
-from lhdcat.search.rng import permutations
+from lhdcat.search.core.rng import permutations
 
 
 def crowding(design):

@@ -9,8 +9,8 @@ from catalog_builder.optimizers import run_optimizer
 from catalog_builder.optimizers.ils import perturb
 from catalog_builder.optimizers.incremental import measured
 from lhdcat import metrics
-from lhdcat.checks import is_latin
-from lhdcat.search.rng import new_stream, permutations
+from lhdcat.search.core.rng import new_stream, permutations
+from lhdcat.utils.checks import is_latin
 
 
 @pytest.fixture(scope="module")

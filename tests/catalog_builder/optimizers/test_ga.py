@@ -5,7 +5,7 @@ from catalog_builder.optimizers import run_optimizer
 from catalog_builder.optimizers.ga import StoppingRule, breed, new_judge, score
 from catalog_builder.optimizers.incremental import energy, measured
 from lhdcat import metrics
-from lhdcat.search.rng import new_stream, permutations
+from lhdcat.search.core.rng import new_stream, permutations
 
 
 def population_of(size, n, k):

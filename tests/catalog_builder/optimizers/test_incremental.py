@@ -20,7 +20,7 @@ from catalog_builder.optimizers.incremental import (
     swap,
 )
 from lhdcat import metrics
-from lhdcat.search.rng import permutations
+from lhdcat.search.core.rng import permutations
 
 quick = settings(derandomize=True, deadline=None, max_examples=60, database=None)
 

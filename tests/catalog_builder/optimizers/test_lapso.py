@@ -8,7 +8,7 @@ from catalog_builder.optimizers.incremental import energy, measured, potential_f
 from catalog_builder.optimizers.running import make_job
 from catalog_builder.optimizers.swarm import CpuSwarm, Plan
 from lhdcat import metrics
-from lhdcat.checks import is_latin
+from lhdcat.utils.checks import is_latin
 
 
 def scattered(plan):

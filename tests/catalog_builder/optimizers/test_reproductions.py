@@ -1,20 +1,15 @@
 """The scripts that reproduce the papers, at their smallest."""
 
-import runpy
-from pathlib import Path
+from importlib import import_module
 
 import pytest
 from click.testing import CliRunner
 
-FOLDER = Path(__file__).parents[3] / "scripts"
-
 
 @pytest.fixture
-def rows_of(monkeypatch):
-    monkeypatch.syspath_prepend(FOLDER)
-
+def rows_of():
     def rows(script, *words):
-        main = runpy.run_path(str(FOLDER / f"reproduce_{script}.py"))["main"]
+        main = import_module(f"scripts.reproductions.{script}").main
         printed = CliRunner().invoke(main, words, catch_exceptions=False).stdout
         return [line[2:-2].split(" | ") for line in printed.splitlines() if line.startswith("|")]
 

@@ -6,19 +6,19 @@ import numpy as np
 import pytest
 
 import lhdcat
-from catalog_builder import build as loop
-from catalog_builder.columns import choose_columns
 from catalog_builder.comparison import comparison, falls_short
-from catalog_builder.dents import is_dent
 from catalog_builder.grid import parse_sizes, wanted_entries
-from catalog_builder.jobs import Job, work
 from catalog_builder.optimizers import OPTIMIZERS
-from catalog_builder.planner import Planner
-from catalog_builder.store import Candidate, Store
-from catalog_builder.workers import Workers
-from lhdcat.catalog import Entry
+from catalog_builder.outliers import is_outlier
+from catalog_builder.scheduling import build as loop
+from catalog_builder.scheduling.jobs import Job, work
+from catalog_builder.scheduling.planner import Planner
+from catalog_builder.scheduling.workers import Workers
+from catalog_builder.storage.store import Candidate, Store
+from catalog_builder.whole_columns import choose_columns
+from lhdcat.catalog.reader import Entry
 from lhdcat.criteria import CRITERIA
-from lhdcat.search.budget import Budget
+from lhdcat.search.core.budget import Budget
 
 
 @pytest.fixture
@@ -66,16 +66,16 @@ def test_a_record_is_tried_at_the_neighbouring_sizes(store):
     assert {(job.entry.n, job.start.shape) for job in jobs} == {(30, (31, 12)), (32, (31, 12))}
 
 
-def test_a_dent_is_a_size_out_of_line_with_its_neighbours():
+def test_a_outlier_is_a_size_out_of_line_with_its_neighbours():
     d2 = {(n, k): n * n * k // 10 for n in range(40, 50) for k in range(3, 8)}
 
-    def dents():
-        return {size for size in d2 if is_dent(lambda n, k: d2.get((n, k)), *size)}
+    def outliers():
+        return {size for size in d2 if is_outlier(lambda n, k: d2.get((n, k)), *size)}
 
     d2 = {(n, k): value + 20 * k * k for (n, k), value in d2.items()}
-    assert dents() == set()
+    assert outliers() == set()
     d2[45, 5] -= 30
-    assert dents() == {(45, 5)}
+    assert outliers() == {(45, 5)}
 
 
 def test_the_comparison_counts_and_lists_what_falls_short():

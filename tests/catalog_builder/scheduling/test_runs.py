@@ -13,9 +13,9 @@ from distributed import Client
 from processes import start, wait_until
 
 import lhdcat
-from catalog_builder.store import Candidate, Store
-from lhdcat.catalog import open_catalog
-from lhdcat.verification import problems
+from catalog_builder.storage.store import Candidate, Store
+from lhdcat.catalog.reader import open_catalog
+from lhdcat.catalog.verification import problems
 
 KILLED_PUBLISHER = """
 import os, pathlib, sys

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from processes import wait_until
 
 import lhdcat
-from catalog_builder.merge import merge
-from catalog_builder.store import Candidate, Store, levels_of
-from lhdcat.catalog import Entry, open_catalog
+from catalog_builder.storage.merge import merge
+from catalog_builder.storage.store import Candidate, Store, levels_of
+from lhdcat.catalog.reader import Entry, open_catalog
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.design import design_id
 
@@ -50,7 +50,7 @@ def test_what_is_not_a_latin_hypercube_is_refused(tmp_path, levels):
 
 
 def test_a_writer_outwaits_a_long_merge(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr("catalog_builder.store._BUSY_SECONDS", 0.01)
+    monkeypatch.setattr("catalog_builder.storage.store._BUSY_SECONDS", 0.01)
 
     def offer():
         with Store(tmp_path) as store:

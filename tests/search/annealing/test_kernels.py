@@ -9,26 +9,26 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lhdcat.criteria import CRITERIA
-from lhdcat.search import moves
-from lhdcat.search.anneal import anneal
-from lhdcat.search.board import new_board
-from lhdcat.search.budget import Budget
-from lhdcat.search.jit import kernel
-from lhdcat.search.pairs import rebuild
-from lhdcat.search.symmetry import plain_layout, symmetries
+from lhdcat.search.annealing import moves
+from lhdcat.search.annealing.anneal import anneal
+from lhdcat.search.annealing.state import new_state
+from lhdcat.search.annealing.totals import rebuild
+from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.jit import kernel
+from lhdcat.search.starts.symmetry import plain_layout, symmetries
 
 MOMENT = Budget(0.002)
 seeds = st.integers(0, 1000)
 
 
 @kernel
-def priced_move(energy, board, block, low, high, target):
-    if len(board.trial) == 0:
-        change = moves.plain_change(energy, board, block, low, high, target)
-        moves.make_plain(board, block, low, high)
+def priced_move(energy, state, block, low, high, target):
+    if len(state.trial) == 0:
+        change = moves.plain_change(energy, state, block, low, high, target)
+        moves.make_plain(state, block, low, high)
     else:
-        change = moves.symmetric_change(energy, board, block, low, high, target)
-        moves.make_symmetric(board, block, low, high)
+        change = moves.symmetric_change(energy, state, block, low, high, target)
+        moves.make_symmetric(state, block, low, high)
     return change
 
 
@@ -62,12 +62,12 @@ def test_a_moves_price_is_the_change_in_energy(name, layout, seed):
     low, high = sorted(rng.choice(movable, 2, replace=False).tolist())
     energy = CRITERIA[name].energy(n)
     target = naive.d2(before) * (3.0 if name == "maximin" else 0.3)
-    board = new_board(energy, layout, before)
-    rebuild(energy, board, block, 0, len(board.rest))
+    state = new_state(energy, layout, before)
+    rebuild(energy, state, block, 0, len(state.rest))
 
-    change = priced_move(energy, board, block, low, high, target)
+    change = priced_move(energy, state, block, low, high, target)
 
-    after = layout.levels(board.row_at)
+    after = layout.levels(state.row_at)
     assert naive.is_latin(after)
     assert (after != before).any()
     old, new = (energy_of(name, levels, target) for levels in (before, after))
@@ -78,10 +78,10 @@ def test_a_moves_price_is_the_change_in_energy(name, layout, seed):
 @given(k=st.integers(2, 100), seed=seeds)
 def test_the_totals_leave_out_just_one_column_of_any_number(k, seed):
     levels, column, energy = naive.latin(9, k, seed), seed % k, CRITERIA["force"].energy(9)
-    board = new_board(energy, plain_layout(9, k), levels)
-    rebuild(energy, board, column, 0, 9)
+    state = new_state(energy, plain_layout(9, k), levels)
+    rebuild(energy, state, column, 0, 9)
     others = np.delete(levels, column, axis=1)
-    assert (board.rest[:, :9] == np.square(others[:, None] - others).sum(axis=2)).all()
+    assert (state.rest[:, :9] == np.square(others[:, None] - others).sum(axis=2)).all()
 
 
 @pytest.mark.parametrize("name", CRITERIA)

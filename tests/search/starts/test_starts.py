@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 import lhdcat
 from lhdcat.criteria import CRITERIA
-from lhdcat.search import lattices, periodic
-from lhdcat.search.budget import Budget
-from lhdcat.search.constructions import fold_over
-from lhdcat.search.lanes import aligned
-from lhdcat.search.resize import resized
+from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.simd import aligned
 from lhdcat.search.routes import Problem
+from lhdcat.search.starts import lattices, periodic
+from lhdcat.search.starts.constructions import fold_over
+from lhdcat.search.starts.resize import resized
 
 
 @pytest.mark.parametrize("k", [2, 4, 8, 16])

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lhdcat.criteria import CRITERIA
-from lhdcat.search.anneal import anneal
-from lhdcat.search.budget import Budget
-from lhdcat.search.groups import groups_of_order
-from lhdcat.search.symmetry import symmetries
+from lhdcat.search.annealing.anneal import anneal
+from lhdcat.search.core.budget import Budget
+from lhdcat.search.starts.groups import groups_of_order
+from lhdcat.search.starts.symmetry import symmetries
 
 
 @pytest.mark.parametrize("order", range(2, 41))

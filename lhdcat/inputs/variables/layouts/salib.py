@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.sampling.numerals import is_number
-from lhdcat.sampling.tables import Row, Table
+from lhdcat.tables.numerals import is_number
+from lhdcat.tables.reading import Row, Table
 
 _PARAMETERS = {
     "unif": ("uniform", "min", "max"),

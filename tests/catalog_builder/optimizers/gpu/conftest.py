@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from catalog_builder.gpu import device
+from catalog_builder.optimizers.gpu import device
 from lhdcat.errors import MissingExtra
 
 PRELUDE = """

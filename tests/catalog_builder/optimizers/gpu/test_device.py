@@ -3,8 +3,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from catalog_builder.gpu.device import KERNELS, OPTIONS, SOURCE
 from catalog_builder.optimizers import check_device, run_optimizer
+from catalog_builder.optimizers.gpu.device import KERNELS, OPTIONS, SOURCE
 from lhdcat.errors import MissingExtra
 
 

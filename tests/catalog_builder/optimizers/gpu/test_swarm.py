@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from catalog_builder.gpu.swarm import GpuSwarm
 from catalog_builder.optimizers import GPU_METHODS, run_optimizer
+from catalog_builder.optimizers.gpu.swarm import GpuSwarm
 from catalog_builder.optimizers.incremental import potential_for
 from catalog_builder.optimizers.swarm import CpuSwarm, Plan
 

@@ -1,0 +1,1 @@
+"""Choosing the jobs of a build, and running them on workers."""

@@ -1,0 +1,1 @@
+"""Keeping a build's designs, merging other catalogs in, and publishing."""

@@ -1,0 +1,1 @@
+"""Reading and checking a catalog, and comparing designs with published scores."""

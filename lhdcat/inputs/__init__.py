@@ -1,0 +1,1 @@
+"""What a user's table or object means: variables, correlations or runs."""

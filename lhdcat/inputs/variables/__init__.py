@@ -1,0 +1,1 @@
+"""Reading variables, from a file or from Python objects."""

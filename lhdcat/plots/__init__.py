@@ -1,0 +1,1 @@
+"""From arrays and names to pictures. Nothing here knows what a variable is."""

@@ -1,0 +1,1 @@
+"""Improving a design by swapping levels within its columns."""

@@ -1,0 +1,1 @@
+"""What every search is built from: compiling, vectors, random numbers, budgets and threads."""

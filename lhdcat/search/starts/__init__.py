@@ -1,0 +1,1 @@
+"""Designs to start from: constructions, lattices, symmetries and resized neighbours."""

@@ -1,0 +1,1 @@
+"""From a file's bytes to cells, and back. Nothing here knows what a variable is."""
