@@ -8,17 +8,21 @@ from lhdcat.api.designs import get, lookup, optimize
 from lhdcat.api.score import score
 from lhdcat.design import Design
 from lhdcat.errors import CatalogError, NotInCatalog
+from lhdcat.pickles import register_moved_names
 from lhdcat.scores import Scores
 from lhdcat.version import __version__
 
 if TYPE_CHECKING:
     from lhdcat.api.extend import extend
-    from lhdcat.sampling.sample import Sample, sample
+    from lhdcat.api.sample import sample
+    from lhdcat.sampling.sample import Sample
+
+register_moved_names()
 
 # These need scipy, which takes far longer to import than a lookup takes to run.
 _LAZY = {
     "Sample": "lhdcat.sampling.sample",
-    "sample": "lhdcat.sampling.sample",
+    "sample": "lhdcat.api.sample",
     "extend": "lhdcat.api.extend",
 }
 

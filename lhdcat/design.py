@@ -116,9 +116,9 @@ class Design:
         columns
             The names of up to 12 columns to draw, in place of the first 6.
         """
-        from lhdcat.plots.pairs import plot_design
+        from lhdcat.plots.pairs import plot_matrix
 
-        return plot_design(self, path, names=names, columns=columns)
+        return plot_matrix(self.levels, names, path, columns, f", {self.criterion}")
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return self._levels.astype(dtype or np.int64)

@@ -1,11 +1,17 @@
 """What users stored with a release still opens, whole. The files are never rewritten."""
 
+import json
+import pickle
 import shutil
 from pathlib import Path
 
+import program
 import pytest
 
 import lhdcat
+
+STORED = Path(__file__).parent / "released" / "0.1.0"
+SAMPLES = sorted(path.stem for path in STORED.glob("*.json"))
 
 
 @pytest.fixture
@@ -23,3 +29,54 @@ def test_a_catalog_of_format_1(folder, shell):
 def test_a_build_store_of_format_1(folder, shell):
     shell("lhdcat-build publish")
     assert [lhdcat.lookup(n, 33).scores.d2 for n in (9, 10)] == [492, 601]
+
+
+def unpickled(name):
+    return pickle.loads((STORED / f"{name}.pickle").read_bytes())
+
+
+def test_the_released_program_gives_the_same_values(tmp_path):
+    results = program.results(tmp_path)
+    assert results["design"].scores.d2 == 13
+    for name in SAMPLES:
+        old, new = unpickled(name), results[name]
+        assert (new.names, new.latin, len(new)) == (old.names, old.latin, len(old))
+        # Where the pairing of the columns sets these values, a better design changes them.
+        for column in set(old.names) - {"depth", "result", "loss", name == "nataf" and "modulus"}:
+            assert sorted(new[column]) == pytest.approx(sorted(old[column]))
+        stored = json.loads((STORED / f"{name}.json").read_text())
+        for key in stored.keys() - {"version", "design_id", "correlation"}:
+            assert new.provenance[key] == stored[key]
+    assert results["nataf"].correlations[0].achieved == pytest.approx(0.7, abs=0.03)
+
+
+def test_a_pickled_design():
+    design = unpickled("design")
+    assert design.rearranged(1).scores.d2 == design.scores.d2 == 13
+    assert design.scores.as_dict() == lhdcat.score(design.levels).as_dict()
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_pickled_sample_writes_the_same_bytes(name, tmp_path):
+    runs = pickle.loads(pickle.dumps(unpickled(name)))
+    runs.save(tmp_path / "runs.csv")
+    assert (tmp_path / "runs.csv").read_bytes() == (STORED / f"{name}.csv").read_bytes()
+    assert (
+        runs.provenance["variables"]
+        == json.loads((STORED / f"{name}.json").read_text())["variables"]
+    )
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_pickled_sample_can_be_extended(name):
+    runs = unpickled(name)
+    more = lhdcat.extend(runs, len(runs))
+    assert more.rows()[: len(runs)] == runs.rows()
+    assert (more.latin, more.design.criterion) == (runs.latin, "uniform")
+
+
+def test_a_provenance_file_gives_its_sample_again():
+    record = STORED / "reordered.json"
+    runs = lhdcat.sample(record, 20, correlation=record, correlation_method="iman-conover")
+    assert runs.provenance["criterion"] == "uniform"
+    assert sorted(runs["modulus"]) == pytest.approx(sorted(unpickled("reordered")["modulus"]))

@@ -1,26 +1,20 @@
 """Adding runs to ones already made."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from lhdcat import metrics
+from lhdcat.api.defaults import SAMPLING_CRITERION
+from lhdcat.api.model import read_model
 from lhdcat.criteria import criterion_named
 from lhdcat.design import Design
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.run_matching import Existing, read_existing
 from lhdcat.inputs.variables.reading import Variables, read_variables
-from lhdcat.sampling import strata
 from lhdcat.sampling.correlation import KINDS, METHODS
-from lhdcat.sampling.inversion import unit_points
-from lhdcat.sampling.model import Model
-from lhdcat.sampling.sample import Sample, warn_of_repeats
+from lhdcat.sampling.extension import add_runs
+from lhdcat.sampling.sample import Sample
 from lhdcat.sampling.variable import Variable
-from lhdcat.search.augment import augment
-from lhdcat.utils.arrays import Array, Floats
-from lhdcat.utils.checks import check_seed, check_size, ranks, whole_number
-from lhdcat.utils.messages import note
+from lhdcat.utils.checks import check_seed, whole_number
 
 
 def extend(
@@ -67,8 +61,10 @@ def extend(
     """
     add, seed = whole_number(add, "add (the number of new runs)"), check_seed(seed)
     design = existing.design if isinstance(existing, Sample) else existing
-    usual = design.criterion if isinstance(design, Design) else "uniform"
+    usual = design.criterion if isinstance(design, Design) else SAMPLING_CRITERION
     criterion = criterion_named(usual if criterion is None else criterion).name
+    changes = (variables, correlation, correlation_method, correlation_kind)
+    unchanged = isinstance(existing, Sample) and all(change is None for change in changes)
     method, kind = METHODS[0], KINDS[0]
     if isinstance(existing, Sample) and (own := existing._model.dependence):
         method, kind = own.method, own.kind
@@ -77,32 +73,16 @@ def extend(
     uncorrelated = correlation is None
     listed = None if variables is None else read_variables(variables, uncorrelated=uncorrelated)
     old = _start(existing, listed)
-    model = Model(
-        old.variables, correlation, correlation_method or method, correlation_kind or kind
+    model = (
+        existing._model
+        if unchanged
+        else read_model(
+            old.variables, correlation, correlation_method or method, correlation_kind or kind
+        )
     )
     if isinstance(existing, Design):
         old.columns.update(model.columns(existing.unit))
-    n = len(old.columns[model.varying[0].name])
-    total, _ = check_size(n + add, len(model.varying))
-
-    fixed, all_inside = unit_points(old.columns, model, total)
-    if model.dependence:
-        fixed = model.dependence.remove(fixed)
-    else:
-        _note_correlation(fixed, model)
-    empty = [strata.empty_strata(column, total) for column in fixed.T]
-    new = np.column_stack([strata.fill(gaps, add, total) for gaps in empty])
-    new = augment(fixed, new, criterion, seed=seed)
-    latin = _judge_latin(model, empty, n, add) and all_inside
-
-    added = model.columns(new, whole=False)
-    columns = _joined(old.columns, added, n, add)
-    warn_of_repeats(columns, model)
-    written = {
-        name: np.concatenate([cells, columns[name][n:]]) for name, cells in old.as_written.items()
-    }
-    whole = Design(ranks(np.vstack([fixed, new])), criterion, "search", "extension")
-    return Sample(columns, whole, model, {"seed": seed, "added": add}, latin, written)
+    return add_runs(old.columns, old.as_written, model, add, criterion, seed)
 
 
 def _start(existing: Any, variables: Sequence[Variable] | None) -> Existing:
@@ -118,45 +98,3 @@ def _start(existing: Any, variables: Sequence[Variable] | None) -> Existing:
     if variables is None:
         return Existing(columns, {}, existing._model.variables)
     return read_existing(columns, variables)
-
-
-def _note_correlation(unit: Floats, model: Model) -> None:
-    found = np.triu(metrics.correlations(unit), 1)
-    i, j = np.unravel_index(np.abs(found).argmax(), found.shape)
-    if abs(found[i, j]) > max(0.4, 3.5 / np.sqrt(len(unit))):
-        note(
-            f"{model.varying[i].name!r} and {model.varying[j].name!r} have a correlation of about "
-            f"{found[i, j]:.1f} in the old runs. The new runs will have the opposite, to even out "
-            "the whole. To keep it, give the correlation."
-        )
-
-
-def _judge_latin(model: Model, empty: Sequence[Array], n: int, add: int) -> bool:
-    if not model.keeps_strata:
-        note("Not a Latin hypercube: Nataf's model moves correlated values out of their strata.")
-        return False
-    pairs = zip(model.varying, empty, strict=True)
-    crowded = [repr(variable.name) for variable, gaps in pairs if len(gaps) > add]
-    if crowded:
-        cure = f" A Latin hypercube of {n:,} runs stays one when a multiple of {n:,} is added."
-        note(
-            f"Not a Latin hypercube: old runs share some of the {n + add:,} strata of "
-            f"{', '.join(crowded)}, so others stay empty.{cure if add % n else ''}"
-        )
-    return not crowded
-
-
-def _joined(
-    old: Mapping[str, Array], added: Mapping[str, Array], n: int, add: int
-) -> dict[str, Array]:
-    columns = {}
-    for name in {**old, **added}:
-        before = old[name] if name in old else np.repeat(added[name][:1], n)
-        if name in added:
-            after = added[name]
-        elif before.dtype.kind == "i":  # Only run numbers are held as integers.
-            after = before.max() + 1 + np.arange(add)
-        else:
-            after = np.full(add, None)
-        columns[name] = np.concatenate([before, after])
-    return columns

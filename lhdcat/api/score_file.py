@@ -11,6 +11,6 @@ def score_file(runs: Path, variables: Path | None = None) -> Scores:
     """With `variables`, the runs are scored as probabilities, and other columns are passed over."""
     if variables is None:
         return score(read_points(runs))
-    from lhdcat.sampling.inversion import read_probabilities
+    from lhdcat.api.probabilities import read_probabilities
 
     return score(read_probabilities(runs, variables))

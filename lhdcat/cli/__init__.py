@@ -2,7 +2,7 @@
 
 import click
 
-from lhdcat.cli import get, info, optimize, plot, sample, score, serve, verify
+from lhdcat.cli import extend, get, info, optimize, plot, sample, score, serve, verify
 from lhdcat.cli.common import Commands
 from lhdcat.version import __version__
 
@@ -20,7 +20,7 @@ for command in (
     score.score,
     verify.verify,
     sample.sample,
-    sample.extend,
+    extend.extend,
     plot.plot,
     serve.serve,
 ):

@@ -33,6 +33,12 @@ class Commands(click.Group):
             raise click.ClickException(str(error)) from error
 
 
+def refuse_unknown_option(word: str, ctx: click.Context | None = None) -> None:
+    """A command that takes a size is handed unknown options as arguments: see `TAKES_SIZE`."""
+    if re.match("--?[a-zA-Z]", word):
+        raise click.NoSuchOption(word, ctx=ctx)
+
+
 class Number(click.ParamType):
     """Any number. The library judges its range, so Python and the shell give one message."""
 
@@ -44,8 +50,8 @@ class Number(click.ParamType):
                 return number(str(value))
             except ValueError:
                 continue
-        if re.match("--?[a-zA-Z]", value) and not isinstance(param, click.Option):
-            raise click.NoSuchOption(value, ctx=ctx)
+        if not isinstance(param, click.Option):
+            refuse_unknown_option(value, ctx)
         self.fail(f"{value!r} is not a whole number.", param, ctx)
 
 

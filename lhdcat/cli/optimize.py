@@ -13,8 +13,8 @@ from lhdcat.cli.common import (
     size_arguments,
     unit_option,
 )
-from lhdcat.cli.table_options import output_option, write_matrix
-from lhdcat.tables.writing import check_destination
+from lhdcat.cli.table_options import output_option
+from lhdcat.tables.writing import check_destination, write_matrix
 
 
 @click.command(context_settings=TAKES_SIZE)

@@ -5,7 +5,9 @@ from typing import Any
 
 import click
 
-from lhdcat.cli.common import TAKES_SIZE, Number
+from lhdcat.api import designs
+from lhdcat.cli.common import TAKES_SIZE, Number, refuse_unknown_option
+from lhdcat.plots.pairs import check_destination
 
 
 @click.command(context_settings=TAKES_SIZE)
@@ -32,24 +34,25 @@ def plot(
       lhdcat plot runs.csv --columns load,modulus -o runs.svg
       lhdcat plot docs/examples/variables.csv -n 50 -o sample.pdf
     """
-    import lhdcat
-    from lhdcat.plots import pairs as plotting
-
     given = {name: value for name, value in options.items() if value is not None}
     chosen = None if columns is None else [name.strip() for name in columns.split(",")]
-    if unknown := [word for word in subject if word.startswith("--")]:
-        raise click.NoSuchOption(unknown[0])
-    plotting.check_destination(output)
+    for word in subject:
+        refuse_unknown_option(word)
+    check_destination(output)
     if len(subject) == 2 and runs is None:
         n, k = (Number().convert(word, None, None) for word in subject)
-        lhdcat.get(n, k, **given).plot(output, columns=chosen)
+        designs.get(n, k, **given).plot(output, columns=chosen)
     elif len(subject) != 1 or (subject[0].isdecimal() and not Path(subject[0]).exists()):
         raise click.UsageError("Give N K, or a table of runs, or a variables file with -n.")
     elif runs is not None:
-        lhdcat.sample(Path(subject[0]), runs, **given).plot(output, columns=chosen)
+        from lhdcat.api.sample import sample
+
+        sample(Path(subject[0]), runs, **given).plot(output, columns=chosen)
     elif given:
         raise click.UsageError(
             f"--{next(iter(given))} cannot change a table of runs. For a variables file, add -n."
         )
     else:
-        plotting.plot_file(Path(subject[0]), output, columns=chosen)
+        from lhdcat.api.plot import plot_file
+
+        plot_file(Path(subject[0]), output, columns=chosen)

@@ -4,9 +4,6 @@ from pathlib import Path
 
 import click
 
-from lhdcat.tables.writing import write_table
-from lhdcat.utils.arrays import Array
-
 output_option = click.option(
     "--output",
     "-o",
@@ -15,6 +12,12 @@ output_option = click.option(
 )
 
 
-def write_matrix(matrix: Array, output: Path | None) -> None:
-    """Write a design's levels or points under the header x1,…,xK."""
-    write_table([f"x{column + 1}" for column in range(matrix.shape[1])], list(matrix.T), output)
+INPUT_FILE = click.Path(path_type=Path, allow_dash=True)
+
+
+def protect(inputs: list[Path | None], *outputs: Path | None) -> None:
+    taken = {path.resolve() for path in inputs if path and str(path) != "-"}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise ValueError(f"Writing {path} would overwrite a file in use. Choose another name.")
+        taken.add(path.resolve())

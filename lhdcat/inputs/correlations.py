@@ -9,8 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lhdcat.inputs.variables.reading import blaming
-from lhdcat.sampling.variable import Variable
+from lhdcat.sampling.variable import Variable, blaming
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.reading import Row, Table, has_no_value, read_file, tabulate
 from lhdcat.utils.arrays import Floats

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lhdcat.design import Design
+from lhdcat.sampling.borders import ON_BORDER, fills_strata, rounding_of, unrounded
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import as_matrix, is_latin
 
@@ -32,7 +33,8 @@ def _has_strata(matrix: Floats) -> bool:
     """Whether each column has one point in each of n equal strata of some range.
 
     With strata of width w, the sorted values less 0, w, 2w, … must all lie within one w. The
-    excess is convex in w, so bisection on its slope finds the least.
+    excess is convex in w, so bisection on its slope finds the least. A point on a
+    border may count for either side, but equal values never fill two strata.
     """
     n, ordered, spans = len(matrix), np.sort(matrix, axis=0), np.ptp(matrix, axis=0)
     if n <= 2 or not spans.all():
@@ -44,7 +46,13 @@ def _has_strata(matrix: Floats) -> bool:
         offsets = values - steps * width
         falling = offsets.argmin(axis=0) - offsets.argmax(axis=0) < 1
         low, high = np.where(falling, width, low), np.where(falling, high, width)
-    return bool((np.ptp(offsets, axis=0) < width * (1 - 1e-8)).all())
+    fits = np.ptp(offsets, axis=0) <= width * (1 + ON_BORDER)
+    return bool(fits.all() and np.diff(ordered, axis=0).all())
+
+
+def _fills_unit_strata(column: Floats) -> bool:
+    n = len(column)
+    return fills_strata(column * n) or fills_strata(unrounded(column * n, rounding_of(column) * n))
 
 
 def is_in_unit_cube(matrix: Floats) -> bool:
@@ -81,6 +89,6 @@ def read_design(points: ArrayLike | Design) -> Reading:
     if grid is not None and is_latin(grid):
         return Reading(grid, "evenly spaced values, as levels", True)
     if in_cube:
-        strata = np.minimum(np.floor(matrix * n), n - 1)
-        return Reading(matrix * n - 0.5, "unit-cube points", is_latin(strata))
+        latin = all(map(_fills_unit_strata, matrix.T))
+        return Reading(matrix * n - 0.5, "unit-cube points", latin)
     return Reading(stretched, REAL_VALUES, _has_strata(matrix))

@@ -1,29 +1,21 @@
-"""Pictures of a design or a sample: each pair of variables, and a histogram of each."""
+"""A picture of named columns: each pair of them, and a histogram of each."""
 
 import math
 import os
-import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
-from lhdcat.inputs.run_table import Runs, find_runs
-from lhdcat.inputs.variables.headers import key_of
-from lhdcat.tables.numerals import is_number
-from lhdcat.tables.reading import read_table
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.extras import require
-from lhdcat.utils.files import replacing
-from lhdcat.utils.messages import counted, note
+from lhdcat.utils.files import check_writable, replacing
+from lhdcat.utils.messages import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from lhdcat.design import Design
-    from lhdcat.sampling.sample import Sample
 
 Destination: TypeAlias = str | os.PathLike[str] | None
 
@@ -37,7 +29,7 @@ _POINT_COLOUR = "#0b5394"
 _BAR_COLOUR = "#9ecae1"
 
 
-class _Variable(NamedTuple):
+class _Column(NamedTuple):
     """A column as numbers. Text is numbered by its place in `labels`."""
 
     name: str
@@ -54,16 +46,16 @@ def _spans_decades(values: Floats) -> bool:
     return bool(values.min() > 0 and 100 * np.median(values) < values.max())
 
 
-def _variable(name: str, column: Array) -> _Variable:
+def _as_numbers(name: str, column: Array) -> _Column:
     if column.dtype.kind == "f" and _spans_decades(column):
-        return _Variable(f"log10 {name}", np.log10(column), [])
+        return _Column(f"log10 {name}", np.log10(column), [])
     if column.dtype.kind in "iuf":
-        return _Variable(name, column.astype(np.float64), [])
+        return _Column(name, column.astype(np.float64), [])
     labels, places = np.unique(column.astype(str), return_inverse=True)
-    return _Variable(name, places.astype(np.float64), labels.tolist())
+    return _Column(name, places.astype(np.float64), labels.tolist())
 
 
-def _name_list(names: Iterable[str], argument: str) -> list[str]:
+def name_list(names: Iterable[str], argument: str) -> list[str]:
     listed = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else None
     if listed is None or not all(isinstance(name, str) for name in listed):
         raise TypeError(f"{argument} must be a list of names, such as ['x1', 'x2']; got {names!r}.")
@@ -76,7 +68,7 @@ def _name_list(names: Iterable[str], argument: str) -> list[str]:
 def _chosen(names: list[str], columns: Sequence[str] | None) -> list[str]:
     if columns is None:
         return names[:_DEFAULT_COLUMNS]
-    chosen = _name_list(columns, "columns")
+    chosen = name_list(columns, "columns")
     if not 1 <= len(chosen) <= _MAX_COLUMNS:
         raise ValueError(f"A plot shows 1 to {_MAX_COLUMNS} columns; got {len(chosen)}.")
     for name in chosen:
@@ -92,6 +84,7 @@ def check_destination(path: str | os.PathLike[str]) -> None:
         raise TypeError(f"path must be a file's name; got {path!r}.")
     if Path(path).suffix.lower() not in _FORMATS:
         raise ValueError(f"Cannot draw to {path}. End the name in .png, .svg or .pdf.")
+    check_writable(Path(path))
     require("matplotlib", "plot")
 
 
@@ -102,7 +95,7 @@ def _bin_count(n: int) -> int:
     return min(near, key=lambda count: (n % count > 0, abs(count - aim)))
 
 
-def _bin_edges(variable: _Variable) -> Floats:
+def _bin_edges(variable: _Column) -> Floats:
     low, high = variable.values.min(), variable.values.max()
     count = _bin_count(len(variable.values))
     if not variable.whole or max(-low, high) > 2**50:
@@ -115,7 +108,7 @@ def _bin_edges(variable: _Variable) -> Floats:
     return np.append(np.arange(low, high + 1, width), high + 1) - 0.5
 
 
-def _draw_histogram(axes: "Axes", variable: _Variable, sideways: bool) -> None:
+def _draw_histogram(axes: "Axes", variable: _Column, sideways: bool) -> None:
     counts, edges = np.histogram(variable.values, _bin_edges(variable))
     widths = np.diff(edges)
     heights = counts * (widths[0] / widths)
@@ -131,7 +124,7 @@ def _as_text(label: str) -> str:
     return short.replace("$", r"\$")
 
 
-def _label_axis(axes: "Axes", side: str, variable: _Variable) -> None:
+def _label_axis(axes: "Axes", side: str, variable: _Column) -> None:
     from matplotlib.ticker import MaxNLocator
 
     axis = axes.xaxis if side == "x" else axes.yaxis
@@ -147,7 +140,7 @@ def _label_axis(axes: "Axes", side: str, variable: _Variable) -> None:
             axes.tick_params("x", labelrotation=35)
 
 
-def _draw_matrix(figure: "Figure", variables: list[_Variable], rows: Array) -> None:
+def _draw_matrix(figure: "Figure", variables: list[_Column], rows: Array) -> None:
     """Scatter plots below the diagonal and histograms on it, which are slim for a single pair."""
     count = len(variables)
     pair = count == 2
@@ -189,7 +182,23 @@ def _new_figure(count: int, path: Destination) -> "Figure":
     return require("matplotlib.figure", "plot").Figure(**options)
 
 
-def _plot(
+def plot_matrix(
+    matrix: Array,
+    names: Sequence[str] | None,
+    path: Destination,
+    columns: Sequence[str] | None,
+    remark: str,
+) -> "Figure":
+    """Draw a matrix's columns under `names`, or else as x1, x2 and so on."""
+    k = matrix.shape[1]
+    names = [f"x{j + 1}" for j in range(k)] if names is None else name_list(names, "names")
+    if len(names) != k:
+        raise ValueError(f"names needs one name for each of {k} columns; got {len(names)}.")
+    table = dict(zip(names, matrix.T, strict=True))
+    return plot_columns(names, table.__getitem__, path, columns, remark)
+
+
+def plot_columns(
     names: list[str],
     column: Callable[[str], Array],
     path: Destination,
@@ -197,7 +206,7 @@ def _plot(
     remark: str = "",
 ) -> "Figure":
     """`column` is asked only for what is drawn. `remark` follows the size in the title."""
-    variables = [_variable(name, column(name)) for name in _chosen(names, columns)]
+    variables = [_as_numbers(name, column(name)) for name in _chosen(names, columns)]
     n, k = len(variables[0].values), len(names)
     title = f"{counted(n, 'run')} × {counted(k, 'variable')}{remark}"
     if len(variables) < k:
@@ -213,49 +222,3 @@ def _plot(
         with replacing(path) as scratch:
             figure.savefig(scratch, dpi=150)
     return figure
-
-
-def plot_design(
-    design: "Design",
-    path: Destination = None,
-    *,
-    names: Sequence[str] | None = None,
-    columns: Sequence[str] | None = None,
-) -> "Figure":
-    """Draw a design's levels. See `Design.plot`."""
-    names = [f"x{j + 1}" for j in range(design.k)] if names is None else _name_list(names, "names")
-    if len(names) != design.k:
-        raise ValueError(f"names needs one name for each of {design.k} columns; got {len(names)}.")
-    table = dict(zip(names, design.levels.T, strict=True))
-    return _plot(names, table.__getitem__, path, columns, f", {design.criterion}")
-
-
-def plot_sample(
-    sample: "Sample", path: Destination = None, *, columns: Sequence[str] | None = None
-) -> "Figure":
-    """Draw a sample in its variables' own units. See `Sample.plot`."""
-    return _plot(list(sample.names), sample.__getitem__, path, columns)
-
-
-def _file_column(runs: Runs, at: int) -> Array:
-    cells = runs.cells(at)
-    texts = [cell for cell in cells if cell != "" and not is_number(cell)]
-    # Labels may be numbers in part, and then repeat. Any other text among numbers is a slip.
-    if not texts or 2 * len({cell for cell in cells if is_number(cell)}) > len(cells):
-        return runs.numbers(at)
-    if all(re.match(r"\W*\d", text) for text in texts):
-        note(f"{runs.names[at]!r} is drawn as labels, because {texts[0]!r} is not a number.")
-    return np.array([str(cell) for cell in cells])
-
-
-def plot_file(
-    source: Path, path: Destination = None, *, columns: Sequence[str] | None = None
-) -> "Figure":
-    """Draw the table of runs in a file, less any column that only numbers them."""
-    runs = find_runs(read_table(source, "runs"))
-    names = [name for at, name in enumerate(runs.names) if not runs.counts_runs(at)]
-    keys = set(map(key_of, names))
-    if columns is None and "name" in keys and ("distribution" in keys or {"min", "max"} <= keys):
-        raise ValueError(f"{source} lists variables, not runs. Add -n to draw a sample of them.")
-    names = _name_list(names, f"The header of {source}")
-    return _plot(names, lambda name: _file_column(runs, runs.names.index(name)), path, columns)

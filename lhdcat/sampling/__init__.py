@@ -1,1 +1,1 @@
-"""Variables, distributions, correlation, samples, and the tables that hold them."""
+"""Distributions, correlation, and the way from a design to runs. Nothing here parses a file."""

@@ -8,10 +8,8 @@ import numpy as np
 from scipy import special, stats
 
 from lhdcat import metrics
-from lhdcat.inputs.correlations import Correlations, read_targets
-from lhdcat.inputs.variables.reading import blaming
 from lhdcat.sampling import nataf
-from lhdcat.sampling.variable import Margin, Variable
+from lhdcat.sampling.variable import Margin, Variable, blaming
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import ranks
 from lhdcat.utils.messages import note
@@ -31,16 +29,6 @@ class PairCorrelation(NamedTuple):
     achieved: float
 
 
-def choice(value: str, name: str, choices: Sequence[str]) -> str:
-    wanted = f"{name} must be {' or '.join(map(repr, choices))}; got {value!r}."
-    if not isinstance(value, str):
-        raise TypeError(wanted)
-    word = value.casefold().replace("_", "-").replace("–", "-")
-    if word not in choices:
-        raise ValueError(wanted)
-    return word
-
-
 class Dependence:
     """The correlation among the variables in `names`; the others are left alone.
 
@@ -49,10 +37,10 @@ class Dependence:
     """
 
     def __init__(
-        self, correlation: Correlations, variables: Sequence[Variable], method: str, kind: str
+        self, stated: Floats, variables: Sequence[Variable], method: str, kind: str
     ) -> None:
+        """`stated` has a row and a column for each variable, and NaN where there is no target."""
         self.method, self.kind = method, kind
-        stated = read_targets(correlation, variables)
         full = np.nan_to_num(stated)
         laws = [(at, v.name, v.law) for at, v in enumerate(variables) if not v.is_constant]
         self._measured = {name: law for _, name, law in laws if isinstance(law, Margin)}

@@ -1,24 +1,14 @@
 """From runs in their own units back to the unit cube."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 
-from lhdcat.inputs.run_matching import read_existing
-from lhdcat.inputs.variables.reading import blaming, read_variables
 from lhdcat.sampling import strata
 from lhdcat.sampling.model import Model
-from lhdcat.sampling.variable import Margin
+from lhdcat.sampling.variable import Margin, blaming
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.messages import note
-
-
-def read_probabilities(runs: Path, variables: Path) -> Floats:
-    """A file's runs in the unit cube, with a column for each variable that is not constant."""
-    model = Model(read_variables(variables))
-    columns = read_existing(runs, model.variables).columns
-    return unit_points(columns, model, len(columns[model.varying[0].name]))[0]
 
 
 def unit_points(columns: Mapping[str, Array], model: Model, total: int) -> tuple[Floats, bool]:

@@ -4,10 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lhdcat.inputs.correlations import Correlations
-from lhdcat.inputs.variables.reading import blaming
-from lhdcat.sampling.correlation import KINDS, METHODS, Dependence, choice
-from lhdcat.sampling.variable import Variable
+from lhdcat.sampling.correlation import KINDS, METHODS, Dependence
+from lhdcat.sampling.variable import Variable, blaming
 from lhdcat.utils.arrays import Array, Floats
 
 
@@ -17,19 +15,17 @@ class Model:
     def __init__(
         self,
         variables: Sequence[Variable],
-        correlation: Correlations | None = None,
+        targets: Floats | None = None,
         method: str = METHODS[0],
         kind: str = KINDS[0],
     ) -> None:
-        method = choice(method, "correlation_method", METHODS)
-        kind = choice(kind, "correlation_kind", KINDS)
         self.variables = variables
         self.varying = [variable for variable in variables if not variable.is_constant]
         if not self.varying:
             raise ValueError("Every variable is constant, so there is nothing to sample.")
         self.dependence = None
-        if correlation is not None:
-            self.dependence = Dependence(correlation, variables, method, kind)
+        if targets is not None:
+            self.dependence = Dependence(targets, variables, method, kind)
 
     @property
     def keeps_strata(self) -> bool:

@@ -1,7 +1,8 @@
 """A variable, reduced to what sampling needs: a map from probabilities to values."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -122,3 +123,15 @@ class Variable:
         if isinstance(self.law, Margin):
             return dict(self.law.description)
         return {"distribution": "conditional", "given": list(self.law.given)}
+
+
+@contextmanager
+def blaming(origin: str) -> Iterator[None]:
+    """Start the text of an error with the variable that caused it."""
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"{origin}: {error}") from error
+    except OverflowError as error:
+        raise ValueError(f"{origin}: a parameter is too large. Change its units.") from error

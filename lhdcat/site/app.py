@@ -3,82 +3,28 @@
 import asyncio
 import contextlib
 import errno
-import re
 import socket
 from pathlib import Path
 
 import uvicorn
-from datasette.app import Datasette
+from datasette import handle_exception
 from datasette.plugins import pm
-from datasette.url_builder import Urls
-from datasette.utils import PrefixedUrlString
 
-from lhdcat.catalog.reader import Catalog
-from lhdcat.site.database import DATABASE, CatalogDatabase, wants_page
-from lhdcat.site.metadata import site_metadata
-from lhdcat.site.size_map import VIEWS
+from lhdcat.site import plugin
+from lhdcat.site.base import CatalogSite
 from lhdcat.utils.messages import note
 
-_THEME = Path(__file__).parent / "theme"
-_PAGE_ROWS = 100
-_SETTINGS = {
-    "default_page_size": 50,
-    "max_returned_rows": 20_000,
-    # Suggestions cost a query for each column on every page; the metadata names the useful facets.
-    "suggest_facets": False,
-}
 
-
-class _Urls(Urls):
-    """Datasette builds a table's links from the request's path, and adds the base URL again."""
-
-    def path(self, path: str, format: str | None = None) -> str:
-        if path.startswith(self.ds.setting("base_url") + DATABASE):
-            path = PrefixedUrlString(path)
-        return super().path(path, format)
-
-
-class Site(Datasette):
-    """A Datasette on the catalog in `folder`. The plugin acts only on one of these."""
+class Site(CatalogSite):
+    """The catalog in `folder`, with the pages that the plugin adds."""
 
     def __init__(self, folder: Path, base_url: str = "/") -> None:
-        from lhdcat.site import plugin
-
-        if not re.fullmatch(r"/([\w~-][\w.~-]*/)*([\w~-][\w.~-]*)?", base_url, re.ASCII):
-            raise ValueError(f"The base URL must be a path such as /designs/; got {base_url!r}.")
-        self.catalog = Catalog(folder)
-        self.drawn_maps: dict[str, str] = {}
         # Not an entry point, which would load lhdcat into every Datasette of the environment.
         if not pm.is_registered(plugin):
             pm.register(plugin)
-        super().__init__(
-            metadata=site_metadata(),
-            template_dir=str(_THEME / "templates"),
-            static_mounts=[("static", str(_THEME / "static"))],
-            settings={**_SETTINGS, "base_url": base_url.rstrip("/") + "/"},
-        )
-        self.remove_database("_memory")
-        self.add_database(CatalogDatabase(self, self.catalog.tables_path), DATABASE)
-
-    @property
-    def urls(self) -> Urls:
-        return _Urls(self)
-
-    @property
-    def max_returned_rows(self) -> int:
-        """Few on a page, which keeps it quick, and many as JSON or CSV."""
-        return _PAGE_ROWS if wants_page.get() else self._max_data_rows
-
-    @max_returned_rows.setter
-    def max_returned_rows(self, rows: int) -> None:
-        self._max_data_rows = rows
-
-    async def warm_up(self) -> None:
-        """Draw the maps and compile the templates, so that the first visitor does not wait."""
-        for name in VIEWS:
-            await self.client.get(f"/?map={name}")
-        for template in self.jinja_env.list_templates():
-            self.jinja_env.get_template(template)
+        # Where rich is installed, Datasette prints a traceback for each error, and fails on a 404.
+        handle_exception.rich = None
+        super().__init__(folder, base_url)
 
 
 def _listen(host: str, port: int) -> socket.socket:

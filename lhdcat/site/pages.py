@@ -11,22 +11,22 @@ from datasette.views.table import TableView
 from markupsafe import Markup
 
 from lhdcat.catalog.reader import Catalog, Entry, Row, nearest_sizes
-from lhdcat.cli.table_options import write_matrix
 from lhdcat.criteria import CRITERIA
 from lhdcat.design import Design
 from lhdcat.errors import CatalogError
 from lhdcat.scores import SCORE_MEANINGS
 from lhdcat.site import charts, size_map
 from lhdcat.site.addresses import check_filters, design_path, quoted, read_entry
-from lhdcat.site.app import Site
+from lhdcat.site.base import CatalogSite
 from lhdcat.site.database import DATABASE
 from lhdcat.site.metadata import QUERIES
 from lhdcat.site.wording import PURPOSES
+from lhdcat.tables.writing import write_matrix
 from lhdcat.utils.checks import MAX_SEARCH_RUNS
 from lhdcat.utils.data import DATA
 from lhdcat.utils.messages import note
 
-View = Callable[[Site, Request], Awaitable[Response]]
+View = Callable[[CatalogSite, Request], Awaitable[Response]]
 
 _CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -37,7 +37,7 @@ _NEAREST_SIZES = 6
 
 
 async def _page(
-    site: Site, request: Request, template: str, status: int = 200, /, **context: Any
+    site: CatalogSite, request: Request, template: str, status: int = 200, /, **context: Any
 ) -> Response:
     return Response.html(await site.render_template(template, context, request), status)
 
@@ -52,7 +52,7 @@ def _entry_of(request: Request) -> Entry:
     return read_entry(unquote(parts["n"]), unquote(parts["k"]), criterion and unquote(criterion))
 
 
-async def _map(site: Site, name: str) -> str:
+async def _map(site: CatalogSite, name: str) -> str:
     if name not in site.drawn_maps:
         cells = size_map.cells(site.catalog, size_map.VIEWS[name])
         context = {"cells": cells, "panels": size_map.panels(set(cells))}
@@ -60,7 +60,7 @@ async def _map(site: Site, name: str) -> str:
     return site.drawn_maps[name]
 
 
-async def home(site: Site, request: Request) -> Response:
+async def home(site: CatalogSite, request: Request) -> Response:
     name = request.args.get("map", "gain")
     if name not in size_map.VIEWS:
         raise BadRequest(f"There is no map {quoted(name)}. Choose {', '.join(size_map.VIEWS)}.")
@@ -85,18 +85,18 @@ async def home(site: Site, request: Request) -> Response:
     )
 
 
-async def find(site: Site, request: Request) -> Response:
+async def find(site: CatalogSite, request: Request) -> Response:
     """Where the form goes."""
     return Response.redirect(site.urls.path(design_path(*read_entry(**_typed(request)))))
 
 
-async def saved_query(site: Site, request: Request) -> Response:
+async def saved_query(site: CatalogSite, request: Request) -> Response:
     """Datasette's own view, which would answer nonsense in a field with an empty table."""
     check_filters(**_typed(request))
     return await TableView(site).dispatch_request(request)
 
 
-async def table_row(site: Site, request: Request) -> Response:
+async def table_row(site: CatalogSite, request: Request) -> Response:
     """A table links each row to a page of its own, which is its design's."""
     entry = _entry_of(request)
     section = "" if request.url_vars.get("criterion") else "#methods"
@@ -109,7 +109,7 @@ def _rows_at_size(catalog: Catalog, entry: Entry) -> dict[str, Row]:
     return {name: by_name[name] for name in PURPOSES if name in by_name}
 
 
-async def _missing(site: Site, request: Request, entry: Entry) -> Response:
+async def _missing(site: CatalogSite, request: Request, entry: Entry) -> Response:
     n, k, criterion = entry
     offered = criterion if site.catalog.sizes(criterion) else "maximin"
     sizes = [size for size in site.catalog.sizes(offered) if size != (n, k)]
@@ -127,7 +127,7 @@ async def _missing(site: Site, request: Request, entry: Entry) -> Response:
     )
 
 
-async def design_page(site: Site, request: Request) -> Response:
+async def design_page(site: CatalogSite, request: Request) -> Response:
     entry = _entry_of(request)
     design = site.catalog.design(*entry)
     if design is None:
@@ -161,7 +161,7 @@ def _file_contents(design: Design, unit: bool, extension: str) -> bytes:
         return path.read_bytes()
 
 
-async def download(site: Site, request: Request) -> Response:
+async def download(site: CatalogSite, request: Request) -> Response:
     n, k, criterion = entry = _entry_of(request)
     extension, unit = request.url_vars["extension"], request.args.get("unit", "0")
     if extension not in _CONTENT_TYPES:
@@ -181,12 +181,14 @@ async def download(site: Site, request: Request) -> Response:
     )
 
 
-async def unknown_address(site: Site, request: Request) -> Response:
+async def unknown_address(site: CatalogSite, request: Request) -> Response:
     example = site.urls.path(design_path(50, 5))
     raise NotFound(f"A design's address gives its runs, variables and criterion: {example}")
 
 
-async def error_response(site: Site, request: Request, status: int, message: str) -> Response:
+async def error_response(
+    site: CatalogSite, request: Request, status: int, message: str
+) -> Response:
     """The message, in the format that was asked for."""
     if request.path.endswith(".json"):
         return Response.json({"ok": False, "error": message, "status": status}, status)
@@ -197,7 +199,7 @@ async def error_response(site: Site, request: Request, status: int, message: str
 
 
 def _explaining_errors(view: View) -> Callable[..., Awaitable[Response]]:
-    async def answer(datasette: Site, request: Request) -> Response:
+    async def answer(datasette: CatalogSite, request: Request) -> Response:
         try:
             return await view(datasette, request)
         except Base400 as error:

@@ -1,4 +1,4 @@
-"""The Datasette plugin. Its hooks do nothing for any Datasette but a `Site`."""
+"""The Datasette plugin. Its hooks do nothing for any Datasette but a `CatalogSite`."""
 
 import sqlite3
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from lhdcat.site import pages, wording
 from lhdcat.site.addresses import design_path
-from lhdcat.site.app import Site
+from lhdcat.site.base import CatalogSite
 from lhdcat.site.database import DATABASE, wants_page
 from lhdcat.site.metadata import CREDIT
 from lhdcat.version import __version__
@@ -21,12 +21,12 @@ from lhdcat.version import __version__
 
 @hookimpl
 def register_routes(datasette: Datasette) -> list[tuple[str, Callable[..., Any]]]:
-    return pages.routes() if isinstance(datasette, Site) else []
+    return pages.routes() if isinstance(datasette, CatalogSite) else []
 
 
 @hookimpl
 def prepare_jinja2_environment(env: Environment, datasette: Datasette) -> None:
-    if isinstance(datasette, Site):
+    if isinstance(datasette, CatalogSite):
         env.filters.update(number=wording.number, percent=wording.percent)
         env.globals.update(
             CREDIT=CREDIT,
@@ -41,7 +41,7 @@ def prepare_jinja2_environment(env: Environment, datasette: Datasette) -> None:
 @hookimpl
 def render_cell(value: Any, column: str, datasette: Datasette) -> str | None:
     """Round long floats, and link a saved query's `design` to its page."""
-    if not isinstance(datasette, Site):
+    if not isinstance(datasette, CatalogSite):
         return None
     if isinstance(value, float):
         return f"{value:.7g}"
@@ -60,7 +60,7 @@ def asgi_wrapper(datasette: Datasette) -> Callable[[Any], Any]:
             finally:
                 wants_page.reset(before)
 
-        return noting_format if isinstance(datasette, Site) else app
+        return noting_format if isinstance(datasette, CatalogSite) else app
 
     return wrap
 
@@ -68,7 +68,7 @@ def asgi_wrapper(datasette: Datasette) -> Callable[[Any], Any]:
 @hookimpl
 def handle_exception(datasette: Datasette, request: Request, exception: Exception) -> Any:
     """Datasette answers some mistakes in a table's address with a 500. Make them a 400."""
-    if not isinstance(datasette, Site) or "database" not in request.url_vars:
+    if not isinstance(datasette, CatalogSite) or "database" not in request.url_vars:
         return None
     if isinstance(exception, DatasetteError) and exception.status == 500:
         exception.status = 400

@@ -160,3 +160,8 @@ def write_table(
     writer = _writer_for(output, suffix)
     with replacing(output) as scratch, scratch.open("wb") as file:
         writer(names, columns, file)
+
+
+def write_matrix(matrix: Array, output: Path | None) -> None:
+    """Write a design's levels or points under the header x1,…,xK."""
+    write_table([f"x{column + 1}" for column in range(matrix.shape[1])], list(matrix.T), output)

@@ -61,5 +61,5 @@ def test_real_values_are_latin_just_if_some_strata_fit_them(values):
     pairs = list(combinations(enumerate(sorted(values)), 2))
     above = max(Fraction(y - x, j - i + 1) for (i, x), (j, y) in pairs)
     below = min(Fraction(y - x, j - i - 1) for (i, x), (j, y) in pairs if j - i > 1)
-    fits = above < below and len(set(values)) == len(values)
+    fits = above <= below and len(set(values)) == len(values)
     assert lhdcat.score(np.array(values)[:, None] + 100.5).latin == fits

@@ -199,6 +199,11 @@ def test_a_merged_cell_holds_for_each_of_its_rows(workbook):
     assert set(lhdcat.sample(workbook(rows, merged="B2:B3"), 9)["b"]) == set(range(1, 10))
 
 
+def test_a_formula_with_no_saved_value_is_named(workbook):
+    with pytest.raises(ValueError, match=r"row 3: the formula =1\+2 has no saved value"):
+        lhdcat.sample(workbook([["name", "min", "max"], ["a", 0, 1], ["b", 0, "=1+2"]]), 5)
+
+
 def test_a_percentage_cell_is_read_only_among_percentages(workbook):
     rows = [["name", "distribution", "mean", "sd"], ["a", "normal", 0.5, 0.05]]
     assert lhdcat.sample(workbook(rows, percentages=["C2", "D2"]), 1)["a"] == [0.5]

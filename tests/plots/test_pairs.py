@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lhdcat
+from lhdcat.api.plot import plot_file
 from lhdcat.cli import main
 from lhdcat.design import Design
-from lhdcat.plots.pairs import plot_file
 from lhdcat.utils.checks import ranks
 
 VARIABLES = Path(__file__).parents[2] / "docs" / "examples" / "variables.csv"

@@ -6,8 +6,8 @@ import pytest
 from scipy import special, stats
 
 import lhdcat
+from lhdcat.api.model import read_model
 from lhdcat.inputs.variables.reading import read_variables
-from lhdcat.sampling.model import Model
 
 THREE = {"a": (0, 1), "b": stats.norm(), "c": stats.lognorm(0.5)}
 PAIRS = {("a", "b"): 0.6, ("b", "c"): -0.3}
@@ -24,7 +24,7 @@ FILES = {
 
 def gaussian(first, second, target, kind="pearson"):
     variables = read_variables({"a": first, "b": second})
-    return Model(variables, {("a", "b"): target}, kind=kind).dependence.gaussian[0, 1]
+    return read_model(variables, {("a", "b"): target}, kind=kind).dependence.gaussian[0, 1]
 
 
 def test_the_gaussian_correlation_where_it_has_a_closed_form():

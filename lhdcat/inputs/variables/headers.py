@@ -1,10 +1,12 @@
 """Which parameter a column or key stands for, and what to say of those that stand for none."""
 
+import inspect
 import re
 from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any
 
+from lhdcat.sampling.distributions import FAMILIES
 from lhdcat.tables.numerals import is_number
 from lhdcat.utils.messages import note
 
@@ -32,6 +34,13 @@ _SYNONYMS = {
     "weights": "weights weight probabilities probability probs",
 }
 _KEYS = {word: key for key, words in _SYNONYMS.items() for word in words.split()}
+# A parameter with no synonyms is known from its distribution's signature alone.
+_KEYS |= {
+    key.replace("_", ""): key
+    for family in FAMILIES
+    for key in inspect.signature(family).parameters
+    if key not in _SYNONYMS
+}
 _ORDINARY_WORDS = {"id", "node", "code", "model", "main", "row", "date", "case", "meta", "sn"}
 _UNIT = re.compile(r"[(\[](?![^)\]]*(?:%|percent|pct|log|ln))([^)\]]*)[)\]]")
 _SWITCHES = {"true", "false", "yes", "no"}

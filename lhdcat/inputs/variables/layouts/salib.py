@@ -1,12 +1,16 @@
 """SALib's problem dict and parameter file, with the meanings that SALib gives them."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from lhdcat.tables.numerals import is_number
-from lhdcat.tables.reading import Row, Table
+from lhdcat.inputs.variables import parameters
+from lhdcat.inputs.variables.entry import Entry
+from lhdcat.sampling.variable import Margin
+from lhdcat.tables.numerals import Numerals, is_number
+from lhdcat.tables.reading import Document, Row, Table
 
 _PARAMETERS = {
     "unif": ("uniform", "min", "max"),
@@ -19,13 +23,42 @@ _PARAMETERS = {
 }
 
 
-def is_problem(content: Any) -> bool:
+def table_entries(table: Table) -> list[Entry] | None:
+    if not is_parameter_file(table):
+        return None
+    rows = [row for row in table.rows if not row.commented]
+    numerals = table.numerals(rows, range(len(rows[0].cells)))
+    return [
+        Entry(name, partial(_margin, dist, cells, numerals), table.where(row))
+        for row, name, dist, cells in _file_rows(table)
+    ]
+
+
+def document_entries(document: Document) -> list[Entry] | None:
+    return problem_entries(document.content, document.source)
+
+
+def problem_entries(problem: Any, where: str = "") -> list[Entry] | None:
+    if not _is_problem(problem):
+        return None
+    return [
+        Entry(name, partial(_margin, dist, bounds, Numerals()), where)
+        for name, dist, bounds in _problem_rows(problem)
+    ]
+
+
+def _margin(dist: str, cells: Sequence[Any], numerals: Numerals) -> Margin:
+    record = _record_of(str(dist), [numerals.read(cell) for cell in cells])
+    return parameters.margin_of(record, numerals)
+
+
+def _is_problem(content: Any) -> bool:
     if not isinstance(content, Mapping) or not {"names", "bounds"} <= content.keys():
         return False
     return hasattr(content["names"], "__len__") and hasattr(content["bounds"], "__len__")
 
 
-def problem_rows(problem: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
+def _problem_rows(problem: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
     """Each variable's name, distribution and bounds."""
     names, bounds, dists = problem["names"], problem["bounds"], problem.get("dists")
     dists = ["unif"] * len(names) if dists is None else dists
@@ -45,7 +78,7 @@ def _is_parameter_row(row: Row) -> bool:
     return 3 <= len(row.filled) <= 5 and all(map(is_number, row.filled[1:3]))
 
 
-def file_rows(table: Table) -> Iterator[tuple[Row, str, str, list[Any]]]:
+def _file_rows(table: Table) -> Iterator[tuple[Row, str, str, list[Any]]]:
     """Each row, with its variable's name, distribution and two numbers."""
     for row in table.rows:
         if row.commented:
@@ -66,7 +99,7 @@ def file_rows(table: Table) -> Iterator[tuple[Row, str, str, list[Any]]]:
         yield row, str(name), str(rest[-1]) if has_dist else "unif", [first, second]
 
 
-def record_of(dist: str, numbers: Sequence[Any]) -> dict[str, Any]:
+def _record_of(dist: str, numbers: Sequence[Any]) -> dict[str, Any]:
     """The same distribution in the keys of a variables file."""
     if dist.casefold() not in _PARAMETERS:
         raise ValueError(f"{dist!r} is not one of SALib's: {', '.join(_PARAMETERS)}.")

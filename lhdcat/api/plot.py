@@ -1,0 +1,45 @@
+"""Drawing the runs in a file."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lhdcat.inputs.run_table import Runs, find_runs
+from lhdcat.inputs.variables.headers import key_of
+from lhdcat.plots.pairs import Destination, name_list, plot_columns
+from lhdcat.tables.numerals import is_number
+from lhdcat.tables.reading import read_table
+from lhdcat.utils.arrays import Array
+from lhdcat.utils.messages import note
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _file_column(runs: Runs, at: int) -> Array:
+    cells = runs.cells(at)
+    texts = [cell for cell in cells if cell != "" and not is_number(cell)]
+    # Labels may be numbers in part, and then repeat. Any other text among numbers is a slip.
+    if not texts or 2 * len({cell for cell in cells if is_number(cell)}) > len(cells):
+        return runs.numbers(at)
+    if all(re.match(r"\W*\d", text) for text in texts):
+        note(f"{runs.names[at]!r} is drawn as labels, because {texts[0]!r} is not a number.")
+    return np.array([str(cell) for cell in cells])
+
+
+def plot_file(
+    source: Path, path: Destination = None, *, columns: Sequence[str] | None = None
+) -> "Figure":
+    """Draw the table of runs in a file, less any column that only numbers them."""
+    runs = find_runs(read_table(source, "runs"))
+    names = [name for at, name in enumerate(runs.names) if not runs.counts_runs(at)]
+    keys = set(map(key_of, names))
+    if columns is None and "name" in keys and ("distribution" in keys or {"min", "max"} <= keys):
+        raise ValueError(f"{source} lists variables, not runs. Add -n to draw a sample of them.")
+    names = name_list(names, f"The header of {source}")
+    return plot_columns(
+        names, lambda name: _file_column(runs, runs.names.index(name)), path, columns
+    )

@@ -1,0 +1,62 @@
+"""Choosing runs of the user's variables."""
+
+from lhdcat.api import designs
+from lhdcat.api.defaults import SAMPLING_CRITERION
+from lhdcat.api.model import read_model
+from lhdcat.inputs.correlations import Correlations
+from lhdcat.inputs.variables.reading import Variables, read_variables
+from lhdcat.sampling.placement import Placement, place_runs
+from lhdcat.sampling.sample import Sample
+from lhdcat.utils.checks import check_seed
+
+
+def sample(
+    variables: Variables,
+    n: int,
+    *,
+    criterion: str = SAMPLING_CRITERION,
+    correlation: Correlations | None = None,
+    seed: int | None = None,
+    jitter: bool = False,
+    endpoints: bool = False,
+    correlation_method: str = "nataf",
+    correlation_kind: str = "pearson",
+) -> Sample:
+    """Choose n runs of the variables, from an optimised Latin hypercube.
+
+    Parameters
+    ----------
+    variables
+        A path, a SALib problem, or a mapping from names to any of: a `(min, max)` tuple, a dict
+        of parameters, a list of categories, a scipy distribution, a quantile function, or
+        `{"given": names, "distribution": function}` for a conditional variable.
+    n
+        The number of runs. Level m of a variable becomes F⁻¹((m + 0.5) / n).
+    criterion
+        What the design is optimised for.
+    correlation
+        A matrix in the variables' order, a mapping such as `{("a", "b"): 0.7}`, or a path.
+    seed
+        Permutes and reflects the design's columns. None, too, gives one result every time.
+    jitter
+        Draw each value inside its stratum, not at the midpoint.
+    endpoints
+        Spread each bounded variable from its minimum to its maximum.
+    correlation_method
+        "nataf" mixes the columns. "iman-conover" reorders them, and keeps every stratum's value.
+    correlation_kind
+        Whether the correlations are "pearson" or "spearman".
+
+    Examples
+    --------
+    >>> runs = sample({"load": (0, 8), "material": ["steel", "carbon"]}, 4)
+    >>> sorted(runs["load"].tolist())
+    [1.0, 3.0, 5.0, 7.0]
+    """
+    seed = None if seed is None else check_seed(seed)
+    placement = Placement(bool(jitter), bool(endpoints))
+    listed = read_variables(variables, uncorrelated=correlation is None)
+    model = read_model(listed, correlation, correlation_method, correlation_kind)
+    placement.check(model)
+    design = designs.get(n, len(model.varying), criterion, seed=seed)
+    return place_runs(design, model, placement, seed)

@@ -1,0 +1,53 @@
+"""`lhdcat extend`."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from lhdcat.cli.common import Number
+from lhdcat.cli.sampling import deliver, sampling_options
+from lhdcat.cli.table_options import INPUT_FILE, protect
+
+if TYPE_CHECKING:
+    from lhdcat.sampling.sample import Sample
+
+
+@click.command()
+@click.argument("runs", type=INPUT_FILE)
+@click.option("--add", type=Number(), required=True, help="The number of new runs.")
+@click.option("--variables", type=INPUT_FILE, help="The variables file that the runs follow.")
+@click.option("--seed", type=Number(), default=0, show_default=True, help="Seeds the search.")
+@sampling_options
+def extend(runs: Path, output: Path | None, provenance: Path | None, **options: Any) -> None:
+    """Add runs to ones already made, by any tool. The old runs come first, unchanged.
+
+    \b
+    Example:
+      lhdcat extend runs.csv --add 50 --variables docs/examples/variables.csv
+    """
+    from lhdcat.api.extend import extend
+
+    def extended() -> "Sample":
+        result = extend(runs, **options)
+        if output and str(runs) != "-" and output.resolve() == runs.resolve():
+            _check_only_grows(runs, result)
+        return result
+
+    protect([options["variables"], options["correlation"]], output)
+    protect([options["variables"], options["correlation"], runs, output], provenance)
+    result = deliver(extended, output, provenance)
+    if result.latin:
+        click.echo(f"The {len(result):,} runs form a Latin hypercube.", err=True)
+
+
+def _check_only_grows(path: Path, result: "Sample") -> None:
+    """Written anew, a file may lose its title, its delimiter, its formulas or its other sheets."""
+    with TemporaryDirectory() as folder:
+        result.save(trial := Path(folder, path.name))
+        old, new = path.read_bytes().rstrip().splitlines(), trial.read_bytes().splitlines()
+    if new[: len(old)] != old:
+        raise ValueError(
+            f"Writing {path} would change its layout, or lose some. Choose another name."
+        )
