@@ -10,7 +10,6 @@ from catalog_builder.storage.store import entry_of
 from lhdcat.catalog import published
 from lhdcat.catalog.published import TABLES, Figure, Table
 from lhdcat.catalog.reader import Entry, Row
-from lhdcat.criteria import CRITERIA
 
 
 class Outcome(NamedTuple):
@@ -23,8 +22,7 @@ class Outcome(NamedTuple):
 
 
 def _outcome(row: Row, table: Table, figure: Figure) -> Outcome:
-    value = row[CRITERIA[table.criterion].score]
-    gain = published.gain(value, figure)
+    value, gain = row[figure.score], published.gain(row.__getitem__, figure)
     verdict = (gain > 0) - (gain < 0)
     if table.source == published.CHEN and figure.j1:  # Its sizes are so small that J₁ decides.
         verdict = verdict or (row["j1"] < figure.j1) - (row["j1"] > figure.j1)

@@ -11,11 +11,23 @@ from lhdcat.utils.checks import MAX_SEARCH_RUNS, MAX_SEARCH_VARIABLES
 Size = tuple[int, int]
 
 _LARGE_RUNS = (50, *range(100, 201, 10), 128, 250, 256, 300, 400, 500, 1000)
-_FULL_SIZES = {
-    *product(range(2, 101), range(2, 21)),
-    *product(_LARGE_RUNS, (*range(2, 21), 25, 30)),
+_SMALL_SIZES = set(product(range(2, 101), range(2, 21)))
+_FULL_SIZES = {*_SMALL_SIZES, *product(_LARGE_RUNS, (*range(2, 21), 25, 30))}
+_PLANE_SIZES = set(product(range(2, 501), [2]))
+_SECOND_HUNDRED = set(product(range(101, 201), range(2, 13)))
+GRID: dict[str, set[Size]] = {
+    **dict.fromkeys(("phi_p", "force", "uniform", "maxpro", "centered"), _FULL_SIZES),
+    "maximin": {*_FULL_SIZES, *_PLANE_SIZES, *_SECOND_HUNDRED, *product(range(2, 301), [3, 4])},
+    "simulation": {
+        *_FULL_SIZES,
+        *_SECOND_HUNDRED,
+        *product((512, 1024, 2000), (*range(2, 13), 15, 20)),
+        *product((100, 150, 200, 250, 300, 500, 1000), (*range(21, 31), 40, 50)),
+    },
+    "maximin_l1": _SMALL_SIZES | _PLANE_SIZES,
+    "orthogonal": _SMALL_SIZES | {(129, 22), (257, 29)},
 }
-_MAXIMIN_SIZES = {*product(range(2, 501), [2]), *product(range(2, 301), [3, 4])}
+"""The sizes that the shipped catalog has for each criterion."""
 _MOST_SIZES = 200_000
 
 
@@ -52,7 +64,4 @@ def wanted_entries(sizes: Iterable[Size] = (), criteria: Iterable[str] = ()) -> 
     """Every criterion at every size. Without sizes, the shipped catalog's grid."""
     names = [criterion_named(name, CATALOG_CRITERIA).name for name in criteria]
     names, given = names or list(CATALOG_CRITERIA), set(sizes)
-    entries = {Entry(n, k, name) for n, k in given or _FULL_SIZES for name in names}
-    if not given and "maximin" in names:
-        entries |= {Entry(n, k, "maximin") for n, k in _MAXIMIN_SIZES}
-    return entries
+    return {Entry(n, k, name) for name in names for n, k in given or GRID[name]}

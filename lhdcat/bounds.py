@@ -1,4 +1,4 @@
-"""Upper bounds on D², the least squared distance in a Latin hypercube."""
+"""Upper bounds on the least distance in a Latin hypercube."""
 
 import math
 from collections.abc import Iterator
@@ -68,3 +68,16 @@ def upper_bound(n: int, k: int) -> Bound:
     if n == 1 or k == 1:
         return Bound(min(n - 1, 1), "only one design")
     return min(_bounds(n, k), key=lambda bound: bound.d2)
+
+
+def d1_bound(n: int, k: int) -> int:
+    """The least L1 distance is at most the mean one, and for k = 2 its optimum is known.
+
+    That optimum is ⌊√(2n + 2)⌋ (van Dam, Husslage, den Hertog and Melissen 2007).
+
+    >>> d1_bound(10, 9), d1_bound(50, 2)
+    (33, 10)
+    """
+    if n == 1 or k == 1:
+        return min(n - 1, 1)
+    return math.isqrt(2 * n + 2) if k == 2 else k * (n + 1) // 3

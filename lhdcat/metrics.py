@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lhdcat.simulation_kernel import simulation_kernel
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import as_matrix, positive_number, whole_number
 
@@ -26,6 +27,7 @@ __all__ = [
     "minimax_distance",
     "mixture_discrepancy",
     "phi_p",
+    "simulation_discrepancy",
 ]
 
 MAX_ENTROPY_POINTS = 5_000
@@ -150,6 +152,13 @@ def maxpro(points: ArrayLike, scale: float = 1) -> float:
     return math.exp((_log_sum_exp(logs()) - math.log(math.comb(n, 2))) / k) if n > 1 else 0.0
 
 
+def _unit_columns(unit: ArrayLike) -> Floats:
+    columns = np.ascontiguousarray(as_matrix(unit).T)
+    if columns.min() < 0 or columns.max() > 1:
+        raise ValueError("A discrepancy needs points in the unit cube. Scale each column to 0..1.")
+    return columns
+
+
 def _discrepancy(
     unit: ArrayLike,
     whole: float,
@@ -158,9 +167,7 @@ def _discrepancy(
     between: Callable[[Floats], Floats],
 ) -> float:
     """For the kernel own(x) + own(y) + between(|x − y|), whose integrals are `mean` and `whole`."""
-    columns = np.ascontiguousarray(as_matrix(unit).T)
-    if columns.min() < 0 or columns.max() > 1:
-        raise ValueError("A discrepancy needs points in the unit cube. Scale each column to 0..1.")
+    columns = _unit_columns(unit)
     k, n = columns.shape
     offsets = np.abs(columns - 0.5)
     halves = own(offsets)
@@ -196,6 +203,29 @@ def centered_discrepancy(unit: ArrayLike) -> float:
         own=lambda offset: 1 / 2 + offset / 2,
         between=lambda gap: gap / -2,
     )
+
+
+def simulation_discrepancy(unit: ArrayLike) -> float:
+    """The squared error of the points on smooth interactions, which `simulation` lowers.
+
+    The error is measured from independent variables on the midpoints of n strata.
+    """
+    columns = 2 * _unit_columns(unit) - 1
+    k, n = columns.shape
+    kernel = simulation_kernel(n, k)
+    sums = [(kernel.factor(columns, columns).prod(axis=0) - 1).sum()]
+    # The smooth part of a column's factors is a product of two thin matrices.
+    z = kernel.normal_score(columns)
+    left = np.stack(kernel.series(columns), axis=2)
+    right = np.stack([np.ones_like(z), columns, columns * columns, z, z * z, z * z * z], axis=1)
+    for rows, others, later in _row_blocks(n, _CACHED_PAIRS):
+        product = np.ones(later.shape)
+        for at, gap in enumerate(_gaps(2 * kernel.rough_weight * columns, rows, others)):
+            product *= np.subtract(left[at, rows] @ right[at, :, others], gap, out=gap)
+        sums.append(2 * (product[later] - 1).sum())
+    radii = (part.sum(axis=0) for part in kernel.radius_terms(columns))
+    sums += [errors.sum() ** 2 for errors in kernel.moment_errors(*radii)]
+    return math.fsum(sums) / n**2
 
 
 def entropy(points: ArrayLike, theta: float = 2, q: float = 2, scale: float = 1) -> float:

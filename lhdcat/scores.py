@@ -15,7 +15,14 @@ SCORE_MEANINGS = {
     "centered_discrepancy": "Centred discrepancy, scipy's default measure. Smaller is better.",
     "maxpro": "How crowded the runs are in subsets of the variables. Smaller is better.",
     "max_correlation": "The largest correlation between two columns. Smaller is better.",
+    "simulation": "The error on smooth interactions of the variables. Smaller is better.",
+    "d1": "The L1 (Manhattan) distance between the two closest runs, in levels. Larger is better.",
+    "d1_pairs": "How many pairs of runs are at that L1 distance. Fewer is better.",
 }
+WHOLE_SCORES = ("d2", "j1", "d1", "d1_pairs")
+"""Those that are whole numbers for a design on the levels."""
+FORMAT_2_SCORES = ("simulation", "d1", "d1_pairs")
+"""Those that catalogs and build stores of format 1 lack."""
 METHOD_SCORES = ("d2", "j1", "phi_p", "force", "discrepancy", "maxpro")
 """Those that a catalog keeps for each method's result."""
 
@@ -81,6 +88,23 @@ class Scores:
     @cached_property
     def max_correlation(self) -> float:
         return metrics.max_correlation(self._levels)
+
+    @cached_property
+    def simulation(self) -> float:
+        return metrics.simulation_discrepancy(self._unit)
+
+    @cached_property
+    def _closest_l1(self) -> tuple[float, int]:
+        return metrics.maximin(self._levels, "l1")
+
+    @cached_property
+    def d1(self) -> float:
+        """An int wherever the points lie on the levels."""
+        return self._closest_l1[0]
+
+    @cached_property
+    def d1_pairs(self) -> int:
+        return self._closest_l1[1]
 
     def distance_list(self, limit: int | None = None) -> tuple[Array, Array]:
         """The distinct squared distances, ascending, and the number of pairs at each."""

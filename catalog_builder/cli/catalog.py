@@ -87,7 +87,7 @@ def _must_exist(folder: Path) -> None:
 @click.command()
 @folder_option
 @click.option("--sizes", multiple=True, help="Such as 137x23 or 20-40x3,5.  [default: the grid]")
-@click.option("--criterion", "-c", "criteria", multiple=True, help="[default: all five]")
+@click.option("--criterion", "-c", "criteria", multiple=True, help="[default: all]")
 @click.option("--time", "duration", help="Such as 30m or 6h.  [default: the basic jobs only]")
 @click.option("--workers", type=Number(), help="Local processes.  [default: one for each core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Send the jobs to this Dask cluster.")

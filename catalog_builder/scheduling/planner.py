@@ -17,7 +17,7 @@ from catalog_builder.outliers import is_outlier
 from catalog_builder.scheduling.jobs import Job
 from catalog_builder.scheduling.strategies import Strategies
 from catalog_builder.storage.store import Record, Store, entry_of, levels_of
-from lhdcat.bounds import upper_bound
+from lhdcat.bounds import d1_bound, upper_bound
 from lhdcat.catalog.reader import Entry, Row
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.search.core.rng import seed_for
@@ -31,8 +31,8 @@ METHOD_SIZES = {
 
 # How many times more work an entry deserves.
 _BELOW_PUBLISHED, _OUTLYING, _MOST_USED = 100, 5, 2
-_FAVOURED = ("maximin", "uniform")
-_SMALL_RUNS = 35
+_FAVOURED = ("simulation", "maximin")
+_SMALL_RUNS, _SMALL_VARIABLES = 100, 12
 _LONGEST_JOB = 20.0
 _SIDES = ((-1, 0), (1, 0), (0, -1), (0, 1))
 _GAIN_TO_SPREAD = 0.003
@@ -82,8 +82,8 @@ class Planner:
 
     def _next_duty(self) -> Job:
         job = self._duties.popleft()
-        # Maximin's design is nearly the best for φp. The seed 2 picks a gentle heat for it.
-        if job.kind == "quick" and job.entry.criterion == "phi_p":
+        # Maximin's design is nearly the best for these. The seed 2 picks a gentle heat for it.
+        if job.kind == "quick" and job.entry.criterion in ("phi_p", "orthogonal"):
             maximin = self._strategies.design(job.entry._replace(criterion="maximin"))
             if maximin:
                 return job._replace(kind="sibling", name=maximin[1], start=maximin[0], seed=2)
@@ -108,11 +108,13 @@ class Planner:
         n, k, criterion = entry_of(row)
         if falls_short(row):
             return _BELOW_PUBLISHED
-        if n == 2 or (criterion == "maximin" and row["d2"] == upper_bound(n, k).d2):
+        bounds = {"d2": upper_bound(n, k).d2, "d1": d1_bound(n, k)}
+        score = CATALOG_CRITERIA[criterion].score
+        if n == 2 or row[score] == bounds.get(score):
             return 0
         if criterion == "maximin" and is_outlier(self._d2, n, k):
             return _MOST_USED * _OUTLYING
-        small = n <= _SMALL_RUNS and criterion == "uniform"
+        small = n <= _SMALL_RUNS and k <= _SMALL_VARIABLES and criterion == "simulation"
         return _MOST_USED ** ((criterion in _FAVOURED) + small)
 
     def _enqueue(self, entry: Entry) -> None:

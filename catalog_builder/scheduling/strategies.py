@@ -14,8 +14,7 @@ from lhdcat.catalog.reader import Entry, open_catalog
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.errors import CatalogError
 from lhdcat.search.race import usual_seconds
-from lhdcat.search.routes import RESIZED, family_of
-from lhdcat.search.starts.symmetry import symmetries
+from lhdcat.search.routes import RESIZED, Problem, family_of
 from lhdcat.utils.arrays import Levels
 from lhdcat.utils.data import DATA
 
@@ -106,8 +105,8 @@ class Strategies:
             entry.n * 3 // 4 - 2,
             entry.n * 4 // 3 + 2,
         )
-        possible = [family_of(f"symmetry {each.name}") for each in symmetries(*entry[:2])]
-        possible += ["anneal", "lattice", "periodic"] if entry.k <= 6 else ["anneal"]
+        problem = Problem(CATALOG_CRITERIA[entry.criterion], entry.n, entry.k)
+        possible = [family_of(route.name) for route in problem.routes()]
         own = self.design(entry)
         winners = [family_of(row["method"]) for row in nearby]
         for names in ([family_of(own[1])] if own else [], winners):

@@ -30,7 +30,7 @@ def merge(store: Store, folder: Path) -> list[Record]:
 
 def _offer_all(store: Store, catalog: Catalog) -> list[Record]:
     records: dict[object, Record] = {}
-    for row in tqdm(catalog.rows(), f"Reading {catalog.folder}", disable=None, leave=False):
+    for row in tqdm(catalog.stored_rows(), f"Reading {catalog.folder}", disable=None, leave=False):
         entry = entry_of(row)
         design = catalog.design(*entry)
         if design is None or entry.criterion not in CATALOG_CRITERIA:

@@ -25,17 +25,17 @@ from lhdcat.catalog.reader import (
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.design import design_id
 from lhdcat.errors import CatalogError
-from lhdcat.scores import METHOD_SCORES, SCORE_MEANINGS
+from lhdcat.scores import FORMAT_2_SCORES, METHOD_SCORES, SCORE_MEANINGS, WHOLE_SCORES
 from lhdcat.utils.extras import require
 from lhdcat.utils.files import flush_to_disk
 from lhdcat.version import __version__
 
-_SCORE_TYPES = {name: int if name in ("d2", "j1") else float for name in SCORE_MEANINGS}
+_SCORE_TYPES = {name: int if name in WHOLE_SCORES else float for name in SCORE_MEANINGS}
 _DESIGN_COLUMNS = {
     "n": int,
     "k": int,
     "criterion": str,
-    **_SCORE_TYPES,
+    **{name: kind for name, kind in _SCORE_TYPES.items() if name not in FORMAT_2_SCORES},
     "upper_bound": int,
     "bound_kind": str,
     "bound_ratio": float,
@@ -50,6 +50,9 @@ _DESIGN_COLUMNS = {
     "found_after": float,
     "search_edition": int,
     "id": str,
+    # These come last, so that a program that reads format 1 by position reads format 2 too.
+    **{name: _SCORE_TYPES[name] for name in FORMAT_2_SCORES},
+    "d1_bound": int,
 }
 _METHOD_COLUMNS = {
     "n": int,

@@ -4,6 +4,7 @@ import itertools
 import sqlite3
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -12,13 +13,13 @@ import numpy as np
 from lhdcat.catalog.reader import Entry, Row
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.errors import CatalogError
-from lhdcat.scores import METHOD_SCORES, SCORE_MEANINGS, Scores
+from lhdcat.scores import FORMAT_2_SCORES, METHOD_SCORES, SCORE_MEANINGS, Scores
 from lhdcat.utils.arrays import Array, Levels
 from lhdcat.utils.checks import is_latin
 from lhdcat.utils.messages import note
 
 STORE = "build.db"
-STORE_VERSION = 1
+STORE_VERSION = 2
 
 _BUSY_SECONDS = 5
 _KEY = "n = ? and k = ? and criterion = ?"
@@ -85,8 +86,24 @@ class Store:
             if version > STORE_VERSION:
                 raise CatalogError(f"{folder / STORE} is from a newer lhdcat. Upgrade lhdcat.")
             self._db.executescript("pragma journal_mode = wal; pragma synchronous = normal;")
-            if version < STORE_VERSION:
+            if version == 0:
                 self._db.executescript(f"begin immediate; {_SCHEMA} commit;")
+        if version == 1:
+            self._migrate()
+
+    def _migrate(self) -> None:
+        """Add the scores that version 1 lacks. It is one transaction, so a kill loses nothing."""
+        with self.transaction():
+            if self.query("pragma user_version")[0]["user_version"] == STORE_VERSION:
+                return  # Another process has just done it.
+            note(f"Adding new scores to {self.folder / STORE}. This happens once.")
+            for name in FORMAT_2_SCORES:
+                self.query(f"alter table entries add column {name}")
+            settings = ", ".join(f"{name} = ?" for name in FORMAT_2_SCORES)
+            for row in self.rows():
+                values = attrgetter(*FORMAT_2_SCORES)(Scores(levels_of(row)))
+                self.query(f"update entries set {settings} where {_KEY}", *values, *entry_of(row))
+            self.query(f"pragma user_version = {STORE_VERSION}")
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
@@ -143,18 +160,30 @@ class Store:
     ) -> list[Record]:
         """Score a design, and keep it for each criterion on which it is the best so far.
 
-        An entry that is missing is made only for the criteria in `create`. The rows are put in
-        each criterion's order, unless they are `ordered_for` it already.
+        An entry that is missing is made only for the criteria in `create`, from the best design
+        of its size. The rows are put in each criterion's order, unless they are `ordered_for` it
+        already.
         """
         scores, records = checked_scores(candidate.levels), []
         with self.transaction():
+            rows = self.query("select * from entries where n = ? and k = ?", scores.n, scores.k)
+            held = {row["criterion"]: (scores_of(row), row) for row in rows}
             for name, criterion in CATALOG_CRITERIA.items():
+                if not (
+                    criterion.better(scores, held[name][0]) if name in held else name in create
+                ):
+                    continue
+                best, chosen = scores, candidate
+                for other, row in () if name in held else held.values():
+                    if criterion.better(other, best):
+                        best = other
+                        chosen = Candidate(
+                            levels_of(row), row["method"], row["seed"], chosen.effort
+                        )
                 entry = Entry(scores.n, scores.k, name)
-                row = self.row(entry)
-                if criterion.better(scores, scores_of(row)) if row else name in create:
-                    self._keep(entry, candidate, scores, name == ordered_for)
-                    old, new = row and row[criterion.score], getattr(scores, criterion.score)
-                    records.append(Record(entry, old or None, new, candidate.method))
+                self._keep(entry, chosen, best, name == ordered_for and chosen is candidate)
+                old = held[name][1][criterion.score] if name in held else None
+                records.append(Record(entry, old, getattr(best, criterion.score), chosen.method))
         return records
 
     def _keep(self, entry: Entry, candidate: Candidate, scores: Scores, ordered: bool) -> None:

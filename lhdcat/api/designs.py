@@ -6,7 +6,7 @@ from functools import lru_cache
 from numpy.typing import ArrayLike
 
 from lhdcat.catalog.reader import Catalog, active_catalogs, best_entry, nearest_sizes
-from lhdcat.criteria import CATALOG_CRITERIA, Criterion, criterion_named
+from lhdcat.criteria import Criterion, criterion_named
 from lhdcat.design import Design
 from lhdcat.errors import NotInCatalog
 from lhdcat.inputs.scaling import read_design
@@ -60,7 +60,8 @@ def get(n: int, k: int, criterion: str = "maximin", *, seed: int | None = None) 
     Parameters
     ----------
     criterion
-        "maximin", "phi_p", "force", "uniform", "maxpro" or "centered".
+        "maximin", "simulation", "orthogonal", "uniform", "centered", "maxpro", "phi_p", "force"
+        or "maximin_l1".
     seed
         Permutes and reflects the columns, which keeps every score.
 
@@ -159,10 +160,9 @@ def _constructed(n: int, k: int, rule: Criterion, seed: int) -> Design | None:
 
 def _neighbours(n: int, k: int, rule: Criterion, catalogs: tuple[Catalog, ...]) -> list[Levels]:
     """The nearest catalog design, if it is near enough to be a better start than none."""
-    related = rule if rule.in_catalog else CATALOG_CRITERIA["uniform"]
-    sizes = [size for catalog in catalogs for size in catalog.sizes(related.name)]
+    sizes = [size for catalog in catalogs for size in catalog.sizes(rule.name)]
     entries = [
-        best_entry(runs, columns, related)
+        best_entry(runs, columns, rule)
         for runs, columns in nearest_sizes(sizes, n, k, count=1)
         if abs(math.log(runs / n)) + abs(math.log(columns / k)) < _NEAR
     ]

@@ -12,12 +12,14 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 
+from lhdcat.bounds import d1_bound
 from lhdcat.criteria import Criterion
 from lhdcat.design import Design, design_id
 from lhdcat.errors import CatalogError
+from lhdcat.scores import FORMAT_2_SCORES
 from lhdcat.utils.data import DATA
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MATRICES = "catalog.h5"
 TABLES = "catalog.db"
 PENDING = ".next"
@@ -56,7 +58,8 @@ class Catalog:
         with self._reading():
             # Locks fail on NFS and read-only mounts, and a published file never changes.
             self._matrices = h5py.File(folder / MATRICES, "r", locking=False)
-            self._check_version(int(self._matrices.attrs["format_version"]))
+            self.format_version = int(self._matrices.attrs["format_version"])
+            self._check_version(self.format_version)
             self.edition = bytes(self._matrices.attrs["edition"]).decode()
             self._open_tables()
 
@@ -105,8 +108,7 @@ class Catalog:
         with self._reading():
             return [dict(row) for row in self._tables.execute(sql, parameters)]
 
-    def row(self, n: int, k: int, criterion: str) -> Row | None:
-        """The entry's row of the table `designs`."""
+    def _stored_row(self, n: int, k: int, criterion: str) -> Row | None:
         rows = self.query(
             "select * from designs where n = ? and k = ? and criterion = ?", n, k, criterion
         )
@@ -117,7 +119,7 @@ class Catalog:
 
     def design(self, n: int, k: int, criterion: str) -> Design | None:
         """The entry's design, checked against its hash."""
-        row = self.row(n, k, criterion)
+        row = self._stored_row(n, k, criterion)
         if row is None:
             return None
         with self._reading():
@@ -126,8 +128,26 @@ class Catalog:
                 raise self.error(f"is damaged ({criterion} {n} × {k} does not match its hash)")
             return Design(levels, criterion, "catalog", row["method"])
 
-    def rows(self) -> list[Row]:
+    def completed(self, row: Row) -> Row:
+        """A row of the table `designs`, with the columns that format 1 lacks computed."""
+        if self.format_version >= 2:
+            return row
+        design = self.design(row["n"], row["k"], row["criterion"])
+        assert design
+        scores = {name: getattr(design.scores, name) for name in FORMAT_2_SCORES}
+        return {**row, **scores, "d1_bound": d1_bound(design.n, design.k)}
+
+    def row(self, n: int, k: int, criterion: str) -> Row | None:
+        """The entry's row of the table `designs`."""
+        row = self._stored_row(n, k, criterion)
+        return row and self.completed(row)
+
+    def stored_rows(self) -> list[Row]:
+        """Every entry's row, with only the columns that the file has."""
         return self.query("select * from designs order by n, k, criterion")
+
+    def rows(self) -> list[Row]:
+        return [self.completed(row) for row in self.stored_rows()]
 
     def dataset_names(self) -> set[str]:
         with self._reading():

@@ -7,11 +7,28 @@ from lhdcat.criteria.base import Criterion
 from lhdcat.criteria.discrepancy import CENTERED, UNIFORM
 from lhdcat.criteria.force import FORCE
 from lhdcat.criteria.maximin import MAXIMIN
+from lhdcat.criteria.maximin_l1 import MAXIMIN_L1
 from lhdcat.criteria.maxpro import MAXPRO
+from lhdcat.criteria.orthogonal import ORTHOGONAL
 from lhdcat.criteria.phi_p import PHI_P
+from lhdcat.criteria.simulation import SIMULATION
 
-CRITERIA = {c.name: c for c in (MAXIMIN, PHI_P, FORCE, UNIFORM, MAXPRO, CENTERED)}
-CATALOG_CRITERIA = {name: c for name, c in CRITERIA.items() if c.in_catalog}
+CRITERIA = {
+    criterion.name: criterion
+    for criterion in (
+        MAXIMIN,
+        PHI_P,
+        FORCE,
+        UNIFORM,
+        MAXPRO,
+        CENTERED,
+        SIMULATION,
+        MAXIMIN_L1,
+        ORTHOGONAL,
+    )
+}
+CATALOG_CRITERIA = CRITERIA
+"""Those that a catalog can hold, which is all of them."""
 
 __all__ = ["CATALOG_CRITERIA", "CRITERIA", "Criterion", "criterion_named"]
 

@@ -1,15 +1,13 @@
 """What a criterion consists of: a score, an ordering, and an energy for the search."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lhdcat.scores import Scores
-from lhdcat.utils.arrays import Floats
-
-Values = Any
-"""A number, a numpy array, or the lanes of a vector register."""
+from lhdcat.utils.arrays import Floats, Values
 
 
 class Survey(NamedTuple):
@@ -30,6 +28,12 @@ class Energy(NamedTuple):
     """
 
     runs: int
+    constants: Any = 0.0
+    """Whatever else its methods need at this size."""
+
+    @classmethod
+    def of_size(cls, n: int, k: int) -> "Energy":
+        return cls(n)
 
     def coordinates(self, levels: Floats) -> Floats:
         """The scale on which `term` wants its points."""
@@ -62,6 +66,29 @@ class Energy(NamedTuple):
         from_b = self.cost(self.join(rest_b, term_a), target)
         from_b -= self.cost(self.join(rest_b, term_b), target)
         return from_a + from_b
+
+    def move_change(
+        self, rest_a: Values, rest_b: Values, x_a: float, x_b: float, others: Values, target: float
+    ) -> Values:
+        """The same from the coordinates, for an energy that has a shorter way than two terms."""
+        term_a, term_b = self.term(x_a, others), self.term(x_b, others)
+        return self.swap_change(rest_a, rest_b, term_a, term_b, target)
+
+    def one_level(self, total: float) -> float:
+        """About the most that such a total changes when one value moves by a level."""
+        return 2 * math.sqrt(total)
+
+    def is_radial(self) -> bool:
+        """Whether it also has a term in the runs' distances from the centre."""
+        return False
+
+    def radius_parts(self, x: Values) -> tuple[Values, Values]:
+        """Two terms that are summed over a point's columns, and given to `radius_errors`."""
+        return 0.0, 0.0
+
+    def radius_errors(self, first: Values, second: Values) -> tuple[Values, ...]:
+        """Four errors that are summed over the points. Half of each sum's square is a cost."""
+        return 0.0, 0.0, 0.0, 0.0
 
     def point_factors(self, x: float) -> tuple[float, float]:
         """Two factors that are multiplied over a point's columns, and given to `point_cost`."""
@@ -131,12 +158,19 @@ class Criterion:
     nanoseconds: tuple[float, float, float]
     """For 16 rows in a move: without symmetry; with it; and with it, for each column moved."""
     cooling: Cooling = field(default_factory=Cooling)
-    in_catalog: bool = True
+    symmetric: bool = True
+    """Whether the search may try symmetric designs."""
+    ties: str = ""
+    """For a score that is a least distance, the attribute that counts the pairs at it."""
 
     @property
     def by_distance(self) -> bool:
         """Whether only the distances between the points matter."""
         return not issubclass(self.energy, ProductEnergy)
+
+    @property
+    def euclidean(self) -> bool:
+        return self.by_distance and self.energy.term is Energy.term
 
     def loss(self, scores: Scores) -> tuple[float, ...]:
         """Smaller is better. Rounded, so that rearrangements of one design are equal."""

@@ -47,6 +47,4 @@ class Centered(Discrepancy):
 
 
 UNIFORM = Criterion("uniform", "discrepancy", Mixture, nanoseconds=(5, 3, 7))
-CENTERED = Criterion(
-    "centered", "centered_discrepancy", Centered, nanoseconds=(4, 3, 5), in_catalog=False
-)
+CENTERED = Criterion("centered", "centered_discrepancy", Centered, nanoseconds=(4, 3, 5))

@@ -44,4 +44,5 @@ MAXIMIN = Maximin(
     Shortfall,
     nanoseconds=(5, 5, 3),
     cooling=Cooling(hot=0.14, settled=0.33, polished=0.3, polishing=0.4),
+    ties="j1",
 )

@@ -54,7 +54,7 @@ def spread_order(levels: Levels, criterion: Criterion) -> Levels:
     In the very largest designs only the first thousand or so are chosen like that.
     """
     n, k = levels.shape
-    energy = criterion.energy(n)
+    energy = criterion.energy.of_size(n, k)
     points, crowding = (aligned(rows, n, energy.precision(k)) for rows in (k, 1))
     points[:, :n], points[:, n:] = energy.coordinates(levels.T.astype(float)), np.nan
     crowding[:] = 0

@@ -20,7 +20,7 @@ from lhdcat.search.core.threads import Threads
 from lhdcat.search.routes import Problem, Route
 from lhdcat.utils.arrays import Levels
 
-EDITION = 1
+EDITION = 2
 
 _USUAL_SECONDS = 2.0
 _USUAL_CELLS = 200 * 20

@@ -8,14 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.criteria.base import Criterion
+from lhdcat.criteria.base import Criterion, Energy
 from lhdcat.criteria.maximin import MAXIMIN
+from lhdcat.criteria.maximin_l1 import MAXIMIN_L1
+from lhdcat.criteria.orthogonal import ORTHOGONAL
 from lhdcat.search.annealing.anneal import Annealed, anneal
 from lhdcat.search.annealing.breakout import breakout, setting_up_seconds, suits_breakout
+from lhdcat.search.annealing.decorrelation import decorrelate
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.ordering import spread_order
 from lhdcat.search.starts import lattices, periodic
-from lhdcat.search.starts.constructions import fold_over
+from lhdcat.search.starts.constructions import fold_over, manhattan_stripes
+from lhdcat.search.starts.good_lattice import exchange_seconds, good_lattice_start
 from lhdcat.search.starts.groups import groups_of_order
 from lhdcat.search.starts.resize import resized
 from lhdcat.search.starts.symmetry import Symmetry, plain_layout, symmetries
@@ -24,6 +28,7 @@ from lhdcat.utils.arrays import Levels
 MOST_BYTES = 450_000_000
 """For the n × n matrices of all threads together."""
 RESIZED = "resized neighbour"
+GOOD_LATTICE = "good lattice points"
 _MOST_ADDED_TO_PERIODIC = 12
 
 
@@ -45,24 +50,35 @@ class Problem:
     k: int
 
     @property
-    def _breakout_share(self) -> float:
-        """Of the time for polishing. It pays most where the points have few neighbours."""
-        if self.criterion is not MAXIMIN or not suits_breakout(self.n, self.k):
+    def energy(self) -> Energy:
+        return self.criterion.energy.of_size(self.n, self.k)
+
+    @property
+    def _finishing_share(self) -> float:
+        """Of a run's time. The breakout method pays most where the points have few neighbours."""
+        if self.criterion is ORTHOGONAL:
+            return 0.6
+        if not self.criterion.ties or not suits_breakout(self.n, self.k):
             return 0
         return 0.8 if self.k == 2 else 0.3 if self.k <= 5 or self.n <= 20 else 0.1
 
+    def _finish(self, start: Levels, seed: int, budget: Budget) -> Annealed:
+        method = decorrelate if self.criterion is ORTHOGONAL else breakout
+        return method(self.energy, start, seed, budget)
+
     def refine(self, start: Levels, warmth: float, seed: int, budget: Budget) -> Annealed:
-        """Anneal without symmetry; then, for maximin, use the breakout method."""
-        share = self._breakout_share
-        if budget.on_clock and share * budget.seconds < setting_up_seconds(self.n):
+        """Anneal without symmetry; then finish as the criterion needs."""
+        share = self._finishing_share
+        is_short = budget.on_clock and share * budget.seconds < setting_up_seconds(self.n)
+        if is_short and self.criterion is not ORTHOGONAL:
             share = 0
         result = anneal(self.criterion, start, seed, budget.share(1 - share), warmth=warmth)
-        return breakout(result.levels, seed, budget.share(share)) if share else result
+        return self._finish(result.levels, seed, budget.share(share)) if share else result
 
     def polish(self, start: Levels, seed: int, budget: Budget) -> Annealed:
         """The gentlest improvement there is."""
-        if self._breakout_share > 0.1:
-            return breakout(start, seed, budget)
+        if self._finishing_share > 0.1:
+            return self._finish(start, seed, budget)
         return self.refine(start, 0, seed, budget)
 
     def from_design(self, start: Levels, name: str, warmth: float) -> Route:
@@ -90,14 +106,20 @@ class Problem:
         return self.refine(plain_layout(self.n, self.k).random_levels(seed), 1, seed, budget)
 
     def _symmetric(self, symmetry: Symmetry, seed: int, budget: Budget) -> Annealed:
-        layout, share = symmetry.layout(self.n), 0.2 if self._breakout_share > 0.1 else 0
+        layout, share = symmetry.layout(self.n), self._finishing_share
+        if self.criterion is not ORTHOGONAL:
+            share = 0.2 if share > 0.1 else 0
         start = layout.random_levels(seed)
         result = anneal(self.criterion, start, seed, budget.share(1 - share), layout=layout)
-        return breakout(result.levels, seed, budget.share(share)) if share else result
+        return self._finish(result.levels, seed, budget.share(share)) if share else result
 
     def _lattice(self, seed: int, budget: Budget) -> Annealed:
         start = lattices.lattice_start(self.criterion, self.n, self.k, seed, budget.share(0.35))
         return self.refine(start, min(0.1 * self.k, 0.45), seed, budget.share(0.65))
+
+    def _good_lattice(self, seed: int, budget: Budget) -> Annealed:
+        start = good_lattice_start(self.criterion, self.n, self.k, seed, budget.share(0.6))
+        return self.polish(start, seed, budget.share(0.4))
 
     @property
     def _periodic_overhead(self) -> float:
@@ -125,7 +147,7 @@ class Problem:
     @property
     def plain_route(self) -> Route:
         """Without symmetry, unless the pairs' totals would not fit: a mirror halves them."""
-        cell = np.dtype(self.criterion.energy(self.n).precision(self.k)).itemsize
+        cell = np.dtype(self.energy.precision(self.k)).itemsize
         if cell * self.n**2 <= MOST_BYTES:
             return Route("anneal", self._plain)
         centre = ((0, 1),) * (self.n % 2)
@@ -136,34 +158,42 @@ class Problem:
 
     def constructed_routes(self, deadline: float = math.inf) -> list[Route]:
         """Those that start from a construction and can end in time, the likeliest first."""
-        n, k, by_distance = self.n, self.k, self.criterion.by_distance
+        n, k, criterion = self.n, self.k, self.criterion
         routes = []
-        has_periodic = by_distance and k <= periodic.MOST_VARIABLES and 4 <= n <= periodic.MOST_RUNS
+        if criterion is MAXIMIN_L1 and k == 2:
+            routes.append(self.from_design(manhattan_stripes(n), "stripes", 0))
+        has_periodic = (
+            criterion.euclidean and k <= periodic.MOST_VARIABLES and 4 <= n <= periodic.MOST_RUNS
+        )
         if has_periodic and self._periodic_overhead < deadline:
             routes.append(Route("periodic", self._periodic))
-        if k <= lattices.MOST_VARIABLES and n >= 2 ** (k + 1):
-            first = k > 2 or self.criterion is not MAXIMIN
+        if k <= lattices.MOST_VARIABLES and n >= 2 ** (k + 1) and criterion is not MAXIMIN_L1:
+            first = k > 2 or criterion is not MAXIMIN
             routes.insert(0 if first else len(routes), Route("lattice", self._lattice))
-        if by_distance and (folded := fold_over(n, k)) is not None:
+        if criterion.by_distance and (folded := fold_over(n, k)) is not None:
             routes.append(self.from_design(folded, "fold-over", 0))
+        if 4 * exchange_seconds(criterion, n, k) < deadline:
+            routes.append(Route(GOOD_LATTICE, self._good_lattice))
         return routes
 
     def symmetric_routes(self) -> list[Route]:
-        return [self._symmetric_route(each) for each in symmetries(self.n, self.k)]
+        possible = symmetries(self.n, self.k) if self.criterion.symmetric else ()
+        return [self._symmetric_route(each) for each in possible]
+
+    def routes(self) -> list[Route]:
+        return [*self.constructed_routes(), self.plain_route, *self.symmetric_routes()]
 
 
 @cache
-def _compile(criterion: Criterion, k: int, constructions: bool) -> None:
+def _compile(criterion: Criterion, k: int) -> None:
     problem, moment = Problem(criterion, 16, k), Budget(1e-5)
     spread_order(problem.plain_route.run(0, moment).levels, criterion)
-    for route in problem.constructed_routes() if constructions else []:
+    for route in problem.constructed_routes():
         route.run(0, moment)
 
 
 def warm_up(problem: Problem) -> None:
     """Load or compile the kernels now: off the clock, and in the thread that hears Ctrl-C."""
-    # Above 20 columns an energy may need kernels of another precision.
-    k = 21 if problem.k > 20 else 3
-    _compile(problem.criterion, k, False)
-    if problem.k <= lattices.MOST_VARIABLES:
-        _compile(problem.criterion, 3, True)
+    # Few columns have more routes, and above 20 an energy may need another precision.
+    k = 21 if problem.k > 20 else 3 if problem.k <= lattices.MOST_VARIABLES else 7
+    _compile(problem.criterion, k)

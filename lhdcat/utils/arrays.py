@@ -10,3 +10,6 @@ Levels: TypeAlias = NDArray[np.int64]
 
 Floats: TypeAlias = NDArray[np.float64]
 Array: TypeAlias = NDArray[Any]
+
+Values: TypeAlias = Any
+"""A number, a numpy array, or the lanes of a vector register."""

@@ -25,7 +25,9 @@ def main(sizes: int, seed: int) -> None:
     figures = published.figures(published.TABLES[0])
     drawn = random.Random(seed).sample([size for size in figures if 20 <= size[0] <= 150], sizes)
     timed(20, 3)
-    gains = {size: published.gain(timed(*size)[0].scores.d2, figures[size]) for size in drawn}
+    gains = {
+        size: published.gain(timed(*size)[0].scores.as_dict().get, figures[size]) for size in drawn
+    }
 
     def summary(label: str, columns: range) -> list[object]:
         found = [gain for (_, k), gain in gains.items() if k in columns]

@@ -7,9 +7,10 @@ import numpy as np
 
 from lhdcat.criteria.base import Cooling, Criterion
 from lhdcat.search.annealing import kernel
-from lhdcat.search.annealing.state import State, best_levels, new_state
+from lhdcat.search.annealing.state import best_levels, new_state
 from lhdcat.search.annealing.totals import rebuild
 from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.energies import typical_distance
 from lhdcat.search.core.rng import new_stream
 from lhdcat.search.core.simd import WIDTH, padded
 from lhdcat.search.starts.symmetry import Layout, plain_layout
@@ -68,15 +69,6 @@ def _schedule(cooling: Cooling, n: int, levels: int, k: int, warmth: float) -> F
     return schedule
 
 
-def _first_target(state: State, n: int, pairs_for_each: float) -> float:
-    """About the squared distance that so many pairs fall short of, judged from a few points."""
-    points = state.points[:, :n]
-    neighbour = min(max(1, round(2 * pairs_for_each)), n - 1)
-    rows = range(min(4, len(state.rest)))
-    distances = np.array([np.square(points - points[:, [row]]).sum(axis=0) for row in rows])
-    return float(np.sort(distances)[:, neighbour].mean())
-
-
 def _seconds_for_try(criterion: Criterion, layout: Layout, n: int) -> float:
     """A model of one core's speed. It sets the work for an effort, so it must not be measured."""
     plain, symmetric, for_column = criterion.nanoseconds
@@ -110,7 +102,7 @@ def anneal(
     levels, k = start.shape
     n = levels + (0 if fixed is None else len(fixed))
     layout = layout or plain_layout(levels, k)
-    energy = criterion.energy(n)
+    energy = criterion.energy.of_size(n, k)
     state = new_state(energy, layout, start, fixed)
     leaders = len(state.rest)
     height = max(1, _REBUILT_CELLS_IN_SLICE // (n * k))
@@ -125,7 +117,8 @@ def anneal(
     if leaders < levels:  # Short pairs come in whole orbits, so it takes more to guide the search.
         wanted = schedule[:, kernel.WANTED_PAIRS]
         wanted *= 1 + 0.6 * (1 - _STAGES**2) * (1 - wanted / (_MOST_SHORT_SHARE * n * n))
-    target = _first_target(state, n, schedule[0, kernel.WANTED_PAIRS] / levels)
+    neighbour = round(2 * schedule[0, kernel.WANTED_PAIRS] / levels)
+    target = typical_distance(energy, state.points[:, :n], neighbour, min(4, leaders))
     control, stream = np.array([0, target, math.inf, 0]), new_stream(seed)
     if warmth < 1:  # A visit with no tries records the start as the best so far.
         kernel.advance(energy, state, control, stream, schedule, 0, 1, 0.0, 0.0)

@@ -1,4 +1,4 @@
-"""Raising D² one step at a time, by working only on the pairs that are too close.
+"""Raising the least distance one step at a time, by working only on the pairs that are too close.
 
 Each pair has a weight, which grows while no swap helps it and fades afterwards (Morris's breakout
 method). That walks out of the local optima in which a cold anneal stays.
@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.criteria.base import Values
+from lhdcat.criteria.base import Energy, Values
 from lhdcat.search.annealing.anneal import Annealed
 from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.energies import fill_totals
 from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.search.core.rng import new_stream, next_below
 from lhdcat.search.core.simd import WIDTH, aligned, filled, least_of, load, store, sum_of, where
@@ -31,7 +32,7 @@ class Grid(NamedTuple):
     """Column, level: the row."""
     best_row_at: Array
     distances: Array
-    """Row, row: squared, and huge on the diagonal and in the padding."""
+    """Row, row: the energy's totals, and huge on the diagonal and in the padding."""
     weights: Array
     short_pairs: Array
     """Row: how many of its pairs are below the target."""
@@ -69,13 +70,13 @@ def _penalty(shortfall: Values, flat: float) -> Values:
 
 
 @inline
-def _swap_change(grid: Grid, column: int, a: int, b: int) -> float:
+def _swap_change(energy: Energy, grid: Grid, column: int, a: int, b: int) -> float:
     x, target = grid.points[column], grid.state[TARGET]
-    flat = 2 * math.sqrt(target)
+    flat = energy.one_level(target)
     change = filled(x, 0.0)
     for first in range(0, len(x), WIDTH):
         others = load(x, first)
-        growth = (x[b] - x[a]) * ((x[a] + x[b]) - 2.0 * others)
+        growth = energy.term(x[b], others) - energy.term(x[a], others)
         short_a = target - load(grid.distances[a], first)
         short_b = target - load(grid.distances[b], first)
         from_a = _penalty(short_a - growth, flat) - _penalty(short_a, flat)
@@ -101,11 +102,11 @@ def _grow(grid: Grid, row: int, other: int, growth: float) -> None:
 
 
 @inline
-def _swap(grid: Grid, column: int, a: int, b: int) -> None:
+def _swap(energy: Energy, grid: Grid, column: int, a: int, b: int) -> None:
     x = grid.points[column]
     for other in range(len(grid.distances)):
         if other != a and other != b:
-            growth = (x[b] - x[a]) * (x[a] + x[b] - 2.0 * x[other])
+            growth = float(energy.term(x[b], x[other]) - energy.term(x[a], x[other]))
             _grow(grid, a, other, growth)
             _grow(grid, b, other, -growth)
     x[a], x[b] = x[b], x[a]
@@ -128,7 +129,7 @@ def _bump_weights(grid: Grid, row: int) -> None:
 
 
 @hot_kernel
-def _advance(grid: Grid, stream: Array, steps: int) -> None:
+def _advance(energy: Energy, grid: Grid, stream: Array, steps: int) -> None:
     """At each step take a row of a short pair, and make its best swap if that helps."""
     (k, n), state = grid.row_at.shape, grid.state
     for _ in range(steps):
@@ -149,13 +150,13 @@ def _advance(grid: Grid, stream: Array, steps: int) -> None:
             level = int(grid.points[column, row])
             for near in range(max(level - _REACH, 0), min(level + _REACH + 1, n)):
                 other = grid.row_at[column, near]
-                change = _swap_change(grid, column, row, other) if other != row else 0.0
+                change = _swap_change(energy, grid, column, row, other) if other != row else 0.0
                 if change < least:
                     least, best_column, best_other = change, column, other
         if best_column < 0:
             _bump_weights(grid, row)
         else:
-            _swap(grid, best_column, row, best_other)
+            _swap(energy, grid, best_column, row, best_other)
 
 
 def setting_up_seconds(n: int) -> float:
@@ -163,20 +164,19 @@ def setting_up_seconds(n: int) -> float:
     return 1.5e-8 * n * n
 
 
-def breakout(start: Levels, seed: int, budget: Budget) -> Annealed:
-    """A design whose D² and J₁ are at least as good as those of `start`."""
+def breakout(energy: Energy, start: Levels, seed: int, budget: Budget) -> Annealed:
+    """A design whose least distance, and count of pairs at it, are no worse than before."""
     budget = budget.started()
     n, k = start.shape
     points, distances, weights = (aligned(rows, n, np.float32) for rows in (k, n, n))
     points[:, :n], points[:, n:] = start.T, np.nan
-    products = start.astype(float) @ start.T.astype(float)
-    distances[:], weights[:] = _FAR, 1
-    distances[:, :n] = products.diagonal() + products.diagonal()[:, None] - 2 * products
+    fill_totals(energy, points, k, distances)
+    distances[:, n:], weights[:] = _FAR, 1
     np.fill_diagonal(distances, _FAR)
     row_at = np.argsort(start.T, axis=1).astype(np.int32, order="C")
     state, stream = np.zeros(5), new_stream(seed)
     grid = Grid(points, row_at, row_at.copy(), distances, weights, np.zeros(n, np.int64), state)
     for steps, _, _ in budget.slices(1e-9 * (40 + 2 * n + 2 * _REACH * k * (8 + 0.3 * n))):
-        _advance(grid, stream, steps)
+        _advance(energy, grid, stream, steps)
     loss = 1 - state[TARGET] - 1 / (1 + state[BEST_PAIRS] / 2)
     return Annealed(np.argsort(grid.best_row_at, axis=1).T, float(loss))

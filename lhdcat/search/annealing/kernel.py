@@ -29,7 +29,7 @@ _SWEEPS_BETWEEN_REBUILDS = 8
 
 
 @inline
-def _draw_move(stream: Array, levels: int, window: float) -> tuple[int, int, float]:
+def draw_move(stream: Array, levels: int, window: float) -> tuple[int, int, float]:
     """Two levels at most `window` apart, and an exponential variate, from one random word."""
     bits = np.int64(next_bits(stream) >> np.uint64(1))
     gap = 1 + (((bits & 0xFFFFF) * int(window * 256)) >> 28)
@@ -50,18 +50,18 @@ def _visit(
     """Try moves in one block. Count those uphill and those of them taken, and sum their rises."""
     levels, temperature, target = state.row_at.shape[1], control[TEMPERATURE], control[TARGET]
     uphill, taken, rises = 0, 0, 0.0
-    if len(state.trial) == 0:
+    if energy.is_radial() or len(state.trial) == 0:  # A radial energy has no symmetric moves.
         for _ in range(tries):
-            low, high, luck = _draw_move(stream, levels, window)
+            low, high, luck = draw_move(stream, levels, window)
             change = plain_change(energy, state, block, low, high, target)
             uphill += change > 0
             rises += max(change, 0.0)
             if change <= temperature * luck:
-                make_plain(state, block, low, high)
+                make_plain(energy, state, block, low, high)
                 taken += change > 0
         return uphill, taken, rises
     for _ in range(tries):
-        low, high, luck = _draw_move(stream, levels, window)
+        low, high, luck = draw_move(stream, levels, window)
         if state.mirrored[block] and (2 * low == levels - 1 or 2 * high == levels - 1):
             continue  # The centre is its own mirror image, and stays.
         change = symmetric_change(energy, state, block, low, high, target)
@@ -76,7 +76,7 @@ def _visit(
 
 
 @inline
-def _next_temperature(
+def next_temperature(
     temperature: float, uphill: int, taken: int, rises: float, acceptance: float, gain: float
 ) -> float:
     """Steer the share of uphill moves that are taken towards `acceptance`."""
@@ -112,7 +112,7 @@ def advance(
 
         block, following = visit % blocks, (visit + 1) % blocks
         uphill, taken, rises = _visit(energy, state, block, control, stream, tries, stage[WINDOW])
-        control[TEMPERATURE] = _next_temperature(
+        control[TEMPERATURE] = next_temperature(
             control[TEMPERATURE], uphill, taken, rises, stage[ACCEPTANCE], gain
         )
 

@@ -1,6 +1,7 @@
 """Kernels that price and make one move: two levels change places throughout a block."""
 
 from lhdcat.criteria.base import Energy
+from lhdcat.search.annealing.radii import move_radii, radial_change
 from lhdcat.search.annealing.state import ORBIT, ROW, State
 from lhdcat.search.annealing.totals import columns_of, point_cost
 from lhdcat.search.core.energies import point_factors
@@ -25,19 +26,24 @@ def plain_change(
     change = filled(x, 0.0)
     for first in range(0, len(x), WIDTH):
         others, rows = load(x, first), load(state.labels[ROW], first)
-        term_a, term_b = energy.term(x_a, others), energy.term(x_b, others)
-        step = energy.swap_change(load(rest_a, first), load(rest_b, first), term_a, term_b, target)
+        totals = load(rest_a, first), load(rest_b, first)
+        step = energy.move_change(totals[0], totals[1], x_a, x_b, others, target)
         # The pair (a, b) keeps its gap.
         change = where((rows != a) & (rows != b), change + step, change)
     at_a, at_b = energy.point_factors(x_a), energy.point_factors(x_b)
     before = point_cost(energy, state, a, at_a) + point_cost(energy, state, b, at_b)
     after = point_cost(energy, state, a, at_b) + point_cost(energy, state, b, at_a)
+    if energy.is_radial():
+        after += radial_change(energy, state, column, a, b)
     return float(sum_of(change) + (after - before))
 
 
 @inline
-def make_plain(state: State, column: int, low: int, high: int) -> None:
-    _swap(state.points[column], state.row_at[column, low], state.row_at[column, high])
+def make_plain(energy: Energy, state: State, column: int, low: int, high: int) -> None:
+    a, b = state.row_at[column, low], state.row_at[column, high]
+    if energy.is_radial():
+        move_radii(energy, state, column, a, b)
+    _swap(state.points[column], a, b)
     _swap(state.row_at[column], low, high)
 
 

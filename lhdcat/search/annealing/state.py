@@ -5,6 +5,7 @@ Each pair's total over the *other* columns is stored, so trying a move costs O(n
 the block, and accepting it leaves the stored totals as they are.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,9 @@ class State(NamedTuple):
     block_starts: Array
     mirrored: Array
     """Block: whether levels m and n − 1 − m move together."""
+    radii: Floats
+    """Row: its two radii, if the energy has a radial term."""
+    radial_errors: Floats
 
 
 ROW, ORBIT, SHARE = range(3)
@@ -63,6 +67,11 @@ def new_state(energy: Energy, layout: Layout, free: Array, fixed: Floats | None 
     labels[SHARE, :movable], labels[SHARE, movable:n] = 0.5, 1
 
     row_at = np.argsort(free.T[layout.block_starts[:-1]], axis=1).astype(np.int32, order="C")
+    radii, radial_errors = np.empty((0, 2)), np.empty(0)
+    if energy.is_radial():
+        parts = (energy.radius_parts(column[:n].astype(np.float64)) for column in points)
+        radii = np.ascontiguousarray(np.transpose(sum(map(np.array, parts))))
+        radial_errors = np.array([math.fsum(each) for each in energy.radius_errors(*radii.T)])
     return State(
         points=points,
         trial=trial,
@@ -75,6 +84,8 @@ def new_state(energy: Energy, layout: Layout, free: Array, fixed: Floats | None 
         image=layout.image,
         block_starts=layout.block_starts,
         mirrored=layout.mirrored,
+        radii=radii,
+        radial_errors=radial_errors,
     )
 
 

@@ -3,6 +3,7 @@
 import math
 
 from lhdcat.criteria.base import Energy, Survey
+from lhdcat.search.annealing.radii import radial_cost
 from lhdcat.search.annealing.state import ROW, SHARE, State
 from lhdcat.search.core.energies import joined, point_factors
 from lhdcat.search.core.jit import hot_kernel, inline
@@ -75,6 +76,7 @@ def switch_block(energy: Energy, state: State, old: range, new: range, target: f
         point_costs += size * point_cost(energy, state, row, entering_factors)
         state.point_rest[row, 0] *= entering_factors[0] / leaving_factors[0]
         state.point_rest[row, 1] *= entering_factors[1] / leaving_factors[1]
+    point_costs += radial_cost(state)
     least = least_of(closest)
     tied = sum_of(where(closest == least, ties, 0.0))
     return Survey(sum_of(costs) + point_costs, least, tied, sum_of(costly))

@@ -3,31 +3,34 @@
 import functools
 from typing import Any
 
+import numpy as np
 from numba import types
 from numba.extending import overload_method
 
-from lhdcat.criteria.base import Energy, Values
-from lhdcat.search.core.jit import INLINE_OPTIONS, inline
-from lhdcat.search.core.simd import load
+from lhdcat.criteria.base import Energy, ProductEnergy, Values
+from lhdcat.search.core.jit import INLINE_OPTIONS, hot_kernel, inline
+from lhdcat.search.core.simd import WIDTH, filled, load, store
+from lhdcat.simulation_kernel import SimulationKernel
 from lhdcat.utils.arrays import Array
 
 
-def _expose(name: str) -> None:
-    """Let kernels call this method of an energy. Its class picks the code at compile time."""
+def _expose(base: type, name: str) -> None:
+    """Let kernels call this method of a named tuple. Its class picks the code at compile time."""
 
-    @functools.wraps(getattr(Energy, name))  # numba reads the signature.
+    @functools.wraps(getattr(base, name))  # numba reads the signature.
     def implementation(self: Any, *arguments: Any) -> Any:
-        is_energy = issubclass(self.instance_class, Energy)
-        return getattr(self.instance_class, name) if is_energy else None
+        has_it = issubclass(self.instance_class, base)
+        return getattr(self.instance_class, name) if has_it else None
 
     overload_method(types.BaseNamedTuple, name, strict=False, jit_options=INLINE_OPTIONS)(
         implementation
     )
 
 
-for _name, _member in vars(Energy).items():
-    if callable(_member) and not _name.startswith("_"):
-        _expose(_name)
+for _base in (Energy, SimulationKernel):
+    for _name, _member in vars(_base).items():
+        if callable(_member) and not _name.startswith("_"):
+            _expose(_base, _name)
 
 
 @inline
@@ -48,3 +51,21 @@ def point_factors(energy: Energy, points: Array, columns: range, row: int) -> tu
         first *= factors[0]
         second *= factors[1]
     return first, second
+
+
+def typical_distance(energy: Energy, points: Array, neighbour: int, rows: int = 4) -> float:
+    """The total from a point to its nearest, second nearest, … `neighbour`, judged from a few."""
+    if isinstance(energy, ProductEnergy):  # It has no use for a target.
+        return 1.0
+    distances = np.array([energy.term(points[:, [row]], points).sum(axis=0) for row in range(rows)])
+    return float(np.sort(distances)[:, min(max(neighbour, 1), points.shape[1] - 1)].mean())
+
+
+@hot_kernel
+def fill_totals(energy: Energy, points: Array, skipped: int, totals: Array) -> None:
+    """Each pair's total over all columns but the `skipped` one, which may be past the last."""
+    before, after = range(min(skipped, len(points))), range(skipped + 1, len(points))
+    for first in range(0, points.shape[1], WIDTH):
+        for row in range(len(totals)):
+            total = joined(energy, filled(points, energy.empty_total()), points, before, row, first)
+            store(totals[row], first, joined(energy, total, points, after, row, first))

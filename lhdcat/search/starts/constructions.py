@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 
+from lhdcat.bounds import d1_bound
 from lhdcat.utils.arrays import Array, Levels
 from lhdcat.utils.checks import ranks
 
@@ -50,3 +51,14 @@ def ranked_sobol(n: int, k: int, seed: int) -> Levels:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The balance properties")
         return ranks(qmc.Sobol(k, rng=seed).random(n))
+
+
+def manhattan_stripes(n: int) -> Levels:
+    """An n × 2 design with the largest possible least L1 distance, after van Dam et al. (2007).
+
+    The second column climbs in steps of an odd m, and starts each stripe half a step aside.
+    """
+    distance = d1_bound(n, 2)
+    step = distance - 1 + distance % 2
+    starts = (-1 - np.arange(step) * (step + 1) // 2) % step
+    return np.column_stack([np.arange(n), np.concatenate([np.arange(s, n, step) for s in starts])])

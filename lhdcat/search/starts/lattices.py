@@ -94,7 +94,7 @@ def _total_energies(
 def lattice_start(criterion: Criterion, n: int, k: int, seed: int, budget: Budget) -> Levels:
     """The best cut found within the budget: first at random, then by nudging the best so far."""
     budget = budget.started()
-    energy = criterion.energy(n)
+    energy = criterion.energy.of_size(n, k)
     cutter = _packing_cutter if criterion.by_distance else _rank_one_cutter
     cut, count, handled = cutter(n, k)
     work = aligned(k + 1, n, np.float32)

@@ -1,0 +1,19 @@
+"""Nearly orthogonal designs: uncorrelated columns first, and then runs that are far apart."""
+
+from lhdcat.criteria.maximin import MAXIMIN, Maximin, Shortfall
+from lhdcat.scores import Scores
+
+NEGLIGIBLE_CORRELATION = 0.01
+"""Any smaller correlation counts as this, so that distance decides among such designs."""
+
+
+class Orthogonal(Maximin):
+    def loss(self, scores: Scores) -> tuple[float, ...]:
+        correlation = max(round(scores.max_correlation, 12), NEGLIGIBLE_CORRELATION)
+        return correlation, *super().loss(scores)
+
+
+# It anneals as maximin does. `search.annealing.decorrelation` then finishes each design.
+ORTHOGONAL = Orthogonal(
+    "orthogonal", "max_correlation", Shortfall, MAXIMIN.nanoseconds, MAXIMIN.cooling
+)

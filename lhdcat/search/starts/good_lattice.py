@@ -1,0 +1,170 @@
+"""Good-lattice-point designs, in which run i has the value (i·h + b) mod N in each column.
+
+The generator h is coprime to N, so a column is a permutation. N is n, or n + 1 with one run left
+out. Williams' transformation folds a column in the middle, which parts the runs where k is near n
+(Wang, Xiao and Xu 2018). Their equidistant designs are the folded ones with N = 2n + 1.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from lhdcat.criteria.base import Criterion, Energy
+from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.energies import fill_totals, point_factors, typical_distance
+from lhdcat.search.core.jit import hot_kernel
+from lhdcat.search.core.rng import permutations, seed_for, uniforms
+from lhdcat.search.core.simd import WIDTH, aligned, filled, load, sum_of, where
+from lhdcat.utils.arrays import Array, Floats, Levels
+
+_MOST_GENERATORS = 256
+_MOST_CHOSEN_COLUMNS = 64
+_CANDIDATES = 24
+_MOST_ROUNDS = 6
+
+
+class Lattice(NamedTuple):
+    n: int
+    modulus: int
+    folded: bool
+
+    def columns(self, generators: Array, shifts: Array) -> Array:
+        """The levels for each generator and shift, one column of the design in each row."""
+        n, modulus = self.n, self.modulus
+        if modulus > n + 1:
+            values = np.outer(generators, np.arange(1, n + 1)) % modulus
+            return np.asarray(np.minimum(values, modulus - values) - 1)
+        values = (np.outer(generators, np.arange(modulus)) + shifts[:, None]) % modulus
+        if self.folded:
+            values = np.minimum(2 * values, 2 * (modulus - values) - 1)
+        return values if modulus == n else values[:, 1:] - (values[:, 1:] > values[:, :1])
+
+
+@lru_cache(maxsize=8)
+def _units(modulus: int) -> Array:
+    """The generators up to N/2. The others give the same columns, reflected."""
+    halves = np.arange(1, modulus // 2 + 1)
+    return halves[np.gcd(halves, modulus) == 1]
+
+
+def good_generators(modulus: int, k: int, seed: int) -> Array:
+    """One at a time, each with the least wrap-around discrepancy beside those before it.
+
+    That discrepancy is the same for every shift, and for a lattice it takes only O(N).
+    """
+    units = _units(modulus)
+    units = units[permutations(seed, 1, len(units))[0]]
+    if k > min(len(units), _MOST_CHOSEN_COLUMNS):
+        return np.resize(units, k)
+    units = units[:_MOST_GENERATORS]
+    gaps = np.outer(units, np.arange(1, modulus // 2 + 1)) % modulus / modulus
+    factors = 1.125 - 0.75 * gaps * (1 - gaps)
+    chosen, product = [0], factors[0]
+    while len(chosen) < k:
+        # Rounded, so that generators that tie exactly are told apart alike on every machine.
+        discrepancies = (factors @ product / product.sum()).round(12)
+        discrepancies[chosen] = math.inf
+        chosen.append(int(discrepancies.argmin()))
+        product = product * factors[chosen[-1]]
+    return units[chosen]
+
+
+def quick_lattice(n: int, k: int, seed: int, folded: bool) -> Levels:
+    """A good lattice with random shifts, in about the time that Sobol' points take."""
+    modulus = max(n, n + 1, key=lambda size: len(_units(size)))
+    shifts = (uniforms(seed, 1, k)[0] * modulus).astype(np.int64)
+    return Lattice(n, modulus, folded).columns(good_generators(modulus, k, seed), shifts).T
+
+
+@hot_kernel
+def price_columns(
+    energy: Energy,
+    points: Array,
+    column: int,
+    rest: Array,
+    candidates: Array,
+    target: float,
+    prices: Floats,
+) -> None:
+    """The energy with each candidate as `column`. The last candidate is the rows' numbers."""
+    before, after = range(column), range(column + 1, len(points))
+    for at in range(len(prices)):
+        prices[at] = 0
+    for row in range(energy.runs):
+        early = point_factors(energy, points, before, row)
+        late = point_factors(energy, points, after, row)
+        for at in range(len(prices)):
+            x, costs = candidates[at], filled(points, 0.0)
+            for first in range(row - row % WIDTH, points.shape[1], WIDTH):
+                total = energy.join(load(rest[row], first), energy.term(x[row], load(x, first)))
+                costs += where(load(candidates[-1], first) > row, energy.cost(total, target), 0.0)
+            own = energy.point_factors(x[row])
+            factors = early[0] * late[0] * own[0], early[1] * late[1] * own[1]
+            prices[at] += sum_of(costs) + energy.point_cost(factors[0], factors[1], energy.runs)
+
+
+def _draw_lattice(criterion: Criterion, n: int, k: int, seed: int) -> tuple[Lattice, Array, Array]:
+    """A lattice to start from, with its generators and shifts."""
+    size, fold, shifted, shift = uniforms(seed, 1, 4)[0]
+    modulus = n + int(size * (len(_units(n)) + len(_units(n + 1))) >= len(_units(n)))
+    folded = fold < (0.7 if criterion.by_distance or not criterion.symmetric else 0.1)
+    if criterion.by_distance and fold < 0.15:
+        modulus = 2 * n + 1
+    shifts = np.full(k, int(shift * modulus) if folded or shifted < 0.5 else 0)
+    return Lattice(n, modulus, folded), good_generators(modulus, k, seed), shifts
+
+
+def _exchanges(criterion: Criterion, n: int, k: int, seed: int) -> Iterator[tuple[float, Array]]:
+    """Give one column at a time its best generator and shift, and start anew when none helps."""
+    energy = criterion.energy.of_size(n, k)
+    count = 1 + 2 * _CANDIDATES
+    points, rest, trials = (aligned(rows, n, energy.precision(k)) for rows in (k, n, count + 1))
+    points[:], trials[:], trials[-1, :n] = np.nan, np.nan, np.arange(n)
+    coordinates, prices = energy.coordinates(np.arange(n, dtype=float)), np.empty(count)
+    target = 0.0
+    while True:
+        seed = seed_for(seed)
+        lattice, generators, shifts = _draw_lattice(criterion, n, k, seed)
+        levels, units = lattice.columns(generators, shifts), _units(lattice.modulus)
+        points[:, :n] = coordinates[levels]
+        target = target or 1.2 * typical_distance(energy, points[:, :n], 1)
+        unchanged = 0
+        for step in range(_MOST_ROUNDS * k):
+            column, draws = step % k, uniforms(seed + step + 1, 2, _CANDIDATES)
+            h, b = np.full(count, generators[column]), np.full(count, shifts[column])
+            # Half have another generator and half another shift, spread over all that there are.
+            spread = (np.arange(_CANDIDATES) + draws) / _CANDIDATES
+            others = units[(spread[0] * 2 % 1 * len(units)).astype(int)]
+            h[1 : 1 + _CANDIDATES] = np.where(spread[0] < 0.5, others, lattice.modulus - others)
+            b[1 + _CANDIDATES :] = spread[1] * lattice.modulus
+            candidates = lattice.columns(h, b)
+            trials[:-1, :n] = coordinates[candidates]
+            fill_totals(energy, points, column, rest)
+            price_columns(energy, points, column, rest, trials, target, prices)
+            best = int(np.nan_to_num(prices, nan=math.inf).argmin())
+            generators[column], shifts[column] = h[best], b[best]
+            levels[column], points[column] = candidates[best], trials[best]
+            yield prices[best], levels
+            if (unchanged := 0 if best else unchanged + 1) >= k:
+                break
+
+
+def exchange_seconds(criterion: Criterion, n: int, k: int) -> float:
+    """About how long it takes to choose one column."""
+    pairs = n * (n + WIDTH) * (_CANDIDATES + k) * criterion.nanoseconds[0] / (2 * WIDTH)
+    return 5e-5 + 1e-9 * (pairs + 20 * _CANDIDATES * n)
+
+
+def good_lattice_start(criterion: Criterion, n: int, k: int, seed: int, budget: Budget) -> Levels:
+    """The lattice design with the least energy that is found within the budget."""
+    exchanges = _exchanges(criterion, n, k, seed)
+    least, best = math.inf, np.empty((n, k), dtype=np.int64)
+    for steps, _, _ in budget.started().slices(exchange_seconds(criterion, n, k)):
+        for _ in range(steps):
+            price, levels = next(exchanges)
+            if not price >= least:
+                least, best = price, levels.T.astype(np.int64, order="C")
+    return best
