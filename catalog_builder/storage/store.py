@@ -169,21 +169,18 @@ class Store:
             rows = self.query("select * from entries where n = ? and k = ?", scores.n, scores.k)
             held = {row["criterion"]: (scores_of(row), row) for row in rows}
             for name, criterion in CATALOG_CRITERIA.items():
-                if not (
-                    criterion.better(scores, held[name][0]) if name in held else name in create
-                ):
+                own, row = held.get(name, (None, None))
+                if not (criterion.better(scores, own) if own else name in create):
                     continue
                 best, chosen = scores, candidate
-                for other, row in () if name in held else held.values():
+                for other, its in () if own else held.values():
                     if criterion.better(other, best):
-                        best = other
-                        chosen = Candidate(
-                            levels_of(row), row["method"], row["seed"], chosen.effort
-                        )
+                        origin = its["method"], its["seed"], candidate.effort
+                        best, chosen = other, Candidate(levels_of(its), *origin)
                 entry = Entry(scores.n, scores.k, name)
                 self._keep(entry, chosen, best, name == ordered_for and chosen is candidate)
-                old = held[name][1][criterion.score] if name in held else None
-                records.append(Record(entry, old, getattr(best, criterion.score), chosen.method))
+                old, new = row[criterion.score] if row else None, getattr(best, criterion.score)
+                records.append(Record(entry, old or None, new, chosen.method))
         return records
 
     def _keep(self, entry: Entry, candidate: Candidate, scores: Scores, ordered: bool) -> None:
