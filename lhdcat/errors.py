@@ -11,3 +11,7 @@ class CatalogError(Exception):
 
 class MissingExtra(ImportError):
     """An optional dependency is not installed."""
+
+
+class CompilerDisabled(RuntimeError):
+    """A search was asked for, and numba's compiler is turned off."""

@@ -164,7 +164,7 @@ def status(folder: Path) -> None:
             catch_up(store)
             rows = store.rows()
     else:
-        rows = open_catalog(folder).rows()
+        rows = open_catalog(folder).stored_rows()
     sizes = {(row["n"], row["k"]) for row in rows}
     hours = sum(row["effort"] for row in rows) / 3600
     unsearched = sum(row["search_edition"] < EDITION for row in rows)

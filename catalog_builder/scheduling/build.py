@@ -17,6 +17,7 @@ from lhdcat.utils.messages import note
 
 _MOST_FAILURES_IN_A_ROW = 8
 _POLL_SECONDS = 1.0
+_START_WORKERS = "Start some with `dask worker ADDRESS`."
 
 
 def store_result(store: Store, planner: Planner, job: Job, result: Candidate) -> list[Record]:
@@ -50,19 +51,29 @@ def build(
     report: Callable[[list[Record]], object],
     duties_first: bool = True,
 ) -> None:
-    """Work for `seconds`; without them, until the planner's duties are done."""
+    """Work for `seconds`; without them, until the planner's duties are done.
+
+    Raises CatalogError if the time ends and there has never been a worker.
+    """
     deadline = time.monotonic() + (seconds or math.inf)
     flying: dict[Future[Candidate], Job] = {}
     failures, room, counted = 0, 0, -math.inf
+    waiting = staffed = False
     try:
         while (now := time.monotonic()) < deadline:
             if now - counted > _POLL_SECONDS:
                 room = 2 * workers.capacity()  # Twice, so that no worker waits for us.
                 counted = now
+                if not room and not waiting:
+                    note(f"Waiting for workers, since the scheduler has none. {_START_WORKERS}")
+                waiting, staffed = not room, staffed or room > 0
+            if waiting and not flying and (seconds or planner.duties_left):
+                time.sleep(min(_POLL_SECONDS, deadline - now))
+                continue
             while len(flying) < room and (seconds or planner.duties_left):
                 if (job := planner.next_job(duties_first)) is None:
                     break
-                flying[workers.executor.submit(work, job)] = job
+                flying[_submit(workers, job)] = job
             if not flying:
                 return
             done, _ = wait(flying, min(_POLL_SECONDS, deadline - now), FIRST_COMPLETED)
@@ -75,6 +86,7 @@ def build(
                 except CatalogError:
                     raise
                 except Exception as error:  # A worker can fail in any way.
+                    workers.capacity()  # If all the workers are lost, that is the thing to say.
                     failures += 1
                     _report_failure(job, error, failures)
             report(records)
@@ -83,6 +95,16 @@ def build(
             "A worker process died, perhaps for lack of memory. The results so far are stored; "
             "run it again, with fewer --workers if it recurs."
         ) from error
+    if waiting and not staffed:
+        raise CatalogError(f"The time ended before any worker came. {_START_WORKERS}")
+
+
+def _submit(workers: Workers, job: Job) -> Future[Candidate]:
+    try:
+        return workers.executor.submit(work, job)
+    except Exception:
+        workers.capacity()  # It explains a lost scheduler, for which Dask has no one exception.
+        raise
 
 
 def _report_failure(job: Job, error: Exception, failures: int) -> None:

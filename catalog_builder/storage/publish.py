@@ -12,6 +12,7 @@ import numpy as np
 from catalog_builder.storage.locks import sole_process
 from catalog_builder.storage.merge import catch_up
 from catalog_builder.storage.store import Store, entry_of, levels_of, scores_of
+from lhdcat.catalog.columns import DESIGN_COLUMNS, METHOD_COLUMNS
 from lhdcat.catalog.comparison import comparison_columns
 from lhdcat.catalog.reader import (
     FORMAT_VERSION,
@@ -20,49 +21,15 @@ from lhdcat.catalog.reader import (
     TABLES,
     Catalog,
     Row,
+    close_catalog,
     dataset_name,
 )
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.design import design_id
 from lhdcat.errors import CatalogError
-from lhdcat.scores import FORMAT_2_SCORES, METHOD_SCORES, SCORE_MEANINGS, WHOLE_SCORES
 from lhdcat.utils.extras import require
 from lhdcat.utils.files import flush_to_disk
 from lhdcat.version import __version__
-
-_SCORE_TYPES = {name: int if name in WHOLE_SCORES else float for name in SCORE_MEANINGS}
-_DESIGN_COLUMNS = {
-    "n": int,
-    "k": int,
-    "criterion": str,
-    **{name: kind for name, kind in _SCORE_TYPES.items() if name not in FORMAT_2_SCORES},
-    "upper_bound": int,
-    "bound_kind": str,
-    "bound_ratio": float,
-    "proven_optimal": int,
-    "published": float,
-    "published_j1": int,
-    "published_source": str,
-    "gain": float,
-    "method": str,
-    "seed": int,
-    "effort": float,
-    "found_after": float,
-    "search_edition": int,
-    "id": str,
-    # These come last, so that a program that reads format 1 by position reads format 2 too.
-    **{name: _SCORE_TYPES[name] for name in FORMAT_2_SCORES},
-    "d1_bound": int,
-}
-_METHOD_COLUMNS = {
-    "n": int,
-    "k": int,
-    "method": str,
-    **{name: _SCORE_TYPES[name] for name in METHOD_SCORES},
-    "seconds": float,
-    "time_limit": float,
-    "seed": int,
-}
 
 
 def design_row(row: Row) -> Row:
@@ -70,7 +37,7 @@ def design_row(row: Row) -> Row:
     derived = comparison_columns(scores_of(row), CATALOG_CRITERIA[row["criterion"]])
     times = {name: round(row[name], 3) for name in ("effort", "found_after")}
     whole = {**row, **derived, **times, "id": design_id(levels_of(row))}
-    return {name: whole[name] for name in _DESIGN_COLUMNS}
+    return {name: whole[name] for name in DESIGN_COLUMNS}
 
 
 def _matrices(rows: list[Row], edition: str) -> bytes:
@@ -88,15 +55,26 @@ def _matrices(rows: list[Row], edition: str) -> bytes:
 def _tables(designs: list[Row], results: list[Row], edition: str) -> bytes:
     with closing(sqlite3.connect(":memory:")) as connection:
         db = require("sqlite_utils", "build").Database(connection)
-        db["designs"].create(_DESIGN_COLUMNS, pk=("n", "k", "criterion")).insert_all(designs)
+        db["designs"].create(DESIGN_COLUMNS, pk=("n", "k", "criterion")).insert_all(designs)
         for column in ("criterion", "k", "gain", "proven_optimal", "method"):
             db["designs"].create_index([column])
-        db["method_results"].create(_METHOD_COLUMNS, pk=("n", "k", "method")).insert_all(results)
+        db["method_results"].create(METHOD_COLUMNS, pk=("n", "k", "method")).insert_all(results)
         meta = {"format_version": FORMAT_VERSION, "edition": edition, "lhdcat_version": __version__}
         db["meta"].insert_all([{"key": key, "value": str(v)} for key, v in meta.items()], pk="key")
         connection.commit()
         db.vacuum()
         return connection.serialize()
+
+
+def _rename(pending: Path, target: Path) -> None:
+    try:
+        pending.replace(target)
+    except PermissionError as error:
+        raise CatalogError(
+            f"Cannot replace {target} ({error.strerror}). Nothing is lost. Windows keeps a file "
+            "that is open: end any program that reads this catalog, such as `lhdcat serve`, and "
+            "run `lhdcat-build publish`."
+        ) from error
 
 
 def _finish_earlier(folder: Path) -> None:
@@ -105,7 +83,7 @@ def _finish_earlier(folder: Path) -> None:
         with closing(Catalog(folder)) as catalog:
             in_use = catalog.tables_path
         if in_use.name != TABLES:
-            in_use.replace(folder / TABLES)
+            _rename(in_use, folder / TABLES)
 
 
 def _swap_in(folder: Path, files: dict[str, bytes]) -> None:
@@ -123,7 +101,7 @@ def _swap_in(folder: Path, files: dict[str, bytes]) -> None:
             "Check the disk's free space and the folder's permissions, and publish again."
         ) from error
     for name in (MATRICES, TABLES):
-        pending[name].replace(folder / name)
+        _rename(pending[name], folder / name)
 
 
 def publish(store: Store) -> int:
@@ -138,6 +116,7 @@ def publish(store: Store) -> int:
         edition = hashlib.sha256(repr((designs, results)).encode()).hexdigest()[:16]
         files = {MATRICES: _matrices(rows, edition), TABLES: _tables(designs, results, edition)}
         store.note_read(edition)
+        close_catalog(store.folder)  # Windows cannot replace a file that is open.
         _finish_earlier(store.folder)
         _swap_in(store.folder, files)
     return len(rows)

@@ -4,15 +4,18 @@ import math
 import os
 import sqlite3
 import threading
+import weakref
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePath
 from typing import Any, NamedTuple
+from urllib.parse import quote
 
 import h5py
 import numpy as np
 
 from lhdcat.bounds import d1_bound
+from lhdcat.catalog.columns import columns_of_format
 from lhdcat.criteria import Criterion
 from lhdcat.design import Design, design_id
 from lhdcat.errors import CatalogError
@@ -41,6 +44,12 @@ def dataset_name(n: int, k: int, criterion: str) -> str:
     return f"{criterion}/{n}x{k}"
 
 
+def read_only_address(path: PurePath) -> str:
+    """SQLite's address for an absolute path. It refuses the host that `as_uri` gives a share."""
+    name = quote(os.fsencode(path.as_posix()), safe="/:")
+    return f"file://{'' if name.startswith('/') else '/'}{name}?mode=ro&immutable=1"
+
+
 class Catalog:
     """One catalog, open for reading. `tables_path` is its SQLite file."""
 
@@ -55,13 +64,18 @@ class Catalog:
             pending = name == TABLES and (folder / (TABLES + PENDING)).is_file()
             if not (folder / name).is_file() and not pending:
                 raise self.error(f"has no {name}")
-        with self._reading():
-            # Locks fail on NFS and read-only mounts, and a published file never changes.
-            self._matrices = h5py.File(folder / MATRICES, "r", locking=False)
+        with self._reading(), ExitStack() as files:
+            # Given a name, HDF5 takes a lock, which fails on NFS and read-only mounts. Told not
+            # to, it refuses a file that this process has also opened in the usual way.
+            stream = files.enter_context((folder / MATRICES).open("rb", buffering=0))
+            self._matrices = files.enter_context(h5py.File(stream, "r"))
             self.format_version = int(self._matrices.attrs["format_version"])
             self._check_version(self.format_version)
             self.edition = bytes(self._matrices.attrs["edition"]).decode()
-            self._open_tables()
+            self._open_tables(files)
+            self._check_columns()
+            # This also runs at exit, while HDF5 can still call on the Python stream.
+            self._close_files = weakref.finalize(self, files.pop_all().close)
 
     def _check_version(self, version: int) -> None:
         if version > FORMAT_VERSION:
@@ -70,15 +84,16 @@ class Catalog:
                 f"up to version {FORMAT_VERSION}. Upgrade lhdcat."
             )
 
-    def _open_tables(self) -> None:
+    def _open_tables(self, files: ExitStack) -> None:
         # A publisher renames the matrices first, so their tables may still have the pending name.
         # It may also rename them while we look, hence the third try.
         for name in (TABLES, TABLES + PENDING, TABLES):
             self.tables_path = self.folder / name
             if not self.tables_path.is_file():
                 continue
-            address = self.tables_path.resolve().as_uri() + "?mode=ro&immutable=1"
+            address = read_only_address(self.tables_path.resolve())
             self._tables = sqlite3.connect(address, uri=True, check_same_thread=False)
+            files.callback(self._tables.close)
             self._tables.row_factory = sqlite3.Row
             meta = {row["key"]: row["value"] for row in self.query("select * from meta")}
             self._check_version(int(meta["format_version"]))
@@ -86,6 +101,14 @@ class Catalog:
                 return
             self._tables.close()
         raise self.error(f"has a {MATRICES} and a {TABLES} that were not published together")
+
+    def _check_columns(self) -> None:
+        for table, names in columns_of_format(self.format_version).items():
+            found = {row["name"] for row in self.query(f"pragma table_info({table})")}
+            if not found:
+                raise self.error(f"is damaged ({TABLES} has no table {table})")
+            if lost := ", ".join(name for name in names if name not in found):
+                raise self.error(f"is damaged (the table {table} of {TABLES} has no column {lost})")
 
     def error(self, problem: str) -> CatalogError:
         cure = (
@@ -158,8 +181,8 @@ class Catalog:
         return [(row["n"], row["k"]) for row in rows]
 
     def close(self) -> None:
-        self._matrices.close()
-        self._tables.close()
+        with self._lock:
+            self._close_files()
 
 
 _open: dict[Path, tuple[object, Catalog]] = {}
@@ -183,6 +206,13 @@ def open_catalog(folder: Path) -> Catalog:
     if held is None or held[0] != stamp:
         held = _open[folder] = stamp, Catalog(folder)
     return held[1]
+
+
+def close_catalog(folder: Path) -> None:
+    """Close what `open_catalog` keeps open of this folder, under any of its names."""
+    for name in list(_open):
+        if name.resolve() == folder.resolve():
+            _open.pop(name)[1].close()
 
 
 def own_folder() -> Path | None:

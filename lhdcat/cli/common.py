@@ -8,11 +8,18 @@ from typing import Any
 import click
 
 from lhdcat.criteria import CRITERIA
-from lhdcat.errors import CatalogError, MissingExtra, NotInCatalog
+from lhdcat.errors import CatalogError, CompilerDisabled, MissingExtra, NotInCatalog
+from lhdcat.utils.streams import spell_out_what_cannot_be_encoded
+
+_EXPLAINED = (ValueError, TypeError, CatalogError, NotInCatalog, MissingExtra, CompilerDisabled)
 
 
 class Commands(click.Group):
     """A group whose commands fail with one message, never a traceback."""
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        spell_out_what_cannot_be_encoded(sys.stdout, sys.stderr)
+        return super().main(*arguments, **options)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -29,7 +36,7 @@ class Commands(click.Group):
             raise click.ClickException(message) from error
         except MemoryError as error:
             raise click.ClickException("Out of memory. Ask for a smaller size.") from error
-        except (ValueError, TypeError, CatalogError, NotInCatalog, MissingExtra) as error:
+        except _EXPLAINED as error:
             raise click.ClickException(str(error)) from error
 
 

@@ -9,6 +9,8 @@ from typing import Any
 from datasette.app import Datasette
 from datasette.database import Database
 
+from lhdcat.catalog.reader import read_only_address
+
 DATABASE = "catalog"
 
 wants_page = ContextVar("wants_page", default=False)
@@ -21,7 +23,7 @@ class CatalogDatabase(Database):
     def __init__(self, datasette: Datasette, path: Path) -> None:
         super().__init__(datasette, str(path), is_mutable=False)
         # Datasette's own address for a file breaks on a path with #, ? or %.
-        self._address = path.resolve().as_uri() + "?mode=ro&immutable=1"
+        self._address = read_only_address(path.resolve())
         # Its threads connect on first use, when a publisher may have replaced the file.
         self._unused = [self._open() for _ in range(datasette.setting("num_sql_threads"))]
 

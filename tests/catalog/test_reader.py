@@ -92,8 +92,8 @@ def test_no_flipped_byte_gives_a_wrong_design(own, name):
 
 def test_a_newer_format_asks_for_an_upgrade(own):
     with h5py.File(own / "catalog.h5", "r+") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(lhdcat.CatalogError, match=r"version 2.*Upgrade"):
+        file.attrs["format_version"] = 3
+    with pytest.raises(lhdcat.CatalogError, match=r"version 3.*Upgrade"):
         lhdcat.get(50, 5)
 
 

@@ -2,11 +2,14 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
+from lhdcat.errors import CompilerDisabled
+from lhdcat.search.core.kernel_cache import KernelCache
 from lhdcat.utils.messages import note
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -16,11 +19,22 @@ OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 INLINE_OPTIONS: dict[str, Any] = {"forceinline": True, "_nrt": False, **OPTIONS}
 
 
+def check_compiler() -> None:
+    """The kernels use vector types that exist only in compiled code."""
+    if numba.config.DISABLE_JIT:
+        raise CompilerDisabled(
+            "This needs numba's compiler, which NUMBA_DISABLE_JIT has turned off. "
+            "Unset that variable. Designs in the catalog need no compiler."
+        )
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    try:
-        return cast(Function, numba.njit(cache=True, **OPTIONS, **options)(function))
-    except RuntimeError:  # No cache folder is writable.
-        return cast(Function, numba.njit(**OPTIONS, **options)(function))
+    if numba.config.DISABLE_JIT:
+        return cast(Function, lambda *_, **__: check_compiler())
+    dispatcher = numba.njit(**OPTIONS, **options)(function)
+    with suppress(RuntimeError):  # No cache folder is writable.
+        dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:

@@ -1,0 +1,60 @@
+"""numba's cache of compiled kernels, made so that no state of its files can stop a search."""
+
+import pickle
+import threading
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+
+from lhdcat.utils.messages import note
+
+_unsaid = threading.Lock()
+
+
+class _CheckedFiles(IndexDataCacheFile):
+    """Takes a damaged file for a missing one, which is then compiled and written again.
+
+    numba writes its index before the code. After a failed write, or two processes' at once, the
+    index may point to other code. So each file of code says what it is, and has a checksum.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        content = self._dump((self._version, self._source_stamp, key, data))
+        super().save(key, (zlib.crc32(content), content))
+
+    def load(self, key: Any) -> Any:
+        try:
+            checksum, content = super().load(key)
+            if zlib.crc32(content) != checksum:
+                return None
+            *label, data = pickle.loads(content)
+        except Exception:  # Unpickling a damaged file can fail in any way.
+            return None
+        return data if label == [self._version, self._source_stamp, key] else None
+
+    def _load_index(self) -> Any:
+        try:
+            return dict(super()._load_index())
+        except Exception:
+            return {}
+
+
+class KernelCache(FunctionCache):
+    """Raises RuntimeError if no folder for it is writable."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except OSError as error:
+            if _unsaid.acquire(False):
+                note(
+                    f"Cannot save the compiled search in {self.cache_path} ({error.strerror}), so "
+                    "the next run compiles it again. NUMBA_CACHE_DIR can name another folder."
+                )
