@@ -8,7 +8,8 @@ from scipy.stats import qmc
 from lhdcat.api import designs
 from lhdcat.criteria import criterion_named
 from lhdcat.utils.arrays import Floats, Levels
-from lhdcat.utils.checks import whole_number
+from lhdcat.utils.checks import check_size, whole_number
+from lhdcat.utils.messages import note
 
 __all__ = ["LatinHypercube"]
 
@@ -19,7 +20,7 @@ class LatinHypercube(qmc.QMCEngine):
     """Optimised Latin hypercubes, with the interface of scipy's class of the same name.
 
     Each call of `random(n)` takes the n × d design, permutes its rows, and permutes and reflects
-    its columns.
+    its columns. A size beyond lhdcat's limits is handed over to scipy's class, with a note.
 
     Parameters
     ----------
@@ -36,13 +37,16 @@ class LatinHypercube(qmc.QMCEngine):
     rng, seed
         As in scipy, where `seed` is the older name.
     criterion
-        What the design is optimised for.
+        What the design is optimised for. By default it is "uniform", and with "random-cd" it is
+        "centered", the discrepancy that scipy's method lowers.
 
     Examples
     --------
     >>> LatinHypercube(3, rng=1).random(20).shape
     (20, 3)
     """
+
+    _has_handed_over = False
 
     def __init__(
         self,
@@ -53,7 +57,7 @@ class LatinHypercube(qmc.QMCEngine):
         optimization: str | None = None,
         rng: Any = None,
         seed: Any = None,
-        criterion: str = "uniform",
+        criterion: str | None = None,
     ) -> None:
         if rng is not None and seed is not None:
             raise TypeError("Give rng or seed, not both.")
@@ -63,6 +67,8 @@ class LatinHypercube(qmc.QMCEngine):
             raise ValueError(f"optimization must be 'random-cd' or 'lloyd'; got {optimization!r}.")
         super().__init__(d, rng=np.random.default_rng(_entropy(seed if rng is None else rng)))
         self.scramble = scramble
+        if criterion is None:
+            criterion = "centered" if str(optimization).lower() == "random-cd" else "uniform"
         self.criterion = criterion_named(criterion).name
         self._strength = strength
         self._last: Levels = np.empty((0, d), dtype=np.int64)
@@ -74,16 +80,27 @@ class LatinHypercube(qmc.QMCEngine):
         n = whole_number(n, "n", least=0)
         if n == 0 or self.d == 0:
             return np.empty((n, self.d))
-        if self._strength == 2:
+        if self._strength == 2 or self._is_beyond_limits(n):
             options = {"scramble": self.scramble, "optimization": self._spread_method}
             seed = self.rng.integers(2**63)
-            return qmc.LatinHypercube(self.d, strength=2, rng=seed, **options).random(n)
+            engine = qmc.LatinHypercube(self.d, strength=self._strength, rng=seed, **options)
+            return engine.random(n)
         levels = self.rng.permutation(self._next_levels(n))
         if not self.scramble:
             return (levels + 0.5) / n
         if self._spread_method is None:
             levels = (levels + self.rng.integers(n, size=self.d)) % n
         return (levels + self.rng.random(levels.shape)) / n
+
+    def _is_beyond_limits(self, n: int) -> bool:
+        try:
+            check_size(n, self.d)
+        except ValueError:
+            if not self._has_handed_over:
+                note(f"{n:,} × {self.d:,} is beyond lhdcat's limits, so these points are scipy's.")
+            self._has_handed_over = True
+            return True
+        return False
 
     def _next_levels(self, n: int) -> Levels:
         """A symmetric design has few sets of midpoints, so the last call's is drawn again."""

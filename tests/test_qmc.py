@@ -77,3 +77,28 @@ def test_midpoints_never_repeat_the_last_calls():
     engine = LatinHypercube(3, rng=0, scramble=False)
     draws = [naive.row_set(engine.random(24)) for _ in range(100)]
     assert all(first != second for first, second in pairwise(draws))
+
+
+@pytest.mark.parametrize(("d", "n"), [(1500, 1), (1001, 3), (2, 1_000_001)])
+def test_a_size_beyond_the_limits_goes_to_scipy_with_one_note(d, n, caplog):
+    engine = LatinHypercube(d, rng=1)
+    points = engine.random(n)
+    assert (np.sort(np.floor(points * n), axis=0) == np.arange(n)[:, None]).all()
+    assert points.shape == (n, d)
+    assert (engine.reset().random(n) == points).all()
+    assert caplog.text.count("these points are scipy's") == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "criterion"),
+    [
+        ({"optimization": "random-cd"}, "centered"),
+        ({"optimization": "Random-CD", "criterion": "uniform"}, "uniform"),
+        ({"optimization": "lloyd"}, "uniform"),
+    ],
+)
+def test_random_cd_gives_the_centered_design_unless_another_is_named(options, criterion):
+    engine = LatinHypercube(4, scramble=False, **options)
+    expected = lhdcat.get(30, 4, criterion).scores.centered_discrepancy
+    assert engine.criterion == criterion
+    assert qmc.discrepancy(engine.random(30)) == pytest.approx(expected)
