@@ -31,6 +31,7 @@ _HEAT_SWEEPS = 70
 _SHORTEST_HEAT = 0.003
 _FEWEST_HEATS = 12
 _MOST_HEATS = 96
+_MOST_VARIABLES_FOR_LATTICE = 3
 # Of the whole budget. The polish has the rest.
 _HEATS, _SEMIFINALS, _FINALS = 0.2, 0.24, 0.48
 
@@ -103,6 +104,11 @@ class Race:
         heats = int(_HEATS * self.threads.budget.seconds / max(heat, _SHORTEST_HEAT))
         if heats < _FEWEST_HEATS:
             return self._hurry(head_starts)
+
+        if not problem.criterion.symmetric and problem.k > _MOST_VARIABLES_FOR_LATTICE:
+            # No other route beats plain annealing here, and it gains most from long runs.
+            self._round([*head_starts, plain], 2 + 2 * min(heats // 100, 3), 1)
+            return self.best
 
         constructed = [*head_starts, *problem.constructed_routes()]
         routes = [*constructed, plain, *problem.symmetric_routes()]
