@@ -4,17 +4,28 @@ from collections.abc import Sequence
 from typing import Any
 
 from lhdcat.api.defaults import SAMPLING_CRITERION
-from lhdcat.api.model import read_model
+from lhdcat.api.model import load_study, read_model
 from lhdcat.criteria import criterion_named
 from lhdcat.design import Design
 from lhdcat.inputs.correlations import Correlations
+from lhdcat.inputs.provenance import recorded_options
 from lhdcat.inputs.run_matching import Existing, read_existing
 from lhdcat.inputs.variables.reading import Variables, read_variables
 from lhdcat.sampling.correlation import KINDS, METHODS
 from lhdcat.sampling.extension import add_runs
+from lhdcat.sampling.placement import Placement
 from lhdcat.sampling.sample import Sample
 from lhdcat.sampling.variable import Variable
 from lhdcat.utils.checks import check_seed, whole_number
+
+_USUAL: dict[str, Any] = {
+    "criterion": SAMPLING_CRITERION,
+    "jitter": False,
+    "means": False,
+    "correlation": None,
+    "correlation_method": METHODS[0],
+    "correlation_kind": KINDS[0],
+}
 
 
 def extend(
@@ -27,6 +38,8 @@ def extend(
     correlation: Correlations | None = None,
     correlation_method: str | None = None,
     correlation_kind: str | None = None,
+    jitter: bool | None = None,
+    means: bool | None = None,
 ) -> Sample:
     """Add runs in the strata that the old ones leave empty, as far from them as can be.
 
@@ -42,10 +55,9 @@ def extend(
         is a variable: levels, points in the unit cube, or uniform over its own range.
     seed
         Seeds the search.
-    criterion
-        What the whole is optimised for: by default that of the Sample or Design, else "uniform".
-    correlation, correlation_method, correlation_kind
-        As for `sample`. By default, those of the Sample.
+    criterion, correlation, correlation_method, correlation_kind, jitter, means
+        As for `sample`. One that is left at None is carried on from the study: from `variables`
+        if that is a provenance, else from the Sample or Design.
 
     Returns
     -------
@@ -60,29 +72,51 @@ def extend(
     ([0.1, 0.375, 0.6, 0.875], True)
     """
     add, seed = whole_number(add, "add (the number of new runs)"), check_seed(seed)
-    design = existing.design if isinstance(existing, Sample) else existing
-    usual = design.criterion if isinstance(design, Design) else SAMPLING_CRITERION
-    criterion = criterion_named(usual if criterion is None else criterion).name
-    changes = (variables, correlation, correlation_method, correlation_kind)
-    unchanged = isinstance(existing, Sample) and all(change is None for change in changes)
-    method, kind = METHODS[0], KINDS[0]
-    if isinstance(existing, Sample) and (own := existing._model.dependence):
-        method, kind = own.method, own.kind
-        if variables is None and correlation is None:
-            correlation = existing.correlations or None
-    uncorrelated = correlation is None
-    listed = None if variables is None else read_variables(variables, uncorrelated=uncorrelated)
-    old = _start(existing, listed)
-    model = (
-        existing._model
-        if unchanged
-        else read_model(
-            old.variables, correlation, correlation_method or method, correlation_kind or kind
-        )
+    found, recorded = (None, {}) if variables is None else load_study(variables)
+    given = {
+        "criterion": criterion,
+        "jitter": jitter,
+        "means": means,
+        "correlation": correlation,
+        "correlation_method": correlation_method,
+        "correlation_kind": correlation_kind,
+    }
+    own = _options_of(existing, with_correlation=variables is None)
+    options = _USUAL | own | recorded
+    if jitter or means:  # One way to place the values replaces another.
+        options |= {"jitter": False, "means": False}
+    options |= {name: value for name, value in given.items() if value is not None}
+    criterion = criterion_named(options["criterion"]).name
+    placement = Placement(jitter=bool(options["jitter"]), means=bool(options["means"]))
+
+    uncorrelated = options["correlation"] is None
+    old = _start(
+        existing, None if found is None else read_variables(found, uncorrelated=uncorrelated)
     )
+    changes = (variables, correlation, correlation_method, correlation_kind, means)
+    if isinstance(existing, Sample) and all(change is None for change in changes):
+        model = existing._model
+    else:
+        model = read_model(
+            old.variables,
+            options["correlation"],
+            options["correlation_method"],
+            options["correlation_kind"],
+            placement.means,
+        )
     if isinstance(existing, Design):
-        old.columns.update(model.columns(existing.unit))
-    return add_runs(old.columns, old.as_written, model, add, criterion, seed)
+        old.columns.update(model.columns(existing.unit, means_of=existing.n * placement.means))
+    return add_runs(old.columns, old.as_written, model, add, criterion, placement, seed)
+
+
+def _options_of(existing: Any, with_correlation: bool) -> dict[str, Any]:
+    """Those that a Sample or a Design was made with."""
+    if isinstance(existing, Design):
+        return {"criterion": existing.criterion}
+    if not isinstance(existing, Sample):
+        return {}
+    options = recorded_options(existing.provenance, "The sample")
+    return options if with_correlation else options | {"correlation": None}
 
 
 def _start(existing: Any, variables: Sequence[Variable] | None) -> Existing:

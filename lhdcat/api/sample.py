@@ -1,24 +1,30 @@
 """Choosing runs of the user's variables."""
 
+from dataclasses import asdict
+from typing import Any
+
 from lhdcat.api import designs
 from lhdcat.api.defaults import SAMPLING_CRITERION
-from lhdcat.api.model import read_model
+from lhdcat.api.model import load_study, read_model
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.variables.reading import Variables, read_variables
+from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
 from lhdcat.sampling.sample import Sample
 from lhdcat.utils.checks import check_seed
+from lhdcat.utils.messages import note
 
 
 def sample(
     variables: Variables,
     n: int,
     *,
-    criterion: str = SAMPLING_CRITERION,
+    criterion: str | None = None,
     correlation: Correlations | None = None,
     seed: int | None = None,
     jitter: bool = False,
     endpoints: bool = False,
+    means: bool = False,
     correlation_method: str = "nataf",
     correlation_kind: str = "pearson",
 ) -> Sample:
@@ -33,7 +39,8 @@ def sample(
     n
         The number of runs. Level m of a variable becomes F⁻¹((m + 0.5) / n).
     criterion
-        What the design is optimised for.
+        What the design is optimised for: "simulation", unless `variables` is a provenance file
+        that records another.
     correlation
         A matrix in the variables' order, a mapping such as `{("a", "b"): 0.7}`, or a path.
     seed
@@ -42,6 +49,9 @@ def sample(
         Draw each value inside its stratum, not at the midpoint.
     endpoints
         Spread each bounded variable from its minimum to its maximum.
+    means
+        Give each continuous variable the mean of its stratum, which makes its own mean exact. A
+        correlation is then imposed by reordering.
     correlation_method
         "nataf" mixes the columns. "iman-conover" reorders them, and keeps every stratum's value.
     correlation_kind
@@ -54,9 +64,22 @@ def sample(
     [1.0, 3.0, 5.0, 7.0]
     """
     seed = None if seed is None else check_seed(seed)
-    placement = Placement(bool(jitter), bool(endpoints))
-    listed = read_variables(variables, uncorrelated=correlation is None)
-    model = read_model(listed, correlation, correlation_method, correlation_kind)
+    placement = Placement(bool(jitter), bool(endpoints), bool(means))
+    found, recorded = load_study(variables)
+    listed = read_variables(found, uncorrelated=correlation is None)
+    model = read_model(listed, correlation, correlation_method, correlation_kind, placement.means)
     placement.check(model)
+    _note_other_options(recorded, placement, model)
+    if criterion is None:
+        criterion = recorded.get("criterion", SAMPLING_CRITERION)
     design = designs.get(n, len(model.varying), criterion, seed=seed)
     return place_runs(design, model, placement, seed)
+
+
+def _note_other_options(recorded: dict[str, Any], placement: Placement, model: Model) -> None:
+    used: dict[str, Any] = asdict(placement)
+    if dependence := model.dependence:
+        used |= {"correlation_method": dependence.method, "correlation_kind": dependence.kind}
+    for name, value in used.items():
+        if recorded.get(name) and recorded[name] != value:
+            note(f"The provenance records {name}={recorded[name]}. To use that, give it again.")

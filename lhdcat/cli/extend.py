@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lhdcat.cli.common import Number
-from lhdcat.cli.sampling import deliver, sampling_options
+from lhdcat.cli.sampling import MEANS_HELP, deliver, sampling_options
 from lhdcat.cli.table_options import INPUT_FILE, protect
 
 if TYPE_CHECKING:
@@ -17,11 +17,19 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("runs", type=INPUT_FILE)
 @click.option("--add", type=Number(), required=True, help="The number of new runs.")
-@click.option("--variables", type=INPUT_FILE, help="The variables file that the runs follow.")
+@click.option(
+    "--variables",
+    type=INPUT_FILE,
+    help="The variables file that the runs follow, or their provenance file.",
+)
 @click.option("--seed", type=Number(), default=0, show_default=True, help="Seeds the search.")
+@click.option("--jitter/--no-jitter", default=None, help="Draw inside each stratum.")
+@click.option("--means/--no-means", default=None, help=MEANS_HELP)
 @sampling_options
 def extend(runs: Path, output: Path | None, provenance: Path | None, **options: Any) -> None:
     """Add runs to ones already made, by any tool. The old runs come first, unchanged.
+
+    With a provenance file as --variables, options that you leave out are those that it records.
 
     \b
     Example:

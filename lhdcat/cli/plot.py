@@ -1,12 +1,15 @@
 """`lhdcat plot`."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
 from lhdcat.api import designs
+from lhdcat.api.defaults import SAMPLING_CRITERION
 from lhdcat.cli.common import TAKES_SIZE, Number, refuse_unknown_option
+from lhdcat.cli.sampling import MEANS_HELP, correlation_options, given_options, plain_warnings
 from lhdcat.plots.pairs import check_destination
 
 
@@ -20,8 +23,12 @@ from lhdcat.plots.pairs import check_destination
     help="The .png, .svg or .pdf file to write.",
 )
 @click.option("-n", "--runs", type=Number(), help="The number of runs, for a VARIABLES file.")
-@click.option("--criterion", "-c", help="As for get (default maximin) or sample (uniform).")
+@click.option(
+    "--criterion", "-c", help=f"As for get (default maximin) or sample ({SAMPLING_CRITERION})."
+)
 @click.option("--seed", type=Number(), help="Permute and reflect the design's columns.")
+@click.option("--means", is_flag=True, default=None, help=MEANS_HELP)
+@correlation_options
 @click.option("--columns", metavar="A,B,…", help="Up to 12 columns to draw, not the first 6.")
 def plot(
     subject: tuple[str, ...], output: Path, runs: int | None, columns: str | None, **options: Any
@@ -34,25 +41,31 @@ def plot(
       lhdcat plot runs.csv --columns load,modulus -o runs.svg
       lhdcat plot docs/examples/variables.csv -n 50 -o sample.pdf
     """
-    given = {name: value for name, value in options.items() if value is not None}
+    given = given_options(options)
     chosen = None if columns is None else [name.strip() for name in columns.split(",")]
     for word in subject:
         refuse_unknown_option(word)
     check_destination(output)
     if len(subject) == 2 and runs is None:
         n, k = (Number().convert(word, None, None) for word in subject)
+        _refuse(given.keys() - {"criterion", "seed"}, "a design")
         designs.get(n, k, **given).plot(output, columns=chosen)
     elif len(subject) != 1 or (subject[0].isdecimal() and not Path(subject[0]).exists()):
         raise click.UsageError("Give N K, or a table of runs, or a variables file with -n.")
     elif runs is not None:
         from lhdcat.api.sample import sample
 
-        sample(Path(subject[0]), runs, **given).plot(output, columns=chosen)
-    elif given:
-        raise click.UsageError(
-            f"--{next(iter(given))} cannot change a table of runs. For a variables file, add -n."
-        )
+        with plain_warnings():
+            result = sample(Path(subject[0]), runs, **given)
+        result.plot(output, columns=chosen)
     else:
         from lhdcat.api.plot import plot_file
 
+        _refuse(given, "a table of runs")
         plot_file(Path(subject[0]), output, columns=chosen)
+
+
+def _refuse(options: Iterable[str], subject: str) -> None:
+    for name in sorted(options)[:1]:
+        flag = name.replace("_", "-")
+        raise click.UsageError(f"--{flag} cannot change {subject}. For a variables file, add -n.")

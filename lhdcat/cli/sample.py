@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from lhdcat.cli.common import Number
-from lhdcat.cli.sampling import deliver, sampling_options
+from lhdcat.cli.sampling import MEANS_HELP, deliver, given_options, sampling_options
 from lhdcat.cli.table_options import INPUT_FILE, protect
 
 
@@ -16,6 +16,7 @@ from lhdcat.cli.table_options import INPUT_FILE, protect
 @click.option("--seed", type=Number(), help="Permute and reflect the design's columns.")
 @click.option("--jitter", is_flag=True, help="Draw inside each stratum, not at its midpoint.")
 @click.option("--endpoints", is_flag=True, help="Spread bounded variables from min to max.")
+@click.option("--means", is_flag=True, help=MEANS_HELP)
 @sampling_options
 def sample(variables: Path, output: Path | None, provenance: Path | None, **options: Any) -> None:
     """Choose runs for the variables listed in a CSV, xlsx, TOML, JSON or SALib file.
@@ -27,4 +28,4 @@ def sample(variables: Path, output: Path | None, provenance: Path | None, **opti
     from lhdcat.api.sample import sample
 
     protect([variables, options["correlation"]], output, provenance)
-    deliver(lambda: sample(variables, **options), output, provenance)
+    deliver(lambda: sample(variables, **given_options(options)), output, provenance)

@@ -2,15 +2,17 @@
 
 import json
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from lhdcat.api.defaults import SAMPLING_CRITERION
-from lhdcat.cli.common import criterion_option
 from lhdcat.cli.table_options import INPUT_FILE, output_option
+from lhdcat.criteria import CRITERIA
 from lhdcat.tables.writing import check_destination
 from lhdcat.utils.files import replacing
 
@@ -19,18 +21,23 @@ if TYPE_CHECKING:
 
 
 _PAIRS_SHOWN = 20
-_SHARED_OPTIONS = [
-    criterion_option(SAMPLING_CRITERION),
+
+
+_CORRELATION_OPTIONS = [
     click.option("--correlation", type=INPUT_FILE, help="A matrix with names on both axes."),
     click.option(
         "--correlation-method",
-        default="nataf",
-        show_default=True,
-        help="nataf, or iman-conover to keep one run in every stratum.",
+        help="nataf, or iman-conover to keep one run in every stratum.  [default: nataf]",
     ),
+    click.option("--correlation-kind", help="pearson or spearman.  [default: pearson]"),
+]
+_SHARED_OPTIONS = [
     click.option(
-        "--correlation-kind", default="pearson", show_default=True, help="pearson or spearman."
+        "--criterion",
+        "-c",
+        help=f"One of {', '.join(CRITERIA)}.  [default: {SAMPLING_CRITERION}]",
     ),
+    *_CORRELATION_OPTIONS,
     output_option,
     click.option(
         "--provenance",
@@ -38,18 +45,35 @@ _SHARED_OPTIONS = [
         help="Also write what it takes to make these runs again, to this JSON file.",
     ),
 ]
+MEANS_HELP = "Use each stratum's mean, not its midpoint."
 
 
-def sampling_options(command: Any) -> Any:
-    for option in reversed(_SHARED_OPTIONS):
+def _with_options(options: list[Any], command: Any) -> Any:
+    for option in reversed(options):
         command = option(command)
     return command
 
 
-def deliver(make: Callable[[], "Sample"], output: Path | None, provenance: Path | None) -> "Sample":
-    check_destination(output)
+correlation_options = partial(_with_options, _CORRELATION_OPTIONS)
+sampling_options = partial(_with_options, _SHARED_OPTIONS)
+
+
+def given_options(options: dict[str, Any]) -> dict[str, Any]:
+    """Those that the user gave. The library has the defaults of the others."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Print a warning as one line, without Python's file name and source."""
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+        yield
+
+
+def deliver(make: Callable[[], "Sample"], output: Path | None, provenance: Path | None) -> "Sample":
+    check_destination(output)
+    with plain_warnings():
         result = make()
     if provenance is None:
         result.save(output or "-")

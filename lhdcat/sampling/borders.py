@@ -33,12 +33,9 @@ def unrounded(positions: Floats, slack: Floats) -> Floats:
     a midpoint, and chance must be unlikely to have put them there.
     """
     slack = slack + ON_BORDER
-    for step in (1, 0.5):
-        nearest = np.rint(positions / step) * step
-        distance = np.abs(positions - nearest)
-        if (distance <= slack).all() and np.minimum(2 * slack / step, 1).prod() < _UNLIKELY:
-            return np.where(distance < 0.25, nearest, positions)
-    return positions
+    nearest = np.rint(2 * positions) / 2
+    fits = (np.abs(positions - nearest) <= slack).all()
+    return nearest if fits and np.minimum(4 * slack, 1).prod() < _UNLIKELY else positions
 
 
 def fills_strata(positions: Floats) -> bool:

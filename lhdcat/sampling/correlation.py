@@ -1,7 +1,8 @@
 """Giving independent columns a correlation, by Nataf's model or Iman and Conover's reordering."""
 
 import math
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,17 +10,24 @@ from scipy import special, stats
 
 from lhdcat import metrics
 from lhdcat.sampling import nataf
+from lhdcat.sampling.reordering import nearest_order
 from lhdcat.sampling.variable import Margin, Variable, blaming
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import ranks
-from lhdcat.utils.messages import note
+from lhdcat.utils.messages import counted, note
 
-METHODS = ("nataf", "iman-conover")
+REORDERING = "iman-conover"
+METHODS = ("nataf", REORDERING)
 KINDS = ("pearson", "spearman")
 _TOLERANCE = 1e-6
 _EDGE = 2.0**-53
 _REORDERED_CELLS = 2_000_000
 _NOTABLE = 0.25
+_LARGE_MISS = 0.1
+_LARGE_CHANGE_OF_SD = 1.25
+
+ValuesOf = Callable[[str, Floats], Array]
+"""Gives the values of the named variable at some probabilities."""
 
 
 class PairCorrelation(NamedTuple):
@@ -106,7 +114,7 @@ class Dependence:
         """Whether values leave their strata."""
         return self.method == "nataf" and bool(self.names)
 
-    def impose(self, unit: Floats, whole: bool = True) -> Floats:
+    def impose(self, unit: Floats, whole: bool, values_of: ValuesOf) -> Floats:
         """Probabilities with the correlation, from independent ones.
 
         A `whole` design first loses its chance correlation. Added runs must keep theirs, since it
@@ -120,7 +128,7 @@ class Dependence:
             mixed[:, 0] = part[:, 0]  # It is not mixed, and keeps its values to the last bit.
             result[:, self._columns] = np.clip(mixed, _EDGE, 1 - _EDGE)
         elif self.names:
-            result[:, self._columns] = self._reorder(part)
+            result[:, self._columns] = self._reorder(part, values_of)
         return result
 
     def remove(self, unit: Floats) -> Floats:
@@ -135,13 +143,16 @@ class Dependence:
         result[:, self._columns] = np.where(free, independent, unit[:, self._columns])
         return result
 
-    def _reorder(self, unit: Floats) -> Floats:
+    def _reorder(self, unit: Floats, values_of: ValuesOf) -> Floats:
         """Iman and Conover's step, repeated with its aim corrected by the last step's miss."""
         n = len(unit)
         scores = _whitened(special.ndtri((ranks(unit) + 0.5) / n))
         ascending = np.sort(unit, axis=0)
         values = self._measurable(
-            [m.numbers(ascending[:, at]) for at, m in enumerate(self._margins)]
+            [
+                m.positions(values_of(self.names[at], ascending[:, at]))
+                for at, m in enumerate(self._margins)
+            ]
         )
         aim, best, least_miss = self.gaussian, ranks(unit), math.inf
         for _ in range(min(30, 1 + _REORDERED_CELLS // unit.size)):
@@ -150,7 +161,62 @@ class Dependence:
             if np.abs(miss).max() < least_miss:
                 best, least_miss = order, np.abs(miss).max()
             aim = np.where(np.abs(self.gaussian) == 1, aim, np.clip(aim + miss / 2, -1, 1))
+        if least_miss > _LARGE_MISS / 2 and n > 1 and (_are_few(scores) or _is_singular(scores)):
+            order = nearest_order(np.take_along_axis(values, best, axis=0), self.target)
+            best = np.take_along_axis(best, order, axis=0)
         return np.take_along_axis(ascending, best, axis=0)
+
+    def targets_among(self, names: Sequence[str]) -> Floats:
+        """The matrix that this was made from, given the names of all the variables."""
+        targets, places = np.full((len(names),) * 2, np.nan), list(map(names.index, self._measured))
+        targets[np.ix_(places, places)] = self._stated
+        np.fill_diagonal(targets, 1)
+        return targets
+
+    def _numbers(self, columns: Mapping[str, Array]) -> list[Array]:
+        pairs = zip(self.names, self._margins, strict=True)
+        return [margin.positions(columns[name]) for name, margin in pairs]
+
+    def _misses(self, columns: Mapping[str, Array]) -> Floats:
+        return metrics.correlations(self._measurable(self._numbers(columns))) - self.target
+
+    def has_too_few_runs(self, unit: Floats, columns: Mapping[str, Array]) -> bool:
+        """Whether mixing `unit` into these columns has missed the targets or spoilt a margin."""
+        if not self.mixes or len(unit) == 1:
+            return False
+        part = unit[:, self._columns]
+        if _is_singular(special.ndtri(part)):
+            return True
+        if not _are_few(part):
+            return False
+        before = np.std(
+            [m.numbers(own) for m, own in zip(self._margins, part.T, strict=True)], axis=1
+        )
+        after = np.std(self._numbers(columns), axis=1)
+        spoilt = np.maximum(before, after) > _LARGE_CHANGE_OF_SD * np.minimum(before, after)
+        return bool(spoilt.any() or np.abs(self._misses(columns)).max() > _LARGE_MISS)
+
+    def warn_of_miss(self, columns: Mapping[str, Array], reordered: bool = False) -> None:
+        """Warn of a large miss, and always if the runs had to be `reordered` in place of mixed."""
+        if not self.names:
+            return
+        misses = self._misses(columns)
+        i, j = np.unravel_index(np.abs(misses).argmax(), misses.shape)
+        if abs(misses[i, j]) <= _LARGE_MISS and not reordered:
+            return
+        runs = counted(len(columns[self.names[0]]), "run")
+        cause = f"With {runs}, the correlations miss their targets."
+        if reordered:
+            cause = (
+                f"{runs} are too few for Nataf's method with {len(self.names)} correlated "
+                "variables, so the values keep their strata and were reordered (iman-conover)."
+            )
+        warnings.warn(
+            f"{cause} The largest miss is {self.names[i]!r} with {self.names[j]!r}: "
+            f"{self.target[i, j] + misses[i, j]:.2f} for {self.target[i, j]:g}. "
+            "More runs come nearer.",
+            stacklevel=4,
+        )
 
     def _measurable(self, columns: Sequence[Array]) -> Floats:
         matrix = np.column_stack(columns).astype(np.float64)
@@ -201,9 +267,17 @@ def _lower_root(matrix: Floats) -> Floats:
     return root / np.linalg.norm(root, axis=1, keepdims=True)
 
 
+def _are_few(runs: Floats) -> bool:
+    return len(runs) < 2 * runs.shape[1]
+
+
+def _is_singular(scores: Floats) -> bool:
+    """So with no more runs than columns, and in a symmetric design with up to twice as many."""
+    return bool(np.linalg.eigvalsh(metrics.correlations(scores))[0] < _TOLERANCE)
+
+
 def _whitened(scores: Floats) -> Floats:
     """The columns with their chance correlation taken out, where there are enough rows for that."""
-    own = metrics.correlations(scores)
-    if np.linalg.eigvalsh(own)[0] < _TOLERANCE:
+    if _is_singular(scores):
         return scores
-    return np.linalg.solve(np.linalg.cholesky(own), scores.T).T
+    return np.linalg.solve(np.linalg.cholesky(metrics.correlations(scores)), scores.T).T

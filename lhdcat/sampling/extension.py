@@ -3,18 +3,23 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from scipy import special
 
 from lhdcat import metrics
 from lhdcat.design import Design
 from lhdcat.sampling import strata
 from lhdcat.sampling.inversion import unit_points
+from lhdcat.sampling.means import mean_values
 from lhdcat.sampling.model import Model
-from lhdcat.sampling.placement import warn_of_repeats
+from lhdcat.sampling.placement import Placement, jittered, warn_of_repeats
 from lhdcat.sampling.sample import Sample
+from lhdcat.sampling.variable import Margin, Variable, blaming
 from lhdcat.search.augment import augment
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import check_size, ranks
 from lhdcat.utils.messages import note
+
+_EDGE = 1e-9
 
 
 def add_runs(
@@ -23,6 +28,7 @@ def add_runs(
     model: Model,
     add: int,
     criterion: str,
+    placement: Placement,
     seed: int,
 ) -> Sample:
     """`as_written` has a file's own spelling of the old numbers."""
@@ -34,19 +40,47 @@ def add_runs(
         fixed = model.dependence.remove(fixed)
     else:
         _note_correlation(fixed, model)
-    empty = [strata.empty_strata(column, total) for column in fixed.T]
-    new = np.column_stack([strata.fill(gaps, add, total) for gaps in empty])
+    gaps = [strata.find_gaps(column, total) for column in fixed.T]
+    means_of, bits = total * placement.means, np.random.PCG64(seed)
+    levels = np.empty((add, len(model.varying)), dtype=np.int64)
+    for at, variable in enumerate(model.varying):
+        with blaming(variable.origin):
+            column = _column(variable, model, old[variable.name], fixed[:, at], means_of)
+            levels[:, at] = strata.choose_strata(gaps[at], column, add, bits)
+    new = jittered(levels, total, seed) if placement.jitter else (levels + 0.5) / total
     new = augment(fixed, new, criterion, seed=seed)
-    latin = _judge_latin(model, empty, n, add) and all_inside
+    latin = _judge_latin(model, gaps, n, add) and all_inside
 
-    added = model.columns(new, whole=False)
+    added = model.columns(new, whole=False, means_of=means_of)
     columns = _joined(old, added, n, add)
     warn_of_repeats(columns, model)
+    if model.dependence:
+        model.dependence.warn_of_miss(columns)
     written = {
         name: np.concatenate([cells, columns[name][n:]]) for name, cells in as_written.items()
     }
     whole = Design(ranks(np.vstack([fixed, new])), criterion, "search", "extension")
-    return Sample(columns, whole, model, {"seed": seed, "added": add}, latin, written)
+    options = {"seed": seed, "added": add, "jitter": placement.jitter, "means": placement.means}
+    return Sample(columns, whole, model, options, latin, written)
+
+
+def _column(
+    variable: Variable, model: Model, values: Array, unit: Floats, means_of: int
+) -> strata.Column:
+    margin, dependence = variable.law, model.dependence
+    # The first of the variables that Nataf's model mixes keeps its own values.
+    is_mixed = dependence and dependence.mixes and variable.name in dependence.names[1:]
+    if is_mixed or not isinstance(margin, Margin):
+        # Its values also depend on other columns, so its normal scores are balanced instead.
+        scores = special.ndtri(np.clip(unit, _EDGE, 1 - _EDGE))
+        return strata.Column(unit, scores, special.ndtri, special.ndtri)
+
+    def new_values(midpoints: Floats) -> Array:
+        if means_of:
+            return margin.positions(mean_values(variable, {}, midpoints, means_of))
+        return margin.numbers(midpoints)
+
+    return strata.Column(unit, margin.positions(values), margin.numbers, new_values)
 
 
 def _note_correlation(unit: Floats, model: Model) -> None:
@@ -60,12 +94,12 @@ def _note_correlation(unit: Floats, model: Model) -> None:
         )
 
 
-def _judge_latin(model: Model, empty: Sequence[Array], n: int, add: int) -> bool:
+def _judge_latin(model: Model, gaps: Sequence[strata.Gaps], n: int, add: int) -> bool:
     if not model.keeps_strata:
         note("Not a Latin hypercube: Nataf's model moves correlated values out of their strata.")
         return False
-    pairs = zip(model.varying, empty, strict=True)
-    crowded = [repr(variable.name) for variable, gaps in pairs if len(gaps) > add]
+    pairs = zip(model.varying, gaps, strict=True)
+    crowded = [repr(variable.name) for variable, own in pairs if own.number > add]
     if crowded:
         cure = f" A Latin hypercube of {n:,} runs stays one when a multiple of {n:,} is added."
         note(

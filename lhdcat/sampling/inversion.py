@@ -1,14 +1,17 @@
 """From runs in their own units back to the unit cube."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from lhdcat.sampling import strata
+from lhdcat.sampling.borders import ON_BORDER, rounding_of, unrounded
+from lhdcat.sampling.means import stratum_means
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.variable import Margin, blaming
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.messages import note
+
+_HALVINGS = 44
 
 
 def unit_points(columns: Mapping[str, Array], model: Model, total: int) -> tuple[Floats, bool]:
@@ -22,10 +25,82 @@ def unit_points(columns: Mapping[str, Array], model: Model, total: int) -> tuple
         with blaming(variable.origin):
             margin = variable.margin({**constants, **columns})
             numbers = margin.positions(columns[variable.name])
-            lower, upper = strata.probabilities(margin, numbers)
+            upper = _probabilities(margin, numbers)
+            lower = _probabilities(margin, numbers, np.less) if margin.discrete else upper
             all_inside &= _check_inside(variable.name, margin, numbers, lower, upper)
-        points.append(strata.place(lower, upper, total))
+            if margin.discrete:
+                points.append(_shared_out(lower, upper, total))
+            else:
+                points.append(_as_placed(margin, numbers, upper, margin is variable.law))
     return np.column_stack(points), all_inside
+
+
+def _probabilities(
+    margin: Margin, numbers: Array, below: Callable[[Array, Array], Array] = np.less_equal
+) -> Floats:
+    """For each number, the last probability whose value is `below` it.
+
+    Only the quantile function is used, since a user's own distribution may have nothing else.
+    """
+    unit = np.full(len(numbers), 0.5)
+    for halving in range(2, _HALVINGS + 2):
+        unit += np.where(below(margin.numbers(unit), numbers), 1, -1) * 0.5**halving
+    return unit
+
+
+def _shared_out(lower: Floats, upper: Floats, total: int) -> Floats:
+    """One probability for each run of a discrete variable. Equal values share out their strata."""
+    unit = (lower + upper) / 2
+    # A value that is narrower than a stratum, and touches a border, may count for either side.
+    border = np.rint(unit * total)
+    touches = np.abs(unit * total - border) <= (upper - lower) / 2 * total + ON_BORDER
+    unit[touches] = border[touches] / total
+
+    first, end = (np.ceil(edge * total - 0.5 - ON_BORDER).astype(int) for edge in (lower, upper))
+    wide = np.flatnonzero(end > first)
+    wide = wide[np.argsort(first[wide], kind="stable")]
+    for runs in np.split(wide, np.flatnonzero(np.diff(first[wide])) + 1) if len(wide) else ():
+        spacing = (end[runs[0]] - first[runs[0]]) / len(runs)
+        strata = first[runs[0]] + np.floor((np.arange(len(runs)) + 0.5) * spacing)
+        unit[runs] = (strata + 0.5) / total
+    return unit
+
+
+def _as_placed(margin: Margin, numbers: Array, unit: Floats, unconditional: bool) -> Floats:
+    """The midpoints that the values stand for, if they are rounded midpoints or stratum means."""
+    n = len(unit)
+    rounding = rounding_of(numbers.astype(np.float64))
+    slack = np.zeros(n)
+    if rounding.any():
+        low, high = (_probabilities(margin, numbers + sign * rounding) for sign in (-1, 1))
+        slack = np.maximum(unit - low, high - unit)
+    positions = unrounded(unit * n, slack * n)
+    if (2 * positions % 1 == 0).all():
+        return positions / n
+    return _from_means(margin, numbers, unit, rounding) if unconditional else unit
+
+
+def _from_means(margin: Margin, numbers: Array, unit: Floats, rounding: Floats) -> Floats:
+    """A stratum's mean stands for the whole stratum, and so for its midpoint.
+
+    After an extension, the older runs are the means of fewer strata.
+    """
+    n, placed = len(unit), unit.copy()
+    exact, near = np.zeros((2, n), dtype=bool)
+    noise = 1e-9 * np.ptp(numbers) / n + 1e-14 * np.abs(numbers)
+    for count in (count for count in range(n, 0, -1) if n % count == 0):
+        runs = np.flatnonzero(~near)
+        levels = np.minimum(unit[runs] * count, count - 1).astype(np.int64)
+        try:
+            error = np.abs(stratum_means(margin, levels, count) - numbers[runs])
+        except ValueError:  # The distribution has no mean.
+            return unit
+        exact[runs], near[runs] = error <= noise[runs], error <= (noise + rounding)[runs]
+        placed[runs] = (levels + 0.5) / count
+        if near.all() or not near.any():
+            break
+    # One rounded value may be near a mean by chance, so all of them must be.
+    return placed if near.all() else np.where(exact, placed, unit)
 
 
 def _check_inside(name: str, margin: Margin, numbers: Array, lower: Floats, upper: Floats) -> bool:

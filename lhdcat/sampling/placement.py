@@ -21,10 +21,14 @@ class Placement:
 
     jitter: bool = False
     endpoints: bool = False
+    means: bool = False
 
     def __post_init__(self) -> None:
-        if self.jitter and self.endpoints:
-            raise ValueError("jitter and endpoints are two ways to place the values. Choose one.")
+        chosen = [name for name, is_set in asdict(self).items() if is_set]
+        if len(chosen) > 1:
+            raise ValueError(
+                f"{chosen[0]} and {chosen[1]} are two ways to place the values. Choose one."
+            )
 
     def check(self, model: Model) -> None:
         if self.endpoints and not model.keeps_strata:
@@ -36,21 +40,27 @@ class Placement:
 
 def place_runs(design: Design, model: Model, placement: Placement, seed: int | None) -> Sample:
     if placement.jitter:
-        unit = _jittered(design, seed)
+        unit = jittered(design.levels, design.n, seed)
     else:
         unit = _with_endpoints(design, model) if placement.endpoints else design.unit
-    columns = model.columns(unit)
+    columns = model.columns(unit, means_of=design.n * placement.means)
+    too_few = bool(model.dependence and model.dependence.has_too_few_runs(unit, columns))
+    if too_few:
+        model = model.reordering()
+        columns = model.columns(unit)
     warn_of_repeats(columns, model)
     if model.dependence:
+        model.dependence.warn_of_miss(columns, reordered=too_few)
         model.dependence.note_stray(columns)
     return Sample(columns, design, model, {"seed": seed, **asdict(placement)}, model.keeps_strata)
 
 
-def _jittered(design: Design, seed: int | None) -> Floats:
+def jittered(levels: Array, n: int, seed: int | None) -> Floats:
+    """A random probability in each of these strata, out of n."""
     # PCG64's raw stream is fixed between numpy's versions. 32 bits keep clear of a stratum's edges.
     entropy = [0] if seed is None else [1, seed]
-    bits = np.random.PCG64(entropy).jumped().random_raw((design.n, design.k)) >> np.uint64(32)
-    return (design.levels + (bits + 0.5) / 2**32) / design.n
+    bits = np.random.PCG64(entropy).jumped().random_raw(levels.shape) >> np.uint64(32)
+    return (levels + (bits + 0.5) / 2**32) / n
 
 
 def _with_endpoints(design: Design, model: Model) -> Floats:

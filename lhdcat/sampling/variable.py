@@ -82,11 +82,18 @@ class Conditional:
             return None
         return margin if same and margin.description["distribution"].startswith("scipy") else None
 
-    def _run_by_run(self, given: list[Array]) -> Margin:
+    def groups(self, columns: Mapping[str, Array]) -> list[tuple[Margin, list[int]]]:
+        """Each distribution that occurs, with the runs that have it."""
+        return self._groups([columns[name] for name in self.given])
+
+    def _groups(self, given: list[Array]) -> list[tuple[Margin, list[int]]]:
         runs: dict[tuple[Any, ...], list[int]] = {}
         for run, values in enumerate(zip(*(column.tolist() for column in given), strict=True)):
             runs.setdefault(values, []).append(run)
-        groups = [(self.margin_for(*values), members) for values, members in runs.items()]
+        return [(self.margin_for(*values), members) for values, members in runs.items()]
+
+    def _run_by_run(self, given: list[Array]) -> Margin:
+        groups = self._groups(given)
         order = np.argsort(np.concatenate([members for _, members in groups]))
         labels = list(dict.fromkeys(label for margin, _ in groups for label in margin.labels or ()))
         if labels and any(margin.labels is None for margin, _ in groups):
