@@ -15,6 +15,7 @@ from lhdcat.version import __version__
 if TYPE_CHECKING:
     from lhdcat.api.extend import extend
     from lhdcat.api.sample import sample
+    from lhdcat.api.summarize import summarize
     from lhdcat.sampling.sample import Sample
 
 register_moved_names()
@@ -24,6 +25,7 @@ _LAZY = {
     "Sample": "lhdcat.sampling.sample",
     "sample": "lhdcat.api.sample",
     "extend": "lhdcat.api.extend",
+    "summarize": "lhdcat.api.summarize",
 }
 
 __all__ = [
@@ -40,6 +42,7 @@ __all__ = [
     "optimize",
     "sample",
     "score",
+    "summarize",
 ]
 
 

@@ -7,21 +7,36 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lhdcat.inputs.failures import is_failure, is_marked_failed, result_number
 from lhdcat.inputs.run_table import Runs, find_runs
 from lhdcat.inputs.variables.headers import key_of
 from lhdcat.plots.pairs import Destination, name_list, plot_columns
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.reading import read_table
 from lhdcat.utils.arrays import Array
-from lhdcat.utils.messages import note
+from lhdcat.utils.messages import counted, note
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+def _with_failures(runs: Runs, at: int) -> Array:
+    values = np.array([result_number(cell, runs.numerals) for cell in runs.cells(at)])
+    failed = np.flatnonzero(np.isnan(values))
+    note(
+        f"{runs.names[at]!r} has no number in {counted(len(failed), 'run')}, which its plots leave "
+        f"out. The first is at {runs.table.where(runs.rows[failed[0]])}."
+    )
+    return values
+
+
 def _file_column(runs: Runs, at: int) -> Array:
     cells = runs.cells(at)
     texts = [cell for cell in cells if cell != "" and not is_number(cell)]
+    numbers = [cell for cell in cells if is_number(cell)]
+    has_results = 2 * len(set(numbers)) > len(numbers) > 2 or all(map(is_marked_failed, texts))
+    if numbers and has_results and all(map(is_failure, texts)) and any(map(is_failure, cells)):
+        return _with_failures(runs, at)
     # Labels may be numbers in part, and then repeat. Any other text among numbers is a slip.
     if not texts or 2 * len({cell for cell in cells if is_number(cell)}) > len(cells):
         return runs.numbers(at)

@@ -2,7 +2,7 @@
 
 import click
 
-from lhdcat.cli import extend, get, info, optimize, plot, sample, score, serve, verify
+from lhdcat.cli import extend, get, info, optimize, plot, sample, score, serve, summarize, verify
 from lhdcat.cli.common import Commands
 from lhdcat.version import __version__
 
@@ -21,6 +21,7 @@ for command in (
     verify.verify,
     sample.sample,
     extend.extend,
+    summarize.summarize,
     plot.plot,
     serve.serve,
 ):

@@ -25,25 +25,30 @@ _MAX_COLUMNS = 12
 _MAX_POINTS = 5_000
 _MAX_LABELS = 12
 _MAX_LABEL_LENGTH = 24
-_POINT_COLOUR = "#0b5394"
-_BAR_COLOUR = "#9ecae1"
+POINT_COLOUR = "#0b5394"
+BAR_COLOUR = "#9ecae1"
+_FAILED_COLOUR = "#d55e00"
 
 
 class _Column(NamedTuple):
-    """A column as numbers. Text is numbered by its place in `labels`."""
+    """A column as numbers. Text is numbered by its place in `labels`, and NaN is a failed run."""
 
     name: str
     values: Floats
     labels: list[str]
 
     @property
+    def known(self) -> Floats:
+        return self.values[~np.isnan(self.values)]
+
+    @property
     def whole(self) -> bool:
-        return bool((self.values == np.rint(self.values)).all())
+        return bool((self.known == np.rint(self.known)).all())
 
 
 def _spans_decades(values: Floats) -> bool:
     """Whether half of the runs would crowd into a hundredth of a linear axis."""
-    return bool(values.min() > 0 and 100 * np.median(values) < values.max())
+    return bool(np.nanmin(values) > 0 and 100 * np.nanmedian(values) < np.nanmax(values))
 
 
 def _as_numbers(name: str, column: Array) -> _Column:
@@ -96,8 +101,8 @@ def _bin_count(n: int) -> int:
 
 
 def _bin_edges(variable: _Column) -> Floats:
-    low, high = variable.values.min(), variable.values.max()
-    count = _bin_count(len(variable.values))
+    low, high = variable.known.min(), variable.known.max()
+    count = _bin_count(len(variable.known))
     if not variable.whole or max(-low, high) > 2**50:
         # A constant, or one that varies only by rounding, gets a range around it.
         margin = abs(low) / 20 if high - low <= abs(low) * 1e-12 else 0
@@ -109,16 +114,16 @@ def _bin_edges(variable: _Column) -> Floats:
 
 
 def _draw_histogram(axes: "Axes", variable: _Column, sideways: bool) -> None:
-    counts, edges = np.histogram(variable.values, _bin_edges(variable))
+    counts, edges = np.histogram(variable.known, _bin_edges(variable))
     widths = np.diff(edges)
     heights = counts * (widths[0] / widths)
     draw = axes.barh if sideways else axes.bar
-    draw(edges[:-1], heights, widths, align="edge", color=_BAR_COLOUR, edgecolor="white")
+    draw(edges[:-1], heights, widths, align="edge", color=BAR_COLOUR, edgecolor="white")
     (axes.xaxis if sideways else axes.yaxis).set_visible(False)
     axes.spines[["top", "right", "bottom" if sideways else "left"]].set_visible(False)
 
 
-def _as_text(label: str) -> str:
+def as_text(label: str) -> str:
     """Shortened, and with no dollar sign that matplotlib would take for mathematics."""
     short = label if len(label) <= _MAX_LABEL_LENGTH else label[: _MAX_LABEL_LENGTH - 1] + "…"
     return short.replace("$", r"\$")
@@ -128,15 +133,15 @@ def _label_axis(axes: "Axes", side: str, variable: _Column) -> None:
     from matplotlib.ticker import MaxNLocator
 
     axis = axes.xaxis if side == "x" else axes.yaxis
-    axis.set_label_text(_as_text(variable.name))
+    axis.set_label_text(as_text(variable.name))
     if variable.labels:
         step = math.ceil(len(variable.labels) / _MAX_LABELS)
-        shown = [_as_text(label) for label in variable.labels[::step]]
+        shown = [as_text(label) for label in variable.labels[::step]]
         slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if side == "x" else {}
         axis.set_ticks(range(0, len(variable.labels), step), shown, minor=False, **slant)
     else:
         axis.set_major_locator(MaxNLocator(4, integer=variable.whole, steps=[1, 2, 5, 10]))
-        if side == "x" and np.abs(variable.values).max() >= 10_000:  # Long numbers would touch.
+        if side == "x" and np.abs(variable.known).max() >= 10_000:  # Long numbers would touch.
             axes.tick_params("x", labelrotation=35)
 
 
@@ -147,6 +152,7 @@ def _draw_matrix(figure: "Figure", variables: list[_Column], rows: Array) -> Non
     ratios = {"width_ratios": (6, 1), "height_ratios": (1, 6)} if pair else {}
     grid = figure.subplots(count, count, squeeze=False, gridspec_kw=ratios)
     area = min(max((3000 if pair else 700) / len(rows), 1), 45 if pair else 20)
+    failed = rows[np.isnan([variable.values[rows] for variable in variables]).any(axis=0)]
     for (row, column), axes in np.ndenumerate(grid):
         across, up = variables[column], variables[row]
         if column > row:
@@ -154,7 +160,11 @@ def _draw_matrix(figure: "Figure", variables: list[_Column], rows: Array) -> Non
             continue
         sideways = pair and column == 1
         if column < row:
-            axes.scatter(across.values[rows], up.values[rows], area, _POINT_COLOUR, linewidths=0)
+            axes.scatter(across.values[rows], up.values[rows], area, POINT_COLOUR, linewidths=0)
+            if len(failed):
+                axes.scatter(
+                    across.values[failed], up.values[failed], area + 8, _FAILED_COLOUR, "x"
+                )
         else:
             _draw_histogram(axes, across, sideways)
         if row < count - 1:
@@ -172,14 +182,20 @@ def _draw_matrix(figure: "Figure", variables: list[_Column], rows: Array) -> Non
     figure.align_labels()
 
 
-def _new_figure(count: int, path: Destination) -> "Figure":
-    side = max(5.5, 1.6 * count)
-    options = {"figsize": (side, 3.5 if count == 1 else side), "layout": "constrained"}
+def new_figure(width: float, height: float, path: Destination) -> "Figure":
+    options = {"figsize": (width, height), "layout": "constrained"}
     # Only a figure to be shown joins pyplot, which needs a display and keeps what it is given.
     if path is None:
         return require("matplotlib.pyplot", "plot").figure(**options)
     check_destination(path)
     return require("matplotlib.figure", "plot").Figure(**options)
+
+
+def save(figure: "Figure", path: Destination) -> "Figure":
+    if path is not None:
+        with replacing(path) as scratch:
+            figure.savefig(scratch, dpi=150)
+    return figure
 
 
 def plot_matrix(
@@ -211,14 +227,14 @@ def plot_columns(
     title = f"{counted(n, 'run')} × {counted(k, 'variable')}{remark}"
     if len(variables) < k:
         title += f"\n{len(variables)} of the variables shown"
+    if failed := np.isnan([variable.values for variable in variables]).any(axis=0).sum():
+        title += f"\n{counted(failed, 'failed run')}" + ", marked ×" * (len(variables) > 2)
     rows = np.arange(n)
     if n > _MAX_POINTS and len(variables) > 1:
         rows = np.random.default_rng(0).choice(n, _MAX_POINTS, replace=False)
         title += f"\n{_MAX_POINTS:,} of the runs shown as points, all in the histograms"
-    figure = _new_figure(len(variables), path)
+    side = max(5.5, 1.6 * len(variables))
+    figure = new_figure(side, 3.5 if len(variables) == 1 else side, path)
     figure.suptitle(title)
     _draw_matrix(figure, variables, rows)
-    if path is not None:
-        with replacing(path) as scratch:
-            figure.savefig(scratch, dpi=150)
-    return figure
+    return save(figure, path)

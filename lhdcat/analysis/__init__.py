@@ -1,0 +1,1 @@
+"""What the results of runs say: estimates with intervals, and which variables matter."""

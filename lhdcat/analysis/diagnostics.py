@@ -1,0 +1,172 @@
+"""Tests for what would bias the estimates: strange inputs, failures that gather, wild results."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from lhdcat.analysis.population import Columns, Population
+from lhdcat.analysis.surrogate.validation import Surrogate
+from lhdcat.utils.arrays import Array, Floats
+
+# How often independent random runs may raise each alarm by chance.
+_FALSE_ALARMS = 0.002
+_FALSE_GATHERINGS = 0.02
+_SHUFFLES = 2_000
+_MOST_PAIRED = 20
+
+
+class Disagreement(NamedTuple):
+    """The names of the variables in which the runs differ from the population."""
+
+    margins: list[str]
+    unreached: list[str]
+    """Those of `margins` that have much of their distribution beyond every run."""
+    dependence: list[str]
+
+
+def disagreement(inputs: Columns, population: Population) -> Disagreement:
+    expected = population.columns
+    margins = _strange_margins(inputs, expected) if population.is_stated else []
+    room = min(6 / len(next(iter(inputs.values()))), 0.1)
+    unreached = [name for name in margins if _reach(inputs[name], expected[name]) < 1 - room]
+    return Disagreement(margins, unreached, _strange_dependence(inputs, expected))
+
+
+def _reach(column: Array, expected: Array) -> float:
+    """The share of the population that is within the runs' range."""
+    if expected.dtype == object:
+        return float(np.isin(expected.astype(str), column.astype(str)).mean())
+    return float(np.mean((expected >= column.min()) & (expected <= column.max())))
+
+
+def _shares(column: Array, among: Array) -> Floats:
+    """The share of `among` that is below each value, ties counting half."""
+    if object in (column.dtype, among.dtype):
+        column, among = column.astype(str), among.astype(str)
+    ordered = np.sort(among)
+    below = np.searchsorted(ordered, column) + np.searchsorted(ordered, column, "right")
+    return below / (2 * len(ordered))
+
+
+def _chance_of_mean(found: Floats, expected: Floats) -> Floats:
+    """How often random runs would have a mean this far out, for each column."""
+    error = np.sqrt(expected.var(axis=0) * (1 / len(found) + 1 / len(expected)))
+    gap = np.abs(found.mean(axis=0) - expected.mean(axis=0))
+    # One odd run is allowed for, since the normal law fails for a rare value.
+    gap = np.maximum(gap - np.ptp(expected, axis=0) / (2 * len(found)), 0)
+    return 2 * special.ndtr(-gap / np.maximum(error, 1e-12))
+
+
+def _chance_of_counts(places: Array, counts: Array) -> float:
+    """How often random runs would take one of a few values so seldom, or so often."""
+    n, shares = len(places), counts / counts.sum()
+    found = np.bincount(places, minlength=len(counts))
+    tails = np.minimum(special.bdtr(found, n, shares), special.bdtr(n - found, n, 1 - shares))
+    return float(2 * len(counts) * tails.min())
+
+
+def _chance_of_margin(column: Array, expected: Array) -> float:
+    n, is_labelled = len(column), expected.dtype == object
+    values, counts = np.unique(
+        expected.astype(str) if is_labelled else expected, return_counts=True
+    )
+    if is_labelled:
+        # A label that is too rare for the population is counted with its neighbour.
+        return _chance_of_counts(np.searchsorted(values[:-1], column.astype(str)), counts)
+    if len(values) <= 10:
+        return _chance_of_counts(np.searchsorted((values[1:] + values[:-1]) / 2, column), counts)
+    found, usual = _shares(column, expected), _shares(expected, expected)
+    # Waves over the shares find a shift, a wrong spread, and a wrong shape.
+    waves = (np.cos(np.pi * np.outer(each, [1, 2, 3, 4])) for each in (found, usual))
+    reach = _reach(column, expected)
+    too_narrow = n * reach ** (n - 1) - (n - 1) * reach**n
+    far = np.count_nonzero(np.abs(found - 0.5) > 0.499)
+    too_wide = special.bdtr(n - far, n, 0.998)
+    return 6 * min(_chance_of_mean(*waves).min(), too_narrow, too_wide)
+
+
+def _strange_margins(inputs: Columns, population: Columns) -> list[str]:
+    """The variables whose values in the runs do not follow their distributions."""
+    limit = _FALSE_ALARMS / len(inputs)
+    return [name for name in inputs if _chance_of_margin(inputs[name], population[name]) < limit]
+
+
+def _rank_scores(columns: Columns) -> Floats:
+    ranks = np.column_stack([_shares(column, column) for column in columns.values()]) - 0.5
+    return ranks / np.maximum(ranks.std(axis=0), 1e-12)
+
+
+def _strange_dependence(inputs: Columns, population: Columns) -> list[str]:
+    """Variables that go together in the runs otherwise than they do in the population."""
+    names = [name for name, column in inputs.items() if (column != column[0]).any()]
+    if len(names) < 2:
+        return []
+    found, usual = (
+        _rank_scores({name: each[name] for name in names}) for each in (inputs, population)
+    )
+    n, k = found.shape
+    seen, expected = found.T @ found / n, usual.T @ usual / len(usual)
+    if n > 4:
+        # Fisher's transformation, with Fieller's variance for ranks.
+        gaps = np.arctanh(np.clip(seen, -0.98, 0.98)) - np.arctanh(np.clip(expected, -0.98, 0.98))
+        scores = np.abs(np.triu(gaps, 1)) / np.sqrt(1.06 / (n - 3) + 1 / len(usual))
+        if k * (k - 1) * special.stdtr(n - 2, -scores.max()) < _FALSE_ALARMS:
+            return [names[at] for at in np.unravel_index(scores.argmax(), scores.shape)]
+    if n > 2 * k + 4:
+        # Many weak correlations, as in a mixture, leave one direction with too little spread.
+        spreads, directions = np.linalg.eigh(seen)
+        least = directions[:, 0]
+        usual_least = (1 - np.sqrt(k / n)) ** 2 * np.linalg.eigvalsh(expected)[0]
+        if spreads[0] < usual_least * (1 - 4 / np.sqrt(n)) - 0.01:
+            return [name for name, part in zip(names, least, strict=True) if part**2 > 0.3 / k]
+    return []
+
+
+def gathering(inputs: Columns, failed: Array) -> str:
+    """Where the failed runs gather, in words, or "" if chance would place them so."""
+    regions: dict[str, Array] = {}
+    ranks = {}
+    for name, column in inputs.items():
+        if column.dtype == object:
+            labels = column.astype(str)
+            regions |= {f"{name} is {each}": labels == each for each in np.unique(labels)[:30]}
+            continue
+        ranks[name] = rank = _shares(column, column) - 0.5
+        regions |= {f"{name} is high": rank, f"{name} is low": -rank}
+        regions |= {f"{name} is extreme": rank**2, f"{name} is middling": -(rank**2)}
+    sides = (("high", 1), ("low", -1))
+    for first, second in combinations(list(ranks)[:_MOST_PAIRED], 2):
+        for one, sign in sides:
+            for other, other_sign in sides:
+                corner = np.minimum(sign * ranks[first], other_sign * ranks[second])
+                regions[f"{first} is {one} and {second} is {other}"] = corner
+    if len(ranks) > 2:
+        total = np.sum(list(ranks.values()), axis=0)
+        regions |= {"most variables are high": total, "most variables are low": -total}
+    scores = np.array([_shares(each, each) - 0.5 for each in regions.values()]).T
+    scores /= np.maximum(scores.std(axis=0), 1e-12)
+    generator = np.random.default_rng(0)
+    shuffled = generator.permuted(np.tile(failed, (_SHUFFLES, 1)), axis=1) @ scores
+    found = failed @ scores
+    # There are many more pairs than single variables, so each kind gets half of the alarms.
+    is_pair = np.array([" and " in words for words in regions])
+    strong = np.zeros(len(found), dtype=bool)
+    for kind in (is_pair, ~is_pair):
+        if kind.any():
+            limit = np.quantile(shuffled[:, kind].max(axis=1), 1 - _FALSE_GATHERINGS / 2)
+            strong |= kind & (found > limit + 1e-9)
+    return list(regions)[np.argmax(np.where(strong, found, -np.inf))] if strong.any() else ""
+
+
+def wild(results: Floats, surrogate: Surrogate | None) -> Array:
+    """The places of results that are far from all the rest, and that the model did not foresee."""
+    low, middle, high = np.quantile(results, [0.1, 0.5, 0.9])
+    is_wild = np.abs(results - middle) > 8 * (high - low)
+    if len(results) < 10 or low == high:
+        return np.empty(0, dtype=int)
+    if surrogate is not None:
+        used = len(surrogate.actual)
+        is_wild[:used] &= np.abs(surrogate.misses) > 0.7 * np.abs(surrogate.actual - middle)
+    return np.flatnonzero(is_wild)

@@ -1,0 +1,120 @@
+"""Estimates that move from the model's to the runs' own as the model deserves less trust."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from lhdcat.analysis.forecast import Forecast
+from lhdcat.analysis.model_free import Interval, ModelFree, share
+from lhdcat.utils.arrays import Floats
+
+# The fits between which trust in the model grows from none to full. A mean forgives more.
+TRUSTED_FITS = (0.5, 0.9)
+TRUSTED_FITS_FOR_MEAN = (0.5, 0.8)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its 95% interval.
+
+    Attributes
+    ----------
+    value, low, high
+        An end that the runs cannot show is infinite.
+    basis
+        Where it comes from: "model", "runs" or "both".
+    is_bound
+        Whether it is a probability that is beyond what the runs can show. Its interval then
+        reaches 0 or 1, and only the other end should be quoted.
+    """
+
+    value: float
+    low: float
+    high: float
+    basis: str
+    is_bound: bool = False
+
+
+def basis_of(weight: float) -> str:
+    return {0.0: "runs", 1.0: "model"}.get(weight, "both")
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """Its `own` and `forecast` are in multiples of `unit`; what it takes and gives is not."""
+
+    own: ModelFree
+    forecast: Forecast | None
+    fit: float
+    """The fit that the model is credited with: 0 if it is not to be used."""
+    unit: float
+    is_wary: bool = False
+    """Whether each interval must hold both the model's and the runs' own."""
+
+    def weight(self, fits: tuple[float, float] = TRUSTED_FITS) -> float:
+        return float(np.interp(self.fit, fits, (0, 1))) if self.forecast else 0.0
+
+    def _blend(self, own: Interval, model: Interval | None, weight: float, unit: float) -> Estimate:
+        value, low, high = own
+        if model is not None:
+            value = (1 - weight) * value + weight * model[0]
+            # A poor model may still know of a long tail, so it can widen an interval.
+            low, high = min(low, model[1]), max(high, model[2])
+            if weight and not self.is_wary:
+                low = low if low == model[1] else (1 - weight) * low + weight * model[1]
+                high = high if high == model[2] else (1 - weight) * high + weight * model[2]
+        ends = (value, min(low, value), max(high, value))
+        value, low, high = (float(end) * unit + 0.0 for end in ends)
+        return Estimate(value, low, high, basis_of(weight))
+
+    def mean(self) -> Estimate:
+        model = self.forecast and self.forecast.mean
+        return self._blend(self.own.mean(), model, self.weight(TRUSTED_FITS_FOR_MEAN), self.unit)
+
+    def sd(self) -> Estimate:
+        model = self.forecast and self.forecast.sd
+        return self._blend(self.own.sd(), model, self.weight(), self.unit)
+
+    @cached_property
+    def _ties(self) -> Floats:
+        """The results that many runs share, such as a cap or a count. A model would blur them."""
+        values, counts = np.unique(self.own.ordered, return_counts=True)
+        return values[counts / counts.sum() > max(2 / self.own.n, 0.05)]
+
+    def _is_near_a_tie(self, below: float) -> bool:
+        place = int(below * len(self.own.ordered))
+        return bool(np.isin(self.own.ordered[max(place - 2, 0) : place + 2], self._ties).any())
+
+    def quantile(self, below: float) -> Estimate:
+        own = self.own.quantile(below, finite=self.weight() > 0)
+        model = self.forecast and self.forecast.quantile(below)
+        if not model or not len(self._ties):
+            return self._blend(own, model, self.weight(), self.unit)
+        # The model may place the quantile only within the gap between ties where the runs have it.
+        floor = max(self._ties[self._ties <= own[0]], default=-np.inf)
+        ceiling = min(self._ties[self._ties >= own[0]], default=np.inf)
+        is_in_gap = ((self.own.ordered > floor) & (self.own.ordered < ceiling)).sum() > 2
+        if not is_in_gap:
+            return self._blend(self.own.quantile(below), None, 0.0, self.unit)
+        model = (float(np.clip(model[0], floor, ceiling)), *model[1:])
+        wary = replace(self, is_wary=self.is_wary or self._is_near_a_tie(below))
+        return wary._blend(own, model, self.weight(), self.unit)
+
+    def between(self, low: float, high: float) -> Estimate:
+        """The probability of a result above `low` and below `high`. Either may be infinite."""
+        low, high = low / self.unit, high / self.unit
+        own, model = self.own.between(low, high), None
+        ends = [end for end in (low, high) if math.isfinite(end)]
+        tied = any(self._is_near_a_tie(float(np.mean(self.own.ordered < end))) for end in ends)
+        if self.forecast and not tied:
+            model = self.forecast.between(low, high)
+        found = self._blend(own, model, self.weight() if model else 0.0, 1.0)
+        if 0 < own[0] < 1:
+            return found
+        # No run is on the other side, so the model has not been tested there.
+        rarest = share(0, self.own.n)[2]
+        if own[0] == 0:
+            return Estimate(found.value, 0.0, max(found.high, rarest), found.basis, is_bound=True)
+        return Estimate(found.value, min(found.low, 1 - rarest), 1.0, found.basis, is_bound=True)

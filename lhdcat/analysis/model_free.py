@@ -1,0 +1,96 @@
+"""Estimates from the results alone, with intervals that hold for independent random runs.
+
+Runs from a good design do better than that, so for them these intervals are wider than need be.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from lhdcat.utils.arrays import Floats
+
+TAIL = 0.025
+Z = float(special.ndtri(1 - TAIL))
+Interval = tuple[float, float, float]
+"""A value, and the low and high ends of its 95% interval."""
+
+
+def student(freedom: float) -> float:
+    return float(special.stdtrit(freedom, 1 - TAIL))
+
+
+def share(count: float, n: float) -> Interval:
+    """Clopper and Pearson's interval for a probability."""
+    low = special.betaincinv(count, n - count + 1, TAIL) if count > 0 else 0.0
+    high = special.betaincinv(count + 1, n - count, 1 - TAIL) if count < n else 1.0
+    return count / n, float(low), float(high)
+
+
+@dataclass(frozen=True)
+class ModelFree:
+    ordered: Floats
+    """The results, from least to greatest."""
+    n: int
+    """How many independent runs they count as: repeats of the same inputs count once."""
+
+    def _moment(self, order: int) -> float:
+        return float(np.mean(((self.ordered - self.ordered.mean()) / self.ordered.std()) ** order))
+
+    def mean(self) -> Interval:
+        """Student's interval, stretched towards a long tail by Hall's (1992) transformation."""
+        least, greatest = self.ordered[[0, -1]]
+        if least == greatest:
+            return least, least, least
+        mean, error = self.ordered.mean(), self.ordered.std(ddof=1) / np.sqrt(self.n)
+        t, bend = student(self.n - 1), self._moment(3) / (6 * np.sqrt(self.n))
+        ends = np.array([-t, t])
+        if abs(bend) > 1e-6:
+            ends = np.append(ends, (np.cbrt(1 + 6 * bend * (ends - bend)) - 1) / (2 * bend))
+        low, high = mean - error * ends.max(), mean - error * ends.min()
+        if np.isin(self.ordered, (least, greatest)).all() and self.n > 5:
+            # A result of two values, such as passed or failed, has an exact interval.
+            _, *shares = share(np.mean(self.ordered == greatest) * self.n, self.n)
+            low, high = least + np.array(shares) * (greatest - least)
+        return mean, low, high
+
+    def sd(self) -> Interval:
+        """Bonett's (2006) interval, which allows for long tails, or the normal one if wider."""
+        if self.ordered[0] == self.ordered[-1]:
+            return 0.0, 0.0, 0.0
+        n, sd = self.n, self.ordered.std(ddof=1)
+        low, high = sd * np.sqrt((n - 1) / special.chdtri(n - 1, [TAIL, 1 - TAIL]))
+        if n > 4:
+            cut = int(len(self.ordered) / (2 * np.sqrt(n - 4)))
+            middle = self.ordered[cut : -cut or None] if n > 5 else self.ordered
+            kurtosis = np.mean(((self.ordered - middle.mean()) / self.ordered.std()) ** 4)
+            stretch = n / (n - Z)
+            error = stretch * np.sqrt((kurtosis - (n - 3) / n) / (n - 1))
+            low = min(low, sd * np.sqrt(stretch * np.exp(-Z * error)))
+            # Few runs understate a long tail, and its kurtosis with it.
+            high = max(high, sd * np.sqrt(stretch * np.exp((Z + abs(self._moment(3))) * error)))
+        return sd, low, high
+
+    def quantile(self, below: float, finite: bool = False) -> Interval:
+        """The interval lies between two of the results, where the runs reach far enough.
+
+        Where they do not, its end is infinite. With `finite`, it is on an exponential tail.
+        """
+        value = np.quantile(self.ordered, below, method="hazen")
+        high = _upper_end(self.ordered, self.n, below, finite)
+        return value, -_upper_end(-self.ordered[::-1], self.n, 1 - below, finite), high
+
+    def between(self, low: float, high: float) -> Interval:
+        """The probability of a result above `low` and below `high`."""
+        return share(np.mean((self.ordered > low) & (self.ordered < high)) * self.n, self.n)
+
+
+def _upper_end(ordered: Floats, n: int, below: float, finite: bool) -> float:
+    # The greatest result is let serve while it is too low at most one time in twenty.
+    if below**n > 2 * TAIL:
+        if not finite:
+            return np.inf
+        top = ordered[-max(min(len(ordered) // 4, 8), 1) - 1 :]
+        return ordered[-1] + np.mean(top[1:] - top[0]) * np.log(3 / (n * (1 - below)))
+    rank = np.searchsorted(special.bdtr(np.arange(n), n, below), 1 - TAIL) + 1
+    return ordered[min(-(-rank * len(ordered) // n), len(ordered)) - 1]

@@ -1,0 +1,68 @@
+"""Thousands of points that follow the variables, over which the model's predictions are taken."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+from scipy.stats import qmc
+
+from lhdcat.analysis.surrogate.features import Encoding, Features
+from lhdcat.sampling.model import Model
+from lhdcat.sampling.variable import Margin
+from lhdcat.utils.arrays import Array, Floats
+
+SIZE = 8_192
+Columns = Mapping[str, Array]
+
+
+def _unit_points(k: int) -> list[Floats]:
+    """Two independent sets of Sobol' points, none on the cube's surface."""
+    return np.hsplit(qmc.Sobol(2 * k, rng=0).random(SIZE) + 2.0**-31, 2)
+
+
+class Population:
+    """`others` is a second set of points, independent of the first.
+
+    It is given only where the variables are independent, since total indices mix the two sets.
+    """
+
+    def __init__(self, columns: Columns, others: Columns | None, is_stated: bool) -> None:
+        self.columns, self.others, self.is_stated = columns, others, is_stated
+        self.size = len(next(iter(columns.values())))
+        self.encode = Encoding(columns)
+
+    @classmethod
+    def of_variables(cls, model: Model) -> "Population":
+        def columns(unit: Floats) -> Columns:
+            made = model.columns(unit)
+            return {variable.name: made[variable.name] for variable in model.varying}
+
+        first, second = _unit_points(len(model.varying))
+        is_correlated = model.dependence and np.triu(model.dependence.target, 1).any()
+        if is_correlated or not all(isinstance(each.law, Margin) for each in model.varying):
+            return cls(columns(first), None, is_stated=True)
+        return cls(columns(first), columns(second), is_stated=True)
+
+    @classmethod
+    def of_runs(cls, inputs: Columns) -> "Population":
+        """Independent variables, each with the values that it has in the runs."""
+        ordered = {
+            name: column[np.argsort(column.astype(str) if column.dtype == object else column)]
+            for name, column in inputs.items()
+        }
+        first, second = (
+            {
+                name: column[(unit[:, at] * len(column)).astype(int)]
+                for at, (name, column) in enumerate(ordered.items())
+            }
+            for unit in _unit_points(len(inputs))
+        )
+        return cls(first, second, is_stated=False)
+
+    @cached_property
+    def points(self) -> Features:
+        return self.encode(self.columns)
+
+    @cached_property
+    def other_points(self) -> Features | None:
+        return None if self.others is None else self.encode(self.others)

@@ -1,0 +1,151 @@
+"""From the runs' inputs and one column of results to everything that is said of that result."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from lhdcat.analysis import diagnostics, wording
+from lhdcat.analysis.estimates import TRUSTED_FITS, Estimator
+from lhdcat.analysis.forecast import Forecast
+from lhdcat.analysis.importance import Importance, importance_of
+from lhdcat.analysis.model_free import ModelFree
+from lhdcat.analysis.population import Columns, Population
+from lhdcat.analysis.summary import Result
+from lhdcat.analysis.surrogate.validation import MOST_RUNS, Surrogate
+from lhdcat.sampling.model import Model
+from lhdcat.utils.arrays import Array, Floats
+
+MOST_VARIABLES = 100
+_FEWEST_TO_FIT = 6
+
+
+def _rows(columns: Columns, chosen: Array) -> Columns:
+    return {name: column[chosen] for name, column in columns.items()}
+
+
+def _sites(inputs: Columns, n: int) -> Array:
+    """A number for each run, from 0, which is the same for runs with the same inputs."""
+    sites = np.zeros(n, dtype=np.int64)
+    for column in inputs.values():
+        if sites.max() == n - 1:
+            break
+        values = column.astype(str) if column.dtype == object else column
+        ranks = np.unique(values, return_inverse=True)[1]
+        sites = np.unique(sites * n + ranks, return_inverse=True)[1]
+    return sites
+
+
+class Study:
+    """The runs' inputs, and what they are meant to follow: `model`, or None if that is unknown."""
+
+    def __init__(
+        self, inputs: Columns, model: Model | None, labels: Sequence[int | str], doubts: list[str]
+    ) -> None:
+        """`labels` name the runs, and `doubts` are warnings that hold for every result."""
+        self._labels, self._doubts, self._k = labels, doubts, len(inputs)
+        sites = _sites(inputs, len(labels))
+        # A fixed shuffle of the sorted runs, so that the table's order does not matter.
+        sites = np.random.default_rng(0).permutation(sites.max() + 1)[sites]
+        self._inputs, self._shuffled = inputs, sites
+        self._population = None
+        if 0 < self._k <= MOST_VARIABLES:
+            self._population = (
+                Population.of_variables(model) if model else Population.of_runs(inputs)
+            )
+        self._sites = sites if self._repeats_are_meant(sites) else np.arange(len(labels))
+        self._is_stated = model is not None
+
+    def _repeats_are_meant(self, sites: Array) -> bool:
+        """Among variables with few values, independent runs repeat each other by chance."""
+        if self._population is None:
+            return False
+        columns, n = self._population.columns, len(sites)
+        shares = np.bincount(_sites(columns, self._population.size)) / self._population.size
+        by_chance = np.sum(1 - (1 - shares) ** n)
+        is_continuous = self._population.is_stated and shares.max() < 4 / self._population.size
+        return bool(is_continuous or sites.max() + 1 < 0.7 * by_chance)
+
+    @cached_property
+    def _disagreement(self) -> diagnostics.Disagreement:
+        if self._population is None:
+            return diagnostics.Disagreement([], [], [])
+        distinct = np.unique(self._sites, return_index=True)[1]
+        chosen = distinct[np.argsort(self._shuffled[distinct], kind="stable")][:MOST_RUNS]
+        return diagnostics.disagreement(_rows(self._inputs, chosen), self._population)
+
+    def result(self, name: str, results: Floats) -> Result:
+        """`results` has NaN for each run that failed, and at least two numbers."""
+        order = np.lexsort((np.arange(len(results)), self._shuffled))
+        failed = np.isnan(results)
+        used = order[~failed[order]]
+        # A power of two loses no digit, and keeps every square within a float's range.
+        unit = 2.0 ** (math.frexp(np.abs(results[used]).max())[1] - 1)
+        values = results[used] / unit
+        sites = _first_seen(self._sites[used])
+        n, is_constant = max(int(sites.max()) + 1, 2), np.ptp(values) < 1e-14
+        is_too_few = n < max(10, self._k + 3)
+
+        surrogate = forecast = None
+        if self._population and n >= _FEWEST_TO_FIT and np.ptp(values[:MOST_RUNS]) >= 1e-14:
+            points = self._population.encode(_rows(self._inputs, used[:MOST_RUNS]))
+            surrogate = Surrogate(points, values, sites)
+            forecast = Forecast(surrogate, self._population.points)
+        fit = surrogate.fit if surrogate else None
+
+        odd = self._disagreement
+        region = ""
+        if failed[order[:MOST_RUNS]].any() and self._population:
+            region = diagnostics.gathering(
+                _rows(self._inputs, order[:MOST_RUNS]), failed[order[:MOST_RUNS]]
+            )
+        credit = fit if fit and self._is_stated and not (is_too_few or odd.unreached) else 0.0
+        if odd.margins:
+            # The runs' own figures are then of another distribution, so no blend means anything.
+            credit = float(credit >= TRUSTED_FITS[1])
+        is_wary = bool(region or odd.dependence)
+        estimator = Estimator(ModelFree(np.sort(values), n), forecast, credit, unit, is_wary)
+
+        warnings = list(self._doubts)
+        if self._is_stated:
+            warnings += wording.disagreement(odd, follows_variables=credit > 0)
+        if region:
+            warnings.append(wording.gathering(region))
+        if len(wild := np.sort(used[diagnostics.wild(values, surrogate)])):
+            warnings.append(wording.wild([self._labels[at] for at in wild], results[wild]))
+        if n < len(used):
+            warnings.append(wording.repeats(len(used), n))
+
+        facts = wording.Facts(
+            n,
+            self._k,
+            fit,
+            surrogate.scatter if surrogate else 0.0,
+            estimator.weight(),
+            self._is_stated,
+            is_constant,
+            is_too_few,
+            self._k > MOST_VARIABLES,
+        )
+        importance = Importance(None, None, "", wording.no_importance(facts, odd))
+        if surrogate and self._population and not importance.remark:
+            importance = importance_of(surrogate, self._population)
+        return Result(
+            name=name,
+            n=len(used),
+            failed=[self._labels[at] for at in np.flatnonzero(failed)],
+            fit=fit,
+            advice=wording.advice(facts),
+            warnings=warnings,
+            _estimator=estimator,
+            _importance=importance,
+            _basis_remark=wording.basis(facts),
+            _checked=(surrogate.actual * unit, surrogate.predicted * unit) if surrogate else None,
+        )
+
+
+def _first_seen(sites: Array) -> Array:
+    """The sites numbered anew from 0, in the order that they come."""
+    _, first, places = np.unique(sites, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[places]

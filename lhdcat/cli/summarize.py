@@ -1,0 +1,67 @@
+"""`lhdcat summarize`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lhdcat.cli.table_options import INPUT_FILE, protect
+from lhdcat.plots.pairs import check_destination
+
+
+@click.command()
+@click.argument("runs", type=INPUT_FILE)
+@click.option("--variables", type=INPUT_FILE, help="The variables file, or the runs' provenance.")
+@click.option(
+    "--result",
+    "results",
+    multiple=True,
+    metavar="NAME",
+    help="A column of results. Repeat it for more. By default, every column that is no variable.",
+)
+@click.option("--above", type=float, multiple=True, help="Give the probability of more than this.")
+@click.option("--below", type=float, multiple=True, help="Give the probability of less than this.")
+@click.option(
+    "--percentile",
+    "percentiles",
+    type=click.FloatRange(0, 100, min_open=True, max_open=True),
+    multiple=True,
+    help="Give this percentile, not 5, 10, 50, 90 and 95. Repeat it for more.",
+)
+@click.option(
+    "--correlation", type=INPUT_FILE, help="The correlation that the runs were made with."
+)
+@click.option("--correlation-kind", help="pearson or spearman. By default as recorded, or pearson.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, not a report.")
+@click.option(
+    "--plot", type=click.Path(path_type=Path), help="Draw to this .png, .svg or .pdf file."
+)
+def summarize(
+    runs: Path,
+    results: tuple[str, ...],
+    above: tuple[float, ...],
+    below: tuple[float, ...],
+    percentiles: tuple[float, ...],
+    as_json: bool,
+    plot: Path | None,
+    **options: Any,
+) -> None:
+    """Estimate each result in a table of RUNS, and tell which variables matter.
+
+    \b
+    Example:
+      lhdcat summarize runs.csv --variables variables.csv --above 250 --plot summary.png
+    """
+    from lhdcat.analysis import report
+    from lhdcat.analysis.summary import PERCENTILES
+    from lhdcat.api.summarize import summarize
+
+    if plot:
+        check_destination(plot)
+        protect([runs], plot)
+    summary = summarize(runs, list(results) or None, quiet=not as_json, **options)
+    records = summary.to_dict(percentiles=percentiles or PERCENTILES, above=above, below=below)
+    if plot:
+        summary.plot(plot)
+    click.echo(json.dumps(records, indent=2, allow_nan=False) if as_json else report.text(records))

@@ -1,0 +1,206 @@
+"""A table of runs with results: which columns are inputs, which are results, and what failed."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lhdcat.inputs.failures import is_failure, is_marked_failed, result_number
+from lhdcat.inputs.run_matching import _match, _runs_of, _values
+from lhdcat.inputs.run_table import Runs
+from lhdcat.sampling.variable import Variable
+from lhdcat.tables.numerals import Numerals, is_number
+from lhdcat.tables.reading import has_no_value
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.messages import counted, note
+
+
+class Outcomes(NamedTuple):
+    inputs: dict[str, Array]
+    """The columns of the variables that vary."""
+    results: dict[str, Floats]
+    """NaN stands for a failed run."""
+    labels: Sequence[int | str]
+    """What to call each run: its number in the table, or else its place from 1."""
+    doubts: list[str]
+
+
+def read_outcomes(source: Any, results: Any, variables: Sequence[Variable] | None) -> Outcomes:
+    """`results` has columns of values by name, or names columns of `source`, or is None for all."""
+    runs = _runs_of(source, [v.name for v in variables or () if not v.is_constant])
+    for name in runs.names:
+        if runs.names.count(name) > 1:
+            raise ValueError(f"{runs.table.source}: two columns are named {name!r}. Rename one.")
+    matched = {} if variables is None else _match(runs, variables)
+    free = [at for at in range(len(runs.names)) if at not in matched]
+    given, named = _wanted(results)
+    chosen = [_place(runs, name, matched) for name in named]
+    counters = [at for at in free if at not in chosen and runs.counts_runs(at)]
+    free = [at for at in free if at not in counters + chosen and runs.names[at] not in given]
+    free = [at for at in free if runs.names[at].casefold() != "batch"]
+    if results is None:
+        chosen = _every_result(runs, free, variables)
+
+    read = {name: _given(name, values, len(runs.rows)) for name, values in given.items()}
+    for at in chosen:
+        where = lambda index, at=at: runs.where(index, at)  # noqa: E731
+        read[runs.names[at]] = _numbers(runs.cells(at), runs.numerals, where)
+    labels = _labels(runs, counters)
+    remarks = [at for at in free if at not in chosen and not runs.has_numbers(at)]
+    statuses = {at: flagged for at in remarks if (flagged := _flagged(runs, at, read))}
+    doubts = [
+        f"The column {runs.names[at]!r} says {runs.cells(at)[flagged[0]]!r} for "
+        f"{counted(len(flagged), 'run')} with a result, such as run {labels[flagged[0]]}. Those "
+        "results are used. If they are not real, blank them."
+        for at, flagged in statuses.items()
+    ]
+    if variables is None:
+        inputs = _guess_inputs(runs, [at for at in free if at not in statuses])
+    else:
+        columns = {each.name: _values(runs, at, each) for at, each in matched.items()}
+        inputs = {each.name: columns[each.name] for each in variables if not each.is_constant}
+        doubts += [
+            f"{name} is stated to be constant, but varies in the runs. It is taken for noise."
+            for name, column in columns.items()
+            if name not in inputs and (column != column[0]).any()
+        ]
+    return Outcomes(inputs, _usable(read, is_strict=results is not None), labels, doubts)
+
+
+def _wanted(results: Any) -> tuple[dict[str, Any], list[str]]:
+    """The results that come with their values, and those that are only named."""
+    if results is None:
+        return {}, []
+    if isinstance(results, str):
+        return {}, [results]
+    if not hasattr(results, "__len__") or not len(results):
+        raise ValueError(
+            "results must be names of columns, such as ['stress'], or values by name, such as "
+            f"{{'stress': [...]}}; got {results!r}."
+        )
+    if isinstance(results, Mapping) or hasattr(results, "columns"):
+        return {str(name): results[name] for name in results}, []
+    if all(isinstance(name, str) for name in results):
+        return {}, list(dict.fromkeys(results))
+    return {str(getattr(results, "name", None) or "result"): results}, []
+
+
+def _place(runs: Runs, name: str, matched: Mapping[int, Variable]) -> int:
+    alike = [at for at, own in enumerate(runs.names) if own.casefold() == name.casefold()]
+    if name not in runs.names and len(alike) != 1:
+        raise ValueError(
+            f"{runs.table.source} has no column {name!r}. Its columns are {', '.join(runs.names)}."
+        )
+    at = runs.names.index(name) if name in runs.names else alike[0]
+    if at in matched:
+        raise ValueError(f"{name!r} is one of the variables. Name a column of results.")
+    return at
+
+
+def _is_numeric(cells: list[Any]) -> bool:
+    """Whether most of the cells are numbers or truth values, failures aside."""
+    read = [
+        is_number(c) or str(c).casefold() in ("true", "false") for c in cells if not is_failure(c)
+    ]
+    return 2 * sum(read) > len(read)
+
+
+def _every_result(runs: Runs, free: list[int], variables: Sequence[Variable] | None) -> list[int]:
+    source = runs.table.source
+    if variables is None:
+        raise ValueError(
+            f"Nothing says which columns of {source} are results. Give the variables "
+            "(--variables), or name the results (--result). Its columns are "
+            f"{', '.join(runs.names)}."
+        )
+    chosen = [at for at in free if _is_numeric(runs.cells(at))]
+    if not chosen:
+        for at in free:  # Numbers with units get their own message.
+            _numbers(runs.cells(at), runs.numerals, lambda index, at=at: runs.where(index, at))
+        raise ValueError(
+            f"{source} has no column of results with numbers in it. Add one beside the variables, "
+            "with each run's result."
+        )
+    if passed := [repr(runs.names[at]) for at in free if at not in chosen]:
+        note(f"{source}: passed over {', '.join(passed)}, for want of plain numbers.")
+    return chosen
+
+
+def _given(name: str, values: Any, n: int) -> Floats:
+    column = np.ma.asarray(values, dtype=object)
+    if column.shape not in ((n,), (n, 1)):
+        found = f"{len(column):,}" if column.ndim == 1 else f"the shape {column.shape}"
+        raise ValueError(
+            f"The result {name!r} needs one value for each of {counted(n, 'run')}; it has {found}. "
+            "Give None for a run that failed, and each result under its own name."
+        )
+    cells = column.ravel().tolist()
+    return _numbers(cells, Numerals(lambda: cells), lambda at: f"Result {name!r}, run {at + 1}")
+
+
+def _numbers(cells: list[Any], numerals: Numerals, where: Callable[..., str]) -> Floats:
+    values = np.empty(len(cells))
+    for index, cell in enumerate(cells):
+        try:
+            values[index] = result_number(cell, numerals)
+        except (ValueError, TypeError) as error:
+            raise ValueError(f"{where(index)}: {error} For a failed run, leave it blank.") from None
+    return values
+
+
+def _usable(results: dict[str, Floats], is_strict: bool) -> dict[str, Floats]:
+    """The results with two numbers or more. One that was asked for by name must have them."""
+    counts = {name: np.count_nonzero(np.isfinite(values)) for name, values in results.items()}
+    for name, count in counts.items():
+        if count < 2:
+            message = (
+                f"Too few runs: {name!r} has a number in {counted(count, 'run')}, and needs 2."
+            )
+            if is_strict or max(counts.values()) < 2:
+                raise ValueError(message)
+            note(f"{message} It is passed over.")
+    return {name: values for name, values in results.items() if counts[name] >= 2}
+
+
+def _labels(runs: Runs, counters: list[int]) -> Sequence[int | str]:
+    if not counters:
+        return range(1, len(runs.rows) + 1)
+    # A named column is the user's own numbering, and an unnamed one only pandas' index.
+    cells = runs.cells(max(counters, key=lambda at: bool(runs.names[at])))
+    return [int(cell) if str(cell).isdecimal() else str(cell) for cell in cells]
+
+
+def _flagged(runs: Runs, at: int, results: Mapping[str, Floats]) -> list[int]:
+    """The runs that have a result although this column calls them failed."""
+    return [
+        index
+        for index, cell in enumerate(runs.cells(at))
+        if is_marked_failed(cell)
+        and not has_no_value(cell)
+        and any(np.isfinite(values[index]) for values in results.values())
+    ]
+
+
+def _guess_inputs(runs: Runs, places: list[int]) -> dict[str, Array]:
+    """The columns that vary and are whole: numbers, or labels that repeat."""
+    inputs: dict[str, Array] = {}
+    passed = []
+    for at in places:
+        cells, name = runs.cells(at), runs.names[at]
+        distinct = set(map(str, cells))
+        if len(distinct) == 1:
+            continue
+        if all(map(is_number, cells)):
+            inputs[name] = runs.numbers(at)
+        elif (
+            2 * len(distinct) <= len(cells)
+            and sum(map(is_number, distinct)) < 3
+            and not any(map(is_marked_failed, distinct))
+        ):
+            inputs[name] = np.array([str(cell) for cell in cells], dtype=object)
+        else:
+            passed.append(name)
+    taken = f"took {', '.join(inputs)} for the inputs" if inputs else "found no inputs"
+    left = f", and passed over {', '.join(passed)}" if passed else ""
+    note(f"With no variables given, {taken}{left}. If any is a result, name it as one too.")
+    return inputs

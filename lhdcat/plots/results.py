@@ -1,0 +1,93 @@
+"""A picture of results: each one's distribution, what matters to it, and how well it is fitted."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from lhdcat.plots.pairs import BAR_COLOUR, POINT_COLOUR, Destination, as_text, new_figure, save
+from lhdcat.utils.arrays import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MAX_RESULTS = 12
+_MAX_BARS = 12
+_MAX_POINTS = 500
+
+
+class Panels(NamedTuple):
+    """One row of the picture."""
+
+    name: str
+    shares: Floats
+    band: Floats
+    """Three rows: the quantile at each share, and the low and high ends of its interval."""
+    ordered: Floats
+    """The runs' results, from least to greatest."""
+    importance: Mapping[str, float] | None
+    importance_label: str
+    """The measure's name, or why there is none."""
+    checked: tuple[Floats, Floats] | None
+    """The actual results, and the predicted."""
+    fit_title: str
+
+
+def _say(axes: "Axes", words: str) -> None:
+    axes.set_axis_off()
+    lines = textwrap.fill(words, 36).replace("$", r"\$")
+    axes.text(0.5, 0.5, lines, ha="center", va="center", transform=axes.transAxes)
+
+
+def _draw_distribution(axes: "Axes", panels: Panels) -> None:
+    value, n = panels.band[0], len(panels.ordered)
+    least, greatest = min(value[0], panels.ordered[0]), max(value[-1], panels.ordered[-1])
+    room = (greatest - least) / 8 or abs(least) / 20 or 1
+    low, high = np.clip(panels.band[1:], least - room, greatest + room)
+    axes.fill_betweenx(panels.shares, low, high, color=BAR_COLOUR, lw=0, label="95% band")
+    axes.plot(value, panels.shares, color=POINT_COLOUR, label="estimate")
+    shown = np.linspace(0, n - 1, min(n, _MAX_POINTS)).astype(int)
+    axes.scatter(panels.ordered[shown], (shown + 0.5) / n, 6, "0.25", lw=0, label="runs", zorder=3)
+    axes.set(xlim=(least - room, greatest + room), ylim=(0, 1), xlabel=as_text(panels.name))
+    axes.set(ylabel="probability of a lower result", title="Distribution")
+    axes.locator_params("x", nbins=5)
+    axes.legend(frameon=False, fontsize=8)
+
+
+def _draw_importance(axes: "Axes", panels: Panels) -> None:
+    if panels.importance is None:
+        return _say(axes, panels.importance_label)
+    ranked = sorted(panels.importance.items(), key=lambda item: -item[1])
+    names, shares = zip(*ranked[:_MAX_BARS], strict=True)
+    bars = axes.barh(range(len(names)), shares, color=BAR_COLOUR)
+    axes.bar_label(bars, fmt="%.2f", padding=2, fontsize=8)
+    axes.set_yticks(range(len(names)), [as_text(name) for name in names])
+    axes.invert_yaxis()
+    part = f": the top {_MAX_BARS} of {len(ranked)}" if len(ranked) > _MAX_BARS else ""
+    axes.set(xlim=(0, 1.1), xlabel=panels.importance_label, title=f"Importance{part}")
+
+
+def _draw_fit(axes: "Axes", panels: Panels) -> None:
+    if panels.checked is None:
+        return _say(axes, panels.fit_title)
+    ends = [np.min(panels.checked), np.max(panels.checked)]
+    axes.plot(ends, ends, color="0.7", lw=1, zorder=0)
+    axes.scatter(*panels.checked, 12, POINT_COLOUR, lw=0)
+    axes.locator_params(nbins=5)
+    axes.set(xlabel=f"actual {as_text(panels.name)}", title=panels.fit_title)
+    axes.set(ylabel="predicted without that run")
+
+
+def plot_results(rows: Sequence[Panels], path: Destination) -> "Figure":
+    if not 1 <= len(rows) <= _MAX_RESULTS:
+        raise ValueError(
+            f"A plot shows 1 to {_MAX_RESULTS} results; got {len(rows)}. Name those to draw."
+        )
+    figure = new_figure(11, 3.4 * len(rows), path)
+    for panels, row in zip(rows, figure.subplots(len(rows), 3, squeeze=False), strict=True):
+        for draw, axes in zip((_draw_distribution, _draw_importance, _draw_fit), row, strict=True):
+            draw(axes, panels)
+            axes.spines[["top", "right"]].set_visible(False)
+    return save(figure, path)

@@ -1,0 +1,87 @@
+"""Test models that are noisy or have steps, in the same two halves as the smooth ones.
+
+A noisy model's last inputs are the simulator's own random numbers, which the analysis never sees.
+"""
+
+import numpy as np
+from accuracy_models import Model, beta, gumbel, lognormal, model, normal, triangular, uniform
+
+TUNING: list[Model] = []
+HELD_OUT: list[Model] = []
+NOISY = "noisy"
+
+
+def seen(each: Model) -> int:
+    """How many of the inputs are variables."""
+    return each.k - (each.field == NOISY)
+
+
+# fmt: off
+@model(TUNING, "Friedman, with noise", NOISY, *[uniform(0, 1)] * 7, normal(0, 1))
+def friedman(a, b, c, d, e, _f, _g, noise):
+    return 10 * np.sin(np.pi * a * b) + 20 * (c - 0.5) ** 2 + 10 * d + 5 * e + noise
+
+
+@model(TUNING, "Queue, simulated", NOISY,
+       uniform(0.4, 0.8), normal(1, 0.04), uniform(0.5, 1.5), lognormal(1, 0.25))
+def queue(arrivals, service, variation, noise):
+    return noise * arrivals * service**2 * (1 + variation) / (2 * (1.1 - arrivals * service))
+
+
+@model(TUNING, "Weak signal", NOISY, *[normal(0, 1)] * 6)
+def weak_signal(a, b, c, _d, _e, noise):
+    return a + 0.5 * b * c + noise
+
+
+@model(TUNING, "Penalty clause", "step", normal(10, 2), uniform(0, 5), lognormal(3, 0.3),
+       triangular(0, 1, 3))
+def penalty(work, delay, rate, extras):
+    return work * rate + extras + 25 * (work + delay > 15)
+
+
+@model(TUNING, "Pumps needed", "step", lognormal(40, 0.3), uniform(12, 18), normal(1, 0.1))
+def pumps(demand, capacity, margin):
+    return np.ceil(demand * margin / capacity)
+
+
+@model(TUNING, "Relief valve", "step", *[uniform(0, 1)] * 6)
+def valve(a, b, c, d, e, f):
+    return np.where(a > 0.7, 1 + 0.3 * b, 2 + 2 * a + b * c) + 0.3 * d + 0.1 * e * f
+
+
+@model(HELD_OUT, "Crop yield, simulated", NOISY,
+       normal(500, 90), uniform(50, 200), normal(18, 1.5), beta(4, 3), uniform(0, 1), normal(0, 1))
+def crop(rain, nitrogen, warmth, soil, _sowing, noise):
+    growth = (1 - np.exp(-nitrogen / 80)) * rain / (rain + 300) * np.exp(-((warmth - 19) / 6) ** 2)
+    return 15 * growth * (0.6 + soil) + 0.5 * noise
+
+
+@model(HELD_OUT, "Fatigue life, with scatter", NOISY,
+       normal(200, 15), lognormal(1.5, 0.08), uniform(0.8, 1), normal(3, 0.05), lognormal(1, 0.35))
+def fatigue(stress, notch, finish, slope, scatter):
+    return scatter * (900 * finish / (stress * notch)) ** slope
+
+
+@model(HELD_OUT, "Tally, with counting noise", NOISY, *[uniform(0, 1)] * 10, normal(0, 1))
+def tally(*x):
+    rate = 20 + sum(30 * each / (at + 1) ** 2 for at, each in enumerate(x[:-1]))
+    return rate + np.sqrt(rate) * x[-1]
+
+
+@model(HELD_OUT, "Overtopping", "step", gumbel(4, 0.2), normal(5, 0.3), lognormal(10, 0.2),
+       uniform(1, 3), uniform(0, 1))
+def overtopping(level, crest, damage, upkeep, seepage):
+    return upkeep + seepage * level + damage * (level > crest - 0.3)
+
+
+@model(HELD_OUT, "Tiered tariff", "step", lognormal(100, 0.3), uniform(0.8, 1.2), normal(20, 4))
+def tariff(use, price, fee):
+    return fee + price * use * (1 + 0.3 * (use > 90) + 0.4 * (use > 130))
+
+
+@model(HELD_OUT, "Laminar or turbulent", "step",
+       lognormal(2300, 0.3), uniform(5, 15), normal(1, 0.05), *[uniform(0.9, 1.1)] * 4)
+def pipe(reynolds, length, bore, density, bends, wear, _colour):
+    friction = np.where(reynolds < 2300, 64 / reynolds, 0.316 * wear / reynolds**0.25)
+    return density * (100 * friction * length / bore + 5 * bends)
+# fmt: on
