@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from lhdcat.api.defaults import SAMPLING_CRITERION
-from lhdcat.api.model import load_study, read_model
+from lhdcat.api.model import Constraints, load_study, read_constraints, read_model
 from lhdcat.criteria import criterion_named
 from lhdcat.design import Design
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.provenance import recorded_options
 from lhdcat.inputs.run_matching import Existing, read_existing
 from lhdcat.inputs.variables.reading import Variables, read_variables
+from lhdcat.sampling.batches import BATCH, batch_column, check_batches, continued
 from lhdcat.sampling.correlation import KINDS, METHODS
-from lhdcat.sampling.extension import add_runs
+from lhdcat.sampling.extension import Old, add_runs
+from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement
 from lhdcat.sampling.sample import Sample
 from lhdcat.sampling.variable import Variable
@@ -40,6 +42,8 @@ def extend(
     correlation_kind: str | None = None,
     jitter: bool | None = None,
     means: bool | None = None,
+    constraints: Constraints = None,
+    batches: int | None = None,
 ) -> Sample:
     """Add runs in the strata that the old ones leave empty, as far from them as can be.
 
@@ -58,6 +62,11 @@ def extend(
     criterion, correlation, correlation_method, correlation_kind, jitter, means
         As for `sample`. One that is left at None is carried on from the study: from `variables`
         if that is a provenance, else from the Sample or Design.
+    constraints
+        As for `sample`. Those of the Sample and of `variables` hold as well.
+    batches
+        The number of batches that the new runs form. If the old runs are in batches, the new ones
+        are by default in more of the same size.
 
     Returns
     -------
@@ -104,9 +113,31 @@ def extend(
             options["correlation_kind"],
             placement.means,
         )
+    carried = existing.constraints if isinstance(existing, Sample) else []
+    model = model.constrained(read_constraints(constraints, carried, recorded))
+    if model.constraints and jitter is None and means is None:
+        placement = Placement()
+    placement.check(model)
     if isinstance(existing, Design):
         old.columns.update(model.columns(existing.unit, means_of=existing.n * placement.means))
-    return add_runs(old.columns, old.as_written, model, add, criterion, placement, seed)
+    before, batches = _in_batches(old, model, add, check_batches(batches, add, model, "add"))
+    if not model.constraints:
+        return add_runs(before, model, add, criterion, placement, seed, batches)
+    from lhdcat.sampling.constraints.studies import Study
+
+    return Study(model, before.n + add, criterion, seed).extend(before, add, batches)
+
+
+def _in_batches(old: Existing, model: Model, add: int, batches: int | None) -> tuple[Old, int]:
+    """The old runs with every run's batch, and the number of new batches."""
+    n, name = len(old.columns[model.varying[0].name]), batch_column(old.columns, model)
+    if batches and name is None and BATCH in old.columns:
+        raise ValueError(
+            f"The column {BATCH!r} of the old runs does not number batches from 1. Rename it."
+        )
+    numbers, batches = continued(None if name is None else old.columns[name], n, add, batches)
+    name = None if numbers is None else name or BATCH
+    return Old(n, old.columns, old.as_written, name, numbers), batches
 
 
 def _options_of(existing: Any, with_correlation: bool) -> dict[str, Any]:
@@ -129,6 +160,8 @@ def _start(existing: Any, variables: Sequence[Variable] | None) -> Existing:
     if not isinstance(existing, Sample):
         return read_existing(existing, variables)
     columns = {name: existing[name] for name in existing}
+    if existing.batches is not None:
+        columns[BATCH] = existing.batches
     if variables is None:
         return Existing(columns, {}, existing._model.variables)
     return read_existing(columns, variables)

@@ -1,16 +1,21 @@
 """The arguments that describe a study, read into a `Model`."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 from lhdcat.inputs.correlations import Correlations, read_targets
 from lhdcat.inputs.provenance import is_provenance, recorded_options
 from lhdcat.inputs.variables.reading import Loaded, Variables, load_variables
 from lhdcat.sampling.correlation import KINDS, METHODS, REORDERING
-from lhdcat.sampling.model import Model
+from lhdcat.sampling.model import Constraint, Model
 from lhdcat.sampling.variable import Variable
 from lhdcat.tables.reading import Document
 from lhdcat.utils.messages import note
+
+MAX_CONSTRAINTS = 200
+
+Rule: TypeAlias = str | Callable[[dict[str, Any]], Any]
+Constraints: TypeAlias = Rule | Iterable[Rule] | None
 
 
 def load_study(variables: Variables) -> tuple[Loaded, dict[str, Any]]:
@@ -37,6 +42,37 @@ def read_model(
         method = REORDERING
     targets = None if correlation is None else read_targets(correlation, variables)
     return Model(variables, targets, method, kind)
+
+
+def read_constraints(
+    given: Constraints, listed: Iterable[Rule], recorded: Mapping[str, Any]
+) -> list[Constraint]:
+    """Those of the argument, of the variables file and of a provenance. All of them hold."""
+    if given is None or isinstance(given, str) or callable(given):
+        given = [] if given is None else [given]
+    is_list = isinstance(given, Iterable) and not isinstance(given, Mapping | bytes)
+    rules = [*recorded.get("constraints", ()), *listed, *(given if is_list else [given])]
+    found: list[Constraint] = []
+    for rule in rules:
+        if not (isinstance(rule, str) or callable(rule)):
+            raise TypeError(
+                'A constraint is a text such as "a + b <= 1", or a function of a dict of columns; '
+                f"got {rule!r}."
+            )
+        constraint = Constraint(rule.strip() if isinstance(rule, str) else rule)
+        if constraint not in found:
+            found.append(constraint)
+        if len(found) > MAX_CONSTRAINTS:
+            raise ValueError(
+                f"The constraints are over the limit of {MAX_CONSTRAINTS}. Give fewer."
+            )
+    functions = recorded.get("constraint_functions", ())
+    if len(functions) > sum(callable(constraint.rule) for constraint in found):
+        raise ValueError(
+            f"The provenance records a constraint that a file cannot hold: {functions[0]}. "
+            "Give it again in constraints, from Python."
+        )
+    return found
 
 
 def _choice(value: str, name: str, choices: Sequence[str]) -> str:

@@ -3,15 +3,17 @@
 from dataclasses import asdict
 from typing import Any
 
-from lhdcat.api import designs
 from lhdcat.api.defaults import SAMPLING_CRITERION
-from lhdcat.api.model import load_study, read_model
+from lhdcat.api.model import Constraints, load_study, read_constraints, read_model
+from lhdcat.api.pairing import design_for
+from lhdcat.criteria import criterion_named
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.variables.reading import Variables, read_variables
+from lhdcat.sampling.batches import check_batches
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
 from lhdcat.sampling.sample import Sample
-from lhdcat.utils.checks import check_seed
+from lhdcat.utils.checks import check_seed, check_size
 from lhdcat.utils.messages import note
 
 
@@ -27,6 +29,8 @@ def sample(
     means: bool = False,
     correlation_method: str = "nataf",
     correlation_kind: str = "pearson",
+    constraints: Constraints = None,
+    batches: int | None = None,
 ) -> Sample:
     """Choose n runs of the variables, from an optimised Latin hypercube.
 
@@ -56,6 +60,11 @@ def sample(
         "nataf" mixes the columns. "iman-conover" reorders them, and keeps every stratum's value.
     correlation_kind
         Whether the correlations are "pearson" or "spearman".
+    constraints
+        Texts such as "a + b <= 1", or functions of a dict of columns, beside any in the variables
+        file. Every run satisfies them, and the runs are then no Latin hypercube.
+    batches
+        Split the runs into this many batches, each a Latin hypercube as the whole is.
 
     Examples
     --------
@@ -68,16 +77,33 @@ def sample(
     found, recorded = load_study(variables)
     listed = read_variables(found, uncorrelated=correlation is None)
     model = read_model(listed, correlation, correlation_method, correlation_kind, placement.means)
+    model = model.constrained(read_constraints(constraints, (), recorded))
     placement.check(model)
-    _note_other_options(recorded, placement, model)
+    n, _ = check_size(n, len(model.varying))
+    batches = check_batches(batches, n, model)
+    _note_other_options(recorded, placement, model, batches)
     if criterion is None:
         criterion = recorded.get("criterion", SAMPLING_CRITERION)
-    design = designs.get(n, len(model.varying), criterion, seed=seed)
-    return place_runs(design, model, placement, seed)
+    criterion = criterion_named(criterion).name
+
+    def latin_runs() -> Sample:
+        design, unit = design_for(model, n, criterion, placement, seed, batches or 1)
+        return place_runs(design, unit, model, placement, seed, batches)
+
+    if not model.constraints:
+        return latin_runs()
+    from lhdcat.sampling.constraints.studies import Study
+
+    study = Study(model, n, criterion, seed)
+    if study.excludes_nothing and study.admits(runs := latin_runs()):
+        return runs
+    return study.sample(n, batches)
 
 
-def _note_other_options(recorded: dict[str, Any], placement: Placement, model: Model) -> None:
-    used: dict[str, Any] = asdict(placement)
+def _note_other_options(
+    recorded: dict[str, Any], placement: Placement, model: Model, batches: int | None
+) -> None:
+    used: dict[str, Any] = {**asdict(placement), "batches": batches}
     if dependence := model.dependence:
         used |= {"correlation_method": dependence.method, "correlation_kind": dependence.kind}
     for name, value in used.items():

@@ -9,7 +9,13 @@ import click
 from lhdcat.api import designs
 from lhdcat.api.defaults import SAMPLING_CRITERION
 from lhdcat.cli.common import TAKES_SIZE, Number, refuse_unknown_option
-from lhdcat.cli.sampling import MEANS_HELP, correlation_options, given_options, plain_warnings
+from lhdcat.cli.sampling import (
+    MEANS_HELP,
+    correlation_options,
+    design_options,
+    given_options,
+    plain_warnings,
+)
 from lhdcat.plots.pairs import check_destination
 
 
@@ -29,6 +35,7 @@ from lhdcat.plots.pairs import check_destination
 @click.option("--seed", type=Number(), help="Permute and reflect the design's columns.")
 @click.option("--means", is_flag=True, default=None, help=MEANS_HELP)
 @correlation_options
+@design_options
 @click.option("--columns", metavar="A,B,…", help="Up to 12 columns to draw, not the first 6.")
 def plot(
     subject: tuple[str, ...], output: Path, runs: int | None, columns: str | None, **options: Any
@@ -67,5 +74,5 @@ def plot(
 
 def _refuse(options: Iterable[str], subject: str) -> None:
     for name in sorted(options)[:1]:
-        flag = name.replace("_", "-")
+        flag = name.replace("_", "-").replace("constraints", "constraint")
         raise click.UsageError(f"--{flag} cannot change {subject}. For a variables file, add -n.")

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lhdcat.api.defaults import SAMPLING_CRITERION
+from lhdcat.cli.common import Number
 from lhdcat.cli.table_options import INPUT_FILE, output_option
 from lhdcat.criteria import CRITERIA
 from lhdcat.tables.writing import check_destination
@@ -31,6 +32,16 @@ _CORRELATION_OPTIONS = [
     ),
     click.option("--correlation-kind", help="pearson or spearman.  [default: pearson]"),
 ]
+_DESIGN_OPTIONS = [
+    click.option(
+        "--constraint",
+        "constraints",
+        multiple=True,
+        callback=lambda _context, _option, texts: list(texts) or None,
+        help='What every run must satisfy, such as "a + b <= 1". Repeat it for more.',
+    ),
+    click.option("--batches", type=Number(), help="Split the runs into this many equal batches."),
+]
 _SHARED_OPTIONS = [
     click.option(
         "--criterion",
@@ -38,6 +49,7 @@ _SHARED_OPTIONS = [
         help=f"One of {', '.join(CRITERIA)}.  [default: {SAMPLING_CRITERION}]",
     ),
     *_CORRELATION_OPTIONS,
+    *_DESIGN_OPTIONS,
     output_option,
     click.option(
         "--provenance",
@@ -55,6 +67,7 @@ def _with_options(options: list[Any], command: Any) -> Any:
 
 
 correlation_options = partial(_with_options, _CORRELATION_OPTIONS)
+design_options = partial(_with_options, _DESIGN_OPTIONS)
 sampling_options = partial(_with_options, _SHARED_OPTIONS)
 
 
@@ -88,6 +101,8 @@ def deliver(make: Callable[[], "Sample"], output: Path | None, provenance: Path 
 
 def _report_correlations(result: "Sample") -> None:
     pairs = result.correlations
+    if pairs and result.constraints:
+        click.echo("The targets hold before the constraints, which may change them:", err=True)
     if len(pairs) > _PAIRS_SHOWN:
         click.echo(f"The {_PAIRS_SHOWN} largest misses of {len(pairs):,} correlations:", err=True)
         pairs = sorted(pairs, key=lambda pair: -abs(pair.achieved - pair.target))[:_PAIRS_SHOWN]

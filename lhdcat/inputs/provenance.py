@@ -11,6 +11,9 @@ _OPTIONS = {
     "correlation": list,
     "correlation_method": str,
     "correlation_kind": str,
+    "batches": int,
+    "constraints": list,
+    "constraint_functions": list,
 }
 
 

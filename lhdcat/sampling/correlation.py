@@ -110,6 +110,11 @@ class Dependence:
         )
 
     @property
+    def root(self) -> Floats:
+        """The lower triangle that gives independent normal scores the `gaussian` correlations."""
+        return self._root
+
+    @property
     def mixes(self) -> bool:
         """Whether values leave their strata."""
         return self.method == "nataf" and bool(self.names)

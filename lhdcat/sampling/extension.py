@@ -1,6 +1,7 @@
 """Adding runs in the strata that the old ones leave empty."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -8,13 +9,14 @@ from scipy import special
 from lhdcat import metrics
 from lhdcat.design import Design
 from lhdcat.sampling import strata
+from lhdcat.sampling.borders import ON_BORDER
 from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.means import mean_values
 from lhdcat.sampling.model import Model
+from lhdcat.sampling.pairing import columns_to_pair, needs_pairing
 from lhdcat.sampling.placement import Placement, jittered, warn_of_repeats
 from lhdcat.sampling.sample import Sample
 from lhdcat.sampling.variable import Margin, Variable, blaming
-from lhdcat.search.augment import augment
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import check_size, ranks
 from lhdcat.utils.messages import note
@@ -22,17 +24,31 @@ from lhdcat.utils.messages import note
 _EDGE = 1e-9
 
 
+class Old(NamedTuple):
+    """The n runs made so far. `as_written` has a file's own spelling of their numbers."""
+
+    n: int
+    columns: Mapping[str, Array]
+    as_written: Mapping[str, Array]
+    batch_column: str | None = None
+    batches: Array | None = None
+    """Those of the old runs, and then of the new."""
+
+
 def add_runs(
-    old: Mapping[str, Array],
-    as_written: Mapping[str, Array],
+    before: Old,
     model: Model,
     add: int,
     criterion: str,
     placement: Placement,
     seed: int,
+    batches: int = 1,
 ) -> Sample:
-    """`as_written` has a file's own spelling of the old numbers."""
-    n = len(old[model.varying[0].name])
+    # These need numba, which runs under constraints can do without.
+    from lhdcat.search.arranging.arrange import arrange
+    from lhdcat.search.augment import augment
+
+    n, old = before.n, before.columns
     total, _ = check_size(n + add, len(model.varying))
 
     fixed, all_inside = unit_points(old, model, total)
@@ -48,20 +64,52 @@ def add_runs(
             column = _column(variable, model, old[variable.name], fixed[:, at], means_of)
             levels[:, at] = strata.choose_strata(gaps[at], column, add, bits)
     new = jittered(levels, total, seed) if placement.jitter else (levels + 0.5) / total
-    new = augment(fixed, new, criterion, seed=seed)
+    to_pair = columns_to_pair(model, new, fixed, old)
+    if batches > 1 or needs_pairing(to_pair):
+        order = arrange(to_pair, add, criterion, seed, batches)
+        new = np.take_along_axis(np.sort(new, axis=0), order, axis=0)
+    else:
+        new = augment(fixed, new, criterion, seed=seed)
+    if before.batches is not None:
+        _note_loose_batches(new, batches, n)
     latin = _judge_latin(model, gaps, n, add) and all_inside
 
-    added = model.columns(new, whole=False, means_of=means_of)
-    columns = _joined(old, added, n, add)
+    added = model.columns(new, whole=False, means_of=means_of, batches=batches)
+    whole = Design(ranks(np.vstack([fixed, new])), criterion, "search", "extension")
+    options = {"seed": seed, "added": add, "jitter": placement.jitter, "means": placement.means}
+    runs = joined_sample(before, added, whole, model, options, latin)
+    columns = {variable.name: runs[variable.name] for variable in model.varying}
     warn_of_repeats(columns, model)
     if model.dependence:
         model.dependence.warn_of_miss(columns)
+    return runs
+
+
+def joined_sample(
+    old: Old,
+    added: Mapping[str, Array],
+    whole: Design,
+    model: Model,
+    options: Mapping[str, Any],
+    latin: bool,
+) -> Sample:
+    columns = _joined(old.columns, added, old.n, whole.n - old.n)
+    if old.batch_column is not None and old.batches is not None:
+        columns[old.batch_column] = old.batches
     written = {
-        name: np.concatenate([cells, columns[name][n:]]) for name, cells in as_written.items()
+        name: np.concatenate([cells, columns[name][old.n :]])
+        for name, cells in old.as_written.items()
+        if name != old.batch_column
     }
-    whole = Design(ranks(np.vstack([fixed, new])), criterion, "search", "extension")
-    options = {"seed": seed, "added": add, "jitter": placement.jitter, "means": placement.means}
-    return Sample(columns, whole, model, options, latin, written)
+    return Sample(columns, whole, model, options, latin, written, old.batch_column)
+
+
+def _note_loose_batches(new: Floats, batches: int, n: int) -> None:
+    size = len(new) // batches
+    from_middles = np.sort(new.reshape(batches, size, -1) * size, axis=1).swapaxes(1, 2) - 0.5
+    if np.abs(from_middles - np.arange(size)).max() > 0.5 + ON_BORDER:
+        cure = f" Add a multiple of {n:,} runs for that." if len(new) % n else ""
+        note(f"The new batches are only nearly Latin hypercubes: old runs are in the way.{cure}")
 
 
 def _column(
@@ -90,7 +138,7 @@ def _note_correlation(unit: Floats, model: Model) -> None:
         note(
             f"{model.varying[i].name!r} and {model.varying[j].name!r} have a correlation of about "
             f"{found[i, j]:.1f} in the old runs. The new runs will have the opposite, to even out "
-            "the whole. To keep it, give the correlation."
+            "the whole. To keep it, give the correlation, or the constraints that caused it."
         )
 
 

@@ -35,6 +35,11 @@ def unit_points(columns: Mapping[str, Array], model: Model, total: int) -> tuple
     return np.column_stack(points), all_inside
 
 
+def probability_range(margin: Margin, numbers: Array) -> tuple[Floats, Floats]:
+    """For each value of a discrete variable, the first and the last probability that give it."""
+    return _probabilities(margin, numbers, np.less), _probabilities(margin, numbers)
+
+
 def _probabilities(
     margin: Margin, numbers: Array, below: Callable[[Array, Array], Array] = np.less_equal
 ) -> Floats:

@@ -1,6 +1,9 @@
-"""Variables and their correlation together: the map from the unit cube to runs."""
+"""Variables, their correlation and their constraints: the map from the unit cube to runs."""
 
-from collections.abc import Mapping, Sequence
+import copy
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,9 +12,33 @@ from lhdcat.sampling.means import mean_values
 from lhdcat.sampling.variable import Variable, blaming
 from lhdcat.utils.arrays import Array, Floats
 
+_SHOWN_CHARACTERS = 120
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A text, or a function of a dict of columns. `origin` is a file and line, if it has one."""
+
+    rule: str | Callable[[dict[str, Array]], Any]
+    origin: str = ""
+
+    def describe(self) -> str:
+        if isinstance(self.rule, str):
+            return self.rule
+        return f"function {getattr(self.rule, '__name__', type(self.rule).__name__)}"
+
+    def __str__(self) -> str:
+        text = self.describe()
+        short = text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "…"
+        shown = repr(short) if isinstance(self.rule, str) else short
+        return f"{shown} ({self.origin})" if self.origin else shown
+
 
 class Model:
     """`varying` lists the variables that take a column of the design: all but the constants."""
+
+    constraints: Sequence[Constraint] = ()
+    """`columns` takes no heed of them: see `lhdcat.sampling.constraints`."""
 
     def __init__(
         self,
@@ -37,12 +64,21 @@ class Model:
         """The same variables and targets, with Iman and Conover's method."""
         assert self.dependence
         targets = self.dependence.targets_among([variable.name for variable in self.variables])
-        return Model(self.variables, targets, REORDERING, self.dependence.kind)
+        model = Model(self.variables, targets, REORDERING, self.dependence.kind)
+        return model.constrained(self.constraints)
 
-    def columns(self, unit: Floats, whole: bool = True, means_of: int = 0) -> dict[str, Array]:
+    def constrained(self, constraints: Sequence[Constraint]) -> "Model":
+        model = copy.copy(self)
+        model.constraints = tuple(constraints)
+        return model
+
+    def columns(
+        self, unit: Floats, whole: bool = True, means_of: int = 0, batches: int = 1
+    ) -> dict[str, Array]:
         """Each variable's values, from independent probabilities with a column for each varying.
 
-        With `means_of`, each is the mean of its stratum, out of that many.
+        With `means_of`, each is the mean of its stratum, out of that many. Reordering keeps
+        within each of the `batches`, so that they stay Latin hypercubes.
         """
 
         def values(variable: Variable, earlier: Mapping[str, Array], own: Floats) -> Array:
@@ -52,9 +88,15 @@ class Model:
                     return mean_values(variable, earlier, own, means_of)
                 return variable.margin(earlier).values(own)
 
-        if self.dependence:
+        if dependence := self.dependence:
             named = {variable.name: variable for variable in self.varying}
-            unit = self.dependence.impose(unit, whole, lambda name, u: values(named[name], {}, u))
+            parts = np.split(unit, 1 if dependence.mixes else batches)
+            unit = np.vstack(
+                [
+                    dependence.impose(part, whole, lambda name, u: values(named[name], {}, u))
+                    for part in parts
+                ]
+            )
         probabilities = iter(unit.T)
         columns: dict[str, Array] = {}
         for variable in self.variables:

@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from lhdcat.design import Design
+from lhdcat.sampling.batches import BATCH, numbered
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.sample import Sample
 from lhdcat.sampling.variable import Margin
@@ -31,28 +32,53 @@ class Placement:
             )
 
     def check(self, model: Model) -> None:
+        for name, is_set in asdict(self).items():
+            if is_set and model.constraints:
+                raise ValueError(
+                    f"{name} places values in the strata of a Latin hypercube, and runs under "
+                    f"constraints have no strata. Leave out {name}."
+                )
         if self.endpoints and not model.keeps_strata:
             raise ValueError(
                 "Nataf's model moves the values, so it cannot keep endpoints. "
                 "Use the correlation method iman-conover."
             )
 
+    def unit(self, levels: Array, model: Model, seed: int | None) -> Floats:
+        """A probability for each entry of a design."""
+        if self.jitter:
+            return jittered(levels, len(levels), seed)
+        return _with_endpoints(levels, model) if self.endpoints else (levels + 0.5) / len(levels)
 
-def place_runs(design: Design, model: Model, placement: Placement, seed: int | None) -> Sample:
-    if placement.jitter:
-        unit = jittered(design.levels, design.n, seed)
-    else:
-        unit = _with_endpoints(design, model) if placement.endpoints else design.unit
-    columns = model.columns(unit, means_of=design.n * placement.means)
+
+def place_runs(
+    design: Design,
+    unit: Floats,
+    model: Model,
+    placement: Placement,
+    seed: int | None,
+    batches: int | None = None,
+) -> Sample:
+    """`unit` has the design's probabilities, as the `placement` gave them."""
+    columns = model.columns(unit, means_of=design.n * placement.means, batches=batches or 1)
     too_few = bool(model.dependence and model.dependence.has_too_few_runs(unit, columns))
     if too_few:
         model = model.reordering()
-        columns = model.columns(unit)
+        columns = model.columns(unit, batches=batches or 1)
     warn_of_repeats(columns, model)
     if model.dependence:
         model.dependence.warn_of_miss(columns, reordered=too_few)
         model.dependence.note_stray(columns)
-    return Sample(columns, design, model, {"seed": seed, **asdict(placement)}, model.keeps_strata)
+    options = {"seed": seed, **asdict(placement)}
+    if batches is None:
+        return Sample(columns, design, model, options, model.keeps_strata)
+    if not model.keeps_strata:
+        note(
+            "Nataf's model moves correlated values out of their strata, so the batches are not "
+            "Latin hypercubes. With the correlation method iman-conover they are."
+        )
+    columns[BATCH] = numbered(design.n, batches)
+    return Sample(columns, design, model, options, model.keeps_strata, batch_column=BATCH)
 
 
 def jittered(levels: Array, n: int, seed: int | None) -> Floats:
@@ -63,13 +89,14 @@ def jittered(levels: Array, n: int, seed: int | None) -> Floats:
     return (levels + (bits + 0.5) / 2**32) / n
 
 
-def _with_endpoints(design: Design, model: Model) -> Floats:
-    unit, levels = design.unit, design.levels
+def _with_endpoints(levels: Array, model: Model) -> Floats:
+    n = len(levels)
+    unit = (levels + 0.5) / n
     unbounded = []
     for column, variable in enumerate(model.varying):
         law = variable.law
-        if isinstance(law, Margin) and law.bounds and design.n > 1:
-            unit[:, column] = levels[:, column] / (design.n - 1)
+        if isinstance(law, Margin) and law.bounds and n > 1:
+            unit[:, column] = levels[:, column] / (n - 1)
         elif not isinstance(law, Margin) or not (law.bounds or law.count < math.inf):
             unbounded.append(repr(variable.name))
     if unbounded:

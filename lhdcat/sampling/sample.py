@@ -30,7 +30,11 @@ class Sample:
         The design behind it, with a column for each variable that is not constant.
     latin
         Whether each variable has one run in each of its n strata.
+    batches
+        Each run's batch, from 1, or None if there are no batches. Files get it as a column.
     """
+
+    batches: Array | None = None
 
     def __init__(
         self,
@@ -40,8 +44,11 @@ class Sample:
         options: Mapping[str, Any],
         latin: bool,
         as_written: Mapping[str, Array] | None = None,
+        batch_column: str | None = None,
     ) -> None:
         self._columns = dict(columns)
+        if batch_column is not None:
+            self.batches = self._columns.pop(batch_column).astype(np.int64)
         self._as_written = {**columns, **(as_written or {})}
         self._model = model
         self._options = dict(options)
@@ -53,6 +60,11 @@ class Sample:
         return list(self._columns)
 
     @property
+    def constraints(self) -> list[Any]:
+        """The texts and functions that the runs satisfy."""
+        return [constraint.rule for constraint in self._model.constraints]
+
+    @property
     def correlations(self) -> list[PairCorrelation]:
         """(first, second, target, achieved) for each pair that was given a correlation."""
         dependence = self._model.dependence
@@ -61,7 +73,7 @@ class Sample:
     @property
     def provenance(self) -> dict[str, Any]:
         """What it takes to make this sample again, ready for `json.dump`."""
-        record = {
+        record: dict[str, Any] = {
             "version": __version__,
             "n": len(self),
             "criterion": self.design.criterion,
@@ -70,6 +82,11 @@ class Sample:
             **self._options,
             "variables": {variable.name: variable.describe() for variable in self._model.variables},
         }
+        if self.batches is not None:
+            record["batches"] = len(np.unique(self.batches))
+        for constraint in self._model.constraints:
+            key = "constraints" if isinstance(constraint.rule, str) else "constraint_functions"
+            record[key] = [*record.get(key, ()), constraint.describe()]
         if dependence := self._model.dependence:
             record["correlation_method"] = dependence.method
             record["correlation_kind"] = dependence.kind
@@ -93,11 +110,13 @@ class Sample:
         """Write CSV that reads back to the same floats."""
         if Path(path).suffix.lower() in (".xlsx", ".json", ".npy"):
             raise ValueError(f"{path} is no name for a CSV file. For that format, use save().")
-        write_table(self.names, list(self._as_written.values()), Path(path), suffix=".csv")
+        write_table(
+            list(self._as_written), list(self._as_written.values()), Path(path), suffix=".csv"
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write .csv, .tsv, .json, .xlsx or .npy, by the extension. "-" is standard output."""
-        write_table(self.names, list(self._as_written.values()), Path(path))
+        write_table(list(self._as_written), list(self._as_written.values()), Path(path))
 
     def plot(
         self, path: str | os.PathLike[str] | None = None, *, columns: Sequence[str] | None = None

@@ -1,0 +1,1 @@
+"""Constraints: from their text to points of the region that they leave."""

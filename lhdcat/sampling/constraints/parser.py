@@ -1,0 +1,292 @@
+"""Reading a constraint's text. It is never run as code: only the grammar here has any effect."""
+
+import difflib
+import functools
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from lhdcat.sampling.constraints import expressions as ex
+from lhdcat.sampling.constraints.expressions import Comparison, Condition, Junction, Quantity
+from lhdcat.sampling.constraints.tokens import Token, tokens_of
+
+MAX_CHARACTERS = 2_000
+MAX_NESTING = 50
+
+_NUMBERS = {"pi": math.pi, "π": math.pi}
+_STEPS = {"floor": np.floor, "ceil": np.ceil, "round": np.rint, "sign": np.sign}
+_OF_ONE: dict[str, Callable[..., Any]] = {
+    **{name: getattr(np, name) for name in ("abs", "sqrt", "cbrt", "exp", "log", "log2", "log10")},
+    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
+    **{name: getattr(np, name) for name in ("sinh", "cosh", "tanh", "radians", "degrees")},
+    "ln": np.log,
+    **_STEPS,
+}
+_OF_TWO: dict[str, Callable[..., Any]] = {"pow": np.power, "atan2": np.atan2, "mod": np.mod}
+_OF_MANY: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum, "hypot": np.hypot}
+FUNCTIONS = sorted([*_OF_ONE, *_OF_TWO, *_OF_MANY, "sum"])
+
+
+class Vocabulary(NamedTuple):
+    """What the parser must know of the variables."""
+
+    names: Sequence[str]
+    stepped: Collection[str]
+    labels: Mapping[str, Sequence[Any]]
+    constants: Mapping[str, float]
+
+
+# A word stays a Token until its neighbours tell whether it is a variable or a label.
+_Node: TypeAlias = Token | Quantity | Comparison | Junction
+
+
+def parse(text: str, vocabulary: Vocabulary) -> tuple[Condition, set[str]]:
+    """The condition, and the variables in it. An error's text goes on from "The constraint …"."""
+    if len(text) > MAX_CHARACTERS:
+        raise ValueError(
+            f"has {len(text):,} characters, over the limit of {MAX_CHARACTERS:,}. Split it."
+        )
+    parser = _Parser(text, vocabulary)
+    return parser.whole(), parser.used
+
+
+def _suggestion(word: str, among: Sequence[str]) -> str:
+    folded = {name.casefold(): name for name in among}
+    close = [folded[name] for name in difflib.get_close_matches(word.casefold(), folded, n=1)]
+    close += [name for name in among if not name.isidentifier() and name.startswith(word)]
+    if not close:
+        return f"They are {', '.join(among[:40])}{', …' if len(among) > 40 else ''}."
+    if close[0].isidentifier():
+        return f"Did you mean {close[0]!r}?"
+    return f'Did you mean "{close[0]}", in quotes?'
+
+
+class _Parser:
+    """Recursive descent, from the loosest sign (`or`) to the tightest (a power)."""
+
+    def __init__(self, text: str, vocabulary: Vocabulary) -> None:
+        self._words = vocabulary
+        self._names = set(vocabulary.names)
+        self._tokens = tokens_of(text, self._names)[::-1]
+        self._depth = 0
+        self.used: set[str] = set()
+
+    def whole(self) -> Condition:
+        node = self._junction("or")
+        if self._tokens[-1].kind != "end":
+            if isinstance(node, Token) and node.text not in self._names:
+                self._quantity(node)  # It may be the first word of a name, which gets a hint.
+            raise self._unexpected()
+        return self._condition(node)
+
+    def _take(self, *signs: str) -> str:
+        token = self._tokens[-1]
+        return self._tokens.pop().text if token.kind == "sign" and token.text in signs else ""
+
+    def _unexpected(self) -> ValueError:
+        token = self._tokens[-1]
+        if token.kind == "end":
+            return ValueError("ends too soon. Finish it, and close every bracket.")
+        cures = {
+            ",": "Write decimals with a point, and give each constraint separately.",
+            ".": "Put a name that has a dot in quotes.",
+            **dict.fromkeys("\"'`“”‘’", "Close the quotation."),
+        }
+        cure = "Use only arithmetic, comparisons, and, or, not."
+        if token.kind != "sign" or token.text == "(":
+            cure = "Write * to multiply, and put a name that has spaces in quotes."
+        return ValueError(
+            f"cannot be read at {token.text!r}, character {token.position}. "
+            f"{cures.get(token.text, cure)}"
+        )
+
+    def _descend(self) -> None:
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            raise ValueError(f"is over the limit of {MAX_NESTING} levels of nesting. Simplify it.")
+
+    @contextmanager
+    def _deeper(self) -> Iterator[None]:
+        self._descend()
+        yield
+        self._depth -= 1
+
+    def _junction(self, word: str) -> _Node:
+        parts: list[_Node] = []
+        while not parts or self._take(word):
+            parts.append(self._junction("and") if word == "or" else self._comparison())
+        if len(parts) == 1:
+            return parts[0]
+        return Junction([self._condition(part) for part in parts], needs_all=word == "and")
+
+    def _comparison(self) -> _Node:
+        if self._take("not"):
+            with self._deeper():
+                return self._condition(self._comparison()).negated()
+        left = self._sum()
+        if word := self._take("in", "not"):
+            if word == "not" and not self._take("in"):
+                raise self._unexpected()
+            closing = {"(": ")", "[": "]", "{": "}", "": ""}[self._take("(", "[", "{")]
+            if not closing:
+                raise ValueError("needs a list after in, such as in ('steel', 'carbon').")
+            among = Junction([self._compare(left, "==", x) for x in self._list(closing)], False)
+            return among.negated() if word == "not" else among
+        chain = []
+        while relation := self._take(*ex.RELATIONS):
+            right = self._sum()
+            chain.append(self._compare(left, relation, right))
+            left = right
+        return Junction(chain, needs_all=True) if chain else left
+
+    def _sum(self) -> _Node:
+        parts, signs = [self._product()], [1]
+        while sign := self._take("+", "-"):
+            parts.append(self._product())
+            signs.append(1 if sign == "+" else -1)
+        return ex.total(list(map(self._quantity, parts)), signs) if parts[1:] else parts[0]
+
+    def _product(self) -> _Node:
+        parts, powers = [self._power()], [1]
+        while sign := self._take("*", "/", "%"):
+            if sign == "%":
+                if self._tokens[-1].kind in ("end", "sign") and self._tokens[-1].text != "(":
+                    raise ValueError("has a per cent sign. Write the amount itself: 5% is 0.05.")
+                self._descend()  # Each remainder wraps all that came before it.
+                so_far = ex.product(list(map(self._quantity, parts)), powers)
+                parts, powers = [ex.applied(np.mod, [so_far, self._quantity(self._power())])], [1]
+            else:
+                parts.append(self._power())
+                powers.append(1 if sign == "*" else -1)
+        return ex.product(list(map(self._quantity, parts)), powers) if parts[1:] else parts[0]
+
+    def _power(self) -> _Node:
+        if sign := self._take("+", "-"):
+            with self._deeper():
+                return ex.total([self._quantity(self._power())], [1 if sign == "+" else -1])
+        base = self._atom()
+        if not self._take("**"):
+            return base
+        with self._deeper():
+            return ex.applied(np.power, [self._quantity(base), self._quantity(self._power())])
+
+    def _atom(self) -> _Node:
+        if self._take("("):
+            with self._deeper():
+                inner = self._junction("or")
+            if not self._take(")"):
+                raise self._unexpected()
+            return inner
+        if self._tokens[-1].kind in ("sign", "end"):
+            raise self._unexpected()
+        token = self._tokens.pop()
+        if token.kind == "word" and self._take("("):
+            return self._call(token.text)
+        return token
+
+    def _list(self, closing: str) -> list[_Node]:
+        items: list[_Node] = []
+        with self._deeper():
+            while not items or (self._take(",") and self._tokens[-1].text != closing):
+                items.append(self._junction("or"))
+        if not self._take(closing):
+            raise self._unexpected()
+        return items
+
+    def _call(self, written: str) -> Quantity:
+        name = written.lower().replace("arc", "a")
+        if name not in FUNCTIONS:
+            hint = (
+                "Write * to multiply." if written in self._names else _suggestion(name, FUNCTIONS)
+            )
+            raise ValueError(f"calls {written!r}, which is not one of the functions. {hint}")
+        parts = list(map(self._quantity, self._list(")")))
+        if name == "sum":
+            return ex.total(parts, [1] * len(parts))
+        if name in _OF_MANY:
+            return ex.applied(lambda *values: functools.reduce(_OF_MANY[name], values), parts)
+        if len(parts) != (1 if name in _OF_ONE else 2):
+            wanted = "one argument" if name in _OF_ONE else "two arguments"
+            raise ValueError(f"calls {name}, which takes {wanted}, with {len(parts)}.")
+        return ex.applied((_OF_ONE | _OF_TWO)[name], parts, steps=name in _STEPS)
+
+    def _labelled(self, node: _Node) -> str | None:
+        """The node's name, if it is a variable with labels."""
+        if isinstance(node, Token) and node.kind != "number" and node.text in self._words.labels:
+            return node.text
+        return None
+
+    def _compare(self, left: _Node, relation: str, right: _Node) -> Condition:
+        first, second = self._labelled(left), self._labelled(right)
+        if first is None and second is None:
+            return Comparison(self._quantity(left), relation, self._quantity(right))
+        name, other = (first, right) if first is not None else (str(second), left)
+        if relation not in ("==", "!="):
+            raise ValueError(f"orders {name!r}, which has labels. Test it with ==, != or in.")
+        return Comparison(self._positions(name), relation, self._label(name, other))
+
+    def _positions(self, name: str) -> Quantity:
+        self.used.add(name)
+        return Quantity(lambda columns: columns[name], stepped=True)
+
+    def _label(self, name: str, node: _Node) -> Quantity:
+        """The position of a label, or of another variable's label, among those of `name`."""
+        labels = [str(label) for label in self._words.labels[name]]
+        if isinstance(node, Quantity) and node.is_constant:
+            node = Token("number", f"{node.offset:g}", 0)
+        if not isinstance(node, Token):
+            raise ValueError(f"compares {name!r}, which has labels, with a calculation.")
+        if node.kind != "name" and node.text in labels:
+            return ex.constant(labels.index(node.text))
+        if other := self._labelled(node):
+            theirs = map(str, self._words.labels[other])
+            own = np.array([labels.index(label) if label in labels else -1 for label in theirs])
+            return ex.applied(lambda at: own[at.astype(int)], [self._positions(other)])
+        if node.text.lower() in ("true", "false") and node.text.title() in labels:
+            return ex.constant(labels.index(node.text.title()))
+        raise ValueError(
+            f"has {node.text!r}, which is not one of the values of {name!r}. "
+            f"{_suggestion(node.text, labels)}"
+        )
+
+    def _quantity(self, node: _Node) -> Quantity:
+        if isinstance(node, Quantity):
+            return node
+        if not isinstance(node, Token):
+            return ex.indicator(node)
+        name = node.text
+        if node.kind == "number":
+            if math.isinf(float(name)):
+                raise ValueError(f"has {name}, which is too large a number.")
+            return ex.constant(float(name))
+        if name in self._words.labels:
+            if self._is_switch(name):
+                return ex.indicator(self._condition(node))
+            raise ValueError(f"calculates with {name!r}, which has labels. Use ==, != or in.")
+        if name in self._words.constants:
+            return ex.constant(self._words.constants[name])
+        if name in self._names:
+            self.used.add(name)
+            return ex.variable(name, name in self._words.stepped)
+        if name in _NUMBERS:
+            return ex.constant(_NUMBERS[name])
+        raise ValueError(
+            f"has {name!r}, which is not one of the variables. "
+            f"{_suggestion(name, self._words.names)}"
+        )
+
+    def _is_switch(self, name: str) -> bool:
+        return sorted(str(label).lower() for label in self._words.labels[name]) == ["false", "true"]
+
+    def _condition(self, node: _Node) -> Condition:
+        if isinstance(node, Comparison | Junction):
+            return node
+        if (name := self._labelled(node)) is None:
+            self._quantity(node)  # An unknown name is the likelier fault.
+        elif self._is_switch(name):
+            on = [str(label).lower() for label in self._words.labels[name]].index("true")
+            return Comparison(self._positions(name), "==", ex.constant(on))
+        raise ValueError("has a value where a comparison belongs. Write one such as a + b <= 1.")

@@ -1,0 +1,186 @@
+"""The search: the discrete columns are settled first, and then the continuous ones around them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lhdcat.search.arranging import kernel, state
+from lhdcat.search.arranging.columns import Classes, Column
+from lhdcat.search.arranging.crossing import Crossing, even_out, new_crossing, unevenness
+from lhdcat.search.arranging.orthogonal_arrays import orthogonal_array
+from lhdcat.search.arranging.slots import Slots, sliced_levels
+from lhdcat.search.arranging.state import TUNE
+from lhdcat.search.arranging.terms import PRODUCT, Grid, terms_for
+from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.rng import new_stream, seed_for
+from lhdcat.search.core.threads import Threads
+from lhdcat.search.race import usual_seconds
+from lhdcat.search.subsets.exchange import prefix_order
+from lhdcat.utils.arrays import Array, Floats, Levels
+from lhdcat.utils.checks import ranks
+from lhdcat.utils.randomness import Stream
+
+MOST_RUNS = 2_000
+"""The most runs whose pairs are all weighed. Above it, only the crossing is searched."""
+
+_STAGES = (np.arange(128) + 0.5) / 128
+_NARROWEST_WINDOW = 1.85
+_SWEEPS_BETWEEN_REBUILDS = 24
+_MOST_SWEEPS = 20_000
+_CROSSING_SECONDS = 0.25
+_LONGEST_CYCLE = 0.06
+
+
+def arrange(
+    columns: Sequence[Column],
+    n: int,
+    criterion: str,
+    seed: int | None,
+    batches: int = 1,
+    start: Levels | None = None,
+) -> Levels:
+    """For each of n new runs and each column, the place of its value in the column's `unit`.
+
+    The runs come batch by batch. A `start` must be a good design, and is changed only a little.
+    """
+    k, runs = len(columns), len(columns[0].unit)
+    order = np.argsort([not column.classes for column in columns], kind="stable")
+    levels = sliced_levels(n, k, batches, Stream(seed)) if start is None else start[:, order]
+    search = _Search([columns[at] for at in order], levels, criterion, seed, batches)
+    discrete = len(search.classes)
+    seconds = usual_seconds(runs, k) * TUNE["work"] * (1 if batches > 1 else 0.45)
+    with Threads(1, seconds + _CROSSING_SECONDS, False, "Arranging the runs") as threads:
+        budget = threads.budget.lasting(seconds)
+        if runs > MOST_RUNS:
+            search.cross(budget)
+            return search.levels()[:, np.argsort(order)]
+        warmth = 1.0 if start is None else 0.3
+        share = 1 if discrete == k else discrete / k / 2
+        if discrete > 1 or (discrete and (batches > 1 or runs > n)):
+            search.anneal(range(discrete), budget.share(share * 0.6), warmth)
+            crossing = search.cross(budget.lasting(_CROSSING_SECONDS))
+            search.anneal(range(discrete), budget.share(share * 0.4), 0.5 * warmth, crossing)
+        if discrete < k:
+            search.anneal(range(discrete, k), budget.share(1 - share), warmth)
+    return search.levels()[search.order()][:, np.argsort(order)]
+
+
+def _schedule(n: int, warmth: float) -> Floats:
+    """The reach of a swap in levels, and the share of uphill ones taken, at each stage."""
+    times = [0, 0.56, 0.96, 1]
+    heats = np.log([TUNE["hot"] * n + 1, TUNE["warm"] * n + 0.5, 0.4, 0.11])
+    heat = np.exp(np.interp(1 - warmth * (1 - _STAGES), times, heats))
+    acceptance = TUNE["acc"] * np.minimum(heat / _NARROWEST_WINDOW, 1) ** 2
+    return np.column_stack([np.maximum(heat, _NARROWEST_WINDOW), acceptance])
+
+
+class _Search:
+    """The discrete columns must come first."""
+
+    def __init__(
+        self, columns: list[Column], levels: Levels, criterion: str, seed: int | None, batches: int
+    ) -> None:
+        self._columns, self._criterion = columns, criterion
+        self._n, self._runs = len(levels), len(columns[0].unit)
+        self._seed, self._stream = seed, new_stream(seed_for(seed))
+        self.classes: list[Classes] = [column.classes for column in columns if column.classes]
+        grid = Grid(self._runs, self._runs > self._n)
+        self._codes = np.array([grid.codes(column) for column in columns], dtype=np.int32)
+        self._slots = self._slots_of(levels, batches)
+        if self._runs <= MOST_RUNS:
+            self._terms = terms_for(criterion, columns, grid)
+
+    def _slots_of(self, levels: Levels, batches: int) -> Slots:
+        codes = self._codes.copy()
+        codes[:, : self._n] = np.take_along_axis(codes, levels.T, axis=1)
+        return Slots(np.argsort(levels.T, axis=1).astype(np.int32, order="C"), codes, batches)
+
+    def levels(self) -> Levels:
+        return np.argsort(self._slots.row_at, axis=1).T
+
+    def anneal(
+        self, moving: range, budget: Budget, warmth: float, crossing: Crossing | None = None
+    ) -> None:
+        """Move these columns, with those before them fixed and those after them ignored."""
+        terms, slots, n, counted = self._terms, self._slots, self._n, moving.stop
+        if n == 1:
+            return
+        pairs = state.new_pairs(self._criterion, terms, slots, counted)
+        if moving.start and terms.form == PRODUCT and self._criterion != "maxpro":
+            pairs = state.with_sameness(pairs, terms, slots, self._columns)
+        radii = state.new_radii(self._criterion, slots, self._columns[:counted])
+        fixed = terms, pairs, radii, crossing or new_crossing([], slots.codes), slots
+        control, schedule = np.zeros(2), _schedule(n, warmth)
+
+        # A model of one core's speed sets the work, so that a seed gives one result anywhere.
+        try_seconds = 1e-9 * (50 + self._runs * (0.55 if terms.form == PRODUCT else 0.9))
+        tries = int(TUNE["tries"] * n)
+        visit_seconds = tries * try_seconds + 1e-9 * self._runs**2
+        budget = budget.lasting(min(budget.seconds, _MOST_SWEEPS * n * len(moving) * try_seconds))
+        in_turn, rebuilt = _SWEEPS_BETWEEN_REBUILDS * len(moving), -np.inf
+        for visits, done, stride in budget.slices(visit_seconds):
+            for first in range(0, visits, in_turn):
+                if control[kernel.VISITS] - rebuilt >= in_turn:
+                    state.rebuild(terms, pairs, slots, counted)
+                    rebuilt = control[kernel.VISITS]
+                progress = done + stride * np.arange(first, min(first + in_turn, visits) + 1)
+                kernel.advance(
+                    *fixed, np.array(moving), control, self._stream, schedule, tries, progress
+                )
+
+    def cross(self, budget: Budget) -> Crossing:
+        """Make the crossing as even as can be found: by descent, construction or annealing."""
+        slots = self._slots
+        crossing = new_crossing(self.classes, slots.codes)
+        cost = self._descend(crossing, slots, unevenness(crossing), budget)
+        if cost and (built := self._constructed()):
+            other = new_crossing(self.classes, built.codes)
+            if (other_cost := self._descend(other, built, unevenness(other), budget)) < cost:
+                slots, crossing, cost = built, other, other_cost
+        best, least = slots._replace(row_at=slots.row_at.copy(), codes=slots.codes.copy()), cost
+        left, cycle = budget.seconds if self._runs <= MOST_RUNS else 0, 0.001
+        while least and left > 0:
+            tries, hot = int(cycle / self._swap_seconds), 0.3 + 0.04 * len(self.classes)
+            cost = even_out(
+                crossing, slots, self._stream, cost, tries, TUNE.get("ch", hot), TUNE.get("cc", 0.1)
+            )
+            if cost < least:
+                least, best.row_at[:], best.codes[:] = cost, slots.row_at, slots.codes
+            budget.report(cycle)
+            left, cycle = left - cycle, min(2 * cycle, _LONGEST_CYCLE)
+        self._slots = best
+        return new_crossing(self.classes, best.codes)
+
+    @property
+    def _swap_seconds(self) -> float:
+        return 1e-9 * (25 + 4 * len(self.classes))
+
+    def _descend(self, crossing: Crossing, slots: Slots, cost: int, budget: Budget) -> int:
+        tries = int(min(30 * self._n * len(self.classes), 0.05 / self._swap_seconds))
+        for _ in range(int(10 * budget.seconds) + 20):
+            before, cost = cost, even_out(crossing, slots, self._stream, cost, tries, 0.0, 0.0)
+            if cost == before:
+                break
+        return cost
+
+    def _constructed(self) -> Slots | None:
+        """The discrete columns as an orthogonal array, if they are of a kind that has one."""
+        classes, stream = self.classes, Stream(self._seed)
+        if self._slots.batches > 1 or self._runs > self._n or not all(c.is_even for c in classes):
+            return None
+        array: Array | None = orthogonal_array(self._n, [each.number for each in classes], stream)
+        if array is None:
+            return None
+        levels = self.levels()
+        levels[:, : len(classes)] = ranks(array + stream.uniform(*array.shape))
+        return self._slots_of(levels, 1)
+
+    def order(self) -> Array:
+        """The rows batch by batch, and in each so that its first few already do well."""
+        terms, n, counted = self._terms, self._n, len(self._columns)
+        pairs = state.new_pairs(self._criterion, terms, self._slots._replace(batches=1), counted)
+        state.rebuild(terms, pairs, self._slots, counted)
+        rest, term = pairs.rest[:n, :n].astype(float), pairs.own[:n, :n]
+        costs = rest * term if terms.form == PRODUCT else (rest + term + 1e-9) ** -4
+        own = np.diag(costs) / 2 if terms.form == PRODUCT else np.zeros(n)
+        return prefix_order(costs, own, np.arange(n) * self._slots.batches // n)
