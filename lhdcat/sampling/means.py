@@ -19,6 +19,7 @@ _NODES = np.linspace(0, 1, 9)
 _BOOLE = np.array([7, 0, 32, 0, 12, 0, 32, 0, 7]) / 90
 _BOOLE_ON_HALVES = np.array([7, 32, 12, 32, 14, 32, 12, 32, 7]) / 180
 _TOLERANCE = 1e-8
+_NEGLIGIBLE = 1e-8
 _MOST_HALVINGS = 30
 _INTERVALS_IN_BLOCK = 20_000
 _DEEPEST_PIECE = 40
@@ -30,30 +31,42 @@ _NO_MEAN = (
 )
 
 
-def _integrals(function: Callable[[Floats], Array], starts: Floats, widths: Floats) -> Floats:
+def _integrals(
+    function: Callable[[Floats], Array], starts: Floats, widths: Floats, pooled: bool = False
+) -> Floats:
     """Adaptive Romberg integration of a monotone function over each interval.
 
-    The nodes include both ends, so no step of the function is missed.
+    The nodes include both ends, so no step of the function is missed. `pooled` intervals are going
+    to be added up, so a tiny one may have as large an error as the others.
     """
-    totals, owners, allowed = np.zeros(len(starts)), np.arange(len(starts)), None
-    for halving in range(_MOST_HALVINGS + 1):
-        nodes = starts[:, None] + widths[:, None] * _NODES
-        values = function(nodes.ravel()).reshape(nodes.shape).astype(np.float64)
-        with np.errstate(invalid="ignore", over="ignore"):
+
+    def at(nodes: Floats) -> Floats:
+        points = starts[:, None] + widths[:, None] * nodes
+        return function(points.ravel()).reshape(points.shape).astype(np.float64)
+
+    totals, owners, values = np.zeros(len(starts)), np.arange(len(starts)), at(_NODES)
+    with np.errstate(invalid="ignore", over="ignore"):
+        rise, size = np.ptp(values, axis=1), np.abs(values).max(axis=1)
+        allowed = (_TOLERANCE * rise + 1e-14 * size) * widths
+        if pooled:
+            allowed = np.maximum(allowed, allowed[:_FEWEST_PIECES].max())
+        for halving in range(_MOST_HALVINGS + 1):
             fine = values @ _BOOLE_ON_HALVES * widths
             error = fine - values @ _BOOLE * widths
-            if allowed is None:
-                rise, size = np.ptp(values, axis=1), np.abs(values).max(axis=1)
-                allowed = (_TOLERANCE * rise + 1e-14 * size) * widths
             rough = np.abs(error) > allowed[owners]
             # A noisy function never settles, so the work is bounded.
             if halving == _MOST_HALVINGS or rough.sum() > _INTERVALS_IN_BLOCK:
                 rough[:] = False
             totals += np.bincount(owners[~rough], (fine + error / 63)[~rough], len(totals))
-        if not rough.any():
-            break
-        starts, widths, owners = starts[rough], widths[rough] / 2, np.tile(owners[rough], 2)
-        starts, widths = np.concatenate([starts, starts + widths]), np.tile(widths, 2)
+            if not rough.any():
+                break
+            starts, widths, owners = starts[rough], widths[rough] / 2, np.tile(owners[rough], 2)
+            starts, widths = np.concatenate([starts, starts + widths]), np.tile(widths, 2)
+            known, values = values[rough], np.empty((len(starts), len(_NODES)))
+            values[:, ::2], values[:, 1::2] = (
+                np.vstack([known[:, :5], known[:, 4:]]),
+                at(_NODES[1::2]),
+            )
     return totals
 
 
@@ -63,7 +76,6 @@ def _rest_of_tail(pieces: Floats, ratio: float) -> float:
 
 def _outer_mean(margin: Margin, n: int, upper: bool) -> float:
     """The mean of the first or the last of n strata, for n of 2 or more."""
-    sign = 1 if upper else -1
 
     def quantile(from_end: Floats) -> Array:
         return margin.numbers(1 - from_end if upper else from_end)
@@ -71,13 +83,15 @@ def _outer_mean(margin: Margin, n: int, upper: bool) -> float:
     border = float(quantile(np.array([1 / n]))[0])
     edges = np.append(1 / n, 0.5 ** np.arange(n.bit_length(), _DEEPEST_PIECE + 1))
     widths = -np.diff(edges)
-    pieces = sign * (_integrals(quantile, edges[1:], widths) - border * widths)
+    pieces = _integrals(quantile, edges[1:], widths, pooled=True) - border * widths
     # Some quantile functions give up far out in a tail.
     pieces = pieces[np.logical_and.accumulate(np.isfinite(pieces))]
     if len(pieces) < _FEWEST_PIECES:
         raise ValueError(_NO_MEAN)
+    sign = math.copysign(1, pieces.sum())
+    pieces *= sign
     excess = float(pieces.sum())
-    if pieces[-1] > 1e-14 * (excess + abs(border) / n) and pieces[-3] > 0:
+    if pieces[-1] > _NEGLIGIBLE * excess + 1e-14 * abs(border) / n and pieces[-3:].min() > 0:
         rest, earlier = (_rest_of_tail(pieces, pieces[at] / pieces[at - 1]) for at in (-1, -2))
         if not (rest < math.inf and abs(rest - earlier) <= 1e-3 * (excess + rest)):
             raise ValueError(_NO_MEAN)
