@@ -14,13 +14,22 @@ _MOST_RUNS_FROM_SCRATCH = 300
 
 
 def design_for(
-    model: Model, n: int, criterion: str, placement: Placement, seed: int | None, batches: int
+    model: Model,
+    n: int,
+    criterion: str,
+    placement: Placement,
+    seed: int | None,
+    batches: int,
+    found: Design | None = None,
 ) -> tuple[Design, Floats]:
-    """The design, and a probability for each of its entries."""
+    """The design, and a probability for each of its entries.
+
+    `found` is the stored design of this size, from a caller that has looked it up already.
+    """
     k = len(model.varying)
 
     def stored() -> Design:
-        return designs.get(n, k, criterion, seed=seed)
+        return designs.get(n, k, criterion, seed=seed) if found is None else found.rearranged(seed)
 
     ascending = np.broadcast_to(np.arange(n)[:, None], (n, k))
     if batches == 1 and not needs_pairing(columns_to_pair(model, (ascending + 0.5) / n)):
