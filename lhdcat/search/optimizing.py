@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from lhdcat.criteria.base import Criterion
 from lhdcat.design import Design
 from lhdcat.scores import Scores
+from lhdcat.search.annealing.state import MOST_BYTES
 from lhdcat.search.core.threads import usable_cores
 from lhdcat.search.ordering import ordering_seconds, spread_order
 from lhdcat.search.race import search
-from lhdcat.search.routes import MOST_BYTES, Problem, warm_up
+from lhdcat.search.routes import Problem, warm_up
 from lhdcat.utils.arrays import Levels
 
 _MOST_CELLS_RESCORED = 200_000_000

@@ -15,6 +15,7 @@ from lhdcat.criteria.orthogonal import ORTHOGONAL
 from lhdcat.search.annealing.anneal import Annealed, anneal
 from lhdcat.search.annealing.breakout import breakout, setting_up_seconds, suits_breakout
 from lhdcat.search.annealing.decorrelation import decorrelate
+from lhdcat.search.annealing.state import MOST_BYTES
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.ordering import spread_order
 from lhdcat.search.starts import lattices, periodic
@@ -25,8 +26,6 @@ from lhdcat.search.starts.resize import resized
 from lhdcat.search.starts.symmetry import Symmetry, plain_layout, symmetries
 from lhdcat.utils.arrays import Levels
 
-MOST_BYTES = 450_000_000
-"""For the n × n matrices of all threads together."""
 RESIZED = "resized neighbour"
 GOOD_LATTICE = "good lattice points"
 _MOST_ADDED_TO_PERIODIC = 12

@@ -1,13 +1,14 @@
 """One annealing run: its schedule, and the slices in which the kernel is called."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.criteria.base import Cooling, Criterion
-from lhdcat.search.annealing import kernel
-from lhdcat.search.annealing.state import best_levels, new_state
+from lhdcat.criteria.base import Cooling, Criterion, Energy
+from lhdcat.search.annealing import kernel, parallel
+from lhdcat.search.annealing.state import State, best_levels, new_state
 from lhdcat.search.annealing.totals import rebuild
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.core.energies import typical_distance
@@ -84,6 +85,13 @@ def sweep_seconds(criterion: Criterion, n: int, k: int) -> float:
     return n * k * _seconds_for_try(criterion, plain_layout(n, k), n)
 
 
+def _fill_totals(energy: Energy, state: State, budget: Budget) -> None:
+    leaders, height = len(state.rest), max(1, _REBUILT_CELLS_IN_SLICE // state.points.size)
+    for first in range(0, leaders, height):
+        budget.check()
+        rebuild(energy, state, 0, first, min(first + height, leaders))
+
+
 def anneal(
     criterion: Criterion,
     start: Array,
@@ -105,11 +113,6 @@ def anneal(
     energy = criterion.energy.of_size(n, k)
     state = new_state(energy, layout, start, fixed)
     leaders = len(state.rest)
-    height = max(1, _REBUILT_CELLS_IN_SLICE // (n * k))
-    for first in range(0, leaders, height):
-        budget.check()
-        rebuild(energy, state, 0, first, min(first + height, leaders))
-
     try_seconds = _seconds_for_try(criterion, layout, n)
     tries_in_block = max(budget.seconds / try_seconds / len(layout.mirrored), 1)
     cooling = _hurried(criterion.cooling, tries_in_block / leaders if warmth == 1 else 1e9)
@@ -119,12 +122,19 @@ def anneal(
         wanted *= 1 + 0.6 * (1 - _STAGES**2) * (1 - wanted / (_MOST_SHORT_SHARE * n * n))
     neighbour = round(2 * schedule[0, kernel.WANTED_PAIRS] / levels)
     target = typical_distance(energy, state.points[:, :n], neighbour, min(4, leaders))
-    control, stream = np.array([0, target, math.inf, 0]), new_stream(seed)
-    if warmth < 1:  # A visit with no tries records the start as the best so far.
-        kernel.advance(energy, state, control, stream, schedule, 0, 1, 0.0, 0.0)
-
+    control = np.array([0, target, math.inf, 0])
     # A run too short for many sweeps makes short visits, so that every column gets some.
     tries = max(16, leaders // 2, int(min(_TRIES_FOR_LEADER * leaders, tries_in_block / 10)))
-    for visits, progress, stride in budget.slices(try_seconds * (tries + 0.7 * leaders)):
-        kernel.advance(energy, state, control, stream, schedule, tries, visits, progress, stride)
+    visit_seconds = try_seconds * (tries + 0.7 * leaders)
+
+    if budget.on_threads and leaders == n and (count := parallel.parts_for(energy, n, k)) > 1:
+        parts = parallel.new_parts(state, count, seed)
+        parallel.advance(energy, state, parts, control, schedule, tries, visit_seconds, budget)
+    else:
+        _fill_totals(energy, state, budget)
+        advance = partial(kernel.advance, energy, state, control, new_stream(seed), schedule)
+        if warmth < 1:  # A visit with no tries records the start as the best so far.
+            advance(0, 1, 0.0, 0.0)
+        for visits, progress, stride in budget.slices(visit_seconds):
+            advance(tries, visits, progress, stride)
     return Annealed(best_levels(state, layout), float(control[kernel.BEST_LOSS]))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lhdcat.criteria.base import Energy
+from lhdcat.criteria.base import Energy, Survey
 from lhdcat.search.annealing.moves import (
     drop_symmetric,
     make_plain,
@@ -38,6 +38,30 @@ def draw_move(stream: Array, levels: int, window: float) -> tuple[int, int, floa
 
 
 @inline
+def plain_visit(
+    energy: Energy,
+    state: State,
+    column: int,
+    control: Floats,
+    stream: Array,
+    tries: int,
+    window: float,
+) -> tuple[int, int, float]:
+    """Try moves in one column. Count those uphill and those of them taken, and sum their rises."""
+    levels, temperature, target = state.row_at.shape[1], control[TEMPERATURE], control[TARGET]
+    uphill, taken, rises = 0, 0, 0.0
+    for _ in range(tries):
+        low, high, luck = draw_move(stream, levels, window)
+        change = plain_change(energy, state, column, low, high, target)
+        uphill += change > 0
+        rises += max(change, 0.0)
+        if change <= temperature * luck:
+            make_plain(energy, state, column, low, high)
+            taken += change > 0
+    return uphill, taken, rises
+
+
+@inline
 def _visit(
     energy: Energy,
     state: State,
@@ -47,19 +71,11 @@ def _visit(
     tries: int,
     window: float,
 ) -> tuple[int, int, float]:
-    """Try moves in one block. Count those uphill and those of them taken, and sum their rises."""
+    """The same for one block of a design that may be symmetric."""
+    if energy.is_radial() or len(state.trial) == 0:  # A radial energy has no symmetric moves.
+        return plain_visit(energy, state, block, control, stream, tries, window)
     levels, temperature, target = state.row_at.shape[1], control[TEMPERATURE], control[TARGET]
     uphill, taken, rises = 0, 0, 0.0
-    if energy.is_radial() or len(state.trial) == 0:  # A radial energy has no symmetric moves.
-        for _ in range(tries):
-            low, high, luck = draw_move(stream, levels, window)
-            change = plain_change(energy, state, block, low, high, target)
-            uphill += change > 0
-            rises += max(change, 0.0)
-            if change <= temperature * luck:
-                make_plain(energy, state, block, low, high)
-                taken += change > 0
-        return uphill, taken, rises
     for _ in range(tries):
         low, high, luck = draw_move(stream, levels, window)
         if state.mirrored[block] and (2 * low == levels - 1 or 2 * high == levels - 1):
@@ -89,6 +105,22 @@ def next_temperature(
     return temperature * math.exp(max(gain * shortage, -1.0))
 
 
+@inline
+def steering_gain(visit: int, stride: float) -> float:
+    """Strong at first, to find the scale; then just strong enough to follow the schedule."""
+    return min(0.7, max(300 * stride, 6 / (1 + visit), 0.001))
+
+
+@inline
+def keep_if_best(energy: Energy, state: State, control: Floats, survey: Survey) -> None:
+    loss = energy.loss(survey, control[TARGET])
+    if loss < control[BEST_LOSS]:
+        control[BEST_LOSS] = loss
+        for block in range(len(state.row_at)):
+            for level in range(state.row_at.shape[1]):
+                state.best_row_at[block, level] = state.row_at[block, level]
+
+
 @hot_kernel
 def advance(
     energy: Energy,
@@ -107,8 +139,7 @@ def advance(
         visit = int(control[VISITS])
         control[VISITS] += 1
         stage = schedule[min(int((progress + step * stride) * len(schedule)), len(schedule) - 1)]
-        # Strong at first, to find the scale; then just strong enough to follow the schedule.
-        gain = min(0.7, max(300 * stride, 6 / (1 + visit), 0.001))
+        gain = steering_gain(visit, stride)
 
         block, following = visit % blocks, (visit + 1) % blocks
         uphill, taken, rises = _visit(energy, state, block, control, stream, tries, stage[WINDOW])
@@ -122,12 +153,7 @@ def advance(
             survey = switch_block(energy, state, old, new, control[TARGET])
         else:
             survey = switch_block(energy, state, old, new, control[TARGET])
-        loss = energy.loss(survey, control[TARGET])
-        if loss < control[BEST_LOSS]:
-            control[BEST_LOSS] = loss
-            for moved in range(blocks):
-                for level in range(state.row_at.shape[1]):
-                    state.best_row_at[moved, level] = state.row_at[moved, level]
+        keep_if_best(energy, state, control, survey)
         control[TARGET] = energy.next_target(control[TARGET], survey, stage[WANTED_PAIRS], gain)
 
         # Rounding errors build up in the totals, so a few rows are computed afresh each time.

@@ -15,6 +15,9 @@ from lhdcat.search.core.simd import aligned
 from lhdcat.search.starts.symmetry import Layout
 from lhdcat.utils.arrays import Array, Floats, Levels
 
+MOST_BYTES = 450_000_000
+"""For the n × n matrices of all threads together."""
+
 
 class State(NamedTuple):
     """Rows come in this order: the leader of each orbit, the orbits' other rows, any fixed rows."""

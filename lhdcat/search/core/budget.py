@@ -21,6 +21,8 @@ class Budget:
     report: Callable[[float], object] = float
     """Told the seconds that each slice used."""
     began: float | None = None
+    on_threads: Callable[[Callable[[], None]], object] | None = None
+    """Calls a function on every thread. Only a run that has them all to itself is given this."""
 
     def lasting(self, seconds: float) -> "Budget":
         return replace(self, seconds=seconds, began=None)

@@ -28,6 +28,7 @@ class Threads:
         """`seconds` are those of all cores together. With a `label`, a terminal shows progress."""
         self._closing = ExitStack()
         self._pool = None
+        self.workers = workers
         self.budget = Budget(seconds, on_clock, threading.Event(), self._meter(seconds, label))
         if workers > 1:
             self._pool = self._closing.enter_context(ThreadPoolExecutor(workers))
@@ -50,6 +51,13 @@ class Threads:
         while wait(futures, timeout=0.2).not_done:  # On Windows an endless wait is deaf to Ctrl-C.
             pass
         return [future.result() for future in futures]
+
+    def on_each(self, job: Callable[[], None]) -> None:
+        """This thread takes part too, so the work starts before the others are awake."""
+        others = [self._pool.submit(job) for _ in range(self.workers - 1)] if self._pool else []
+        job()
+        for future in others:
+            future.result()
 
     def __enter__(self) -> Self:
         return self
