@@ -10,7 +10,7 @@ from lhdcat.criteria import Criterion, criterion_named
 from lhdcat.design import Design
 from lhdcat.errors import NotInCatalog
 from lhdcat.inputs.scaling import read_design
-from lhdcat.search.starts.constructions import only_design, ranked_sobol
+from lhdcat.search.starts.constructions import RANKED_SOBOL, only_design, ranked_sobol
 from lhdcat.utils.arrays import Levels
 from lhdcat.utils.checks import (
     MAX_SEARCH_RUNS,
@@ -155,7 +155,7 @@ def _constructed(n: int, k: int, rule: Criterion, seed: int) -> Design | None:
     if n <= MAX_SEARCH_RUNS:
         return None
     note(f"No search runs above n = {MAX_SEARCH_RUNS:,}. This design is ranked Sobol' points.")
-    return Design(ranked_sobol(n, k, seed), rule.name, "construction", "ranked Sobol'")
+    return Design(ranked_sobol(n, k, seed), rule.name, "construction", RANKED_SOBOL)
 
 
 def _neighbours(n: int, k: int, rule: Criterion, catalogs: tuple[Catalog, ...]) -> list[Levels]:

@@ -147,6 +147,8 @@ class Cooling(NamedTuple):
     settled_crowding: float = 0.35
     polished_crowding: float = 0.1
     """For each point, whatever the columns."""
+    reheating: float = 0.1
+    """The warmth, for each column, at which a large search starts from a construction."""
 
 
 @dataclass(frozen=True)

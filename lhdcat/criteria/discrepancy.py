@@ -3,7 +3,7 @@
 Each factor is divided by its mean over the cube, so that products stay near 1 for any k.
 """
 
-from lhdcat.criteria.base import Criterion, ProductEnergy, Values
+from lhdcat.criteria.base import Cooling, Criterion, ProductEnergy, Values
 from lhdcat.utils.arrays import Floats
 
 
@@ -46,5 +46,8 @@ class Centered(Discrepancy):
         return 12 / 13 * (1 + abs(x)), 6 / 13 * (2 + abs(x) - x * x)
 
 
-UNIFORM = Criterion("uniform", "discrepancy", Mixture, nanoseconds=(5, 3, 7))
+# A lattice is nearly the best design for this one, so most of its shape is worth keeping.
+UNIFORM = Criterion(
+    "uniform", "discrepancy", Mixture, nanoseconds=(5, 3, 7), cooling=Cooling(reheating=0.04)
+)
 CENTERED = Criterion("centered", "centered_discrepancy", Centered, nanoseconds=(4, 3, 5))

@@ -34,5 +34,7 @@ MAXPRO = Criterion(
     "maxpro",
     Projection,
     nanoseconds=(7, 7, 3),
-    cooling=Cooling(hot=0.2, warm=0.05, settled=1.2, polished=0.5, shaping=2.5, acceptance=0.06),
+    cooling=Cooling(
+        hot=0.2, warm=0.05, settled=1.2, polished=0.5, shaping=2.5, acceptance=0.06, reheating=0.04
+    ),
 )

@@ -5,14 +5,30 @@ from collections.abc import Sequence
 from lhdcat.criteria.base import Criterion
 from lhdcat.design import Design
 from lhdcat.scores import Scores
+from lhdcat.search.annealing.anneal import sweep_seconds
 from lhdcat.search.annealing.state import MOST_BYTES
 from lhdcat.search.core.threads import usable_cores
 from lhdcat.search.ordering import ordering_seconds, spread_order
-from lhdcat.search.race import search
+from lhdcat.search.race import search, usual_seconds
 from lhdcat.search.routes import Problem, warm_up
 from lhdcat.utils.arrays import Levels
+from lhdcat.utils.messages import note
 
 _MOST_CELLS_RESCORED = 200_000_000
+_LARGE_CELLS = 1_000_000_000
+_CHOOSING_SECONDS = 0.5
+
+
+def _construction(problem: Problem, seed: int, seconds: float) -> Design:
+    """With no time to try one move for each value, a search gains next to nothing."""
+    name, levels = problem.construction(seed, seconds)
+    note(
+        f"A search would gain next to nothing at {problem.n:,} × {problem.k:,} in this time, so "
+        f"this design is a construction ({name}). `optimize` searches if given more effort or "
+        "seconds."
+    )
+    # Its rows are a sequence that spreads as it goes, so they need no ordering.
+    return Design(levels, problem.criterion.name, "construction", name)
 
 
 def searched_design(
@@ -29,8 +45,13 @@ def searched_design(
 ) -> Design:
     """`start` is the design to improve. `neighbours` are of other sizes, and only offer starts."""
     problem = Problem(criterion, n, k)
+    workers = workers or usable_cores()
+    if start is not None or not problem.is_parallel:  # Each thread then has totals of its own.
+        workers = min(workers, max(1, MOST_BYTES // (8 * n * n)))
+    work = effort * usual_seconds(n, k) if seconds is None else seconds
+    if start is None and n * n * k > _LARGE_CELLS and work < sweep_seconds(criterion, n, k):
+        return _construction(problem, seed, min(work / 2, _CHOOSING_SECONDS))
     warm_up(problem)
-    workers = min(workers or usable_cores(), max(1, MOST_BYTES // (8 * n * n)))
     if seconds is not None:
         seconds = max(seconds - ordering_seconds(n, k), seconds / 2)
     found = search(

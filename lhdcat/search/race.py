@@ -7,6 +7,7 @@ alters the designs found here must raise `EDITION`, so that the builder runs tha
 import math
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import cycle, islice
 from typing import NamedTuple
@@ -17,7 +18,8 @@ from lhdcat.search.annealing.anneal import sweep_seconds
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.core.rng import seed_for
 from lhdcat.search.core.threads import Threads
-from lhdcat.search.routes import Problem, Route
+from lhdcat.search.routes import LARGE_RUNS, Problem, Route
+from lhdcat.search.starts.lattices import MOST_VARIABLES as MOST_PACKED
 from lhdcat.utils.arrays import Levels
 
 EDITION = 2
@@ -138,11 +140,29 @@ class Race:
         constructed = problem.constructed_routes(deadline)
         # A construction pays where there are enough points for an inside, and time to pick one.
         pays = problem.n ** (1 / problem.k) >= 3.1 and budget.seconds > 0.03 * self.width
-        routes = [*head_starts, *(constructed[:1] if pays else []), problem.plain_route]
+        routes = [*(constructed[:1] if pays else []), problem.plain_route]
+        if problem.n >= LARGE_RUNS and budget.seconds > 0.03 * self.width:
+            is_packing = pays and problem.criterion.euclidean and problem.k <= MOST_PACKED
+            is_plane = problem.k == 2
+            routes = routes if is_packing or is_plane else [problem.large_route]
+        routes = [*head_starts, *routes]
+        if problem.n >= LARGE_RUNS and (problem.is_parallel or not budget.on_clock):
+            return self._alone(routes[0])
         self._round(routes, 1, 1, width=self.width if budget.on_clock else 1)
         if budget.on_clock and self._share_used() < 0.9:  # A construction can end early.
             self._polish(0)
         return self.best
+
+    def _alone(self, route: Route) -> Found:
+        """One run, with all the threads to itself."""
+        whole = self.threads.budget
+        cores = self.width if whole.on_clock else 1
+        budget = replace(
+            whole.share(1 / cores),
+            report=lambda seconds: whole.report(seconds * cores),
+            on_threads=self.threads.on_each,
+        )
+        return self._run(0, route, budget)
 
     def improve(self, start: Levels) -> Found:
         """Work on one design, at several heats. The result is never worse."""

@@ -1,6 +1,7 @@
 """The routes to a design: a kind of start, and the annealing that suits it."""
 
 import math
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -12,22 +13,25 @@ from lhdcat.criteria.base import Criterion, Energy
 from lhdcat.criteria.maximin import MAXIMIN
 from lhdcat.criteria.maximin_l1 import MAXIMIN_L1
 from lhdcat.criteria.orthogonal import ORTHOGONAL
-from lhdcat.search.annealing.anneal import Annealed, anneal
+from lhdcat.search.annealing.anneal import Annealed, anneal, loss_of
 from lhdcat.search.annealing.breakout import breakout, setting_up_seconds, suits_breakout
 from lhdcat.search.annealing.decorrelation import decorrelate
+from lhdcat.search.annealing.parallel import parts_for
 from lhdcat.search.annealing.state import MOST_BYTES
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.ordering import spread_order
 from lhdcat.search.starts import lattices, periodic
+from lhdcat.search.starts.cheap import Construction, best_construction, judging_seconds
 from lhdcat.search.starts.constructions import fold_over, manhattan_stripes
-from lhdcat.search.starts.good_lattice import exchange_seconds, good_lattice_start
+from lhdcat.search.starts.good_lattice import GOOD_LATTICE, exchange_seconds, good_lattice_start
 from lhdcat.search.starts.groups import groups_of_order
 from lhdcat.search.starts.resize import resized
 from lhdcat.search.starts.symmetry import Symmetry, plain_layout, symmetries
 from lhdcat.utils.arrays import Levels
 
+LARGE_RUNS = 256
+"""From here on, annealing gains from starting at a construction."""
 RESIZED = "resized neighbour"
-GOOD_LATTICE = "good lattice points"
 _MOST_ADDED_TO_PERIODIC = 12
 
 
@@ -143,11 +147,37 @@ class Problem:
             levels = result.levels
         return result
 
+    def construction(self, seed: int, seconds: float) -> Construction:
+        """The best that can be written down, if about `seconds` are spent on choosing it."""
+        loss = partial(loss_of, self.criterion)
+        return best_construction(self.criterion, self.n, self.k, seed, loss, seconds)
+
+    def _reheated(self, seed: int, budget: Budget) -> Annealed:
+        choosing = min(0.1 * budget.seconds, judging_seconds(self.criterion, self.n, self.k))
+        start = self.construction(seed, choosing).levels
+        warmth = min(max(self.criterion.cooling.reheating * self.k, 0.3), 1)
+        warmth = 1 if self.criterion.by_distance else warmth
+        return self.refine(start, warmth, seed, budget.lasting(budget.seconds - choosing))
+
+    @property
+    def large_route(self) -> Route:
+        """It is never worse than the best construction."""
+        return Route("anneal", self._reheated) if self.fits else self.plain_route
+
+    @property
+    def fits(self) -> bool:
+        """Whether there is room for the totals of all pairs."""
+        return np.dtype(self.energy.precision(self.k)).itemsize * self.n**2 <= MOST_BYTES
+
+    @property
+    def is_parallel(self) -> bool:
+        """Whether one run can use several threads."""
+        return parts_for(self.energy, self.n, self.k) > 1
+
     @property
     def plain_route(self) -> Route:
         """Without symmetry, unless the pairs' totals would not fit: a mirror halves them."""
-        cell = np.dtype(self.energy.precision(self.k)).itemsize
-        if cell * self.n**2 <= MOST_BYTES:
+        if self.fits:
             return Route("anneal", self._plain)
         centre = ((0, 1),) * (self.n % 2)
         return self._symmetric_route(Symmetry(groups_of_order(2)[0], 0, self.k, 1, centre))
@@ -191,8 +221,15 @@ def _compile(criterion: Criterion, k: int) -> None:
         route.run(0, moment)
 
 
+@cache
+def _compile_large(criterion: Criterion, k: int) -> None:
+    Problem(criterion, LARGE_RUNS, k).large_route.run(0, Budget(1e-5, on_threads=operator.call))
+
+
 def warm_up(problem: Problem) -> None:
     """Load or compile the kernels now: off the clock, and in the thread that hears Ctrl-C."""
     # Few columns have more routes, and above 20 an energy may need another precision.
     k = 21 if problem.k > 20 else 3 if problem.k <= lattices.MOST_VARIABLES else 7
     _compile(problem.criterion, k)
+    if problem.n >= LARGE_RUNS:
+        _compile_large(problem.criterion, max(k, 7) if problem.is_parallel else 3)

@@ -92,6 +92,17 @@ def _fill_totals(energy: Energy, state: State, budget: Budget) -> None:
         rebuild(energy, state, 0, first, min(first + height, leaders))
 
 
+def loss_of(criterion: Criterion, levels: Levels) -> float:
+    """A design's loss as a run would report it, which is far quicker than its exact score."""
+    n, k = levels.shape
+    energy = criterion.energy.of_size(n, k)
+    state = new_state(energy, plain_layout(n, k), levels)
+    _fill_totals(energy, state, Budget(0))
+    control = np.array([0, typical_distance(energy, state.points[:, :n], 1), math.inf, 0])
+    kernel.advance(energy, state, control, new_stream(0), np.ones((1, 3)), 0, 1, 0.0, 0.0)
+    return float(control[kernel.BEST_LOSS])
+
+
 def anneal(
     criterion: Criterion,
     start: Array,
@@ -133,7 +144,7 @@ def anneal(
     else:
         _fill_totals(energy, state, budget)
         advance = partial(kernel.advance, energy, state, control, new_stream(seed), schedule)
-        if warmth < 1:  # A visit with no tries records the start as the best so far.
+        if warmth < 1 or budget.on_threads:  # A visit with no tries records the start.
             advance(0, 1, 0.0, 0.0)
         for visits, progress, stride in budget.slices(visit_seconds):
             advance(tries, visits, progress, stride)

@@ -8,6 +8,7 @@ from lhdcat.bounds import d1_bound
 from lhdcat.utils.arrays import Array, Levels
 from lhdcat.utils.checks import ranks
 
+RANKED_SOBOL = "ranked Sobol'"
 _MOST_SOBOL_VARIABLES = 21_201
 
 

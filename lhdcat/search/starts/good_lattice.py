@@ -20,8 +20,9 @@ from lhdcat.search.core.rng import permutations, seed_for, uniforms
 from lhdcat.search.core.simd import WIDTH, aligned, filled, load, sum_of, where
 from lhdcat.utils.arrays import Array, Floats, Levels
 
+GOOD_LATTICE = "good lattice points"
 _MOST_GENERATORS = 256
-_MOST_CHOSEN_COLUMNS = 64
+MOST_CHOSEN_COLUMNS = 64
 _CANDIDATES = 24
 _MOST_ROUNDS = 6
 
@@ -50,20 +51,24 @@ def _units(modulus: int) -> Array:
     return halves[np.gcd(halves, modulus) == 1]
 
 
-def good_generators(modulus: int, k: int, seed: int) -> Array:
+def good_generators(modulus: int, k: int, seed: int, thorough: bool = False) -> Array:
     """One at a time, each with the least wrap-around discrepancy beside those before it.
 
-    That discrepancy is the same for every shift, and for a lattice it takes only O(N).
+    That discrepancy is the same for every shift, and for a lattice it takes only O(N). A
+    `thorough` choice has more candidates, and reconsiders each generator twice.
     """
     units = _units(modulus)
     units = units[permutations(seed, 1, len(units))[0]]
-    if k > min(len(units), _MOST_CHOSEN_COLUMNS):
+    if k > min(len(units), MOST_CHOSEN_COLUMNS):
         return np.resize(units, k)
-    units = units[:_MOST_GENERATORS]
-    gaps = np.outer(units, np.arange(1, modulus // 2 + 1)) % modulus / modulus
-    factors = 1.125 - 0.75 * gaps * (1 - gaps)
+    units = units[: _MOST_GENERATORS * (8 if thorough else 1)]
+    gaps = np.arange(modulus) / modulus
+    multiples = np.outer(units.astype(np.int32), np.arange(1, modulus // 2 + 1, dtype=np.int32))
+    factors = (1.125 - 0.75 * gaps * (1 - gaps))[multiples % modulus]
     chosen, product = [0], factors[0]
-    while len(chosen) < k:
+    for _ in range(k - 1 + 2 * k * thorough):
+        if len(chosen) == k:
+            product = product / factors[chosen.pop(0)]
         # Rounded, so that generators that tie exactly are told apart alike on every machine.
         discrepancies = (factors @ product / product.sum()).round(12)
         discrepancies[chosen] = math.inf
@@ -73,10 +78,11 @@ def good_generators(modulus: int, k: int, seed: int) -> Array:
 
 
 def quick_lattice(n: int, k: int, seed: int, folded: bool) -> Levels:
-    """A good lattice with random shifts, in about the time that Sobol' points take."""
+    """A good lattice with random shifts, in a fraction of a second."""
     modulus = max(n, n + 1, key=lambda size: len(_units(size)))
     shifts = (uniforms(seed, 1, k)[0] * modulus).astype(np.int64)
-    return Lattice(n, modulus, folded).columns(good_generators(modulus, k, seed), shifts).T
+    generators = good_generators(modulus, k, seed, thorough=True)
+    return Lattice(n, modulus, folded).columns(generators, shifts).T
 
 
 @hot_kernel
