@@ -13,6 +13,7 @@ from lhdcat.scores import Scores
 from lhdcat.version import __version__
 
 if TYPE_CHECKING:
+    from lhdcat.api.describe import describe
     from lhdcat.api.extend import extend
     from lhdcat.api.sample import sample
     from lhdcat.api.summarize import summarize
@@ -24,6 +25,7 @@ register_moved_names()
 _LAZY = {
     "Sample": "lhdcat.sampling.sample",
     "sample": "lhdcat.api.sample",
+    "describe": "lhdcat.api.describe",
     "extend": "lhdcat.api.extend",
     "summarize": "lhdcat.api.summarize",
 }
@@ -35,6 +37,7 @@ __all__ = [
     "Sample",
     "Scores",
     "__version__",
+    "describe",
     "extend",
     "get",
     "lookup",

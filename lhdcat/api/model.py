@@ -10,6 +10,7 @@ from lhdcat.sampling.correlation import KINDS, METHODS, REORDERING
 from lhdcat.sampling.model import Constraint, Model
 from lhdcat.sampling.variable import Variable
 from lhdcat.tables.reading import Document
+from lhdcat.tables.steering import Steering
 from lhdcat.utils.messages import note
 
 MAX_CONSTRAINTS = 200
@@ -18,9 +19,11 @@ Rule: TypeAlias = str | Callable[[dict[str, Any]], Any]
 Constraints: TypeAlias = Rule | Iterable[Rule] | None
 
 
-def load_study(variables: Variables) -> tuple[Loaded, dict[str, Any]]:
+def load_study(
+    variables: Variables, steering: Steering | None = None
+) -> tuple[Loaded, dict[str, Any]]:
     """What to read the variables from and, if that is a provenance, the options that it records."""
-    found = load_variables(variables)
+    found = load_variables(variables, steering)
     if is_provenance(found):
         found = Document("The provenance", found, "")
     if not isinstance(found, Document):
@@ -34,13 +37,14 @@ def read_model(
     method: str = METHODS[0],
     kind: str = KINDS[0],
     means: bool = False,
+    steering: Steering | None = None,
 ) -> Model:
     method = _choice(method, "correlation_method", METHODS)
     kind = _choice(kind, "correlation_kind", KINDS)
     if means and correlation is not None and method != REORDERING:
         note(f"Nataf's method would move the stratum means, so they are reordered ({REORDERING}).")
         method = REORDERING
-    targets = None if correlation is None else read_targets(correlation, variables)
+    targets = None if correlation is None else read_targets(correlation, variables, steering)
     return Model(variables, targets, method, kind)
 
 

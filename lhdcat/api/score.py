@@ -1,19 +1,34 @@
 """Scoring a design from any tool, whatever scale it is on."""
 
+import os
+from typing import Any
+
 from numpy.typing import ArrayLike
 
 from lhdcat.design import Design
 from lhdcat.inputs.scaling import read_design
 from lhdcat.scores import Scores
+from lhdcat.tables.steering import Columns, Sheet, Steering
 
 
-def score(points: ArrayLike | Design) -> Scores:
+def score(
+    points: ArrayLike | Design | str | os.PathLike[str],
+    *,
+    variables: Any = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+) -> Scores:
     """Score an n × k design from any tool.
 
     Parameters
     ----------
     points
-        Levels from 0 or 1, points in the unit cube, or real values; one row for each run.
+        Levels from 0 or 1, points in the unit cube, or real values; one row for each run. It may
+        be the path of a table, whose run numbers and labels are passed over.
+    variables
+        As for `sample`. The runs are then scored as probabilities, and other columns are left out.
+    sheet, columns
+        As for `extend`.
 
     Returns
     -------
@@ -27,5 +42,15 @@ def score(points: ArrayLike | Design) -> Scores:
     >>> scores.d2, scores.reading, scores.latin
     (5, 'levels from 1', True)
     """
+    steering = Steering(sheet, columns, runs=points)
+    if variables is not None:
+        from lhdcat.api.probabilities import read_probabilities
+
+        points = read_probabilities(points, variables, steering)
+    elif isinstance(points, os.PathLike) or (isinstance(points, str) and os.path.exists(points)):
+        from lhdcat.inputs.run_table import read_points
+
+        points = read_points(points, steering)
+    steering.check_used()
     positions, description, latin = read_design(points)
     return Scores(positions, reading=description, latin=latin)

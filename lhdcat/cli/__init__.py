@@ -2,7 +2,19 @@
 
 import click
 
-from lhdcat.cli import extend, get, info, optimize, plot, sample, score, serve, summarize, verify
+from lhdcat.cli import (
+    describe,
+    extend,
+    get,
+    info,
+    optimize,
+    plot,
+    sample,
+    score,
+    serve,
+    summarize,
+    verify,
+)
 from lhdcat.cli.common import Commands
 from lhdcat.version import __version__
 
@@ -19,6 +31,7 @@ for command in (
     info.info,
     score.score,
     verify.verify,
+    describe.describe,
     sample.sample,
     extend.extend,
     summarize.summarize,

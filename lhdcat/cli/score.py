@@ -1,11 +1,14 @@
 """`lhdcat score`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
+from lhdcat.api.score import score as score_points
 from lhdcat.catalog.reader import best_entry
 from lhdcat.cli.reports import check_scorable, json_option, print_columns, print_json
+from lhdcat.cli.table_options import reading_options
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.inputs.scaling import REAL_VALUES
 from lhdcat.scores import SCORE_MEANINGS, Scores
@@ -28,15 +31,14 @@ def _catalog_best(scores: Scores) -> dict[str, float]:
     type=click.Path(path_type=Path),
     help="The variables file that the runs follow. Other columns are passed over.",
 )
+@reading_options
 @json_option
-def score(file: Path, variables: Path | None, as_json: bool) -> None:
+def score(file: Path, as_json: bool, **options: Any) -> None:
     """Score a design from any tool, beside the catalog's best for its size.
 
     Example: lhdcat score design.csv
     """
-    from lhdcat.api.score_file import score_file
-
-    scores = score_file(file, variables)
+    scores = score_points(file, **options)
     check_scorable(scores.n, scores.k)
     own, best = scores.as_dict(), _catalog_best(scores)
     if as_json:

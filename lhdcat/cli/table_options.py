@@ -1,6 +1,7 @@
 """The options for reading and writing tables, which several commands share."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -13,6 +14,46 @@ output_option = click.option(
 
 
 INPUT_FILE = click.Path(path_type=Path, allow_dash=True)
+
+
+def reading_options(command: Any) -> Any:
+    """Adds `sheet` and `columns`, which settle what cannot be guessed of a table."""
+    command = click.option(
+        "--column",
+        "columns",
+        metavar="THEIRS=OURS",
+        multiple=True,
+        help="Say what a column is, as in von=min or remark=ignore. Repeat it for others.",
+    )(command)
+    return click.option(
+        "--sheet", metavar="NAME", multiple=True, help="The sheet to read in a workbook."
+    )(command)
+
+
+_WRITING_OPTIONS = [
+    click.option("--run-column", metavar="NAME", help="Number the runs in a first column."),
+    click.option(
+        "--digits", type=click.IntRange(min=1), help="Round to this many significant digits."
+    ),
+    click.option("--separator", help="For text: comma, semicolon, tab, space or bar."),
+    click.option(
+        "--decimal-comma/--decimal-point",
+        default=None,
+        help="Write a half as 0,5, by default between semicolons; or as 0.5.",
+    ),
+]
+
+
+def writing_options(command: Any) -> Any:
+    for option in reversed(_WRITING_OPTIONS):
+        command = option(command)
+    return command
+
+
+def take_writing_options(options: dict[str, Any]) -> dict[str, Any]:
+    """Remove those that are for `Sample.save` from a command's options, and return them."""
+    names = ("run_column", "digits", "separator", "decimal_comma")
+    return {name: options.pop(name) for name in names}
 
 
 def protect(inputs: list[Path | None], *outputs: Path | None) -> None:

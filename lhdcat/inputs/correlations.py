@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from lhdcat.sampling.variable import Variable, blaming
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.reading import Row, Table, has_no_value, read_file, tabulate
+from lhdcat.tables.steering import Steering
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import as_matrix
 
@@ -27,12 +28,14 @@ class _Pair(NamedTuple):
     numerals: Numerals = Numerals()
 
 
-def read_targets(correlation: Correlations, variables: Sequence[Variable]) -> Floats:
+def read_targets(
+    correlation: Correlations, variables: Sequence[Variable], steering: Steering | None = None
+) -> Floats:
     """The full matrix, in the variables' order. A pair that is not mentioned has NaN."""
     names = [variable.name for variable in variables]
     positions = {name: at for at, name in enumerate(names)}
     target = np.full((len(names), len(names)), np.nan)
-    for pair in _pairs(correlation, variables):
+    for pair in _pairs(correlation, variables, steering):
         with blaming(pair.where):
             i, j = (_position(name, positions) for name in pair[:2])
         with blaming(f"{pair.where}: {names[i]!r} with {names[j]!r}"):
@@ -62,9 +65,11 @@ def _position(name: Any, positions: Mapping[str, int]) -> int:
     raise ValueError(f"{name!r} is not one of the variables. {cure}")
 
 
-def _pairs(correlation: Any, variables: Sequence[Variable]) -> Iterator[_Pair]:
+def _pairs(
+    correlation: Any, variables: Sequence[Variable], steering: Steering | None
+) -> Iterator[_Pair]:
     if isinstance(correlation, str | os.PathLike):
-        return _file_pairs(Path(correlation), variables)
+        return _file_pairs(Path(correlation), variables, steering)
     if hasattr(correlation, "columns") and all(isinstance(c, str) for c in correlation.columns):
         is_labelled = all(isinstance(label, str) for label in correlation.index)
         frame = correlation if is_labelled else correlation.set_axis(correlation.columns)
@@ -118,8 +123,10 @@ def _mapping_pairs(mapping: Mapping[Any, Any], where: str) -> Iterator[_Pair]:
             raise ValueError(f"{where}: {key!r} must be a pair of names, or map names to numbers.")
 
 
-def _file_pairs(path: Path, variables: Sequence[Variable]) -> Iterator[_Pair]:
-    table = read_file(path, "correlation")
+def _file_pairs(
+    path: Path, variables: Sequence[Variable], steering: Steering | None
+) -> Iterator[_Pair]:
+    table = read_file(path, "correlation", steering)
     if not isinstance(table, Table):
         content = table.content
         if isinstance(content, dict):

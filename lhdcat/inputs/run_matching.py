@@ -2,18 +2,21 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lhdcat.inputs.run_table import Runs, find_runs
-from lhdcat.inputs.scaling import is_in_unit_cube
+from lhdcat.inputs.run_table import Runs, find_runs, keep_flag, read_runs, steered
+from lhdcat.inputs.scaling import fills_unit_cube
 from lhdcat.inputs.variables.reading import read_variables
 from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.tables.numerals import is_number
-from lhdcat.tables.reading import has_no_value, read_table, table_of, tabulate
+from lhdcat.tables.reading import has_no_value, table_of, tabulate
+from lhdcat.tables.steering import Steering, listed
+from lhdcat.tables.style import Style
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import as_matrix, is_latin
 from lhdcat.utils.messages import note
@@ -22,11 +25,16 @@ _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?")
 
 
 class Existing(NamedTuple):
-    """`as_written` has a file's own spelling of its numbers, such as 1.50, to write back."""
+    """`as_written` has a file's own spelling of its numbers, such as 1.50, to write back.
+
+    `counters` names the columns that number the runs, and `style` is the file's.
+    """
 
     columns: dict[str, Array]
     as_written: dict[str, Array]
     variables: Sequence[Variable]
+    counters: Sequence[str] = ()
+    style: Style = Style()
 
 
 class _Spelt(float):
@@ -38,26 +46,36 @@ class _Spelt(float):
         return self.text
 
 
-def read_existing(existing: Any, variables: Sequence[Variable] | None) -> Existing:
+def read_existing(
+    existing: Any, variables: Sequence[Variable] | None, steering: Steering | None = None
+) -> Existing:
     """Every column is kept, whether or not it is a variable's."""
-    runs = _runs_of(existing, [v.name for v in variables or () if not v.is_constant])
-    for name in runs.names:
-        if runs.names.count(name) > 1:
-            raise ValueError(f"{runs.table.source}: two columns are named {name!r}. Rename one.")
+    steering = steering or Steering()
+    runs = runs_of(existing, [v.name for v in variables or () if not v.is_constant], steering)
+    ((name, uses),) = Counter(runs.names).most_common(1)
+    if uses > 1:
+        flag = steering.flag(runs.names.index(name) + 1, "NAME", "runs")
+        raise ValueError(
+            f"{runs.table.source}: two columns are named {name!r}. Rename one, as with {flag}."
+        )
     if variables is None:
-        variables = _guess_variables(runs)
-    matched = _match(runs, variables)
+        variables = _guess_variables(runs, steering)
+    matched = match_columns(runs, variables, steering)
     columns, as_written = {}, {}
     for at, title in enumerate(runs.names):
         name = matched[at].name if at in matched else title
-        columns[name] = _values(runs, at, matched[at]) if at in matched else _other(runs, at)
+        if name in columns:
+            raise ValueError(f"{runs.table.source}: two columns stand for {name!r}. Rename one.")
+        columns[name] = column_values(runs, at, matched[at]) if at in matched else _other(runs, at)
         if runs.table.delimiter:
             spelt = map(_as_written, runs.cells(at), columns[name].tolist())
             as_written[name] = np.fromiter(spelt, dtype=object)
-    return Existing(columns, as_written, variables)
+    counters = [t for at, t in enumerate(runs.names) if at not in matched and runs.counts_runs(at)]
+    return Existing(columns, as_written, variables, counters, runs.style(list(columns)))
 
 
 def _as_written(cell: str, value: Any) -> Any:
+    cell = cell.replace(",", ".")  # The writer puts a decimal comma back.
     if type(value) is not float or not _PLAIN_NUMBER.fullmatch(cell) or float(cell) != value:
         return value
     spelt = _Spelt(value)
@@ -65,9 +83,9 @@ def _as_written(cell: str, value: Any) -> Any:
     return spelt
 
 
-def _runs_of(existing: Any, expected: list[str]) -> Runs:
+def runs_of(existing: Any, expected: list[str], steering: Steering | None = None) -> Runs:
     if isinstance(existing, str | os.PathLike):
-        return find_runs(read_table(Path(existing), "runs"), expected)
+        return read_runs(existing, expected, steering)
     if isinstance(existing, Mapping) or hasattr(existing, "columns"):
         content: Any = {name: np.asarray(existing[name], object).tolist() for name in existing}
     elif isinstance(existing, list) and existing and isinstance(existing[0], Mapping):
@@ -76,38 +94,64 @@ def _runs_of(existing: Any, expected: list[str]) -> Runs:
         has_labels = isinstance(existing, np.ndarray) and existing.dtype == object
         rows = existing if has_labels else as_matrix(existing, "existing")
         table = table_of("existing", rows.reshape(len(rows), -1).tolist())
-        return Runs(
-            table, [f"x{at + 1}" for at in range(len(table.rows[0].cells))], table.rows, False
+        names = [f"x{at + 1}" for at in range(len(table.rows[0].cells))]
+        # Whoever gives a bare array gives the variables and nothing else.
+        return steered(
+            Runs(table, names, table.rows, False, named=set(range(len(names)))), steering
         )
-    return find_runs(tabulate("existing", content), expected)
+    return find_runs(tabulate("existing", content), expected, steering)
 
 
-def _match(runs: Runs, variables: Sequence[Variable]) -> dict[int, Variable]:
+def match_columns(
+    runs: Runs, variables: Sequence[Variable], steering: Steering
+) -> dict[int, Variable]:
     """Each variable's column: by name, or by position if the columns have no names of their own."""
-    folded = [name.casefold() for name in runs.names]
-    matched = {}
-    for variable in variables:
-        if variable.name in runs.names:
-            matched[runs.names.index(variable.name)] = variable
-        elif folded.count(variable.name.casefold()) == 1:
-            matched.setdefault(folded.index(variable.name.casefold()), variable)
-    varying = [variable for variable in variables if not variable.is_constant]
+    usable = [at for at in range(len(runs.names)) if at not in runs.ignored]
+    exact = {runs.names[at]: at for at in usable}
+    matched = {exact[v.name]: v for v in variables if v.name in exact}
     found = {variable.name for variable in matched.values()}
+    alike: dict[str, list[int]] = {}
+    for at in usable:
+        alike.setdefault(_plain_name(runs.names[at]), []).append(at)
+    for variable in variables:
+        places = [at for at in alike.get(variable.name.casefold(), ()) if at not in matched]
+        if variable.name not in found and len(places) == 1:
+            matched[places[0]] = variable
+            found.add(variable.name)
+    varying = [variable for variable in variables if not variable.is_constant]
     missing = [variable.name for variable in varying if variable.name not in found]
     if not missing:
         return matched
-    places = [at for at in range(len(folded)) if not runs.counts_runs(at)]
-    if not runs.has_header or all(re.fullmatch(r"[xv]?\d+", folded[at]) for at in places):
-        for chosen in (variables, varying):
+    inputs = [at for at in usable if runs.is_input(at)]
+    for places in (inputs, usable):
+        is_unnamed = all(re.fullmatch(r"(?i)[xv]?\d+", runs.names[at]) for at in places)
+        for chosen in (variables, varying) if is_unnamed else ():
             if len(chosen) == len(places):
                 return dict(zip(places, chosen, strict=True))
+    free = [runs.names[at] for at in inputs if at not in matched]
     raise ValueError(
-        f"{runs.table.source} has no column for the variable {missing[0]!r}. "
-        f"Its columns are {', '.join(runs.names)}; give them the variables' names."
+        f"{runs.table.source} has no column for the variable {missing[0]!r}. Its columns are "
+        f"{listed(runs.names)}. Say which is which, as with {_flags(missing, free, steering)}."
     )
 
 
-def _values(runs: Runs, at: int, variable: Variable) -> Array:
+def _plain_name(header: str) -> str:
+    """Without case, or a comment's mark."""
+    return header.casefold().lstrip("%# ") or header
+
+
+def _flags(missing: list[str], free: list[str], steering: Steering) -> str:
+    """For each variable, a column with a name like its own, or else the next that is left."""
+    flags, free = [], free[:200]
+    for name in missing[:12]:
+        like = [t for t in free if re.sub(r"\s*[(\[].*", "", t).casefold() == name.casefold()]
+        theirs = next(iter(like or get_close_matches(name, free, 1) or free), "THEIRS")
+        free = [title for title in free if title != theirs]
+        flags.append(steering.flag(theirs, name, "runs"))
+    return " ".join(flags)
+
+
+def column_values(runs: Runs, at: int, variable: Variable) -> Array:
     law = variable.law
     if not isinstance(law, Margin) and not runs.has_numbers(at):
         return np.fromiter(runs.cells(at), dtype=object)
@@ -131,8 +175,10 @@ def _values(runs: Runs, at: int, variable: Variable) -> Array:
 def _other(runs: Runs, at: int) -> Array:
     """A column of run numbers, results or remarks."""
     cells = runs.cells(at)
-    if runs.counts_runs(at) and not any(re.match(r"0\d", str(cell)) for cell in cells):
-        return runs.numbers(at).astype(np.int64)
+    if runs.counts_runs(at):
+        if all(is_number(cell) and not re.match(r"0\d", str(cell)) for cell in cells):
+            return runs.numbers(at).astype(np.int64)
+        return np.fromiter(map(str, cells), dtype=object)
 
     def value(cell: Any) -> Any:
         if not isinstance(cell, str):
@@ -151,19 +197,27 @@ def _are_whole(numbers: Floats) -> bool:
     return bool((numbers == np.rint(numbers)).all() and np.abs(numbers).max() < 2**62)
 
 
-def _guess_variables(runs: Runs) -> list[Variable]:
+def _guess_variables(runs: Runs, steering: Steering) -> list[Variable]:
     """Uniform variables on the levels, the unit cube or the runs' own ranges."""
     source = runs.table.source
-    places = [at for at in range(len(runs.names)) if not runs.counts_runs(at)]
+    places = [at for at in range(len(runs.names)) if runs.is_input(at)]
+    if not places:
+        raise ValueError(f"{source} has no column of inputs, only {listed(runs.names)}.")
     for at in places:
         if not runs.has_numbers(at):
-            raise ValueError(f"{runs.where(0, at)} has labels, not numbers. Give the variables.")
+            flag = steering.flag(runs.names[at] or at + 1, "ignore", "runs")
+            raise ValueError(
+                f"{runs.where(0, at)} has labels, not numbers. Give the variables, or add {flag}. "
+                f"The headers are {listed(runs.names)}."
+            )
+    if doubt := keep_flag(runs, steering):
+        note(f"{source}: a column counts the runs, and its numbers are carried on.{doubt}")
     matrix = np.column_stack([runs.numbers(at) for at in places])
     n, first = len(matrix), matrix.min()
     if n > 1 and first in (0, 1) and is_latin(matrix - first):
         note(f"Read {source} as levels from {first:g}. The new runs are at fractions of a level.")
         specs: list[Any] = [(first - 0.5, first + n - 0.5)] * len(places)
-    elif is_in_unit_cube(matrix):
+    elif fills_unit_cube(matrix):
         note(f"Read {source} as points in the unit cube. For other ranges, give the variables.")
         specs = [(0, 1)] * len(places)
     else:

@@ -5,7 +5,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import takewhile
 from pathlib import Path
@@ -13,25 +13,30 @@ from typing import Any
 
 import numpy as np
 
+from lhdcat.inputs import counters
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.reading import Row, Table, has_no_value, read_table
+from lhdcat.tables.steering import IGNORE, Steering, listed
+from lhdcat.tables.style import Style
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.messages import note
 
 _ROWS_TO_JUDGE = 200
-_COUNTER = re.compile(
-    r"|#|unnamed: 0|(run|case|sample|row|trial|point)?[ _]?(id|index|no|nr|number|#)?\.?"
-)
 
 
 @dataclass
 class Runs:
-    """A table's runs, under its own names or, if it has no header, x1, x2 and so on."""
+    """A table's runs, under its own names or, if it has no header, x1, x2 and so on.
+
+    The user has said that the columns in `ignored` are no variables, and that those in `named` are.
+    """
 
     table: Table
     names: list[str]
     rows: list[Row]
     has_header: bool
+    ignored: set[int] = field(default_factory=set)
+    named: set[int] = field(default_factory=set)
 
     def cells(self, column: int) -> list[Any]:
         return [row.cells[column] for row in self.rows]
@@ -41,11 +46,31 @@ class Runs:
 
     def counts_runs(self, column: int) -> bool:
         """Whether the column only numbers the runs, as pandas, R and people do."""
-        name = self.names[column].casefold()
-        if len(self.names) == 1 or not _COUNTER.fullmatch(name):
-            return False
-        cells = [str(cell) for cell in self.cells(column)]
-        return all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
+        return column in self._counters
+
+    def is_input(self, column: int) -> bool:
+        """Whether the column may be a variable, and does not just number or group the runs."""
+        if column in self.named or column in self.ignored or self.counts_runs(column):
+            return column in self.named
+        is_batch = self.names[column].casefold() == "batch" and len(self.names) > 1
+        return not (is_batch and all(str(cell).isdecimal() for cell in self.cells(column)))
+
+    @cached_property
+    def _counters(self) -> set[int]:
+        names = self.names if self.has_header else [None] * len(self.names)
+        return counters.find(names, self.cells) - self.named
+
+    def style(self, names: Sequence[str]) -> Style:
+        """How the file is written, so that a table of the columns `names` can follow it."""
+        table = self.table
+        if not table.delimiter:
+            return Style()
+        is_whole = len(table.rows[0].cells) == len(self.names)
+        above = table.text.split("\n", self.rows[0].line - 1)[:-1]
+        head = "".join(line + "\n" for line in above) if is_whole else None
+        separator, comma = table.delimiter, self.numerals.has_decimal_comma
+        suffix = Path(table.source).suffix.lower()
+        return Style(separator, comma, table.encoding, table.newline, head, tuple(names), suffix)
 
     @cached_property
     def numerals(self) -> Numerals:
@@ -57,38 +82,84 @@ class Runs:
             cell = row.cells[column]
             try:
                 if has_no_value(cell):
-                    raise ValueError(
-                        "the value is missing. Fill it in, or leave out the run or column."
-                    )
+                    raise ValueError("the value is missing. Fill it in, or leave out the run.")
                 values[index] = value = self.numerals.read(cell)
                 if math.isinf(value):
                     raise ValueError(f"{cell!r} is not a finite number.")
             except ValueError as error:
-                raise ValueError(f"{self.where(index, column)}: {error}") from None
+                flag = Steering().flag(self.names[column] or column + 1, IGNORE, "runs")
+                raise ValueError(
+                    f"{self.where(index, column)}: {error} If the column is no variable, add "
+                    f"{flag}. The headers are {listed(self.names)}."
+                ) from None
         return values
 
     def where(self, index: int, column: int) -> str:
         return f"{self.table.where(self.rows[index])}, column {self.names[column]!r}"
 
 
-def read_points(path: str | os.PathLike[str]) -> Floats:
+def read_runs(
+    path: str | os.PathLike[str], expected: Collection[str] = (), steering: Steering | None = None
+) -> Runs:
+    return find_runs(read_table(Path(path), "runs", steering), expected, steering)
+
+
+def read_points(path: str | os.PathLike[str], steering: Steering | None = None) -> Floats:
     """A file's runs as an n × k matrix, less any column of run numbers or of labels."""
-    runs = find_runs(read_table(Path(path), "runs"))
+    steering = steering or Steering()
+    runs = read_runs(path, steering=steering)
     every = range(len(runs.names))
-    kept = [column for column in every if runs.has_numbers(column) and not runs.counts_runs(column)]
+    kept = [column for column in every if runs.has_numbers(column) and runs.is_input(column)]
     if not kept:
-        raise ValueError(f"{path} has no column of numbers. Give a table with a row for each run.")
-    if passed := [repr(runs.names[column]) for column in every if column not in kept]:
-        note(f"{path}: passed over the run numbers or labels in {', '.join(passed)}.")
+        raise ValueError(
+            f"{path} has no column of numbers. Give a table with a row for each run. "
+            f"Its headers are {listed(runs.names)}."
+        )
+    if passed := sorted(set(every) - set(kept) - runs.ignored):
+        names = listed(runs.names[column] for column in passed)
+        note(
+            f"{path}: passed over the run numbers or labels in {names}.{keep_flag(runs, steering)}"
+        )
+    first = runs.names[kept[0]]
+    if kept[0] == 0 and 0 not in runs.named and counters.may_count(runs.names, runs.cells(0)):
+        flag = steering.flag(first, IGNORE, "runs")
+        note(f"{path}: read {first!r} as a variable. If it numbers the runs, add {flag}.")
     return np.column_stack([runs.numbers(column) for column in kept])
 
 
-def find_runs(table: Table, expected: Collection[str] = ()) -> Runs:
+def keep_flag(runs: Runs, steering: Steering) -> str:
+    """How to keep a column that only its values showed to be run numbers, if there is one."""
+    for at, name in enumerate(runs.names):
+        if runs.counts_runs(at) and runs.has_numbers(at) and not counters.is_header(name):
+            return f" If {name!r} is a variable, add {steering.flag(name, name, 'runs')}."
+    return ""
+
+
+def find_runs(
+    table: Table, expected: Collection[str] = (), steering: Steering | None = None
+) -> Runs:
     """Tell the runs from the titles, header and comments. A header may have `expected` names."""
+    return steered(_found(table, expected), steering)
+
+
+def steered(runs: Runs, steering: Steering | None) -> Runs:
+    """The runs, with the columns renamed or set aside as the user says."""
+    for at, ours in enumerate(steering.for_headers(runs.names, "runs") if steering else ()):
+        if ours == IGNORE:
+            runs.ignored.add(at)
+        elif ours is not None:
+            runs.names[at] = ours
+            if not counters.is_header(ours):
+                runs.named.add(at)
+    return runs
+
+
+def _found(table: Table, expected: Collection[str]) -> Runs:
     plain = [row for row in table.rows if not row.commented] or table.rows
     head = plain[:_ROWS_TO_JUDGE]
     width = _commonest([len(row.filled) for row in head[len(head) // 2 :]])
     header = _header_with(expected, table.rows) or _header_by_shape(table, plain, width)
+    header = header and _unmarked(table, header, width)
     if header is None:
         titles = list(takewhile(lambda row: _is_title(row, width), plain))
         rows = plain[len(titles) :] or plain
@@ -101,6 +172,17 @@ def find_runs(table: Table, expected: Collection[str] = ()) -> Runs:
     if not rows:
         raise ValueError(f"{table.source} has a header and no runs.")
     return _trimmed(table, header, rows)
+
+
+def _unmarked(table: Table, header: Row, width: int) -> Row:
+    """The header without a comment's mark, as in "% a b y" or Dakota's "%eval_id a b"."""
+    first, *others = header.cells
+    if not isinstance(first, str) or not (header.commented or table.delimiter == " "):
+        return header
+    if name := re.sub(r"^(#|%|!|//)+ *", "", first):
+        return header._replace(cells=[name, *others])
+    is_extra = first != "" and len(header.filled) == width + 1
+    return header._replace(cells=[*others, ""]) if is_extra else header
 
 
 def _commonest(counts: Sequence[int]) -> int:
@@ -138,7 +220,7 @@ def _header_by_shape(table: Table, plain: list[Row], width: int) -> Row | None:
         return max(wide, key=lambda row: min(len(row.filled), width))
     # numpy.savetxt writes its header as a comment.
     for row in reversed(list(takewhile(lambda row: row.commented, table.rows))):
-        names = [name for cell in row.filled if (name := cell.lstrip("# ") or "#") != "#"]
+        names = [name for cell in row.filled if (name := cell.lstrip("#% ") or "#") != "#"]
         if row.cells[0] == "#" and len(names) == width - 1 and table.delimiter != " ":
             return row
         if len(names) == width and not any(map(is_number, names)):
@@ -199,6 +281,7 @@ def _trimmed(table: Table, header: Row | None, rows: list[Row]) -> Runs:
             row = next(row for row in rows if row.cells[at] != "")
             raise ValueError(
                 f"{table.where(row)}: {row.cells[at]!r} has no header above it. "
+                f"The headers are {listed(filter(None, names))}. "
                 "Name the column, or quote any cell that holds the delimiter."
             )
     return Runs(table, names, rows, has_header=True)

@@ -13,6 +13,7 @@ from lhdcat.utils.checks import as_matrix, is_latin
 # In levels. Files often hold unit-cube points rounded to a few decimals.
 _ROUNDING = 0.011
 _UNLIKELY = 1e-4
+_DOUBTFUL = 0.01
 REAL_VALUES = "real values, each column stretched from its least to its greatest"
 
 
@@ -60,8 +61,23 @@ def is_in_unit_cube(matrix: Floats) -> bool:
     if matrix.min() < 0 or matrix.max() > 1:
         return False
     n, span = len(matrix), np.ptp(matrix, axis=0).min()
-    chance_of_span = n * span ** (n - 1) - (n - 1) * span**n
-    return not (n > 4 and chance_of_span < _UNLIKELY and _has_strata(matrix))
+    return not (n > 4 and _chance_of_span(n, span) < _UNLIKELY and _has_strata(matrix))
+
+
+def fills_unit_cube(matrix: Floats) -> bool:
+    """Whether the runs are spread as widely as runs on 0 to 1 would be, in every column."""
+    if not is_in_unit_cube(matrix):
+        return False
+    n, k = matrix.shape
+    if all(map(_fills_unit_strata, matrix.T)):
+        return True
+    narrowest = _chance_of_span(n, np.ptp(matrix, axis=0).min()) * k
+    return min(narrowest, _chance_of_span(n * k, np.ptp(matrix))) >= _DOUBTFUL
+
+
+def _chance_of_span(n: int, span: float) -> float:
+    """The chance that n random points between 0 and 1 have so small a range."""
+    return n * span ** (n - 1) - (n - 1) * span**n
 
 
 def read_design(points: ArrayLike | Design) -> Reading:

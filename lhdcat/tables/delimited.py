@@ -3,8 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from itertools import islice
-from pathlib import Path
+from itertools import islice, takewhile
 
 from lhdcat.tables.numerals import is_number
 
@@ -12,23 +11,49 @@ _DELIMITERS = "\t;,|"
 _LINES_TO_JUDGE = 100
 
 
-def split(text: str, path: Path) -> tuple[str, list[tuple[int, list[str], bool]]]:
-    """The delimiter, and each record's line, cells, and whether it starts with a bare #."""
+def split(text: str, source: str) -> tuple[str, list[tuple[int, list[str], bool]]]:
+    """The delimiter, and each record's line, cells, and whether it is a comment."""
     lines = text.split("\n")
+    marked = _percent_comments(lines)
     if declared := re.fullmatch(r'"?sep=(.)"?[;,\t]*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
-        delimiter = _find_delimiter(lines)
+        delimiter = _find_delimiter(lines[marked:])
     if delimiter == " ":
         lines = [line.replace("\t", " ").strip() for line in lines]
     try:
-        return delimiter, list(_records(lines, delimiter, path, strict=True))
+        records = list(_records(lines, delimiter, source, strict=True))
     except csv.Error:
-        return delimiter, list(_records(lines, delimiter, path, strict=False))
+        records = list(_records(lines, delimiter, source, strict=False))
+    records[:marked] = [(line, cells, True) for line, cells, _ in records[:marked]]
+    return delimiter, records
+
+
+def _percent_comments(lines: list[str]) -> int:
+    """How many lines at the top are MATLAB's or COMSOL's comments. One alone may be a header."""
+    count = sum(1 for _ in takewhile(lambda line: line.startswith("%"), lines))
+    return count if count > 1 else 0
+
+
+def split_outside_brackets(line: str, delimiter: str) -> list[str]:
+    """The cells of a line of formulas, where the comma in max(a, b) ends no cell.
+
+    >>> split_outside_brackets('max(a, b) < 1,"a,b",', ",")
+    ['max(a, b) < 1', 'a,b', '']
+    """
+    cells, depth = [""], 0
+    for piece in re.findall(r'"[^"]*"|.', line):
+        depth += (piece in "([{") - (piece in ")]}")
+        if piece == delimiter and delimiter in ",;\t" and depth <= 0:
+            cells.append("")
+        else:
+            cells[-1] += piece
+    quoted = (re.fullmatch(r'\s*"((?:[^"]|"")*)"\s*', cell) or cell for cell in cells)
+    return [cell if isinstance(cell, str) else cell[1].replace('""', '"') for cell in quoted]
 
 
 def _records(
-    lines: list[str], delimiter: str, path: Path, strict: bool
+    lines: list[str], delimiter: str, source: str, strict: bool
 ) -> Iterator[tuple[int, list[str], bool]]:
     """Without `strict`, a space may follow a closing quote, but no cell may span lines."""
     ended = (line + "\n" for line in lines)
@@ -44,7 +69,7 @@ def _records(
         if strict:
             raise
         raise ValueError(
-            f"{path}, line {start + 1}: a cell does not end. Close or remove its quotation mark."
+            f"{source}, line {start + 1}: a cell does not end. Close or remove its quotation mark."
         ) from None
 
 
@@ -69,4 +94,10 @@ def _find_delimiter(lines: list[str]) -> str:
         return " "
     if candidates:
         return min(candidates, key=leftovers)
+    # SALib takes colons too. A time of day or a title has too few numbers after them.
+    fields = [line.split(":") for line in later]
+    if fields and all(
+        len(f) > 2 and all(map(is_number, f[1:3])) and not is_number(f[0]) for f in fields
+    ):
+        return ":"
     return " " if splits_most(" ") else ","

@@ -39,8 +39,17 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def decode(content: bytes, path: Path) -> str:
-    """The text, with plain line ends. A code page is a guess, so a note shows how it reads."""
+def plain(text: str) -> str:
+    """With plain line ends, and no invisible marks."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text.replace("\ufeff", "").replace("\u200b", "")
+
+
+def decode(content: bytes, path: Path) -> tuple[str, str, str]:
+    """The plain text, and the file's encoding and line end.
+
+    A code page is a guess, so a note shows how it reads.
+    """
     encoding = _marked_encoding(content)
     guessed = False
     try:
@@ -53,15 +62,15 @@ def decode(content: bytes, path: Path) -> str:
         text = content.decode(encoding, errors="replace")
     if _BINARY.search(text):
         raise ValueError(f"{path} is not text, xlsx or npy. {_RESAVE}")
-    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    text = text.replace("\ufeff", "").replace("\u200b", "")
+    newline = "\r\n" if "\r\n" in text else "\n"
+    text = plain(text)
     if guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
         line = text.count("\n", 0, word.start()) + 1
         reading = f"{path} is not UTF-8. Read as {encoding}, line {line} has {word[0]!r}."
         if "\ufffd" in text:
             raise ValueError(f"{reading} Other characters fit no code page. {_RESAVE}")
         note(f"{reading} If that is wrong, save the file as UTF-8.")
-    return text
+    return text, encoding or "utf-8", newline
 
 
 def _refuse_mixed(content: bytes, path: Path, first_bad: int) -> None:

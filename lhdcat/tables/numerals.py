@@ -70,6 +70,15 @@ class Numerals:
         plain = text.replace("," if mark == "." else ".", "").replace(",", ".")
         return int(plain) if plain.lstrip("+-").isdigit() and len(plain) < 19 else float(plain)
 
+    @property
+    def has_decimal_comma(self) -> bool:
+        """Whether the table writes a half as 0,5. Without a sign of either, it does not."""
+        if self._marks_in_use or self._delimiter != ";":
+            return self._marks_in_use == {","}
+        return any(
+            isinstance(cell, str) and "," in cell and is_number(cell) for cell in self._cells()
+        )
+
     @cached_property
     def _marks_in_use(self) -> set[str]:
         texts = (_tidied(cell) for cell in self._cells() if isinstance(cell, str))

@@ -7,8 +7,10 @@ import io
 import json
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,10 +19,16 @@ import numpy as np
 from lhdcat.tables import delimited
 from lhdcat.tables.encodings import decode, read_bytes
 from lhdcat.tables.numerals import Numerals, is_number
-from lhdcat.tables.workbooks import read_sheet
+from lhdcat.tables.steering import Steering
+from lhdcat.tables.workbooks import Workbook, is_named
 from lhdcat.tables.writing import unescape_formula
 
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
+_CELLS_ALWAYS_ALLOWED = 1_000_000
+_MOST_PADDING = 20
+_SECTION = re.compile(
+    r'^[ \t,;]*"?(#+ *|\[)?(constraints?|variables)\]?:?"?[ \t,;]*$', re.IGNORECASE | re.MULTILINE
+)
 
 
 class Row(NamedTuple):
@@ -37,19 +45,32 @@ class Row(NamedTuple):
 
 @dataclass
 class Table:
-    """The rows that are not blank, padded to one width. `parts` names a workbook's sheets."""
+    """The rows that are not blank, padded to one width.
+
+    `parts` names a workbook's other sheets. `text` is a text file's own, and `constraints` has the
+    rows of a sheet or section of that name.
+    """
 
     source: str
     rows: list[Row]
     delimiter: str = ""
     parts: Sequence[str] = ()
+    text: str = ""
+    encoding: str = "utf-8"
+    newline: str = "\n"
+    constraints: list[list[Any]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.rows = [row for row in self.rows if row.cells.count("") < len(row.cells)]
         if not self.rows:
             raise ValueError(f"{self.source} is empty.")
-        width = max(len(row.cells) for row in self.rows)
+        lengths = [len(row.cells) for row in self.rows]
+        # One very long line must not make every row as long, so its end becomes one cell.
+        allowed = (_CELLS_ALWAYS_ALLOWED + _MOST_PADDING * sum(lengths)) // len(lengths)
+        width = min(max(lengths), allowed)
         for row in self.rows:
+            if len(row.cells) > width:
+                row.cells[width - 1 :] = [" ".join(map(str, row.cells[width - 1 :])).strip()]
             row.cells.extend([""] * (width - len(row.cells)))
 
     def where(self, row: Row) -> str:
@@ -65,7 +86,8 @@ class Table:
         return Numerals(cells, self.delimiter, self.source)
 
 
-class Document(NamedTuple):
+@dataclass
+class Document:
     """The content of a JSON or TOML file."""
 
     source: str
@@ -80,10 +102,17 @@ class Document(NamedTuple):
 
     def where(self, name: str) -> str:
         """The file, and the line that introduces `name` if there is just one."""
-        key = re.escape(name)
-        pattern = rf"""["']{key}["']|^\s*{key}\s*=|[\[.]{key}\]"""
-        lines = [at for at, line in enumerate(self.text.split("\n"), 1) if re.search(pattern, line)]
-        return f"{self.source}, line {lines[0]}" if len(lines) == 1 else self.source
+        lines = self._lines.get(name, ())
+        return f"{self.source}, line {min(lines)}" if len(lines) == 1 else self.source
+
+    @cached_property
+    def _lines(self) -> dict[str, set[int]]:
+        pattern = re.compile(r""""([^"]*)"|'([^']*)'|^\s*([\w-]+)\s*=|[\[.]([\w-]+)\]""")
+        lines: dict[str, set[int]] = {}
+        for number, line in enumerate(self.text.split("\n"), 1):
+            for groups in pattern.findall(line):
+                lines.setdefault("".join(groups), set()).add(number)
+        return lines
 
 
 def has_no_value(cell: Any) -> bool:
@@ -93,34 +122,81 @@ def has_no_value(cell: Any) -> bool:
     return cell is None or (isinstance(cell, float) and np.isnan(cell))
 
 
-def read_file(path: Path, topic: str) -> Table | Document:
+def read_file(path: Path, topic: str, steering: Steering | None = None) -> Table | Document:
     """Read a file by its content. In a workbook, a sheet named `topic` is preferred."""
-    content, source = read_bytes(path), str(path)
+    steering, source = steering or Steering(), str(path)
+    if path in steering.workbooks:
+        return _read_sheet(steering.workbooks[path], source, topic, steering)
+    content = read_bytes(path)
     if content.startswith(b"PK\x03\x04"):
-        cells, titles = read_sheet(content, path, topic)
-        table = table_of(source, cells)
-        table.parts = titles
-        return table
+        steering.workbooks[path] = Workbook(content, path)
+        return _read_sheet(steering.workbooks[path], source, topic, steering)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"{path} is an old or encrypted workbook. Save it as plain xlsx or CSV.")
     if content.startswith(b"\x93NUMPY"):
         return _read_npy(content, source)
-    text, suffix = decode(content, path), path.suffix.lower()
+    text, encoding, newline = decode(content, path)
+    found = read_text(text, source, topic, path.suffix.lower())
+    if isinstance(found, Table):
+        found.encoding, found.newline = encoding, newline
+    return found
+
+
+def read_text(text: str, source: str, topic: str, suffix: str = "") -> Table | Document:
+    """Read text that has plain line ends. `source` names it in messages."""
     if not text.strip():
-        raise ValueError(f"{path} is empty.")
+        raise ValueError(f"{source} is empty.")
     if suffix == ".toml":
         return _read_document(text, source, "TOML")
     if suffix == ".json" or re.match(r'\s*(\{\s*"|\[\s*[\[{])', text):
         return _read_document(text, source, "JSON")
-    delimiter, records = delimited.split(text, path)
+    text, section = _split_constraints(text) if topic == "variables" else (text, [])
+    delimiter, records = delimited.split(text, source)
     trim = (lambda cell: unescape_formula(cell.strip())) if "'" in text else str.strip
     rows = [Row(line, list(map(trim, cells)), commented) for line, cells, commented in records]
-    return Table(source, rows, delimiter)
+    constraints = [delimited.split_outside_brackets(line, delimiter) for line in section]
+    return Table(source, rows, delimiter, text=text, constraints=constraints)
 
 
-def read_table(path: Path, topic: str) -> Table:
-    found = read_file(path, topic)
+def read_table(path: Path, topic: str, steering: Steering | None = None) -> Table:
+    found = read_file(path, topic, steering)
     return found if isinstance(found, Table) else tabulate(found.source, found.content)
+
+
+def _split_constraints(text: str) -> tuple[str, list[str]]:
+    """The text with its section of constraints blanked out, and that section's lines."""
+    headings = list(_SECTION.finditer(text))
+    kept, lines, start = [], [], 0
+    for heading, following in zip(headings, [*headings[1:], None], strict=False):
+        end = following.start() if following else len(text)
+        body = text[heading.end() : end]
+        first = body.lstrip().partition("\n")[0]
+        is_remark = (heading[1] or "").startswith("#") and not re.search("[<>=≤≥]", first)
+        if heading[2].casefold().startswith("constraint") and not is_remark:
+            kept += [text[start : heading.start()], "\n" * body.count("\n")]
+            lines += body.split("\n")
+            start = end
+    return "".join(kept) + text[start:], lines
+
+
+def _read_sheet(book: Workbook, source: str, topic: str, steering: Steering) -> Table:
+    title = book.choose(topic, steering)
+    rows = book.rows(title, fill_merged=topic == "variables") if title else []
+    constraints: list[list[Any]] = []
+    if topic == "variables":
+        for at, row in enumerate(rows):
+            filled = [str(cell) for cell in row if cell is not None]
+            if len(filled) == 1 and re.fullmatch(r"(?i)\[?constraints?\]?:?", filled[0].strip()):
+                rows, constraints = rows[:at], rows[at + 1 :]
+                break
+        for other in book.titles:
+            if other != title and "constraint" in other.casefold():
+                constraints += book.rows(other)
+    table = table_of(source, rows)
+    others = [other for other in book.visible if other != title]
+    table.parts = [t for t in others if not is_named(t, "correlation") or book.is_filled(t)]
+    table.constraints = constraints
+    return table
 
 
 def tabulate(source: str, content: Any) -> Table:
@@ -137,6 +213,9 @@ def tabulate(source: str, content: Any) -> Table:
         raise ValueError(f"{source} is not a table. Give a list of rows or of records.")
     if all(isinstance(record, Mapping) for record in content):
         names = list(dict.fromkeys(name for record in content for name in record))
+        filled = sum(map(len, content))
+        if len(names) * len(content) > _CELLS_ALWAYS_ALLOWED + _MOST_PADDING * filled:
+            raise ValueError(f"{source} is not a table: its records have different keys.")
         rows = [[record.get(name) for name in names] for record in content]
         return table_of(source, [names, *rows], first=0)
     return table_of(source, [row if isinstance(row, list | tuple) else [row] for row in content])
@@ -166,8 +245,8 @@ def _read_document(text: str, source: str, language: str) -> Document:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         mapping = dict(pairs)
         if len(mapping) < len(pairs):
-            keys = [key for key, _ in pairs]
-            raise ValueError(f"the name {max(keys, key=keys.count)!r} is used twice")
+            ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+            raise ValueError(f"the name {key!r} is used twice")
         return mapping
 
     try:

@@ -1,18 +1,31 @@
 """Reading the cells of an xlsx workbook."""
 
 import io
+import re
 import warnings
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import iterparse
 
 from lhdcat.tables.encodings import MAX_BYTES
 from lhdcat.tables.numerals import Percentage
+from lhdcat.tables.steering import Steering, listed
 from lhdcat.utils.messages import note
 
 # A cell takes about three times as many bytes in a sheet's XML as in CSV.
 _MAX_UNPACKED_BYTES = 3 * MAX_BYTES
+_MAX_CELLS = 100_000_000
+_STRICT = b"http://purl.oclc.org/ooxml/"
+_TRANSITIONAL = {
+    b"spreadsheetml/main": b"spreadsheetml/2006/main",
+    b"officeDocument/relationships": b"officeDocument/2006/relationships",
+    b"drawingml/main": b"drawingml/2006/main",
+}
+# In a number format, a quoted or escaped sign is only shown, and scales nothing.
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 
 
 class _Sheet(NamedTuple):
@@ -23,58 +36,157 @@ class _Sheet(NamedTuple):
     """The row and text of each formula that has no saved value."""
 
 
-def read_sheet(content: bytes, path: Path, topic: str) -> tuple[list[list[Any]], list[str]]:
-    """The rows of the sheet named `topic`, or else of the first with a table; and all the names."""
-    sheets = _load(content, path)
-    filled = [name for name, sheet in sheets.items() if sheet.unsaved or any(map(any, sheet.rows))]
-    if not filled:
-        return [], []
-    title = _choose({title: sheets[title].rows for title in filled}, topic)
-    if len(filled) > 1 and not _is_named(title, topic):
-        note(f"{path}: read the sheet {title!r}. To use another, name it {topic!r}.")
-    for number, formula in sheets[title].unsaved[:1]:
-        raise ValueError(
-            f"{path}, row {number}: the formula {formula} has no saved value. "
-            "Open the file in a spreadsheet program and save it."
-        )
-    if topic == "variables":
-        _fill_merged(sheets[title])
-    return sheets[title].rows, filled
+class Workbook:
+    """A workbook that is loaded once. A sheet is parsed when it is first needed."""
+
+    def __init__(self, content: bytes, path: Path) -> None:
+        from openpyxl import load_workbook
+
+        self._path = path
+        self._parsed: dict[str, _Sheet] = {}
+        with self._parsing():
+            archive = zipfile.ZipFile(io.BytesIO(content))
+            size = sum(member.file_size for member in archive.infolist())
+        if size > _MAX_UNPACKED_BYTES:
+            limit = _MAX_UNPACKED_BYTES // 10**6
+            raise ValueError(f"{path} unpacks to over the limit of {limit} MB.")
+        with self._parsing():
+            is_strict = _STRICT in archive.read("_rels/.rels")
+            file = _transitional(archive) if is_strict else io.BytesIO(content)
+            book = load_workbook(file, read_only=True, data_only=True)
+            parts = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+            # openpyxl takes this flag to be set when it is absent, so it is read from the XML.
+            self._never_calculated = any(
+                re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(name)) for name in parts
+            )
+        self._sheets = {sheet.title: sheet for sheet in book.worksheets}
+        self.titles = list(self._sheets)
+        self.visible = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
+
+    def choose(self, topic: str, steering: Steering) -> str | None:
+        """The sheet that the user chose, else one named `topic`, else the first with a table."""
+        if chosen := steering.sheet_among(self.titles, topic, self._path):
+            return chosen
+        named = (title for title in self.visible if is_named(title, topic))
+        if chosen := next(filter(self.is_filled, named), None):
+            return chosen
+        possible = [title for title in self.visible if not is_named(title, "constraints")]
+        chosen = next(filter(self._has_table, possible), None)
+        chosen = chosen or next(filter(self.is_filled, possible), None)
+        others = [title for title in possible if title != chosen and self.is_filled(title)]
+        if chosen and others:
+            cure = f"name it {topic!r}"
+            if topic != "correlation":
+                cure = f"add {steering.sheet_flag(others[0], topic)}"
+            note(
+                f"{self._path}: read the sheet {chosen!r}, not {listed(others)}. "
+                f"To use another, {cure}."
+            )
+        return chosen
+
+    def rows(self, title: str, fill_merged: bool = False) -> list[list[Any]]:
+        sheet = self._sheet(title)
+        for number, formula in sheet.unsaved[:1]:
+            raise ValueError(
+                f"{self._path}, row {number}: the formula {formula} has no saved value. "
+                "Open the file in a spreadsheet program, recalculate it and save it."
+            )
+        return _with_merged_filled(sheet) if fill_merged else sheet.rows
+
+    def is_filled(self, title: str) -> bool:
+        if title not in self._parsed:
+            with self._parsing():
+                self._sheets[title].reset_dimensions()
+                rows = self._sheets[title].iter_rows(values_only=True)
+                if any(cell not in (None, "") for row in rows for cell in row):
+                    return True
+        sheet = self._sheet(title)
+        return bool(sheet.unsaved) or any(cell != "" for row in sheet.rows for cell in row)
+
+    def _has_table(self, title: str) -> bool:
+        rows = self._sheet(title).rows
+        return sum(sum(cell is not None for cell in row) > 1 for row in rows) > 1
+
+    def _sheet(self, title: str) -> _Sheet:
+        if title not in self._parsed:
+            sheet, rows, cells = self._sheets[title], [], 0
+            with self._parsing():
+                sheet.reset_dimensions()  # Some programs record a wrong extent.
+                for row in sheet.iter_rows():
+                    if (cells := cells + len(row)) > _MAX_CELLS:
+                        break
+                    rows.append(_trimmed([_value(cell) for cell in row]))
+                with sheet._get_source() as xml:
+                    found = _merged_and_unsaved(xml, self._never_calculated)
+            if cells > _MAX_CELLS:
+                raise ValueError(f"{self._path} spans over the limit of {_MAX_CELLS:,} cells.")
+            self._parsed[title] = _Sheet(rows, *found)
+        return self._parsed[title]
+
+    @contextmanager
+    def _parsing(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings(action="ignore"):  # They are about styles and charts.
+                yield
+        except MemoryError:
+            raise
+        except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise.
+            raise ValueError(
+                f"{self._path} is damaged, or is not an xlsx workbook. Save it as xlsx or CSV."
+            ) from error
 
 
-def _fill_merged(sheet: _Sheet) -> None:
-    """A cell that is merged over several rows holds for each of them."""
-    from openpyxl.worksheet.cell_range import CellRange
-
-    for area in map(CellRange, sheet.merged):
-        column, spanned = area.min_col - 1, sheet.rows[area.min_row - 1 : area.max_row]
-        for row in spanned[1:] if spanned and column < len(spanned[0]) else ():
-            if any(cell is not None for cell in row):
-                row.extend([None] * (column + 1 - len(row)))
-                row[column] = spanned[0][column]
-
-
-def _is_named(title: str, topic: str) -> bool:
+def is_named(title: str, topic: str) -> bool:
     return title.strip().casefold().startswith(topic.rstrip("s"))
 
 
-def _choose(sheets: dict[str, list[list[Any]]], topic: str) -> str:
-    def is_table(rows: list[list[Any]]) -> bool:
-        return sum(sum(cell is not None for cell in row) > 1 for row in rows) > 1
+def _transitional(archive: zipfile.ZipFile) -> io.BytesIO:
+    """Strict Open XML differs in its namespaces, and openpyxl knows only the usual ones."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as copy:
+        for name in archive.namelist():
+            part = archive.read(name)
+            for strict, usual in _TRANSITIONAL.items():
+                part = part.replace(_STRICT + strict, b"http://schemas.openxmlformats.org/" + usual)
+            copy.writestr(name, part)
+    return file
 
-    named = [title for title in sheets if _is_named(title, topic)]
-    return next(iter(named or [title for title in sheets if is_table(sheets[title])] or sheets))
+
+def _with_merged_filled(sheet: _Sheet) -> list[list[Any]]:
+    """A cell that is merged over several rows holds for each of them."""
+    from openpyxl.worksheet.cell_range import CellRange
+
+    rows = [list(row) for row in sheet.rows]
+    for area in map(CellRange, sheet.merged):
+        column, spanned = area.min_col - 1, rows[area.min_row - 1 : area.max_row]
+        for row in spanned[1:] if spanned and column < len(spanned[0]) else ():
+            if row:
+                row.extend([None] * (column + 1 - len(row)))
+                row[column] = spanned[0][column]
+    return rows
+
+
+def _trimmed(row: list[Any]) -> list[Any]:
+    while row and row[-1] is None:
+        row.pop()
+    return row
 
 
 def _value(cell: Any) -> Any:
-    if type(cell.value) in (int, float) and "%" in cell.number_format:
+    is_shown_so = type(cell.value) in (int, float) and "%" in cell.number_format
+    if is_shown_so and "%" in _LITERAL.sub("", cell.number_format):
         return Percentage(cell.value)
     # A formula whose result is empty text has the type "str" and no value.
     return "" if cell.value is None and cell.data_type == "str" else cell.value
 
 
-def _merged_and_unsaved(xml: IO[bytes]) -> tuple[list[str], list[tuple[int, str]]]:
-    """openpyxl would have to load the whole workbook again for each of these."""
+def _merged_and_unsaved(
+    xml: IO[bytes], never_calculated: bool
+) -> tuple[list[str], list[tuple[int, str]]]:
+    """openpyxl would have to load the whole workbook again for each of these.
+
+    XlsxWriter saves 0 for every formula, and asks for the workbook to be calculated on loading.
+    """
     merged, unsaved, number = [], [], 0
     for _, element in iterparse(xml):
         if element.tag.endswith("}mergeCell"):
@@ -82,31 +194,9 @@ def _merged_and_unsaved(xml: IO[bytes]) -> tuple[list[str], list[tuple[int, str]
         elif element.tag.endswith("}row"):
             number = int(float(element.get("r", number + 1)))
             for cell in element.findall("{*}c/{*}f/.."):
-                if not cell.findtext("{*}v") and cell.get("t") not in ("str", "inlineStr"):
-                    unsaved.append((number, f"={cell.findtext('{*}f')}"))
+                value, formula = cell.findtext("{*}v"), cell.findtext("{*}f")
+                is_missing = not value and cell.get("t") not in ("str", "inlineStr")
+                if is_missing or (never_calculated and value == "0"):
+                    unsaved.append((number, f"={formula}" if formula else f"in {cell.get('r')}"))
             element.clear()
     return merged, unsaved
-
-
-def _read(sheet: Any) -> _Sheet:
-    sheet.reset_dimensions()  # Some programs record a wrong extent.
-    rows = [[_value(cell) for cell in row] for row in sheet.iter_rows()]
-    with sheet._get_source() as xml:
-        return _Sheet(rows, *_merged_and_unsaved(xml))
-
-
-def _load(content: bytes, path: Path) -> dict[str, _Sheet]:
-    from openpyxl import load_workbook
-
-    try:
-        size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        if size <= _MAX_UNPACKED_BYTES:
-            with warnings.catch_warnings(action="ignore"):  # They are about styles and charts.
-                book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-                visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-                return {sheet.title: _read(sheet) for sheet in visible}
-    except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise.
-        raise ValueError(
-            f"{path} is damaged, or is not an xlsx workbook. Save it as xlsx or CSV."
-        ) from error
-    raise ValueError(f"{path} unpacks to over the limit of {_MAX_UNPACKED_BYTES // 10**6} MB.")

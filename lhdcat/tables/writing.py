@@ -1,20 +1,27 @@
 """Writing a table as CSV, TSV, JSON, xlsx or npy. This module must import quickly."""
 
+import codecs
+import io
 import json
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
+from lhdcat.tables.style import Style
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.files import check_writable, replacing
+from lhdcat.utils.messages import note
 
 _CELLS_IN_BLOCK = 100_000
 _XLSX_MAX_COLUMNS = 16_384
+_PLAIN = Style()
 # What a spreadsheet would run, perhaps behind apostrophes. A sign or number is no formula.
 _FORMULA = re.compile(r"'*(?![+-](\d*[.,]?\d+([eE][+-]?\d+)?)?\Z)\s*[=+\-@]")
 
@@ -45,27 +52,50 @@ def _is_numeric(column: Array) -> bool:
 
 
 def _write_delimited(
-    names: Sequence[str], columns: Sequence[Array], file: BinaryIO, delimiter: str = ","
+    names: Sequence[str], columns: Sequence[Array], file: BinaryIO, style: Style = _PLAIN
 ) -> None:
+    separator, encode = style.separator, codecs.getincrementalencoder(style.encoding)().encode
+    # Every delimiter is quoted, since a spreadsheet splits on the one of its own locale.
+    special = re.compile(rf'[",;\t\r\n{separator}]|^#')
+
     @cache
     def quoted(text: str) -> str:
         text = escape_formula(text)
-        # Every delimiter is quoted, since a spreadsheet splits on the one of its own locale.
-        return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]|^#', text) else text
+        return '"' + text.replace('"', '""') + '"' if special.search(text) else text
+
+    def with_comma(number: Any) -> str:
+        text = str(number).replace(".", ",")
+        return f'"{text}"' if separator == "," and "," in text else text
 
     def label(value: Any) -> str:
-        return "" if value is None else quoted(str(value))
+        if value is None or value == "":
+            return "nan" if separator == " " else ""  # Between spaces, a blank cell would vanish.
+        is_decimal = style.decimal_comma and isinstance(value, float)
+        return with_comma(value) if is_decimal else quoted(str(value))
 
     # A float's repr is the shortest text that reads back to the same float.
-    formats = [repr if _is_numeric(column) else label for column in columns]
-    file.write((delimiter.join(map(label, names)) + "\n").encode())
+    number = with_comma if style.decimal_comma else repr
+    formats = [number if _is_numeric(column) else label for column in columns]
+    head = style.head if tuple(names) == style.names else None
+    if head is None:
+        head = separator.join(quoted(name) or '""' * (separator == " ") for name in names) + "\n"
+    file.write(encode(head.replace("\n", style.newline)))
     for block in _blocks(columns):
         cells = [map(form, values) for form, values in zip(formats, block, strict=True)]
-        file.write(("\n".join(map(delimiter.join, zip(*cells, strict=True))) + "\n").encode())
+        lines = map(separator.join, zip(*cells, strict=True))
+        file.write(encode(style.newline.join(lines) + style.newline))
 
 
-def _write_tsv(names: Sequence[str], columns: Sequence[Array], file: BinaryIO) -> None:
-    _write_delimited(names, columns, file, "\t")
+def _encodable(style: Style, names: Sequence[str], columns: Sequence[Array]) -> Style:
+    """The style, but in UTF-8 if its code page lacks a character of the table."""
+    if not style.encoding.startswith("utf"):
+        labels = (str(value) for column in columns if not _is_numeric(column) for value in column)
+        try:
+            "".join({*names, *labels}).encode(style.encoding)
+        except UnicodeEncodeError as error:
+            note(f"Wrote UTF-8, since {style.encoding} has no {error.object[error.start]!r}.")
+            return replace(style, encoding="utf-8-sig")
+    return style
 
 
 def _write_json(names: Sequence[str], columns: Sequence[Array], file: BinaryIO) -> None:
@@ -98,10 +128,28 @@ def _write_xlsx(names: Sequence[str], columns: Sequence[Array], file: BinaryIO) 
         made.data_type = "n" if isinstance(value, float) or type(value) is int else "s"
         return made
 
-    sheet.append([cell(name) for name in names])
-    for row in _rows(columns):
-        sheet.append([cell(value) for value in row])
-    book.save(file)
+    packed = io.BytesIO()
+    try:
+        sheet.append([cell(name) for name in names])
+        for row in _rows(columns):
+            sheet.append([cell(value) for value in row])
+        sheet.close()
+    except BaseException:
+        _abandon(sheet)
+        raise
+    # Packed in memory, the archive is never left half open by a full disk.
+    book.save(packed)
+    file.write(packed.getbuffer())
+
+
+def _abandon(sheet: Any) -> None:
+    """Close openpyxl's scratch file now, or its generators fail noisily when they are collected."""
+    writer = sheet._writer
+    for part in (sheet._rows, getattr(writer, "xf", None)):
+        with suppress(Exception):
+            part.close()
+    with suppress(Exception):
+        writer.cleanup()
 
 
 def _write_npy(names: Sequence[str], columns: Sequence[Array], file: BinaryIO) -> None:
@@ -118,7 +166,7 @@ def _write_npy(names: Sequence[str], columns: Sequence[Array], file: BinaryIO) -
 _Writer = Callable[[Sequence[str], Sequence[Array], BinaryIO], None]
 _WRITERS: dict[str, _Writer] = {
     ".csv": _write_delimited,
-    ".tsv": _write_tsv,
+    ".tsv": _write_delimited,
     ".json": _write_json,
     ".xlsx": _write_xlsx,
     ".npy": _write_npy,
@@ -146,20 +194,45 @@ def check_destination(output: Path | None) -> None:
 
 
 def write_table(
-    names: Sequence[str], columns: Sequence[Array], output: Path | None, suffix: str | None = None
+    names: Sequence[str],
+    columns: Sequence[Array],
+    output: Path | None,
+    suffix: str | None = None,
+    *,
+    style: Style = _PLAIN,
+    separator: str | None = None,
+    decimal_comma: bool | None = None,
 ) -> None:
     """Write to `output`, whole or not at all, in the format of `suffix` or of its own extension.
 
-    With None or "-", write CSV to standard output.
+    With None or "-", write text to standard output. Text is in `style`, but for the `separator`
+    and `decimal_comma` if they are given.
     """
     if output is None or str(output) == "-":
+        style = replace(style.chosen("", separator, decimal_comma), encoding="utf-8", newline="\n")
         sys.stdout.flush()
-        _write_delimited(names, columns, sys.stdout.buffer)
+        _write_delimited(names, columns, sys.stdout.buffer, style)
         sys.stdout.buffer.flush()
         return
+    check_style(output, separator, decimal_comma, suffix)
     writer = _writer_for(output, suffix)
+    if writer is _write_delimited:
+        style = style.chosen(suffix or output.suffix.lower(), separator, decimal_comma)
+        writer = partial(_write_delimited, style=_encodable(style, names, columns))
     with replacing(output) as scratch, scratch.open("wb") as file:
         writer(names, columns, file)
+
+
+def check_style(
+    output: Path | None, separator: Any, decimal_comma: Any, suffix: str | None = None
+) -> None:
+    _PLAIN.chosen("", separator)
+    is_text = output is None or _writer_for(output, suffix) is _write_delimited
+    if not is_text and (separator is not None or decimal_comma):
+        raise ValueError(
+            f"{output} is not text, so it has no separator or decimal comma. Leave that out, "
+            "or end the name in .csv or .txt."
+        )
 
 
 def write_matrix(matrix: Array, output: Path | None) -> None:

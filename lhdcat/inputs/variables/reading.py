@@ -1,42 +1,89 @@
-"""Reading variables from a file, a SALib problem or a mapping."""
+"""Reading variables from a file, pasted text, a SALib problem or a mapping."""
 
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from lhdcat.inputs.variables import layouts
-from lhdcat.inputs.variables.entry import Entry
+from lhdcat.inputs.variables import constraints, layouts
+from lhdcat.inputs.variables.entry import Context, Entry
 from lhdcat.sampling.variable import Conditional, Margin, Variable, blaming
-from lhdcat.tables.reading import Document, Table, read_file
-from lhdcat.utils.messages import note
+from lhdcat.tables.encodings import plain
+from lhdcat.tables.reading import Document, Table, read_file, read_text
+from lhdcat.tables.steering import Steering
+from lhdcat.utils.messages import counted, note
 
 Variables: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 Loaded: TypeAlias = Table | Document | Mapping[str, Any]
 
 
-def load_variables(variables: Variables) -> Loaded:
+class Listing(NamedTuple):
+    """The variables of a source, the texts of its constraints, and the columns not used."""
+
+    variables: list[Variable]
+    constraints: list[str]
+    passed_over: list[str]
+
+
+def load_variables(variables: Variables, steering: Steering | None = None) -> Loaded:
     """A file's content, or else the object itself. Standard input can be read only once."""
     if isinstance(variables, str | os.PathLike):
-        return read_file(Path(variables), "variables")
+        return read_file(Path(variables), "variables", steering)
     return variables
 
 
-def read_variables(variables: Variables | Loaded, *, uncorrelated: bool = False) -> list[Variable]:
-    """If they are to be `uncorrelated`, a note says when their file has a correlation too."""
-    found = variables if isinstance(variables, Table | Document) else load_variables(variables)
+def read_listing(
+    variables: Variables | Loaded, *, uncorrelated: bool = False, steering: Steering | None = None
+) -> Listing:
+    """If they are to be `uncorrelated`, the user is told when their file has a correlation too."""
+    context = Context(steering or Steering(), uncorrelated)
+    if not isinstance(variables, Table | Document):
+        variables = load_variables(variables, context.steering)
+    return _listing(variables, context)
+
+
+def read_variables(
+    variables: Variables | Loaded, *, uncorrelated: bool = False, steering: Steering | None = None
+) -> list[Variable]:
+    """The variables alone, for a caller that has no use for constraints."""
+    listing = read_listing(variables, uncorrelated=uncorrelated, steering=steering)
+    if listing.constraints:
+        count = counted(len(listing.constraints), "constraint")
+        note(f"The variables come with {count}, which this does not take into account.")
+    return listing.variables
+
+
+def read_pasted(text: str, source: str = "The table") -> Listing:
+    """Read text from someone who is not trusted. It opens no file, and refuses scipy.NAME."""
+    if "scipy." in text.casefold():
+        raise ValueError(f"{source}: only the named distributions can be used here, not scipy's.")
+    found = read_text(plain(text), source, "variables")
+    return _listing(found, Context(Steering(), uncorrelated=True, named_only=True))
+
+
+def _listing(found: Loaded, context: Context) -> Listing:
     if not isinstance(found, Table | Document):
-        return _checked(_entries(found, layouts.OBJECT_LAYOUTS), "The mapping")
-    if uncorrelated and any(part.casefold().startswith("correlation") for part in found.parts):
+        found, texts = constraints.split_off(found, "variables")
+        variables = _checked(_entries(found, layouts.OBJECT_LAYOUTS, context), "The mapping")
+        return Listing(variables, texts, list(context.passed_over))
+    if context.uncorrelated and any(p.casefold().startswith("correlation") for p in found.parts):
         note(f"{found.source} also has a correlation. To use it, give that file as one too.")
-    possible = layouts.TABLE_LAYOUTS if isinstance(found, Table) else layouts.DOCUMENT_LAYOUTS
+    if isinstance(found, Table):
+        possible, texts = (
+            layouts.TABLE_LAYOUTS,
+            constraints.in_rows(found.constraints, found.source),
+        )
+    else:
+        content, texts = constraints.split_off(found.content, found.source)
+        possible, found = layouts.DOCUMENT_LAYOUTS, Document(found.source, content, found.text)
     try:
-        return _checked(_entries(found, possible), found.source)
+        variables = _checked(_entries(found, possible, context), found.source)
     except TypeError as error:  # The argument's type was right; the file's content is wrong.
         raise ValueError(str(error)) from error
+    return Listing(variables, context.constraints + texts, list(context.passed_over))
 
 
-def _entries(found: Loaded, possible: list[layouts.Layout]) -> Iterable[Entry]:
+def _entries(found: Loaded, possible: list[layouts.Layout], context: Context) -> Iterable[Entry]:
     for layout in possible:
         if (entries := layout(found)) is not None:
             return entries

@@ -1,0 +1,29 @@
+"""`lhdcat describe`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lhdcat.cli.reports import json_option, print_json
+from lhdcat.cli.table_options import INPUT_FILE, reading_options
+
+
+@click.command()
+@click.argument("variables", type=INPUT_FILE)
+@reading_options
+@json_option
+def describe(variables: Path, as_json: bool, **options: Any) -> None:
+    """Show how each variable of a file is read, and which columns are passed over.
+
+    \b
+    Example:
+      lhdcat describe docs/examples/variables.csv
+    """
+    from lhdcat.api.describe import describe
+
+    description = describe(variables, **options)
+    if as_json:
+        print_json(description.as_dict())
+    else:
+        click.echo(description)

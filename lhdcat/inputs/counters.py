@@ -1,0 +1,109 @@
+"""Telling the columns that number the runs from the variables, by their headers and values."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any
+
+_NUMBER = r"(id|idx|index|no|nr|num|number|order|#)"
+_USUAL = re.compile(rf"#|unnamed: 0|(run|case|sample|row|trial|point)?[ _.-]?{_NUMBER}?\.?")
+# These may be inputs too, so their numbers must also run without a gap.
+_LIKELY = re.compile(
+    r"(sim|simulation|exp|experiment|iter|iteration|eval|evaluation|reali[sz]ation|member|scenario"
+    rf"|job|design|test|std|obs|draw|set)[ _.-]?{_NUMBER}?\.?"
+)
+_WHOLE = re.compile(r"(\d{1,18})([.,]0*)?|(\d\.\d+)e\+0\d")
+_LABEL = re.compile(r"(\D*)(\d{1,18})")
+_FEWEST_TO_JUDGE = 3
+
+
+def is_header(name: str) -> bool:
+    return bool(_USUAL.fullmatch(name.casefold()) or _LIKELY.fullmatch(name.casefold()))
+
+
+def find(names: Sequence[str | None], cells_of: Callable[[int], list[Any]]) -> set[int]:
+    """The positions of the counters. The names are None in a table without a header."""
+    if len(names) == 1:
+        return set()
+    numbers = [_whole_numbers(cells_of(at)) for at in range(len(names))]
+    found, doubtful = set(), []
+    for at, (name, own) in enumerate(zip(names, numbers, strict=True)):
+        header = "x" if name is None else name.casefold()
+        if own is None:
+            if (at == 0 or is_header(header)) and _are_labels(cells_of(at)):
+                found.add(at)
+        elif len(set(own)) < len(own):
+            continue
+        elif _USUAL.fullmatch(header) or (
+            _LIKELY.fullmatch(header) and (max(own) - min(own) < len(own) or _counts(own, True))
+        ):
+            found.add(at)
+        elif _counts(own, may_skip=at == 0):
+            doubtful.append(at)
+    # Runs that are numbered already have no need of a second counter.
+    if doubtful and not any(numbers[at] for at in found) and len(names) > 2:
+        at = doubtful[0]
+        if not _is_sorted_variable(at, names, numbers):
+            found.add(at)
+    elif doubtful == [0] and not found and names[0] is not None and numbers[1] is None:
+        found |= set() if _shares_stem(0, names) else {0}
+    return found
+
+
+def may_count(names: Sequence[str], cells: list[Any]) -> bool:
+    """Whether a first column that was kept as a variable could as well be a counter."""
+    own = _whole_numbers(cells)
+    is_plain = len(names) == 1 or len(names[0]) == 1 or _shares_stem(0, names)
+    return own is not None and not is_plain and _counts(own, may_skip=False)
+
+
+def next_labels(labels: Sequence[str], count: int) -> list[str]:
+    """
+    >>> next_labels(["run_08", "run_09"], 2)
+    ['run_10', 'run_11']
+    """
+    parts = [match for label in labels if (match := _LABEL.fullmatch(label))]
+    last, width = max(int(part[2]) for part in parts), min(len(part[2]) for part in parts)
+    return [f"{parts[0][1]}{last + step:0{width}}" for step in range(1, count + 1)]
+
+
+def _whole_numbers(cells: list[Any]) -> list[int] | None:
+    numbers = []
+    for cell in cells:
+        match = _WHOLE.fullmatch(str(cell))
+        if not match or (match[3] and not float(cell).is_integer()):
+            return None
+        numbers.append(int(match[1] or float(cell)))
+    return numbers
+
+
+def _are_labels(cells: list[Any]) -> bool:
+    """Such as run_1, run_2 and run_3."""
+    parts = [_LABEL.fullmatch(str(cell)) for cell in cells]
+    stems = {part[1] if part else "" for part in parts}
+    is_worded = len(stems) == 1 and any(map(str.isalpha, stems.pop()))
+    return is_worded and len(cells) > 1 and len(set(cells)) == len(cells)
+
+
+def _counts(numbers: list[int], may_skip: bool) -> bool:
+    """Whether they run 1, 2, 3. In a first column they may start later, or lack a few runs."""
+    n, span = len(numbers), numbers[-1] - numbers[0] + 1
+    if n < _FEWEST_TO_JUDGE or not all(a < b for a, b in pairwise(numbers)):
+        return False
+    if span == n:
+        return may_skip or numbers[0] <= 1
+    return may_skip and n > 4 and span <= 1.5 * n and numbers[0] <= 3
+
+
+def _is_sorted_variable(
+    at: int, names: Sequence[str | None], numbers: list[list[int] | None]
+) -> bool:
+    """A design on levels has the same levels in its other columns, or names of one pattern."""
+    own = numbers[at] or []
+    others = (other for place, other in enumerate(numbers) if place != at and other)
+    return any(sorted(other) == own != other for other in others) or _shares_stem(at, names)
+
+
+def _shares_stem(at: int, names: Sequence[str | None]) -> bool:
+    stems = [re.sub(r"\d+$", "0", name or "") for name in names]
+    return stems[at].endswith("0") and stems.count(stems[at]) > 1

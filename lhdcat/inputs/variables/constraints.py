@@ -1,0 +1,93 @@
+"""Finding the texts of the constraints in a variables file. They are parsed elsewhere."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from lhdcat.utils.messages import note
+
+_COMPARISON = re.compile(r"[<>=≤≥≠]|\bin\s*[(\[{]")
+
+
+def is_constraints_key(key: Any) -> bool:
+    return str(key).strip().casefold() in ("constraint", "constraints")
+
+
+def compares(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_COMPARISON.search(cell))
+
+
+def in_rows(rows: Iterable[Iterable[Any]], source: str) -> list[str]:
+    """One from each row of a sheet or section, which may also have a header, labels and remarks."""
+    texts: list[str] = []
+    for row in rows:
+        cells = [text for cell in row if cell is not None and (text := str(cell).strip())]
+        if not cells:
+            continue
+        if cells[0].startswith("#"):
+            if any(map(compares, cells)):
+                note(f"{source}: passed over {' '.join(cells)!r}, as a comment.")
+            continue
+        if not texts and all(re.fullmatch(r"[\w #.:]+", cell) for cell in cells):
+            continue  # A title or a header.
+        stated = [cell for cell in cells if compares(cell)]
+        is_spread = any(re.fullmatch("[<>=≤≥≠!]+", cell) for cell in cells)
+        if len(cells) == 1 or (stated and not is_spread and not _has_setting(cells, stated)):
+            texts += stated or cells
+        else:
+            # Whatever is not understood is handed on whole, so that the parser refuses it.
+            texts.append(" ".join(cells))
+    return texts
+
+
+def _has_setting(cells: list[str], stated: list[str]) -> bool:
+    """Such as the 5 of an unquoted 0,5, or a switch that turns the constraint off."""
+    later = cells[cells.index(stated[0]) + 1 :]
+    is_off = any(cell.casefold() in ("false", "no", "off") for cell in cells)
+    return is_off or any(re.match(r"\d", cell) for cell in later)
+
+
+def split_off(content: Any, source: str) -> tuple[Any, list[str]]:
+    """A mapping or list without its constraints, and their texts.
+
+    In TOML, a key written last belongs to the last table, so every level is searched.
+    """
+    texts: list[str] = []
+
+    def without(part: Any, depth: int, is_section: bool) -> Any:
+        if depth > 3:
+            return part
+        if isinstance(part, list) and part and isinstance(part[0], Mapping):
+            return [without(item, depth + 1, False) for item in part]
+        if not isinstance(part, Mapping):
+            return part
+        kept = {}
+        for key, value in part.items():
+            found = list(_texts(value)) if is_constraints_key(key) else None
+            if found is None or not (is_section or any(map(compares, found)) or _is_empty(value)):
+                kept[key] = without(value, depth + 1, False)
+            elif found or _is_empty(value):
+                texts.extend(found)
+            else:
+                raise ValueError(f'{source}: {key} must be a list of texts, such as "a + b <= 1".')
+        return kept
+
+    keys = {str(key).casefold() for key in content} if isinstance(content, Mapping) else set()
+    return without(content, 0, bool(keys & {"variable", "variables", "bounds"})), texts
+
+
+def _is_empty(value: Any) -> bool:
+    return value is None or (isinstance(value, str | list | tuple | dict) and not value)
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield from (line.strip() for line in value.split("\n") if line.strip())
+    elif isinstance(value, list | tuple):
+        for item in value:
+            if isinstance(item, Mapping):
+                yield from in_rows([item.values()], "") or [str(item)]
+            else:
+                yield from _texts(item) if isinstance(item, str) else [str(item)]
+    elif isinstance(value, Mapping):
+        yield from _texts(list(value.values()))

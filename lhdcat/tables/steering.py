@@ -1,0 +1,183 @@
+"""The user's word on how to read a table: which sheet, and what each column is."""
+
+import os
+import re
+import zipfile
+from collections.abc import Iterable, Mapping, Sequence
+from html import unescape
+from pathlib import Path
+from typing import Any, TypeAlias
+
+Sheet: TypeAlias = str | Sequence[str] | None
+Columns: TypeAlias = Mapping[Any, str | None] | Sequence[str] | None
+IGNORE = "ignore"
+_HEADERS_SHOWN = 30
+
+
+class Steering:
+    """One call's `sheet` and `columns`. Each is ticked off when a table takes it up.
+
+    A call that reads runs as well as variables gives the `runs` too. Either choice may then start
+    with "runs:" or "variables:", to say which table it is for.
+    """
+
+    def __init__(self, sheet: Sheet = None, columns: Columns = None, runs: Any = None) -> None:
+        sheets = [sheet] if isinstance(sheet, str) else [] if sheet is None else sheet
+        if not isinstance(sheets, list | tuple) or not all(isinstance(s, str) for s in sheets):
+            raise TypeError(f"sheet must be the name of a sheet; got {sheet!r}.")
+        self._sheets = {_folded(name): name for name in sheets}
+        self._columns = _pairs(columns)
+        self._by_folded = {_folded(theirs): theirs for theirs in self._columns}
+        self._runs = runs
+        self._used: set[tuple[str, str]] = set()
+        self._titles: list[str] = []
+        self._headers: list[str] = []
+        self.workbooks: dict[Path, Any] = {}
+        """Those opened so far, since one file may hold the variables, correlation and runs."""
+
+    def sheet_among(self, titles: Sequence[str], topic: str, path: Path) -> str | None:
+        """The sheet that was chosen for `topic` in this workbook, if any."""
+        if topic == "correlation":
+            return None
+        self._titles += titles
+        known = {_folded(title): title for title in titles}
+        own = [name for name in self._sheets if name.startswith(f"{topic}:")]
+        for name in own or [name for name in self._sheets if ":" not in name]:
+            if not own and topic == "variables" and self._runs is not None:
+                if name not in known or name in _sheet_names(self._runs):
+                    continue
+            elif not own and name not in known and ("sheet", name) in self._used:
+                continue
+            if (title := known.get(name.rpartition(":")[2].strip())) is None:
+                raise ValueError(
+                    f"{path} has no sheet {self._sheets[name]!r}. Its sheets are {listed(titles)}."
+                )
+            self._used.add(("sheet", name))
+            return title
+        return None
+
+    def peek(self, theirs: Any, topic: str) -> str | None:
+        """What the user says that `theirs` is, without ticking it off."""
+        key = self._key(theirs, topic)
+        return None if key is None else self._columns[key]
+
+    def take(self, theirs: Any, topic: str) -> str | None:
+        if (key := self._key(theirs, topic)) is None:
+            return None
+        self._used.add(("column", key))
+        return self._columns[key]
+
+    def for_headers(self, headers: Sequence[str], topic: str) -> list[str | None]:
+        """What each column is said to be, by its header or else by its number from 1."""
+        self._headers += filter(None, headers)
+        present = set(headers)
+        said: list[str | None] = []
+        for number, header in enumerate(headers, 1):
+            # Of "t" and "T", only the one that was spelt is meant.
+            key = self._key(header, topic) if header else None
+            is_meant = key is not None and (key == header or key not in present)
+            if is_meant and not header.isdecimal():
+                said.append(self.take(header, topic))
+            elif header.isdecimal() and is_meant:
+                said.append(self._by_number(header, topic))
+            else:
+                said.append(None if str(number) in present else self._by_number(number, topic))
+        return said
+
+    def flag(self, theirs: Any, ours: str, topic: str = "variables") -> str:
+        """The option as it would be typed, for a message."""
+        is_shared = self._runs is not None and topic == "variables" and str(theirs).isdecimal()
+        return f"--column {typed(('variables:' if is_shared else '') + f'{theirs}={ours}')}"
+
+    def sheet_flag(self, title: str, topic: str) -> str:
+        is_shared = self._runs is not None and topic == "variables"
+        return f"--sheet {typed(('variables:' if is_shared else '') + title)}"
+
+    def check_used(self) -> None:
+        """Refuse a choice that no table took up, since it is probably misspelt."""
+        for folded, name in self._sheets.items():
+            if ("sheet", folded) not in self._used:
+                found = f"The sheets are {listed(self._titles)}." if self._titles else ""
+                raise ValueError(
+                    f"The sheet {name!r} was not read. {found or 'Only a workbook has sheets.'}"
+                )
+        for theirs, ours in self._columns.items():
+            if ("column", theirs) not in self._used:
+                found = f" The headers are {listed(self._headers)}." if self._headers else ""
+                raise ValueError(
+                    f"{self.flag(theirs, ours, '')} matches nothing: there is no column "
+                    f"{theirs!r}.{found} The file's own header goes before the = sign."
+                )
+
+    def _key(self, theirs: Any, topic: str) -> str | None:
+        for text in (f"{topic}:{theirs}", str(theirs)) if self._columns else ():
+            if key := text if text in self._columns else self._by_folded.get(_folded(text)):
+                return key
+        return None
+
+    def _by_number(self, number: int | str, topic: str) -> str | None:
+        """A bare number is for the runs where there are two tables, since both have that column."""
+        is_for_runs = self._runs is not None and topic == "variables"
+        return (
+            None
+            if is_for_runs and self._key(number, topic) == str(number)
+            else self.take(number, topic)
+        )
+
+
+def listed(names: Iterable[Any]) -> str:
+    """
+    >>> listed(["a", "b", "a"])
+    "'a', 'b'"
+    """
+    distinct = list(dict.fromkeys(map(str, names)))
+    more = f" and {len(distinct) - _HEADERS_SHOWN:,} more" * (len(distinct) > _HEADERS_SHOWN)
+    return ", ".join(repr(name[:60]) for name in distinct[:_HEADERS_SHOWN]) + more
+
+
+def typed(text: str) -> str:
+    """As an argument of a command. Double quotes serve in every shell, Windows' too."""
+    if re.fullmatch(r"[\w.,:=/+-]+", text):
+        return text
+    text = " ".join(text.split())
+    return f"'{text}'" if re.search(r'["$`!\\]', text) else f'"{text}"'
+
+
+def _folded(text: str) -> str:
+    return " ".join(text.casefold().split())
+
+
+def _pairs(columns: Any) -> dict[str, str]:
+    wanted = f"columns must map your headers to lhdcat's, as in {{'von': 'min'}}; got {columns!r}."
+    if isinstance(columns, Mapping):
+        items = list(columns.items())
+    elif columns is None or isinstance(columns, str | list | tuple):
+        items = []
+        for text in [columns] if isinstance(columns, str) else columns or ():
+            theirs, sign, ours = str(text).rpartition("=")
+            if not sign or not theirs.strip():
+                raise ValueError(f"--column takes THEIRS=OURS, as in von=min; got {text!r}.")
+            items.append((theirs, ours))
+    else:
+        raise TypeError(wanted)
+    pairs: dict[str, str] = {}
+    for theirs, ours in items:
+        if not isinstance(ours, str | None):
+            raise TypeError(wanted)
+        ours = (ours or "").strip()
+        ours = IGNORE if ours.casefold() in ("", "-", IGNORE) else ours
+        if pairs.setdefault(str(theirs).strip(), ours) != ours:
+            raise ValueError(f"--column is given twice for {theirs!r}. Keep one.")
+    return pairs
+
+
+def _sheet_names(source: Any) -> set[str]:
+    """A workbook's sheets, without loading it. Its own reader reports whatever is wrong."""
+    if not isinstance(source, str | os.PathLike) or not os.path.isfile(source):
+        return set()
+    try:
+        with zipfile.ZipFile(source) as archive, archive.open("xl/workbook.xml") as part:
+            xml = part.read(10_000_000).decode(errors="replace")
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return set()
+    return {_folded(unescape(name)) for name in re.findall(r'sheet [^>]*?name="([^"]*)"', xml)}
