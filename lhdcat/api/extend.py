@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from lhdcat.api.defaults import SAMPLING_CRITERION
 from lhdcat.api.model import Constraints, load_study, read_constraints, read_model
 from lhdcat.criteria import criterion_named
 from lhdcat.design import Design
 from lhdcat.inputs.correlations import Correlations
+from lhdcat.inputs.counters import next_labels
 from lhdcat.inputs.provenance import recorded_options
 from lhdcat.inputs.run_matching import Existing, read_existing
-from lhdcat.inputs.variables.reading import Variables, read_variables
+from lhdcat.inputs.variables.reading import Variables, read_listing, read_variables
 from lhdcat.sampling.batches import BATCH, batch_column, check_batches, continued
 from lhdcat.sampling.correlation import KINDS, METHODS
 from lhdcat.sampling.extension import Old, add_runs
@@ -18,6 +21,7 @@ from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement
 from lhdcat.sampling.sample import Sample
 from lhdcat.sampling.variable import Variable
+from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.checks import check_seed, whole_number
 
 _USUAL: dict[str, Any] = {
@@ -44,6 +48,8 @@ def extend(
     means: bool | None = None,
     constraints: Constraints = None,
     batches: int | None = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
 ) -> Sample:
     """Add runs in the strata that the old ones leave empty, as far from them as can be.
 
@@ -67,6 +73,9 @@ def extend(
     batches
         The number of batches that the new runs form. If the old runs are in batches, the new ones
         are by default in more of the same size.
+    sheet, columns
+        As for `describe`, for the runs and for the variables. `{"T": "temperature"}` matches a
+        column of the runs to a variable.
 
     Returns
     -------
@@ -81,7 +90,8 @@ def extend(
     ([0.1, 0.375, 0.6, 0.875], True)
     """
     add, seed = whole_number(add, "add (the number of new runs)"), check_seed(seed)
-    found, recorded = (None, {}) if variables is None else load_study(variables)
+    steering = Steering(sheet, columns, runs=existing)
+    found, recorded = (None, {}) if variables is None else load_study(variables, steering)
     given = {
         "criterion": criterion,
         "jitter": jitter,
@@ -99,9 +109,11 @@ def extend(
     placement = Placement(jitter=bool(options["jitter"]), means=bool(options["means"]))
 
     uncorrelated = options["correlation"] is None
-    old = _start(
-        existing, None if found is None else read_variables(found, uncorrelated=uncorrelated)
-    )
+    listing = None
+    if found is not None:
+        listing = read_listing(found, uncorrelated=uncorrelated, steering=steering)
+    old = _start(existing, listing.variables if listing else None, steering)
+    steering.check_used()
     changes = (variables, correlation, correlation_method, correlation_kind, means)
     if isinstance(existing, Sample) and all(change is None for change in changes):
         model = existing._model
@@ -112,9 +124,11 @@ def extend(
             options["correlation_method"],
             options["correlation_kind"],
             placement.means,
+            steering,
         )
     carried = existing.constraints if isinstance(existing, Sample) else []
-    model = model.constrained(read_constraints(constraints, carried, recorded))
+    listed = listing.constraints if listing else []
+    model = model.constrained(read_constraints(constraints, [*carried, *listed], recorded))
     if model.constraints and jitter is None and means is None:
         placement = Placement()
     placement.check(model)
@@ -122,10 +136,22 @@ def extend(
         old.columns.update(model.columns(existing.unit, means_of=existing.n * placement.means))
     before, batches = _in_batches(old, model, add, check_batches(batches, add, model, "add"))
     if not model.constraints:
-        return add_runs(before, model, add, criterion, placement, seed, batches)
+        result = add_runs(before, model, add, criterion, placement, seed, batches)
+        return _in_the_old_style(result, old, add)
     from lhdcat.sampling.constraints.studies import Study
 
-    return Study(model, before.n + add, criterion, seed).extend(before, add, batches)
+    result = Study(model, before.n + add, criterion, seed).extend(before, add, batches)
+    return _in_the_old_style(result, old, add)
+
+
+def _in_the_old_style(result: Sample, old: Existing, add: int) -> Sample:
+    """The runs are to be written as their file was, with its run numbers carried on."""
+    result._style, result._counters = old.style, old.counters
+    for name in old.counters:
+        if old.columns[name].dtype == object:
+            labels = np.array(next_labels(old.columns[name].tolist(), add), dtype=object)
+            result._columns[name][-add:] = result._as_written[name][-add:] = labels
+    return result
 
 
 def _in_batches(old: Existing, model: Model, add: int, batches: int | None) -> tuple[Old, int]:
@@ -150,7 +176,7 @@ def _options_of(existing: Any, with_correlation: bool) -> dict[str, Any]:
     return options if with_correlation else options | {"correlation": None}
 
 
-def _start(existing: Any, variables: Sequence[Variable] | None) -> Existing:
+def _start(existing: Any, variables: Sequence[Variable] | None, steering: Steering) -> Existing:
     if isinstance(existing, Design):
         variables = variables or read_variables({f"x{j + 1}": (0, 1) for j in range(existing.k)})
         k = sum(not variable.is_constant for variable in variables)
@@ -158,10 +184,12 @@ def _start(existing: Any, variables: Sequence[Variable] | None) -> Existing:
             raise ValueError(f"The design has {existing.k} columns, and {k} variables vary.")
         return Existing({}, {}, variables)
     if not isinstance(existing, Sample):
-        return read_existing(existing, variables)
+        return read_existing(existing, variables, steering)
     columns = {name: existing[name] for name in existing}
     if existing.batches is not None:
         columns[BATCH] = existing.batches
     if variables is None:
-        return Existing(columns, {}, existing._model.variables)
-    return read_existing(columns, variables)
+        own = existing._model.variables
+        written = {name: existing._as_written[name] for name in existing}
+        return Existing(columns, written, own, existing._counters, existing._style)
+    return read_existing(columns, variables, steering)

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lhdcat.inputs.failures import is_failure, is_marked_failed, result_number
-from lhdcat.inputs.run_table import Runs, find_runs
+from lhdcat.inputs.run_table import Runs, read_runs
 from lhdcat.inputs.variables.headers import key_of
 from lhdcat.plots.pairs import Destination, name_list, plot_columns
 from lhdcat.tables.numerals import is_number
-from lhdcat.tables.reading import read_table
+from lhdcat.tables.steering import Steering
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.messages import counted, note
 
@@ -46,11 +46,21 @@ def _file_column(runs: Runs, at: int) -> Array:
 
 
 def plot_file(
-    source: Path, path: Destination = None, *, columns: Sequence[str] | None = None
+    source: Path,
+    path: Destination = None,
+    *,
+    columns: Sequence[str] | None = None,
+    steering: Steering | None = None,
 ) -> "Figure":
     """Draw the table of runs in a file, less any column that only numbers them."""
-    runs = find_runs(read_table(source, "runs"))
-    names = [name for at, name in enumerate(runs.names) if not runs.counts_runs(at)]
+    steering = steering or Steering()
+    runs = read_runs(source, steering=steering)
+    steering.check_used()
+    names = [
+        name
+        for at, name in enumerate(runs.names)
+        if not runs.counts_runs(at) and at not in runs.ignored
+    ]
     keys = set(map(key_of, names))
     if columns is None and "name" in keys and ("distribution" in keys or {"min", "max"} <= keys):
         raise ValueError(f"{source} lists variables, not runs. Add -n to draw a sample of them.")

@@ -8,11 +8,12 @@ from lhdcat.api.model import Constraints, load_study, read_constraints, read_mod
 from lhdcat.api.pairing import design_for
 from lhdcat.criteria import criterion_named
 from lhdcat.inputs.correlations import Correlations
-from lhdcat.inputs.variables.reading import Variables, read_variables
+from lhdcat.inputs.variables.reading import Variables, read_listing
 from lhdcat.sampling.batches import check_batches
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
 from lhdcat.sampling.sample import Sample
+from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.checks import check_seed, check_size
 from lhdcat.utils.messages import note
 
@@ -31,6 +32,8 @@ def sample(
     correlation_kind: str = "pearson",
     constraints: Constraints = None,
     batches: int | None = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
 ) -> Sample:
     """Choose n runs of the variables, from an optimised Latin hypercube.
 
@@ -65,6 +68,8 @@ def sample(
         file. Every run satisfies them, and the runs are then no Latin hypercube.
     batches
         Split the runs into this many batches, each a Latin hypercube as the whole is.
+    sheet, columns
+        The sheet to read in a workbook, and what its columns are: see `describe`.
 
     Examples
     --------
@@ -74,10 +79,19 @@ def sample(
     """
     seed = None if seed is None else check_seed(seed)
     placement = Placement(bool(jitter), bool(endpoints), bool(means))
-    found, recorded = load_study(variables)
-    listed = read_variables(found, uncorrelated=correlation is None)
-    model = read_model(listed, correlation, correlation_method, correlation_kind, placement.means)
-    model = model.constrained(read_constraints(constraints, (), recorded))
+    steering = Steering(sheet, columns)
+    found, recorded = load_study(variables, steering)
+    listing = read_listing(found, uncorrelated=correlation is None, steering=steering)
+    steering.check_used()
+    model = read_model(
+        listing.variables,
+        correlation,
+        correlation_method,
+        correlation_kind,
+        placement.means,
+        steering,
+    )
+    model = model.constrained(read_constraints(constraints, listing.constraints, recorded))
     placement.check(model)
     n, _ = check_size(n, len(model.varying))
     batches = check_batches(batches, n, model)

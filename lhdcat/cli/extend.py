@@ -8,7 +8,7 @@ import click
 
 from lhdcat.cli.common import Number
 from lhdcat.cli.sampling import MEANS_HELP, deliver, sampling_options
-from lhdcat.cli.table_options import INPUT_FILE, protect
+from lhdcat.cli.table_options import INPUT_FILE, protect, take_writing_options
 
 if TYPE_CHECKING:
     from lhdcat.sampling.sample import Sample
@@ -37,23 +37,25 @@ def extend(runs: Path, output: Path | None, provenance: Path | None, **options: 
     """
     from lhdcat.api.extend import extend
 
+    writing = take_writing_options(options)
+
     def extended() -> "Sample":
         result = extend(runs, **options)
         if output and str(runs) != "-" and output.resolve() == runs.resolve():
-            _check_only_grows(runs, result)
+            _check_only_grows(runs, result, writing)
         return result
 
     protect([options["variables"], options["correlation"]], output)
     protect([options["variables"], options["correlation"], runs, output], provenance)
-    result = deliver(extended, output, provenance)
+    result = deliver(extended, output, provenance, writing)
     if result.latin:
         click.echo(f"The {len(result):,} runs form a Latin hypercube.", err=True)
 
 
-def _check_only_grows(path: Path, result: "Sample") -> None:
-    """Written anew, a file may lose its title, its delimiter, its formulas or its other sheets."""
+def _check_only_grows(path: Path, result: "Sample", writing: dict[str, Any]) -> None:
+    """Written anew, a file may lose its comments, alignment, formulas or other sheets."""
     with TemporaryDirectory() as folder:
-        result.save(trial := Path(folder, path.name))
+        result.save(trial := Path(folder, path.name), **writing | {"digits": None})
         old, new = path.read_bytes().rstrip().splitlines(), trial.read_bytes().splitlines()
     if new[: len(old)] != old:
         raise ValueError(

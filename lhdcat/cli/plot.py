@@ -16,7 +16,9 @@ from lhdcat.cli.sampling import (
     given_options,
     plain_warnings,
 )
+from lhdcat.cli.table_options import reading_options
 from lhdcat.plots.pairs import check_destination
+from lhdcat.tables.steering import Steering
 
 
 @click.command(context_settings=TAKES_SIZE)
@@ -36,9 +38,12 @@ from lhdcat.plots.pairs import check_destination
 @click.option("--means", is_flag=True, default=None, help=MEANS_HELP)
 @correlation_options
 @design_options
-@click.option("--columns", metavar="A,B,…", help="Up to 12 columns to draw, not the first 6.")
+@reading_options
+@click.option(
+    "--columns", "drawn", metavar="A,B,…", help="Up to 12 columns to draw, not the first 6."
+)
 def plot(
-    subject: tuple[str, ...], output: Path, runs: int | None, columns: str | None, **options: Any
+    subject: tuple[str, ...], output: Path, runs: int | None, drawn: str | None, **options: Any
 ) -> None:
     """Draw a design, a table of runs, or a sample of the variables in a file.
 
@@ -49,7 +54,7 @@ def plot(
       lhdcat plot docs/examples/variables.csv -n 50 -o sample.pdf
     """
     given = given_options(options)
-    chosen = None if columns is None else [name.strip() for name in columns.split(",")]
+    chosen = None if drawn is None else [name.strip() for name in drawn.split(",")]
     for word in subject:
         refuse_unknown_option(word)
     check_destination(output)
@@ -68,11 +73,14 @@ def plot(
     else:
         from lhdcat.api.plot import plot_file
 
+        steering = Steering(given.pop("sheet", None), given.pop("columns", None))
         _refuse(given, "a table of runs")
-        plot_file(Path(subject[0]), output, columns=chosen)
+        plot_file(Path(subject[0]), output, columns=chosen, steering=steering)
 
 
 def _refuse(options: Iterable[str], subject: str) -> None:
     for name in sorted(options)[:1]:
-        flag = name.replace("_", "-").replace("constraints", "constraint")
+        flag = (
+            name.removesuffix("s") if name in ("columns", "constraints") else name.replace("_", "-")
+        )
         raise click.UsageError(f"--{flag} cannot change {subject}. For a variables file, add -n.")

@@ -7,7 +7,7 @@ import click
 
 from lhdcat.cli.common import Number
 from lhdcat.cli.sampling import MEANS_HELP, deliver, given_options, sampling_options
-from lhdcat.cli.table_options import INPUT_FILE, protect
+from lhdcat.cli.table_options import INPUT_FILE, protect, take_writing_options
 
 
 @click.command()
@@ -19,7 +19,7 @@ from lhdcat.cli.table_options import INPUT_FILE, protect
 @click.option("--means", is_flag=True, help=MEANS_HELP)
 @sampling_options
 def sample(variables: Path, output: Path | None, provenance: Path | None, **options: Any) -> None:
-    """Choose runs for the variables listed in a CSV, xlsx, TOML, JSON or SALib file.
+    """Choose runs for the variables listed in a CSV, xlsx, TOML, JSON, SALib or Dakota file.
 
     \b
     Example:
@@ -28,4 +28,5 @@ def sample(variables: Path, output: Path | None, provenance: Path | None, **opti
     from lhdcat.api.sample import sample
 
     protect([variables, options["correlation"]], output, provenance)
-    deliver(lambda: sample(variables, **given_options(options)), output, provenance)
+    writing = take_writing_options(options)
+    deliver(lambda: sample(variables, **given_options(options)), output, provenance, writing)

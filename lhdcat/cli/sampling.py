@@ -12,9 +12,9 @@ import click
 
 from lhdcat.api.defaults import SAMPLING_CRITERION
 from lhdcat.cli.common import Number
-from lhdcat.cli.table_options import INPUT_FILE, output_option
+from lhdcat.cli.table_options import INPUT_FILE, output_option, reading_options, writing_options
 from lhdcat.criteria import CRITERIA
-from lhdcat.tables.writing import check_destination
+from lhdcat.tables.writing import check_destination, check_style
 from lhdcat.utils.files import replacing
 
 if TYPE_CHECKING:
@@ -50,7 +50,9 @@ _SHARED_OPTIONS = [
     ),
     *_CORRELATION_OPTIONS,
     *_DESIGN_OPTIONS,
+    reading_options,
     output_option,
+    writing_options,
     click.option(
         "--provenance",
         type=click.Path(path_type=Path),
@@ -73,7 +75,7 @@ sampling_options = partial(_with_options, _SHARED_OPTIONS)
 
 def given_options(options: dict[str, Any]) -> dict[str, Any]:
     """Those that the user gave. The library has the defaults of the others."""
-    return {name: value for name, value in options.items() if value is not None}
+    return {name: value for name, value in options.items() if value not in (None, ())}
 
 
 @contextmanager
@@ -84,17 +86,23 @@ def plain_warnings() -> Iterator[None]:
         yield
 
 
-def deliver(make: Callable[[], "Sample"], output: Path | None, provenance: Path | None) -> "Sample":
+def deliver(
+    make: Callable[[], "Sample"],
+    output: Path | None,
+    provenance: Path | None,
+    writing: dict[str, Any],
+) -> "Sample":
     check_destination(output)
+    check_style(output, writing["separator"], writing["decimal_comma"])
     with plain_warnings():
         result = make()
     if provenance is None:
-        result.save(output or "-")
+        result.save(output or "-", **writing)
     else:
         with replacing(provenance) as scratch:
             text = json.dumps(result.provenance, indent=2, ensure_ascii=False)
             scratch.write_text(text + "\n", encoding="utf-8")
-            result.save(output or "-")
+            result.save(output or "-", **writing)
     _report_correlations(result)
     return result
 

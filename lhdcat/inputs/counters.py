@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
+from lhdcat.tables.numerals import is_number
+
 _NUMBER = r"(id|idx|index|no|nr|num|number|order|#)"
 _USUAL = re.compile(rf"#|unnamed: 0|(run|case|sample|row|trial|point)?[ _.-]?{_NUMBER}?\.?")
 # These may be inputs too, so their numbers must also run without a gap.
@@ -26,6 +28,8 @@ def find(names: Sequence[str | None], cells_of: Callable[[int], list[Any]]) -> s
     if len(names) == 1:
         return set()
     numbers = [_whole_numbers(cells_of(at)) for at in range(len(names))]
+    # A later column that counts may well be a result.
+    first = next((at for at in range(len(names)) if is_number(cells_of(at)[0])), 0)
     found, doubtful = set(), []
     for at, (name, own) in enumerate(zip(names, numbers, strict=True)):
         header = "x" if name is None else name.casefold()
@@ -38,7 +42,7 @@ def find(names: Sequence[str | None], cells_of: Callable[[int], list[Any]]) -> s
             _LIKELY.fullmatch(header) and (max(own) - min(own) < len(own) or _counts(own, True))
         ):
             found.add(at)
-        elif _counts(own, may_skip=at == 0):
+        elif _counts(own, may_skip=at == 0) and at == first:
             doubtful.append(at)
     # Runs that are numbered already have no need of a second counter.
     if doubtful and not any(numbers[at] for at in found) and len(names) > 2:

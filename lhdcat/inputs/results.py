@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lhdcat.inputs.failures import is_failure, is_marked_failed, result_number
-from lhdcat.inputs.run_matching import _match, _runs_of, _values
+from lhdcat.inputs.run_matching import column_values, match_columns, runs_of
 from lhdcat.inputs.run_table import Runs
 from lhdcat.sampling.variable import Variable
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.reading import has_no_value
+from lhdcat.tables.steering import Steering
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.messages import counted, note
 
@@ -25,14 +26,20 @@ class Outcomes(NamedTuple):
     doubts: list[str]
 
 
-def read_outcomes(source: Any, results: Any, variables: Sequence[Variable] | None) -> Outcomes:
+def read_outcomes(
+    source: Any,
+    results: Any,
+    variables: Sequence[Variable] | None,
+    steering: Steering | None = None,
+) -> Outcomes:
     """`results` has columns of values by name, or names columns of `source`, or is None for all."""
-    runs = _runs_of(source, [v.name for v in variables or () if not v.is_constant])
+    steering = steering or Steering()
+    runs = runs_of(source, [v.name for v in variables or () if not v.is_constant], steering)
     for name in runs.names:
         if runs.names.count(name) > 1:
             raise ValueError(f"{runs.table.source}: two columns are named {name!r}. Rename one.")
-    matched = {} if variables is None else _match(runs, variables)
-    free = [at for at in range(len(runs.names)) if at not in matched]
+    matched = {} if variables is None else match_columns(runs, variables, steering)
+    free = [at for at in range(len(runs.names)) if at not in matched and at not in runs.ignored]
     given, named = _wanted(results)
     chosen = [_place(runs, name, matched) for name in named]
     counters = [at for at in free if at not in chosen and runs.counts_runs(at)]
@@ -57,7 +64,7 @@ def read_outcomes(source: Any, results: Any, variables: Sequence[Variable] | Non
     if variables is None:
         inputs = _guess_inputs(runs, [at for at in free if at not in statuses])
     else:
-        columns = {each.name: _values(runs, at, each) for at, each in matched.items()}
+        columns = {each.name: column_values(runs, at, each) for at, each in matched.items()}
         inputs = {each.name: columns[each.name] for each in variables if not each.is_constant}
         doubts += [
             f"{name} is stated to be constant, but varies in the runs. It is taken for noise."

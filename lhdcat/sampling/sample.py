@@ -13,8 +13,11 @@ from lhdcat.errors import MissingExtra
 from lhdcat.plots.pairs import plot_columns
 from lhdcat.sampling.correlation import PairCorrelation
 from lhdcat.sampling.model import Model
+from lhdcat.sampling.rounding import rounded_columns
+from lhdcat.tables.style import Style
 from lhdcat.tables.writing import write_table
 from lhdcat.utils.arrays import Array
+from lhdcat.utils.checks import whole_number
 from lhdcat.version import __version__
 
 if TYPE_CHECKING:
@@ -35,6 +38,9 @@ class Sample:
     """
 
     batches: Array | None = None
+    # Those of the file that was extended. A pickle from an earlier release has neither.
+    _style = Style()
+    _counters: Sequence[str] = ()
 
     def __init__(
         self,
@@ -106,17 +112,66 @@ class Sample:
             raise MissingExtra("This needs pandas: run pip install pandas.") from error
         return pandas.DataFrame(self._columns, copy=True)
 
-    def to_csv(self, path: str | os.PathLike[str]) -> None:
-        """Write CSV that reads back to the same floats."""
+    def to_csv(self, path: str | os.PathLike[str], **options: Any) -> None:
+        """Write CSV that reads back to the same floats. The options are those of `save`."""
         if Path(path).suffix.lower() in (".xlsx", ".json", ".npy"):
             raise ValueError(f"{path} is no name for a CSV file. For that format, use save().")
-        write_table(
-            list(self._as_written), list(self._as_written.values()), Path(path), suffix=".csv"
-        )
+        self._write(Path(path), ".csv", **options)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write .csv, .tsv, .json, .xlsx or .npy, by the extension. "-" is standard output."""
-        write_table(list(self._as_written), list(self._as_written.values()), Path(path))
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        run_column: str | None = None,
+        digits: int | None = None,
+        separator: str | None = None,
+        decimal_comma: bool | None = None,
+    ) -> None:
+        """Write .csv, .tsv, .json, .xlsx or .npy, by the extension. "-" is standard output.
+
+        Parameters
+        ----------
+        run_column
+            The name of a first column that numbers the runs from 1.
+        digits
+            The significant digits of continuous variables. Runs that were extended are not rounded.
+        separator, decimal_comma
+            For text: "comma", "semicolon", "tab", "space" or "bar", and whether a half is 0,5. Runs
+            from `extend` are otherwise written in the style of the file that they came from.
+        """
+        self._write(Path(path), None, run_column, digits, separator, decimal_comma)
+
+    def _write(
+        self,
+        path: Path,
+        suffix: str | None,
+        run_column: str | None = None,
+        digits: int | None = None,
+        separator: str | None = None,
+        decimal_comma: bool | None = None,
+    ) -> None:
+        table = dict(self._as_written)
+        if digits is not None:
+            first = len(self) - self._options.get("added", len(self))
+            digits = min(whole_number(digits, "digits"), 17)
+            rounded = rounded_columns(self._columns, self._model, digits, first, self.latin)
+            for name, values in rounded.items():
+                table[name] = np.concatenate([table[name][:first], values[first:]])
+        if run_column is not None and run_column not in self._counters:
+            if not isinstance(run_column, str) or not run_column.strip() or run_column in table:
+                raise ValueError(
+                    f"run_column must be a name that no other column has; got {run_column!r}."
+                )
+            table = {run_column: np.arange(1, len(self) + 1), **table}
+        write_table(
+            list(table),
+            list(table.values()),
+            path,
+            suffix,
+            style=self._style,
+            separator=separator,
+            decimal_comma=decimal_comma,
+        )
 
     def plot(
         self, path: str | os.PathLike[str] | None = None, *, columns: Sequence[str] | None = None

@@ -53,11 +53,11 @@ def test_an_error_is_one_message_and_changes_no_file(shell, line, says):
 
 
 def test_a_file_grows_in_place_only_if_its_old_text_stays(shell):
-    plain, titled = "a,b\n2.50,5.75\n7.5,5.25\n", "Plate study\na;b\n2,5;5,75\n7,5;5,25\n"
+    plain, remarked = "a,b\n2.50,5.75\n7.5,5.25\n", "a;b\n2,5;5,75\n# Second day\n7,5;5,25\n"
     line = "lhdcat extend runs.csv --add 2 --variables in.csv -o runs.csv"
-    Path("runs.csv").write_text(titled)
+    Path("runs.csv").write_text(remarked)
     assert "another name" in shell(line, fails=True).stderr
-    assert Path("runs.csv").read_text() == titled
+    assert Path("runs.csv").read_text() == remarked
     Path("runs.csv").write_text(plain)
     shell(line)
     assert Path("runs.csv").read_text().startswith(plain)
