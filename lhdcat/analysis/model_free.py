@@ -47,6 +47,7 @@ class ModelFree:
         ends = np.array([-t, t])
         if abs(bend) > 1e-6:
             ends = np.append(ends, (np.cbrt(1 + 6 * bend * (ends - bend)) - 1) / (2 * bend))
+        ends = np.clip(ends, -3 * t, 3 * t)  # The transformation overshoots for a lone outlier.
         low, high = mean - error * ends.max(), mean - error * ends.min()
         if np.isin(self.ordered, (least, greatest)).all() and self.n > 5:
             # A result of two values, such as passed or failed, has an exact interval.
@@ -76,7 +77,7 @@ class ModelFree:
 
         Where they do not, its end is infinite. With `finite`, it is on an exponential tail.
         """
-        value = np.quantile(self.ordered, below, method="hazen")
+        value = np.quantile(self.ordered, below)
         high = _upper_end(self.ordered, self.n, below, finite)
         return value, -_upper_end(-self.ordered[::-1], self.n, 1 - below, finite), high
 

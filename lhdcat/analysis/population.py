@@ -11,13 +11,18 @@ from lhdcat.sampling.model import Model
 from lhdcat.sampling.variable import Margin
 from lhdcat.utils.arrays import Array, Floats
 
-SIZE = 8_192
+_SIZE = 16_384
+# Fewer points serve where each costs much time or memory, and for the second set.
+_SMALL_SIZE = 4_096
+_MANY_VARIABLES = 30
 Columns = Mapping[str, Array]
 
 
-def _unit_points(k: int) -> list[Floats]:
+def _unit_points(k: int, is_slow: bool = False) -> tuple[Floats, Floats]:
     """Two independent sets of Sobol' points, none on the cube's surface."""
-    return np.hsplit(qmc.Sobol(2 * k, rng=0).random(SIZE) + 2.0**-31, 2)
+    size = _SMALL_SIZE if is_slow or k > _MANY_VARIABLES else _SIZE
+    unit = qmc.Sobol(2 * k, rng=0).random(size) + 2.0**-31
+    return unit[:, :k], unit[:_SMALL_SIZE, k:]
 
 
 class Population:
@@ -37,9 +42,10 @@ class Population:
             made = model.columns(unit)
             return {variable.name: made[variable.name] for variable in model.varying}
 
-        first, second = _unit_points(len(model.varying))
+        is_conditional = not all(isinstance(each.law, Margin) for each in model.varying)
+        first, second = _unit_points(len(model.varying), is_slow=is_conditional)
         is_correlated = model.dependence and np.triu(model.dependence.target, 1).any()
-        if is_correlated or not all(isinstance(each.law, Margin) for each in model.varying):
+        if is_correlated or is_conditional:
             return cls(columns(first), None, is_stated=True)
         return cls(columns(first), columns(second), is_stated=True)
 

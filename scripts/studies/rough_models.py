@@ -4,10 +4,14 @@ A noisy model's last inputs are the simulator's own random numbers, which the an
 """
 
 import numpy as np
-from accuracy_models import Model, beta, gumbel, lognormal, model, normal, triangular, uniform
+from scipy import stats
+
+from scripts.studies.accuracy_models import Model, beta, gumbel, lognormal, model, normal, triangular, uniform
 
 TUNING: list[Model] = []
 HELD_OUT: list[Model] = []
+AWKWARD: list[Model] = []
+"""Made to mislead a fitted model. They had a part in the tuning."""
 NOISY = "noisy"
 
 
@@ -84,4 +88,79 @@ def tariff(use, price, fee):
 def pipe(reynolds, length, bore, density, bends, wear, _colour):
     friction = np.where(reynolds < 2300, 64 / reynolds, 0.316 * wear / reynolds**0.25)
     return density * (100 * friction * length / bore + 5 * bends)
+
+
+@model(AWKWARD, "Pure noise", NOISY, *[uniform(0, 1)] * 5, normal(0, 1))
+def pure_noise(*x):
+    return x[-1]
+
+
+@model(AWKWARD, "Skewed noise", NOISY, *[uniform(0, 1)] * 4, stats.lognorm(1))
+def skewed_noise(*x):
+    return x[-1]
+
+
+@model(AWKWARD, "Long-tailed noise", NOISY, *[normal(0, 1)] * 3, stats.t(4))
+def long_noise(a, b, c, noise):
+    return a + b + 0.3 * c**2 + 0.3 * noise
+
+
+@model(AWKWARD, "Outliers in 5% of runs", NOISY, *[uniform(0, 1)] * 4, uniform(0, 1))
+def outliers(a, b, c, d, chance):
+    return a + 2 * b + c * d + 6 * (chance > 0.95)
+
+
+@model(AWKWARD, "Growing noise", NOISY, *[uniform(0, 1)] * 3, normal(0, 1))
+def growing_noise(a, b, _c, noise):
+    return 4 * a + b - 2 + a**3 * noise
+
+
+@model(AWKWARD, "Sum of long tails", "long tail", *[stats.lognorm(1.2)] * 3, normal(5, 1))
+def long_sum(a, b, c, income):
+    return income - a - b - c
+
+
+@model(AWKWARD, "Shifted exponential", "long tail", *[normal(0, 1)] * 4)
+def shifted_exponential(a, b, c, d):
+    return np.exp(0.7 * a + 0.6 * b + 0.3 * c) + 0.3 * d - 1
+
+
+@model(AWKWARD, "Near a pole", "long tail", *[uniform(0, 1)] * 4)
+def pole(a, b, c, d):
+    return (1 + 0.3 * d) / (0.03 + a * b + 0.2 * c)
+
+
+@model(AWKWARD, "Six decades", "long tail", *[stats.loguniform(0.1, 10)] * 3, uniform(1, 2))
+def decades(a, b, c, d):
+    return a * b / c + d
+
+
+@model(AWKWARD, "Narrow peak", "peak", *[uniform(0, 1)] * 4)
+def narrow_peak(a, b, c, d):
+    return c + 0.5 * d + 4 * np.exp(-((a - 0.6) ** 2 + (b - 0.3) ** 2) / 0.015)
+
+
+@model(AWKWARD, "Cliff in a corner", "step", *[uniform(0, 1)] * 5)
+def cliff(a, b, c, d, e):
+    return a + b + c + 0.5 * d * e + 3 * (a + b > 1.68)
+
+
+@model(AWKWARD, "Passed or failed", "step", *[normal(0, 1)] * 4)
+def passed(a, b, c, _d):
+    return 1.0 * (a + b + 0.5 * c > 1.5)
+
+
+@model(AWKWARD, "Rare loss", "kink", gumbel(100, 0.2), normal(135, 10), lognormal(1, 0.3))
+def rare_loss(load, strength, price):
+    return price * np.maximum(load - strength, 0)
+
+
+@model(AWKWARD, "Ripple", "rough", *[uniform(0, 1)] * 3)
+def ripple(a, b, c):
+    return 1e9 + 3 * a + b + 0.3 * np.sin(40 * b * c)
+
+
+@model(AWKWARD, "Capped", "kink", *[normal(0, 1)] * 5)
+def capped(a, b, c, d, e):
+    return 1e-12 * np.minimum(a + 0.7 * b + 0.3 * c * d + 0.1 * e, 1.4)
 # fmt: on

@@ -24,6 +24,7 @@ _PRIOR_SDS = np.array([1.0, 5.0, 2.0, 3.0, 3.0, 3.0])
 # The relevances have a multivariate t prior, which learns whether the variables are alike.
 _FREEDOM, _SPREAD = 3.0, 1.5
 _JITTER = 1e-10
+_NEARLY_STRAIGHT = 0.7
 _STEPS = 60
 _CELLS_AT_ONCE = 2**16
 
@@ -48,6 +49,10 @@ class Scale(NamedTuple):
     def back(self, values: Floats) -> Floats:
         if not self.unit:
             return values
+        if self.power > _NEARLY_STRAIGHT:
+            # Such a result may well cross 0, as a safety margin does, though no run has yet.
+            roots = 1 + self.power * values
+            return self.unit * np.sign(roots) * np.abs(roots) ** (1 / self.power)
         with np.errstate(divide="ignore"):
             power = max(self.power, 1e-12)
             logarithms = np.log1p(np.maximum(power * values, -1)) / power

@@ -75,7 +75,7 @@ class Surrogate:
         """Rows of results over the population, noise included, each as likely as the next.
 
         The model's errors are drawn jointly at a few hundred anchors, and every other point takes
-        the error of an anchor with a like prediction. Each row covers a random half of the
+        the error of an anchor with a like prediction. Each row covers a random quarter of the
         population's blocks, so the rows also differ by the error of so finite a population.
         """
         process, generator = self._process, np.random.default_rng(0)
@@ -89,12 +89,11 @@ class Surrogate:
         # Steps of the golden ratio spread the noise evenly over every range of predictions.
         noise = process.noise_sd * special.ndtri((ranks + 0.5) * 0.6180339887498949 % 1)
         noise_scales = self._doubt * np.sqrt(n / generator.chisquare(n, _DRAWS))
-        blocks = np.arange(size).reshape(_BLOCKS, -1)
-        rows = np.empty((_DRAWS, size // 2))
-        for pair in range(0, _DRAWS, 2):
-            halves = generator.permutation(blocks).reshape(2, -1)
-            for draw, half in enumerate(halves, pair):
-                rows[draw] = values[half] + errors[draw, anchors[half]]
-                rows[draw] += noise_scales[draw] * noise[half]
+        blocks = np.arange(size - size % _BLOCKS).reshape(_BLOCKS, -1)
+        rows = np.empty((_DRAWS, blocks.size // 4))
+        for first in range(0, _DRAWS, 4):
+            for draw, part in enumerate(generator.permutation(blocks).reshape(4, -1), first):
+                rows[draw] = values[part] + errors[draw, anchors[part]]
+                rows[draw] += noise_scales[draw] * noise[part]
         # No run shows whether a trend goes on far past them all, so in some rows it stops.
-        return process.to_results(rows, np.where(np.arange(_DRAWS) % 8 < 2, 1, np.inf)[:, None])
+        return process.to_results(rows, np.where(np.arange(_DRAWS) % 16 < 4, 1, np.inf)[:, None])
