@@ -16,7 +16,7 @@ from lhdcat.inputs.run_matching import Existing, read_existing
 from lhdcat.inputs.variables.reading import Variables, read_listing, read_variables
 from lhdcat.sampling.batches import BATCH, batch_column, check_batches, continued
 from lhdcat.sampling.correlation import KINDS, METHODS
-from lhdcat.sampling.extension import Old, add_runs
+from lhdcat.sampling.extension.runs import Old, add_runs
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement
 from lhdcat.sampling.sample import Sample

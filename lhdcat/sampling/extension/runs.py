@@ -8,8 +8,8 @@ from scipy import special
 
 from lhdcat import metrics
 from lhdcat.design import Design
-from lhdcat.sampling import strata
 from lhdcat.sampling.borders import ON_BORDER
+from lhdcat.sampling.extension import strata
 from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.means import mean_values
 from lhdcat.sampling.model import Model
