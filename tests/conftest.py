@@ -11,6 +11,7 @@ from catalog_builder.storage.publish import publish
 from catalog_builder.storage.store import Candidate, Store
 
 os.environ.pop("LHDCAT_CATALOG", None)
+os.environ["LHDCAT_CACHE"] = "off"
 settings.register_profile(
     "seeded",
     derandomize=True,

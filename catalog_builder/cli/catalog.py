@@ -156,7 +156,7 @@ def status(folder: Path) -> None:
     """Compare a catalog, and any results not yet published, with the published tables."""
     from catalog_builder.comparison import comparison, outlier_list
     from catalog_builder.storage.merge import catch_up
-    from lhdcat.search.race import EDITION
+    from lhdcat.search.edition import EDITION
 
     _must_exist(folder)
     if (folder / STORE).exists():

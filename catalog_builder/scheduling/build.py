@@ -12,7 +12,7 @@ from catalog_builder.scheduling.planner import Planner
 from catalog_builder.scheduling.workers import Workers
 from catalog_builder.storage.store import METHOD_SCORES, Candidate, Record, Store, checked_scores
 from lhdcat.errors import CatalogError
-from lhdcat.search.race import EDITION
+from lhdcat.search.edition import EDITION
 from lhdcat.utils.messages import note
 
 _MOST_FAILURES_IN_A_ROW = 8

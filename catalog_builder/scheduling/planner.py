@@ -21,7 +21,8 @@ from lhdcat.bounds import d1_bound, upper_bound
 from lhdcat.catalog.reader import Entry, Row
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.search.core.rng import seed_for
-from lhdcat.search.race import EDITION, usual_seconds
+from lhdcat.search.edition import EDITION
+from lhdcat.search.race import usual_seconds
 from lhdcat.search.routes import RESIZED
 
 METHOD_SIZES = {

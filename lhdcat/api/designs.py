@@ -5,11 +5,13 @@ from functools import lru_cache
 
 from numpy.typing import ArrayLike
 
+from lhdcat.catalog import cache
 from lhdcat.catalog.reader import Catalog, active_catalogs, best_entry, nearest_sizes
 from lhdcat.criteria import Criterion, criterion_named
 from lhdcat.design import Design
 from lhdcat.errors import NotInCatalog
 from lhdcat.inputs.scaling import read_design
+from lhdcat.search.edition import EDITION
 from lhdcat.search.starts.constructions import RANKED_SOBOL, only_design, ranked_sobol
 from lhdcat.utils.arrays import Levels
 from lhdcat.utils.checks import (
@@ -56,6 +58,8 @@ def lookup(n: int, k: int, criterion: str = "maximin") -> Design:
 
 def get(n: int, k: int, criterion: str = "maximin", *, seed: int | None = None) -> Design:
     """The best design at hand for n runs and k variables: the catalog's, or else a search's.
+
+    A searched design is kept in the user's cache folder. LHDCAT_CACHE names another, or is "off".
 
     Parameters
     ----------
@@ -172,7 +176,15 @@ def _neighbours(n: int, k: int, rule: Criterion, catalogs: tuple[Catalog, ...]) 
 @lru_cache(maxsize=16)
 def _searched(n: int, k: int, rule: Criterion, catalogs: tuple[Catalog, ...]) -> Design:
     """Kept, since a program often asks for one size again with another seed."""
+    # The search may start from a catalog's design, so its result depends on the catalogs.
+    key = repr((EDITION, n, k, rule.name, [catalog.edition for catalog in catalogs]))
+    if design := cache.recall(key):
+        if design.source == "construction":
+            note(f"This design is a construction ({design.method}); a search would gain little.")
+        return design
     note(f"The catalog has no {n} × {k} {rule.name} design, so lhdcat is searching for one.")
     from lhdcat.search.optimizing import searched_design
 
-    return searched_design(rule, n, k, neighbours=_neighbours(n, k, rule, catalogs))
+    design = searched_design(rule, n, k, neighbours=_neighbours(n, k, rule, catalogs))
+    cache.keep(key, design)
+    return design

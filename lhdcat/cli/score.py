@@ -19,7 +19,7 @@ def _catalog_best(scores: Scores) -> dict[str, float]:
     best: dict[str, float] = {}
     for criterion in CATALOG_CRITERIA.values():
         if entry := best_entry(scores.n, scores.k, criterion):
-            names = ("d2", "j1") if criterion.score == "d2" else (criterion.score,)
+            names = filter(None, (criterion.score, criterion.ties))
             best |= {name: getattr(entry.design.scores, name) for name in names}
     return best
 

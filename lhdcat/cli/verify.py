@@ -23,11 +23,12 @@ def verify(folder: Path | None) -> None:
     from tqdm import tqdm
 
     from lhdcat.catalog.verification import problems
+    from lhdcat.search.core.threads import usable_cores
 
     for catalog in [open_catalog(folder.expanduser().absolute())] if folder else active_catalogs():
-        count = len(catalog.rows())
+        count = len(catalog.stored_rows())
         with tqdm(total=count, unit=" designs", disable=None, leave=False) as bar:
-            found = list(problems(catalog, bar.update))
+            found = list(problems(catalog, bar.update, usable_cores()))
         for line in found[:_PROBLEMS_SHOWN]:
             click.echo(line, err=True)
         if found:

@@ -1,7 +1,6 @@
 """The whole search: the routes race in short runs, and the best of them get the longer ones.
 
-The catalog holds a design at least as good as the default search's at each size. A change that
-alters the designs found here must raise `EDITION`, so that the builder runs that search again.
+A change that alters the designs found here must raise `edition.EDITION`.
 """
 
 import math
@@ -21,8 +20,6 @@ from lhdcat.search.core.threads import Threads
 from lhdcat.search.routes import LARGE_RUNS, Problem, Route
 from lhdcat.search.starts.lattices import MOST_VARIABLES as MOST_PACKED
 from lhdcat.utils.arrays import Levels
-
-EDITION = 2
 
 _USUAL_SECONDS = 2.0
 _USUAL_CELLS = 200 * 20

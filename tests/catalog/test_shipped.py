@@ -8,7 +8,7 @@ from catalog_builder.grid import wanted_entries
 from catalog_builder.storage.store import entry_of
 from lhdcat.catalog.reader import open_catalog
 from lhdcat.criteria import CATALOG_CRITERIA
-from lhdcat.search.race import EDITION
+from lhdcat.search.edition import EDITION
 from lhdcat.utils.data import DATA
 
 
