@@ -81,7 +81,9 @@ class Estimator:
     def _ties(self) -> Floats:
         """The results that many runs share, such as a cap or a count. A model would blur them."""
         values, counts = np.unique(self.own.ordered, return_counts=True)
-        return values[counts / counts.sum() > max(2 / self.own.n, 0.05)]
+        is_tie = counts / counts.sum() > max(2 / self.own.n, 0.05)
+        # Where most runs are tied, the result moves in steps, and the rarer values are steps too.
+        return values if counts[is_tie].sum() > 0.7 * counts.sum() else values[is_tie]
 
     def _is_near_a_tie(self, below: float) -> bool:
         place = int(below * len(self.own.ordered))

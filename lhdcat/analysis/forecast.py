@@ -12,6 +12,7 @@ from lhdcat.utils.arrays import Floats
 SHARES = special.ndtr(np.linspace(-3.2, 3.2, 257))
 # How much of the misses in cross-validation is added to the process's own doubt.
 MEAN_MARGIN, SD_MARGIN, QUANTILE_MARGIN = 0.5, 1.0, 0.5
+TAIL_DOUBT = 10
 
 
 def _interval(draws: Floats, margin: Floats | float) -> Floats:
@@ -38,11 +39,18 @@ class Forecast:
         )
         error = student(surrogate.n - 1) / np.sqrt(surrogate.n)
         margin = MEAN_MARGIN * error * np.sqrt(np.mean(misses**2))
-        self.mean: Interval = tuple(_interval(outcomes.mean(axis=1), margin))
+        # Some of the mean and sd comes from past the last runs, where a long tail is a guess. The
+        # better the fit, the better the guess.
+        inner = np.clip(outcomes, actual.min(), actual.max())
+        guess = min(TAIL_DOUBT * np.sqrt(1 - surrogate.fit), 1)
+        means, sds = outcomes.mean(axis=1), outcomes.std(axis=1)
+        margin = np.hypot(margin, guess * np.median(means - inner.mean(axis=1)))
+        self.mean: Interval = tuple(_interval(means, margin))
 
         squares = (actual - actual.mean()) ** 2 - (predicted - actual.mean()) ** 2
         margin = SD_MARGIN * error * np.sqrt(np.mean(squares**2)) / (2 * actual.std())
-        self.sd: Interval = tuple(np.maximum(_interval(outcomes.std(axis=1), margin), 0))
+        value, low, high = _interval(sds, margin)
+        self.sd: Interval = (value, max(low, 0), high + guess * np.median(sds - inner.std(axis=1)))
 
         places = (SHARES * outcomes.shape[1]).astype(int)
         band = _interval(outcomes[:, places], QUANTILE_MARGIN * _misses_near(surrogate))

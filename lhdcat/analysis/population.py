@@ -7,6 +7,9 @@ import numpy as np
 from scipy.stats import qmc
 
 from lhdcat.analysis.surrogate.features import Encoding, Features
+from lhdcat.sampling.constraints.region import Region
+from lhdcat.sampling.constraints.space import Space
+from lhdcat.sampling.constraints.studies import joint_points
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.variable import Margin
 from lhdcat.utils.arrays import Array, Floats
@@ -18,9 +21,20 @@ _MANY_VARIABLES = 30
 Columns = Mapping[str, Array]
 
 
-def _unit_points(k: int, is_slow: bool = False) -> tuple[Floats, Floats]:
+def _size(k: int, is_slow: bool = False) -> int:
+    return _SMALL_SIZE if is_slow or k > _MANY_VARIABLES else _SIZE
+
+
+def outside_constraints(inputs: Columns, model: Model) -> Array:
+    """The places of the runs that break a constraint by more than rounding would."""
+    if not model.constraints:
+        return np.empty(0, dtype=int)
+    region = Region(Space(model.variables, model.dependence), model.constraints)
+    return np.flatnonzero(~region.holds(region.space.values_of(inputs), rounded=True))
+
+
+def _unit_points(k: int, size: int) -> tuple[Floats, Floats]:
     """Two independent sets of Sobol' points, none on the cube's surface."""
-    size = _SMALL_SIZE if is_slow or k > _MANY_VARIABLES else _SIZE
     unit = qmc.Sobol(2 * k, rng=0).random(size) + 2.0**-31
     return unit[:, :k], unit[:_SMALL_SIZE, k:]
 
@@ -38,16 +52,18 @@ class Population:
 
     @classmethod
     def of_variables(cls, model: Model) -> "Population":
-        def columns(unit: Floats) -> Columns:
-            made = model.columns(unit)
+        def varying(made: Columns) -> Columns:
             return {variable.name: made[variable.name] for variable in model.varying}
 
         is_conditional = not all(isinstance(each.law, Margin) for each in model.varying)
-        first, second = _unit_points(len(model.varying), is_slow=is_conditional)
+        size = _size(len(model.varying), is_slow=is_conditional)
+        if model.constraints:
+            return cls(varying(joint_points(model, size)), None, is_stated=True)
+        first, second = _unit_points(len(model.varying), size)
         is_correlated = model.dependence and np.triu(model.dependence.target, 1).any()
         if is_correlated or is_conditional:
-            return cls(columns(first), None, is_stated=True)
-        return cls(columns(first), columns(second), is_stated=True)
+            return cls(varying(model.columns(first)), None, is_stated=True)
+        return cls(varying(model.columns(first)), varying(model.columns(second)), is_stated=True)
 
     @classmethod
     def of_runs(cls, inputs: Columns) -> "Population":
@@ -61,7 +77,7 @@ class Population:
                 name: column[(unit[:, at] * len(column)).astype(int)]
                 for at, (name, column) in enumerate(ordered.items())
             }
-            for unit in _unit_points(len(inputs))
+            for unit in _unit_points(len(inputs), _size(len(inputs)))
         )
         return cls(first, second, is_stated=False)
 

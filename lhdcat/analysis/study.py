@@ -11,7 +11,7 @@ from lhdcat.analysis.estimates import TRUSTED_FITS, Estimator
 from lhdcat.analysis.forecast import Forecast
 from lhdcat.analysis.importance import Importance, importance_of
 from lhdcat.analysis.model_free import ModelFree
-from lhdcat.analysis.population import Columns, Population
+from lhdcat.analysis.population import Columns, Population, outside_constraints
 from lhdcat.analysis.summary import Result
 from lhdcat.analysis.surrogate.validation import MOST_RUNS, Surrogate
 from lhdcat.sampling.model import Model
@@ -56,6 +56,7 @@ class Study:
             )
         self._sites = sites if self._repeats_are_meant(sites) else np.arange(len(labels))
         self._is_stated = model is not None
+        self._outside = [labels[at] for at in outside_constraints(inputs, model)] if model else []
 
     def _repeats_are_meant(self, sites: Array) -> bool:
         """Among variables with few values, independent runs repeat each other by chance."""
@@ -104,12 +105,14 @@ class Study:
         if odd.margins:
             # The runs' own figures are then of another distribution, so no blend means anything.
             credit = float(credit >= TRUSTED_FITS[1])
-        is_wary = bool(region or odd.dependence)
+        is_wary = bool(region or odd.dependence or self._outside)
         estimator = Estimator(ModelFree(np.sort(values), n), forecast, credit, unit, is_wary)
 
         warnings = list(self._doubts)
         if self._is_stated:
             warnings += wording.disagreement(odd, follows_variables=credit > 0)
+        if self._outside:
+            warnings.append(wording.outside(self._outside))
         if region:
             warnings.append(wording.gathering(region))
         if len(wild := np.sort(used[diagnostics.wild(values, surrogate)])):
@@ -127,6 +130,7 @@ class Study:
             is_constant,
             is_too_few,
             self._k > MOST_VARIABLES,
+            bool(region or odd.unreached),
         )
         importance = Importance(None, None, "", wording.no_importance(facts, odd))
         if surrogate and self._population and not importance.remark:

@@ -24,6 +24,8 @@ class Facts(NamedTuple):
     is_constant: bool
     is_too_few: bool
     is_too_wide: bool
+    has_gaps: bool
+    """Whether some of the variables' region has no run with a result."""
 
 
 def listed(items: Sequence[object]) -> str:
@@ -77,6 +79,10 @@ def advice(facts: Facts) -> str:
             f"Too few runs: {n:,} cannot support a model of {counted(k, 'variable')}. More runs "
             f"are worth it. Aim for {max(5 * k, 20):,} in all, or {max(10 * k, 40):,} if you can."
         )
+    if facts.has_gaps:
+        return "More runs are worth it if they give results where these have none."
+    if not facts.is_stated and (fit or 0) >= TRUSTED_FITS[1]:
+        return "With those, more runs may not be needed."
     if fit is None:
         return "More runs narrow the intervals slowly: four times as many would halve them."
     if fit >= 0.99:
@@ -135,6 +141,13 @@ def disagreement(odd: Disagreement, follows_variables: bool) -> list[str]:
             "constraints that the runs were made with."
         )
     return warnings
+
+
+def outside(labels: Sequence[object]) -> str:
+    return (
+        f"The constraints are broken by {runs_named(labels)}, so the intervals are widened. Check "
+        "the constraints, or remove those runs."
+    )
 
 
 def gathering(region: str) -> str:

@@ -4,14 +4,15 @@ from typing import Any
 
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.summary import Summary
-from lhdcat.api.model import load_study, read_model
+from lhdcat.api.model import Constraints, load_study, read_constraints, read_model
 from lhdcat.design import Design
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.results import read_outcomes
-from lhdcat.inputs.variables.reading import Variables, read_variables
-from lhdcat.sampling.correlation import KINDS, METHODS
+from lhdcat.inputs.variables.reading import Variables, read_listing
+from lhdcat.sampling.correlation import KINDS
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.sample import Sample
+from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.messages import note
 
 
@@ -22,6 +23,9 @@ def summarize(
     *,
     correlation: Correlations | None = None,
     correlation_kind: str | None = None,
+    constraints: Constraints = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
     quiet: bool = False,
 ) -> Summary:
     """Estimate each result's mean, spread and percentiles, and tell which variables matter.
@@ -41,6 +45,10 @@ def summarize(
         columns are the inputs, and the estimates are the runs' own.
     correlation, correlation_kind
         As for `sample`. By default, those that the Sample or the variables' file records.
+    constraints
+        As for `sample`. Those that the Sample or the variables' file records hold as well.
+    sheet, columns
+        As for `extend`: which sheet of a workbook to read, and what its headers stand for.
     quiet
         Leave the warnings in each result's `warnings`, and do not log them as well.
 
@@ -59,12 +67,14 @@ def summarize(
     """
     if isinstance(runs, Design):
         variables = variables or {f"x{at + 1}": (0, 1) for at in range(runs.k)}
-    model = _model(runs, variables, correlation, correlation_kind)
+    steering = Steering(sheet, columns, runs=runs)
+    model = _model(runs, variables, correlation, correlation_kind, constraints, steering)
     if isinstance(runs, Design):
         runs = runs.unit
     elif isinstance(runs, Sample):
         runs = {name: runs[name] for name in runs}
-    outcomes = read_outcomes(runs, results, model and model.variables)
+    outcomes = read_outcomes(runs, results, model.variables if model else None, steering)
+    steering.check_used()
     study = Study(outcomes.inputs, model, outcomes.labels, outcomes.doubts)
     summary = Summary(study.result(name, values) for name, values in outcomes.results.items())
     for name, result in () if quiet else summary.items():
@@ -74,28 +84,37 @@ def summarize(
 
 
 def _model(
-    runs: Any, variables: Variables | None, correlation: Correlations | None, kind: str | None
+    runs: Any,
+    variables: Variables | None,
+    correlation: Correlations | None,
+    kind: str | None,
+    constraints: Constraints,
+    steering: Steering,
 ) -> Model | None:
     """What the runs are meant to follow. An argument comes before whatever is recorded."""
     own = runs._model if isinstance(runs, Sample) else None
-    if variables is None and correlation is None and kind is None:
+    if all(given is None for given in (variables, correlation, kind, constraints)):
         return own
     recorded: dict[str, Any] = {}
+    rules = [constraint.rule for constraint in own.constraints] if own else []
     if own and own.dependence:
         recorded = {"correlation": runs.correlations, "correlation_kind": own.dependence.kind}
     if variables is not None:
-        found, options = load_study(variables)
-        listed, recorded = read_variables(found), recorded | options
+        found, options = load_study(variables, steering)
+        recorded |= options
         parts = [part.casefold() for part in getattr(found, "parts", ())]
-        is_stated = correlation is not None or recorded or options
-        if not is_stated and any(part.startswith("correlation") for part in parts):
+        is_unstated = correlation is None and not recorded
+        if is_unstated and any(part.startswith("correlation") for part in parts):
             note(f"Took the correlation from {variables} too.")
-            correlation = variables
+            correlation, is_unstated = variables, False
+        listing = read_listing(found, uncorrelated=is_unstated, steering=steering)
+        listed, rules = listing.variables, rules + listing.constraints
     elif own:
         listed = list(own.variables)
     else:
-        raise ValueError("A correlation needs the variables too. Give them.")
+        raise ValueError("A correlation or constraint needs the variables too. Give them.")
     if correlation is None:
         correlation = recorded.get("correlation") or None
     kind = kind or recorded.get("correlation_kind", KINDS[0])
-    return read_model(listed, correlation, METHODS[0], kind)
+    model = read_model(listed, correlation, kind=kind, steering=steering)
+    return model.constrained(read_constraints(constraints, rules, recorded))

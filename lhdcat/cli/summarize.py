@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from lhdcat.cli.table_options import INPUT_FILE, protect
+from lhdcat.cli.table_options import INPUT_FILE, protect, reading_options
 from lhdcat.plots.pairs import check_destination
 
 
@@ -33,6 +33,14 @@ from lhdcat.plots.pairs import check_destination
     "--correlation", type=INPUT_FILE, help="The correlation that the runs were made with."
 )
 @click.option("--correlation-kind", help="pearson or spearman. By default as recorded, or pearson.")
+@click.option(
+    "--constraint",
+    "constraints",
+    multiple=True,
+    callback=lambda _context, _option, texts: list(texts) or None,
+    help='A constraint that the runs were made under, such as "a + b <= 1". Repeat it for more.',
+)
+@reading_options
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, not a report.")
 @click.option(
     "--plot", type=click.Path(path_type=Path), help="Draw to this .png, .svg or .pdf file."

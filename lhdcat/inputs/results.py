@@ -44,7 +44,7 @@ def read_outcomes(
     chosen = [_place(runs, name, matched) for name in named]
     counters = [at for at in free if at not in chosen and runs.counts_runs(at)]
     free = [at for at in free if at not in counters + chosen and runs.names[at] not in given]
-    free = [at for at in free if runs.names[at].casefold() != "batch"]
+    free = [at for at in free if runs.is_input(at)]
     if results is None:
         chosen = _every_result(runs, free, variables)
 

@@ -6,7 +6,16 @@ A noisy model's last inputs are the simulator's own random numbers, which the an
 import numpy as np
 from scipy import stats
 
-from scripts.studies.accuracy_models import Model, beta, gumbel, lognormal, model, normal, triangular, uniform
+from scripts.studies.accuracy_models import (
+    Model,
+    beta,
+    gumbel,
+    lognormal,
+    model,
+    normal,
+    triangular,
+    uniform,
+)
 
 TUNING: list[Model] = []
 HELD_OUT: list[Model] = []

@@ -1,0 +1,194 @@
+"""Are summarize's intervals honest and narrow, and are its importances near the truth?"""
+
+import logging
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import click
+import numpy as np
+from SALib.analyze import delta, rbd_fast
+from scipy import stats
+
+import lhdcat
+from lhdcat.analysis.summary import Result
+from lhdcat.utils.arrays import Floats
+from scripts.markdown_table import print_table
+from scripts.studies import accuracy_models, rough_models, summary_cases
+from scripts.studies.accuracy_models import Model
+
+RUNS = (30, 60, 100)
+SETS = {
+    "held-out": accuracy_models.HELD_OUT + rough_models.HELD_OUT,
+    "tuning": accuracy_models.TUNING + rough_models.TUNING,
+    "awkward": rough_models.AWKWARD,
+}
+KINDS = ("Mean", "Sd", "P10", "P50", "P90", "Probability")
+INDICES = ("Total", "First-order", "rbd_fast", "delta's S1", "delta")
+
+
+def rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(np.square(values))))
+
+
+@dataclass
+class Tally:
+    """How one model's summaries compare with its `reference`, a great many of its results."""
+
+    name: str
+    reference: Floats
+    covered: list[list[bool]] = field(default_factory=list)
+    narrowing: list[float] = field(default_factory=list)
+    p90_errors: list[tuple[float, float]] = field(default_factory=list)
+    fits: list[float] = field(default_factory=list)
+    warned: int = 0
+    index_errors: list[list[float]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._truths = [self.reference.mean(), self.reference.std()]
+        self._truths += list(np.percentile(self.reference, [10, 50, 90]))
+        self._truths.append(np.mean(self.reference > self._truths[-1]))
+
+    def add(self, result: Result, results: Floats) -> None:
+        results, p90 = results[np.isfinite(results)], self._truths[4]
+        estimates = [result.mean, result.sd, *map(result.percentile, (10, 50, 90))]
+        estimates.append(result.probability(above=p90))
+        pairs = zip(estimates, self._truths, strict=True)
+        self.covered.append([each.low <= truth <= each.high for each, truth in pairs])
+        if np.ptp(results):
+            textbook = 2 * stats.t.ppf(0.975, len(results) - 1) * stats.sem(results)
+            self.narrowing.append(textbook / (result.mean.high - result.mean.low))
+        self.p90_errors.append((np.percentile(results, 90) - p90, estimates[4].value - p90))
+        self.fits.append(result.fit or 0)
+        self.warned += bool(result.warnings)
+
+    def figures(self) -> Floats:
+        """The fit, the narrowing of the mean, the gain in P90, and each kind's coverage."""
+        own, ours = np.transpose(self.p90_errors)
+        gain = rms(own) / rms(ours) if ours.any() else 1.0
+        first = [np.mean(self.fits), stats.gmean(self.narrowing), gain]
+        return np.append(first, np.mean(self.covered, axis=0))
+
+
+def true_indices(model: Model) -> list[Floats]:
+    """Total and first-order Sobol' indices, and Borgonovo's delta, from the model itself."""
+    unit = stats.qmc.Sobol(2 * model.k, rng=1, bits=52).random_base2(16)
+    first, second = model.inputs(unit[:, : model.k]), model.inputs(unit[:, model.k :])
+    base, other = model.results(first), model.results(second)
+    bins = np.searchsorted(np.quantile(base, np.arange(1, 32) / 32), base)
+    indices = []
+    for at in range(rough_models.seen(model)):
+        change = model.results(np.where(np.arange(model.k) == at, second, first)) - base
+        table = np.histogram2d(unit[:, at], bins, [32, np.arange(33)])[0] / len(base)
+        shift = np.abs(table - table.mean(axis=0)).sum() / 2
+        shares = np.mean(change**2) / 2, np.mean((other - other.mean()) * change)
+        indices.append([shares[0] / base.var(), shares[1] / base.var(), shift])
+    return list(np.transpose(indices))
+
+
+def index_errors(result: Result, inputs: Floats, results: Floats, truths: list[Floats]) -> list:
+    """Each method's error, on the index that it estimates."""
+    total, first, shift = truths
+    problem = {"num_vars": len(total), "names": list(result.importance)}
+    with warnings.catch_warnings(action="ignore"):
+        fast = rbd_fast.analyze(problem, inputs, results, num_resamples=2, seed=1)
+        moment_free = delta.analyze(problem, inputs, results, num_resamples=2, seed=1)
+    found = [list(result.importance.values()), list(result.first_order.values())]
+    found += [fast["S1"], moment_free["S1"], moment_free["delta_raw"]]
+    wanted = [total, first, first, first, shift]
+    return [rms(np.subtract(*pair)) for pair in zip(found, wanted, strict=True)]
+
+
+def tally_model(model: Model, seeds: int, with_indices: bool) -> Tally:
+    tally, k = Tally(model.name, model.reference), rough_models.seen(model)
+    variables = dict(list(model.variables.items())[:k])
+    truths = true_indices(model) if with_indices else []
+    for n in RUNS:
+        for seed in range(seeds):
+            runs = lhdcat.sample(variables, n, criterion="simulation", seed=seed)
+            generator = np.random.default_rng([seed, n, k])
+            noise = [margin.rvs(n, random_state=generator) for margin in model.margins[k:]]
+            results = model.results(np.column_stack([np.asarray(runs), *noise]))
+            result = lhdcat.summarize(runs, {"y": results})["y"]
+            tally.add(result, results)
+            # SALib is slow, so it gets the first two seeds.
+            if with_indices and seed < 2 and result.importance:
+                tally.index_errors.append(index_errors(result, np.asarray(runs), results, truths))
+    return tally
+
+
+def tally_case(case: Callable[[], summary_cases.Case], seeds: int) -> Tally:
+    name, reference, study = case()
+    tally = Tally(name, reference)
+    for n in RUNS:
+        for seed in range(seeds):
+            runs, results, options = study(n, seed)
+            tally.add(lhdcat.summarize(runs, {"y": results}, **options)["y"], results)
+    return tally
+
+
+def print_tallies(title: str, tallies: Iterator[Tally]) -> list[Tally]:
+    done: list[Tally] = []
+
+    def row(name: str, figures: Floats, warned: object) -> list[object]:
+        ratios = (f"{ratio:.1f}" for ratio in figures[1:3])
+        return [name, f"{figures[0]:.2f}", *ratios, *(f"{x:.0%}" for x in figures[3:]), warned]
+
+    def rows() -> Iterator[list[object]]:
+        for tally in tallies:
+            done.append(tally)
+            yield row(tally.name, tally.figures(), f"{tally.warned} of {len(tally.fits)}")
+        table = np.array([tally.figures() for tally in done])
+        average = table.mean(axis=0)
+        average[1:3] = stats.gmean(table[:, 1:3])
+        yield row("All", average, "")
+        yield row("Worst", table.min(axis=0), "")
+
+    header = ["Model", "Fit", "Mean, times narrower", "P90, times more accurate", *KINDS, "Warned"]
+    print_table(title, header, rows())
+    return done
+
+
+def print_indices(tallies: list[Tally]) -> None:
+    told = [tally for tally in tallies if tally.index_errors]
+    errors = np.array([np.mean(tally.index_errors, axis=0) for tally in told])
+    rows = [[t.name, *(f"{x:.3f}" for x in row)] for t, row in zip(told, errors, strict=True)]
+    rows.append(["Mean", *(f"{x:.3f}" for x in errors.mean(axis=0))])
+    wins = [(errors[:, 1] < errors[:, 2]).sum(), (errors[:, 1] < errors[:, 3]).sum()]
+    wins.append((errors[:, 0] < errors[:, 4]).sum())
+    rows.append([f"Models of {len(told)} where summarize is nearer", "", "", *wins])
+    count = sum(len(tally.index_errors) for tally in told)
+    title = f"Errors of the indices, in the {count} studies where summarize gave them"
+    print_table(title, ["Model", *INDICES], rows)
+
+
+def seconds(n: int, k: int) -> float:
+    inputs = stats.qmc.LatinHypercube(k, rng=0).random(n)
+    results = np.sin(3 * inputs[:, 0]) * inputs[:, 1] + np.abs(inputs - 0.3) @ np.linspace(1, 0, k)
+    summarize, start = lhdcat.summarize, time.process_time()
+    str(summarize(inputs, {"y": results}, {f"x{at + 1}": (0, 1) for at in range(k)}))
+    return time.process_time() - start
+
+
+@click.command(help=__doc__)
+@click.argument("parts", nargs=-1, type=click.Choice([*SETS, "situations", "times"]))
+@click.option("--seeds", default=8, show_default=True, help="Studies of each model at each size.")
+def main(parts: tuple[str, ...], seeds: int) -> None:
+    logging.getLogger("lhdcat").setLevel("ERROR")
+    for part in parts or ["held-out"]:
+        if part == "times":
+            sizes = [(100, 10), (500, 20), (2000, 20)]
+            rows = ([f"{n} × {k}", f"{seconds(n, k):.1f}"] for n, k in sizes)
+            print_table("Time for one result", ["Size", "CPU seconds"], rows)
+        elif part == "situations":
+            print_tallies(part, (tally_case(case, seeds) for case in summary_cases.CASES))
+        else:
+            with_indices = part != "awkward"
+            done = print_tallies(part, (tally_model(m, seeds, with_indices) for m in SETS[part]))
+            if with_indices:
+                print_indices(done)
+
+
+if __name__ == "__main__":
+    main()
