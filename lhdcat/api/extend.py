@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lhdcat.api.defaults import SAMPLING_CRITERION
-from lhdcat.api.model import Constraints, load_study, read_constraints, read_model
+from lhdcat.api.model import Constraints, load_study, read_constraints, read_model, recorded_with
 from lhdcat.criteria import criterion_named
 from lhdcat.design import Design
 from lhdcat.inputs.correlations import Correlations
@@ -101,7 +101,7 @@ def extend(
         "correlation_kind": correlation_kind,
     }
     own = _options_of(existing, with_correlation=variables is None)
-    options = _USUAL | own | recorded
+    options = _USUAL | own | recorded | recorded_with(correlation)
     if jitter or means:  # One way to place the values replaces another.
         options |= {"jitter": False, "means": False}
     options |= {name: value for name, value in given.items() if value is not None}

@@ -1,6 +1,8 @@
 """The arguments that describe a study, read into a `Model`."""
 
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from lhdcat.inputs.correlations import Correlations, read_targets
@@ -9,7 +11,7 @@ from lhdcat.inputs.variables.reading import Loaded, Variables, load_variables
 from lhdcat.sampling.correlation import KINDS, METHODS, REORDERING
 from lhdcat.sampling.model import Constraint, Model
 from lhdcat.sampling.variable import Variable
-from lhdcat.tables.reading import Document
+from lhdcat.tables.reading import Document, read_file
 from lhdcat.tables.steering import Steering
 from lhdcat.utils.messages import note
 
@@ -29,6 +31,15 @@ def load_study(
     if not isinstance(found, Document):
         return found, {}
     return found, recorded_options(found.content, found.source)
+
+
+def recorded_with(correlation: Correlations | None) -> dict[str, Any]:
+    """The method and the kind that go with a correlation, if it is given as a provenance file."""
+    if not (isinstance(correlation, str | os.PathLike) and Path(correlation).suffix == ".json"):
+        return {}
+    found = read_file(Path(correlation), "correlation")
+    recorded = recorded_options(found.content, found.source) if isinstance(found, Document) else {}
+    return {name: value for name, value in recorded.items() if name.startswith("correlation_")}
 
 
 def read_model(

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from lhdcat.api.defaults import SAMPLING_CRITERION
-from lhdcat.api.model import Constraints, load_study, read_constraints, read_model
+from lhdcat.api.model import Constraints, load_study, read_constraints, read_model, recorded_with
 from lhdcat.api.pairing import design_for
 from lhdcat.criteria import criterion_named
 from lhdcat.inputs.correlations import Correlations
@@ -95,7 +95,7 @@ def sample(
     placement.check(model)
     n, _ = check_size(n, len(model.varying))
     batches = check_batches(batches, n, model)
-    _note_other_options(recorded, placement, model, batches)
+    _note_other_options(recorded | recorded_with(correlation), placement, model, batches)
     if criterion is None:
         criterion = recorded.get("criterion", SAMPLING_CRITERION)
     criterion = criterion_named(criterion).name

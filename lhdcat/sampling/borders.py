@@ -15,15 +15,21 @@ _UNLIKELY = 0.01
 
 
 def rounding_of(values: Floats) -> Floats:
-    """Half a unit of each value's last decimal, which is the most that rounding has moved it."""
-    rounding = np.zeros(len(values))
-    size = np.floor(np.log10(np.where(values == 0, 1, np.abs(values)))).clip(-280, 280)
-    for digits in range(_MOST_DIGITS, 0, -1):
-        unit = 10.0 ** (size + 1 - digits)
-        units = values / unit
-        fits = np.abs(units - np.rint(units)) <= 1e-15 * np.abs(units)
-        rounding[fits] = unit[fits] / 2
-    return rounding
+    """The most that rounding has moved each value of a column, or 0 if it has all its digits.
+
+    A column is rounded to so many decimals or so many significant digits, and its longest numbers
+    show how many. Beside 0.125, the value 0.5 has been rounded to 0.500.
+    """
+    digits = np.zeros(len(values))
+    size = np.floor(np.log10(np.where(values == 0, 1, np.abs(values)))).clip(-280, 280) + 1
+    for count in range(_MOST_DIGITS, 0, -1):
+        units = values / 10.0 ** (size - count)
+        digits[np.abs(units - np.rint(units)) <= 1e-15 * np.abs(units)] = count
+    if not digits.any():
+        return digits
+    finest = (size - digits)[digits > 0].min()
+    last_place = np.where(values == 0, finest, np.maximum(finest, size - digits.max()))
+    return np.where(digits > 0, 10.0**last_place / 2, 0)
 
 
 def unrounded(positions: Floats, slack: Floats) -> Floats:

@@ -137,9 +137,7 @@ class Dependence:
         return result
 
     def remove(self, unit: Floats) -> Floats:
-        """The independent probabilities behind these, for Nataf's model."""
-        if not self.mixes:
-            return unit
+        """The independent probabilities that Nataf's model would mix into these."""
         result = unit.copy()
         scores = special.ndtri(np.clip(unit[:, self._columns], 1e-9, 1 - 1e-9))
         independent = special.ndtr(scores @ np.linalg.pinv(self._root).T)

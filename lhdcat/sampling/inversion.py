@@ -66,8 +66,7 @@ def _shared_out(lower: Floats, upper: Floats, total: int) -> Floats:
     wide = wide[np.argsort(first[wide], kind="stable")]
     for runs in np.split(wide, np.flatnonzero(np.diff(first[wide])) + 1) if len(wide) else ():
         spacing = (end[runs[0]] - first[runs[0]]) / len(runs)
-        strata = first[runs[0]] + np.floor((np.arange(len(runs)) + 0.5) * spacing)
-        unit[runs] = (strata + 0.5) / total
+        unit[runs] = (first[runs[0]] + (np.arange(len(runs)) + 0.5) * spacing) / total
     return unit
 
 
@@ -75,37 +74,44 @@ def _as_placed(margin: Margin, numbers: Array, unit: Floats, unconditional: bool
     """The midpoints that the values stand for, if they are rounded midpoints or stratum means."""
     n = len(unit)
     rounding = rounding_of(numbers.astype(np.float64))
-    slack = np.zeros(n)
-    if rounding.any():
+    # Short numbers may be exact, so that is tried first.
+    positions = unrounded(unit * n, np.zeros(n))
+    if (2 * positions % 1).any() and rounding.any():
         low, high = (_probabilities(margin, numbers + sign * rounding) for sign in (-1, 1))
-        slack = np.maximum(unit - low, high - unit)
-    positions = unrounded(unit * n, slack * n)
-    if (2 * positions % 1 == 0).all():
+        positions = unrounded(unit * n, np.maximum(unit - low, high - unit) * n)
+    if not (2 * positions % 1).any():
         return positions / n
-    return _from_means(margin, numbers, unit, rounding) if unconditional else unit
+    if not unconditional:
+        return unit
+    noise = 1e-7 * np.ptp(numbers) / n + 1e-14 * np.abs(numbers)
+    placed, found = _from_means(margin, numbers, unit, noise)
+    if not found.all() and rounding.any():
+        rounded, found = _from_means(margin, numbers, unit, noise + rounding)
+        # One rounded value may be near a mean by chance, so all of them must be.
+        return rounded if found.all() else placed
+    return placed
 
 
-def _from_means(margin: Margin, numbers: Array, unit: Floats, rounding: Floats) -> Floats:
-    """A stratum's mean stands for the whole stratum, and so for its midpoint.
+def _from_means(
+    margin: Margin, numbers: Array, unit: Floats, slack: Floats
+) -> tuple[Floats, Array]:
+    """`unit` with each stratum's mean at its midpoint, and which of the numbers are such means.
 
-    After an extension, the older runs are the means of fewer strata.
+    A mean stands for its whole stratum. After an extension, the older runs are the means of fewer
+    strata.
     """
-    n, placed = len(unit), unit.copy()
-    exact, near = np.zeros((2, n), dtype=bool)
-    noise = 1e-9 * np.ptp(numbers) / n + 1e-14 * np.abs(numbers)
+    n, placed, found = len(unit), unit.copy(), np.zeros(len(unit), dtype=bool)
     for count in (count for count in range(n, 0, -1) if n % count == 0):
-        runs = np.flatnonzero(~near)
+        runs = np.flatnonzero(~found)
         levels = np.minimum(unit[runs] * count, count - 1).astype(np.int64)
         try:
-            error = np.abs(stratum_means(margin, levels, count) - numbers[runs])
+            near = np.abs(stratum_means(margin, levels, count) - numbers[runs]) <= slack[runs]
         except ValueError:  # The distribution has no mean.
-            return unit
-        exact[runs], near[runs] = error <= noise[runs], error <= (noise + rounding)[runs]
-        placed[runs] = (levels + 0.5) / count
-        if near.all() or not near.any():
             break
-    # One rounded value may be near a mean by chance, so all of them must be.
-    return placed if near.all() else np.where(exact, placed, unit)
+        found[runs[near]], placed[runs[near]] = True, (levels[near] + 0.5) / count
+        if found.all() or not found.any():
+            break
+    return placed, found
 
 
 def _check_inside(name: str, margin: Margin, numbers: Array, lower: Floats, upper: Floats) -> bool:

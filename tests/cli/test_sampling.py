@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import lhdcat
@@ -42,6 +43,7 @@ def test_extend_leaves_the_old_lines_as_they_were(shell):
         ("sample in.csv -n 5 --correlation-kind kendall", "'pearson' or 'spearman'"),
         ("sample absent.csv -n 5 -o runs.csv", "absent.csv"),
         ("plot in.csv -o in.png", "Add -n"),
+        ("plot 5 2 --correlation rho.csv -o in.png", "--correlation cannot change a design"),
         ("get --unti 5 2", "No such option"),
         ("extend rho.csv --add 0", "1 or more"),
     ],
@@ -68,6 +70,22 @@ def test_runs_are_scored_through_their_distributions(shell):
     Path("in.csv").write_text("name,dist,mean,sd\na,normal,0,1\nb,gumbel,5,2\n")
     lhdcat.sample("in.csv", 30).to_pandas().assign(stress=None).to_csv("runs.csv")
     scores = json.loads(shell("lhdcat score runs.csv --variables in.csv --json").stdout)
-    assert (scores["latin"], scores["d2"]) == (True, lhdcat.get(30, 2, "uniform").scores.d2)
+    assert (scores["latin"], scores["d2"]) == (True, lhdcat.get(30, 2, "simulation").scores.d2)
     lhdcat.sample("in.csv", 30).to_csv("runs.csv")
     assert "add --variables" in shell("lhdcat score runs.csv").stdout
+
+
+def test_means_are_written_and_scored_as_a_latin_hypercube(shell):
+    Path("in.csv").write_text("name,dist,mean,sd\na,lognormal,3,2\nb,gumbel,5,2\n")
+    shell("lhdcat sample in.csv -n 12 --means -o runs.csv")
+    assert np.loadtxt("runs.csv", delimiter=",", skiprows=1).mean(axis=0) == pytest.approx([3, 5])
+    shell("lhdcat extend runs.csv --add 12 --variables in.csv --means -o more.csv")
+    assert json.loads(shell("lhdcat score more.csv --variables in.csv --json").stdout)["latin"]
+
+
+def test_plot_draws_the_correlated_sample(shell):
+    shell("lhdcat plot in.csv -n 20 --correlation rho.csv -o given.png")
+    lhdcat.sample("in.csv", 20, correlation="rho.csv").plot("same.png")
+    lhdcat.sample("in.csv", 20).plot("plain.png")
+    given, same, plain = (Path(f"{name}.png").read_bytes() for name in ("given", "same", "plain"))
+    assert given == same != plain

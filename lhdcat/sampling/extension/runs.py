@@ -10,6 +10,7 @@ from lhdcat import metrics
 from lhdcat.design import Design
 from lhdcat.sampling.borders import ON_BORDER
 from lhdcat.sampling.extension import strata
+from lhdcat.sampling.extension.independence import independent_runs, normal_scores
 from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.means import mean_values
 from lhdcat.sampling.model import Model
@@ -20,8 +21,6 @@ from lhdcat.sampling.variable import Margin, Variable, blaming
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import check_size, ranks
 from lhdcat.utils.messages import note
-
-_EDGE = 1e-9
 
 
 class Old(NamedTuple):
@@ -52,16 +51,16 @@ def add_runs(
     total, _ = check_size(n + add, len(model.varying))
 
     fixed, all_inside = unit_points(old, model, total)
-    if model.dependence:
-        fixed = model.dependence.remove(fixed)
-    else:
+    if not model.dependence:
         _note_correlation(fixed, model)
-    gaps = [strata.find_gaps(column, total) for column in fixed.T]
+    fixed, taken = independent_runs(fixed, old, model, seed)
+    gaps = [strata.find_gaps(column, total) for column in taken.T]
     means_of, bits = total * placement.means, np.random.PCG64(seed)
     levels = np.empty((add, len(model.varying)), dtype=np.int64)
     for at, variable in enumerate(model.varying):
         with blaming(variable.origin):
             column = _column(variable, model, old[variable.name], fixed[:, at], means_of)
+            column = column._replace(unit=taken[:, at])
             levels[:, at] = strata.choose_strata(gaps[at], column, add, bits)
     new = jittered(levels, total, seed) if placement.jitter else (levels + 0.5) / total
     to_pair = columns_to_pair(model, new, fixed, old)
@@ -120,8 +119,7 @@ def _column(
     is_mixed = dependence and dependence.mixes and variable.name in dependence.names[1:]
     if is_mixed or not isinstance(margin, Margin):
         # Its values also depend on other columns, so its normal scores are balanced instead.
-        scores = special.ndtri(np.clip(unit, _EDGE, 1 - _EDGE))
-        return strata.Column(unit, scores, special.ndtri, special.ndtri)
+        return strata.Column(unit, normal_scores(unit), special.ndtri, special.ndtri)
 
     def new_values(midpoints: Floats) -> Array:
         if means_of:

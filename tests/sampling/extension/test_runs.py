@@ -12,9 +12,11 @@ import lhdcat
 VARIABLES = {"a": (10, 20), "b": stats.norm(5, 2), "c": stats.expon()}
 
 
-def strata(runs):
+def has_a_run_in_each_stratum(runs):
+    """A run on a border may count for either side."""
     unit = [(runs["a"] - 10) / 10, VARIABLES["b"].cdf(runs["b"]), VARIABLES["c"].cdf(runs["c"])]
-    return np.floor(np.column_stack(unit) * len(runs) + 1e-6)
+    from_midpoints = np.sort(unit) * len(runs) - (np.arange(len(runs)) + 0.5)
+    return np.abs(from_midpoints).max() < 0.5 + 1e-6
 
 
 @settings(max_examples=12)
@@ -24,7 +26,7 @@ def test_adding_a_multiple_keeps_the_old_runs_and_stays_latin(n, times, jitter):
     whole = lhdcat.extend(old, times * n)
     assert whole.rows()[:n] == old.rows()
     assert whole.latin
-    assert naive.is_latin(strata(whole))
+    assert has_a_run_in_each_stratum(whole)
 
 
 def test_ten_runs_of_another_tool_extended_by_ten():
@@ -90,3 +92,25 @@ def test_narrow_ranges_within_0_and_1_are_not_taken_for_the_unit_cube():
         lhdcat.sample({"friction": (0.1, 0.3), "ratio": (0.25, 0.35)}, 20, jitter=True)
     )
     assert (np.asarray(lhdcat.extend(old, 5)).max(axis=0) == old.max(axis=0)).all()
+
+
+@pytest.mark.parametrize(("n", "adds"), [(50, [50]), (25, [25, 50]), (7, [14]), (6, [18])])
+def test_score_agrees_that_the_whole_is_latin(n, adds):
+    whole = lhdcat.get(n, 4, "uniform")
+    for add in adds:
+        whole = lhdcat.extend(whole, add)
+    points = np.asarray(whole)
+    assert whole.latin
+    assert all(lhdcat.score(form).latin for form in (points, points.round(4), 3 + 10 * points))
+    points[0, 0] = points[1, 0]
+    assert not lhdcat.score(points).latin
+
+
+def test_a_doubled_design_beats_a_plain_latin_hypercube_on_an_interaction():
+    def model(x):
+        return np.exp(0.2 * x.sum(axis=-1)) + x[..., 0] * x[..., 1]
+
+    whole = lhdcat.extend(lhdcat.sample({name: stats.norm() for name in "abcd"}, 20), 20)
+    plain = [stats.qmc.LatinHypercube(4, rng=seed).random(40) for seed in range(200)]
+    errors = model(stats.norm.ppf(plain)).mean(axis=1) - np.exp(0.08)
+    assert abs(model(np.asarray(whole)).mean() - np.exp(0.08)) < errors.std() / 3

@@ -1,0 +1,85 @@
+"""`extend` carries on the study that a provenance records."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import lhdcat
+
+RELEASED = Path(__file__).parents[1] / "released" / "0.1.0"
+VARIABLES = {"a": (0, 1), "b": {"distribution": "lognormal", "mean": 5, "sd": 2}}
+KEYS = ("criterion", "jitter", "means", "correlation_method", "correlation_kind")
+
+
+def stored(**options):
+    runs = lhdcat.sample(VARIABLES, 30, correlation={("a", "b"): 0.7}, **options)
+    runs.save("runs.csv")
+    Path("how.json").write_text(json.dumps(runs.provenance))
+    return runs
+
+
+def options_of(record):
+    return {key: record[key] for key in KEYS}
+
+
+def new_correlation(whole, first="a", second="b"):
+    half = len(whole) // 2
+    return np.corrcoef(whole[first][half:], whole[second][half:])[0, 1]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"means": True, "criterion": "uniform"},
+        {"jitter": True, "correlation_method": "iman-conover", "correlation_kind": "spearman"},
+    ],
+)
+def test_a_file_and_its_provenance_are_extended_as_the_sample_is(options, shell):
+    old = stored(**options)
+    whole = lhdcat.extend("runs.csv", 30, variables="how.json")
+    assert np.asarray(whole) == pytest.approx(np.asarray(lhdcat.extend(old, 30)))
+    assert new_correlation(whole) == pytest.approx(0.7, abs=0.1)
+    assert options_of(whole.provenance) == options_of(old.provenance)
+    whole.save("expected.csv")
+    printed = shell("lhdcat extend runs.csv --add 30 --variables how.json").stdout
+    assert printed == Path("expected.csv").read_text()
+
+
+def test_options_that_are_given_win(shell):
+    stored(means=True, criterion="uniform")
+    Path("rho.csv").write_text("a,b,0.6\n")
+    line = "lhdcat extend runs.csv --add 30 --variables how.json --provenance next.json"
+    shell(f"{line} --jitter -c simulation --correlation rho.csv")
+    record = json.loads(Path("next.json").read_text())
+    assert (record["criterion"], record["jitter"], record["means"]) == ("simulation", True, False)
+    assert record["correlation"][0]["target"] == 0.6
+
+
+def test_a_provenance_given_as_the_correlation_brings_its_kind_and_method(shell):
+    old = stored(correlation_method="iman-conover", correlation_kind="spearman")
+    whole = lhdcat.extend("runs.csv", 30, variables=VARIABLES, correlation="how.json")
+    assert options_of(whole.provenance) == options_of(old.provenance)
+
+
+def test_sample_names_the_recorded_options_that_it_was_not_given(shell):
+    stored(means=True, correlation_kind="spearman")
+    notes = shell("lhdcat sample how.json -n 30 --correlation how.json").stderr
+    assert "means=True" in notes
+    assert "correlation_kind=spearman" in notes
+
+
+@pytest.mark.parametrize(("name", "method"), [("nataf", "nataf"), ("reordered", "iman-conover")])
+def test_a_released_provenance(name, method):
+    whole = lhdcat.extend(RELEASED / f"{name}.csv", 20, variables=RELEASED / f"{name}.json")
+    assert (whole.design.criterion, whole.provenance["correlation_method"]) == ("uniform", method)
+    assert new_correlation(whole, "load", "modulus") == pytest.approx(0.7, abs=0.15)
+
+
+def test_a_damaged_option_is_named(shell):
+    record = stored().provenance | {"means": "no"}
+    Path("how.json").write_text(json.dumps(record))
+    error = shell("lhdcat extend runs.csv --add 5 --variables how.json", fails=True).stderr
+    assert "how.json: means cannot be 'no'" in error
