@@ -5,7 +5,7 @@ import os
 import sqlite3
 import threading
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
@@ -231,10 +231,12 @@ class Stored(NamedTuple):
     catalog: Catalog
 
 
-def best_entry(n: int, k: int, criterion: Criterion) -> Stored | None:
-    """The better of the shipped design and the user's own."""
+def best_entry(
+    n: int, k: int, criterion: Criterion, catalogs: Sequence[Catalog] = ()
+) -> Stored | None:
+    """The best design in these catalogs; by default, in the shipped one and the user's own."""
     best = None
-    for catalog in active_catalogs():
+    for catalog in catalogs or active_catalogs():
         design = catalog.design(n, k, criterion.name)
         if design and (best is None or _beats(design, best.design, criterion)):
             best = Stored(design, catalog)

@@ -1,8 +1,9 @@
 """A design's address, and reading what a visitor typed into one or into the form."""
 
 import re
+from urllib.parse import unquote
 
-from datasette.utils.asgi import BadRequest
+from datasette.utils.asgi import BadRequest, Request
 
 from lhdcat.catalog.reader import Entry
 from lhdcat.criteria import CRITERIA
@@ -20,7 +21,7 @@ def quoted(text: str) -> str:
     return f"“{text[:_QUOTED_LENGTH]}{'…' if len(text) > _QUOTED_LENGTH else ''}”"
 
 
-def _count(text: str, things: str) -> int:
+def read_count(text: str, things: str) -> int:
     digits = text.strip().lstrip("0")
     if not re.fullmatch("[0-9]+", digits):
         got = quoted(text) if text.strip() else "nothing"
@@ -30,7 +31,7 @@ def _count(text: str, things: str) -> int:
     return int(digits)
 
 
-def _criterion(text: str) -> str:
+def read_criterion(text: str) -> str:
     name = text.strip().lower()
     if name not in CRITERIA:
         raise BadRequest(f"There is no criterion {quoted(text)}. Choose {', '.join(PURPOSES)}.")
@@ -40,14 +41,25 @@ def _criterion(text: str) -> str:
 def read_entry(n: str, k: str, criterion: str | None) -> Entry:
     """The entry that the three texts name, whether or not the catalog has it."""
     try:
-        size = check_size(_count(n, "runs"), _count(k, "variables"))
+        size = check_size(read_count(n, "runs"), read_count(k, "variables"))
     except ValueError as error:
         raise BadRequest(str(error)) from None
-    return Entry(*size, _criterion(criterion or "maximin"))
+    return Entry(*size, read_criterion(criterion or "maximin"))
+
+
+def entry_in_path(request: Request) -> Entry:
+    parts = request.url_vars
+    criterion = parts.get("criterion")
+    return read_entry(unquote(parts["n"]), unquote(parts["k"]), criterion and unquote(criterion))
+
+
+def typed_entry(request: Request) -> dict[str, str]:
+    """The fields n, k and criterion of a form, as they were typed."""
+    return {name: request.args.get(name, "") for name in Entry._fields}
 
 
 def check_filters(n: str, k: str, criterion: str) -> None:
     """The fields of a saved query, where an empty one means any value."""
-    _count(n or "1", "runs")
-    _count(k or "1", "variables")
-    _criterion(criterion or "maximin")
+    read_count(n or "1", "runs")
+    read_count(k or "1", "variables")
+    read_criterion(criterion or "maximin")

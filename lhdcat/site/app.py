@@ -7,7 +7,6 @@ import socket
 from pathlib import Path
 
 import uvicorn
-from datasette import handle_exception
 from datasette.plugins import pm
 
 from lhdcat.site import plugin
@@ -23,7 +22,8 @@ class Site(CatalogSite):
         if not pm.is_registered(plugin):
             pm.register(plugin)
         # Where rich is installed, Datasette prints a traceback for each error, and fails on a 404.
-        handle_exception.rich = None
+        # Importing that module first would register it before its hook is defined.
+        pm.get_plugin("datasette.handle_exception").rich = None
         super().__init__(folder, base_url)
 
 

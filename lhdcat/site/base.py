@@ -8,12 +8,14 @@ from datasette.url_builder import Urls
 from datasette.utils import PrefixedUrlString
 
 from lhdcat.catalog.reader import Catalog
+from lhdcat.criteria import CRITERIA
 from lhdcat.site.database import DATABASE, CatalogDatabase, wants_page
 from lhdcat.site.metadata import site_metadata
 from lhdcat.site.size_map import VIEWS
 
 _THEME = Path(__file__).parent / "theme"
 _PAGE_ROWS = 100
+_MIXED_VARIABLES = "name,distribution,min,max\na,uniform,0,1\nb,integer,1,2\nc,integer,1,2"
 _SETTINGS = {
     "default_page_size": 50,
     "max_returned_rows": 20_000,
@@ -23,10 +25,11 @@ _SETTINGS = {
 
 
 class _Urls(Urls):
-    """Datasette builds a table's links from the request's path, and adds the base URL again."""
+    """Datasette builds some links from the request's path, and adds the base URL again."""
 
     def path(self, path: str, format: str | None = None) -> str:
-        if path.startswith(self.ds.setting("base_url") + DATABASE):
+        base = self.ds.setting("base_url")
+        if path.startswith((base + DATABASE, base + "-/")):
             path = PrefixedUrlString(path)
         return super().path(path, format)
 
@@ -40,7 +43,7 @@ class CatalogSite(Datasette):
         self.catalog = Catalog(folder)
         self.drawn_maps: dict[str, str] = {}
         super().__init__(
-            metadata=site_metadata(),
+            metadata=site_metadata(self.catalog.format_version),
             template_dir=str(_THEME / "templates"),
             static_mounts=[("static", str(_THEME / "static"))],
             settings={**_SETTINGS, "base_url": base_url.rstrip("/") + "/"},
@@ -62,8 +65,11 @@ class CatalogSite(Datasette):
         self._max_data_rows = rows
 
     async def warm_up(self) -> None:
-        """Draw the maps and compile the templates, so that the first visitor does not wait."""
+        """Draw the maps, and compile the kernels and templates, so that no visitor waits for it."""
         for name in VIEWS:
             await self.client.get(f"/?map={name}")
+        for criterion in CRITERIA:
+            form = {"variables": _MIXED_VARIABLES, "runs": 7, "criterion": criterion}
+            await self.client.post("/sample", data=form)
         for template in self.jinja_env.list_templates():
             self.jinja_env.get_template(template)

@@ -3,13 +3,15 @@
 from textwrap import dedent
 from typing import Any
 
+from lhdcat.catalog import published
+from lhdcat.catalog.columns import columns_of_format
 from lhdcat.scores import METHOD_SCORES, SCORE_MEANINGS
 from lhdcat.site.database import DATABASE
 
 CREDIT = (
     "Designs found by lhdcat. Published figures from the spacefillingdesigns.nl tables "
-    "(Husslage, Rennen, van Dam and den Hertog 2011, and the site's contributors) "
-    "and from Chen, Hsieh, Hung and Wang (2013)."
+    "(Husslage, Rennen, van Dam and den Hertog 2011, and the site's contributors), "
+    "from Chen, Hsieh, Hung and Wang (2013), and from Cioppa and Lucas (2007)."
 )
 
 _SIZE_COLUMNS = {"n": "The number of runs.", "k": "The number of variables."}
@@ -20,9 +22,9 @@ _DESIGN_COLUMNS = {
     "upper_bound": "No Latin hypercube of this size has a larger d2.",
     "bound_kind": "The argument that gives the bound.",
     "bound_ratio": "d2 divided by the bound.",
-    "proven_optimal": "1 for a maximin design whose d2 meets the bound.",
-    "published": "The best published score for this size and criterion, if there is one.",
-    "published_j1": "The j1 of the published maximin design.",
+    "proven_optimal": "1 for a maximin or maximin_l1 design whose distance meets its bound.",
+    "published": "The best published score for this size and criterion. For orthogonal it is d2.",
+    "published_j1": "How many pairs of the published design are at its least distance.",
     "published_source": "Who published it.",
     "gain": "The improvement on the published score, as a fraction of it. Above 0 is better.",
     "method": "How the design was found.",
@@ -31,6 +33,7 @@ _DESIGN_COLUMNS = {
     "found_after": "How many of those seconds had been spent when this design was found.",
     "search_edition": "The edition of the default search that has been run on it; 0 if none has.",
     "id": "A hash of the design's levels.",
+    "d1_bound": "No Latin hypercube of this size has a larger d1.",
 }
 _RESULT_COLUMNS = {
     **_SIZE_COLUMNS,
@@ -52,11 +55,22 @@ def _filters(*columns: str) -> str:
 def _against_published(condition: str, order: str) -> str:
     return f"""
         select {_LINK}, n, k, criterion,
-          case criterion when 'maximin' then d2 when 'force' then force else phi_p end as score,
+          {{published_score}} as score,
           published, round(100 * gain, 4) as gain_percent, published_source
         from designs
         where {condition} and {_filters("n", "k", "criterion")}
         order by {order}, n, k"""
+
+
+def _parts_of_queries(columns: list[str]) -> dict[str, str]:
+    """The SQL that depends on which scores the catalog's format has."""
+    compared = {table.criterion: table.column for table in published.TABLES}
+    cases = [f"when '{name}' then {score}" for name, score in compared.items() if score in columns]
+    scores = [name for name in SCORE_MEANINGS if name in columns and name not in METHOD_SCORES]
+    return {
+        "published_score": f"case criterion {' '.join(cases)} end",
+        "scores": ", ".join([*METHOD_SCORES, *scores]),
+    }
 
 
 QUERIES = {
@@ -64,7 +78,7 @@ QUERIES = {
         "Designs by size",
         "Every criterion's design with n runs and k variables.",
         f"""
-        select {_LINK}, n, k, criterion, {", ".join(METHOD_SCORES)}
+        select {_LINK}, n, k, criterion, {{scores}}
         from designs
         where {_filters("n", "k")}
         order by n, k, criterion""",
@@ -86,7 +100,7 @@ QUERIES = {
         f"""
         select {_LINK}, n, k, d2, j1, bound_kind
         from designs
-        where proven_optimal = 1 and {_filters("n", "k")}
+        where proven_optimal = 1 and criterion = 'maximin' and {_filters("n", "k")}
         order by k, n""",
     ),
     "methods_compared": (
@@ -106,12 +120,14 @@ QUERIES = {
 }
 
 
-def site_metadata() -> dict[str, Any]:
+def site_metadata(format_version: int) -> dict[str, Any]:
+    columns = columns_of_format(format_version)["designs"]
+    parts = _parts_of_queries(columns)
     tables = {
         "designs": {
-            "title": "Designs",
+            "title": "All designs",
             "description": "One row for each size and criterion. A row's link opens its design.",
-            "columns": _DESIGN_COLUMNS,
+            "columns": {name: _DESIGN_COLUMNS[name] for name in columns},
             "facets": ["criterion", "k", "proven_optimal", "method"],
         },
         "method_results": {
@@ -127,7 +143,7 @@ def site_metadata() -> dict[str, Any]:
         },
     }
     queries = {
-        name: {"title": title, "description": text, "sql": dedent(sql).strip()}
+        name: {"title": title, "description": text, "sql": dedent(sql).strip().format(**parts)}
         for name, (title, text, sql) in QUERIES.items()
     }
     return {

@@ -11,11 +11,12 @@ from datasette.views.base import DatasetteError
 from jinja2 import Environment
 from markupsafe import Markup
 
-from lhdcat.site import pages, wording
+from lhdcat.site import charts, pages, wording
 from lhdcat.site.addresses import design_path
 from lhdcat.site.base import CatalogSite
 from lhdcat.site.database import DATABASE, wants_page
 from lhdcat.site.metadata import CREDIT
+from lhdcat.site.pages.responses import error_response
 from lhdcat.version import __version__
 
 
@@ -27,10 +28,17 @@ def register_routes(datasette: Datasette) -> list[tuple[str, Callable[..., Any]]
 @hookimpl
 def prepare_jinja2_environment(env: Environment, datasette: Datasette) -> None:
     if isinstance(datasette, CatalogSite):
-        env.filters.update(number=wording.number, percent=wording.percent)
+        env.filters.update(
+            number=wording.number,
+            percent=wording.percent,
+            cell=wording.cell,
+            with_code=wording.with_code,
+        )
         env.globals.update(
             CREDIT=CREDIT,
             DATABASE=DATABASE,
+            LARGER_IS_BETTER=wording.LARGER_IS_BETTER,
+            MOST_SHOWN=charts.MOST_SHOWN,
             PURPOSES=wording.PURPOSES,
             SCORE_LABELS=wording.SCORE_LABELS,
             version=__version__,
@@ -48,6 +56,16 @@ def render_cell(value: Any, column: str, datasette: Datasette) -> str | None:
     if column == "design" and str(value).startswith("/design/"):
         return Markup('<a href="{}">Open</a>').format(datasette.urls.path(value))
     return None
+
+
+@hookimpl
+def skip_csrf(datasette: Datasette, scope: dict[str, Any]) -> bool:
+    """The form of variables changes nothing, so it needs no token.
+
+    Datasette would demand one of any browser that has a cookie from this host, as Jupyter leaves.
+    """
+    is_form = scope.get("path", "").rstrip("/").rpartition("/")[2].partition(".")[0] == "sample"
+    return isinstance(datasette, CatalogSite) and is_form
 
 
 @hookimpl
@@ -74,5 +92,5 @@ def handle_exception(datasette: Datasette, request: Request, exception: Exceptio
         exception.status = 400
     elif isinstance(exception, ValueError | LookupError | OverflowError | sqlite3.ProgrammingError):
         message = f"Part of this address cannot be read ({exception}). Correct or remove it."
-        return pages.error_response(datasette, request, 400, message)
+        return error_response(datasette, request, 400, message)
     return None

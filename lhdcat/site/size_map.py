@@ -1,16 +1,20 @@
 """The home page's map of n against k."""
 
+import math
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from lhdcat.catalog.reader import Catalog, Row
+from lhdcat.site.chance import typical_distance
 from lhdcat.site.wording import number, percent
 
-_PANEL_COLUMNS = 120
-_STRIP_COLUMNS = 100
+Size = tuple[int, int]
+
+_PANEL_COLUMNS = 100
+_FEWEST_COLUMNS = 40
 _LABEL_GAP = 4
 
 
@@ -23,11 +27,14 @@ class Cell(NamedTuple):
 
 
 class View(NamedTuple):
-    """A way to colour the map. `judge` gives a row's shade and verdict."""
+    """A way to colour the map. It has the sizes whose rows meet the SQL `condition`.
+
+    `judge` gives a row's shade and verdict.
+    """
 
     title: str
     caption: str
-    criterion: str
+    condition: str
     judge: Callable[[Row], tuple[str, str]]
     legend: dict[str, str]
 
@@ -37,6 +44,7 @@ class Panel(NamedTuple):
 
     runs: dict[int, bool]
     variables: list[int]
+    title: str = ""
 
 
 def _step_labels(steps: tuple[float, ...], sign: str = "") -> dict[str, str]:
@@ -46,11 +54,24 @@ def _step_labels(steps: tuple[float, ...], sign: str = "") -> dict[str, str]:
     return {f"step{index}": label for index, label in enumerate(labels)}
 
 
-def _gain_view(title: str, caption: str, criterion: str, steps: tuple[float, ...]) -> View:
+def _chance_view(steps: tuple[float, ...]) -> View:
     def judge(row: Row) -> tuple[str, str]:
-        gain = row["gain"] if row["criterion"] == criterion else None
-        if gain is None:
-            return "blank", "no published figure"
+        ratio = math.sqrt(row["d2"]) / typical_distance(row["n"], row["k"])
+        return f"step{bisect_right(steps, ratio)}", f"{ratio:.1f} times as far apart"
+
+    caption = (
+        "How many times further apart the closest two runs are than in a typical random Latin "
+        "hypercube. This is for the maximin design, at the sizes that have one."
+    )
+    between = [f"{low:g}–{high:g} times" for low, high in pairwise(steps)]
+    labels = [f"under {steps[0]:g} times", *between, f"{steps[-1]:g} times or more"]
+    legend = {f"step{index}": label for index, label in enumerate(labels)}
+    return View("Against chance", caption, "true", judge, legend)
+
+
+def _gain_view(title: str, score: str, criterion: str, steps: tuple[float, ...]) -> View:
+    def judge(row: Row) -> tuple[str, str]:
+        gain = row["gain"]
         if gain > 0:
             return f"step{bisect_right(steps, gain)}", f"{percent(gain)} better than published"
         if gain < 0:
@@ -58,7 +79,8 @@ def _gain_view(title: str, caption: str, criterion: str, steps: tuple[float, ...
         return "equal", "equal to the published figure"
 
     legend = {"worse": "worse", "equal": "equal", **_step_labels(steps, "+")}
-    return View(title, caption, criterion, judge, {**legend, "blank": "no published figure"})
+    caption = f"{score}, against the best published figure, at the sizes that have one."
+    return View(title, caption, f"criterion = '{criterion}' and gain is not null", judge, legend)
 
 
 def _bound_view(steps: tuple[float, ...]) -> View:
@@ -73,39 +95,49 @@ def _bound_view(steps: tuple[float, ...]) -> View:
         "The bound is often loose, so a low share need not mean that a better design exists."
     )
     legend = {**_step_labels(steps), "proven": "proven optimal"}
-    return View("Ratio to the bound", caption, "maximin", judge, legend)
+    return View("Ratio to the bound", caption, "criterion = 'maximin'", judge, legend)
 
 
 VIEWS = {
+    "chance": _chance_view((1.5, 2, 3, 5)),
     "gain": _gain_view(
         "Gain in distance",
-        "The squared distance between the closest two runs, against the best published figure.",
+        "The squared distance between the closest two runs",
         "maximin",
+        (0.02, 0.05, 0.1, 0.15),
+    ),
+    "l1": _gain_view(
+        "Gain in L1 distance",
+        "The L1 (Manhattan) distance between the closest two runs",
+        "maximin_l1",
         (0.02, 0.05, 0.1, 0.15),
     ),
     "force": _gain_view(
         "Gain in force",
-        "The sum of 1/d² over all pairs of runs, against the best published figure.",
+        "The sum of 1/d² over all pairs of runs",
         "force",
         (0.0001, 0.0005, 0.001, 0.005),
     ),
     "bound": _bound_view((0.6, 0.7, 0.8, 0.9)),
 }
+"""The first is the one that the home page opens with."""
 
 
-def cells(catalog: Catalog, view: View) -> dict[tuple[int, int], Cell]:
-    """A cell for each size: the view's own criterion where the catalog has it, else another."""
+def cells(catalog: Catalog, view: View) -> dict[Size, Cell]:
+    """A cell for each of the view's sizes. Of several designs at a size, it takes the maximin."""
     rows = catalog.query(
         # SQLite takes the other columns from the row that has the maximum.
         "select n, k, criterion, d2, gain, bound_ratio, proven_optimal, "
-        "max(2 * (criterion = ?) + (criterion = 'maximin')) from designs group by n, k",
-        view.criterion,
+        f"max(criterion = 'maximin') from designs where {view.condition} "
+        "group by n, k order by n, k"
     )
     return {(row["n"], row["k"]): Cell(row["criterion"], *view.judge(row)) for row in rows}
 
 
 def _labelled(runs: list[int]) -> dict[int, bool]:
     """Label the roundest values of n that leave room for each other."""
+    if len(runs) < _FEWEST_COLUMNS:
+        return dict.fromkeys(runs, True)
     places: list[int] = []
     for step in (100, 50, 10, 1):
         for place, n in enumerate(runs):
@@ -115,19 +147,20 @@ def _labelled(runs: list[int]) -> dict[int, bool]:
     return {n: place in places for place, n in enumerate(runs)}
 
 
-def panels(sizes: set[tuple[int, int]]) -> list[Panel]:
-    """The values of n that have most values of k, then strips for those that have only a few."""
-    heights = Counter(n for n, _ in sizes)
-    tallest = max(heights.values(), default=0)
-    runs = sorted(heights)
-    full = [n for n in runs if 2 * heights[n] >= tallest]
-    sparse = set(runs).difference(full)
-    span = runs[runs.index(min(sparse)) : runs.index(max(sparse)) + 1] if sparse else []
-    found = []
-    for group, own, width in ((full, set(full), _PANEL_COLUMNS), (span, sparse, _STRIP_COLUMNS)):
-        for first in range(0, len(group), width):
-            block = group[first : first + width]
-            deciding = own.intersection(block)
-            if variables := sorted({k for n, k in sizes if n in deciding}, reverse=True):
-                found.append(Panel(_labelled(block), variables))
+def panels(sizes: set[Size]) -> list[Panel]:
+    """A solid block for each hundred values of n, and then the sizes that fit in none of them."""
+    found, rest = [], set(sizes)
+    for _, group in groupby(sorted(sizes), lambda size: (size[0] - 1) // _PANEL_COLUMNS):
+        band = list(group)
+        runs, widths = sorted({n for n, _ in band}), Counter(k for _, k in band)
+        variables = [k for k in sorted(widths, reverse=True) if 2 * widths[k] >= len(runs)]
+        if len(runs) >= _FEWEST_COLUMNS and variables:
+            found.append(Panel(_labelled(runs), variables))
+            rest -= {(n, k) for n, k in band if k in variables}
+    runs = sorted({n for n, _ in rest})
+    title = "More variables or more runs, at these values of n" if found else ""
+    for first in range(0, len(runs), _PANEL_COLUMNS):
+        block = runs[first : first + _PANEL_COLUMNS]
+        variables = sorted({k for n, k in rest if n in block}, reverse=True)
+        found.append(Panel(_labelled(block), variables, "" if first else title))
     return found

@@ -1,6 +1,9 @@
 """How the pages name criteria and scores, and print numbers."""
 
+import re
 from typing import NamedTuple
+
+from markupsafe import Markup, escape
 
 from lhdcat.criteria import CATALOG_CRITERIA
 
@@ -13,11 +16,15 @@ class Purpose(NamedTuple):
 
 
 _DESCRIBED = {
+    "simulation": Purpose("Accurate averages", "for means and spreads"),
     "maximin": Purpose("Runs as far apart as possible", "for fitting a surrogate model"),
-    "uniform": Purpose("Even coverage of the whole range", "for means and spreads"),
-    "maxpro": Purpose("Well spread in any subset of variables", "when only some will matter"),
-    "force": Purpose("Runs that repel each other", "for the mean of a smooth, monotone response"),
+    "orthogonal": Purpose("Uncorrelated variables", "for regression and screening"),
+    "maxpro": Purpose("Well spread in any subset", "when only some variables will matter"),
+    "uniform": Purpose("Even coverage of the whole range", "by the mixture discrepancy"),
+    "centered": Purpose("Even by scipy's measure", "which is the centred discrepancy"),
     "phi_p": Purpose("Few close pairs of runs", "a smooth form of maximin"),
+    "force": Purpose("Runs that repel each other", "by the Audze–Eglais energy"),
+    "maximin_l1": Purpose("Far apart along the axes", "by the L1 (Manhattan) distance"),
 }
 PURPOSES = _DESCRIBED | {
     name: Purpose("Well-spread runs", f"judged by {criterion.score}")
@@ -30,18 +37,37 @@ SCORE_LABELS = {
     "j1": "J₁",
     "phi_p": "φ50",
     "force": "Force",
-    "discrepancy": "Discrepancy",
+    "discrepancy": "Mixture discrepancy",
     "centered_discrepancy": "Centred discrepancy",
     "maxpro": "MaxPro",
-    "max_correlation": "Correlation",
+    "max_correlation": "Largest correlation",
+    "simulation": "Simulation score",
+    "d1": "L1 distance",
+    "d1_pairs": "Pairs at that L1 distance",
 }
+LARGER_IS_BETTER = ("d2", "d1")
 
 
 def number(value: float | None, digits: int = 6) -> str:
-    """A whole number in full, and any other to `digits` significant digits."""
+    """A whole or large number in full, and any other to `digits` significant digits."""
     if value is None:
         return "–"
-    return f"{value:,.0f}" if float(value).is_integer() else f"{value:,.{digits}g}"
+    in_full = abs(value) >= 10**digits or float(value).is_integer()
+    return f"{value:,.0f}" if in_full and abs(value) < 1e15 else f"{value:,.{digits}g}"
+
+
+def cell(value: object, digits: int = 6) -> str:
+    """A visitor's value, with no thousands separator that could be read as a decimal comma."""
+    if isinstance(value, list | tuple):
+        return " | ".join(cell(part, digits) for part in value)
+    if isinstance(value, float):
+        return number(value, digits).replace(",", "")
+    return "–" if value is None else str(value)
+
+
+def with_code(message: str) -> Markup:
+    """A message as HTML, in which what stands between backticks is set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
 
 
 def percent(fraction: float) -> str:

@@ -4,9 +4,10 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 PHONE = {"width": 360, "height": 740}
 LAPTOP = {"width": 1280, "height": 800}
@@ -54,7 +55,7 @@ def test_two_clicks_from_the_form_give_the_file_of_lhdcat_get(page):
 
 
 def test_the_shell_line_gives_the_download_of_the_chosen_criterion(page):
-    page.get_by_label("Even coverage").check()
+    page.get_by_role("radio", name="Even coverage").check()
     page.get_by_role("button", name="Show the design").click()
     with page.expect_download() as download:
         page.get_by_role("link", name="Unit cube as CSV").click()
@@ -62,6 +63,35 @@ def test_the_shell_line_gives_the_download_of_the_chosen_criterion(page):
     command = [sys.executable, "-m", *page.inner_text("#shell").split(), "--unit"]
     assert "uniform" in command
     assert download.value.path().read_bytes() == subprocess.check_output(command)
+
+
+def test_pasted_cells_give_the_file_of_lhdcat_sample_after_a_mistake_is_mended(page, shell):
+    cells = "name\tmin\tmax\nspan\t4\t6\n<b>load</b>\t9\t{}\ndepth\t0,2\t0,4\n"
+    page.get_by_label("Your variables").fill(cells.format(1))
+    page.get_by_label("Number of runs").fill("24")
+    page.get_by_role("button", name="Choose my runs").click()
+    expect(page.get_by_role("alert")).to_contain_text("variable '<b>load</b>': min (9) must be")
+    expect(page.get_by_role("alert")).to_be_in_viewport()
+    assert page.get_by_label("Your variables").input_value() == cells.format(1)
+
+    page.get_by_label("Your variables").fill(cells.format(15))
+    page.get_by_label("Number of runs").press("Enter")
+    expect(page.get_by_role("button", name="Download CSV")).to_be_in_viewport()
+    page.get_by_role("checkbox", name="span").uncheck()
+    page.get_by_role("button", name="Plot these").click()
+    expect(page.locator("#plot figure")).to_have_count(1)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download CSV").click()
+    Path("cells.csv").write_text(cells.format(15))
+    assert download.value.path().read_bytes() == shell("lhdcat sample cells.csv -n 24").stdout_bytes
+
+
+def test_all_designs_has_rows_on_its_first_screen(page):
+    page.get_by_role("link", name="All designs").click()
+    expect(page.locator(".rows-and-columns tbody tr").nth(2)).to_be_in_viewport()
+    page.get_by_label("Runs (n)").fill("37")
+    page.get_by_role("button", name="Show").click()
+    expect(page.locator(".rows-and-columns tbody .col-n").first).to_have_text("37")
 
 
 def test_a_cell_of_the_map_opens_its_design(page):
@@ -76,6 +106,8 @@ def test_no_page_is_wider_than_the_screen(page):
         "/",
         "/design/1000/30/maxpro",
         "/design/777/7",
+        "/sample",
+        f"/sample?runs=20&variables=name,min,max,values%0A{'w' * 200},0,1%0Ab,,,{'v' * 200}|u",
         "/design/" + "x" * 200 + "/2",
         "/catalog",
         "/catalog/designs",

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, pdist
 
-from lhdcat.site import charts, size_map, wording
+from lhdcat.site import chance, charts, size_map, wording
 from lhdcat.utils.checks import ranks
 
 quick = settings(derandomize=True, deadline=None, max_examples=30)
@@ -26,8 +26,38 @@ def test_the_histogram_counts_each_run_at_its_nearest_distance(n, k):
 
 
 def test_a_scatter_plot_has_level_0_at_the_bottom_left():
-    (plot,) = charts.scatters(np.array([[0, 0], [1, 1]]))
+    (plot,) = charts.scatters([charts.level_axis(name, np.arange(2)) for name in "ab"])
     assert plot.path == "M25.00 75.00h0M75.00 25.00h0"
+
+
+@pytest.mark.parametrize(
+    ("values", "ticks"),
+    [
+        ([4.0, 6.0], {0: "4", 50: "5", 100: "6"}),
+        ([1, 2], {0: "1", 100: "2"}),
+        ([-0.3, 0.1], {25: "-0.2", 50: "-0.1", 75: "0", 100: "0.1"}),
+        ([1e11, 3e11], {0: "1e+11", 50: "2e+11", 100: "3e+11"}),
+        ([0.01, 0.1, 1, 10], {0: "0.01", 33: "0.1", 67: "1", 100: "10"}),
+    ],
+)
+def test_an_axis_has_round_ticks_in_their_places(values, ticks):
+    axis = charts.value_axis("a", np.array(values))
+    assert {round(place): label for place, label in axis.ticks} == ticks
+    assert (axis.places[0], axis.places[-1]) == (0, 100)
+
+
+def test_an_outline_has_the_shape_of_the_distribution():
+    def outline(values):
+        return charts.outline(charts.value_axis("a", np.array(values)))
+
+    assert set(outline(np.arange(50) / 7)) == {1}
+    assert outline([1, 2, 2, 2, 2, 3, 3]) == [0.25, 1, 0.5]
+
+
+@pytest.mark.parametrize(("n", "k"), [(2, 5), (5, 20), (10, 2), (20, 5), (50, 3), (100, 20)])
+def test_the_typical_distance_is_that_of_random_designs(n, k):
+    drawn = [pdist(chance.random_levels(n, k, seed)).min() for seed in range(201)]
+    assert chance.typical_distance(n, k) == pytest.approx(np.median(drawn), rel=0.08)
 
 
 @quick

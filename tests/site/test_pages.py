@@ -1,25 +1,26 @@
-import html
 import io
 import json
 import re
 import shutil
+from pathlib import Path
 
 import h5py
+import naive
 import numpy as np
 import pytest
 from click.testing import CliRunner
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pages import words
 
 from lhdcat.cli import main
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.scores import SCORE_MEANINGS
 from lhdcat.site.app import Site
+from lhdcat.site.metadata import QUERIES
+from lhdcat.site.size_map import VIEWS
+from lhdcat.site.wording import SCORE_LABELS, number
 from lhdcat.utils.data import DATA
-
-
-def words(response):
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", response.text)).split())
 
 
 def map_cells(response):
@@ -38,14 +39,19 @@ def test_the_form_offers_every_criterion(get):
 
 
 def test_the_maps_shade_each_size(get):
-    gain = {(4, 2): "equal", (12, 3): "worse", (20, 6): "worse", (30, 21): "blank"}
-    assert map_cells(get("/")) == gain
+    gain = {(4, 2): "equal", (12, 3): "worse", (20, 6): "worse"}
+    assert map_cells(get("/?map=gain")) == gain
+    assert map_cells(get("/")).keys() == {*gain, (30, 21)}
+    assert "/design/12/3/maximin_l1" in get("/?map=l1").text
     assert map_cells(get("/?map=bound"))[4, 2] == "proven"
     assert "/design/12/3/force" in get("/?map=force").text
 
 
 def test_the_map_has_every_size_of_the_shipped_catalog(shipped, visitor):
-    assert set(map_cells(visitor(shipped)("/"))) == set(shipped.catalog.sizes("maximin"))
+    sizes = {(row["n"], row["k"]) for row in shipped.catalog.query("select n, k from designs")}
+    shades = map_cells(visitor(shipped)("/"))
+    assert shades.keys() == sizes
+    assert set(shades.values()) == {f"step{step}" for step in range(5)}
 
 
 @pytest.mark.parametrize(
@@ -71,6 +77,53 @@ def test_a_design_page_explains_the_design(get, site):
     assert site.catalog.design(4, 2, "maximin").id in text
     assert all(meaning in text for meaning in SCORE_MEANINGS.values())
     assert all(f'href="/design/4/2/{name}"' in page.text for name in CATALOG_CRITERIA)
+
+
+@pytest.mark.parametrize("name", CATALOG_CRITERIA)
+def test_a_design_page_leads_with_its_own_score(get, site, name):
+    score, text = CATALOG_CRITERIA[name].score, words(get(f"/design/12/3/{name}"))
+    value = getattr(site.catalog.design(12, 3, name).scores, score)
+    assert f"( {name} ). {SCORE_LABELS[score]} {number(value, 4)} " in text
+    assert ("Upper bound" in text) == (name in ("maximin", "maximin_l1"))
+
+
+def test_each_published_figure_is_named_by_its_own_score(tmp_path, write_catalog, visitor):
+    site = Site(write_catalog(tmp_path, [naive.latin(17, 7), naive.latin(17, 2)]))
+    get, scores = visitor(site), site.catalog.design(17, 2, "maximin_l1").scores
+    text = words(get("/design/17/7/orthogonal"))
+    assert "Published D² 140 From Cioppa and Lucas (2007), with no correlation above 0.01" in text
+    assert "worse in its correlation" in text
+    assert "Published L1 distance 6 From" in words(get("/design/17/2/maximin_l1"))
+    (row,) = get("/catalog/below_published.json?k=2&criterion=maximin_l1&_shape=array").json()
+    assert (row["score"], row["published"]) == (scores.d1, 6)
+
+
+def test_a_design_page_has_the_first_rows_and_plots_the_picked_variables(get, site):
+    page = get("/design/30/21?show=x21&show=x7&show=x99")
+    first = site.catalog.design(30, 21, "maximin").levels[0]
+    assert f"x20 x21 1 {' '.join(map(str, first))} 2 " in words(page)
+    assert re.findall('aria-label="The runs, (.*?)"', page.text) == ["x21 against x7"]
+    assert page.text.count('name="show"') == 21
+
+
+def test_a_catalog_of_format_1_is_served_whole(visitor):
+    site = Site(Path(__file__).parent.parent / "released/format-1")
+    get, rows = visitor(site), site.catalog.stored_rows()
+    tables = ["", "/designs", "/method_results", "/meta", *(f"/{name}" for name in QUERIES)]
+    for address in [f"/?map={name}" for name in VIEWS] + [f"/catalog{table}" for table in tables]:
+        assert get(address).status_code == 200, address
+    assert len(get("/catalog/by_size.json").json()["rows"]) == len(rows) == 5
+    for row in rows:
+        design, address = site.catalog.design(9, 33, row["criterion"]), "/design/9/33/{criterion}"
+        text = words(get(address.format(**row)))
+        assert f"Simulation score {number(design.scores.simulation)} " in text
+        assert np.array_equal(
+            np.load(io.BytesIO(get(address.format(**row) + ".npy").content)), design
+        )
+    assert "Other criteria at this size maximin" in words(get("/design/9/33/simulation"))
+    variables = "name,min,max\n" + "".join(f"v{at},0,1\n" for at in range(33))
+    form = {"variables": variables, "runs": 9, "criterion": "uniform"}
+    assert len(get("/sample.csv", params=form).text.splitlines()) == 10
 
 
 def test_a_design_below_the_published_figure_says_so(get, site):
@@ -114,7 +167,7 @@ def test_a_missing_size_gets_its_neighbours_and_a_command(get):
 @pytest.mark.parametrize(
     ("address", "status", "message"),
     [
-        ("/design/12/3/centered", 404, "Other criteria at this size maximin"),
+        ("/sample.pdf", 404, "Choose csv or xlsx"),
         ("/design/12/1", 404, "nothing to optimise"),
         ("/design/20000/3", 404, "too large to search"),
         ("/design/13/3.csv", 404, "lhdcat get 13 3"),

@@ -6,7 +6,9 @@ from contextlib import closing
 import numpy as np
 import pytest
 from datasette.app import Datasette
+from pages import words
 
+from lhdcat.criteria import CRITERIA
 from lhdcat.site.app import Site
 from lhdcat.site.metadata import QUERIES
 from lhdcat.utils.data import DATA
@@ -44,7 +46,7 @@ def rows(get, query, **fields):
         (
             "by_size",
             {"n": 12, "k": 3},
-            [f"12/3/{name}" for name in ("force", "maximin", "maxpro", "phi_p", "uniform")],
+            [f"12/3/{name}" for name in sorted(CRITERIA)],
         ),
     ],
 )
@@ -79,6 +81,11 @@ def test_the_designs_table_has_facets_links_and_credit(get):
     assert "<i>random" not in page
 
 
+def test_an_empty_field_of_the_tables_form_matches_every_row(get):
+    page = get("/catalog/designs?n=&k=3&criterion=", follow_redirects=True)
+    assert f"{len(CRITERIA)} rows where k = 3" in words(page)
+
+
 def test_a_page_shows_some_rows_and_json_holds_them_all(visitor):
     site = Site(DATA)
     get = visitor(site)
@@ -105,7 +112,9 @@ def test_a_running_site_keeps_its_edition(tmp_path, write_catalog, visitor):
 def test_every_link_keeps_to_the_base_url(folder, visitor, base):
     get = visitor(Site(folder, base))
     pages = ["/", "/design/4/2", "/design/5/2", "/catalog", "/catalog/designs", "/nothing"]
-    inside = rf"{base}/($|\?|-/|static/|catalog\b|design(/\d|$|\?))"
+    pages += ["/sample", "/sample?variables=name,min,max%0Aa,0,1&runs=4"]
+    pages += [f"{base}/-/{name}" for name in ("versions", "plugins", "settings", "metadata")]
+    inside = rf"{base}/($|\?|-/|static/|sample\b|catalog\b|design(/\d|$|\?))"
     for page in pages + [f"/catalog/{name}" for name in QUERIES]:
         links = re.findall(r'(?:href|src|action)="(?:http://localhost)?(/[^"]*)"', get(page).text)
         assert links

@@ -1,0 +1,162 @@
+"""From the form's fields to the runs that `lhdcat sample` gives.
+
+It reads no file, and takes only sizes that the catalog has. Discrete variables are arranged as the
+command arranges them, which is the only search that a visitor can start.
+"""
+
+import logging
+import re
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from datasette.utils.asgi import BadRequest
+
+from lhdcat.api.describe import describe
+from lhdcat.api.pairing import design_for
+from lhdcat.catalog.reader import Catalog, Entry, best_entry
+from lhdcat.criteria import CRITERIA
+from lhdcat.design import Design
+from lhdcat.errors import CompilerDisabled
+from lhdcat.inputs.variables.reading import read_pasted
+from lhdcat.sampling.model import Model
+from lhdcat.sampling.placement import Placement, place_runs
+from lhdcat.sampling.sample import Sample
+from lhdcat.search.starts.constructions import only_design
+from lhdcat.site.addresses import quoted, read_count, read_criterion
+from lhdcat.site.pages.sample_form import MOST_BYTES, PLACEMENTS, Typed
+from lhdcat.site.wording import PURPOSES
+from lhdcat.utils.checks import check_seed
+from lhdcat.utils.messages import counted
+
+# Constants take no column of a design, so the catalog's sizes do not limit them.
+_MOST_VARIABLES = 100
+_MOST_RUNS_OF_ONE_VARIABLE = 2000
+_ON_YOUR_COMPUTER = "On your own computer, `lhdcat sample` has no such limit."
+
+# Python keeps one set of warning filters for all threads.
+_one_at_a_time = threading.Lock()
+
+
+@dataclass
+class Outcome:
+    """As far as the form could be followed. There are runs if there is no `problem`."""
+
+    problem: str = ""
+    notes: list[str] = field(default_factory=list)
+    readings: list[dict[str, Any]] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+    model: Model | None = None
+    sample: Sample | None = None
+    other_runs: list[int] = field(default_factory=list)
+    other_criteria: list[str] = field(default_factory=list)
+
+
+@contextmanager
+def _collecting(notes: list[str]) -> Iterator[None]:
+    """Notes and warnings quote the visitor's table, so they go to the page and not to the log."""
+    thread, logger = threading.get_ident(), logging.getLogger("lhdcat")
+
+    def divert(record: logging.LogRecord) -> bool:
+        if record.thread == thread:
+            notes.append(record.getMessage())
+        return record.thread != thread
+
+    with _one_at_a_time, warnings.catch_warnings(action="ignore"):
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: notes.append(str(message))
+        logger.addFilter(divert)
+        try:
+            yield
+        finally:
+            logger.removeFilter(divert)
+
+
+def _read_variables(text: str, outcome: Outcome) -> Model:
+    if not text.strip():
+        raise ValueError("Type or paste your variables: a header, and then a row for each.")
+    if (size := len(text.encode())) > MOST_BYTES:
+        raise ValueError(
+            f"The table has {size:,} bytes, and this page's limit is {MOST_BYTES // 1000} kB. "
+            f"Remove long comments. {_ON_YOUR_COMPUTER}"
+        )
+    listing = read_pasted(text)
+    if len(listing.variables) > _MOST_VARIABLES:
+        raise ValueError(
+            f"The table has {len(listing.variables):,} variables, and this page's limit is "
+            f"{_MOST_VARIABLES}. {_ON_YOUR_COMPUTER}"
+        )
+    outcome.readings, outcome.passed_over = describe(listing).rows(), listing.passed_over
+    if listing.constraints:
+        raise ValueError(
+            "The variables have constraints, which need a search that this page does not run. "
+            "Remove them, or run `lhdcat sample` on your own computer."
+        )
+    return Model(listing.variables)
+
+
+def _read_seed(text: str) -> int | None:
+    if not text.strip():
+        return None
+    if not re.fullmatch("[0-9]{1,40}", text.strip()):
+        raise ValueError(f"The seed must be a whole number, 0 or more; got {quoted(text)}.")
+    return check_seed(int(text))
+
+
+def _read_placement(text: str) -> Placement:
+    if text not in ("", *PLACEMENTS):
+        raise ValueError(f"There is no placement {quoted(text)}. Choose {', '.join(PLACEMENTS)}.")
+    return Placement() if text in ("", "midpoints") else Placement(**{text: True})
+
+
+def _design(entry: Entry, catalogs: list[Catalog]) -> Design | None:
+    n, k, criterion = entry
+    if min(n, k) > 1:
+        stored = best_entry(n, k, CRITERIA[criterion], catalogs)
+        return stored.design if stored else None
+    levels = only_design(n, k) if n <= _MOST_RUNS_OF_ONE_VARIABLE else None
+    return None if levels is None else Design(levels, criterion, "construction", "only design")
+
+
+def _offer_others(entry: Entry, catalogs: list[Catalog], outcome: Outcome) -> None:
+    """The nearest numbers of runs on each side, and the criteria that have this size."""
+    n, k, criterion = entry
+    sql = "select n, criterion from designs where k = ?"
+    held = {(row["n"], row["criterion"]) for catalog in catalogs for row in catalog.query(sql, k)}
+    runs = sorted(count for count, name in held if name == criterion)
+    if k == 1:
+        runs = [_MOST_RUNS_OF_ONE_VARIABLE]
+    fewer, more = [count for count in runs if count < n], [count for count in runs if count > n]
+    outcome.other_runs = fewer[-2:] + more[:2]
+    outcome.other_criteria = [name for name in PURPOSES if (n, name) in held]
+
+
+def _sample(typed: Typed, catalogs: list[Catalog], outcome: Outcome) -> Sample:
+    outcome.model = model = _read_variables(typed.variables, outcome)
+    criterion = read_criterion(typed.criterion or Typed().criterion)
+    entry = Entry(read_count(typed.runs, "runs"), len(model.varying), criterion)
+    seed, placement = _read_seed(typed.seed), _read_placement(typed.placement)
+    design = _design(entry, catalogs) if entry.n < 2**63 else None
+    if design is None:
+        _offer_others(entry, catalogs, outcome)
+        raise ValueError(
+            f"The catalog has no {criterion} design with {counted(entry.n, 'run')} of "
+            f"{counted(entry.k, 'variable')}. On your own computer, `lhdcat sample` searches for "
+            "the sizes that the catalog lacks."
+        )
+    design, unit = design_for(model, entry.n, criterion, placement, seed, 1, design)
+    return place_runs(design, unit, model, placement, seed)
+
+
+def follow(typed: Typed, catalogs: list[Catalog]) -> Outcome:
+    """The runs come from the best design that one of these catalogs has."""
+    outcome = Outcome()
+    with _collecting(outcome.notes):
+        try:
+            outcome.sample = _sample(typed, catalogs, outcome)
+        except (ValueError, TypeError, BadRequest, CompilerDisabled) as error:
+            outcome.problem = str(error)
+    return outcome
