@@ -8,6 +8,7 @@ import numpy as np
 
 from lhdcat.analysis.forecast import Forecast
 from lhdcat.analysis.model_free import Interval, ModelFree, share
+from lhdcat.analysis.surrogate.validation import MOST_RUNS
 from lhdcat.utils.arrays import Floats
 
 # The fits between which trust in the model grows from none to full. A mean forgives more.
@@ -52,12 +53,17 @@ class Estimator:
     unit: float
     is_wary: bool = False
     """Whether each interval must hold both the model's and the runs' own."""
+    is_fair: bool = True
+    """Whether the runs follow the variables, so that their own estimates are of the same thing."""
 
     def weight(self, fits: tuple[float, float] = TRUSTED_FITS) -> float:
         return float(np.interp(self.fit, fits, (0, 1))) if self.forecast else 0.0
 
     def _blend(self, own: Interval, model: Interval | None, weight: float, unit: float) -> Estimate:
         value, low, high = own
+        is_partial = self.own.n > MOST_RUNS and self.is_fair and not self.is_wary
+        if model is not None and is_partial and high - low < model[2] - model[1]:
+            model, weight = None, 0.0  # All of the runs tell more than a model of some of them.
         if model is not None:
             value = (1 - weight) * value + weight * model[0]
             # A poor model may still know of a long tail, so it can widen an interval.
@@ -65,6 +71,8 @@ class Estimator:
             if weight and not self.is_wary:
                 low = low if low == model[1] else (1 - weight) * low + weight * model[1]
                 high = high if high == model[2] else (1 - weight) * high + weight * model[2]
+            if self.is_fair:  # The model may narrow the runs' own interval, but not contradict it.
+                low, high = min(low, own[2]), max(high, own[1])
         ends = (value, min(low, value), max(high, value))
         value, low, high = (float(end) * unit + 0.0 for end in ends)
         return Estimate(value, low, high, basis_of(weight))
@@ -86,12 +94,18 @@ class Estimator:
         return values if counts[is_tie].sum() > 0.7 * counts.sum() else values[is_tie]
 
     def _is_near_a_tie(self, below: float) -> bool:
-        place = int(below * len(self.own.ordered))
-        return bool(np.isin(self.own.ordered[max(place - 2, 0) : place + 2], self._ties).any())
+        ordered = self.own.ordered
+        place, near = int(below * len(ordered)), max(len(ordered) // 8, 2)
+        return bool(np.isin(ordered[max(place - near, 0) : place + near], self._ties).any())
+
+    @property
+    def _ranking(self) -> Forecast | None:
+        """The model, for quantiles and probabilities. Their own intervals hold for any tail."""
+        return self.forecast if self.weight() or self.is_wary or not self.is_fair else None
 
     def quantile(self, below: float) -> Estimate:
         own = self.own.quantile(below, finite=self.weight() > 0)
-        model = self.forecast and self.forecast.quantile(below)
+        model = self._ranking and self._ranking.quantile(below)
         if not model or not len(self._ties):
             return self._blend(own, model, self.weight(), self.unit)
         # The model may place the quantile only within the gap between ties where the runs have it.
@@ -110,8 +124,8 @@ class Estimator:
         own, model = self.own.between(low, high), None
         ends = [end for end in (low, high) if math.isfinite(end)]
         tied = any(self._is_near_a_tie(float(np.mean(self.own.ordered < end))) for end in ends)
-        if self.forecast and not tied:
-            model = self.forecast.between(low, high)
+        if self._ranking and not tied:
+            model = self._ranking.between(low, high)
         found = self._blend(own, model, self.weight() if model else 0.0, 1.0)
         if 0 < own[0] < 1:
             return found

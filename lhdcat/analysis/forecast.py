@@ -45,7 +45,7 @@ class Forecast:
         guess = min(TAIL_DOUBT * np.sqrt(1 - surrogate.fit), 1)
         means, sds = outcomes.mean(axis=1), outcomes.std(axis=1)
         margin = np.hypot(margin, guess * np.median(means - inner.mean(axis=1)))
-        self.mean: Interval = tuple(_interval(means, margin))
+        self.mean: Interval = tuple(np.clip(_interval(means, margin), floor, ceiling))
 
         squares = (actual - actual.mean()) ** 2 - (predicted - actual.mean()) ** 2
         margin = SD_MARGIN * error * np.sqrt(np.mean(squares**2)) / (2 * actual.std())

@@ -69,7 +69,8 @@ class ModelFree:
             error = stretch * np.sqrt((kurtosis - (n - 3) / n) / (n - 1))
             low = min(low, sd * np.sqrt(stretch * np.exp(-Z * error)))
             # Few runs understate a long tail, and its kurtosis with it.
-            high = max(high, sd * np.sqrt(stretch * np.exp((Z + abs(self._moment(3))) * error)))
+            reach = Z + min(abs(self._moment(3)), 1.5)
+            high = max(high, sd * np.sqrt(stretch * np.exp(reach * error)))
         return sd, low, high
 
     def quantile(self, below: float, finite: bool = False) -> Interval:

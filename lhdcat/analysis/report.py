@@ -65,11 +65,10 @@ def _cells(estimate: Record) -> tuple[str, str]:
     """The value and its interval, to the digit that the interval's width makes worth showing."""
     value, low, high = estimate["value"], estimate["low"], estimate["high"]
     ends = [end for end in (low, high) if end is not None]
-    width = max([*ends, value]) - min([*ends, value])
-    if not width or math.isinf(width):
-        width = abs(value) * 1e-4 or 1
-        if low == high is not None:
-            return f"{value:.12g}", f"{value:.12g} to {value:.12g}"
+    spread = max([*ends, value]) - min([*ends, value])
+    if low is not None and low == high:
+        return f"{value:.12g}", f"{value:.12g} to {value:.12g}"
+    width = spread if 0 < spread < math.inf else abs(value) / 10 or 1
     place = math.floor(math.log10(width)) - 1
     # A lopsided interval is no reason to round the value itself away.
     place = min(place, math.floor(math.log10(max(abs(value), width / 100))) - 1)
@@ -86,7 +85,7 @@ def _cells(estimate: Record) -> tuple[str, str]:
 
 
 def _rounded(value: float, place: int, rounding: str) -> str:
-    number = Decimal(f"{value:.15g}").quantize(Decimal(1).scaleb(place), rounding) + 0
+    number = Decimal(repr(value)).quantize(Decimal(1).scaleb(place), rounding) + 0
     if not number:
         return "0"
     return f"{number:f}" if -5 <= number.adjusted() < 9 or -5 <= place <= 0 else f"{number:e}"

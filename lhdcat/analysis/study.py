@@ -86,6 +86,8 @@ class Study:
         values = results[used] / unit
         sites = _first_seen(self._sites[used])
         n, is_constant = max(int(sites.max()) + 1, 2), np.ptp(values) < 1e-14
+        if is_constant:  # Its last digits may differ, by rounding.
+            values[:] = np.median(values)
         is_too_few = n < max(10, self._k + 3)
 
         surrogate = forecast = None
@@ -106,7 +108,8 @@ class Study:
             # The runs' own figures are then of another distribution, so no blend means anything.
             credit = float(credit >= TRUSTED_FITS[1])
         is_wary = bool(region or odd.dependence or self._outside)
-        estimator = Estimator(ModelFree(np.sort(values), n), forecast, credit, unit, is_wary)
+        own = ModelFree(np.sort(values), n)
+        estimator = Estimator(own, forecast, credit, unit, is_wary, is_fair=not odd.margins)
 
         warnings = list(self._doubts)
         if self._is_stated:

@@ -160,7 +160,7 @@ def gathering(region: str) -> str:
 def wild(labels: Sequence[object], values: Floats) -> str:
     shown = listed([f"{value:.6g}" for value in values])
     return (
-        f"The result of {runs_named(labels)} ({shown}) is far from the rest, and sways the mean "
+        f"R{runs_named(labels)[1:]} gave {shown}, far from the rest, which sways the mean "
         "and sd. If that marks a failure, blank it. If it is real, the tail is long, and the "
         "intervals may be too narrow."
     )

@@ -1,4 +1,4 @@
-"""One smooth model in the situations that users bring, each with a reference made without lhdcat."""
+"""One smooth model in the situations that users bring, with references made without lhdcat."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias
