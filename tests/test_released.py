@@ -5,10 +5,12 @@ import pickle
 import shutil
 from pathlib import Path
 
+import naive
 import program
 import pytest
 
 import lhdcat
+from lhdcat.catalog.reader import open_catalog
 
 STORED = Path(__file__).parent / "released" / "0.1.0"
 SAMPLES = sorted(path.stem for path in STORED.glob("*.json"))
@@ -29,6 +31,19 @@ def test_a_catalog_of_format_1(folder, shell):
 def test_a_build_store_of_format_1(folder, shell):
     shell("lhdcat-build publish")
     assert [lhdcat.lookup(n, 33).scores.d2 for n in (9, 10)] == [492, 601]
+
+
+def test_the_scores_that_format_1_lacks_are_computed(folder, shell):
+    def check():
+        catalog = open_catalog(folder)
+        for row in catalog.rows():
+            scores = naive.scores(catalog.design(row["n"], row["k"], row["criterion"]).levels)
+            assert {name: row[name] for name in scores} == pytest.approx(scores)
+        return catalog.format_version, len(catalog.rows())
+
+    assert check() == (1, 5)
+    shell("lhdcat-build publish")
+    assert check() == (2, 10)
 
 
 def unpickled(name):

@@ -170,8 +170,8 @@ def status(folder: Path) -> None:
     unsearched = sum(row["search_edition"] < EDITION for row in rows)
     entries = counted(len(rows), "entry", "entries")
     click.echo(f"{entries} at {counted(len(sizes), 'size')}, from {hours:.1f} core-hours.")
-    click.echo(f"Yet to get the default search: {unsearched:,}.")
-    click.echo(f"Dents, where D² lags behind the neighbours': {outlier_list(rows)}.\n")
+    click.echo(f"Entries yet to get this release's default search: {unsearched:,}.")
+    click.echo(f"Maximin entries below the trend of their neighbours: {outlier_list(rows)}.\n")
     click.echo(comparison(rows) or "No size here has a published figure.")
 
 

@@ -7,6 +7,7 @@ import naive
 import pytest
 
 import lhdcat
+from lhdcat.catalog import verification
 from lhdcat.catalog.reader import Catalog, open_catalog
 from lhdcat.catalog.verification import problems
 
@@ -107,11 +108,23 @@ def test_a_sound_catalog_verifies(own):
     assert list(problems(open_catalog(own))) == []
 
 
+def test_several_processes_find_the_same_faults(own, monkeypatch):
+    monkeypatch.setattr(verification, "_CELLS_IN_BATCH", 0)
+    change(own, "update designs set j1 = 99 where criterion = 'force'")
+    checked, catalog = [], open_catalog(own)
+    found = list(problems(catalog, checked.append, workers=2))
+    assert len(found) == 2
+    assert found == list(problems(catalog))
+    assert sum(checked) == len(catalog.rows())
+
+
 @pytest.mark.parametrize(
     ("sql", "says"),
     [
         ("update designs set d2 = d2 + 1", "its d2 is stored as"),
         ("update designs set maxpro = maxpro * 1.001", "its maxpro is stored as"),
+        ("update designs set d1 = d1 + 1", "its d1 is stored as"),
+        ("update designs set simulation = simulation * 1.001", "its simulation is stored as"),
         ("update designs set id = 'f00'", "does not match its hash"),
         ("update designs set upper_bound = 1", "below any that is proven"),
         ("delete from designs where n = 9", "has no row"),

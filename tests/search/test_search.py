@@ -15,6 +15,7 @@ from lhdcat.criteria import CRITERIA
 from lhdcat.search import routes
 from lhdcat.search.augment import augment
 from lhdcat.search.core import budget, threads
+from lhdcat.search.starts.constructions import ranked_sobol
 
 
 @pytest.mark.parametrize("name", CRITERIA)
@@ -38,7 +39,7 @@ def test_each_criterion_wins_on_its_own_score():
         assert all(criterion.better(found[name], found[other]) for other in rivals), name
 
 
-@pytest.mark.parametrize("size", [(25, 3), (300, 8)])
+@pytest.mark.parametrize("size", [(25, 3), (300, 8), (256, 24)])
 def test_a_seed_and_effort_give_one_design_with_any_workers(size):
     ids = {lhdcat.optimize(*size, seed=4, effort=0.2, workers=count).id for count in (1, 2, 5)}
     assert len(ids) == 1
@@ -51,7 +52,21 @@ def test_a_processor_without_wide_vectors_finds_the_same_design():
     assert elsewhere == lhdcat.optimize(40, 7, "uniform", effort=0.2).id
 
 
-@pytest.mark.parametrize("name", ["maximin", "uniform", "maxpro"])
+@pytest.mark.parametrize("name", ["maximin", "uniform", "simulation"])
+@pytest.mark.parametrize("size", [(256, 3), (512, 8), (300, 40)])
+def test_the_shortest_large_search_beats_sobol_points(name, size):
+    found = lhdcat.optimize(*size, name, effort=0.001)
+    assert CRITERIA[name].better(found.scores, lhdcat.Scores(ranked_sobol(*size, 0)))
+
+
+def test_a_search_that_cannot_gain_returns_a_construction_and_says_so(capsys):
+    design = lhdcat.optimize(2000, 300, effort=0.01)
+    assert (design.source, design.levels.shape) == ("construction", (2000, 300))
+    assert naive.is_latin(design.levels)
+    assert "would gain next to nothing" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", ["maximin", "uniform", "maxpro", "orthogonal"])
 def test_a_start_is_never_made_worse(name):
     best = lhdcat.get(30, 5, name)
     found = lhdcat.optimize(30, 5, name, start=best.unit, effort=0.01)

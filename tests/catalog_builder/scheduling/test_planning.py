@@ -7,7 +7,7 @@ import pytest
 
 import lhdcat
 from catalog_builder.comparison import comparison, falls_short
-from catalog_builder.grid import parse_sizes, wanted_entries
+from catalog_builder.grid import GRID, parse_sizes, wanted_entries
 from catalog_builder.optimizers import OPTIMIZERS
 from catalog_builder.outliers import is_outlier
 from catalog_builder.scheduling import build as loop
@@ -34,8 +34,10 @@ def planner_for(store, designs):
 
 
 def test_the_grid():
-    entries = wanted_entries()
-    assert (len(entries), len({entry[:2] for entry in entries})) == (11_966, 2_998)
+    counts = Counter(entry.criterion for entry in wanted_entries())
+    assert counts["uniform"] == counts["centered"] == 99 * 19 + 2 * 2 + 16 * 21
+    assert (counts["orthogonal"], counts["maximin_l1"]) == (99 * 19 + 2, 99 * 19 + 400)
+    assert GRID["simulation"] > GRID["uniform"] | {(199, 12), (2000, 20), (1000, 50)}
 
 
 @pytest.mark.parametrize("text", ["50", "50x", "1x5", "9-5x3", "5x1001", "5.5x3", "axb"])
@@ -66,7 +68,7 @@ def test_a_record_is_tried_at_the_neighbouring_sizes(store):
     assert {(job.entry.n, job.start.shape) for job in jobs} == {(30, (31, 12)), (32, (31, 12))}
 
 
-def test_a_outlier_is_a_size_out_of_line_with_its_neighbours():
+def test_an_outlier_is_a_size_out_of_line_with_its_neighbours():
     d2 = {(n, k): n * n * k // 10 for n in range(40, 50) for k in range(3, 8)}
 
     def outliers():
@@ -90,7 +92,7 @@ def test_the_comparison_counts_and_lists_what_falls_short():
 
 
 @pytest.mark.parametrize("criterion", ["maximin", "uniform"])
-def test_every_tactic_gives_a_design_of_the_size_asked_for(store, criterion):
+def test_every_strategy_gives_a_design_of_the_size_asked_for(store, criterion):
     for n, k in [(6, 8), (6, 4), (7, 8), (30, 3), (31, 3)]:
         store.offer(Candidate(naive.latin(n, k), "anneal", 0, 0.1))
     planner, kinds = Planner(store, wanted_entries([(6, 8), (30, 3)], [criterion]), 0, "cpu"), set()

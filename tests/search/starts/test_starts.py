@@ -1,5 +1,6 @@
 """Constructions, lattices and resizing."""
 
+import math
 from itertools import combinations
 
 import naive
@@ -11,10 +12,11 @@ from hypothesis import strategies as st
 import lhdcat
 from lhdcat.criteria import CRITERIA
 from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.energies import fill_totals
 from lhdcat.search.core.simd import aligned
 from lhdcat.search.routes import Problem
-from lhdcat.search.starts import lattices, periodic
-from lhdcat.search.starts.constructions import fold_over
+from lhdcat.search.starts import good_lattice, lattices, periodic
+from lhdcat.search.starts.constructions import fold_over, manhattan_stripes
 from lhdcat.search.starts.resize import resized
 
 
@@ -60,6 +62,37 @@ def test_a_lattice_start_beats_fifty_random_designs(name, size):
     assert all(criterion.better(lhdcat.Scores(start), rival) for rival in rivals)
 
 
+@given(st.integers(3, 120))
+def test_stripes_reach_the_optimum_of_van_dam_et_al(n):
+    levels = manhattan_stripes(n)
+    assert naive.is_latin(levels)
+    assert min(map(sum, naive.gaps(levels))) == math.isqrt(2 * n + 2)
+
+
+@given(n=st.integers(3, 80), k=st.integers(2, 70), seed=st.integers(0, 99), folded=st.booleans())
+def test_every_good_lattice_is_latin(n, k, seed, folded):
+    assert naive.is_latin(good_lattice.quick_lattice(n, k, seed, folded))
+    start = good_lattice.good_lattice_start(CRITERIA["maximin"], n, k, seed, Budget(1e-3))
+    assert start.shape == (n, k)
+    assert naive.is_latin(start)
+
+
+@given(naive.designs(least_n=3, least_k=2), st.integers(0, 99))
+def test_a_candidate_column_is_priced_at_its_true_energy(levels, seed):
+    (n, k), energy = levels.shape, CRITERIA["force"].energy(len(levels))
+    points, rest, trials = (aligned(rows, n, np.float32) for rows in (k, n, 2))
+    points[:], trials[:], prices = np.nan, np.nan, np.empty(1)
+    points[:, :n], trials[:, :n] = levels.T, [naive.latin(n, 1, seed)[:, 0], range(n)]
+    fill_totals(energy, points, seed % k, rest)
+    good_lattice.price_columns(energy, points, seed % k, rest, trials, 1.0, prices)
+    levels[:, seed % k] = trials[0, :n]
+    assert prices[0] == pytest.approx(naive.scores(levels)["force"], rel=1e-4)
+
+
+def test_good_lattice_points_beat_the_published_uniform_design_of_55_runs():
+    assert lhdcat.optimize(55, 6, "uniform").scores.discrepancy < 0.020757
+
+
 @given(naive.designs(least_n=1), st.integers(1, 50), st.integers(1, 9), st.integers(0, 99))
 def test_any_design_resizes_to_any_size(levels, n, k, seed):
     result = resized(levels, n, k, seed)
@@ -76,5 +109,5 @@ def test_resizing_keeps_most_of_a_designs_spread():
 
 def test_a_construction_that_cannot_meet_the_deadline_is_left_out():
     problem = Problem(CRITERIA["maximin"], 2000, 2)
-    assert [route.name for route in problem.constructed_routes()] == ["periodic", "lattice"]
+    assert [route.name for route in problem.constructed_routes()][:2] == ["periodic", "lattice"]
     assert [route.name for route in problem.constructed_routes(0.05)] == ["lattice"]
