@@ -1,6 +1,7 @@
 """Measure the largest sizes, each in its own process under a cap of 1 GB. Linux only."""
 
 import multiprocessing
+import os
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -19,6 +20,7 @@ SIZES = ["50x1000", "5000x50", "10000x100", "10000x1000", "1000000x10", "1000001
 
 def measure(n: int, k: int, criterion: str) -> list[str]:
     resource.setrlimit(resource.RLIMIT_DATA, (CAP, CAP))
+    os.environ["LHDCAT_CACHE"] = "off"
     began = time.perf_counter()
     try:
         design = lhdcat.get(n, k, criterion)

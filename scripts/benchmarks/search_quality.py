@@ -18,6 +18,11 @@ def timed(n: int, k: int, workers: int | None = None) -> tuple[lhdcat.Design, fl
     return lhdcat.optimize(n, k, workers=workers), time.perf_counter() - began
 
 
+def timing(n: int, k: int) -> list[str]:
+    one, many = (timed(n, k, workers)[1] for workers in (1, None))
+    return [f"{n} × {k}", f"{one:.1f}", f"{many:.1f}", f"{one / many:.1f}"]
+
+
 @click.command(help=__doc__)
 @click.option("--sizes", type=click.IntRange(1, 900), default=100, help="How many to draw.")
 @click.option("--seed", default=0, help="For the draw.")
@@ -25,6 +30,7 @@ def main(sizes: int, seed: int) -> None:
     figures = published.figures(published.TABLES[0])
     drawn = random.Random(seed).sample([size for size in figures if 20 <= size[0] <= 150], sizes)
     timed(20, 3)
+    timed(256, 6)
     gains = {
         size: published.gain(timed(*size)[0].scores.as_dict().get, figures[size]) for size in drawn
     }
@@ -42,11 +48,8 @@ def main(sizes: int, seed: int) -> None:
     )
     print_table(
         "Seconds for the default search",
-        ["Size", "One core", "All cores"],
-        (
-            [f"{n} × {k}", *(f"{timed(n, k, workers)[1]:.1f}" for workers in (1, None))]
-            for n, k in TIMED_SIZES
-        ),
+        ["Size", "One core", "All cores", "Times faster"],
+        (timing(n, k) for n, k in TIMED_SIZES),
     )
 
 

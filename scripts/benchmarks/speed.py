@@ -1,29 +1,24 @@
-"""Measure lookups, start-up, compilation, the use of two cores, and the kernels' vector code."""
+"""Measure lookups, start-up, compilation and the cache."""
 
 import os
 import random
-import re
 import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
 from pathlib import Path
 from statistics import median
 from typing import Any
-from unittest import mock
 
-# Machine code cannot be read back from numba's cache.
+# Both caches start empty, as on a new machine.
 _CACHE = tempfile.TemporaryDirectory()
-os.environ["NUMBA_CACHE_DIR"] = _CACHE.name
+os.environ["NUMBA_CACHE_DIR"] = os.environ["LHDCAT_CACHE"] = _CACHE.name
 
 import numpy as np
 from scipy import stats
 
 import lhdcat
 from lhdcat.catalog.reader import open_catalog
-from lhdcat.criteria import CRITERIA
-from lhdcat.search.annealing import kernel
 from lhdcat.utils.data import DATA
 from scripts.markdown_table import print_table
 
@@ -55,7 +50,7 @@ def correlated() -> str:
     """Each has a margin of its own. The search for the design is not counted."""
     variables = {f"x{j}": stats.gamma(1 + j / 10) for j in range(50)}
     matrix = 0.3 + 0.7 * np.eye(50)
-    lhdcat.get(200, 50, "uniform")
+    lhdcat.get(200, 50, "simulation")
     return f"{seconds_for(lhdcat.sample, variables, 200, correlation=matrix):.2f} s"
 
 
@@ -64,32 +59,17 @@ def compilation() -> str:
     return f"{seconds_for(lhdcat.optimize, 40, 3, effort=0.01):.1f} s"
 
 
-def moves_tried(workers: int) -> int:
-    counts, advance = [], kernel.advance
-
-    def counting(*arguments: Any) -> None:
-        counts.append(arguments[5] * arguments[6])
-        advance(*arguments)
-
-    with mock.patch.object(kernel, "advance", counting):
-        lhdcat.optimize(300, 19, seconds=1, workers=workers)
-    return sum(counts)
-
-
-def scaling() -> str:
-    pairs = [(moves_tried(1), moves_tried(2)) for _ in range(9)]
-    one, two = map(median, zip(*pairs, strict=True))
-    return f"{two / one:.2f} times the {one / 1e6:.1f} million swaps a second of one, at 300 × 19"
-
-
-def vector_code() -> str:
-    """Counts x86 instructions. Packed ones end in ps or pd, and scalar ones in ss or sd."""
-    for name in CRITERIA:
-        lhdcat.optimize(12, 7, name, effort=0.01)
-    code = "".join(kernel.advance.inspect_asm().values())  # type: ignore[attr-defined]
-    found = re.findall(r"\tv?(?:add|sub|mul|div|max|min)([ps])[sd]\t.*%([xyz])mm\d+", code)
-    kinds = Counter("scalar" if form == "s" else f"packed {width}mm" for form, width in found)
-    return ", ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())
+def cached() -> str:
+    """A new process asks for a size that an earlier one searched for."""
+    sizes = [["2000", "8"], ["1000", "8"]]
+    quiet = {"capture_output": True, "check": True}
+    subprocess.run([COMMAND, "get", *sizes[0]], **quiet)
+    pairs = [
+        [seconds_for(subprocess.run, [COMMAND, "get", *size], **quiet) for size in sizes]
+        for _ in range(11)
+    ]
+    again, lookup = (1000 * median(times) for times in zip(*pairs, strict=True))
+    return f"{again:.0f} ms, against {lookup:.0f} ms for 1000 × 8 from the catalog"
 
 
 def main() -> None:
@@ -98,8 +78,7 @@ def main() -> None:
         "The whole command `lhdcat get 50 5`": start_up,
         "Compiling, for the first search on a machine": compilation,
         "`sample` of 50 variables, all correlated, after the design's search": correlated,
-        "Two cores": scaling,
-        "Float instructions in the annealer's kernels": vector_code,
+        "The whole command `lhdcat get 2000 8`, the second time": cached,
     }
     print_table("Speed", ["What", "Measured"], ([name, f()] for name, f in measures.items()))
 

@@ -1,187 +1,130 @@
-"""How well does each way of sampling estimate a model's mean?"""
+"""How much more accurate than a plain Latin hypercube is each way of sampling?
 
-import warnings
+A gain is the plain design's root-mean-square error over the method's, across many seeds. The
+`simulation` criterion was chosen on one half of the models, so the other half is reported apart.
+"""
+
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
 import click
 import numpy as np
-from scipy import stats
-from scipy.stats import qmc
+from scipy.stats import gmean
 
 import lhdcat
-from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.utils.arrays import Floats
 from scripts.markdown_table import print_table
-from scripts.studies.accuracy_models import MODELS
+from scripts.studies.accuracy_models import HELD_OUT, TUNING, Model
+from scripts.studies.samplers import EXTENDED, unit_points
 
-RUNS = (20, 50, 100, 200)
-NEAR_100 = range(90, 101)
-# In per cent. Symmetry can make an error exactly 0, which would zero the geometric mean.
-LEAST_ERROR = 0.1
-ALIKE = ("Central peak", "Tail probability")
-METHODS = ("Monte Carlo", "Plain LHS", "Sobol'", *CATALOG_CRITERIA)
-# Liefvendahl and Stocki (2006). Table 1 is Rosenbrock's mean absolute error, in per cent, and
-# Table 2 the standard deviation of the bar's estimates.
-PRINTED_ROSENBROCK = {
-    "Monte Carlo": (17.8, 12.5, 9.4, 6.0),
-    "Plain LHS": (14.3, 10.2, 6.6, 5.6),
-    "Sobol'": (3.6, 8.8, 1.7, 2.0),
-    "maximin": (7.9, 3.9, 2.7, 1.8),
-    "force": (3.5, 1.5, 1.1, 0.6),
-}
-PRINTED_BAR = {
-    "Monte Carlo": (0.859, 0.514, 0.417),
-    "Plain LHS": (0.568, 0.386, 0.276),
-    "force": (0.387, 0.180, 0.095),
-}
+RUNS = (24, 40, 60, 100)
+LARGE_RUNS = (256, 1024)
+PLAIN, MEANS = "Plain LHS", "simulation, means"
+METHODS = ("Monte Carlo", "Sobol'", "maximin", "uniform", "centered", "simulation", MEANS, EXTENDED)
+STATISTICS = ("Mean", "Sd", "P90", "10% tail")
+HALVES = {"held out": HELD_OUT, "tuning": TUNING}
+_MODELS = {model.name: model for model in (*HELD_OUT, *TUNING)}
 
 
-def points(method: str, n: int, k: int, seed: int) -> Floats:
-    if method == "Monte Carlo":
-        return np.random.default_rng(seed).random((n, k))
-    if method == "Plain LHS":
-        return qmc.LatinHypercube(k, rng=seed).random(n)
-    if method == "Sobol'":
-        with warnings.catch_warnings(action="ignore"):  # It would like n to be a power of two.
-            return qmc.Sobol(k, rng=seed).random(n)
-    cube = {f"x{column}": (0, 1) for column in range(k)}
-    return np.asarray(lhdcat.sample(cube, n, criterion=method, seed=seed))
+def inputs(model: Model, method: str, n: int, seeds: int) -> Floats:
+    unit = unit_points("simulation" if method == MEANS else method, n, model.k, seeds)
+    if method not in (MEANS, "simulation", "uniform", "centered", "maximin"):
+        return model.inputs(unit)
+    # A column takes the same n values whatever the seed, so `sample` need give them only once.
+    values = np.sort(np.asarray(lhdcat.sample(model.variables, n, means=method == MEANS)), axis=0)
+    return values[(unit * n).astype(int), np.arange(model.k)]
 
 
 @cache
-def replicates(method: str, n: int, k: int, seeds: int) -> Floats:
-    return np.vstack([points(method, n, k, seed) for seed in range(seeds)])
+def truth(name: str) -> Floats:
+    results = _MODELS[name].reference
+    p90 = np.quantile(results, 0.9)
+    return np.array([results.mean(), results.std(), p90, (results > p90).mean()])
 
 
-class Study:
-    def __init__(self, seeds: int) -> None:
-        self.seeds = seeds
-        self.truth = {name: model.true_mean() for name, model in MODELS.items()}
-
-    def errors(self, model: str, method: str, n: int) -> Floats:
-        responses = MODELS[model].response(replicates(method, n, MODELS[model].k, self.seeds))
-        return responses.reshape(self.seeds, n).mean(axis=1) - self.truth[model]
-
-    def percent(self, model: str, method: str, n: int) -> float:
-        """The root-mean-square error."""
-        error = np.sqrt(np.mean(self.errors(model, method, n) ** 2))
-        if MODELS[model].counts:  # A count that is right by luck would zero the geometric mean.
-            error = max(error, 1 / (n * np.sqrt(12)))
-        return float(100 * error / abs(self.truth[model]))
-
-    def overall(self, method: str, n: int) -> float:
-        errors = [self.percent(model, method, n) for model in MODELS]
-        return float(stats.gmean(np.maximum(errors, LEAST_ERROR)))
+@cache
+def errors(name: str, method: str, n: int, seeds: int) -> Floats:
+    """The root-mean-square error of each statistic."""
+    model, true = _MODELS[name], truth(name)
+    results = model.results(inputs(model, method, n, seeds))
+    estimates = [
+        results.mean(axis=1),
+        results.std(axis=1, ddof=method == "Monte Carlo"),
+        np.quantile(results, 0.9, axis=1, method="hazen"),
+        (results > true[2]).mean(axis=1),
+    ]
+    found = np.sqrt(np.square(np.transpose(estimates) - true).mean(axis=0))
+    # A count that is right by luck would make the geometric mean infinite.
+    found[3] = max(found[3], 1 / (n * np.sqrt(12)))
+    return found
 
 
-def print_tables(study: Study) -> None:
+def gains(models: Sequence[Model], method: str, runs: Sequence[int], seeds: int) -> Floats:
+    """Model, statistic: the geometric mean over the sizes."""
+    ratios = [
+        [errors(model.name, PLAIN, n, seeds) / errors(model.name, method, n, seeds) for n in runs]
+        for model in models
+    ]
+    return gmean(ratios, axis=1)
+
+
+def _row(label: Sequence[object], figures: Floats) -> list[object]:
+    return [*label, *(f"{figure:.1f}" if figure >= 1.5 else f"{figure:.2f}" for figure in figures)]
+
+
+def print_tables(seeds: int) -> None:
+    for half, models in HALVES.items():
+        found = {method: gains(models, method, RUNS, seeds) for method in METHODS}
+        print_table(
+            f"Gains on the {len(models)} {half} models, over n = {RUNS}",
+            ["Runs", *STATISTICS, "Worst model's mean", "Worst model's sd"],
+            (_row([m], np.append(gmean(g), g.min(axis=0)[:2])) for m, g in found.items()),
+        )
+        both = np.hstack([found["simulation"][:, :2], found[MEANS][:, :2]])
+        print_table(
+            f"Gains of `simulation` on each {half} model",
+            ["Model", "Field", "k", "Mean", "Sd", "Mean, with means", "Sd, with means"],
+            (_row([m.name, m.field, m.k], g) for m, g in zip(models, both, strict=True)),
+        )
     print_table(
-        "Root-mean-square error of the mean at n = 100, in per cent",
-        ["Model", "k", *METHODS],
+        "Gains on the held-out models at large n",
+        ["n", "Runs", *STATISTICS],
         (
-            [name, model.k, *(f"{study.percent(name, method, 100):.3g}" for method in METHODS)]
-            for name, model in MODELS.items()
+            _row([n, method], gmean(gains(HELD_OUT, method, [n], seeds // 4 + 1)))
+            for n in LARGE_RUNS
+            for method in ("Sobol'", "simulation", MEANS)
         ),
     )
-    print_table(
-        "Its geometric mean over the models",
-        ["n", *METHODS],
-        ([n, *(f"{study.overall(method, n):.3g}" for method in METHODS)] for n in RUNS),
-    )
-    for title, model, printed, measure in [
-        ("Table 1", "Rosenbrock", PRINTED_ROSENBROCK, lambda e: np.abs(e).mean() / 1.87),
-        ("Table 2", "Snap-through bar", PRINTED_BAR, lambda e: e.std(ddof=1)),
-    ]:
-        rows = []
-        for place, n in enumerate(RUNS[: len(printed["force"])]):
-            found = {m: f"{measure(study.errors(model, m, n)):.3g}" for m in (*printed, "uniform")}
-            rows.append(
-                [n, *(f"{printed[m][place]} / {found[m]}" for m in printed), found["uniform"]]
-            )
-        print_table(f"{model}, {title}: printed / here", ["n", *printed, "uniform"], rows)
-    print(f"\nThe bar's mean is {study.truth['Snap-through bar']:.2f}.")
-    for method in ("Plain LHS", "Sobol'"):
-        ratio = study.overall(method, 100) / study.overall("uniform", 100)
-        print(f"At n = 100 the default's error is {ratio:.1f} times below that of {method}.")
-    for method in ("Plain LHS", "Sobol'"):
-        ratios = [study.overall(method, n) / study.overall("uniform", n) for n in NEAR_100]
-        spread = f"{stats.gmean(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})"
-        print(f"Over n = 90 to 100, against {method}: {spread}.")
-    print_table(
-        "Root-mean-square error of `uniform` at k = 6, over n = 50 to 100, in per cent",
-        ["Designs", "Sizes", *ALIKE],
-        by_symmetry(study),
-    )
 
 
-def by_symmetry(study: Study) -> list[list[object]]:
-    """No seed changes these models' errors, so each size gives one figure."""
-    groups: dict[str, list[list[float]]] = {"Found with a symmetry": [], "Others": []}
-    for n in range(50, 101):
-        design = lhdcat.get(n, 6, "uniform")
-        errors = [MODELS[m].response(design.unit).mean() / study.truth[m] - 1 for m in ALIKE]
-        symmetric = design.method.startswith("symmetry")
-        groups["Found with a symmetry" if symmetric else "Others"].append(errors)
-    return [
-        [name, len(errors), *(f"{100 * x:.2g}" for x in np.sqrt(np.square(errors).mean(axis=0)))]
-        for name, errors in groups.items()
-    ]
-
-
-def draw(study: Study, path: Path) -> None:
+def draw(path: Path, seeds: int) -> None:
     from matplotlib.figure import Figure
-    from matplotlib.ticker import LogLocator
 
-    colours = (
-        "#999999",
-        "#555555",
-        "#000000",
-        "#d55e00",
-        "#e69f00",
-        "#cc79a7",
-        "#0072b2",
-        "#009e73",
-    )
-    figure = Figure(figsize=(11, 5.8), layout="constrained")
-    panels = figure.subplots(2, 4, sharex=True).flat
-    for axes, name in zip(panels, [*MODELS, ""], strict=True):
-        for method, colour, marker in zip(METHODS, colours, "..x^vDos", strict=True):
-            errors = [
-                study.percent(name, method, n) if name else study.overall(method, n) for n in RUNS
-            ]
-            line = "-" if method in CATALOG_CRITERIA else ":"
-            width = 2.6 if method == "uniform" else 1.2
-            axes.loglog(
-                RUNS,
-                np.maximum(errors, LEAST_ERROR),
-                line,
-                color=colour,
-                marker=marker,
-                lw=width,
-                ms=4,
-                label=method,
-            )
-        axes.set_title(f"{name}, k = {MODELS[name].k}" if name else "Geometric mean", fontsize=10)
-        axes.set_xticks(RUNS, map(str, RUNS))
-        axes.set_xticks([], minor=True)
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.set_yticks([], minor=True)
-    figure.supxlabel("Runs")
-    figure.supylabel("Error of the estimated mean, %")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=8)
+    shown = {"Sobol'": "x#555555", "uniform": "s#e69f00", "simulation": "o#0072b2"}
+    found = {method: gains(HELD_OUT, method, RUNS, seeds) for method in shown}
+    order = found["simulation"][:, 0].argsort()
+    labels = [f"{HELD_OUT[at].name} ({HELD_OUT[at].k} inputs)" for at in order]
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    for at, axes in enumerate(figure.subplots(1, 2, sharey=True)):
+        for method, style in shown.items():
+            axes.semilogx(found[method][order, at], labels, style[0], color=style[1:], label=method)
+        axes.axvline(1, color="black", linewidth=0.8)
+        axes.grid(axis="y", color="#eeeeee")
+        axes.set_xticks([1, 3, 10, 30], ["1", "3", "10", "30"])
+        axes.set_title(("The mean", "The standard deviation")[at])
+    figure.supxlabel("Times more accurate than a plain Latin hypercube, with 24 to 100 runs")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=3)
     figure.savefig(path, dpi=100)
 
 
 @click.command(help=__doc__)
-@click.option("--seeds", type=click.IntRange(2), default=300)
+@click.option("--seeds", type=click.IntRange(2), default=200)
 @click.option("--plot", type=click.Path(path_type=Path), help="Also draw it, to this file.")
 def main(seeds: int, plot: Path | None) -> None:
-    study = Study(seeds)
-    print_tables(study)
+    print_tables(seeds)
     if plot:
-        draw(study, plot)
+        draw(plot, seeds)
 
 
 if __name__ == "__main__":
