@@ -126,7 +126,7 @@ def compared(n: int, k: int, seeds: int, slips: list[float]) -> Iterator[list[ob
         )
         quick = ours(n, k, judged, allowed, seeds)
         slips.append(abs(quick.seconds - allowed) / max(0.2 * allowed, 0.002))
-        stored = lhdcat.get(n, k, "uniform" if judged is CENTERED else "maximin").levels
+        stored = lhdcat.get(n, k, "centered" if judged is CENTERED else "maximin").levels
         yield [
             f"{n} × {k}",
             name,

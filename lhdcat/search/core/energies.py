@@ -53,11 +53,12 @@ def point_factors(energy: Energy, points: Array, columns: range, row: int) -> tu
     return first, second
 
 
-def typical_distance(energy: Energy, points: Array, neighbour: int, rows: int = 4) -> float:
+def typical_distance(energy: Energy, points: Array, neighbour: int, most_rows: int = 4) -> float:
     """The total from a point to its nearest, second nearest, … `neighbour`, judged from a few."""
     if isinstance(energy, ProductEnergy):  # It has no use for a target.
         return 1.0
-    distances = np.array([energy.term(points[:, [row]], points).sum(axis=0) for row in range(rows)])
+    rows = range(min(most_rows, points.shape[1]))
+    distances = np.array([energy.term(points[:, [row]], points).sum(axis=0) for row in rows])
     return float(np.sort(distances)[:, min(max(neighbour, 1), points.shape[1] - 1)].mean())
 
 
