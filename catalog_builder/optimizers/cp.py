@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 
-from catalog_builder.optimizers.chance import start_or_random
 from catalog_builder.optimizers.force_table import (
     ForceTable,
     fill_row,
@@ -28,6 +27,7 @@ from catalog_builder.optimizers.incremental import (
     swap,
 )
 from catalog_builder.optimizers.protocol import Job, Optimizer, Progress, slices
+from catalog_builder.optimizers.random_moves import start_or_random
 from catalog_builder.optimizers.settings import choice, fraction
 from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.search.core.rng import permutations, seed_for

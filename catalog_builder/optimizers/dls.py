@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog_builder.optimizers.chance import start_or_diagonal
 from catalog_builder.optimizers.incremental import (
     NOBODY,
     Points,
@@ -23,6 +22,7 @@ from catalog_builder.optimizers.incremental import (
     swap,
 )
 from catalog_builder.optimizers.protocol import SLICE_STEPS, Job, Optimizer, Progress
+from catalog_builder.optimizers.random_moves import start_or_diagonal
 from catalog_builder.optimizers.settings import count, switch
 from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.utils.arrays import Array

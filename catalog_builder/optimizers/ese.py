@@ -6,9 +6,9 @@ less than a random share of a threshold. After each round of steps the threshold
 
 import math
 
-from catalog_builder.optimizers.chance import random_pair
 from catalog_builder.optimizers.incremental import NOBODY, energy_change
 from catalog_builder.optimizers.protocol import Job, Optimizer, Progress, slices
+from catalog_builder.optimizers.random_moves import random_pair
 from catalog_builder.optimizers.settings import POWER, count, positive
 from catalog_builder.optimizers.walk import Walk, current_phi, new_walk, rise_in_phi, step
 from lhdcat.search.core.jit import hot_kernel

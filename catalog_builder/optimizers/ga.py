@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog_builder.optimizers.chance import randomise, swap_at_random
 from catalog_builder.optimizers.incremental import (
     Points,
     Potential,
@@ -28,6 +27,7 @@ from catalog_builder.optimizers.protocol import (
     Progress,
     check_population,
 )
+from catalog_builder.optimizers.random_moves import randomise, swap_at_random
 from catalog_builder.optimizers.settings import POWER, choice, count, fraction
 from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.search.core.rng import new_stream, next_below, next_unit

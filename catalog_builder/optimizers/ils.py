@@ -5,10 +5,10 @@ Descend with DLS, perturb the best design, descend again, and keep the result if
 
 import numpy as np
 
-from catalog_builder.optimizers.chance import random_pair, start_or_diagonal
 from catalog_builder.optimizers.dls import descend, local_search
 from catalog_builder.optimizers.incremental import Points, crowding, measured, swap
 from catalog_builder.optimizers.protocol import Job, Optimizer, Progress, searchable
+from catalog_builder.optimizers.random_moves import random_pair, start_or_diagonal
 from catalog_builder.optimizers.settings import count
 from lhdcat.search.core.jit import hot_kernel
 from lhdcat.search.core.rng import new_stream, next_below

@@ -20,9 +20,9 @@ _MODULES = {
     "ese": "ese",
     "sa": "sa",
     "two-factor": "two_factor",
-    "anneal": "own",
-    "periodic": "own",
-    "fold-over": "own",
+    "anneal": "native",
+    "periodic": "native",
+    "fold-over": "native",
 }
 GPU_METHODS = ("lapso-p", "lapso-g", "lapso-l")
 

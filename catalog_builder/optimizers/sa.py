@@ -2,9 +2,9 @@
 
 import math
 
-from catalog_builder.optimizers.chance import random_pair
 from catalog_builder.optimizers.incremental import energy_change
 from catalog_builder.optimizers.protocol import SLICE_STEPS, Job, Optimizer, Progress
+from catalog_builder.optimizers.random_moves import random_pair
 from catalog_builder.optimizers.settings import POWER, count, fraction, positive
 from catalog_builder.optimizers.walk import (
     CURRENT,

@@ -5,8 +5,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from catalog_builder.optimizers.chance import randomise, swap_at_random
 from catalog_builder.optimizers.incremental import Potential, pair_energy
+from catalog_builder.optimizers.random_moves import randomise, swap_at_random
 from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.search.core.rng import next_below, next_unit
 from lhdcat.utils.arrays import Array, Floats

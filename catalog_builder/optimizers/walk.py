@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog_builder.optimizers.chance import start_or_random
 from catalog_builder.optimizers.incremental import (
     Points,
     Potential,
@@ -14,6 +13,7 @@ from catalog_builder.optimizers.incremental import (
     swap,
 )
 from catalog_builder.optimizers.protocol import Job
+from catalog_builder.optimizers.random_moves import start_or_random
 from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.search.core.rng import new_stream
 from lhdcat.utils.arrays import Array, Floats
