@@ -17,7 +17,7 @@ from catalog_builder.optimizers.force_table import (
     swap_in_table,
 )
 from catalog_builder.optimizers.incremental import (
-    NOBODY,
+    NO_ROW,
     Points,
     crowding,
     find_blocker,
@@ -77,7 +77,7 @@ def best_for_force(
     points: Points, table: ForceTable, column: int, first: int, end: int, symmetric: bool
 ) -> tuple[float, int, int]:
     """The best move (change, a, b) with first ≤ a < end. The change is 0 if none helps."""
-    n, best = len(points.nearest), (0.0, NOBODY, NOBODY)
+    n, best = len(points.nearest), (0.0, NO_ROW, NO_ROW)
     for a in range(first, end):
         for b in range(a + 1, n):
             if not _is_move(n, a, b, symmetric):
@@ -97,7 +97,7 @@ def best_for_maximin(
     points: Points, column: int, first: int, end: int, symmetric: bool
 ) -> tuple[float, int, int]:
     """The same for the change in `crowding`. Only a swap that moves a closest pair can help."""
-    n, best = len(points.nearest), (0.0, NOBODY, NOBODY)
+    n, best = len(points.nearest), (0.0, NO_ROW, NO_ROW)
     least, before = least_distance(points), crowding(points)
     for a in range(first, end):
         for b in range(a + 1, n):
@@ -106,7 +106,7 @@ def best_for_maximin(
             ):
                 continue
             blocker = find_blocker(points, column, a, b, least)
-            if blocker == NOBODY or (symmetric and n - 1 - blocker in (a, b)):
+            if blocker == NO_ROW or (symmetric and n - 1 - blocker in (a, b)):
                 _make_move(points, column, a, b, symmetric)
                 change = float(crowding(points) - before)
                 _make_move(points, column, a, b, symmetric)
@@ -125,7 +125,7 @@ def _sweep(
         find = partial(best_for_force, points, table)
     gain = 0.0
     for column in range(k):
-        best = (0.0, NOBODY, NOBODY)
+        best = (0.0, NO_ROW, NO_ROW)
         for first, end in slices(n, steps_each=4 * n if len(table.forces) else n * n // 8 + 1):
             best = min(best, find(column, first, end, symmetric))
             yield points.columns.T
@@ -156,7 +156,7 @@ def _search(job: Job, symmetric: bool) -> Progress:
         fill_row(table, points, row)
         yield points.columns.T
     gain = first_gain = yield from _sweep(points, table, criterion, symmetric)
-    # Equation 4. The paper has no rule for minimum distance, which runs until no swap helps.
+    # This is equation 4. Minimum distance has no rule in the paper, and runs until no swap helps.
     least_gain = job.settings["tolerance"] * first_gain if criterion == "force" else 0
     while gain > 0 and gain >= least_gain:
         gain = yield from _sweep(points, table, criterion, symmetric)

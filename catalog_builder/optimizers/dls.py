@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog_builder.optimizers.incremental import (
-    NOBODY,
+    NO_ROW,
     Points,
     blocks,
     find_blocker,
@@ -32,10 +32,11 @@ _MOST_HINTS = 2**21
 
 class LocalSearch(NamedTuple):
     points: Points
-    order: Array  # The rows that may move, the most crowded first
-    # For each swap, the row that last ruled it out. That row usually does so again, which spares
-    # the O(n) test. Swaps may share a slot, since a hint is always checked.
+    order: Array
+    """It lists the rows that may move, with the most crowded first."""
     hints: Array
+    """Each swap has the row that last ruled it out. That row usually does so again, which spares
+    the O(n) test. Swaps may share a slot, since a hint is always checked."""
     fixed: int
     extended: bool
     rotate: bool
@@ -76,7 +77,7 @@ def _helps(search: LocalSearch, column: int, row: int, partner: int) -> bool:
     if blocks(points, column, row, partner, search.hints[slot], limit):
         return False
     blocker = find_blocker(points, column, row, partner, limit)
-    if blocker != NOBODY:
+    if blocker != NO_ROW:
         search.hints[slot] = blocker
         return False
     before, after = pairs_at(points, column, row, partner, limit)
@@ -106,7 +107,7 @@ def _move_row(search: LocalSearch, row: int, first_column: int) -> bool:
 
 @hot_kernel
 def _advance(search: LocalSearch, place: int, swaps: int) -> tuple[int, int]:
-    """Go on from `place` in the order. Returns the next place, NOBODY at the end, and the swaps."""
+    """Go on from `place` in the order. Returns the next place, NO_ROW at the end, and the swaps."""
     order, nearest = search.order, search.points.nearest
     k, n = search.points.columns.shape
     for _ in range(1 + SLICE_STEPS // (n * k * (4 + n // 32))):
@@ -115,7 +116,7 @@ def _advance(search: LocalSearch, place: int, swaps: int) -> tuple[int, int]:
         if place == len(order) or not (
             search.extended or nearest[order[place]] == nearest[order[0]]
         ):
-            return NOBODY, swaps
+            return NO_ROW, swaps
         # Refinement 3: each iteration tries the columns in another order.
         if _move_row(search, order[place], swaps % k if search.rotate else 0):
             place, swaps = 0, swaps + 1
@@ -127,7 +128,7 @@ def _advance(search: LocalSearch, place: int, swaps: int) -> tuple[int, int]:
 def descend(search: LocalSearch) -> Iterator[None]:
     """Search to the end, pausing after each slice."""
     place = swaps = 0
-    while place != NOBODY:
+    while place != NO_ROW:
         place, swaps = _advance(search, place, swaps)
         yield
 

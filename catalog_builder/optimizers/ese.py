@@ -6,7 +6,7 @@ less than a random share of a threshold. After each round of steps the threshold
 
 import math
 
-from catalog_builder.optimizers.incremental import NOBODY, energy_change
+from catalog_builder.optimizers.incremental import NO_ROW, energy_change
 from catalog_builder.optimizers.protocol import Job, Optimizer, Progress, slices
 from catalog_builder.optimizers.random_moves import random_pair
 from catalog_builder.optimizers.settings import POWER, count, positive
@@ -21,7 +21,7 @@ def _take_steps(walk: Walk, first: int, end: int, swaps: int, threshold: float) 
     k, n = walk.points.columns.shape
     accepted = improved = 0
     for index in range(first, end):
-        column, best = index % k, (math.inf, NOBODY, NOBODY)
+        column, best = index % k, (math.inf, NO_ROW, NO_ROW)
         for _ in range(swaps):
             a, b = random_pair(walk.stream, n)
             change = energy_change(walk.points, walk.potential, column, a, b)

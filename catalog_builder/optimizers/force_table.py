@@ -17,7 +17,8 @@ _ROUNDING = 1e-10
 
 
 class ForceTable(NamedTuple):
-    forces: Floats  # Column, row, level
+    forces: Floats
+    """Its axes are the column, the row, and the level that the row would take."""
     levels: Floats
 
 

@@ -37,30 +37,31 @@ CRITERIA = ("force", "maximin", "phi_p")
 FORCE, MAXIMIN, PHI_P = range(3)
 
 
-class Judge(NamedTuple):
+class Scorer(NamedTuple):
     """What it takes to score designs against the leader."""
 
     leader: Points
     potential: Potential
-    criterion: int  # Its place in CRITERIA
+    criterion: int
+    """This is its place in CRITERIA."""
     moved: Array
     scratch: Array
 
 
-def new_judge(leader: Array, criterion: str, p: int) -> Judge:
+def new_scorer(leader: Array, criterion: str, p: int) -> Scorer:
     n, k = leader.shape
     potential = potential_for(n, k, p if criterion == "phi_p" else 2)  # Force is the case p = 2.
     moved, scratch = np.empty(n, np.bool_), np.empty(n, np.int64)
-    return Judge(measured(leader), potential, CRITERIA.index(criterion), moved, scratch)
+    return Scorer(measured(leader), potential, CRITERIA.index(criterion), moved, scratch)
 
 
 @inline
-def _mark_moved(judge: Judge, columns: Array) -> int:
-    moved, total = judge.moved, 0
+def _mark_moved(scorer: Scorer, columns: Array) -> int:
+    moved, total = scorer.moved, 0
     for row in range(len(moved)):
         moved[row] = False
     for column in range(len(columns)):
-        own, leaders = columns[column], judge.leader.columns[column]
+        own, leaders = columns[column], scorer.leader.columns[column]
         for row in range(len(moved)):
             moved[row] |= own[row] != leaders[row]
     for row in range(len(moved)):
@@ -69,17 +70,17 @@ def _mark_moved(judge: Judge, columns: Array) -> int:
 
 
 @hot_kernel
-def score(judge: Judge, population: Array, losses: Floats, first: int) -> int:
+def score(scorer: Scorer, population: Array, losses: Floats, first: int) -> int:
     """Fill in the losses from `first` on, for one slice. Returns where to go on.
 
     A loss is the design's crowding, or its force or energy less the leader's.
     """
-    leader, potential, criterion, moved, scratch = judge
+    leader, potential, criterion, moved, scratch = scorer
     size, k, n = population.shape
     member, steps = first, 0
     while member < size and steps < SLICE_STEPS:
         columns = population[member]
-        steps += (1 + _mark_moved(judge, columns)) * n * (4 + k // 4)
+        steps += (1 + _mark_moved(scorer, columns)) * n * (4 + k // 4)
         if criterion == FORCE:
             losses[member] = force_change_to(leader, columns, moved, scratch)
         elif criterion == MAXIMIN:
@@ -146,18 +147,18 @@ def _search(job: Job) -> Progress:
     check_population(job, "population", size)
     population, children = np.zeros((2, size, job.k, job.n), np.int16)
     _populate(population, stream)
-    judge, losses = new_judge(population[0].T, criterion, settings["p"]), np.empty(size)
-    leader = judge.leader
+    scorer, losses = new_scorer(population[0].T, criterion, settings["p"]), np.empty(size)
+    leader = scorer.leader
     rule = StoppingRule(settings["tolerance"])
     for generation in itertools.count():
         scored = 0
         while scored < size:
-            scored = score(judge, population, losses, scored)
+            scored = score(scorer, population, losses, scored)
             yield leader.columns.T
         ranking = np.argsort(losses, kind="stable")
         _follow(leader, population[ranking[0]])
         if settings["generations"] is None and generation % settings["period"] == 0:
-            if rule.holds(_leaders_loss(judge, losses.min())):
+            if rule.holds(_leaders_loss(scorer, losses.min())):
                 break
         elif generation == settings["generations"]:
             break
@@ -166,11 +167,11 @@ def _search(job: Job) -> Progress:
     yield leader.columns.T
 
 
-def _leaders_loss(judge: Judge, crowding: float) -> float:
-    if judge.criterion == MAXIMIN:
+def _leaders_loss(scorer: Scorer, crowding: float) -> float:
+    if scorer.criterion == MAXIMIN:
         return crowding
-    total = energy(judge.leader, judge.potential)
-    return total if judge.criterion == FORCE else total ** (1 / judge.potential.p)
+    total = energy(scorer.leader, scorer.potential)
+    return total if scorer.criterion == FORCE else total ** (1 / scorer.potential.p)
 
 
 METHODS = [

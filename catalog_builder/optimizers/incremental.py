@@ -13,16 +13,19 @@ from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.utils.arrays import Array, Floats
 
 FAR = 2**62
-NOBODY = -1
+NO_ROW = -1
 _TABLE_LENGTH = 2**18
 # Force is below n, so in these steps it fits in int64.
 _FORCE_STEP = 2.0**-52
 
 
 class Points(NamedTuple):
-    columns: Array  # k × n
-    distances: Array  # n × n, squared, with FAR on the diagonal
-    nearest: Array  # The least of each row of distances
+    columns: Array
+    """The design is stored as k × n, so that each column is contiguous."""
+    distances: Array
+    """The n × n distances are squared, and the diagonal holds FAR."""
+    nearest: Array
+    """Each run has the squared distance to its nearest neighbour."""
 
 
 def measured(design: Array) -> Points:
@@ -100,7 +103,7 @@ def swap(points: Points, column: int, a: int, b: int) -> None:
     nearest[a], nearest[b] = _least(distances[a]), _least(distances[b])
 
 
-# Minimum distance
+# These kernels serve the minimum distance.
 
 
 @inline
@@ -115,7 +118,7 @@ def find_blocker(points: Points, column: int, a: int, b: int, limit: int) -> int
     for other in range(len(points.nearest)):
         if blocks(points, column, a, b, other, limit):
             return other
-    return NOBODY
+    return NO_ROW
 
 
 @inline
@@ -152,7 +155,7 @@ def crowding(points: Points) -> int:
     return as_crowding(n, least, ends // 2)
 
 
-# Force
+# This kernel serves the force, Σ 1/d².
 
 
 @inline
@@ -174,13 +177,14 @@ def force_change(points: Points, column: int, a: int, b: int) -> float:
     return steps * _FORCE_STEP
 
 
-# Energy: Σ (reference / d²)^(p/2), which is φp to the power p, times a constant.
+# These serve the energy Σ (reference / d²)^(p/2), which is φp to the power p, times a constant.
 
 
 class Potential(NamedTuple):
     reference: float
     p: int
-    table: Floats  # The energy of a pair, for the smaller values of d²
+    table: Floats
+    """The energy of a pair is looked up here, for the smaller values of d²."""
 
 
 def highest_p(n: int) -> int:
@@ -246,7 +250,8 @@ def energy_change(points: Points, potential: Potential, column: int, a: int, b: 
     return change
 
 
-# A design that differs from `points` only in the rows marked in `moved`. `scratch` has length n.
+# These score a design that differs from `points` only in the rows marked in `moved`.
+# `scratch` has length n.
 
 
 @inline

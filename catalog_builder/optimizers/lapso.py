@@ -30,7 +30,7 @@ class Parameters(NamedTuple):
     prob_r_global: float
 
 
-# Tables 3, 4 and 6.
+# These come from the paper's Tables 3, 4 and 6.
 PAPER_PARAMETERS = {
     (8, 3): Parameters(10_240, 1_000, 32, 2, 0.3, 0.3),
     (8, 4): Parameters(30_720, 2_000, 32, 2, 0.3, 0.6),
@@ -45,7 +45,7 @@ PAPER_PARAMETERS = {
 }
 # The default population is what one core moves in about this long, at about this rate.
 _DEFAULT_SECONDS = 20
-_STEPS_A_SECOND = 1.5e9
+_STEPS_PER_SECOND = 1.5e9
 _WARP = 32
 
 
@@ -56,14 +56,14 @@ def _parameters(n: int, k: int) -> Parameters:
     return PAPER_PARAMETERS.get((n, k), suggested)
 
 
-def _steps_a_move(n: int, k: int) -> int:
+def _steps_per_move(n: int, k: int) -> int:
     return n * k * (n + 8) // 2
 
 
 def _default_particles(job: Job, iterations: int) -> int:
     wanted = _parameters(job.n, job.k).particles
     runs = max(1, 2 * job.settings["steady_runs"])
-    moves = (job.seconds or _DEFAULT_SECONDS) * _STEPS_A_SECOND / _steps_a_move(job.n, job.k)
+    moves = (job.seconds or _DEFAULT_SECONDS) * _STEPS_PER_SECOND / _steps_per_move(job.n, job.k)
     affordable = _WARP * max(1, int(min(wanted, moves / (runs * iterations))) // _WARP)
     if affordable < wanted and (job.n, job.k) in PAPER_PARAMETERS and job.seconds is None:
         note(f"Using {affordable:,} particles, to end within a minute. The paper has {wanted:,}.")
@@ -89,18 +89,18 @@ def _run(job: Job, plan: Plan, iterations: int, p: int, seed: int) -> Progress:
     """Algorithm 2. No array that it yields is changed afterwards."""
     swarm_on: Callable[..., Swarm] = GpuSwarm if job.device == "gpu" else CpuSwarm
     swarm = swarm_on(plan, potential_for(job.n, job.k, p), seed)
-    ranges = list(slices(plan.particles, _steps_a_move(job.n, job.k), swarm.lanes))
+    ranges = list(slices(plan.particles, _steps_per_move(job.n, job.k), swarm.concurrent_particles))
     for first, end in ranges:
-        swarm.scatter(first, end)
+        swarm.initialise(first, end)
         # A time limit may fall before all are scored. No particle has moved, so this is harmless.
         if first == 0 or end == plan.particles:
-            best = swarm.elect()
+            best = swarm.update_leaders()
         yield best
     for _ in range(iterations):
         for first, end in ranges:
-            swarm.fly(first, end)
+            swarm.move(first, end)
             if end == plan.particles:
-                best = swarm.elect()
+                best = swarm.update_leaders()
             yield best
 
 

@@ -59,9 +59,9 @@ class Optimizer:
         return self.sizes.hold(n, k)
 
 
-def slices(count: int, steps_each: int, lanes: int = 1) -> Iterator[tuple[int, int]]:
+def slices(count: int, steps_each: int, multiple: int = 1) -> Iterator[tuple[int, int]]:
     """Split `count` pieces of work into ranges (first, end) that each fill about one slice."""
-    width = lanes * max(1, SLICE_STEPS // steps_each)
+    width = multiple * max(1, SLICE_STEPS // steps_each)
     return ((first, min(first + width, count)) for first in range(0, count, width))
 
 

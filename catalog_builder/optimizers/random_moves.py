@@ -18,7 +18,7 @@ def start_or_diagonal(job: Job) -> Array:
 
 @inline
 def random_pair(stream: Array, n: int) -> tuple[int, int]:
-    """Two different rows."""
+    """Draw two different rows."""
     a, b = next_below(stream, n), next_below(stream, n - 1)
     return a, b + (b >= a)
 

@@ -5,7 +5,7 @@ from importlib import import_module
 
 from catalog_builder.optimizers.protocol import Optimizer
 
-# Each name, and the module whose METHODS hold it.
+# Each name maps to the module whose METHODS hold it.
 _MODULES = {
     "dls": "dls",
     "edls": "dls",

@@ -34,24 +34,28 @@ class Plan(NamedTuple):
 class Swarm(Protocol):
     """The steps of Algorithm 2. `first` and `end` give a range of particles."""
 
-    lanes: int  # How many particles the device moves at once
+    concurrent_particles: int
+    """The device moves this many particles at once."""
 
-    def scatter(self, first: int, end: int) -> None:
+    def initialise(self, first: int, end: int) -> None:
         """Give the particles random designs, and score them."""
 
-    def fly(self, first: int, end: int) -> None:
+    def move(self, first: int, end: int) -> None:
         """Move the particles, and score them."""
 
-    def elect(self) -> Array:
+    def update_leaders(self) -> Array:
         """Update each group's leader, and return the best of all as an n × k design."""
 
 
 class State(NamedTuple):
-    designs: Array  # particles × k × n
-    rows: Array  # particles × n: a shuffled list of the rows, to draw distinct ones from
+    designs: Array
+    """Its shape is particles × k × n."""
+    rows: Array
+    """Each particle has a shuffled list of the rows, to draw distinct ones from."""
     streams: Array
     energies: Floats
-    leaders: Array  # groups × k × n
+    leaders: Array
+    """Its shape is groups × k × n."""
     leader_energies: Floats
 
 
@@ -87,14 +91,14 @@ def _move_towards(values: Array, target: Array, rows: Array, count: int, stream:
 
 
 @hot_kernel
-def _scatter(state: State, potential: Potential, first: int, end: int) -> None:
+def _initialise(state: State, potential: Potential, first: int, end: int) -> None:
     for particle in range(first, end):
         randomise(state.streams[particle : particle + 1], state.designs[particle])
         state.energies[particle] = _energy_below(state.designs[particle], potential, math.inf)
 
 
 @hot_kernel
-def _fly(state: State, plan: Plan, potential: Potential, first: int, end: int) -> None:
+def _move(state: State, plan: Plan, potential: Potential, first: int, end: int) -> None:
     for particle in range(first, end):
         group = particle // plan.group_size
         columns, leader = state.designs[particle], state.leaders[group]
@@ -107,7 +111,7 @@ def _fly(state: State, plan: Plan, potential: Potential, first: int, end: int) -
 
 
 @hot_kernel
-def _elect(state: State, plan: Plan) -> None:
+def _update_leaders(state: State, plan: Plan) -> None:
     for particle in range(plan.particles):
         if state.energies[particle] == math.inf:
             continue
@@ -120,7 +124,7 @@ def _elect(state: State, plan: Plan) -> None:
 
 
 class CpuSwarm:
-    lanes = 1
+    concurrent_particles = 1
 
     def __init__(self, plan: Plan, potential: Potential, seed: int) -> None:
         self._plan, self._potential = plan, potential
@@ -133,12 +137,12 @@ class CpuSwarm:
             leader_energies=np.full(plan.groups, math.inf),
         )
 
-    def scatter(self, first: int, end: int) -> None:
-        _scatter(self.state, self._potential, first, end)
+    def initialise(self, first: int, end: int) -> None:
+        _initialise(self.state, self._potential, first, end)
 
-    def fly(self, first: int, end: int) -> None:
-        _fly(self.state, self._plan, self._potential, first, end)
+    def move(self, first: int, end: int) -> None:
+        _move(self.state, self._plan, self._potential, first, end)
 
-    def elect(self) -> Array:
-        _elect(self.state, self._plan)
+    def update_leaders(self) -> Array:
+        _update_leaders(self.state, self._plan)
         return self.state.leaders[self.state.leader_energies.argmin()].T.copy()

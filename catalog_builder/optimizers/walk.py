@@ -18,17 +18,18 @@ from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.search.core.rng import new_stream
 from lhdcat.utils.arrays import Array, Floats
 
-# The places in Walk.energies. TRAFFIC is the sum of the energies since the last full count.
-CURRENT, BEST, TRAFFIC = range(3)
-# Rounding grows with the traffic. A full count at this ratio keeps it far below RESOLUTION.
-_MOST_TRAFFIC = 1e4
+# These index Walk.energies. ACCUMULATED is the sum of the energies since the last full count.
+CURRENT, BEST, ACCUMULATED = range(3)
+# Rounding grows with that sum. A full count at this ratio keeps it far below RESOLUTION.
+_MOST_ACCUMULATED = 1e4
 RESOLUTION = 1e-10
 
 
 class Walk(NamedTuple):
     points: Points
     potential: Potential
-    best: Array  # k × n
+    best: Array
+    """The best design so far is stored as k × n."""
     energies: Floats
     stream: Array
 
@@ -58,9 +59,9 @@ def step(walk: Walk, column: int, a: int, b: int, change: float) -> bool:
     points, energies = walk.points, walk.energies
     swap(points, column, a, b)
     energies[CURRENT] += change
-    energies[TRAFFIC] += abs(energies[CURRENT])
-    if energies[TRAFFIC] > _MOST_TRAFFIC * energies[CURRENT]:
-        energies[CURRENT] = energies[TRAFFIC] = energy(points, walk.potential)
+    energies[ACCUMULATED] += abs(energies[CURRENT])
+    if energies[ACCUMULATED] > _MOST_ACCUMULATED * energies[CURRENT]:
+        energies[CURRENT] = energies[ACCUMULATED] = energy(points, walk.potential)
     if energies[CURRENT] >= energies[BEST] * (1 - RESOLUTION):
         return False
     energies[BEST] = energies[CURRENT]

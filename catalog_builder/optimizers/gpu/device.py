@@ -9,7 +9,7 @@ from lhdcat.utils.extras import require
 
 DEVICES = ("cpu", "gpu")
 SOURCE = Path(__file__).with_name("lapso.cu")
-KERNELS = ("scatter", "move", "evaluate", "adopt")
+KERNELS = ("initialise", "move", "evaluate", "adopt")
 # A fused multiply-add rounds once where the CPU rounds twice, and would change the designs.
 OPTIONS = ("--fmad=false",)
 

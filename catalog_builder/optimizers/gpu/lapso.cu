@@ -18,7 +18,7 @@ struct Strided {
 
 static __device__ int thread_number() { return blockIdx.x * blockDim.x + threadIdx.x; }
 
-// SplitMix64, as in lhdcat/search/rng.py.
+// SplitMix64, as in lhdcat/search/core/rng.py.
 static __device__ Bits next_bits(Bits& stream) {
     Bits bits = stream += 0x9E3779B97F4A7C15ULL;
     bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ULL;
@@ -70,7 +70,7 @@ static __device__ double pair_energy(double reference, int p, int distance) {
     return power;
 }
 
-extern "C" __global__ void scatter(
+extern "C" __global__ void initialise(
     short* designs, short* rows, Bits* streams, int first, int end, int particles, int n, int k
 ) {
     int particle = first + thread_number();

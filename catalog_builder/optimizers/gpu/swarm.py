@@ -18,7 +18,7 @@ _SCALAR_TYPES: dict[type, Any] = {int: np.int32, float: np.float64}
 class GpuSwarm:
     """A `Swarm` in the GPU's memory. The last axis of each array is the particle or the group."""
 
-    lanes = 16_384
+    concurrent_particles = 16_384
 
     def __init__(self, plan: Plan, potential: Potential, seed: int) -> None:
         cupy, self._kernels = open_gpu()
@@ -26,7 +26,7 @@ class GpuSwarm:
         self.designs = cupy.zeros((plan.k, plan.n, plan.particles), np.int16)
         self.rows = cupy.zeros((plan.n, plan.particles), np.int16)
         self.streams = cupy.asarray(plan.streams(seed))
-        # One row for each group. Infinity fills up the last, if it is short.
+        # Each group has a row. Infinity fills up the last, if it is short.
         self.energies = cupy.full((plan.groups, plan.group_size), math.inf, np.float64)
         self.leaders = cupy.zeros((plan.k, plan.n, plan.groups), np.int16)
         self.leader_energies = cupy.full(plan.groups, math.inf, np.float64)
@@ -49,18 +49,18 @@ class GpuSwarm:
         # Launches only join a queue. Waiting keeps the time limit and Ctrl-C in step with the GPU.
         self._cupy.cuda.runtime.deviceSynchronize()
 
-    def scatter(self, first: int, end: int) -> None:
-        self._for_particles("scatter", first, end, (self.designs, self.rows, self.streams))
+    def initialise(self, first: int, end: int) -> None:
+        self._for_particles("initialise", first, end, (self.designs, self.rows, self.streams))
         self._evaluate(first, end)
 
-    def fly(self, first: int, end: int) -> None:
+    def move(self, first: int, end: int) -> None:
         plan = self._plan
         arrays = (self.designs, self.rows, self.streams, self.leaders)
         scalars = (plan.group_size, plan.groups, plan.same_num, plan.prob_r)
         self._for_particles("move", first, end, arrays, *scalars)
         self._evaluate(first, end)
 
-    def elect(self) -> Array:
+    def update_leaders(self) -> Array:
         plan = self._plan
         winners = self.energies.argmin(axis=1).astype(np.int64)
         arrays = (self.designs, self.energies, winners, self.leaders, self.leader_energies)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from catalog_builder.optimizers import run_optimizer
-from catalog_builder.optimizers.ga import StoppingRule, breed, new_judge, score
+from catalog_builder.optimizers.ga import StoppingRule, breed, new_scorer, score
 from catalog_builder.optimizers.incremental import energy, measured
 from lhdcat import metrics
 from lhdcat.search.core.rng import new_stream, permutations
@@ -19,9 +19,9 @@ def test_losses_from_the_moved_rows_match_a_full_count(swapped, n, criterion):
     for member in range(1, 30):  # Ever further from the leader; the last ten are unrelated.
         move = random.integers(3), *random.choice(n, 2, replace=False)
         population[member] = swapped(population[member - 1].T, *move).T
-    judge, losses = new_judge(population[0].T, criterion, 50), np.empty(40)
-    assert score(judge, population, losses, 0) == 40
-    leaders = energy(judge.leader, judge.potential)
+    scorer, losses = new_scorer(population[0].T, criterion, 50), np.empty(40)
+    assert score(scorer, population, losses, 0) == 40
+    leaders = energy(scorer.leader, scorer.potential)
     for columns, loss in zip(population, losses, strict=True):
         if criterion == "maximin":
             least, pairs = metrics.maximin(columns.T)
@@ -30,7 +30,7 @@ def test_losses_from_the_moved_rows_match_a_full_count(swapped, n, criterion):
             change = metrics.force(columns.T) - metrics.force(population[0].T)
             assert loss == pytest.approx(change, abs=1e-12)
         else:
-            own = energy(measured(columns.T), judge.potential)
+            own = energy(measured(columns.T), scorer.potential)
             assert loss == pytest.approx(own - leaders, abs=1e-12 * max(own, leaders))
 
 

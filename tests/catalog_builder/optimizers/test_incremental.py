@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from catalog_builder.optimizers import incremental
 from catalog_builder.optimizers.incremental import (
-    NOBODY,
+    NO_ROW,
     crowding,
     energy,
     energy_change,
@@ -92,7 +92,7 @@ def test_a_swap_does_what_was_foreseen(distances_of, swapped, case, p):
     others = [row for row in range(len(design)) if row not in (a, b)]
     was, now = (distances_of(each)[[a, b]][:, others] for each in (design, after))
     close = [row for row, pair in zip(others, now.T, strict=True) if pair.min() < limit]
-    assert blocker == (close[0] if close else NOBODY)
+    assert blocker == (close[0] if close else NO_ROW)
     assert ties == ((was == limit).sum(), (now == limit).sum())
 
 

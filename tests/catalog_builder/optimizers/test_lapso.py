@@ -13,8 +13,8 @@ from lhdcat.utils.checks import is_latin
 
 def scattered(plan):
     swarm = CpuSwarm(plan, potential_for(plan.n, plan.k, 50), seed=0)
-    swarm.scatter(0, plan.particles)
-    swarm.elect()
+    swarm.initialise(0, plan.particles)
+    swarm.update_leaders()
     return swarm
 
 
@@ -27,23 +27,23 @@ def test_each_leader_is_the_best_that_its_group_has_visited(group_size):
             assert is_latin(columns.T)
             group = particle // group_size
             least[group] = min(least[group], energy(measured(columns.T), potential))
-        best = swarm.elect()
+        best = swarm.update_leaders()
         assert [energy(measured(each.T), potential) for each in swarm.state.leaders] == list(least)
         assert energy(measured(best), potential) == least.min()
-        swarm.fly(0, 30)
+        swarm.move(0, 30)
 
 
 @pytest.mark.parametrize("same_num", [1, 5, 12])
 def test_a_move_copies_that_many_distinct_entries(same_num):
     swarm = scattered(Plan(12, 3, 200, 200, same_num, 0.0))
-    swarm.fly(0, 200)
+    swarm.move(0, 200)
     assert (swarm.state.designs == swarm.state.leaders[0]).sum(axis=2).min() == same_num
 
 
 def test_a_column_is_swapped_with_the_given_chance():
     swarm = scattered(Plan(12, 4, 1_000, 1, 0, 0.3))
     before = swarm.state.designs.copy()
-    swarm.fly(0, 1_000)
+    swarm.move(0, 1_000)
     changed = (swarm.state.designs != before).sum(axis=2)
     assert set(changed.flat) == {0, 2}
     assert (changed == 2).mean() == pytest.approx(0.3, abs=0.03)

@@ -31,11 +31,11 @@ def test_one_seed_gives_one_design_on_both_devices(gpu, method, n, k, settings):
 def test_every_particle_and_every_bit_of_energy_agree(gpu, group_size, p):
     plan, potential = Plan(9, 4, 300, group_size, 3, 0.5), potential_for(9, 4, p)
     on_cpu, on_gpu = CpuSwarm(plan, potential, 1), GpuSwarm(plan, potential, 1)
-    for step in ["scatter", *["fly"] * 10]:
+    for step in ["initialise", *["move"] * 10]:
         getattr(on_cpu, step)(0, 300)
         for first, end in [(0, 170), (170, 300)]:
             getattr(on_gpu, step)(first, end)
-        assert np.array_equal(on_cpu.elect(), on_gpu.elect())
+        assert np.array_equal(on_cpu.update_leaders(), on_gpu.update_leaders())
         for name in ("designs", "rows", "streams", "leaders", "leader_energies"):
             # The GPU's arrays have the particle last, so that its threads read side by side.
             coalesced = np.moveaxis(getattr(on_cpu.state, name), 0, -1)
