@@ -6,6 +6,7 @@ import numpy as np
 
 from lhdcat.criteria import criterion_named
 from lhdcat.criteria.orthogonal import NEGLIGIBLE_CORRELATION, ORTHOGONAL
+from lhdcat.scores import Scores
 from lhdcat.search.annealing.anneal import Annealed, anneal, sweep_seconds
 from lhdcat.search.core.rng import permutations, seed_for
 from lhdcat.search.core.threads import Threads, usable_cores
@@ -54,11 +55,17 @@ def augment(fixed: Floats, new: Floats, criterion: str = "maximin", *, seed: int
         results = threads.run([partial(restart, number) for number in range(restarts)])
     best = min(results, key=lambda result: result.loss).levels
     if rule is ORTHOGONAL:
-        best = decorrelated(fixed, values, best)
+        finished = (_decorrelated(fixed, values, result.levels) for result in results)
+        best = min(finished, key=lambda levels: rule.loss(_scores(fixed, values, levels)))
     return np.take_along_axis(values, spread_order(best, rule), axis=0)
 
 
-def decorrelated(fixed: Floats, values: Floats, levels: Levels) -> Levels:
+def _scores(fixed: Floats, values: Floats, levels: Levels) -> Scores:
+    whole = np.vstack([fixed, np.take_along_axis(values, levels, axis=0)])
+    return Scores(whole * len(whole) - 0.5)
+
+
+def _decorrelated(fixed: Floats, values: Floats, levels: Levels) -> Levels:
     """`levels` after the swaps that make the correlations of the whole negligible, if any can.
 
     `values` has each column's new values, ascending. The `orthogonal` criterion anneals as maximin

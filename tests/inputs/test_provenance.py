@@ -64,11 +64,11 @@ def test_a_provenance_given_as_the_correlation_brings_its_kind_and_method(shell)
     assert options_of(whole.provenance) == options_of(old.provenance)
 
 
-def test_sample_names_the_recorded_options_that_it_was_not_given(shell):
+def test_sample_names_the_recorded_options_that_it_was_not_given(shell, caplog):
     stored(means=True, correlation_kind="spearman")
-    notes = shell("lhdcat sample how.json -n 30 --correlation how.json").stderr
-    assert "means=True" in notes
-    assert "correlation_kind=spearman" in notes
+    shell("lhdcat sample how.json -n 30 --correlation how.json")
+    assert "means=True" in caplog.text
+    assert "correlation_kind=spearman" in caplog.text
 
 
 @pytest.mark.parametrize(("name", "method"), [("nataf", "nataf"), ("reordered", "iman-conover")])

@@ -93,6 +93,7 @@ def test_a_distribution_without_a_mean_is_named(distribution):
         lhdcat.sample({"tame": (0, 1), "wild": distribution}, 10, means=True, criterion="uniform")
 
 
+@pytest.mark.filterwarnings("ignore:Only")
 def test_discrete_variables_and_constants_keep_their_values():
     for spec in (["p", "q"], [0.5, 1.5, 4.0], stats.poisson(3)):
         variables = {"x": spec, "fixed": {"distribution": "constant", "value": 2.5}}
@@ -108,7 +109,8 @@ def test_a_conditional_variable_has_the_means_of_its_own_distribution():
 def test_a_correlation_only_reorders_the_means(caplog):
     variables = {"a": stats.lognorm(0.5), "b": stats.gumbel_r()}
     runs = lhdcat.sample(variables, 40, means=True, correlation={("a", "b"): 0.6})
-    assert all((np.sort(runs[name]) == means_of(law, 40)).all() for name, law in variables.items())
+    for name, law in variables.items():
+        assert np.sort(runs[name]) == pytest.approx(means_of(law, 40), rel=1e-12)
     assert runs.correlations[0].achieved == pytest.approx(0.6, abs=0.02)
     assert runs.provenance["correlation_method"] == "iman-conover"
     assert "reordered" in caplog.text

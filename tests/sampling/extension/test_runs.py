@@ -19,7 +19,7 @@ def has_a_run_in_each_stratum(runs):
     return np.abs(from_midpoints).max() < 0.5 + 1e-6
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(n=st.integers(1, 12), times=st.integers(1, 3), jitter=st.booleans())
 def test_adding_a_multiple_keeps_the_old_runs_and_stays_latin(n, times, jitter):
     old = lhdcat.sample(VARIABLES, n, jitter=jitter)

@@ -54,6 +54,7 @@ def test_the_spread_is_kept():
     assert grown((0, 1), 20, 20)["x"].var() == pytest.approx(1 / 12, rel=0.005)
 
 
+@pytest.mark.filterwarnings("ignore:Only")
 @pytest.mark.parametrize(("top", "n"), [(4, 6), (5, 20), (8, 4), (40, 20), (1000, 20)])
 def test_an_integer_keeps_its_mean(top, n):
     runs = grown({"distribution": "integer", "min": 1, "max": top}, n, n)
