@@ -14,7 +14,7 @@ def equicorrelated(k, value):
     return np.where(np.eye(k), 1, value)
 
 
-@pytest.mark.parametrize(("n", "k", "reach"), [(8, 10, 0.2), (10, 10, 0.12), (5, 6, 0.35)])
+@pytest.mark.parametrize(("n", "k", "reach"), [(8, 10, 0.26), (10, 10, 0.17), (5, 6, 0.35)])
 def test_too_few_runs_keep_their_margins_and_warn(n, k, reach):
     variables = {f"x{at}": stats.norm() for at in range(k)}
     with pytest.warns(UserWarning, match="too few for Nataf's method"):
