@@ -11,10 +11,11 @@ from lhdcat.analysis.surrogate.validation import Surrogate
 from lhdcat.utils.arrays import Array, Floats
 
 # How often independent random runs may raise each alarm by chance.
-_FALSE_ALARMS = 0.002
+_FALSE_ALARMS = 0.004
 _FALSE_GATHERINGS = 0.02
 _SHUFFLES = 2_000
 _MOST_PAIRED = 20
+_FEW_VALUES = 10
 
 
 class Disagreement(NamedTuple):
@@ -22,7 +23,7 @@ class Disagreement(NamedTuple):
 
     margins: list[str]
     unreached: list[str]
-    """Those of `margins` that have much of their distribution beyond every run."""
+    """Those of `margins` that have much of their distribution far from every run."""
     dependence: list[str]
 
 
@@ -30,8 +31,30 @@ def disagreement(inputs: Columns, population: Population) -> Disagreement:
     expected = population.columns
     margins = _strange_margins(inputs, expected) if population.is_stated else []
     room = min(6 / len(next(iter(inputs.values()))), 0.1)
-    unreached = [name for name in margins if _reach(inputs[name], expected[name]) < 1 - room]
+    unreached = [
+        name
+        for name in margins
+        if _reach(inputs[name], expected[name]) < 1 - room
+        or _is_coarse(inputs[name], expected[name])
+    ]
     return Disagreement(margins, unreached, _strange_dependence(inputs, expected))
+
+
+def is_lopsided(in_runs: Floats, in_population: Floats) -> bool:
+    """Whether the model's predictions spread over the runs otherwise than over the population.
+
+    This finds what matters to the result, though no one variable or pair shows it clearly.
+    """
+    return _chance_of_shares(in_runs, in_population) < _FALSE_ALARMS
+
+
+def _is_coarse(column: Array, expected: Array) -> bool:
+    """Whether the runs take a few of many values, as on a grid. No run tests the gaps."""
+    if expected.dtype == object:
+        return False
+    levels = len(np.unique(column))
+    commonest = np.sort(np.unique(expected, return_counts=True)[1])[-levels:]
+    return levels < min(_FEW_VALUES, len(column) / 2) and commonest.sum() < 0.6 * len(expected)
 
 
 def _reach(column: Array, expected: Array) -> float:
@@ -75,16 +98,23 @@ def _chance_of_margin(column: Array, expected: Array) -> float:
     if is_labelled:
         # A label that is too rare for the population is counted with its neighbour.
         return _chance_of_counts(np.searchsorted(values[:-1], column.astype(str)), counts)
-    if len(values) <= 10:
+    if len(values) <= _FEW_VALUES:
         return _chance_of_counts(np.searchsorted((values[1:] + values[:-1]) / 2, column), counts)
-    found, usual = _shares(column, expected), _shares(expected, expected)
-    # Waves over the shares find a shift, a wrong spread, and a wrong shape.
-    waves = (np.cos(np.pi * np.outer(each, [1, 2, 3, 4])) for each in (found, usual))
+    if _is_coarse(column, expected):
+        return 0.0
     reach = _reach(column, expected)
     too_narrow = n * reach ** (n - 1) - (n - 1) * reach**n
-    far = np.count_nonzero(np.abs(found - 0.5) > 0.499)
+    far = np.count_nonzero(np.abs(_shares(column, expected) - 0.5) > 0.499)
     too_wide = special.bdtr(n - far, n, 0.998)
-    return 6 * min(_chance_of_mean(*waves).min(), too_narrow, too_wide)
+    return min(1.5 * _chance_of_shares(column, expected), 6 * too_narrow, 6 * too_wide)
+
+
+def _chance_of_shares(column: Array, expected: Array) -> float:
+    """Waves over the shares find a shift, a wrong spread, and a wrong shape."""
+    shares = (_shares(each, expected) for each in (column, expected))
+    waves = (np.cos(np.pi * np.outer(each, [1, 2, 3, 4])) for each in shares)
+    # The first two matter most, and get most of the alarms.
+    return float(np.min(_chance_of_mean(*waves) / [0.5, 0.3, 0.1, 0.1]))
 
 
 def _strange_margins(inputs: Columns, population: Columns) -> list[str]:
@@ -114,14 +144,24 @@ def _strange_dependence(inputs: Columns, population: Columns) -> list[str]:
         scores = np.abs(np.triu(gaps, 1)) / np.sqrt(1.06 / (n - 3) + 1 / len(usual))
         if k * (k - 1) * special.stdtr(n - 2, -scores.max()) < _FALSE_ALARMS:
             return [names[at] for at in np.unravel_index(scores.argmax(), scores.shape)]
-    if n > 2 * k + 4:
-        # Many weak correlations, as in a mixture, leave one direction with too little spread.
-        spreads, directions = np.linalg.eigh(seen)
-        least = directions[:, 0]
-        usual_least = (1 - np.sqrt(k / n)) ** 2 * np.linalg.eigvalsh(expected)[0]
-        if spreads[0] < usual_least * (1 - 4 / np.sqrt(n)) - 0.01:
-            return [name for name, part in zip(names, least, strict=True) if part**2 > 0.3 / k]
-    return []
+    if n <= 2 * k + 4:
+        return []
+    # Many weak correlations leave one direction with too little spread. A mixture leaves none.
+    spreads, directions = np.linalg.eigh(seen)
+    usual_least = (1 - np.sqrt(k / n)) ** 2 * np.linalg.eigvalsh(expected)[0]
+    if spreads[0] >= usual_least * (1 - 4 / np.sqrt(n)) - 0.01:
+        spreads, directions = np.linalg.eigh(_value_correlations(inputs, names))
+        if spreads[0] > np.linalg.eigvalsh(_value_correlations(population, names))[0] / 200 - 1e-4:
+            return []
+    return [name for name, part in zip(names, directions[:, 0], strict=True) if part**2 > 0.3 / k]
+
+
+def _value_correlations(columns: Columns, names: list[str]) -> Floats:
+    chosen = (columns[name] for name in names)
+    values = np.column_stack([_shares(c, c) if c.dtype == object else c for c in chosen])
+    values = values / np.maximum(np.abs(values).max(axis=0), 1e-300)
+    scores = (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), 1e-300)
+    return scores.T @ scores / len(scores)
 
 
 def gathering(inputs: Columns, failed: Array) -> str:

@@ -68,7 +68,11 @@ class Estimator:
             value = (1 - weight) * value + weight * model[0]
             # A poor model may still know of a long tail, so it can widen an interval.
             low, high = min(low, model[1]), max(high, model[2])
-            if weight and not self.is_wary:
+            if self.is_wary and weight:
+                # The model then reaches where no run tests it, and may have stopped short.
+                reach = model[0] + (model[0] - own[0]) / 4
+                low, high = min(low, reach), max(high, reach)
+            elif weight:
                 low = low if low == model[1] else (1 - weight) * low + weight * model[1]
                 high = high if high == model[2] else (1 - weight) * high + weight * model[2]
             if self.is_fair:  # The model may narrow the runs' own interval, but not contradict it.
@@ -78,12 +82,13 @@ class Estimator:
         return Estimate(value, low, high, basis_of(weight))
 
     def mean(self) -> Estimate:
-        model = self.forecast and self.forecast.mean
+        model = self.forecast.mean if self.forecast else None
         return self._blend(self.own.mean(), model, self.weight(TRUSTED_FITS_FOR_MEAN), self.unit)
 
     def sd(self) -> Estimate:
-        model = self.forecast and self.forecast.sd
-        return self._blend(self.own.sd(), model, self.weight(), self.unit)
+        model = self.forecast.sd if self.forecast else None
+        found = self._blend(self.own.sd(), model, self.weight(), self.unit)
+        return replace(found, low=max(found.low, 0.0))
 
     @cached_property
     def _ties(self) -> Floats:
@@ -105,13 +110,15 @@ class Estimator:
 
     def quantile(self, below: float) -> Estimate:
         own = self.own.quantile(below, finite=self.weight() > 0)
-        model = self._ranking and self._ranking.quantile(below)
+        model = self._ranking.quantile(below) if self._ranking else None
         if not model or not len(self._ties):
             return self._blend(own, model, self.weight(), self.unit)
         # The model may place the quantile only within the gap between ties where the runs have it.
         floor = max(self._ties[self._ties <= own[0]], default=-np.inf)
         ceiling = min(self._ties[self._ties >= own[0]], default=np.inf)
         is_in_gap = ((self.own.ordered > floor) & (self.own.ordered < ceiling)).sum() > 2
+        if not self.is_fair:
+            return replace(self, is_wary=True)._blend(own, model, self.weight(), self.unit)
         if not is_in_gap:
             return self._blend(self.own.quantile(below), None, 0.0, self.unit)
         model = (float(np.clip(model[0], floor, ceiling)), *model[1:])
@@ -124,9 +131,12 @@ class Estimator:
         own, model = self.own.between(low, high), None
         ends = [end for end in (low, high) if math.isfinite(end)]
         tied = any(self._is_near_a_tie(float(np.mean(self.own.ordered < end))) for end in ends)
-        if self._ranking and not tied:
+        if self._ranking and not (tied and self.is_fair):
             model = self._ranking.between(low, high)
-        found = self._blend(own, model, self.weight() if model else 0.0, 1.0)
+        found = replace(self, is_wary=self.is_wary or tied)._blend(
+            own, model, self.weight() if model else 0.0, 1.0
+        )
+        found = replace(found, low=max(found.low, 0.0), high=min(found.high, 1.0))
         if 0 < own[0] < 1:
             return found
         # No run is on the other side, so the model has not been tested there.

@@ -13,10 +13,13 @@ SHARES = special.ndtr(np.linspace(-3.2, 3.2, 257))
 # How much of the misses in cross-validation is added to the process's own doubt.
 MEAN_MARGIN, SD_MARGIN, QUANTILE_MARGIN = 0.5, 1.0, 0.5
 TAIL_DOUBT = 10
+# In sds. Even a perfect model is averaged over a finite population, whose blocks may err alike.
+_LEAST_MARGIN = 5e-4
 
 
-def _interval(draws: Floats, margin: Floats | float) -> Floats:
+def _interval(draws: Floats, margin: Floats | float, sd: float) -> Floats:
     """The middle of the draws and their 95% range, with `margin` added as an independent error."""
+    margin = np.hypot(margin, _LEAST_MARGIN * sd)
     low, value, high = np.quantile(draws, [TAIL, 0.5, 1 - TAIL], axis=0)
     below, above = np.hypot(value - low, margin), np.hypot(high - value, margin)
     return np.array([value, value - below, value + above])
@@ -37,7 +40,7 @@ class Forecast:
             end if np.count_nonzero(actual == end) > max(2, len(actual) / 20) else beyond
             for end, beyond in ((actual.min(), -np.inf), (actual.max(), np.inf))
         )
-        error = student(surrogate.n - 1) / np.sqrt(surrogate.n)
+        error, sd = student(surrogate.n - 1) / np.sqrt(surrogate.n), float(actual.std())
         margin = MEAN_MARGIN * error * np.sqrt(np.mean(misses**2))
         # Some of the mean and sd comes from past the last runs, where a long tail is a guess. The
         # better the fit, the better the guess.
@@ -45,15 +48,15 @@ class Forecast:
         guess = min(TAIL_DOUBT * np.sqrt(1 - surrogate.fit), 1)
         means, sds = outcomes.mean(axis=1), outcomes.std(axis=1)
         margin = np.hypot(margin, guess * np.median(means - inner.mean(axis=1)))
-        self.mean: Interval = tuple(np.clip(_interval(means, margin), floor, ceiling))
+        self.mean: Interval = tuple(np.clip(_interval(means, margin, sd), floor, ceiling))
 
         squares = (actual - actual.mean()) ** 2 - (predicted - actual.mean()) ** 2
-        margin = SD_MARGIN * error * np.sqrt(np.mean(squares**2)) / (2 * actual.std())
-        value, low, high = _interval(sds, margin)
+        margin = SD_MARGIN * error * np.sqrt(np.mean(squares**2)) / (2 * sd)
+        value, low, high = _interval(sds, margin, sd)
         self.sd: Interval = (value, max(low, 0), high + guess * np.median(sds - inner.std(axis=1)))
 
         places = (SHARES * outcomes.shape[1]).astype(int)
-        band = _interval(outcomes[:, places], QUANTILE_MARGIN * _misses_near(surrogate))
+        band = _interval(outcomes[:, places], QUANTILE_MARGIN * _misses_near(surrogate), sd)
         # Past the last run, half of the way that the model has gone is in doubt.
         beyond = np.abs(band[0] - np.clip(band[0], actual.min(), actual.max())) / 2
         band[1] = np.minimum.accumulate((band[1] - beyond)[::-1])[::-1]

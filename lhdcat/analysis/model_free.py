@@ -94,5 +94,5 @@ def _upper_end(ordered: Floats, n: int, below: float, finite: bool) -> float:
             return np.inf
         top = ordered[-max(min(len(ordered) // 4, 8), 1) - 1 :]
         return ordered[-1] + np.mean(top[1:] - top[0]) * np.log(3 / (n * (1 - below)))
-    rank = np.searchsorted(special.bdtr(np.arange(n), n, below), 1 - TAIL) + 1
+    rank = int(np.searchsorted(special.bdtr(np.arange(n), n, below), 1 - TAIL)) + 1
     return ordered[min(-(-rank * len(ordered) // n), len(ordered)) - 1]

@@ -19,6 +19,7 @@ from lhdcat.utils.arrays import Array, Floats
 
 MOST_VARIABLES = 100
 _FEWEST_TO_FIT = 6
+_FEWEST_TO_TRUST = 10
 
 
 def _rows(columns: Columns, chosen: Array) -> Columns:
@@ -49,6 +50,7 @@ class Study:
         # A fixed shuffle of the sorted runs, so that the table's order does not matter.
         sites = np.random.default_rng(0).permutation(sites.max() + 1)[sites]
         self._inputs, self._shuffled = inputs, sites
+        self._order = np.argsort(sites, kind="stable")
         self._population = None
         if 0 < self._k <= MOST_VARIABLES:
             self._population = (
@@ -69,71 +71,94 @@ class Study:
         return bool(is_continuous or sites.max() + 1 < 0.7 * by_chance)
 
     @cached_property
+    def _distinct_inputs(self) -> Columns:
+        """Those of the failed runs too, since the design was made with them."""
+        distinct = np.unique(self._sites, return_index=True)[1]
+        chosen = distinct[np.argsort(self._shuffled[distinct], kind="stable")]
+        return _rows(self._inputs, chosen[:MOST_RUNS])
+
+    @cached_property
     def _disagreement(self) -> diagnostics.Disagreement:
         if self._population is None:
             return diagnostics.Disagreement([], [], [])
-        distinct = np.unique(self._sites, return_index=True)[1]
-        chosen = distinct[np.argsort(self._shuffled[distinct], kind="stable")][:MOST_RUNS]
-        return diagnostics.disagreement(_rows(self._inputs, chosen), self._population)
+        return diagnostics.disagreement(self._distinct_inputs, self._population)
+
+    def _fit(self, used: Array, values: Floats, sites: Array) -> Surrogate | None:
+        if (
+            not self._population
+            or sites.max() + 1 < _FEWEST_TO_FIT
+            or not np.ptp(values[:MOST_RUNS])
+        ):
+            return None
+        points = self._population.encode(_rows(self._inputs, used[:MOST_RUNS]))
+        return Surrogate(points, values, sites)
+
+    def _input_warnings(self, surrogate: Surrogate | None) -> list[str]:
+        """Signs that the runs were made under a correlation or constraint that was not stated."""
+        odd, population = self._disagreement, self._population
+        if not population or not population.is_stated:
+            return []
+        warnings = [wording.outside(self._outside)] if self._outside else []
+        if odd.dependence:
+            return [*warnings, wording.strange_dependence(odd.dependence)]
+        if surrogate and surrogate.fit > TRUSTED_FITS[0] and not odd.margins:
+            in_runs = surrogate.predict(population.encode(self._distinct_inputs))
+            if diagnostics.is_lopsided(in_runs, surrogate.predict(population.points)):
+                warnings.append(wording.LOPSIDED)
+        return warnings
+
+    def _gathering(self, failed: Array) -> str:
+        chosen = self._order[:MOST_RUNS]
+        if not self._population or not failed[chosen].any():
+            return ""
+        return diagnostics.gathering(_rows(self._inputs, chosen), failed[chosen])
 
     def result(self, name: str, results: Floats) -> Result:
         """`results` has NaN for each run that failed, and at least two numbers."""
-        order = np.lexsort((np.arange(len(results)), self._shuffled))
-        failed = np.isnan(results)
-        used = order[~failed[order]]
-        # A power of two loses no digit, and keeps every square within a float's range.
-        unit = 2.0 ** (math.frexp(np.abs(results[used]).max())[1] - 1)
-        values = results[used] / unit
+        failed, odd = np.isnan(results), self._disagreement
+        used = self._order[~failed[self._order]]
+        values, unit = _scaled(results[used])
         sites = _first_seen(self._sites[used])
-        n, is_constant = max(int(sites.max()) + 1, 2), np.ptp(values) < 1e-14
-        if is_constant:  # Its last digits may differ, by rounding.
-            values[:] = np.median(values)
-        is_too_few = n < max(10, self._k + 3)
-
-        surrogate = forecast = None
-        if self._population and n >= _FEWEST_TO_FIT and np.ptp(values[:MOST_RUNS]) >= 1e-14:
-            points = self._population.encode(_rows(self._inputs, used[:MOST_RUNS]))
-            surrogate = Surrogate(points, values, sites)
-            forecast = Forecast(surrogate, self._population.points)
+        n = int(sites.max()) + 1
+        is_too_few = n < max(_FEWEST_TO_TRUST, self._k + 3)
+        surrogate = self._fit(used, values, sites)
         fit = surrogate.fit if surrogate else None
 
-        odd = self._disagreement
-        region = ""
-        if failed[order[:MOST_RUNS]].any() and self._population:
-            region = diagnostics.gathering(
-                _rows(self._inputs, order[:MOST_RUNS]), failed[order[:MOST_RUNS]]
-            )
         credit = fit if fit and self._is_stated and not (is_too_few or odd.unreached) else 0.0
         if odd.margins:
             # The runs' own figures are then of another distribution, so no blend means anything.
             credit = float(credit >= TRUSTED_FITS[1])
-        is_wary = bool(region or odd.dependence or self._outside)
-        own = ModelFree(np.sort(values), n)
-        estimator = Estimator(own, forecast, credit, unit, is_wary, is_fair=not odd.margins)
-
-        warnings = list(self._doubts)
-        if self._is_stated:
-            warnings += wording.disagreement(odd, follows_variables=credit > 0)
-        if self._outside:
-            warnings.append(wording.outside(self._outside))
-        if region:
+        warnings = self._input_warnings(surrogate)
+        if region := self._gathering(failed):
             warnings.append(wording.gathering(region))
-        if len(wild := np.sort(used[diagnostics.wild(values, surrogate)])):
+        estimator = Estimator(
+            ModelFree(np.sort(values), max(n, 2)),
+            Forecast(surrogate, self._population.points)
+            if surrogate and self._population
+            else None,
+            credit,
+            unit,
+            is_wary=bool(warnings),
+            is_fair=not odd.margins,
+        )
+        if odd.margins:
+            warnings.insert(0, wording.strange_margins(odd.margins, follows_variables=credit > 0))
+        if wild := sorted(used[diagnostics.wild(values, surrogate)].tolist()):
             warnings.append(wording.wild([self._labels[at] for at in wild], results[wild]))
         if n < len(used):
             warnings.append(wording.repeats(len(used), n))
 
         facts = wording.Facts(
-            n,
-            self._k,
-            fit,
-            surrogate.scatter if surrogate else 0.0,
-            estimator.weight(),
-            self._is_stated,
-            is_constant,
-            is_too_few,
-            self._k > MOST_VARIABLES,
-            bool(region or odd.unreached),
+            n=n,
+            k=self._k,
+            fit=fit,
+            scatter=surrogate.scatter if surrogate else 0.0,
+            weight=estimator.weight(),
+            is_stated=self._is_stated,
+            is_constant=not np.ptp(values),
+            is_too_few=is_too_few,
+            is_too_wide=self._k > MOST_VARIABLES,
+            has_gaps=bool(region or odd.unreached),
         )
         importance = Importance(None, None, "", wording.no_importance(facts, odd))
         if surrogate and self._population and not importance.remark:
@@ -144,12 +169,21 @@ class Study:
             failed=[self._labels[at] for at in np.flatnonzero(failed)],
             fit=fit,
             advice=wording.advice(facts),
-            warnings=warnings,
+            warnings=self._doubts + warnings,
             _estimator=estimator,
             _importance=importance,
             _basis_remark=wording.basis(facts),
             _checked=(surrogate.actual * unit, surrogate.predicted * unit) if surrogate else None,
         )
+
+
+def _scaled(results: Floats) -> tuple[Floats, float]:
+    """The results in a unit that keeps every square within a float's range, and that unit."""
+    unit = 2.0 ** (math.frexp(np.abs(results).max())[1] - 1)  # A power of two loses no digit.
+    values = results / unit
+    if np.ptp(values) < 1e-14:  # A constant's last digits may differ, by rounding.
+        values[:] = np.median(values)
+    return values, unit
 
 
 def _first_seen(sites: Array) -> Array:

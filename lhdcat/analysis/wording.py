@@ -122,25 +122,31 @@ def no_importance(facts: Facts, odd: Disagreement) -> str:
     return ""
 
 
-def disagreement(odd: Disagreement, follows_variables: bool) -> list[str]:
-    warnings = []
-    if odd.margins:
-        outcome = (
-            "The estimates are the model's, for the variables as stated and not for the runs."
-            if follows_variables
-            else "The estimates describe these runs, and may be far off for the stated variables."
-        )
-        warnings.append(
-            f"The runs do not follow the stated distribution of {listed(odd.margins)}. {outcome} "
-            "Check the variables, their units and any constraints."
-        )
-    if odd.dependence:
-        warnings.append(
-            f"The correlation of {listed(odd.dependence)} in the runs does not follow what is "
-            "stated, so the intervals are widened to allow for either. Give the correlation or "
-            "constraints that the runs were made with."
-        )
-    return warnings
+def strange_margins(names: Sequence[str], follows_variables: bool) -> str:
+    outcome = (
+        "The estimates are the model's, for the stated variables and not for these runs."
+        if follows_variables
+        else "The estimates describe these runs, and may be far off for the stated variables."
+    )
+    return (
+        f"The runs do not follow the stated distribution of {listed(names)}. {outcome} "
+        "Check the variables, their units and any constraints."
+    )
+
+
+def strange_dependence(names: Sequence[str]) -> str:
+    return (
+        f"The correlation of {listed(names)} in the runs does not follow what is stated, so the "
+        "intervals are widened to allow for either. Give the correlation or constraints that the "
+        "runs were made with."
+    )
+
+
+LOPSIDED = (
+    "The runs' inputs do not follow the stated variables, in a way that moves this result, so the "
+    "intervals are widened to allow for either. Check the variables, and give any correlation or "
+    "constraints that the runs were made with."
+)
 
 
 def outside(labels: Sequence[object]) -> str:

@@ -37,7 +37,7 @@ def is_marked_failed(cell: Any) -> bool:
 def result_number(cell: Any, numerals: Numerals) -> float:
     """The cell's value, with 1 and 0 for true and false, or NaN if its run failed."""
     if isinstance(cell, Decimal) or (isinstance(cell, np.ndarray) and cell.size == 1):
-        cell = float(np.ravel(cell)[0])
+        cell = float(np.asarray(cell).item())
     if is_failure(cell):
         return math.nan
     value = None if is_number(cell) else _TRUTHS.get(str(cell).casefold())

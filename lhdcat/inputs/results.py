@@ -34,7 +34,7 @@ def read_outcomes(
 ) -> Outcomes:
     """`results` has columns of values by name, or names columns of `source`, or is None for all."""
     steering = steering or Steering()
-    runs = runs_of(source, [v.name for v in variables or () if not v.is_constant], steering)
+    runs = runs_of(source, [v.name for v in variables or () if not v.is_constant], steering, "runs")
     for name in runs.names:
         if runs.names.count(name) > 1:
             raise ValueError(f"{runs.table.source}: two columns are named {name!r}. Rename one.")
@@ -134,7 +134,7 @@ def _every_result(runs: Runs, free: list[int], variables: Sequence[Variable] | N
 
 
 def _given(name: str, values: Any, n: int) -> Floats:
-    column = np.ma.asarray(values, dtype=object)
+    column: Any = np.ma.asarray(values, dtype=object)
     if column.shape not in ((n,), (n, 1)):
         found = f"{len(column):,}" if column.ndim == 1 else f"the shape {column.shape}"
         raise ValueError(
@@ -157,7 +157,7 @@ def _numbers(cells: list[Any], numerals: Numerals, where: Callable[..., str]) ->
 
 def _usable(results: dict[str, Floats], is_strict: bool) -> dict[str, Floats]:
     """The results with two numbers or more. One that was asked for by name must have them."""
-    counts = {name: np.count_nonzero(np.isfinite(values)) for name, values in results.items()}
+    counts = {name: int(np.isfinite(values).sum()) for name, values in results.items()}
     for name, count in counts.items():
         if count < 2:
             message = (

@@ -83,23 +83,26 @@ def _as_written(cell: str, value: Any) -> Any:
     return spelt
 
 
-def runs_of(existing: Any, expected: list[str], steering: Steering | None = None) -> Runs:
+def runs_of(
+    existing: Any, expected: list[str], steering: Steering | None = None, name: str = "existing"
+) -> Runs:
+    """`name` is what errors call runs that come from no file."""
     if isinstance(existing, str | os.PathLike):
         return read_runs(existing, expected, steering)
     if isinstance(existing, Mapping) or hasattr(existing, "columns"):
-        content: Any = {name: np.asarray(existing[name], object).tolist() for name in existing}
+        content: Any = {key: np.asarray(existing[key], object).tolist() for key in existing}
     elif isinstance(existing, list) and existing and isinstance(existing[0], Mapping):
         content = existing
     else:
         has_labels = isinstance(existing, np.ndarray) and existing.dtype == object
-        rows = existing if has_labels else as_matrix(existing, "existing")
-        table = table_of("existing", rows.reshape(len(rows), -1).tolist())
+        rows = existing if has_labels else as_matrix(existing, name)
+        table = table_of(name, rows.reshape(len(rows), -1).tolist())
         names = [f"x{at + 1}" for at in range(len(table.rows[0].cells))]
         # Whoever gives a bare array gives the variables and nothing else.
         return steered(
             Runs(table, names, table.rows, False, named=set(range(len(names)))), steering
         )
-    return find_runs(tabulate("existing", content), expected, steering)
+    return find_runs(tabulate(name, content), expected, steering)
 
 
 def match_columns(

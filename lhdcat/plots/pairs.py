@@ -163,7 +163,7 @@ def _draw_matrix(figure: "Figure", variables: list[_Column], rows: Array) -> Non
             axes.scatter(across.values[rows], up.values[rows], area, POINT_COLOUR, linewidths=0)
             if len(failed):
                 axes.scatter(
-                    across.values[failed], up.values[failed], area + 8, _FAILED_COLOUR, "x"
+                    across.values[failed], up.values[failed], area + 8, _FAILED_COLOUR, marker="x"
                 )
         else:
             _draw_histogram(axes, across, sideways)
