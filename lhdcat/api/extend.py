@@ -18,7 +18,7 @@ from lhdcat.sampling.batches import BATCH, batch_column, check_batches, continue
 from lhdcat.sampling.correlation import KINDS, METHODS
 from lhdcat.sampling.extension.runs import Old, add_runs
 from lhdcat.sampling.model import Model
-from lhdcat.sampling.placement import Placement
+from lhdcat.sampling.placement import Placement, place_runs
 from lhdcat.sampling.sample import Sample
 from lhdcat.sampling.variable import Variable
 from lhdcat.tables.steering import Columns, Sheet, Steering
@@ -100,8 +100,7 @@ def extend(
         "correlation_method": correlation_method,
         "correlation_kind": correlation_kind,
     }
-    own = _options_of(existing, with_correlation=variables is None)
-    options = _USUAL | own | recorded | recorded_with(correlation)
+    options = _USUAL | _options_of(existing) | recorded | recorded_with(correlation)
     if jitter or means:  # One way to place the values replaces another.
         options |= {"jitter": False, "means": False}
     options |= {name: value for name, value in given.items() if value is not None}
@@ -114,6 +113,8 @@ def extend(
         listing = read_listing(found, uncorrelated=uncorrelated, steering=steering)
     old = _start(existing, listing.variables if listing else None, steering)
     steering.check_used()
+    if correlation is None and "correlation" not in recorded and options["correlation"]:
+        options["correlation"] = _pairs_among(options["correlation"], old.variables)
     changes = (variables, correlation, correlation_method, correlation_kind, means)
     if isinstance(existing, Sample) and all(change is None for change in changes):
         model = existing._model
@@ -133,7 +134,9 @@ def extend(
         placement = Placement()
     placement.check(model)
     if isinstance(existing, Design):
-        old.columns.update(model.columns(existing.unit, means_of=existing.n * placement.means))
+        placed = place_runs(existing, existing.unit, model, Placement(means=placement.means), None)
+        model = placed._model
+        old.columns.update({name: placed[name] for name in placed})
     before, batches = _in_batches(old, model, add, check_batches(batches, add, model, "add"))
     if not model.constraints:
         result = add_runs(before, model, add, criterion, placement, seed, batches)
@@ -166,14 +169,19 @@ def _in_batches(old: Existing, model: Model, add: int, batches: int | None) -> t
     return Old(n, old.columns, old.as_written, name, numbers), batches
 
 
-def _options_of(existing: Any, with_correlation: bool) -> dict[str, Any]:
+def _options_of(existing: Any) -> dict[str, Any]:
     """Those that a Sample or a Design was made with."""
     if isinstance(existing, Design):
         return {"criterion": existing.criterion}
     if not isinstance(existing, Sample):
         return {}
-    options = recorded_options(existing.provenance, "The sample")
-    return options if with_correlation else options | {"correlation": None}
+    return recorded_options(existing.provenance, "The sample")
+
+
+def _pairs_among(pairs: list[dict[str, Any]], variables: Sequence[Variable]) -> Correlations | None:
+    """The recorded correlations, less those of variables that no longer vary."""
+    names = {variable.name for variable in variables if not variable.is_constant}
+    return [pair for pair in pairs if {pair["first"], pair["second"]} <= names] or None
 
 
 def _start(existing: Any, variables: Sequence[Variable] | None, steering: Steering) -> Existing:

@@ -83,3 +83,10 @@ def test_a_damaged_option_is_named(shell):
     Path("how.json").write_text(json.dumps(record))
     error = shell("lhdcat extend runs.csv --add 5 --variables how.json", fails=True).stderr
     assert "how.json: means cannot be 'no'" in error
+
+
+def test_a_sample_keeps_its_correlation_when_its_variables_are_given_again(shell):
+    old = stored()
+    again = lhdcat.extend(old, 30, variables=VARIABLES)
+    assert new_correlation(again) == pytest.approx(0.7, abs=0.1)
+    assert lhdcat.extend(old, 30, variables={"a": (0, 1)}).correlations == []

@@ -44,3 +44,14 @@ def test_the_nearest_order_against_trying_every_one():
     least = min(loss(a, one, other) for one in permutations(b) for other in permutations(c))
     found = np.take_along_axis(values, nearest_order(values, target), axis=0)
     assert loss(*found.T) == pytest.approx(least)
+
+
+@pytest.mark.filterwarnings("ignore:With")
+@pytest.mark.parametrize(("as_design", "add"), [(True, 4), (False, 2)])
+def test_extend_keeps_the_strata_of_too_few_runs(as_design, add):
+    design, variables = lhdcat.get(4, 6, "uniform"), {f"x{at}": (0, 1) for at in range(6)}
+    options = {"variables": variables, "correlation": equicorrelated(6, 0.5)}
+    with pytest.warns(UserWarning, match="too few for Nataf's method"):
+        whole = lhdcat.extend(design if as_design else design.unit, add, **options)
+    assert whole.latin
+    assert np.asarray(whole).mean(axis=0) == pytest.approx(0.5)

@@ -50,6 +50,11 @@ def add_runs(
     n, old = before.n, before.columns
     total, _ = check_size(n + add, len(model.varying))
 
+    dependence = model.dependence
+    too_few = bool(dependence and dependence.mixes and total <= len(dependence.names))
+    if too_few:
+        model = model.reordering()
+
     fixed, all_inside = unit_points(old, model, total)
     if not model.dependence:
         _note_correlation(fixed, model)
@@ -80,7 +85,7 @@ def add_runs(
     columns = {variable.name: runs[variable.name] for variable in model.varying}
     warn_of_repeats(columns, model)
     if model.dependence:
-        model.dependence.warn_of_miss(columns)
+        model.dependence.warn_of_miss(columns, reordered=too_few)
     return runs
 
 
