@@ -122,11 +122,12 @@ def scatters(axes: Sequence[Axis]) -> list[Scatter]:
 def outline(axis: Axis) -> list[float]:
     """The heights of a small histogram, with the tallest at 1."""
     distinct, counts = np.unique(axis.places, return_counts=True)
+    heights: Array = counts
     if len(distinct) > _BARS or 1 < len(distinct) == len(axis.places):
         # Whole runs in each bin would make even a uniform variable look jagged.
         edges = np.linspace(distinct[0], distinct[-1], min(len(distinct), _OUTLINE_BARS) + 1)
-        counts = np.diff(np.interp(edges, distinct, np.cumsum(counts) - counts / 2))
-    return (counts / counts.max()).round(2).tolist()
+        heights = np.diff(np.interp(edges, distinct, np.cumsum(counts) - counts / 2))
+    return (heights / heights.max()).round(2).tolist()
 
 
 def nearest_distances(levels: Levels) -> Floats:
