@@ -80,3 +80,9 @@ def test_clustered_old_runs_are_offset():
     old = np.linspace(0.01, 0.1, 5)[:, None]
     new = lhdcat.extend(old, 5, variables={"x": (0, 1)})["x"][5:]
     assert new.mean() > 0.6
+
+
+@given(st.integers(1, 30), st.lists(st.integers(1, 40), min_size=1, max_size=3), st.booleans())
+def test_score_and_extend_agree_on_whether_the_whole_is_latin(n, adds, jitter):
+    runs = grown((0, 1), n, *adds, jitter=jitter)
+    assert lhdcat.score(np.asarray(runs)).latin == runs.latin
