@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from lhdcat.api.describe import describe
     from lhdcat.api.extend import extend
     from lhdcat.api.sample import sample
+    from lhdcat.api.select import select
     from lhdcat.api.summarize import summarize
     from lhdcat.sampling.sample import Sample
 
@@ -27,6 +28,7 @@ _LAZY = {
     "sample": "lhdcat.api.sample",
     "describe": "lhdcat.api.describe",
     "extend": "lhdcat.api.extend",
+    "select": "lhdcat.api.select",
     "summarize": "lhdcat.api.summarize",
 }
 
@@ -45,6 +47,7 @@ __all__ = [
     "optimize",
     "sample",
     "score",
+    "select",
     "summarize",
 ]
 

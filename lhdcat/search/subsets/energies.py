@@ -1,18 +1,27 @@
 """What a set of runs costs: a sum over its pairs, and perhaps over its points."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from lhdcat.search.subsets.basis import Basis, basis_of
 from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.progress import progress
 
 _CHUNK = 2048
 _HIGHEST_ORDER = 4
 _TINY = 1e-12
 TUNE = {"g": 0.6, "main": 2.0, "shell": 0.003, "terms": 500, "batch": 1.0}
+
+Points: TypeAlias = Sequence[Floats] | Floats
+"""For each variable, its value at every point."""
+
+
+def gathered(columns: Points, positions: Array | slice) -> Floats:
+    """Some of the points, as a matrix. All of a large table would take too much room."""
+    return np.array([column[positions] for column in columns])
 
 
 class Energy(Protocol):
@@ -43,7 +52,7 @@ class Discrepancy:
     so that the variables may depend on each other in any way.
     """
 
-    def __init__(self, cloud: Floats, nominal: Sequence[bool]) -> None:
+    def __init__(self, cloud: Points, nominal: Sequence[bool]) -> None:
         k = len(cloud)
         self._bases = [
             basis_of(row, is_nominal) for row, is_nominal in zip(cloud, nominal, strict=True)
@@ -63,9 +72,10 @@ class Discrepancy:
         self._linear = (np.cumsum(self._counts) - self._counts + 1)[ordered]
         self.width = len(weights) + 1
         self._means = np.zeros((self.width, 1), dtype=np.float32)
-        chunks = (cloud[:, at : at + _CHUNK] for at in range(0, cloud.shape[1], _CHUNK))
-        sums = sum(self.embed(chunk).sum(axis=1).astype(float) for chunk in chunks)
-        self._means[:, 0] = sums / cloud.shape[1]
+        sums = np.zeros(self.width)
+        for at in progress(range(0, len(cloud[0]), _CHUNK), "Surveying the candidates"):
+            sums += self.embed(gathered(cloud, slice(at, at + _CHUNK))).sum(axis=1)
+        self._means[:, 0] = sums / len(cloud[0])
 
     def embed(self, points: Floats) -> Array:
         parts = zip(self._bases, points, self._counts, strict=True)
@@ -131,10 +141,10 @@ class Repulsion:
     Different labels are a side of the cube apart, and a blank is halfway along its side.
     """
 
-    def __init__(self, cloud: Floats, nominal: Sequence[bool], criterion: str) -> None:
+    def __init__(self, cloud: Points, nominal: Sequence[bool], criterion: str) -> None:
         self._nominal = np.array(nominal)
-        self._low = np.nanmin(cloud, axis=1, keepdims=True)
-        span = np.nanmax(cloud, axis=1, keepdims=True) - self._low
+        self._low = np.array([[np.nanmin(row)] for row in cloud])
+        span = np.array([[np.nanmax(row)] for row in cloud]) - self._low
         # A variable that an equality fixes differs only by rounding.
         self._span = np.where(span > 1e-12 * np.abs(self._low), span, np.inf)
         self._criterion = criterion
@@ -178,7 +188,7 @@ DISCREPANCIES = ("simulation", "uniform", "centered")
 REPULSIONS = ("maximin", "maximin_l1", "phi_p", "force", "maxpro")
 
 
-def energy_for(criterion: str, cloud: Floats, nominal: Sequence[bool]) -> Energy:
+def energy_for(criterion: str, cloud: Points, nominal: Sequence[bool]) -> Energy:
     if criterion in DISCREPANCIES:
         return Discrepancy(cloud, nominal)
     return Repulsion(cloud, nominal, criterion)

@@ -5,7 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from lhdcat.search.subsets.energies import Energy
+from lhdcat.search.subsets.annealing import anneal_choice
+from lhdcat.search.subsets.energies import Energy, Points, gathered
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.progress import progress
 from lhdcat.utils.randomness import Stream
@@ -13,7 +14,8 @@ from lhdcat.utils.randomness import Stream
 _POOL = 4096
 _SWEEPS_IN_POOL = 4
 _TRIES = 24
-TUNE = {"rounds": 60, "first": 0.3, "last": 0.02, "pools": 3}
+_WORK = 3e6
+TUNE = {"rounds": 60, "first": 0.3, "last": 0.02, "pools": 3, "most": 24, "always": 1}
 
 Proposer: TypeAlias = Callable[[Floats, Floats], tuple[Floats, Floats, Array]]
 """From states and step lengths to nearby states, their points, and which of them are allowed."""
@@ -31,13 +33,48 @@ class Selection:
         self._extra = energy.batch_weight(batches) if batches > 1 else 0.0
         self.chosen = np.full(n, -1)
 
-    def exchange(self, candidates: Floats, pools: int, stream: Stream, uses: Array | None) -> None:
+    def search(self, candidates: Points, stream: Stream, uses: Array, sees_all: bool) -> None:
+        """Choose among the unused candidates, with as much work as their number repays.
+
+        Covering a table takes its outermost rows, so for that it `sees_all` of them if it can.
+        """
+        count, energy = len(candidates[0]), self._energy
+        affordable = int(np.clip(_WORK / (self._n + 20) / energy.width, 2, 300))
+        pools = min(
+            affordable,
+            (3 if sees_all else 2) * count // _POOL + 2,
+            300 if sees_all else TUNE["most"],
+        )
+        self.exchange(candidates, 1, stream, uses)
+        if count <= _POOL or TUNE["always"]:
+            self._anneal(candidates, stream, uses, sees_all)
+        if count > _POOL:
+            self.exchange(candidates, pools, stream, uses)
+
+    def _anneal(self, candidates: Points, stream: Stream, uses: Array, sees_all: bool) -> None:
+        """Among the chosen candidates and a pool of the unused."""
+        energy, unused = self._energy, np.flatnonzero(uses == 0)
+        free = np.union1d(self.chosen, unused[stream.permutation(len(unused))[:_POOL]])
+        uses[self.chosen] = 0
+        points, ones = energy.embed(gathered(candidates, free)), np.ones(self._fixed.shape[1])
+        own = energy.own(points) + energy.crowding(points, self._fixed, ones)
+        among_fixed = np.triu(energy.pairs(self._fixed, self._fixed), 1).sum(dtype=float)
+        # The fixed points' own discrepancy is part of what the others make up for.
+        base = 0.0 if sees_all else among_fixed + energy.own(self._fixed).sum(dtype=float)
+        chosen = np.searchsorted(free, self.chosen)
+        chosen = anneal_choice(
+            energy.pairs(points, points), own.astype(float), chosen, base, stream
+        )
+        self.chosen, self._runs = free[chosen], points[:, chosen]
+        uses[self.chosen] = 1
+
+    def exchange(self, candidates: Points, pools: int, stream: Stream, uses: Array | None) -> None:
         """Set `chosen` to positions among the candidates, looking at a pool of them at a time.
 
         `uses` counts how often each is among the runs. If it is given, none is taken again
         while another has been taken less often.
         """
-        count = candidates.shape[1]
+        count = len(candidates[0])
         size = min(max(_POOL, 2 * self._n), count)
         order = stream.permutation(count)
         if uses is not None:
@@ -47,9 +84,9 @@ class Selection:
             if not self._sweep_pool(candidates, pool, uses) and size == count:
                 break
 
-    def _sweep_pool(self, candidates: Floats, pool: Array, uses: Array | None) -> bool:
+    def _sweep_pool(self, candidates: Points, pool: Array, uses: Array | None) -> bool:
         energy, is_start = self._energy, self.chosen[0] < 0
-        points = energy.embed(candidates[:, pool])
+        points = energy.embed(gathered(candidates, pool))
         rows = np.zeros((self._n, len(pool)), dtype=points.dtype)
         if not is_start:
             rows = energy.pairs(self._runs, points)

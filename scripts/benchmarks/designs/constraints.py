@@ -5,7 +5,7 @@ lhdcat.
 """
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from scipy import stats
 
 import lhdcat
 from lhdcat.utils.arrays import Floats
-from scripts.benchmarks.designs.responses import Columns, Responses, geometric_mean, rms, timed
+from scripts.benchmarks.designs.responses import Columns, Responses, rms, timed, with_mean
 from scripts.markdown_table import print_table
 from scripts.studies import accuracy_models
 
@@ -119,19 +119,13 @@ def _model_row(model: accuracy_models.Model, seeds: int) -> list[float]:
 
     truth, row = results(2**18, 0), []
     for n in RUNS:
-        samples = (lhdcat.sample(model.variables, n, seed=s, constraints=rule) for s in range(seeds))
+        samples = (
+            lhdcat.sample(model.variables, n, seed=s, constraints=rule) for s in range(seeds)
+        )
         ours = [model.results(np.asarray(runs)).mean() for runs in samples]
         sobol = [results(512, 1 + seed)[:n].mean() for seed in range(20)]
         row += [truth.std() / np.sqrt(n) / rms(means - truth.mean()) for means in (sobol, ours)]
     return row
-
-
-def _with_mean(rows: Iterator[tuple[str, list[float]]]) -> Iterator[list[str]]:
-    seen = []
-    for name, row in rows:
-        seen.append(row)
-        yield [name, *(f"{gain:.1f}" for gain in row)]
-    yield ["Geometric mean", *(f"{geometric_mean(gains):.1f}" for gains in zip(*seen, strict=True))]
 
 
 def report(tuning: bool, seeds: int) -> None:
@@ -139,10 +133,10 @@ def report(tuning: bool, seeds: int) -> None:
     header = [f"{method}, n = {n}" for n in RUNS for method in ("Feasible Sobol'", "lhdcat")]
     rows = ((r.name, _region_row(r, seeds, 2 * at + tuning)) for at, r in enumerate(regions))
     title = "Times that the error of the mean is below that of random feasible runs"
-    print_table(title, ["Region", *header], _with_mean(rows))
+    print_table(title, ["Region", *header], with_mean(rows))
     models = accuracy_models.TUNING if tuning else accuracy_models.HELD_OUT
     rows = ((model.name, _model_row(model, seeds)) for model in models if model.k <= 10)
-    print_table("The same for engineering models", ["Model", *header], _with_mean(rows))
+    print_table("The same for engineering models", ["Model", *header], with_mean(rows))
     for rules in (["a < b", "c + d + e < 1"], ["a + b + c + d + e + f + g + h == 1"]):
         _, seconds = timed(lhdcat.sample, dict.fromkeys("abcdefgh", (0, 1)), 100, constraints=rules)
         print(f"\n100 × 8 under {' and '.join(rules)}: {seconds:.1f} s")

@@ -1,7 +1,7 @@
 """Responses of any table, and the measure of error that the benchmarks share."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -59,7 +59,9 @@ class Responses:
     def gain(self, samples: list[Columns]) -> float:
         """How many times the error of the mean is below that of as many random points."""
         results = np.array([self(columns) for columns in samples])
-        return geometric_mean(self.sd / np.sqrt(results.shape[1]) / rms(results.mean(1) - self.mean))
+        return geometric_mean(
+            self.sd / np.sqrt(results.shape[1]) / rms(results.mean(1) - self.mean)
+        )
 
 
 def rms(errors: Any) -> Any:
@@ -68,6 +70,14 @@ def rms(errors: Any) -> Any:
 
 def geometric_mean(values: Iterable[float]) -> float:
     return float(np.exp(np.mean(np.log(list(values)))))
+
+
+def with_mean(rows: Iterable[tuple[str, list[float]]]) -> Iterator[list[str]]:
+    seen = []
+    for name, row in rows:
+        seen.append(row)
+        yield [name, *(f"{gain:.1f}" for gain in row)]
+    yield ["Geometric mean", *(f"{geometric_mean(gains):.1f}" for gains in zip(*seen, strict=True))]
 
 
 def timed(work: Callable[..., Result], *arguments: Any, **options: Any) -> tuple[Result, float]:

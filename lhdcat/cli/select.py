@@ -1,0 +1,53 @@
+"""`lhdcat select`."""
+
+from pathlib import Path
+
+import click
+
+from lhdcat.api.defaults import SAMPLING_CRITERION
+from lhdcat.cli.common import Number
+from lhdcat.cli.table_options import INPUT_FILE, output_option, protect, reading_options
+from lhdcat.tables.steering import Steering
+from lhdcat.tables.writing import check_destination
+
+
+@click.command()
+@click.argument("table", type=INPUT_FILE)
+@click.option("-n", "--runs", "n", type=Number(), required=True, help="The number of rows.")
+@click.option("--use", metavar="A,B,…", multiple=True, help="The columns that count, if not all.")
+@click.option("--keep", type=INPUT_FILE, help="A table of rows that must be among the chosen.")
+@click.option(
+    "--criterion",
+    "-c",
+    default=SAMPLING_CRITERION,
+    show_default=True,
+    help="simulation stands for the table, and maximin covers it.",
+)
+@click.option("--seed", type=Number(), help="Another seed gives another choice.")
+@output_option
+@reading_options
+def select(
+    table: Path,
+    n: int,
+    use: tuple[str, ...],
+    keep: Path | None,
+    criterion: str,
+    seed: int | None,
+    output: Path | None,
+    sheet: tuple[str, ...],
+    columns: tuple[str, ...],
+) -> None:
+    """Choose the rows of a table that best stand for it, and print them as they were written.
+
+    \b
+    Example:
+      lhdcat select docs/examples/sites.csv -n 12 --use elevation,rainfall,soil
+    """
+    from lhdcat.api.select import select_with_table
+    from lhdcat.inputs.candidates.copying import copy_rows
+
+    protect([table, keep], output)
+    check_destination(output)
+    steering = Steering(sheet, columns)
+    rows, candidates = select_with_table(table, n, criterion, keep, seed, use or None, steering)
+    copy_rows(candidates, rows, output)

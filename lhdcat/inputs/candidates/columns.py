@@ -1,0 +1,122 @@
+"""One column of candidates, held compactly: a table may have a million rows."""
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from lhdcat.tables.numerals import Numerals, is_number
+from lhdcat.tables.reading import has_no_value
+from lhdcat.utils.arrays import Array, Floats
+
+_NOT_PLAIN = {".": re.compile(r"[^-+.\deE\n]"), ",": re.compile(r"[^-+,\deE\n]")}
+_NOT_WHOLE = re.compile(r"[^-+\d\n]")
+_MOST_REMEMBERED = 50_000
+_FEW_LABELS = 20
+
+
+class Column:
+    """Each row has a number, or the code of a text, or neither if it is blank.
+
+    `mark` is the table's decimal mark, if that is beyond doubt.
+    """
+
+    def __init__(self, name: str, numerals: Numerals | None = None, mark: str = ".") -> None:
+        self.name = name
+        self.texts: dict[str, int] = {}
+        self.is_categorical = False
+        """Whether its numbers are known to be labels."""
+        self.doubt: tuple[int, str] | None = None
+        """The first row whose number could not be read, and why."""
+        self._numerals, self._mark = numerals or Numerals(), mark
+        self._known: dict[str, tuple[float, int]] = {}
+        self._blocks: list[tuple[Floats, Array | None]] = []
+
+    def add(self, cells: Sequence[Any] | Array) -> None:
+        if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
+            self._blocks.append((np.asarray(cells, dtype=float), None))
+        elif (numbers := self._plain(cells)) is not None:
+            self._blocks.append((numbers, None))
+        else:
+            done = sum(len(numbers) for numbers, _ in self._blocks)
+            pairs = np.array([self._read(cell, row) for row, cell in enumerate(cells, done)])
+            self._blocks.append((pairs[:, 0].copy(), pairs[:, 1].astype(np.int32)))
+
+    def _plain(self, cells: Sequence[Any] | Array) -> Floats | None:
+        """The quick way, for text that has only plain numbers and blanks."""
+        with suppress(TypeError, ValueError):
+            text = "\n".join(cells)
+            if not _NOT_PLAIN.get(self._mark, _NOT_WHOLE).search(text):
+                parts = text.replace(",", ".").split("\n")
+                if len(parts) == len(cells):
+                    return np.array([float(part or "nan") for part in parts])
+        return None
+
+    def _read(self, cell: Any, row: int) -> tuple[float, int]:
+        if not isinstance(cell, str):
+            if is_number(cell):
+                return float(cell), -1
+            cell = "" if cell is None or str(cell) in ("<NA>", "NaT") else str(cell)
+        if (known := self._known.get(cell)) is None:
+            known = self._read_text(cell.strip(), row)
+            if len(self._known) < _MOST_REMEMBERED:
+                self._known[cell] = known
+        return known
+
+    def _read_text(self, text: str, row: int) -> tuple[float, int]:
+        if has_no_value(text):
+            return math.nan, -1
+        if is_number(text):
+            try:
+                return self._numerals.read(text), -1
+            except ValueError as error:
+                self.doubt = self.doubt or (row, str(error))
+        return math.nan, self.texts.setdefault(text, len(self.texts))
+
+    def _joined(self) -> tuple[Floats, Array | None]:
+        if len(self._blocks) > 1:
+            numbers = np.concatenate([numbers for numbers, _ in self._blocks])
+            codes = (np.full(len(n), -1, np.int32) if c is None else c for n, c in self._blocks)
+            self._blocks = [(numbers, np.concatenate(list(codes)) if self.texts else None)]
+        return self._blocks[0]
+
+    @property
+    def numbers(self) -> Floats:
+        """NaN where there is none."""
+        return self._joined()[0]
+
+    @property
+    def codes(self) -> Array:
+        """−1 where there is no text."""
+        numbers, codes = self._joined()
+        return np.broadcast_to(np.int32(-1), len(numbers)) if codes is None else codes
+
+    @property
+    def is_nominal(self) -> bool:
+        """Labels may be numbers in part, such as 1, 2 and 3+. A few texts among many are slips."""
+        if self.is_categorical or not self.texts:
+            return self.is_categorical
+        numbers = self.numbers[~np.isnan(self.numbers)]
+        if len(numbers) <= np.count_nonzero(self.codes >= 0):
+            return True
+        return len(np.unique(numbers)) <= min(_FEW_LABELS, len(numbers) / 2)
+
+    def values(self) -> Floats:
+        """The numbers or, of labels, a number for each. A blank is NaN."""
+        if not self.is_nominal:
+            return self.numbers
+        has_number = ~np.isnan(self.numbers)
+        values = np.where(self.codes < 0, np.nan, self.codes)
+        values[has_number] = -1 - np.unique(self.numbers[has_number], return_inverse=True)[1]
+        return values
+
+    def matching(self, other: "Column", row: int, among: Array) -> Array:
+        """Those rows `among` these that have what the `other` column has in one `row`."""
+        if (code := other.codes[row]) >= 0:
+            return among[self.codes[among] == self.texts.get(list(other.texts)[code], -2)]
+        # A spreadsheet keeps only 15 digits.
+        same = np.isclose(self.numbers[among], other.numbers[row], 1e-14, 0, equal_nan=True)
+        return among[same & (self.codes[among] < 0)]
