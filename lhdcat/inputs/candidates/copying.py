@@ -49,17 +49,16 @@ def _records_at(candidates: Candidates, runs: Runs, rows: Array) -> Iterator[tup
     lines, passed = text_lines(candidates.text), 0
     for row in rows:
         taken: list[str] = []
-
-        def taking(
-            taken: list[str] = taken, skipped: int = candidates.lines[row] - 1 - passed
-        ) -> Any:
-            for line in islice(lines, skipped, None):
-                taken.append(line)
-                yield line
-
-        cells = next(records(taking(), runs.table.delimiter))
+        rest = islice(lines, candidates.lines[row] - 1 - passed, None)
+        cells = next(records(_noting(rest, taken), runs.table.delimiter))
         passed = candidates.lines[row] - 1 + len(taken)
         yield "".join(taken), [cell.strip() for cell in cells]
+
+
+def _noting(lines: Iterator[str], taken: list[str]) -> Iterator[str]:
+    for line in lines:
+        taken.append(line)
+        yield line
 
 
 def _write_cells(runs: Runs, rows: list[list[Any]], output: Path | None) -> None:

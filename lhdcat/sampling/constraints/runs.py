@@ -5,13 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from lhdcat.sampling.constraints.cloud import Cloud
+from lhdcat.sampling.constraints.free import Crossed, impose
 from lhdcat.sampling.constraints.region import Region
 from lhdcat.sampling.variable import Margin
-from lhdcat.search.subsets import exchange
 from lhdcat.search.subsets.energies import REPULSIONS, energy_for
 from lhdcat.search.subsets.exchange import Selection
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.randomness import Stream
+
+_POOLS, _POOLS_OF_DISCRETE = 3, 8
+_JUMPING_SHARE = 0.3
 
 
 class Request(NamedTuple):
@@ -20,7 +23,8 @@ class Request(NamedTuple):
     n: int
     criterion: str
     old: Floats
-    batches: int = 1
+    batches: int
+    crossed: Crossed
 
 
 def choose_runs(region: Region, cloud: Cloud, request: Request, stream: Stream) -> Floats:
@@ -43,25 +47,39 @@ def choose_runs(region: Region, cloud: Cloud, request: Request, stream: Stream) 
     selection = Selection(energy, placed(request.old), request.n, request.batches)
     if space.discrete.all():
         distinct, uses = _distinct(region, cloud.values, request.old, fills)
-        selection.exchange(distinct, 12, stream, uses)
+        if uses is not None and request.batches == 1 and request.n < np.count_nonzero(uses == 0):
+            selection.search(distinct, stream, uses, sees_all=fills)
+        else:
+            selection.exchange(distinct, _POOLS_OF_DISCRETE, stream, uses)
         return distinct[:, selection.chosen[selection.order()]]
 
-    pools = 8 if space.discrete.any() else exchange.TUNE["pools"]
+    # A discrete value changes only by an exchange, so those get more of them.
+    pools = _POOLS_OF_DISCRETE if space.discrete.any() else _POOLS
     selection.exchange(placed(cloud.values), pools, stream, np.zeros(cloud.values.shape[1], int))
     moving = np.flatnonzero(~space.discrete)
+    others = np.setdiff1d(np.arange(space.k), request.crossed.rows)
     low, high = (end(cloud.states, axis=1, keepdims=True) for end in (np.min, np.max))
+    low[request.crossed.rows], high[request.crossed.rows] = 0, 1
 
     def propose(states: Floats, lengths: Floats) -> tuple[Floats, Floats, Array]:
         # The difference of two points of the cloud lies along the region, however thin it is.
         first, second = stream.below(cloud.states.shape[1], 2, len(lengths))
         steps = (cloud.states[:, first] - cloud.states[:, second]) * lengths
         states[moving] += steps[moving]
+        if (
+            request.crossed.rows
+        ):  # Runs that were given other values may now be far from their best.
+            jumping = np.flatnonzero(stream.uniform(len(lengths)) < _JUMPING_SHARE)
+            states[np.ix_(others, jumping)] = cloud.states[np.ix_(others, first[jumping])]
         inside = ((low <= states) & (states <= high)).all(axis=0)
         states = states.clip(low, high)
         values, allowed = region.settle(states)
         return states, placed(values), allowed & (inside | fills)
 
     states = cloud.states[:, selection.chosen]
+    if request.crossed.rows:
+        impose(request.crossed, region, states, request.batches)
+        selection.move_to(placed(space.values(states)))
     selection.nudge(states, propose, stream)
     return space.values(states)[:, selection.order()]
 

@@ -7,6 +7,7 @@ import numpy as np
 from lhdcat.design import Design
 from lhdcat.sampling.batches import BATCH, numbered
 from lhdcat.sampling.constraints.cloud import Cloud, draw_cloud
+from lhdcat.sampling.constraints.free import Crossed, crossed_rows
 from lhdcat.sampling.constraints.region import Region
 from lhdcat.sampling.constraints.runs import Request, choose_runs
 from lhdcat.sampling.constraints.space import Space
@@ -62,7 +63,8 @@ class Study:
 
     def sample(self, n: int, batches: int | None) -> Sample:
         none = np.empty((self._region.space.k, 0))
-        values = self._choose(Request(n, self._criterion, none, batches or 1))
+        values = self._choose(n, batches or 1, none)
+        _warn_of_repeats(values)
         columns = self._region.space.columns(values)
         if batches:
             columns[BATCH] = numbered(n, batches)
@@ -84,18 +86,20 @@ class Study:
                 f"{run + 1} breaks {self._region.naming([int(broken)])}. They stay in the table, "
                 "but the new runs go with the others alone, so leave them out of any estimate."
             )
-        values = self._choose(Request(add, self._criterion, before[:, inside], batches), before)
-        design = self._design(np.hstack([before, values]))
+        values = self._choose(add, batches, before[:, inside])
+        _warn_of_repeats(whole := np.hstack([before, values]))
+        design = self._design(whole)
         options = {"seed": self._seed, "added": add, "jitter": False, "means": False}
         added = self._region.space.columns(values)
         return joined_sample(old, added, design, self._model, options, latin=False)
 
-    def _choose(self, request: Request, old: Floats | None = None) -> Floats:
-        values = choose_runs(self._region, self._cloud, request, self._stream)
-        every = values if old is None else np.hstack([old, values])
-        if self._region.space.discrete.all():
-            _warn_of_repeats(every)
-        return values
+    def _choose(self, n: int, batches: int, old: Floats) -> Floats:
+        region, crossed = self._region, Crossed([], np.empty((0, n)))
+        if not region.space.discrete.all():
+            made = region.space.columns(old) if old.size else None
+            crossed = crossed_rows(region, self._model, n, batches, self._seed, made)
+        request = Request(n, self._criterion, old, batches, crossed)
+        return choose_runs(region, self._cloud, request, self._stream)
 
     def _design(self, values: Floats) -> Design:
         return Design(ranks(values.T), self._criterion, "search", "ranks of constrained runs")
@@ -105,6 +109,6 @@ def _warn_of_repeats(values: Floats) -> None:
     n, distinct = values.shape[1], np.unique(values, axis=1).shape[1]
     if distinct < n:
         warnings.warn(
-            f"Only {distinct:,} of the {n:,} runs are distinct, as every variable is discrete.",
-            stacklevel=5,
+            f"Only {distinct:,} of the {n:,} runs are distinct, as every variable is discrete or fixed.",
+            stacklevel=4,
         )

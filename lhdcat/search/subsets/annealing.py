@@ -6,7 +6,9 @@ from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.progress import progress
 from lhdcat.utils.randomness import Stream
 
-TUNE = {"hot": 1, "cold": 0.08, "steps": 30_000}
+# Temperatures, in units of the energy for each chosen candidate at the start.
+_HOT, _COLD = 1.0, 0.08
+_STEPS = 30_000
 _MOST_SWEEPS = 600
 # A cost far above the whole energy only needs to be refused, and would spoil the running sums.
 _FORBIDDING = 1e6
@@ -29,8 +31,8 @@ def anneal_choice(pairs: Array, own: Floats, chosen: Array, base: float, stream:
         return best
     np.minimum(pairs, _FORBIDDING * least, out=pairs)
     luck, chosen = np.log(-np.log(stream.uniform(16 * count))), chosen.copy()
-    sweeps = min(int(TUNE["steps"]) // n, _MOST_SWEEPS)
-    heats = least / min(n, count - n) * np.geomspace(TUNE["hot"], TUNE["cold"], sweeps)
+    sweeps = min(_STEPS // n, _MOST_SWEEPS)
+    heats = least / min(n, count - n) * np.geomspace(_HOT, _COLD, sweeps)
     for heat in progress([*heats, 0, 0, 0], "Choosing runs"):
         costs, noise = own + pairs[chosen].sum(axis=0, dtype=float), heat * luck
         barred = np.zeros(count)

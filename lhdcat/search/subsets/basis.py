@@ -11,15 +11,10 @@ _KNOT_SHARES = special.ndtr(np.sinh(np.linspace(-2.05, 2.05, 97)))
 _MOST_LABELS = 100
 _FEW_VALUES = 24
 _MOST_FUNCTIONS = 48
-WEIGHTS = {
-    "value": 0.5,
-    "rank": 0.4,
-    "square": 0.1,
-    "rank_square": 0.05,
-    "cube": 0.01,
-    "rough": 0.05,
-    "same": 0.5,
-}
+# The weights of the smooth parts, of a rough one, and of one that tells only if values differ.
+_SMOOTH_WEIGHTS = {"value": 0.5, "rank": 0.4, "square": 0.1, "rank_square": 0.05, "cube": 0.01}
+_ROUGH_WEIGHT = 0.05
+_SAME_WEIGHT = 0.5
 
 
 class Basis(NamedTuple):
@@ -60,9 +55,9 @@ def basis_of(column: Floats, is_nominal: bool) -> Basis:
         kernel = same
     else:
         kernel = np.pad(_ordered_kernel(knots, counts / counts.sum()), (0, 1))
-        kernel[-1, -1] = 2 * WEIGHTS["same"]
+        kernel[-1, -1] = 2 * _SAME_WEIGHT
         if len(knots) <= _FEW_VALUES:
-            kernel += WEIGHTS["same"] * same
+            kernel += _SAME_WEIGHT * same
     kernel = kernel - mass @ kernel
     kernel -= (kernel @ mass)[:, None]
     root = np.sqrt(mass)
@@ -98,5 +93,5 @@ def _ordered_kernel(knots: Floats, mass: Floats) -> Floats:
     cube = standard(tamed**3 - (mass @ tamed**4) * tamed - (mass @ (tamed**3 * square)) * square)
     parts = {"value": value, "rank": rank, "square": square, "cube": cube}
     parts["rank_square"] = standard(rank**2)
-    smooth = sum(WEIGHTS[name] * np.outer(part, part) for name, part in parts.items())
-    return smooth + WEIGHTS["rough"] * (1 - 3 * np.abs(shares[:, None] - shares))
+    smooth = sum(_SMOOTH_WEIGHTS[name] * np.outer(part, part) for name, part in parts.items())
+    return smooth + _ROUGH_WEIGHT * (1 - 3 * np.abs(shares[:, None] - shares))

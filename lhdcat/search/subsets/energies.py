@@ -13,7 +13,10 @@ from lhdcat.utils.progress import progress
 _CHUNK = 2048
 _HIGHEST_ORDER = 4
 _TINY = 1e-12
-TUNE = {"g": 0.6, "main": 2.0, "shell": 0.003, "terms": 500, "batch": 1.0}
+_TERMS = 500
+_STRENGTH = 0.6
+_MAIN_EFFECT_WEIGHT = 2.0
+_RADIAL_WEIGHT = 0.003
 
 Points: TypeAlias = Sequence[Floats] | Floats
 """For each variable, its value at every point."""
@@ -57,7 +60,7 @@ class Discrepancy:
         self._bases = [
             basis_of(row, is_nominal) for row, is_nominal in zip(cloud, nominal, strict=True)
         ]
-        wanted = int(min(max(TUNE["terms"], k * (k + 9) // 2), max(1_500, 4 * k)))
+        wanted = int(min(max(_TERMS, k * (k + 9) // 2), max(1_500, 4 * k)))
         factors, weights = _heaviest_terms(self._bases, wanted)
         starts = np.cumsum([1] + [len(basis.weights) for basis in self._bases])
         used = np.unique(np.append(factors, 0))
@@ -90,7 +93,7 @@ class Discrepancy:
             done += len(first)
         # Without the spread of the distances from the centre, the runs would settle on a shell.
         radii = (np.minimum(functions[self._linear] ** 2, 9) - 1).sum(axis=0)
-        terms[-1] = radii**2 * (np.sqrt(TUNE["shell"]) / max(len(self._linear), 1))
+        terms[-1] = radii**2 * (np.sqrt(_RADIAL_WEIGHT) / max(len(self._linear), 1))
         terms -= self._means
         return terms
 
@@ -104,12 +107,12 @@ class Discrepancy:
         return (runs @ weights.astype(np.float32)) @ points
 
     def batch_weight(self, batches: int) -> float:
-        return TUNE["batch"] / batches
+        return 1 / batches
 
 
 def _heaviest_terms(bases: Sequence[Basis], count: int) -> tuple[Array, Floats]:
     """Each term's functions, numbered from 1 through all the bases, and the terms' weights."""
-    strength = TUNE["g"] / (len(bases) + 2)
+    strength = _STRENGTH / (len(bases) + 2)
     factors, weights = np.zeros((1, _HIGHEST_ORDER), dtype=np.intp), np.array([1 / strength])
     first = 1
     for basis in bases:
@@ -132,7 +135,7 @@ def _heaviest_terms(bases: Sequence[Basis], count: int) -> tuple[Array, Floats]:
 
 def _boosted(weights: Floats, orders: Array) -> Floats:
     """No Latin hypercube evens out each variable by itself here, so those terms weigh more."""
-    return weights * np.where(orders == 0, np.inf, np.where(orders == 1, TUNE["main"], 1))
+    return weights * np.where(orders == 0, np.inf, np.where(orders == 1, _MAIN_EFFECT_WEIGHT, 1))
 
 
 class Repulsion:

@@ -15,7 +15,9 @@ _POOL = 4096
 _SWEEPS_IN_POOL = 4
 _TRIES = 24
 _WORK = 3e6
-TUNE = {"rounds": 60, "first": 0.3, "last": 0.02, "pools": 3, "most": 24, "always": 1}
+_MOST_POOLS = 24
+_MOST_ROUNDS = 60
+_LONGEST_STEP, _SHORTEST_STEP = 0.3, 0.02
 
 Proposer: TypeAlias = Callable[[Floats, Floats], tuple[Floats, Floats, Array]]
 """From states and step lengths to nearby states, their points, and which of them are allowed."""
@@ -39,15 +41,12 @@ class Selection:
         Covering a table takes its outermost rows, so for that it `sees_all` of them if it can.
         """
         count, energy = len(candidates[0]), self._energy
-        affordable = int(np.clip(_WORK / (self._n + 20) / energy.width, 2, 300))
+        pools = 3 * count // _POOL + 2 if sees_all else min(2 * count // _POOL + 2, _MOST_POOLS)
         pools = min(
-            affordable,
-            (3 if sees_all else 2) * count // _POOL + 2,
-            300 if sees_all else TUNE["most"],
+            pools, max(int(_WORK / (self._n + 20) / energy.width * (4 if sees_all else 1)), 2)
         )
         self.exchange(candidates, 1, stream, uses)
-        if count <= _POOL or TUNE["always"]:
-            self._anneal(candidates, stream, uses, sees_all)
+        self._anneal(candidates, stream, uses, sees_all)
         if count > _POOL:
             self.exchange(candidates, pools, stream, uses)
 
@@ -143,13 +142,16 @@ class Selection:
             costs += energy.crowding(points, self._fixed, np.ones(self._fixed.shape[1]))
         return costs + (1 + self._extra) * energy.own(points)
 
+    def move_to(self, points: Floats) -> None:
+        self._runs = self._energy.embed(points)
+
     def nudge(self, states: Floats, propose: Proposer, stream: Stream) -> None:
         """Move the runs off the candidates by ever shorter steps. `states` is changed in place."""
         n, total = self._n, self._n + self._fixed.shape[1]
         work = n * self._energy.width * (_TRIES + total / 15)
-        rounds = int(np.clip(2e9 / work, 4, TUNE["rounds"]))
+        rounds = int(np.clip(2e9 / work, 4, _MOST_ROUNDS))
         for length in progress(
-            np.geomspace(TUNE["first"], TUNE["last"], rounds).tolist(), "Refining runs"
+            np.geomspace(_LONGEST_STEP, _SHORTEST_STEP, rounds).tolist(), "Refining runs"
         ):
             for group in np.array_split(np.arange(n), -(-n // 64)):
                 lengths = length * 8 ** (stream.uniform(len(group) * _TRIES) - 0.67)
