@@ -59,7 +59,7 @@ def _matched(wanted: Candidates, candidates: Candidates) -> Array:
             if not len(rows := ours.matching(theirs, row, rows)):
                 raise ValueError(
                     f"{wanted.where(row)} is no row of {candidates.source}: it differs in "
-                    f"{ours.name!r}. Copy the rows unchanged, or give only a column that names them."
+                    f"{ours.name!r}. Copy the rows unchanged, or give a column that names them."
                 )
         if len(rows) > 1 and len(pairs) < len(candidates.columns):
             raise ValueError(

@@ -109,6 +109,6 @@ def _warn_of_repeats(values: Floats) -> None:
     n, distinct = values.shape[1], np.unique(values, axis=1).shape[1]
     if distinct < n:
         warnings.warn(
-            f"Only {distinct:,} of the {n:,} runs are distinct, as every variable is discrete or fixed.",
+            f"Only {distinct:,} of the {n:,} runs are distinct, as no variable can vary freely.",
             stacklevel=4,
         )

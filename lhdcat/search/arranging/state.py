@@ -13,9 +13,9 @@ from lhdcat.simulation_kernel import simulation_kernel
 from lhdcat.utils.arrays import Array, Floats
 
 TUNE = {
-    "batch": 1.0,
-    "power": 1.0,
-    "spread": 0.3,
+    "batch": 1.3,
+    "power": 0.85,
+    "spread": 0.7,
     "hot": 0.15,
     "warm": 0.03,
     "acc": 0.2,

@@ -60,13 +60,15 @@ TUNING = [
     Region("Five in order", _cube(5), ["a < b < c < d < e"], lambda unit: np.sort(unit, axis=0)),
     Region("Mixture of four", [(0.1, 0.5), *_cube(3)], ["a + b + c + d == 1"],
            _where(lambda a, *_: (a > 0.1) & (a < 0.5), _mixture(4))),
-    Region("Normal tail", [_NORMAL] * 3, ["a + b > 1"], _where(lambda a, b, c: a + b > 1, _NORMAL.ppf)),
+    Region("Normal tail", [_NORMAL] * 3, ["a + b > 1"],
+           _where(lambda a, b, c: a + b > 1, _NORMAL.ppf)),
     Region("Two rules among seven", _cube(7), ["a < b", "c * d < 0.3"],
            _where(lambda a, b, c, d, *_: (a < b) & (c * d < 0.3))),
 ]
 HELD_OUT = [
     Region("Ring", [(-1, 1)] * 2, ["0.5 <= hypot(a, b) <= 1"],
-           _where(lambda a, b: (a * a + b * b >= 0.25) & (a * a + b * b <= 1), lambda u: 2 * u - 1)),
+           _where(lambda a, b: (a * a + b * b >= 0.25) & (a * a + b * b <= 1),
+                  lambda u: 2 * u - 1)),
     Region("L shape, with a free variable", _cube(3), ["a < 0.4 or b < 0.3"],
            _where(lambda a, b, c: (a < 0.4) | (b < 0.3))),
     Region("Mixture of three, with two free", [(0, 0.6), (0.1, 1), *_cube(3)], ["a + b + c == 1"],

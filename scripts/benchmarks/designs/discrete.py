@@ -1,4 +1,4 @@
-"""Discrete variables, beside a design that takes them for continuous, and a plain Latin hypercube."""
+"""Discrete variables, beside a design that takes them for continuous, and a plain one."""
 
 import itertools
 from collections.abc import Iterator
