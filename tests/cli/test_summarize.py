@@ -73,7 +73,8 @@ def test_a_status_that_says_failed_is_heeded(shell, table):
 def test_results_must_be_told_from_inputs(shell, table, caplog):
     table()
     assert "--result" in shell("lhdcat summarize runs.csv", fails=True).stderr
-    assert "the runs' own" in shell("lhdcat summarize runs.csv --result y").stdout
+    found = json.loads(shell("lhdcat summarize runs.csv --result y --json").stdout)
+    assert found["y"]["basis"] == "runs"
     assert "took a, b for the inputs" in caplog.text
 
 
