@@ -92,5 +92,5 @@ def test_every_public_name_and_argument_is_in_the_reference():
 
 
 def test_every_distribution_and_method_is_listed():
-    assert all(f"`{family.__name__}`" in text("inputs") for family in FAMILIES)
+    assert all(f"`{family.name}`" in text("inputs") for family in FAMILIES)
     assert all(f"`{name}`" in text("methods") for name in OPTIMIZERS)

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lhdcat.inputs.variables.entry import Context
+from lhdcat.inputs.variables.layouts import dakota
 from lhdcat.sampling.variable import Variable, blaming
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.reading import Row, Table, has_no_value, read_file, tabulate
@@ -136,6 +138,9 @@ def _file_pairs(
         if listed := _reported_pairs(content, table.source):
             return iter(listed)
         table = tabulate(table.source, content)
+    if dakota.is_dakota(table):
+        found = dakota.correlations(table, Context(steering or Steering()))
+        return (_Pair(*pair, table.source) for pair in found if pair[2] and pair[0] != pair[1])
     known = {variable.name.casefold() for variable in variables}
 
     def count_names(row: Row) -> int:

@@ -24,6 +24,8 @@ from lhdcat.tables.workbooks import Workbook, is_named
 from lhdcat.tables.writing import unescape_formula
 
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
+SECTIONS = {"variables", "variable", "parameters", "params", "inputs", "factors"}
+"""The keys under which a document may keep its main content."""
 _CELLS_ALWAYS_ALLOWED = 1_000_000
 _MOST_PADDING = 20
 _SECTION = re.compile(
@@ -98,7 +100,7 @@ class Document:
     def parts(self) -> list[str]:
         """Its sections, if the variables are just one of them."""
         keys = list(self.content) if isinstance(self.content, dict) else []
-        return keys if {"variable", "variables"} & set(map(str.casefold, keys)) else []
+        return keys if SECTIONS & set(map(str.casefold, keys)) else []
 
     def where(self, name: str) -> str:
         """The file, and the line that introduces `name` if there is just one."""
@@ -176,6 +178,9 @@ def _split_constraints(text: str) -> tuple[str, list[str]]:
             kept += [text[start : heading.start()], "\n" * body.count("\n")]
             lines += body.split("\n")
             start = end
+        elif heading[2].casefold() == "variables" and (lines or len(headings) > 1):
+            kept.append(text[start : heading.start()])
+            start = heading.end()
     return "".join(kept) + text[start:], lines
 
 

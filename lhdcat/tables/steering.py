@@ -76,13 +76,18 @@ class Steering:
             # Of "t" and "T", only the one that was spelt is meant.
             key = self._key(header, topic) if header else None
             is_meant = key is not None and (key == header or key not in present)
-            if is_meant and not header.isdecimal():
+            if is_meant:
                 said.append(self.take(header, topic))
-            elif header.isdecimal() and is_meant:
-                said.append(self._by_number(header, topic))
             else:
-                said.append(None if str(number) in present else self._by_number(number, topic))
+                said.append(None if str(number) in present else self.take(number, topic))
         return said
+
+    def assume(self, columns: Mapping[str, str | None], topic: str) -> None:
+        """Add what a reader has worked out of a table's columns, as though the user had said it."""
+        for theirs, ours in columns.items():
+            if ours and self.peek(theirs, topic) is None:
+                self._columns[key := f"{topic}:{theirs}"] = ours
+                self._used.add(("column", key))
 
     def flag(self, theirs: Any, ours: str, topic: str = "variables") -> str:
         """The option as it would be typed, for a message."""
@@ -110,19 +115,12 @@ class Steering:
                 )
 
     def _key(self, theirs: Any, topic: str) -> str | None:
-        for text in (f"{topic}:{theirs}", str(theirs)) if self._columns else ():
+        # Where there are two tables, both have a column of each number, and the runs get it.
+        is_for_runs = self._runs is not None and topic == "variables" and str(theirs).isdecimal()
+        for text in [f"{topic}:{theirs}", str(theirs)][: 2 - is_for_runs] if self._columns else ():
             if key := text if text in self._columns else self._by_folded.get(_folded(text)):
                 return key
         return None
-
-    def _by_number(self, number: int | str, topic: str) -> str | None:
-        """A bare number is for the runs where there are two tables, since both have that column."""
-        is_for_runs = self._runs is not None and topic == "variables"
-        return (
-            None
-            if is_for_runs and self._key(number, topic) == str(number)
-            else self.take(number, topic)
-        )
 
 
 def listed(names: Iterable[Any]) -> str:

@@ -27,6 +27,11 @@ CASES = {
     "exponential": ({"mean": 4}, stats.expon(scale=4)),
     "integer": ({"min": -2, "max": 2}, stats.randint(-2, 3)),
     "categorical": ({"values": [0, 1], "weights": [3, 7]}, stats.bernoulli(0.7)),
+    "binary": ({}, stats.bernoulli(0.5)),
+    "histogram": (
+        {"values": [0, 1, 4], "weights": [3, 1]},
+        stats.rv_histogram(([3, 1], [0, 1, 4]), density=False)(),
+    ),
     "scipy.t": ({"df": 4, "loc": 1, "scale": 2}, stats.t(4, 1, 2)),
     "scipy.poisson": ({"mu": 3}, stats.poisson(3)),
 }
@@ -37,7 +42,7 @@ def values(spec, n, **options):
 
 
 def test_every_distribution_has_a_case():
-    assert {family.__name__ for family in FAMILIES} <= {*CASES, "constant"}
+    assert {family.name for family in FAMILIES} <= {*CASES, "constant", "loginteger"}
 
 
 @pytest.mark.filterwarnings("ignore:Only")

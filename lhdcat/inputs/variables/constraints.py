@@ -10,7 +10,7 @@ _COMPARISON = re.compile(r"[<>=≤≥≠]|\bin\s*[(\[{]")
 
 
 def is_constraints_key(key: Any) -> bool:
-    return str(key).strip().casefold() in ("constraint", "constraints")
+    return bool(re.fullmatch(r"(?i)constraint|(\w+[ _])?constraints", str(key).strip()))
 
 
 def compares(cell: Any) -> bool:

@@ -10,7 +10,7 @@ from lhdcat.inputs.variables.entry import Context, Entry
 from lhdcat.sampling.variable import Conditional, Margin, Variable, blaming
 from lhdcat.tables.encodings import plain
 from lhdcat.tables.reading import Document, Table, read_file, read_text
-from lhdcat.tables.steering import Steering
+from lhdcat.tables.steering import Steering, listed
 from lhdcat.utils.messages import counted, note
 
 Variables: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
@@ -36,7 +36,7 @@ def read_listing(
     variables: Variables | Loaded, *, uncorrelated: bool = False, steering: Steering | None = None
 ) -> Listing:
     """If they are to be `uncorrelated`, the user is told when their file has a correlation too."""
-    context = Context(steering or Steering(), uncorrelated)
+    context = Context(steering or Steering(), uncorrelated=uncorrelated, has_flags=True)
     if not isinstance(variables, Table | Document):
         variables = load_variables(variables, context.steering)
     return _listing(variables, context)
@@ -55,17 +55,18 @@ def read_variables(
 
 def read_pasted(text: str, source: str = "The table") -> Listing:
     """Read text from someone who is not trusted. It opens no file, and refuses scipy.NAME."""
-    if "scipy." in text.casefold():
-        raise ValueError(f"{source}: only the named distributions can be used here, not scipy's.")
     found = read_text(plain(text), source, "variables")
     return _listing(found, Context(Steering(), uncorrelated=True, named_only=True))
 
 
 def _listing(found: Loaded, context: Context) -> Listing:
     if not isinstance(found, Table | Document):
+        context.has_flags = False
         found, texts = constraints.split_off(found, "variables")
         variables = _checked(_entries(found, layouts.OBJECT_LAYOUTS, context), "The mapping")
+        context.send_notes()
         return Listing(variables, texts, list(context.passed_over))
+    context.source, context.is_table = found.source, isinstance(found, Table)
     if context.uncorrelated and any(p.casefold().startswith("correlation") for p in found.parts):
         note(f"{found.source} also has a correlation. To use it, give that file as one too.")
     if isinstance(found, Table):
@@ -78,20 +79,25 @@ def _listing(found: Loaded, context: Context) -> Listing:
         possible, found = layouts.DOCUMENT_LAYOUTS, Document(found.source, content, found.text)
     try:
         variables = _checked(_entries(found, possible, context), found.source)
-    except TypeError as error:  # The argument's type was right; the file's content is wrong.
-        raise ValueError(str(error)) from error
+    except (ValueError, TypeError) as error:
+        # The argument's type was right, so even a TypeError is about the file's content.
+        shown = f" The headers are {listed(filter(None, context.headers))}." * any(context.headers)
+        raise ValueError(f"{error}{shown}{_other_sheets(found, context)}") from error
+    context.send_notes()
     return Listing(variables, context.constraints + texts, list(context.passed_over))
+
+
+def _other_sheets(found: Table | Document, context: Context) -> str:
+    if isinstance(found, Document) or not found.parts:
+        return ""
+    flag = context.steering.sheet_flag(found.parts[0], "variables")
+    return f" The workbook also has {listed(found.parts)}; to read another sheet, add {flag}."
 
 
 def _entries(found: Loaded, possible: list[layouts.Layout], context: Context) -> Iterable[Entry]:
     for layout in possible:
-        if (entries := layout(found)) is not None:
+        if (entries := layout(found, context)) is not None:
             return entries
-    if isinstance(found, Table):
-        raise ValueError(
-            f"{found.where(found.rows[0])}: found no header here or below. It needs a column "
-            "'name' and columns for the parameters, as in: name,distribution,min,max."
-        )
     raise TypeError(
         "variables must be a path, a SALib problem, or a mapping such as "
         f"{{'load': (0, 10)}}; got {type(found).__name__}."
@@ -109,7 +115,8 @@ def _checked(entries: Iterable[Entry], source: str) -> list[Variable]:
                 raise ValueError("it has no name. Give it one.")
             if name in variables:
                 raise ValueError("that name is used twice. Rename one of them.")
-            law = make()
+            if (law := make()) is None:
+                continue
             for given in law.given if isinstance(law, Conditional) else ():
                 if given not in variables:
                     raise ValueError(f"it is given {given!r}, which must be listed before it.")

@@ -5,26 +5,45 @@ from functools import partial
 from typing import Any
 
 from lhdcat.inputs.variables import headers, specs
-from lhdcat.inputs.variables.entry import Entry
+from lhdcat.inputs.variables.entry import Context, Entry
 from lhdcat.sampling.variable import Margin
-from lhdcat.tables.reading import Document
+from lhdcat.tables.reading import SECTIONS, Document
+from lhdcat.tables.steering import listed
 
 
-def entries(document: Document) -> Iterator[Entry]:
+def entries(document: Document, context: Context) -> Iterator[Entry]:
     content = document.content
     for key in content if isinstance(content, dict) else ():
-        if key.casefold() in ("variables", "variable") and _holds_variables(content[key]):
+        if key.casefold() in SECTIONS and _holds_variables(content[key]):
+            for other in content.keys() - {key} if "design_id" not in content else ():
+                context.pass_over(other)
             content = content[key]
             break
     if isinstance(content, dict):
         pairs = list(content.items())
     elif isinstance(content, list) and all(isinstance(record, dict) for record in content):
-        pairs = [(record.get(headers.header_for("name", record), ""), record) for record in content]
+        pairs = [_named(record, context) for record in content]
     else:
         raise ValueError(f"{document.source} must map names to parameters, or list records.")
-    specs.note_passed_over(document.source, (spec for _, spec in pairs))
     for name, spec in pairs:
-        yield Entry(name, partial(_document_margin, spec), document.where(str(name)))
+        if not context.leaves_out(name):
+            yield Entry(name, partial(_margin, spec, name, context), document.where(str(name)))
+
+
+def _named(record: dict[str, Any], context: Context) -> tuple[Any, dict[str, Any]]:
+    steered = [key for key in record if context.steering.peek(key, "variables") == "name"]
+    usual = sorted((key for key in record if headers.key_of(key) == "name"), key=headers.rank_of)
+    if key := next(iter(steered or usual), None):
+        return record[key], record
+    texts = [
+        key for key, cell in record.items() if isinstance(cell, str) and not headers.key_of(key)
+    ]
+    if len(texts) != 1:
+        advice = context.advice(*((f"If it is {key!r}", [(key, "name")]) for key in texts[:4]))
+        raise ValueError(
+            f"{context.source}: a record has no name. Its keys are {listed(record)}.{advice}"
+        )
+    return record[texts[0]], {key: cell for key, cell in record.items() if key != texts[0]}
 
 
 def _holds_variables(content: Any) -> bool:
@@ -32,12 +51,15 @@ def _holds_variables(content: Any) -> bool:
     return isinstance(content, dict | list) and any(isinstance(item, dict) for item in items)
 
 
-def _document_margin(spec: Any) -> Margin:
+def _margin(spec: Any, name: str, context: Context) -> Margin | None:
     if specs.looks_like_range(spec):
+        if context.said("pairs") == "range":
+            return specs.margin_of(tuple(spec), name, context)
         raise ValueError(
             f"{spec} could be a range or two categories. "
             "Give min and max, or the distribution categorical and its values."
+            + context.advice(("If every pair of numbers is a range", [("pairs", "range")]))
         )
     if not isinstance(spec, dict | list):
         raise ValueError(f"{spec!r} is not a set of parameters, such as min and max.")
-    return specs.margin_of(spec)
+    return specs.margin_of(spec, name, context)

@@ -5,11 +5,12 @@ from functools import partial
 from typing import Any
 
 from lhdcat.inputs.variables import specs
-from lhdcat.inputs.variables.entry import Entry
+from lhdcat.inputs.variables.entry import Context, Entry
 
 
-def entries(variables: Any) -> list[Entry] | None:
+def entries(variables: Any, context: Context) -> list[Entry] | None:
     if not isinstance(variables, Mapping):
         return None
-    specs.note_passed_over("variables", variables.values())
-    return [Entry(name, partial(specs.law_of, name, spec)) for name, spec in variables.items()]
+    return [
+        Entry(name, partial(specs.law_of, name, spec, context)) for name, spec in variables.items()
+    ]

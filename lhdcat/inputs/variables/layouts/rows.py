@@ -1,70 +1,244 @@
-"""A table with a row for each variable, under a header that names the parameters."""
+"""A table with a row for each variable, under a header. The other tables are brought to this."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any
 
-from lhdcat.inputs.variables import headers, parameters, specs
-from lhdcat.inputs.variables.entry import Entry
-from lhdcat.inputs.variables.layouts.salib import is_parameter_file
+from lhdcat.inputs.variables import headers, words
+from lhdcat.inputs.variables.columns import SCIPY, Column, classify, is_blank
+from lhdcat.inputs.variables.entry import Context, Entry
+from lhdcat.inputs.variables.records import margin_of_row
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.reading import Row, Table
+from lhdcat.tables.steering import IGNORE, listed
 from lhdcat.utils.messages import note
 
-
-def entries(table: Table) -> Iterator[Entry] | None:
-    header = _find_header(table)
-    return None if header is None else _entries_under(header, table)
-
-
-def _find_header(table: Table) -> Row | None:
-    """The row that names the most parameters. A SALib file's commented header does not count."""
-
-    def keys(row: Row) -> set[str | None]:
-        return set(map(headers.key_of, row.cells)) - {None}
-
-    rows = [row for row in table.rows[:100] if "name" in keys(row) and len(keys(row)) > 1]
-    if is_parameter_file(table):
-        rows = [row for row in rows if not row.commented]
-    return max(rows, key=lambda row: (not row.commented, len(keys(row))), default=None)
+ROWS_TO_JUDGE = 100
+_PLACEHOLDER = re.compile(r"(?i)[\s<>~≈+−-]*[.,]?\d.*|[#=?].*|tb[adc]|todo|unknown|x+|\.+")
+_SAY_NOTHING_NEW = {None, "name", "min", "max", "distribution", "remark", "unit"}
 
 
-def _entries_under(header: Row, table: Table) -> Iterator[Entry]:
-    titles = [str(cell) for cell in header.cells]
-    for title in titles:
-        if headers.key_of(title) and titles.count(title) > 1:
-            raise ValueError(f"{table.where(header)}: two columns are named {title!r}. Keep one.")
+def entries(table: Table, context: Context) -> Iterator[Entry] | None:
+    header = header_by_keys(table, context) or header_by_shape(table)
+    if header is None:
+        return None
+    _check_above(header, table, context)
     rows = _variable_rows(header, table)
-    records = [dict(zip(titles, row.cells, strict=True)) for row in rows]
-    name, in_use = headers.header_for("name", titles), specs.scipy_keys_in(records)
-    known = [
-        at
-        for at, title in enumerate(titles)
-        if title.casefold() in in_use or headers.key_of(title) not in (None, "name")
-    ]
+    titles = _aligned(header, rows, table)
+    context.headers = titles
+    if rows and _is_second_header(titles, rows):
+        note(f"{table.where(rows[0])}: passed over, as a row of units or descriptions.")
+        titles = list(map(_with_unit, titles, rows.pop(0).cells))
+    if len(rows) == 2 and all(isinstance(row.filled[0], str) for row in rows):
+        pairs = [(row.filled[0], key) for row, key in zip(rows, ("min", "max"), strict=True)]
+        if not headers.spans(keys_in(titles, context)):
+            context.other_layouts = [("If the variables run across the columns", pairs)]
+    rows = _without_headings(rows, table, context)
+    return entries_under(titles, rows, list(map(table.where, rows)), table, context)
+
+
+def entries_under(
+    titles: list[str], rows: list[Row], places: list[str], table: Table, context: Context
+) -> Iterator[Entry]:
+    """`places` says where each row stands in the file."""
+    context.headers = () if all(map(str.isdecimal, titles)) else titles
+    kept = [at for at, row in enumerate(rows) if not context.leaves_out(row.filled[0])]
+    rows, places = [rows[at] for at in kept], [places[at] for at in kept]
+    if not rows:
+        return
+    columns = classify(titles, [row.cells for row in rows], context)
+    _refuse_untitled_numbers(columns, places, context)
+    known = [c.place for c in columns if headers.is_parameter(c.key) or c.key == SCIPY]
     numerals = table.numerals(rows, known)
-    numbering = [title for title in titles[: titles.index(name)] if not headers.key_of(title)]
-    headers.note_passed_over(table.source, records, {*in_use, *numbering})
-    headers.note_mixed_units(table.source, titles)
-    for row, record in zip(rows, records, strict=True):
-        make = partial(parameters.margin_of, record, numerals, in_use)
-        yield Entry(str(record[name]), make, table.where(row))
+    names = next((column.cells for column in columns if column.key == "name"), None)
+    if names is None:
+        context.note("no column has names, so the variables are called x1, x2 and so on.")
+    for at, (row, place) in enumerate(zip(rows, places, strict=True)):
+        name = f"x{at + 1}" if names is None else str(names[at])
+        if not context.leaves_out(name):
+            cells = list(zip(columns, row.cells, strict=True))
+            yield Entry(name, partial(margin_of_row, cells, name, numerals, context), place)
+
+
+def keys_in(cells: Sequence[Any], context: Context) -> set[str | None]:
+    """The keys that these cells would be as headers, the user's choices included."""
+    keys = set()
+    for cell in cells:
+        if isinstance(cell, str) and cell and not is_number(cell):
+            ours = context.steering.peek(cell, "variables")
+            keys.add(
+                headers.key_of(cell)
+                if ours is None or "," in ours
+                else headers.key_of(ours) or ours
+            )
+    return keys - {None, IGNORE}
+
+
+def header_by_keys(table: Table, context: Context) -> Row | None:
+    """The row that names the most parameters."""
+    first = next((row for row in table.rows if not row.commented), None)
+    is_salib = (
+        first is not None and len(first.filled) > 2 and all(map(is_number, first.filled[1:3]))
+    )
+    best, most = None, (False, False, 0)
+    for row in table.rows[:ROWS_TO_JUDGE]:
+        keys = keys_in(row.cells, context)
+        has_numbers = any(map(is_number, row.cells))
+        if len(row.filled) < 2 or not (headers.spans(keys) or ("name" in keys and len(keys) > 1)):
+            continue
+        if has_numbers and not ("name" in keys and headers.spans(keys)):
+            continue
+        # A comment above a SALib file is its header only if it says what SALib would not expect.
+        if row.commented and is_salib and not _overrules_salib(row, first, keys):
+            continue
+        merit = (not row.commented, headers.spans(keys), len(keys))
+        if merit > most:
+            best, most = row, merit
+    return best
+
+
+def _overrules_salib(comment: Row, first: Row | None, keys: set[str | None]) -> bool:
+    titles = [cell for cell in comment.filled if cell != "#"]
+    is_as_wide = (
+        first is not None and len(titles) == len(first.filled) and comment.line < first.line
+    )
+    return is_as_wide and len(keys) >= len(titles) - 1 and bool(keys - _SAY_NOTHING_NEW)
+
+
+def header_by_shape(table: Table) -> Row | None:
+    """The first row of text that stands above every number of the first row of numbers."""
+    plain = [row for row in table.rows[:ROWS_TO_JUDGE] if not row.commented]
+    counts = [sum(map(is_number, row.cells)) for row in plain]
+    wanted = min(2, max(counts, default=0))
+    data = next((at for at, count in enumerate(counts) if count >= wanted > 0), None)
+    if data is None:
+        return None
+    for row in plain[:data]:
+        numeric = [at for at, cell in enumerate(plain[data].cells) if is_number(cell)]
+        is_short_by_one = len(row.filled) == len(numeric) == len(plain[data].filled) - 1
+        if not any(map(is_number, row.cells)) and (
+            is_short_by_one or all(row.cells[at] != "" for at in numeric)
+        ):
+            return row
+    return None
+
+
+def _check_above(header: Row, table: Table, context: Context) -> None:
+    """Titles are passed over, but not a table of other variables."""
+    for row in table.rows:
+        if row.line >= header.line:
+            break
+        if not row.commented and sum(map(is_number, row.cells)) > 1:
+            above = (r for r in table.rows if r.line < row.line and not r.commented)
+            if any(headers.spans(keys_in(r.cells, context)) for r in above):
+                raise ValueError(
+                    f"{table.where(header)} starts a second table. Put all the variables under "
+                    "one header."
+                )
+            note(f"{table.where(row)} is above the header, so it is passed over.")
 
 
 def _variable_rows(header: Row, table: Table) -> list[Row]:
-    first = header.cells.index(header.filled[0])
     rows = []
     for row in table.rows:
-        if row.line <= header.line or row.cells == header.cells:
+        is_rule = all(
+            isinstance(c, str) and re.fullmatch(r"[:+]?[-=+]{2,}[:+]?", c) for c in row.filled
+        )
+        if row.line <= header.line or row.cells == header.cells or is_rule:
             continue
-        if row.commented:
-            if any(map(is_number, row.cells)) or any("|" in cell for cell in row.cells):
-                note(f"{table.where(row)} starts with #, so it is passed over as a comment.")
-            continue
-        for title, cell in list(zip(header.cells, row.cells, strict=True))[first:]:
-            if title == "" and is_number(cell):
-                raise ValueError(
-                    f"{table.where(row)}: {cell!r} has no header above it. "
-                    "Name the column, or quote any number that holds a comma."
-                )
-        rows.append(row)
+        if not row.commented:
+            rows.append(row)
+        elif any(map(is_number, row.cells)) or any("|" in cell for cell in row.cells):
+            note(f"{table.where(row)} starts with #, so it is passed over as a comment.")
     return rows
+
+
+def _aligned(header: Row, rows: list[Row], table: Table) -> list[str]:
+    """The titles, each above its own column."""
+    titles = [str(cell) for cell in header.cells]
+    width = len(header.filled)
+    if table.delimiter == " " and titles[0] in ("#", "%") and rows and len(rows[0].filled) < width:
+        return [*titles[1:], ""]
+    # R leaves out the header's cell above the names of its rows.
+    is_short = table.delimiter and rows and all(len(row.filled) == width + 1 for row in rows)
+    if is_short and titles[0] and headers.key_of(titles[0]) != "name" and "" in titles:
+        is_named = not any(is_number(row.cells[0]) for row in rows)
+        if (
+            is_named
+            and all(row.cells[width] != "" for row in rows)
+            and (headers.key_of(titles[0]) not in (None, "remark") or table.delimiter == " ")
+        ):
+            return ["", *titles[:-1]]
+    return titles
+
+
+def _is_second_header(titles: list[str], rows: list[Row]) -> bool:
+    """Whether the first row has words, and nothing else, where the rows below have numbers."""
+    first, below = rows[0], rows[1:ROWS_TO_JUDGE]
+    numeric = [at for at in range(len(titles)) if any(is_number(row.cells[at]) for row in below)]
+    above = [first.cells[at] for at in numeric if not is_blank(first.cells[at])]
+    keys = list(map(headers.key_of, titles))
+    is_variable = any(
+        (key in ("value", "values", "nominal") and "|" in str(cell))
+        or (key not in ("name", "unit") and words.is_strong(cell) and not headers.is_parameter(key))
+        for key, cell in zip(keys, first.cells, strict=True)
+    )
+    if is_variable or any(map(is_number, first.cells)):
+        return False
+    if not above:  # A row of units may have none for the numbers, such as "-".
+        return len(first.filled) > 1 and is_blank(first.cells[0]) and bool(numeric)
+    names = {row.filled[0] for row in below}
+    return not any(
+        cell in names or (_PLACEHOLDER.fullmatch(cell) and not _is_unit_with_digits(cell))
+        for cell in above
+    )
+
+
+def _is_unit_with_digits(cell: str) -> bool:
+    return cell.startswith("1/") or headers.probability_of(headers.key_of(cell)) is not None
+
+
+def _with_unit(title: str, below: str) -> str:
+    """A second header such as P10 or log10 changes what the column is."""
+    if not title or (headers.key_of(title) is None and headers.key_of(below)):
+        return below if headers.key_of(below) else title
+    changes = len(below) < 25 and headers.MODIFIER.search(below)
+    return (
+        f"{title} ({below.strip('()[]')})"
+        if changes and headers.is_parameter(headers.key_of(title))
+        else title
+    )
+
+
+def _without_headings(rows: list[Row], table: Table, context: Context) -> list[Row]:
+    """A lone cell is a remark if it reads like one. Else it may be a variable left unfinished."""
+    kept, unclear = [], []
+    for row in rows:
+        text = str(row.filled[0])
+        if len(row.filled) > 1 or is_number(text):
+            kept.append(row)
+        elif ":" in text or len(text.split()) > 3 or re.match(r"[*\[=-]", text):
+            note(f"{table.where(row)}: passed over, as a heading or a remark.")
+        elif not context.leaves_out(text):
+            unclear.append(row)
+    if unclear:
+        texts = [row.filled[0] for row in unclear]
+        advice = context.advice(("If it is only a heading", [(t, IGNORE) for t in texts[:20]]))
+        raise ValueError(
+            f"{table.where(unclear[0])}: {listed(texts)} has no parameters. Fill them in.{advice}"
+        )
+    return kept
+
+
+def _refuse_untitled_numbers(columns: list[Column], places: list[str], context: Context) -> None:
+    """They are most often the second half of a number with a decimal comma."""
+    first = next(column.place for column in columns if column.title or column.steered)
+    for column in columns[first:]:
+        if not column.title and not column.steered and column.has_numbers:
+            at = next(at for at, cell in enumerate(column.cells) if is_number(cell))
+            advice = context.advice(("If it changes nothing", [(column.theirs, IGNORE)]))
+            raise ValueError(
+                f"{places[at]}: {column.cells[at]!r} has no header above it. "
+                f"Name the column, or quote any number that holds a comma.{advice}"
+            )

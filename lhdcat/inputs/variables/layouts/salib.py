@@ -1,4 +1,7 @@
-"""SALib's problem dict and parameter file, with the meanings that SALib gives them."""
+"""SALib's problem dict and parameter file, with the meanings that SALib gives them.
+
+They follow `read_param_file` and `scale_samples` of SALib 1.6, and are tested against those.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
@@ -6,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.variables import parameters
-from lhdcat.inputs.variables.entry import Entry
+from lhdcat.inputs.variables import forms, words
+from lhdcat.inputs.variables.entry import Context, Entry
+from lhdcat.inputs.variables.layouts.headerless import uncommented
 from lhdcat.sampling.variable import Margin
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.reading import Document, Row, Table
@@ -21,35 +25,49 @@ _PARAMETERS = {
     "triang": ("triangular", "min", "max", "mode"),
     "weibull": ("scipy.weibull_min", "c", "scale", "loc"),
 }
+# Among other groups, these are more likely to be groups than distributions.
+_ORDINARY = {"normal", "constant", "fixed", "discrete", "category", "choice", "rectangular"}
 
 
-def table_entries(table: Table) -> list[Entry] | None:
-    if not is_parameter_file(table):
+def table_entries(table: Table, context: Context) -> list[Entry] | None:
+    """Each line is: name, two numbers, and perhaps a group and a distribution."""
+    rows = uncommented(table)
+    is_steered = any(context.steering.peek(key, "variables") for key in (2, 3, 5, "distribution"))
+    fourth = context.steering.peek(4, "variables")
+    if not rows or not all(map(_is_parameter_row, rows)) or is_steered:
         return None
-    rows = [row for row in table.rows if not row.commented]
+    if fourth not in (None, "group"):
+        return None
+    lines = list(map(_fields, rows))
+    if any(
+        str(dist).casefold() not in _PARAMETERS and (words.traits_of(dist) or is_number(dist))
+        for *_, dist in lines
+    ):
+        return None
     numerals = table.numerals(rows, range(len(rows[0].cells)))
+    context.said(1)
+    if not context.said(4) and not _has_groups(lines, numerals, table.where(rows[0]), context):
+        return None
+    if any(group != "" for _, _, _, group, _ in lines):
+        context.pass_over("SALib's groups")
     return [
-        Entry(name, partial(_margin, dist, cells, numerals), table.where(row))
-        for row, name, dist, cells in _file_rows(table)
+        Entry(str(name), partial(_margin, dist, ends, numerals, name, context), table.where(row))
+        for row, (name, *ends, _, dist) in zip(rows, lines, strict=True)
+        if not context.leaves_out(name)
     ]
 
 
-def document_entries(document: Document) -> list[Entry] | None:
-    return problem_entries(document.content, document.source)
+def document_entries(document: Document, context: Context) -> list[Entry] | None:
+    return problem_entries(document.content, context, document.source)
 
 
-def problem_entries(problem: Any, where: str = "") -> list[Entry] | None:
+def problem_entries(problem: Any, context: Context, where: str = "") -> list[Entry] | None:
     if not _is_problem(problem):
         return None
     return [
-        Entry(name, partial(_margin, dist, bounds, Numerals()), where)
+        Entry(name, partial(_margin, dist, bounds, Numerals(), name, context), where)
         for name, dist, bounds in _problem_rows(problem)
     ]
-
-
-def _margin(dist: str, cells: Sequence[Any], numerals: Numerals) -> Margin:
-    record = _record_of(str(dist), [numerals.read(cell) for cell in cells])
-    return parameters.margin_of(record, numerals)
 
 
 def _is_problem(content: Any) -> bool:
@@ -69,49 +87,103 @@ def _problem_rows(problem: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
     return zip(names, dists, bounds, strict=True)
 
 
-def is_parameter_file(table: Table) -> bool:
-    first = next((row for row in table.rows if not row.commented), None)
-    return first is not None and _is_parameter_row(first)
-
-
 def _is_parameter_row(row: Row) -> bool:
     return 3 <= len(row.filled) <= 5 and all(map(is_number, row.filled[1:3]))
 
 
-def _file_rows(table: Table) -> Iterator[tuple[Row, str, str, list[Any]]]:
-    """Each row, with its variable's name, distribution and two numbers."""
-    for row in table.rows:
-        if row.commented:
-            continue
-        if not _is_parameter_row(row):
-            raise ValueError(
-                f"{table.where(row)}: a file with no header is read as SALib's, "
-                "whose lines are: name, two numbers, and perhaps a group and a distribution."
-            )
-        name, first, second, *rest = row.filled
-        # The group may be blank in a delimited file; alone, the fourth cell is always the group.
-        has_dist = len(rest) == 2 or (len(row.cells) == 5 and row.cells[3] == "" != row.cells[4])
-        if rest and not has_dist and rest[0] in _PARAMETERS.keys() - {"unif"}:
-            raise ValueError(
-                f"{table.where(row)}: SALib would take {rest[0]!r} for a group, and the variable "
-                "for uniform. Put a group, or NA, before the distribution."
-            )
-        yield row, str(name), str(rest[-1]) if has_dist else "unif", [first, second]
+def _fields(row: Row) -> list[Any]:
+    """The name, two numbers, group and distribution."""
+    name, first, second, *rest = row.filled
+    # The group may be blank in a delimited file; alone, the fourth cell is the group.
+    if len(rest) == 1 and len(row.cells) == 5 and row.cells[3] == "" != row.cells[4]:
+        rest = ["", *rest]
+    return [name, first, second, *rest, *["", "unif"][len(rest) :]]
 
 
-def _record_of(dist: str, numbers: Sequence[Any]) -> dict[str, Any]:
-    """The same distribution in the keys of a variables file."""
-    if dist.casefold() not in _PARAMETERS:
-        raise ValueError(f"{dist!r} is not one of SALib's: {', '.join(_PARAMETERS)}.")
-    name, *keys = _PARAMETERS[dist.casefold()]
-    numbers = list(numbers)
+def _has_groups(lines: list[list[Any]], numerals: Numerals, where: str, context: Context) -> bool:
+    """Whether the fourth column is SALib's groups. False if it is plainly something else."""
+    as_group = ("If it is SALib's group", [(4, "group")])
+    if all(is_number(line[0]) for line in lines):
+        raise ValueError(
+            f"{where}: there are only numbers here, and no header, so it may be a table of runs. "
+            "Variables need a header such as name,distribution,min,max."
+            + context.advice(
+                ("If each row is a name, min and max", [(1, "name"), (2, "min"), (3, "max")])
+            )
+        )
+    groups = [line[3] for line in lines if line[3] not in ("", "NA") and line[4] == "unif"]
+    if groups and all(map(is_number, groups)):
+        triples = [list(map(numerals.read, line[1:4])) for line in lines if is_number(line[3])]
+        if _could_be_groups(triples):
+            context.note("read the fourth column as SALib's groups, which change nothing here.")
+            return True
+        choices = [
+            ("For the triangle", [("distribution", "triangular")]),
+            ("For min, a nominal value and max", [(3, "nominal")]),
+            ("For a nominal value, min and max", [(2, "nominal")]),
+            ("For the group", [(4, "group")]),
+        ]
+        raise ValueError(
+            f"{where}: with no header, three numbers could be a triangle (min, mode, max), or "
+            "min, max and a SALib group, among others. Add a header such as "
+            f"name,distribution,min,mode,max.{context.advice(*choices)}"
+        )
+    strong = [group for group in groups if words.is_strong(group)]
+    if strong and all(map(words.traits_of, groups)):
+        return False
+    if odd := [group for group in strong if group.casefold() not in _ORDINARY]:
+        choices = [("If it is the distribution", [(4, "kind")]), as_group]
+        raise ValueError(
+            f"{where}: SALib would take {odd[0]!r} for a group, and the variable for uniform. "
+            f"Put a group, or NA, before the distribution.{context.advice(*choices)}"
+        )
+    if groups and all(len(str(g)) > 1 and words.switch_of(g) is not None for g in groups):
+        choices = [(f"If it is {key}", [(4, key)]) for key in ("active", "log", "integer")]
+        raise ValueError(
+            f"{where}: the fourth column holds on/off switches, and what they switch is not known. "
+            f"Add a header.{context.advice(*choices, as_group)}"
+        )
+    if strong:
+        context.note(f"read {strong[0]!r} as one of SALib's groups, not as a distribution.")
+    return True
+
+
+def _could_be_groups(triples: list[list[float]]) -> bool:
+    """Groups are numbered from 0 or 1, or at least do not follow the bounds in every row."""
+    thirds = {third for _, _, third in triples}
+    if any(low >= high for low, high, _ in triples) or all(a < b < c for a, b, c in triples):
+        return False
+    if all(low <= third <= high for low, high, third in triples) and not all(
+        b == c for _, b, c in triples
+    ):
+        return True  # Whether a group or a nominal value, it changes nothing.
+    is_numbered = thirds in ({first + at for at in range(len(thirds))} for first in (0, 1))
+    is_whole = all(third == int(third) for third in thirds)
+    return (is_numbered and len(thirds) > 1) or (
+        is_whole and not all(b <= c for _, b, c in triples)
+    )
+
+
+def _margin(
+    dist: Any, cells: Sequence[Any], numerals: Numerals, name: str, context: Context
+) -> Margin:
+    if str(dist).casefold() not in _PARAMETERS:
+        advice = context.advice(("If the fifth column changes nothing", [(5, "ignore")]))
+        raise ValueError(f"{dist!r} is not one of SALib's: {', '.join(_PARAMETERS)}.{advice}")
+    family, *keys = _PARAMETERS[dist.casefold()]
+    numbers = [numerals.read(cell) for cell in cells]
     if len(numbers) == 2 and len(keys) == 3:  # Both of these start from 0 unless told otherwise.
-        numbers.insert(0 if name == "triangular" else 2, 0)
+        numbers.insert(0 if family == "triangular" else 2, 0)
+    # SALib reads only the numbers that it needs, so that bounds can be a rectangular array.
+    if len(numbers) > len(keys) != 3:
+        if any(numbers[len(keys) :]):
+            context.note(f"{dist} takes {len(keys)} numbers, so the rest are passed over.", name)
+        numbers = numbers[: len(keys)]
     if len(numbers) != len(keys):
         raise ValueError(f"{dist} takes {len(keys)} numbers ({', '.join(keys)}); got {numbers}.")
-    if name == "triangular":
+    if family == "triangular":
         start, end, peak = numbers
         if not 0 <= peak <= 1:
             raise ValueError(f"triang's peak is a fraction of the range, 0 to 1; got {peak}.")
         numbers[2] = min(start + peak * (end - start), end)
-    return {"distribution": name, **dict(zip(keys, numbers, strict=True))}
+    return forms.plain_margin(words.family_named(family), dict(zip(keys, numbers, strict=True)))

@@ -117,9 +117,6 @@ def test_an_error_names_the_file_the_line_and_the_variable(sampled, row, says):
         ("name,min,mxa\nx,0,1\n", "Did you mean 'max'"),
         ("name,min,max\nx,0,5,1,5\n", "line 2.*no header above it"),
         ('{"x": [1, 5]}', "a range or two categories"),
-        ("name,law,min,max\nx,loguniform,1,9\n", "uniform, but 'law' says 'loguniform'"),
-        ("name,type,distribution,min,max\nx,integer,uniform,1,9\n", "'type' says 'integer'"),
-        ('{"x": {"kind": "integer", "min": 1, "max": 9}}', "'kind' says 'integer'"),
         ("name,mean,sd\nx,200,10\n", "no distribution is given"),
         ("name,dist,mean,sd\nx,normal,200,5%\n", "5% of 200 is 10"),
         ("name,dist,mean,sd [percent]\nx,normal,200,5\n", "needs sd"),
@@ -139,10 +136,7 @@ def test_what_is_ambiguous_or_broken_is_refused(sampled, content, says):
 @pytest.mark.parametrize(
     ("content", "says"),
     [
-        ("name,min,max,Log\nx,1,9,TRUE\n", "passed over 'Log'"),
         ("name,dist,values,share\nx,choice,a|b,0.9|0.1\ny,choice,c|d,\n", "passed over 'share'"),
-        ('{"x": {"dist": "normal", "mean": 0, "sd": 1, "bounds": [0, 1]}}', "over 'bounds'"),
-        ('{"x": {"min": 1, "max": 9, "log": true}}', "passed over 'log'"),
         ('{"variables": {"x": {"min": 0, "max": 1}}, "correlation": {}}', "has a correlation"),
         ("name,dist,mean (MPa),sd (GPa)\nx,normal,9,1\n", "differ in unit"),
         ("name,dist,mean,sd,min,max\nx,normal,2e5,3e3,190,210\n", "line 2.*keep under 0.1%"),

@@ -1,0 +1,84 @@
+"""From one cell to a parameter's value: a number, a range, or a list of values or weights."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from lhdcat.tables.numerals import Numerals, is_number
+
+_END = r"[+−-]?(?:[\d.]+(?:[eE][+-]?\d+)?|inf)"
+_RANGE = re.compile(rf"[(\[]?\s*({_END})\s*(?:\.\.\.?|…|to|[,;:|–—~-]|\s)\s*({_END})\s*[)\]]?")
+
+
+def parsed(key: str, cell: Any, numerals: Numerals) -> Any:
+    try:
+        if key == "values":
+            return _labels(_items(cell), numerals, typed=not isinstance(cell, str))
+        if key in ("value", "nominal"):
+            return _labels([cell], numerals, typed=False)[0]
+        if key == "weights":
+            return _weights(_items(cell), numerals)
+        if key in ("cv", "cv_percent") and isinstance(cell, str) and cell.endswith("%"):
+            return numerals.read(cell.removesuffix("%")) / (100 if key == "cv" else 1)
+        number = numerals.read(cell)
+    except (ValueError, TypeError) as error:
+        raise type(error)(f"in {key}, {error}") from None
+    if math.isinf(number) and key not in ("min", "max", "a", "b"):
+        raise ValueError(f"{key} must be finite; got {number}.")
+    return number
+
+
+def ends_of(cell: Any) -> tuple[Any, Any] | None:
+    """The two ends of a range in one cell.
+
+    >>> ends_of("[0, 1]"), ends_of("1e-3 - 5"), ends_of("-5..-1"), ends_of("1,5"), ends_of("1e-3")
+    (('0', '1'), ('1e-3', '5'), ('-5', '-1'), None, None)
+    """
+    if not isinstance(cell, str):
+        is_pair = isinstance(cell, list | tuple | np.ndarray) and len(cell) == 2
+        return (cell[0], cell[1]) if is_pair else None
+    if is_number(cell) or len(cell) > 100:
+        return None
+    found = _RANGE.fullmatch(re.sub(r"\.\.\.?", " to ", cell.strip()))
+    # In "1 -2" the sign may be a dash.
+    return (found[1], found[2]) if found and not re.search(r"\d -\d", cell) else None
+
+
+def _items(cell: Any) -> list[Any]:
+    """Entries are separated by |, or else by semicolons or commas where that is certain."""
+    if not isinstance(cell, str):
+        return list(cell) if np.iterable(cell) else [cell]
+    if "|" in cell or not re.search("[,;]", cell):
+        return [item.strip() for item in cell.split("|")]
+    if is_number(cell):
+        raise ValueError(f"{cell!r} could be one entry or several. Separate entries with |.")
+    inner = re.sub(r"^\s*[\[({](.*)[\])}]\s*$", r"\1", cell)
+    separator = ";" if ";" in inner else ", " if ", " in inner else ","
+    items = [item.strip().strip("'\"") for item in inner.split(separator)]
+    if separator == ", " and any("," in item and not is_number(item) for item in items):
+        raise ValueError(f"{cell!r} has commas of two kinds. Separate entries with |.")
+    return items
+
+
+def _labels(items: list[Any], numerals: Numerals, typed: bool) -> list[Any]:
+    """Text becomes numbers if it all is numbers, and not codes."""
+    items = [item.item() if isinstance(item, np.generic) else item for item in items]
+    if typed or not all(map(is_number, items)) or _are_codes([str(item) for item in items]):
+        return items
+    return [numerals.read(item) for item in items]
+
+
+def _are_codes(texts: list[str]) -> bool:
+    """Such as 007, 2D3, or the version 3.10 beside 3.9."""
+    if any(re.match(r"0\d|\d+[dD]\d", text) for text in texts):
+        return True
+    decimals = [match[1] for text in texts if (match := re.fullmatch(r"[1-9]\d*\.(\d+)", text))]
+    return any(part.endswith("0") and len(part) > min(map(len, decimals)) for part in decimals)
+
+
+def _weights(items: list[Any], numerals: Numerals) -> list[float]:
+    if all(isinstance(item, str) and item.endswith("%") for item in items):
+        items = [item.removesuffix("%") for item in items]
+    return [numerals.read(item) for item in items]

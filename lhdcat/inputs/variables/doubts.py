@@ -1,0 +1,274 @@
+"""The errors and notes for parameters that are missing, spare, or open to two readings."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lhdcat.inputs.variables import forms, headers
+from lhdcat.inputs.variables.columns import Column, is_blank
+from lhdcat.inputs.variables.entry import Choice, Context
+from lhdcat.inputs.variables.kinds import Kind, Row
+from lhdcat.inputs.variables.positions import Written, choices_of
+from lhdcat.sampling.distributions import FAMILIES, Family
+from lhdcat.tables.numerals import Percentage, is_number
+from lhdcat.tables.steering import IGNORE
+
+_LARGEST_PLAIN_CV = 2
+
+
+def _subject(kind: Kind) -> str:
+    return kind.family.name if kind.is_named else "no distribution is given, and uniform"
+
+
+def _word(about: Written) -> str:
+    """The header's own word, unless the user has said what the column is."""
+    return "" if about.column.steered else headers.word_of(about.column.title)
+
+
+def check_spelling(kind: Kind, written: Mapping[str, Written], context: Context) -> None:
+    """Refuse to pass over a value whose header is probably a parameter, misspelt."""
+    row, family = kind.row, kind.family
+    for column, cell in row:
+        if column.key is not None or column.stated is not None or is_blank(cell):
+            continue
+        fitting = forms.fitting_forms(family, written)
+        wanted = [*fitting[0].optional, "step"] if fitting else family.keys
+        wanted = [key for key in wanted if key in family.keys and key not in written]
+        wanted += ["distribution"] * all(other.key != "distribution" for other, _ in row)
+        for key in headers.likely_meant(column.title):
+            if key in wanted and (key in ("distribution", "values", "weights") or is_number(cell)):
+                choices: list[Choice] = [("If so", [(column.theirs, key)])]
+                if key == "step":
+                    choices.append(("If it counts the values", [(column.theirs, "level_count")]))
+                choices.append(("If it changes nothing", [(column.theirs, IGNORE)]))
+                raise ValueError(
+                    f"{column.title!r} is not a parameter. Did you mean {key!r}? "
+                    f"If not, give it a less similar name.{context.advice(*choices)}"
+                )
+
+
+def refuse_ambiguous(kind: Kind, written: Mapping[str, Written], context: Context) -> None:
+    mean = written.get("mean")
+    if kind.family.name == "lognormal" and mean and _word(mean) in ("mu", "μ"):
+        choices = []
+        for reading, keys in (("logarithm's", "log_mean log_sd"), ("variable's", "mean sd")):
+            columns = [written[key].column.theirs for key in ("mean", "sd") if key in written]
+            pairs = zip((f"lognormal:{theirs}" for theirs in columns), keys.split(), strict=False)
+            choices.append((f"For the {reading}", list(pairs)))
+        raise ValueError(
+            f"{mean.column.title!r} could be the mean of the variable or of its logarithm. "
+            f"Use mean and sd, or log_mean and log_sd.{context.advice(*choices)}"
+        )
+
+
+def lacking(kind: Kind, written: Mapping[str, Written], context: Context) -> ValueError:
+    """The error for a row that does not state its distribution in any of its forms."""
+    family, row, choices = kind.family, kind.row, []
+    missing = forms.missing_keys(family, written)
+    if not kind.is_named and not written.keys() & {"min", "max"}:
+        missing = ["min", "max"]
+    unknown = [
+        column
+        for column, cell in row
+        if column.key in (None, "nominal", "value")
+        and is_number(str(cell).removesuffix("%"))
+        and not _counts_rows(column)
+    ]
+    if not kind.is_named:
+        choices += _other_families(written)
+    if unknown:
+        choices += _unknown_columns(kind, unknown, missing, row)
+    numbers = [key for key, about in written.items() if is_number(about.cell)]
+    if kind.is_named and numbers:
+        orders = choices_of(family, len(numbers))
+        if numbers == ["min", "max"] and forms.fitting_forms(family, ["p5", "p95"]):
+            orders.append(("If min and max are a 95% interval", [(family.name, "p2.5,p97.5")]))
+        choices += orders
+    if {"min", "max"} <= written.keys() and len(numbers) > 2 and "percentiles" in family.keys:
+        pairs = [
+            (f"{family.name}:{written[k].column.theirs}", p)
+            for k, p in (("min", "p2.5"), ("max", "p97.5"))
+        ]
+        choices.append(("If min and max are a 95% interval", pairs))
+    choices += context.other_layouts
+    if context.has_flags and not choices and kind.name:
+        choices.append(("To leave the variable out", [(kind.name, IGNORE)]))
+    others = f" It can be given by {forms.ways_of(family)}." * (
+        kind.is_named and len(family.forms) > 1
+    )
+    return ValueError(
+        f"{_subject(kind)} needs {forms.in_words(missing)}. Fill that in.{others}"
+        f"{context.advice(*choices)}"
+    )
+
+
+def _counts_rows(column: Column) -> bool:
+    cells = [str(cell) for cell in column.cells[:50]]
+    return column.place == 0 and cells in (
+        [str(at + s) for at in range(len(cells))] for s in (0, 1)
+    )
+
+
+def _other_families(keys: Mapping[str, Any]) -> list[Choice]:
+    def uses_all(family: Family) -> bool:
+        fitting = forms.fitting_forms(family, keys)
+        firm = {key for key, about in keys.items() if about.firm or headers.probability_of(key)}
+        return bool(keys) and any(
+            forms.used_by(form, keys) >= (firm or set(keys)) for form in fitting
+        )
+
+    names = [family.name for family in FAMILIES if family.name != "uniform" and uses_all(family)]
+    return [(f"For {name}", [("distribution", name)]) for name in names[:2]]
+
+
+def _unknown_columns(
+    kind: Kind, unknown: list[Column], missing: list[str], row: Row
+) -> list[Choice]:
+    """Which of the columns of numbers that were not understood might give what is missing."""
+    if any(key not in headers.PARAMETERS for key in missing):
+        return []
+    plain = [column for column in unknown if column.key is None]
+    unknown = plain if len(plain) >= len(missing) else unknown
+    has_kinds = any(
+        len(set(map(str, c.filled))) > 1 for c, _ in row if c.key in ("distribution", "kind")
+    )
+    has_named = any(
+        headers.is_parameter(c.key) and c.key not in ("nominal", "value") for c, _ in row
+    )
+    if has_kinds and not has_named and any(c.key == "distribution" for c, _ in row):
+        every = [c for c, _ in row if c.key is None and c.has_numbers and not _counts_rows(c)]
+        pairs = [(column.theirs, f"param{at}") for at, column in enumerate(every[:4], 1)]
+        return [("If those columns hold each distribution's parameters in order", pairs)]
+    if missing == ["min", "max"]:
+        unknown = _widest_pair(unknown)
+    if len(unknown) < len(missing):
+        return []
+    scope = f"{kind.family.name}:" if has_kinds and unknown[0].key else ""
+    pairs = [
+        (scope + column.theirs, "cv_percent" if key == "sd" and _is_percent(column) else key)
+        for column, key in zip(unknown, missing, strict=False)
+    ]
+    stated = " and ".join(
+        f"{column.theirs!r} is {key}" for column, (_, key) in zip(unknown, pairs, strict=False)
+    )
+    return [(f"If {stated}", pairs)]
+
+
+def _is_percent(column: Column) -> bool:
+    return any(sign in column.title.casefold() for sign in ("%", "percent", "pct"))
+
+
+def _widest_pair(columns: list[Column]) -> list[Column]:
+    """The columns that are most often the least and the greatest of their row."""
+    columns = columns[:8]
+    least, greatest = [0] * len(columns), [0] * len(columns)
+    for cells in list(zip(*(column.cells[:200] for column in columns), strict=True)):
+        try:
+            numbers = [float(str(cell).replace(",", ".")) for cell in cells]
+        except ValueError:
+            continue
+        least[numbers.index(min(numbers))] += 1
+        greatest[numbers.index(max(numbers))] += 1
+    low, high = least.index(max(least)), greatest.index(max(greatest))
+    return columns if low == high else [columns[low], columns[high]]
+
+
+def unused(
+    kind: Kind, keys: list[str], written: Mapping[str, Written], context: Context
+) -> ValueError:
+    """The error for values that the distribution has no use for, or that contradict it."""
+    family, theirs = kind.family, [written[key].column.theirs for key in keys]
+    choices = [] if kind.is_named else _other_families(written)
+    scope = f"{family.name}:" if kind.is_named else ""
+    choices.append(("To do without", [(scope + title, IGNORE) for title in dict.fromkeys(theirs)]))
+    is_belied = keys[0] in family.keys or headers.probability_of(keys[0])
+    why = ", which does not agree with its other parameters" if is_belied else ""
+    return ValueError(
+        f"{_subject(kind)} does not use {theirs[0]!r}{why}; it takes {forms.ways_of(family)}. "
+        f"Name a distribution that does, or clear that value.{context.advice(*choices)}"
+    )
+
+
+def check_values(
+    kind: Kind, given: Mapping[str, Any], written: Mapping[str, Written], context: Context
+) -> None:
+    """Refuse numbers that are probably not on the scale that their header says."""
+    measured = [key for key in given if key in headers.MEASURED or headers.probability_of(key)]
+    shares = [key for key in measured if isinstance(written[key].cell, Percentage)]
+    plain = [key for key in measured if key not in shares and given[key] != 0]
+    if shares and plain:
+        choices = (
+            [("If it is a share of the mean", [(written["sd"].column.theirs, "cv")])]
+            if shares == ["sd"]
+            else []
+        )
+        raise ValueError(
+            f"{shares[0]} is a percentage and {plain[0]} is not. Give both as plain numbers in "
+            f"the variable's own unit: 5% of 200 is 10.{context.advice(*choices)}"
+        )
+    cv = written.get("cv")
+    is_plain = cv and _word(cv) and not isinstance(cv.cell, Percentage) and "%" not in str(cv.cell)
+    if (
+        cv
+        and is_plain
+        and context.is_table
+        and "sd" not in given
+        and "cv" in forms.used_by(forms.fitting_forms(kind.family, given)[0], given)
+        and given.get("cv", 0) >= _LARGEST_PLAIN_CV
+    ):
+        theirs = cv.column.theirs
+        advice = context.advice(
+            ("For per cent", [(theirs, "cv_percent")]), ("For the ratio", [(theirs, "cv")])
+        )
+        raise ValueError(
+            f"a {theirs!r} of {given['cv']} could be {given['cv']}% or {100 * given['cv']:g}%. "
+            f"Write it with a % sign.{advice}"
+        )
+    bounds = [written[key].column.theirs for key in ("min", "max") if key in given]
+    if kind.family.name == "loguniform" and len(bounds) == 2 and given["min"] <= 0:
+        pairs = list(
+            zip((f"loguniform:{b}" for b in bounds), ("log10_min", "log10_max"), strict=True)
+        )
+        advice = context.advice(("If the bounds are powers of ten", pairs))
+        raise ValueError(f"min must be above 0; got {given['min']}.{advice}")
+    if kind.family.name == "beta" and "alpha" not in given and _is_interval(given, written):
+        pairs = [(f"beta:{theirs}", IGNORE) for theirs in bounds]
+        named = list(zip(bounds, ("min", "max"), strict=True))
+        advice = context.advice(("For the interval", pairs), ("For the range", named))
+        raise ValueError(
+            f"{bounds[0]!r} and {bounds[1]!r} could be a confidence interval, or the range that "
+            f"the beta is stretched to. Clear them, or name them min and max.{advice}"
+        )
+
+
+def _is_interval(given: Mapping[str, Any], written: Mapping[str, Written]) -> bool:
+    """Whether bounds that are not called min and max lie where a 95% interval would."""
+    if not {"mean", "sd", "min", "max"} <= given.keys() or _word(written["min"])[:3] in ("min", ""):
+        return False
+    return 3.1 * given["sd"] < given["max"] - given["min"] < 4.4 * given["sd"]
+
+
+def caveat(
+    kind: Kind, given: Mapping[str, Any], written: Mapping[str, Written], context: Context
+) -> str:
+    """A reading that is allowed, and may well not be the one that was meant."""
+    name = kind.family.name
+    if name == "lognormal" and "sd" in given and _word(written["sd"]) in ("sigma", "σ"):
+        return "sigma is read as the sd of the variable, not of its logarithm, which is log_sd."
+    bounds = [written[key] for key in ("min", "max") if key in given]
+    low, high = given.get("min", 0), given.get("max", 1)
+    is_stretched = name == "beta" and (low, high) != (0, 1) and context.is_table
+    if any(map(_word, bounds)) and (is_stretched or _is_interval(given, written)):
+        pairs = [(f"{name}:{about.column.theirs}", IGNORE) for about in bounds]
+        advice = context.advice(("If that is only a confidence interval", pairs))
+        done = "stretched to the range" if name == "beta" else "truncated to the range"
+        return f"the {name} is {done} from {low} to {high}.{advice}"
+    if name != "categorical" or not isinstance(written["values"].cell, str):
+        return ""
+    values = given["values"]
+    if len(values) == 1:
+        return f"it has the one value {values[0]!r}. To give several, separate them with |."
+    if all(isinstance(value, str) and is_number(value) for value in values):
+        return "its values stay text, since as numbers they would not read the same."
+    if "|" not in written["values"].cell:
+        return f"its values are read as {'|'.join(map(str, values[:12]))}."
+    return ""

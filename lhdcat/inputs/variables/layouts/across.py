@@ -1,0 +1,119 @@
+"""A table with a column for each variable, and a row for each parameter."""
+
+from collections.abc import Iterator
+
+from lhdcat.inputs.variables import headers
+from lhdcat.inputs.variables.columns import is_blank
+from lhdcat.inputs.variables.entry import Context, Entry
+from lhdcat.inputs.variables.layouts import rows as by_rows
+from lhdcat.tables.numerals import is_number
+from lhdcat.tables.reading import Row, Table
+
+
+def entries(table: Table, context: Context) -> Iterator[Entry] | None:
+    header = by_rows.header_by_keys(table, context)
+    if header and headers.spans(by_rows.keys_in(header.cells, context)):
+        keys = by_rows.keys_in(header.cells, context)
+        # A variable may be called "type" or "range", but hardly two "min" and "max".
+        if keys - {"name", "distribution", "values", "range"} or "name" in keys:
+            return None
+    if context.steering.peek(1, "variables") == "name":
+        return None
+    rows = [row for row in table.rows if not row.commented]
+    return _labelled(rows, table, context) or _unlabelled(rows, table, context)
+
+
+def _labelled(rows: list[Row], table: Table, context: Context) -> Iterator[Entry] | None:
+    """The rows are labelled min, max and so on, in one of the first columns."""
+    if len(rows) > by_rows.ROWS_TO_JUDGE:
+        return None
+    for left in range(min(3, len(table.rows[0].cells) - 1)):
+        keys = [by_rows.keys_in([row.cells[left]], context) for row in rows]
+        every = set().union(*keys)
+        has_bounds = {"min", "max"} <= every
+        if not has_bounds and not (headers.spans(every) and len(every - {"name"}) > 1):
+            continue
+        start = next(at for at, own in enumerate(keys) if own - {"name"})
+        body = [row for row in rows[start:] if any(cell != "" for cell in row.cells[left + 1 :])]
+        if 2 * sum(map(bool, keys[start:])) <= len(body):
+            continue
+        used = [
+            at for at in range(left + 1, len(rows[0].cells)) if any(r.cells[at] != "" for r in body)
+        ]
+        if not used:
+            continue
+        above = [row for row in rows[:start] if all(row.cells[at] != "" for at in used)]
+        if any("name" in own for own in keys[start:]):
+            return _transposed(None, body, [row.cells[left] for row in body], used, table, context)
+        if above:
+            names = next(
+                (row for row in above if "name" in by_rows.keys_in(row.cells[: left + 1], context)),
+                above[0],
+            )
+            return _transposed(names, body, [row.cells[left] for row in body], used, table, context)
+        if has_bounds:
+            context.headers = [str(row.cells[left]) for row in body]
+            advice = context.advice(("If each row is a variable after all", [(1, "name")]))
+            raise ValueError(
+                f"{table.where(body[0])}: the variables seem to run across the columns, and have "
+                f"no names. Add a first row with their names.{advice}"
+            )
+    return None
+
+
+def _unlabelled(rows: list[Row], table: Table, context: Context) -> Iterator[Entry] | None:
+    """Names above nothing but numbers, as doepy has them. Two rows are the bounds."""
+    names = by_rows.header_by_shape(table)
+    if names is None:
+        return None
+    body = [row for row in rows if row.line > names.line]
+    used = [at for at, name in enumerate(names.cells) if name != ""]
+    if not all(is_number(cell) or is_blank(cell) for row in body for cell in row.cells):
+        return None
+    if any(cell != "" for row in body for cell in row.cells[used[-1] + 1 :]):
+        return None
+    labels = [f"row{number}" for number in range(1, len(body) + 1)]
+    if not any(context.steering.peek(label, "variables") for label in labels):
+        context.headers = list(map(str, names.filled))
+        numerals = table.numerals(body, used)
+        ends = [[row.cells[at] for row in body] for at in used]
+        if len(body) != 2 or not all(
+            all(map(is_number, pair)) and numerals.read(pair[0]) <= numerals.read(pair[1])
+            for pair in ends
+        ):
+            raise _not_bounds(names, labels, table, context)
+        labels = ["min", "max"]
+        context.note("read each column as a variable, and its two rows as min and max.")
+    return _transposed(names, body, labels, used, table, context)
+
+
+def _not_bounds(names: Row, labels: list[str], table: Table, context: Context) -> ValueError:
+    choices = []
+    if len(names.filled) == 2:
+        pairs = list(zip(names.filled, ("min", "max"), strict=True))
+        choices.append(("If each row is a variable", pairs))
+    if len(labels) == 2:
+        pairs = [("row1", "mean"), ("row2", "sd"), ("distribution", "normal")]
+        choices.append(("If the rows are means and sds", pairs))
+    elif 2 < len(labels) < 10:
+        pairs = [("row1", "min"), (labels[-1], "max")]
+        choices.append(("If the first and last rows are the bounds", pairs))
+    return ValueError(
+        f"{table.where(names)}: there are only numbers under this header, and not two rows of min "
+        "and max, so it may be a table of runs. Variables need a header such as "
+        f"name,distribution,min,max.{context.advice(*choices)}"
+    )
+
+
+def _transposed(
+    names: Row | None,
+    body: list[Row],
+    labels: list[str],
+    used: list[int],
+    table: Table,
+    context: Context,
+) -> Iterator[Entry]:
+    lines, titles = ([names, *body], ["name", *labels]) if names else (body, labels)
+    rows = [Row(lines[0].line, [line.cells[at] for line in lines]) for at in used]
+    places = [f"{table.source}, column {at + 1}" for at in used]
+    return by_rows.entries_under(list(map(str, titles)), rows, places, table, context)

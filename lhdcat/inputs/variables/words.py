@@ -1,0 +1,140 @@
+"""What a cell's words say of a variable: its distribution, scale or type, or on or off."""
+
+import re
+from collections.abc import Collection
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any
+
+from lhdcat.sampling.distributions import FAMILIES, Family
+from lhdcat.sampling.distributions.from_scipy import scipy_family
+
+LOG, PLAIN, DISCRETE, UNSUPPORTED = "log", "plain", "discrete", "unsupported"
+"""The traits beside the distributions' own names. A plain one changes nothing."""
+
+_FAMILIES = {word: f for f in FAMILIES for word in (f.name, *f.others.split())}
+_TRAITS = {word: family.name for word, family in _FAMILIES.items()} | {
+    word: trait
+    for trait, words in {
+        LOG: "log log10 log2 loge ln lg logarithmic logarithm logscale logspace geometric",
+        PLAIN: (
+            "lin linear linspace identity id none continuous cont real float float32 float64 "
+            "double numeric number range free"
+        ),
+        DISCRETE: "discrete disc ordinal",
+        "integer": "int32 int64",
+        UNSUPPORTED: (
+            "logit probit sqrt squareroot inverse tied cauchy poisson binomial bernoulli laplace "
+            "logistic loglogistic rayleigh pareto student studentt halfnormal frechet dirichlet "
+            "gev logtriangular logtriangle"
+        ),
+    }.items()
+    for word in words.split()
+}
+_FILLERS = re.compile(
+    r"(scal|spac|sampl|transform|truncat|bound)(e|ed|ing)?|distribut(ion|ed)|dist|prior|trunc|"
+    r"in|on|a|only|use|base|numbers|valued"
+)
+# As likely to be a symbol or a unit, such as N for newtons.
+_WEAK = re.compile(r"\w{1,2}|beta|gamma|uni|tri|cat|flat|whole|histogram|geometric|inverse")
+_CALL = re.compile(r"([^\W\d][\w .-]*?)\s*[(\[]([^()\[\]]*\d[^()\[\]]*)[)\]]")
+_ON = {"true", "yes", "on", "y", "t", "x", "1", "1.0", "✓", "✔", "ja", "oui", "wahr", "vrai"}
+_OFF = {"false", "no", "off", "n", "f", "0", "0.0", "✗", "nein", "non", "falsch", "faux"}
+_ON |= {"active", "enabled", "include", "included", ".true."}
+_OFF |= {"inactive", "disabled", "exclude", "excluded", ".false."}
+_LONGEST = 200
+
+
+def family_named(name: str) -> Family:
+    family = _FAMILIES.get(name) or scipy_family(name)
+    assert family is not None
+    return family
+
+
+def split_call(cell: str) -> tuple[str, list[str]]:
+    """
+    >>> split_call("N(10, 2)"), split_call("normal")
+    (('N', ['10', '2']), ('normal', []))
+    """
+    call = _CALL.fullmatch(cell.strip()) if len(cell) < _LONGEST else None
+    if not call or not re.fullmatch(r"(?:[a-zA-Z_]\w* ?=|[\d\s,;.eE%+−-]|inf)+", call[2]):
+        return cell, []
+    separator = ";" if ";" in call[2] else ", " if ", " in call[2] else ","
+    return call[1], [part.strip() for part in call[2].split(separator)]
+
+
+def traits_of(cell: Any) -> frozenset[str]:
+    """What a cell says, if all its words are understood.
+
+    >>> sorted(traits_of("Integer (log scale)")), traits_of("log of the load")
+    (['integer', 'log'], frozenset())
+    """
+    return _traits_of(cell) if isinstance(cell, str) and len(cell) < _LONGEST else frozenset()
+
+
+@lru_cache(maxsize=4096)
+def _traits_of(cell: str) -> frozenset[str]:
+    text = split_call(cell)[0].casefold()
+    if family := scipy_family(text):
+        return frozenset([family.name])
+    words = [word for word in re.findall(r"[^\W_]+", text) if not _FILLERS.fullmatch(word)]
+    if trait := _TRAITS.get("".join(words)) or _TRAITS.get(re.sub("^truncated", "", text)):
+        return frozenset([trait])
+    is_phrase = all(word in _TRAITS and (len(word) > 2 or word == "ln") for word in words)
+    return frozenset(_TRAITS[word] for word in words) if is_phrase else frozenset()
+
+
+def is_strong(cell: Any) -> bool:
+    """Whether the cell, under any header, would change a uniform variable or confirm it."""
+    text = str(cell).strip().casefold()
+    return bool(traits_of(cell) - {PLAIN}) and (text == "ln" or not _WEAK.fullmatch(text))
+
+
+def mentions_log_scale(cell: Any) -> bool:
+    pattern = r"(?i)\blog(10)?[ _-]?(uniform|scale|spac|sampl)|\blogarithmic"
+    return isinstance(cell, str) and bool(re.search(pattern, cell))
+
+
+def switch_of(cell: Any) -> bool | None:
+    text = str(cell).strip().casefold()
+    return True if text in _ON else False if text in _OFF else None
+
+
+def combined(traits: Collection[str], has_values: bool, has_step: bool) -> Family | None:
+    """The one distribution that has all these traits, or None if they conflict."""
+    names = set(traits) - {PLAIN, LOG, DISCRETE}
+    is_log = LOG in traits or not names.isdisjoint({"loguniform", "loginteger"})
+    names = {{"loguniform": "uniform", "loginteger": "integer"}.get(name, name) for name in names}
+    if "constant" in names:
+        return family_named("constant")
+    if DISCRETE in traits and (names <= {"uniform"} or not _is_discrete(names)):
+        names.add("categorical" if has_values else "uniform" if has_step else "integer")
+    if has_values and names <= {"integer"} and (names or not is_log):
+        names.add("categorical")
+    for vague in ("uniform", "integer"):
+        if len(names) > 1 and _is_discrete(names - {vague}):
+            names.discard(vague)
+    if len(names) > 1 or UNSUPPORTED in names:
+        return None
+    name = names.pop() if names else "uniform"
+    if is_log and name in ("uniform", "integer"):
+        return family_named(f"log{name}")
+    return None if is_log and name not in ("lognormal", "categorical") else family_named(name)
+
+
+def _is_discrete(names: Collection[str]) -> bool:
+    scipys = (family_named(name) for name in names if name.startswith("scipy."))
+    return any("scale" not in family.keys for family in scipys) or any(
+        name in ("integer", "categorical", "binary") for name in names
+    )
+
+
+def not_a_distribution(cell: Any) -> tuple[str, str]:
+    """The message for an unknown name, and the distribution that it is most like."""
+    word = re.sub(r"[\W_]", "", str(cell).casefold())
+    guesses = [_FAMILIES[close].name for close in get_close_matches(word, _FAMILIES, 1, 0.7)]
+    guesses += [f"scipy.{word}"] if scipy_family(f"scipy.{word}") else []
+    guess = f" Did you mean {guesses[-1]}?" if guesses else ""
+    names = ", ".join(family.name for family in FAMILIES)
+    message = f"{cell!r} is not a distribution.{guess} Choose {names} or scipy.NAME."
+    return message, guesses[-1] if guesses else "NAME"

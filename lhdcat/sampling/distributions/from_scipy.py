@@ -1,0 +1,60 @@
+"""scipy's distributions, as objects or by the name "scipy.NAME"."""
+
+import math
+import re
+from functools import cache, partial
+from inspect import Parameter, Signature
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from lhdcat.sampling.distributions.family import Family, finite_bounds
+from lhdcat.sampling.distributions.quantiles import composed
+from lhdcat.sampling.variable import Margin
+
+
+def scipy_family(name: str) -> Family | None:
+    """The family "scipy.NAME" or "scipy.stats.NAME", with scipy's own parameters."""
+    match = re.fullmatch(r"scipy\.(?:stats\.)?(\w+)", name.strip().casefold())
+    law = getattr(stats, match[1], None) if match else None
+    is_law = isinstance(law, stats.rv_continuous | stats.rv_discrete)
+    return _family(name.strip().casefold(), law) if is_law else None
+
+
+@cache
+def _family(name: str, law: Any) -> Family:
+    shapes = law.shapes.replace(",", " ").split() if law.shapes else []
+    others = ["loc", "scale"] if isinstance(law, stats.rv_continuous) else ["loc"]
+
+    def make(**given: Any) -> Margin:
+        return margin_of_scipy(law(**given))
+
+    required = [Parameter(key, Parameter.KEYWORD_ONLY) for key in shapes]
+    optional = [Parameter(key, Parameter.KEYWORD_ONLY, default=None) for key in others]
+    make.__signature__ = Signature(required + optional)  # type: ignore[attr-defined]
+    orders = [",".join(shapes + others[:count]) for count in range(len(others) + 1)]
+    return Family(name, "", [make], list(filter(None, orders)))
+
+
+def margin_of_scipy(distribution: Any) -> Margin:
+    """A frozen distribution, or one of the newer kind with `icdf`."""
+    quantile = distribution.ppf if hasattr(distribution, "ppf") else distribution.icdf
+    low, high = distribution.support() if hasattr(distribution, "support") else (-np.inf, np.inf)
+    if np.isnan(low).any():
+        raise ValueError("scipy does not accept these parameters. See the distribution's page.")
+    family = getattr(distribution, "dist", distribution)
+    kinds = {kind.__name__ for kind in type(family).__mro__}
+    bounds = finite_bounds(low, high) if np.ndim(low) == np.ndim(high) == 0 else None
+    if not kinds & {"rv_discrete", "DiscreteDistribution"}:
+        return Margin(quantile, bounds)
+    points = getattr(family, "xk", None)
+    if np.any(np.mod(quantile(0.5), 1)) or (points is not None and np.any(np.mod(points, 1))):
+        return Margin(quantile, bounds, discrete=True)
+    count = len(points) if points is not None else int(high - low) + 1 if bounds else math.inf
+    return Margin(
+        partial(composed, partial(np.asarray, dtype=np.int64), quantile),
+        (int(low), int(high)) if bounds else None,
+        discrete=True,
+        count=count,
+    )

@@ -1,0 +1,233 @@
+"""Tables as engineers keep them are read rightly, or refused with a flag that works."""
+
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import lhdcat
+from lhdcat.inputs.variables.reading import read_pasted
+
+UNIT = (np.arange(4) + 0.5) / 4
+DECADES = [0.000316228, 0.00316228, 0.0316228, 0.316228]
+ONE_TO_NINE = [2, 4, 6, 8]
+NORMAL = stats.norm(10, 2).ppf(UNIT)
+TRIANGLE = stats.triang(1 / 3, 1, 3).ppf(UNIT)
+SPEED_AND_LOAD = {"speed": [1.125, 1.375, 1.625, 1.875], "load": [11.25, 13.75, 16.25, 18.75]}
+
+
+def same(found, expected):
+    expected = expected if isinstance(expected, dict) else {"a": expected}
+    assert list(found) == list(expected)
+    for name, values in expected.items():
+        assert found[name] == pytest.approx(list(values), rel=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        # Scales, types and switches, under any header.
+        ("name,min,max,transform / a,1e-4,1,log10", DECADES),
+        ("name,min,max,Abstand / a,1e-4,1,LOG / b,1,9,lin", {"a": DECADES, "b": ONE_TO_NINE}),
+        ("name,scale,min,max / a,Logarithmic,1e-4,1", DECADES),
+        ("name,min,max,notes / a,1e-4,1,log scale", DECADES),
+        ("name,min,max,isLog / a,1e-4,1,1 / b,1,9,0", {"a": DECADES, "b": ONE_TO_NINE}),
+        ("name,law,min,max / a,loguniform,1e-4,1", DECADES),
+        ("name,distribution,min,max,log / a,uniform,1e-4,1,TRUE", DECADES),
+        ("name,distribution,min,max / a,uniform (log),1e-4,1", DECADES),
+        ("name,log10 min,log10 max,dist / a,-4,0,logunif", DECADES),
+        ("name,min,max,unit / a,-4,4,log10", [-3, -1, 1, 3]),
+        ("name,type,min,max,log / a,int,1,1000,true", [2, 13, 75, 422]),
+        ("name,type,distribution,min,max / a,integer,uniform,1,4", [1, 2, 3, 4]),
+        ("name,min,max,dtype / a,1,4,int / b,1,9,float", {"a": [1, 2, 3, 4], "b": ONE_TO_NINE}),
+        (
+            "name,min,max,vary,default / a,1,9,yes,5 / b,1,9,no,3 / c,1,9,no,",
+            {"a": ONE_TO_NINE, "b": [3] * 4},
+        ),
+        ("name,min,max,include / a,1,9,x / b,1,9,", ONE_TO_NINE),
+        (
+            "parnme partrans parval1 parlbnd parubnd / a log 1 1e-4 1 / b fixed 3 1 9",
+            {"a": DECADES, "b": [3] * 4},
+        ),
+        # Names and headers.
+        ("Parameters,min,max / a,1,9", ONE_TO_NINE),
+        ("description,symbol,min,max,unit / the rate,beta,1,9,N", {"beta": ONE_TO_NINE}),
+        ("param_name,param_min,param_max / a,1,9", ONE_TO_NINE),
+        (",min,max / a,1,9", ONE_TO_NINE),
+        ('"min" "max" / "a" 1 9', ONE_TO_NINE),
+        ("name,min,max,nominal value / a,1,9,2", ONE_TO_NINE),
+        ("name,value,min,max / a,2,1,9 / b,3,,", {"a": ONE_TO_NINE, "b": [3] * 4}),
+        ("name,start,min,max / a,2,1,9", ONE_TO_NINE),
+        ("name,start,stop / a,1,9", ONE_TO_NINE),
+        ("name,min,max / -,mm,mm / a,1,9", ONE_TO_NINE),
+        ("name,min,max / What it is called,Smallest value,Largest value / a,1,9", ONE_TO_NINE),
+        ("| name | min | max | / |---|--:|--:| / | a | 1 | 9 |", ONE_TO_NINE),
+        ('name,range / a,"[1, 9]" / b,1 - 9', {"a": ONE_TO_NINE, "b": ONE_TO_NINE}),
+        ("name,nominal,tolerance / a,5,4", ONE_TO_NINE),
+        ("name,min,max / a,1,9 / Source: the handbook,,", ONE_TO_NINE),
+        # Layouts.
+        (",speed,load / min,1,10 / max,2,20", SPEED_AND_LOAD),
+        ("Plate study / name,speed,load / upper,2,20 / unit,m,N / lower,1,10", SPEED_AND_LOAD),
+        ("speed,load / 1,10 / 2,20", SPEED_AND_LOAD),
+        (",alpha,beta / min,1,1 / max,9,9", {"alpha": ONE_TO_NINE, "beta": ONE_TO_NINE}),
+        ("mu 1 9 / sigma 1 9", {"mu": ONE_TO_NINE, "sigma": ONE_TO_NINE}),
+        ("a 0.0001 1 loguniform", DECADES),
+        ("a,normal,10,2 / b,uniform,1,9", {"a": NORMAL, "b": ONE_TO_NINE}),
+        ("# name distribution mean sd / a normal 10 2", NORMAL),
+        # Parameters by position.
+        (
+            "name,dist,param1,param2,param3 / a,normal,10,2, / b,triang,1,2,4 / c,Fixed,3,0,0",
+            {"a": NORMAL, "b": TRIANGLE, "c": [3] * 4},
+        ),
+        ("name,dist,p1,p2 / a,N,10,2", NORMAL),
+        ("name,dist,a,b / a,unif,1,9", ONE_TO_NINE),
+        ('name,dist,arg1,arg2 / a,disc,"1, 5","1, 3"', [1, 5, 5, 5]),
+        ('name,distribution / a,"Normal(10, 2)"', NORMAL),
+        # Parameters as their users give them.
+        ("name,low (P10),high (P90) / a,10,20", stats.uniform(8.75, 12.5).ppf(UNIT)),
+        ("name,low,high / ,P10,P90 / a,10,20", stats.uniform(8.75, 12.5).ppf(UNIT)),
+        ("name,dist,mean,cov / a,norm,10,20%", NORMAL),
+        ("name,dist,mean,CoV (%) / a,norm,10,20", NORMAL),
+        ("name,dist,mean,var / a,norm,10,4", NORMAL),
+        ("name,dist,base case,SE / a,norm,10,2", NORMAL),
+        ("name,dist,mean,lower 95% CI,upper 95% CI / a,normal,10,6.080072,13.919928", NORMAL),
+        ("name,dist,Q1,Q3 / a,normal,8.6510205,11.3489795", NORMAL),
+        ("name,dist,ln_mean,ln_sd / a,logn,0,1", stats.lognorm(1).ppf(UNIT)),
+        ("name,dist,mean,sd,min / a,truncated normal,0,1,0", stats.halfnorm.ppf(UNIT)),
+        ("name,dist,mean,se,alpha,beta / a,beta,0.2,0.04,20,80", stats.beta(20, 80).ppf(UNIT)),
+        ("name,dist,values / a,disc,1|3", [1, 1, 3, 3]),
+    ],
+)
+def test_it_is_read_as_its_author_meant(midpoints, table, expected):
+    same(midpoints(table), expected)
+
+
+@pytest.mark.parametrize(
+    ("table", "says", "choice", "expected"),
+    [
+        ("a,1,2,4 / b,1,2,4", "triangle.*SALib group", 0, {"a": TRIANGLE, "b": TRIANGLE}),
+        ("a,1,9,20 / b,1,9,30", "triangle.*SALib group", 3, {"a": ONE_TO_NINE, "b": ONE_TO_NINE}),
+        ("min,1,9 / max,1,9", "run across.*no names", 0, {"min": ONE_TO_NINE, "max": ONE_TO_NINE}),
+        ("Größe;bis;von / a;9;1", "headers are 'Größe', 'bis', 'von'", 0, ONE_TO_NINE),
+        (",speed,load / von,1,10 / bis,2,20", "needs min and max", 1, SPEED_AND_LOAD),
+        ("speed,load / 1,10 / 1.5,15 / 2,20", "table of runs", 1, SPEED_AND_LOAD),
+        ("name,mean,sd / a,10,2", "no distribution is given", 0, NORMAL),
+        ("name,min,mode,max / a,1,2,4", "does not use 'mode'", 0, TRIANGLE),
+        ("name,min,max,mean / a,1,9,2", "does not use 'mean'", -1, ONE_TO_NINE),
+        ("name,dist,p1,p2 / a,lognormal,0,1", "tools disagree", 0, stats.lognorm(1).ppf(UNIT)),
+        ("name,dist,p1,p2 / a,gamma,2,4", "disagree", 1, stats.gamma(2, scale=0.25).ppf(UNIT)),
+        ("name,dist,alpha,beta / a,gamma,2,4", "needs shape", 0, stats.gamma(2, 0, 4).ppf(UNIT)),
+        ("name,dist,mu,sigma / a,lognormal,0,1", "logarithm", 0, stats.lognorm(1).ppf(UNIT)),
+        ("name,dist,a,b,c / a,triangular,1,4,2", "usual order", 1, TRIANGLE),
+        ("name,dist,a,b / a,disc,1,4", "range of whole numbers", 0, [1, 2, 3, 4]),
+        ("name,lower,upper,dist / a,10,2,norm", "needs mean and sd", 0, NORMAL),
+        ("name,dist,mean,cv / a,normal,10,20", "20% or 2000%", 0, NORMAL),
+        ("name,dist,mean,sd (%) / a,normal,10,20", "needs sd", 0, NORMAL),
+        ("name,dist,mean,sd / a,gauß-glocke,10,2", "not a distribution", None, None),
+        ("name,min,max,transform / a,-4,0,log10", "must be above 0", 0, DECADES),
+        ("name,min,max,transform / a,1,9,logit", "'logit'", 0, ONE_TO_NINE),
+        ("name,min,max,steps / a,1,4,4", "Did you mean 'step'", 1, [1, 2, 3, 4]),
+        ("name,min,max,aktiv / a,1,9,yes / b,1,9,no", "on/off switches", 0, ONE_TO_NINE),
+        ("name,min,max,flag / a,1e-4,1,1 / b,1,9,0", "on/off", 1, {"a": DECADES, "b": ONE_TO_NINE}),
+        (
+            "name,min,max,notes / a,1e-4,1,log / b,1,9,from tests",
+            "'notes' says 'log'",
+            0,
+            {"a": DECADES, "b": ONE_TO_NINE},
+        ),
+        ("name,dist,mean,sd,type / a,normal,10,2,int", "no distribution is all", 0, NORMAL),
+        ("name,dist,mean,sd,step / a,normal,10,2,1", "does not use 'step'", 0, NORMAL),
+        ("name,dist,p10,p50,p90 / a,normal,10,11,20", "does not agree", None, None),
+        ("name,min,max / Geometry,, / a,1,9", "no parameters", 0, ONE_TO_NINE),
+        ("name,min,max / a,TBD,TBD / b,1,9", "'TBD' is not a number", None, None),
+        ("name,min,max / a,1,9 / name,dist,mean,sd / b,normal,1,2", "second table", None, None),
+    ],
+)
+def test_a_refusal_names_a_flag_that_mends_it(midpoints, refusal, table, says, choice, expected):
+    message, offers = refusal(table)
+    assert re.search(says, message)
+    if choice is not None:
+        same(midpoints(table, offers[choice]), expected)
+
+
+@pytest.mark.parametrize(
+    ("table", "says"),
+    [
+        ("name,dist,alpha,beta,lower,upper / p,beta,20,80,0.13,0.28", "stretched.*0.13 to 0.28"),
+        ("name,dist,mean,sd,lower,upper / a,normal,10,2,6.1,13.9", "confidence interval"),
+        ("name,dist,P10,P90 / a,normal,20,10", "percentiles fall"),
+        ("name,dist,param1,param2 / a,normal,10,2", "param1 as mean, param2 as sd"),
+        ("name,min,max / -,mm,mm / a,1,9", "line 2: passed over, as a row of units"),
+        ("name,min,max,step / a,0,1,0.3", "stop at 0.9"),
+        ("name,min,max,note / a,1,9,perhaps on a log scale later", "log scale, which is not"),
+        ("name,min,max / a,1,9 / b,2,2", "'b': held constant"),
+    ],
+)
+def test_what_was_worked_out_gets_a_note(midpoints, caplog, table, says):
+    midpoints(table)
+    assert re.search(says, caplog.text)
+
+
+@pytest.mark.parametrize(
+    ("columns", "says"),
+    [
+        (["vom=min"], "matches nothing.*'name', 'min', 'max'"),
+        (["min=least"], "'least' is not something that a column"),
+        (["min"], "takes THEIRS=OURS"),
+        (["min=mean", "min=sd"], "given twice"),
+    ],
+)
+def test_a_wrong_choice_is_refused(midpoints, columns, says):
+    with pytest.raises(ValueError, match=says):
+        midpoints("name,min,max / a,1,9", columns)
+
+
+def test_records_are_read_by_the_same_rules(midpoints, written):
+    text = """{"parameters": [
+        {"name": "a", "type": "range", "bounds": [1e-4, 1], "log_scale": true},
+        {"name": "b", "distribution": {"name": "normal", "params": [10, 2]}}],
+        "parameter_constraints": ["a <= b"]}"""
+    same(midpoints(written(text, "space.json")), {"a": DECADES, "b": NORMAL})
+    assert lhdcat.describe(written(text, "space.json")).constraints == ["a <= b"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("v.csv", "name,min,max / a,0,1 / b,0,1 /  / [constraints] / max(a, b) < 1 / a != b"),
+        ("v.csv", 'name;min;max / a;0;1 / b;0;1 / Constraints;; / "max(a, b) < 1";; / a != b;why;'),
+        ("v.txt", "constraints: / max(a, b) < 1 / a != b / variables: / a 0 1 / b 0 1"),
+        ("v.csv", 'name,min,max,constraint / a,0,1,"max(a, b) < 1" / b,0,1,a != b'),
+        ("v.json", '{"a": {"min": 0, "max": 1}, "constraints": ["max(a, b) < 1", "a != b"]}'),
+        ("v.toml", '[a] / min = 0 / max = 1 / constraints = ["max(a, b) < 1", "a != b"]'),
+    ],
+)
+def test_constraints_are_found_wherever_they_stand(written, name, text):
+    assert lhdcat.describe(written(text, name)).constraints == ["max(a, b) < 1", "a != b"]
+
+
+def test_pasted_text_is_never_a_path_and_never_reaches_scipy(written):
+    assert read_pasted("a 0 1\r\nb 0 2").variables[1].name == "b"
+    with pytest.raises(ValueError, match="no header"):
+        read_pasted(str(written("a 0 1")))
+    for text in ("name,dist,df\na,scipy.t,3", '{"a": {"law": "scipy\\u002et", "df": 3}}'):
+        with pytest.raises(ValueError, match="only the named distributions"):
+            read_pasted(text)
+
+
+WORDS = "name min max mean sd dist type log step p10 p90 param1 param2 value values unit active"
+CELLS = "a b 0 1 2.5 -3 10% normal log int fixed yes no N x|y U(0;1) 1-2 # min max scipy.t"
+
+
+@given(st.lists(st.lists(st.sampled_from(["", *f"{WORDS} {CELLS}".split()]), max_size=6)))
+def test_any_table_is_read_or_refused_in_words(rows):
+    try:
+        listing = read_pasted("\n".join(map(",".join, rows)))
+    except ValueError as error:
+        message = str(error)
+    else:
+        message = "The table" * all(v.law.values(UNIT).shape == (4,) for v in listing.variables)
+    assert message.startswith("The table")
