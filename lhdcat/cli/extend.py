@@ -56,7 +56,7 @@ def _check_only_grows(path: Path, result: "Sample", writing: dict[str, Any]) -> 
     """Written anew, a file may lose its comments, alignment, formulas or other sheets."""
     with TemporaryDirectory() as folder:
         result.save(trial := Path(folder, path.name), **writing | {"digits": None})
-        old, new = path.read_bytes().rstrip().splitlines(), trial.read_bytes().splitlines()
+        old, new = path.read_bytes().rstrip(b"\r\n").splitlines(), trial.read_bytes().splitlines()
     if new[: len(old)] != old:
         raise ValueError(
             f"Writing {path} would change its layout, or lose some. Choose another name."

@@ -22,6 +22,7 @@ from lhdcat.utils.arrays import Floats
 from lhdcat.utils.messages import note
 
 _ROWS_TO_JUDGE = 200
+_TOTAL = re.compile(r"(?i)(total|sum|mean|average|avg|median|min\w*|max\w*|sd|std ?\w*|count)[.:]?")
 
 
 @dataclass
@@ -65,7 +66,9 @@ class Runs:
         table = self.table
         if not table.delimiter:
             return Style()
-        is_whole = len(table.rows[0].cells) == len(self.names)
+        # An empty column among the others is not kept, so the old header would no longer fit.
+        first = next(row for row in table.rows if row.line == self.rows[0].line)
+        is_whole = first.cells[: len(self.names)] == self.rows[0].cells
         above = table.text.split("\n", self.rows[0].line - 1)[:-1]
         head = "".join(line + "\n" for line in above) if is_whole else None
         separator, comma = table.delimiter, self.numerals.has_decimal_comma
@@ -169,6 +172,7 @@ def _found(table: Table, expected: Collection[str]) -> Runs:
         below = [row for row in table.rows if row.line > header.line]
         rows = [row for row in below if not row.commented or len(row.filled) == width > 1]
         rows = _without_units(table, [row for row in rows if row.cells != header.cells])
+        rows = _without_totals(table, rows)
     if not rows:
         raise ValueError(f"{table.source} has a header and no runs.")
     return _trimmed(table, header, rows)
@@ -258,10 +262,22 @@ def _without_units(table: Table, rows: list[Row]) -> list[Row]:
     """The rows, less a first one of text alone above numbers."""
     if len(rows) < 2 or _count_numbers(rows[0]) or not _count_numbers(rows[1]):
         return rows
-    if all(map(has_no_value, rows[0].cells)):
+    # A dash is the unit of a pure number, but NA or NaN is a run that is missing.
+    if all(map(has_no_value, rows[0].cells)) and set(rows[0].filled) - set("-–—"):
         return rows
     note(f"{table.where(rows[0])}: passed over, as a row of units.")
     return rows[1:]
+
+
+def _without_totals(table: Table, rows: list[Row]) -> list[Row]:
+    """The rows, less any at the foot that sum up numbered runs."""
+    end = len(rows)
+    while end > 1 and _TOTAL.fullmatch(str(rows[end - 1].filled[0])):
+        end -= 1
+    if end == len(rows) or not all(is_number(row.filled[0]) for row in rows[:end]):
+        return rows
+    note(f"{table.where(rows[end])}: passed over the rows from here, which sum up the runs.")
+    return rows[:end]
 
 
 def _trimmed(table: Table, header: Row | None, rows: list[Row]) -> Runs:

@@ -204,7 +204,9 @@ def _judge_contents(column: Column, columns: list[Column], context: Context) -> 
             f"{context.source}: {column.theirs!r} holds on/off switches, and what they switch is "
             f"not known. Name it active, log, integer or fixed.{context.advice(*choices)}"
         )
-    elif key == "spacing" or (key in headers.SWITCHES and not column.has_numbers):
+    elif key in headers.SWITCHES and not column.is_all_traits and column.switches != {None}:
+        return  # A cell that is neither on nor off is refused in its own row.
+    elif key == "log" or (key == "spacing" and headers.word_of(column.title) != "sampling"):
         column.key = KIND if filled else None
         column.firm = True
     elif column.is_all_traits and _states_kinds(column, is_remark, columns):
@@ -216,6 +218,8 @@ def _judge_contents(column: Column, columns: list[Column], context: Context) -> 
     ):
         column.key = DOUBTFUL
     else:
+        if key in headers.SWITCHES:
+            context.pass_over(column.title, "whose cells are not true or false.")
         column.key = None
 
 

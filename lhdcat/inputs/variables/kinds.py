@@ -167,7 +167,11 @@ def _implied(
     could_apply = fits or (not is_another_law and traits != {"constant"}) or is_typed
     # With the unit log10, the bounds are logarithms already. Only positive ones leave a doubt.
     is_unit = column.stated == "unit" and words.LOG in traits and not is_positive
-    if is_unit or ((has_own or is_remark) and not could_apply):
+    if (
+        is_unit
+        or (has_own and is_remark and is_another_law and "loguniform" not in traits)
+        or ((has_own or is_remark) and not could_apply)
+    ):
         context.pass_over(column.title, f"which says {cell!r}.")
         return set()
     if column.key == KIND or is_typed or traits == {"uniform"}:

@@ -99,6 +99,8 @@ def _key_for(column: Column, family: Family, context: Context) -> tuple[str | No
         for spelling in (column.title.strip(), headers.word_of(column.title)):
             if spelling in family.keys:
                 return spelling, True
+        if column.key in family.keys:  # Only scipy's own spelling counts.
+            return None, False
     if column.key == SCIPY:
         return headers.word_of(column.title), True
     return (column.key if headers.is_parameter(column.key) else None), column.firm

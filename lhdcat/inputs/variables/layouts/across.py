@@ -43,7 +43,10 @@ def _labelled(rows: list[Row], table: Table, context: Context) -> Iterator[Entry
         if not used:
             continue
         above = [row for row in rows[:start] if all(row.cells[at] != "" for at in used)]
-        if any("name" in own for own in keys[start:]):
+        above = [row for row in above if not is_number(row.cells[used[0]]) or row.cells[left] == ""]
+        if any("name" in own for own in keys[start:]) and not all(
+            is_number(r.cells[used[0]]) for r in body
+        ):
             return _transposed(None, body, [row.cells[left] for row in body], used, table, context)
         if above:
             names = next(

@@ -103,7 +103,9 @@ def _fields(row: Row) -> list[Any]:
 def _has_groups(lines: list[list[Any]], numerals: Numerals, where: str, context: Context) -> bool:
     """Whether the fourth column is SALib's groups. False if it is plainly something else."""
     as_group = ("If it is SALib's group", [(4, "group")])
-    if all(is_number(line[0]) for line in lines):
+    if all(is_number(line[0]) for line in lines) and not all(
+        str(line[0]).isdecimal() for line in lines
+    ):
         raise ValueError(
             f"{where}: there are only numbers here, and no header, so it may be a table of runs. "
             "Variables need a header such as name,distribution,min,max."
