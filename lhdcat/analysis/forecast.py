@@ -10,19 +10,66 @@ from lhdcat.utils.arrays import Floats
 
 # The shares at which the distribution is kept. The population shows nothing much rarer.
 SHARES = special.ndtr(np.linspace(-3.2, 3.2, 257))
-# How much of the misses in cross-validation is added to the process's own doubt.
-MEAN_MARGIN, SD_MARGIN, QUANTILE_MARGIN = 0.5, 1.0, 0.5
-TAIL_DOUBT = 10
-# In sds. Even a perfect model is averaged over a finite population, whose blocks may err alike.
-_LEAST_MARGIN = 5e-4
+# These were tuned on the tuning models of scripts/studies/summaries.py. The first three say how
+# much of the misses in cross-validation is added to the process's own doubt.
+_MEAN_MISSES, _SD_MISSES, _QUANTILE_MISSES = 0.5, 1.0, 0.5
+# About 1/n of the cases are unlike any run. These allow for a kink or a small step among them, in
+# sds divided by n for the mean and the sd, and in runs for a quantile.
+_MEAN_UNSEEN, _SD_UNSEEN, _QUANTILE_UNSEEN = 0.25, 1.0, 0.5
+_TAIL_DOUBT = 10
 
 
-def _interval(draws: Floats, margin: Floats | float, sd: float) -> Floats:
-    """The middle of the draws and their 95% range, with `margin` added as an independent error."""
-    margin = np.hypot(margin, _LEAST_MARGIN * sd)
+def _interval(draws: Floats, *margins: Floats | float) -> Floats:
+    """The middle of the draws and their 95% range, with `margins` added as independent errors."""
     low, value, high = np.quantile(draws, [TAIL, 0.5, 1 - TAIL], axis=0)
+    margin = np.sqrt(sum(np.square(each) for each in margins))
     below, above = np.hypot(value - low, margin), np.hypot(high - value, margin)
     return np.array([value, value - below, value + above])
+
+
+def _limits(results: Floats) -> tuple[float, float]:
+    """A least or greatest result that several runs share is a limit, such as 0."""
+    floor, ceiling = (
+        end if np.count_nonzero(results == end) > max(2, len(results) / 20) else beyond
+        for end, beyond in ((results.min(), -np.inf), (results.max(), np.inf))
+    )
+    return floor, ceiling
+
+
+def _moments(surrogate: Surrogate, outcomes: Floats) -> tuple[Floats, Floats]:
+    """The intervals of the mean and of the sd."""
+    actual, n = surrogate.actual, surrogate.n
+    error, sd = student(n - 1) / np.sqrt(n), actual.std()
+    means, sds = outcomes.mean(axis=1), outcomes.std(axis=1)
+    # Some of each comes from past the last runs, where a long tail is a guess. The better the
+    # fit, the better the guess.
+    inner = np.clip(outcomes, actual.min(), actual.max())
+    guess = min(_TAIL_DOUBT * np.sqrt(1 - surrogate.fit), 1)
+
+    missed = _MEAN_MISSES * error * np.sqrt(np.mean(surrogate.misses**2))
+    guessed = guess * np.median(means - inner.mean(axis=1))
+    mean = _interval(means, missed, guessed, _MEAN_UNSEEN * sd / n)
+
+    squares = (actual - actual.mean()) ** 2 - (surrogate.predicted - actual.mean()) ** 2
+    missed = _SD_MISSES * error * np.sqrt(np.mean(squares**2)) / (2 * sd)
+    spread = _interval(sds, missed, _SD_UNSEEN * sd / n)
+    spread[2] += guess * np.median(sds - inner.std(axis=1))
+    return mean, spread
+
+
+def _band(surrogate: Surrogate, outcomes: Floats) -> Floats:
+    """The interval of the quantile at each of `SHARES`, from outcomes in ascending order."""
+    actual = surrogate.actual
+    draws = outcomes[:, (SHARES * outcomes.shape[1]).astype(int)]
+    missed = _QUANTILE_MISSES * _misses_near(surrogate)
+    value, low, high = _interval(draws, missed, _MEAN_UNSEEN * actual.std() / surrogate.n)
+    shift = np.minimum(_QUANTILE_UNSEEN / surrogate.n, np.minimum(SHARES, 1 - SHARES) / 2)
+    low = np.minimum(low, np.interp(SHARES - shift, SHARES, value))
+    high = np.maximum(high, np.interp(SHARES + shift, SHARES, value))
+    # Past the last run, half of the way that the model has gone is in doubt.
+    beyond = np.abs(value - np.clip(value, actual.min(), actual.max())) / 2
+    low = np.minimum.accumulate((low - beyond)[::-1])[::-1]
+    return np.array([value, low, np.maximum.accumulate(high + beyond)])
 
 
 class Forecast:
@@ -34,34 +81,11 @@ class Forecast:
 
     def __init__(self, surrogate: Surrogate, population: Features) -> None:
         outcomes = np.sort(surrogate.outcomes(population), axis=1)
-        actual, predicted, misses = surrogate.actual, surrogate.predicted, surrogate.misses
-        # A least or greatest result that several runs share is a limit, such as 0.
-        floor, ceiling = (
-            end if np.count_nonzero(actual == end) > max(2, len(actual) / 20) else beyond
-            for end, beyond in ((actual.min(), -np.inf), (actual.max(), np.inf))
-        )
-        error, sd = student(surrogate.n - 1) / np.sqrt(surrogate.n), float(actual.std())
-        margin = MEAN_MARGIN * error * np.sqrt(np.mean(misses**2))
-        # Some of the mean and sd comes from past the last runs, where a long tail is a guess. The
-        # better the fit, the better the guess.
-        inner = np.clip(outcomes, actual.min(), actual.max())
-        guess = min(TAIL_DOUBT * np.sqrt(1 - surrogate.fit), 1)
-        means, sds = outcomes.mean(axis=1), outcomes.std(axis=1)
-        margin = np.hypot(margin, guess * np.median(means - inner.mean(axis=1)))
-        self.mean: Interval = tuple(np.clip(_interval(means, margin, sd), floor, ceiling))
-
-        squares = (actual - actual.mean()) ** 2 - (predicted - actual.mean()) ** 2
-        margin = SD_MARGIN * error * np.sqrt(np.mean(squares**2)) / (2 * sd)
-        value, low, high = _interval(sds, margin, sd)
-        self.sd: Interval = (value, max(low, 0), high + guess * np.median(sds - inner.std(axis=1)))
-
-        places = (SHARES * outcomes.shape[1]).astype(int)
-        band = _interval(outcomes[:, places], QUANTILE_MARGIN * _misses_near(surrogate), sd)
-        # Past the last run, half of the way that the model has gone is in doubt.
-        beyond = np.abs(band[0] - np.clip(band[0], actual.min(), actual.max())) / 2
-        band[1] = np.minimum.accumulate((band[1] - beyond)[::-1])[::-1]
-        band[2] = np.maximum.accumulate(band[2] + beyond)
-        self._band = np.clip(band, floor, ceiling)
+        limits = _limits(surrogate.actual)
+        mean, sd = _moments(surrogate, outcomes)
+        self.mean: Interval = tuple(np.clip(mean, *limits))
+        self.sd: Interval = tuple(sd)
+        self._band = np.clip(_band(surrogate, outcomes), *limits)
 
     def quantile(self, below: float) -> Interval:
         value, low, high = (np.interp(below, SHARES, curve) for curve in self._band)
@@ -97,4 +121,5 @@ def _misses_near(surrogate: Surrogate) -> Floats:
     for results in (surrogate.actual, surrogate.predicted):
         shares = (np.argsort(np.argsort(results)) + 0.5) / size
         weights += np.exp(-(((SHARES[:, None] - shares) / width) ** 2) / 2)
+    # More runs pin a quantile down better. The margin was tuned at about 60.
     return np.sqrt(weights @ surrogate.misses**2 / weights.sum(axis=1)) * (60 / surrogate.n) ** 0.25

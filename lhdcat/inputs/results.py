@@ -38,9 +38,11 @@ def read_outcomes(
     for name in runs.names:
         if runs.names.count(name) > 1:
             raise ValueError(f"{runs.table.source}: two columns are named {name!r}. Rename one.")
+    given, named = _wanted(results)
+    if not given:
+        _drop_rows_of_words(runs)
     matched = {} if variables is None else match_columns(runs, variables, steering)
     free = [at for at in range(len(runs.names)) if at not in matched and at not in runs.ignored]
-    given, named = _wanted(results)
     chosen = [_place(runs, name, matched) for name in named]
     counters = [at for at in free if at not in chosen and runs.counts_runs(at)]
     free = [at for at in free if at not in counters + chosen and runs.names[at] not in given]
@@ -72,6 +74,14 @@ def read_outcomes(
             if name not in inputs and (column != column[0]).any()
         ]
     return Outcomes(inputs, _usable(read, is_strict=results is not None), labels, doubts)
+
+
+def _drop_rows_of_words(runs: Runs) -> None:
+    """Where inputs are numbers, a first or last row with none is a remark, not a failed run."""
+    usual = runs.rows[len(runs.rows) // 2]
+    for at in (-1, 0) if sum(map(is_number, usual.cells)) > 2 else ():
+        if not any(map(is_number, runs.rows[at].cells)):
+            note(f"{runs.table.where(runs.rows.pop(at))}: passed over, as it has no number.")
 
 
 def _wanted(results: Any) -> tuple[dict[str, Any], list[str]]:

@@ -172,4 +172,14 @@ def ripple(a, b, c):
 @model(AWKWARD, "Capped", "kink", *[normal(0, 1)] * 5)
 def capped(a, b, c, d, e):
     return 1e-12 * np.minimum(a + 0.7 * b + 0.3 * c * d + 0.1 * e, 1.4)
+
+
+@model(AWKWARD, "Kink in 2% of cases", "kink", *[normal(0, 1)] * 4)
+def rare_kink(a, b, c, d):
+    return a + 0.5 * b + 0.2 * c * d + 0.7 * np.maximum(a + c - 2.9, 0)
+
+
+@model(AWKWARD, "Step in 1% of cases", "step", *[uniform(0, 1)] * 4)
+def rare_step(a, b, c, d):
+    return a + b * c + 0.2 * d + 1.5 * ((a > 0.9) & (d > 0.9))
 # fmt: on

@@ -1,5 +1,7 @@
 """Are summarize's intervals honest and narrow, and are its importances near the truth?"""
 
+import contextlib
+import io
 import logging
 import time
 import warnings
@@ -91,7 +93,7 @@ def index_errors(result: Result, inputs: Floats, results: Floats, truths: list[F
     """Each method's error, on the index that it estimates."""
     total, first, shift = truths
     problem = {"num_vars": len(total), "names": list(result.importance)}
-    with warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()):
         fast = rbd_fast.analyze(problem, inputs, results, num_resamples=2, seed=1)
         moment_free = delta.analyze(problem, inputs, results, num_resamples=2, seed=1)
     found = [list(result.importance.values()), list(result.first_order.values())]

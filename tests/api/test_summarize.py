@@ -51,14 +51,14 @@ def test_a_smooth_result_gets_narrow_intervals_that_hold_the_truth(runs, result)
     assert (result.basis, result.warnings, result.failed) == ("model", [], [])
     assert result.fit > 0.999
     assert covers(result.mean, MEAN)
-    assert width(result.mean) < textbook(smooth(runs)) / 50
+    assert width(result.mean) < textbook(smooth(runs)) / 20
     assert covers(result.sd, np.sqrt(VARIANCE))
     below = np.sqrt(2) / 3  # The probability of a result under 1.
     assert covers(result.percentile(100 * below), 1)
     assert covers(result.probability(below=1), below)
     assert covers(result.probability(above=1), 1 - below)
     assert covers(result.probability(above=0.25, below=1), below * 7 / 8)
-    assert width(result.probability(above=1)) < 0.02
+    assert width(result.probability(above=1)) < 0.04
     share = 1 / 12 / VARIANCE
     assert result.importance == pytest.approx({"a": share, "b": 1 - share, "c": 0}, abs=0.01)
 

@@ -83,3 +83,9 @@ def test_plot_marks_failed_runs(table):
     figure = plot_file(Path("runs.csv"), "runs.png", columns=["a", "b", "y"])
     assert "5 failed runs" in figure.get_suptitle()
     assert len(figure.axes[1].collections[1].get_offsets()) == 5
+
+
+def test_a_closing_remark_is_no_failed_run(shell, table):
+    table()
+    Path("runs.csv").write_text(Path("runs.csv").read_text() + "\n-,-,-,-,-\n")
+    assert json.loads(shell(f"{COMMAND} --json").stdout)["y"]["failed"] == []
