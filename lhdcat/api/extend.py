@@ -178,7 +178,7 @@ def _options_of(existing: Any) -> dict[str, Any]:
     return recorded_options(existing.provenance, "The sample")
 
 
-def _pairs_among(pairs: list[dict[str, Any]], variables: Sequence[Variable]) -> Correlations | None:
+def _pairs_among(pairs: list[dict[str, Any]], variables: Sequence[Variable]) -> list[Any] | None:
     """The recorded correlations, less those of variables that no longer vary."""
     names = {variable.name for variable in variables if not variable.is_constant}
     return [pair for pair in pairs if {pair["first"], pair["second"]} <= names] or None
