@@ -1,11 +1,14 @@
 """Placing new runs among fixed ones."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from lhdcat.criteria import criterion_named
+from lhdcat.criteria.base import Energy
 from lhdcat.criteria.orthogonal import NEGLIGIBLE_CORRELATION, ORTHOGONAL
+from lhdcat.criteria.simulation import SIMULATION, SmoothInteractions
 from lhdcat.scores import Scores
 from lhdcat.search.annealing.anneal import Annealed, anneal, sweep_seconds
 from lhdcat.search.core.rng import permutations, seed_for
@@ -14,15 +17,32 @@ from lhdcat.search.ordering import spread_order
 from lhdcat.search.race import usual_seconds
 from lhdcat.search.routes import Problem, warm_up
 from lhdcat.search.starts.constructions import ranked_sobol
+from lhdcat.simulation_kernel import simulation_kernel
 from lhdcat.utils.arrays import Array, Floats, Levels
 from lhdcat.utils.checks import MAX_SEARCH_RUNS, MAX_SEARCH_VARIABLES
 from lhdcat.utils.messages import note
 
 _SWEEPS_FOR_RESTART = 5_000
 _MOST_RESTARTS = 16
+_RADIAL_BOOST = 4
 _FEW_RUNS = 64
 _SHORTLIST = 24
 _MOST_PRICED_CELLS = 1_000_000_000
+
+
+class _AmongFixedRuns(SmoothInteractions):
+    """The `simulation` energy, with more weight on how far the runs are from the centre.
+
+    A small design has its runs at too even a distance, which narrows the results of a model that
+    treats its inputs alike. The new runs have to make up for the old ones.
+    """
+
+    @classmethod
+    def of_size(cls, n: int, k: int) -> Energy:
+        kernel = simulation_kernel(n, k)
+        weights = tuple(_RADIAL_BOOST * weight for weight in kernel.radial_weights)
+        # The parent's type shares its compiled kernels.
+        return SmoothInteractions(n, kernel._replace(radial_weights=weights))
 
 
 def augment(fixed: Floats, new: Floats, criterion: str = "maximin", *, seed: int = 0) -> Floats:
@@ -41,6 +61,8 @@ def augment(fixed: Floats, new: Floats, criterion: str = "maximin", *, seed: int
 
     rule = criterion_named(criterion)
     warm_up(Problem(rule, n, k))
+    if rule is SIMULATION:
+        rule = replace(rule, energy=_AmongFixedRuns)
     seconds = usual_seconds(n, k)
     sweeps = seconds / (sweep_seconds(rule, n, k) * added / n)
     restarts = min(max(int(sweeps / _SWEEPS_FOR_RESTART), 1), _MOST_RESTARTS)

@@ -114,3 +114,8 @@ def test_a_doubled_design_beats_a_plain_latin_hypercube_on_an_interaction():
     plain = [stats.qmc.LatinHypercube(4, rng=seed).random(40) for seed in range(200)]
     errors = model(stats.norm.ppf(plain)).mean(axis=1) - np.exp(0.08)
     assert abs(model(np.asarray(whole)).mean() - np.exp(0.08)) < errors.std() / 3
+
+
+def test_a_doubled_design_has_runs_near_the_centre_and_far_from_it():
+    whole = lhdcat.extend(lhdcat.sample({name: stats.norm() for name in "abcdefgh"}, 20), 20)
+    assert np.linalg.norm(whole, axis=1).std() == pytest.approx(stats.chi(8).std(), rel=0.16)
