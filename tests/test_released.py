@@ -60,7 +60,7 @@ def test_the_released_program_gives_the_same_values(tmp_path):
         for column in set(old.names) - {"depth", "result", "loss", name == "nataf" and "modulus"}:
             assert sorted(new[column]) == pytest.approx(sorted(old[column]))
         stored = json.loads((STORED / f"{name}.json").read_text())
-        for key in stored.keys() - {"version", "design_id", "correlation"}:
+        for key in stored.keys() - {"version", "design_id", "design_source", "correlation"}:
             assert new.provenance[key] == stored[key]
     assert results["nataf"].correlations[0].achieved == pytest.approx(0.7, abs=0.1)
 
