@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from catalog_builder.mirror_columns import choose_mirror_columns
 from catalog_builder.optimizers import GPU_METHODS, run_optimizer
 from catalog_builder.storage.store import Candidate
 from catalog_builder.whole_columns import choose_columns
@@ -92,6 +93,11 @@ def _whole_columns(job: Job) -> tuple[Array, str]:
     return min(found, key=lambda levels: criterion.loss(Scores(levels))), "whole columns"
 
 
+def _mirror_columns(job: Job) -> tuple[Array, str]:
+    levels = choose_mirror_columns(*job.entry[:2], job.seed, job.seconds)
+    return _first(job) if levels is None else (levels, "mirror columns")
+
+
 def _method(job: Job) -> tuple[Array, str]:
     device = job.device if job.name in GPU_METHODS else "cpu"
     levels = run_optimizer(
@@ -111,6 +117,7 @@ _KINDS: dict[str, Callable[[Job], tuple[Array, str]]] = {
     "neighbour": _from_start,
     "joined": _from_start,
     "whole columns": _whole_columns,
+    "mirror columns": _mirror_columns,
     "method": _method,
 }
 

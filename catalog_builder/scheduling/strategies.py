@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from catalog_builder import whole_columns
+from catalog_builder import mirror_columns, whole_columns
 from catalog_builder.scheduling.jobs import Job
 from catalog_builder.storage.store import Store, levels_of
 from lhdcat.catalog.reader import Entry, open_catalog
@@ -39,6 +39,7 @@ class Strategies:
             "neighbour": self._neighbour,
             "joined": self._joined,
             "whole columns": lambda entry: ("", None) if whole_columns.suits(*entry) else None,
+            "mirror columns": lambda entry: ("", None) if mirror_columns.suits(*entry) else None,
         }
 
     def _tally_for(self, entry: Entry, kind: str) -> list[float]:

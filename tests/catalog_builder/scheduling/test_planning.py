@@ -8,6 +8,7 @@ import pytest
 import lhdcat
 from catalog_builder.comparison import comparison, falls_short
 from catalog_builder.grid import GRID, parse_sizes, wanted_entries
+from catalog_builder.mirror_columns import choose_mirror_columns
 from catalog_builder.optimizers import OPTIMIZERS
 from catalog_builder.outliers import is_outlier
 from catalog_builder.scheduling import build as loop
@@ -108,6 +109,13 @@ def test_every_strategy_gives_a_design_of_the_size_asked_for(store, criterion):
 def test_whole_columns_come_within_two_of_the_bound_of_70():
     found = (choose_columns(CRITERIA["maximin"], 6, 10, s, Budget(0.005)) for s in range(40))
     assert max(map(naive.d2, found)) >= 68
+
+
+def test_mirror_columns_are_latin_and_nearly_orthogonal():
+    for n in (12, 15):
+        levels = choose_mirror_columns(n, 4, 0, 0.1)
+        assert naive.is_latin(levels)
+        assert naive.scores(levels)["max_correlation"] <= 0.01
 
 
 def test_each_method_is_run_and_recorded_at_a_papers_size(store):
