@@ -10,6 +10,7 @@ import statistics
 import sys
 import time
 from pathlib import Path
+from urllib.parse import urlencode
 
 from lhdcat.site.addresses import design_path
 from lhdcat.site.app import Site
@@ -17,7 +18,14 @@ from lhdcat.site.metadata import QUERIES
 from lhdcat.site.size_map import VIEWS
 from lhdcat.utils.data import DATA
 
-REPEATS = 5
+REPEATS = 3
+
+
+def runs_of(n: int, continuous: int, categorical: int = 0, extension: str = "") -> str:
+    rows = [f"x{at},lognormal,10,2," for at in range(continuous)]
+    rows += [f"c{at},categorical,,,a|b|c" for at in range(categorical)]
+    table = "\n".join(["name,distribution,mean,sd,values", *rows])
+    return f"/sample{extension}?{urlencode({'variables': table, 'runs': n})}"
 
 
 def addresses(site: Site) -> dict[str, list[str]]:
@@ -25,22 +33,27 @@ def addresses(site: Site) -> dict[str, list[str]]:
     pages = [design_path(**entry) for entry in entries]
     files = [f".{kind}?unit={unit}" for kind in ("csv", "json", "npy") for unit in (0, 1)]
     tables = ["", "/designs", "/designs?k=5&_sort_desc=gain", "/method_results", "/meta"]
+    tables += [f"/{name}" for name in QUERIES]
+    kinds = ("", ".csv", ".xlsx")
     return {
+        "Your runs: 100 × 8, as a page, CSV and xlsx": [runs_of(100, 8, 0, x) for x in kinds],
+        "The same, where two variables are categorical": [runs_of(100, 6, 2, x) for x in kinds],
+        "Your runs: 1,000 × 50, as a page and CSV": [runs_of(1000, 50, 0, x) for x in kinds[:2]],
+        "The same, as xlsx": [runs_of(1000, 50, 0, ".xlsx")],
+        "Your runs: 200 × 12, with two categorical": [runs_of(200, 10, 2)],
+        "Your runs: 1,000 × 10, with two categorical": [runs_of(1000, 8, 2)],
         "Home page, with each map": [f"/?map={name}" for name in VIEWS],
-        "One design page in 200": pages[::200],
-        "The largest design's page": pages[-1:],
-        "Its six downloads": [pages[-1] + file for file in files],
-        "A size outside the catalog": [design_path(9999, 99)],
-        "Tables, with facets": [f"/catalog{table}" for table in tables],
-        "Saved queries": [f"/catalog/{name}" for name in QUERIES],
-        "Saved queries as JSON, all rows": [f"/catalog/{name}.json" for name in QUERIES],
+        "One design page in 400": pages[::400],
+        "The page of the design with most runs": pages[-1:],
+        "Its downloads as CSV, JSON and npy": [pages[-1] + file for file in files],
+        "Tables and saved queries": [f"/catalog{table}" for table in tables],
     }
 
 
 async def processor_milliseconds(site: Site, address: str) -> float:
     start = time.process_time()
     response = await site.client.get(address)
-    if response.status_code != 200 and "is not in the catalog" not in response.text:
+    if response.status_code != 200:
         sys.exit(f"{address} answered {response.status_code}.")
     return 1000 * (time.process_time() - start)
 

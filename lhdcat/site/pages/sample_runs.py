@@ -10,6 +10,7 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -30,14 +31,14 @@ from lhdcat.site.addresses import quoted, read_count, read_criterion
 from lhdcat.site.pages.sample_form import MOST_BYTES, PLACEMENTS, Typed
 from lhdcat.site.wording import PURPOSES
 from lhdcat.utils.checks import check_seed
-from lhdcat.utils.messages import counted
+from lhdcat.utils.messages import counted, note
 
 # Constants take no column of a design, so the catalog's sizes do not limit them.
 _MOST_VARIABLES = 100
 _MOST_RUNS_OF_ONE_VARIABLE = 2000
 _ON_YOUR_COMPUTER = "On your own computer, `lhdcat sample` has no such limit."
 
-# Python keeps one set of warning filters for all threads.
+_visitors_notes: ContextVar[list[str] | None] = ContextVar("visitors_notes", default=None)
 _one_at_a_time = threading.Lock()
 
 
@@ -55,24 +56,21 @@ class Outcome:
     other_criteria: list[str] = field(default_factory=list)
 
 
+def _divert(record: logging.LogRecord) -> bool:
+    """Notes quote the visitor's table, so they go to the page and not to the server's log."""
+    notes = _visitors_notes.get()
+    if notes is not None:
+        notes.append(record.getMessage())
+    return notes is None
+
+
 @contextmanager
-def _collecting(notes: list[str]) -> Iterator[None]:
-    """Notes and warnings quote the visitor's table, so they go to the page and not to the log."""
-    thread, logger = threading.get_ident(), logging.getLogger("lhdcat")
-
-    def divert(record: logging.LogRecord) -> bool:
-        if record.thread == thread:
-            notes.append(record.getMessage())
-        return record.thread != thread
-
+def _warnings_as_notes() -> Iterator[None]:
+    """Python has one set of warning filters for all threads, so slow work stays outside this."""
     with _one_at_a_time, warnings.catch_warnings(action="ignore"):
         warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = lambda message, *_, **__: notes.append(str(message))
-        logger.addFilter(divert)
-        try:
-            yield
-        finally:
-            logger.removeFilter(divert)
+        warnings.showwarning = lambda message, *_, **__: note(str(message))
+        yield
 
 
 def _read_variables(text: str, outcome: Outcome) -> Model:
@@ -135,7 +133,8 @@ def _offer_others(entry: Entry, catalogs: list[Catalog], outcome: Outcome) -> No
 
 
 def _sample(typed: Typed, catalogs: list[Catalog], outcome: Outcome) -> Sample:
-    outcome.model = model = _read_variables(typed.variables, outcome)
+    with _warnings_as_notes():
+        outcome.model = model = _read_variables(typed.variables, outcome)
     criterion = read_criterion(typed.criterion or Typed().criterion)
     entry = Entry(read_count(typed.runs, "runs"), len(model.varying), criterion)
     seed, placement = _read_seed(typed.seed), _read_placement(typed.placement)
@@ -148,15 +147,19 @@ def _sample(typed: Typed, catalogs: list[Catalog], outcome: Outcome) -> Sample:
             "the sizes that the catalog lacks."
         )
     design, unit = design_for(model, entry.n, criterion, placement, seed, 1, design)
-    return place_runs(design, unit, model, placement, seed)
+    with _warnings_as_notes():
+        return place_runs(design, unit, model, placement, seed)
 
 
 def follow(typed: Typed, catalogs: list[Catalog]) -> Outcome:
     """The runs come from the best design that one of these catalogs has."""
     outcome = Outcome()
-    with _collecting(outcome.notes):
-        try:
-            outcome.sample = _sample(typed, catalogs, outcome)
-        except (ValueError, TypeError, BadRequest, CompilerDisabled) as error:
-            outcome.problem = str(error)
+    logging.getLogger("lhdcat").addFilter(_divert)  # A logger takes each filter only once.
+    before = _visitors_notes.set(outcome.notes)
+    try:
+        outcome.sample = _sample(typed, catalogs, outcome)
+    except (ValueError, TypeError, BadRequest, CompilerDisabled) as error:
+        outcome.problem = str(error)
+    finally:
+        _visitors_notes.reset(before)
     return outcome
