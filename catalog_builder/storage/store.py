@@ -80,7 +80,7 @@ class Store:
         self.folder = folder
         folder.mkdir(parents=True, exist_ok=True)
         with self._explaining():
-            self._db = sqlite3.connect(folder / STORE, _BUSY_SECONDS, isolation_level=None)
+            self._db = sqlite3.connect(folder / STORE, timeout=_BUSY_SECONDS, isolation_level=None)
             self._db.row_factory = sqlite3.Row
             version = self._db.execute("pragma user_version").fetchone()[0]
             if version > STORE_VERSION:

@@ -18,7 +18,7 @@ _PAGE_ROWS = 100
 _MIXED_VARIABLES = "name,distribution,min,max\na,uniform,0,1\nb,integer,1,2\nc,integer,1,2"
 _SETTINGS = {
     "default_page_size": 50,
-    "max_returned_rows": 20_000,
+    "max_returned_rows": 50_000,
     # Suggestions cost a query for each column on every page; the metadata names the useful facets.
     "suggest_facets": False,
 }

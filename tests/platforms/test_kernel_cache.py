@@ -70,6 +70,7 @@ def test_it_goes_on_when_the_cache_cannot_be_written(fresh, tmp_path):
         "resource.setrlimit(resource.RLIMIT_FSIZE, (1024, 1024)); print(small.f(21), small.f(.25))",
         tmp_path,
         NUMBA_CACHE_DIR=str(tmp_path / "cache"),
+        PYTHONDONTWRITEBYTECODE="1",  # The limit would cut a .pyc file short.
     )
     assert done.stdout == "42 0.5\n"
     assert done.stderr.count("Cannot save the compiled search") == 1
