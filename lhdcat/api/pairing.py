@@ -8,6 +8,8 @@ from lhdcat.sampling.model import Model
 from lhdcat.sampling.pairing import columns_to_pair, has_few_values, needs_pairing
 from lhdcat.sampling.placement import Placement
 from lhdcat.utils.arrays import Floats, Levels
+from lhdcat.utils.messages import note
+from lhdcat.utils.randomness import Stream
 
 # Above this, a search from scratch has too little time to match a stored design.
 _MOST_RUNS_FROM_SCRATCH = 300
@@ -36,13 +38,17 @@ def design_for(
         design = stored()
         return design, placement.unit(design.levels, model, seed)
 
-    from lhdcat.search.arranging.arrange import arrange
+    from lhdcat.search.arranging.arrange import MOST_RUNS, arrange
+    from lhdcat.search.arranging.slots import copies_of
 
     unit = placement.unit(ascending, model, seed)
     columns = columns_to_pair(model, unit)
     start: Levels | None = None
     if batches == 1 and (n > _MOST_RUNS_FROM_SCRATCH or not has_few_values(columns)):
         start = stored().levels
+    elif n > MOST_RUNS:
+        note(f"Above n = {MOST_RUNS:,}, each batch is optimised by itself, and the whole is not.")
+        start = copies_of(designs.get(n // batches, k, criterion).levels, batches, Stream(seed))
     levels = arrange(columns, n, criterion, seed, batches, start)
     method = "sliced" if batches > 1 else "crossed"
     return Design(levels, criterion, "search", method), np.take_along_axis(unit, levels, axis=0)

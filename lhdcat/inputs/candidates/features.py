@@ -115,6 +115,6 @@ def _note_blanks(source: str, names: list[str], columns: list[Floats]) -> None:
     if affected:
         note(
             f"{source} has blanks in {counted(int(has_blank.sum()), 'row')}, "
-            f"in {listed(affected)}. A blank counts as a value of its own, so such rows can be chosen. "
-            "If they must not be, remove them first."
+            f"in {listed(affected)}. A blank counts as a value of its own, so such rows can be "
+            "chosen. If they must not be, remove them first."
         )

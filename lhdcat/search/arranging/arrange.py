@@ -1,6 +1,7 @@
 """The search: the discrete columns are settled first, and then the continuous ones around them."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -8,13 +9,13 @@ from lhdcat.search.arranging import kernel, state
 from lhdcat.search.arranging.columns import Classes, Column
 from lhdcat.search.arranging.crossing import Crossing, even_out, new_crossing, unevenness
 from lhdcat.search.arranging.orthogonal_arrays import orthogonal_array
-from lhdcat.search.arranging.slots import Slots, sliced_levels
-from lhdcat.search.arranging.state import TUNE
-from lhdcat.search.arranging.terms import PRODUCT, Grid, terms_for
+from lhdcat.search.arranging.slots import Slots, copies_of, sliced_levels
+from lhdcat.search.arranging.terms import PRODUCT, Grid, Terms, terms_for
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.core.rng import new_stream, seed_for
 from lhdcat.search.core.threads import Threads
 from lhdcat.search.race import usual_seconds
+from lhdcat.search.starts.constructions import ranked_sobol
 from lhdcat.search.subsets.exchange import prefix_order
 from lhdcat.utils.arrays import Array, Floats, Levels
 from lhdcat.utils.checks import ranks
@@ -26,9 +27,15 @@ MOST_RUNS = 2_000
 _STAGES = (np.arange(128) + 0.5) / 128
 _NARROWEST_WINDOW = 1.85
 _SWEEPS_BETWEEN_REBUILDS = 24
-_MOST_SWEEPS = 20_000
+_FEWEST_SWEEPS, _MOST_SWEEPS = 60, 20_000
+_TRIES_FOR_RUN = 5
+_ACCEPTANCE = 0.2
+_SHARE_OF_USUAL_WORK = 0.45
+_SECONDS_FROM_START, _WARMTH_FROM_START = 0.5, 0.3
 _CROSSING_SECONDS = 0.25
 _LONGEST_CYCLE = 0.06
+_MOST_DESCENTS = 60
+_COLD = 0.1
 
 
 def arrange(
@@ -45,32 +52,50 @@ def arrange(
     """
     k, runs = len(columns), len(columns[0].unit)
     order = np.argsort([not column.classes for column in columns], kind="stable")
-    levels = sliced_levels(n, k, batches, Stream(seed)) if start is None else start[:, order]
+    levels = _first_levels(n, k, batches, seed, runs) if start is None else start[:, order]
     search = _Search([columns[at] for at in order], levels, criterion, seed, batches)
     discrete = len(search.classes)
-    seconds = usual_seconds(runs, k) * TUNE["work"] * (1 if batches > 1 else 0.45)
+    seconds = usual_seconds(runs, k) * (1 if batches > 1 else _SHARE_OF_USUAL_WORK)
+    if start is not None:
+        seconds = min(seconds, _SECONDS_FROM_START)
+    # A few sweeps would disturb a good start more than they could mend.
+    is_hurried = start is not None and seconds < _FEWEST_SWEEPS * n * k * _try_seconds(runs)
     with Threads(1, seconds + _CROSSING_SECONDS, False, "Arranging the runs") as threads:
-        budget = threads.budget.lasting(seconds)
-        if runs > MOST_RUNS:
-            search.cross(budget)
+        budget, for_crossing = map(threads.budget.lasting, (seconds, _CROSSING_SECONDS))
+        if runs > MOST_RUNS or is_hurried:
+            search.cross(for_crossing, keeps_near=True)
             return search.levels()[:, np.argsort(order)]
-        warmth = 1.0 if start is None else 0.3
+        warmth = 1.0 if start is None else _WARMTH_FROM_START
         share = 1 if discrete == k else discrete / k / 2
         if discrete > 1 or (discrete and (batches > 1 or runs > n)):
-            search.anneal(range(discrete), budget.share(share * 0.6), warmth)
-            crossing = search.cross(budget.lasting(_CROSSING_SECONDS))
-            search.anneal(range(discrete), budget.share(share * 0.4), 0.5 * warmth, crossing)
+            if start is None:
+                search.anneal(range(discrete), budget.share(share * 0.6), warmth)
+            crossing = search.cross(for_crossing, keeps_near=False)
+            search.anneal(range(discrete), budget.share(share * 0.4), warmth / 2, crossing)
         if discrete < k:
             search.anneal(range(discrete, k), budget.share(1 - share), warmth)
-    return search.levels()[search.order()][:, np.argsort(order)]
+    rows = search.order() if start is None else np.arange(n)
+    return search.levels()[rows][:, np.argsort(order)]
+
+
+def _first_levels(n: int, k: int, batches: int, seed: int | None, runs: int) -> Levels:
+    """At random, unless no search will follow."""
+    if runs <= MOST_RUNS:
+        return sliced_levels(n, k, batches, Stream(seed))
+    return copies_of(ranked_sobol(n // batches, k, seed or 0), batches, Stream(seed))
+
+
+def _try_seconds(runs: int, form: int = PRODUCT) -> float:
+    """A model of one core's speed. It sets the work, so it must not be measured."""
+    return 1e-9 * (50 + runs * (0.55 if form == PRODUCT else 0.9))
 
 
 def _schedule(n: int, warmth: float) -> Floats:
     """The reach of a swap in levels, and the share of uphill ones taken, at each stage."""
     times = [0, 0.56, 0.96, 1]
-    heats = np.log([TUNE["hot"] * n + 1, TUNE["warm"] * n + 0.5, 0.4, 0.11])
+    heats = np.log([0.15 * n + 1, 0.03 * n + 0.5, 0.4, 0.11])
     heat = np.exp(np.interp(1 - warmth * (1 - _STAGES), times, heats))
-    acceptance = TUNE["acc"] * np.minimum(heat / _NARROWEST_WINDOW, 1) ** 2
+    acceptance = _ACCEPTANCE * np.minimum(heat / _NARROWEST_WINDOW, 1) ** 2
     return np.column_stack([np.maximum(heat, _NARROWEST_WINDOW), acceptance])
 
 
@@ -84,11 +109,13 @@ class _Search:
         self._n, self._runs = len(levels), len(columns[0].unit)
         self._seed, self._stream = seed, new_stream(seed_for(seed))
         self.classes: list[Classes] = [column.classes for column in columns if column.classes]
-        grid = Grid(self._runs, self._runs > self._n)
+        self._grid = grid = Grid(self._runs, self._runs > self._n)
         self._codes = np.array([grid.codes(column) for column in columns], dtype=np.int32)
         self._slots = self._slots_of(levels, batches)
-        if self._runs <= MOST_RUNS:
-            self._terms = terms_for(criterion, columns, grid)
+
+    @cached_property
+    def _terms(self) -> Terms:
+        return terms_for(self._criterion, self._columns, self._grid)
 
     def _slots_of(self, levels: Levels, batches: int) -> Slots:
         codes = self._codes.copy()
@@ -112,9 +139,8 @@ class _Search:
         fixed = terms, pairs, radii, crossing or new_crossing([], slots.codes), slots
         control, schedule = np.zeros(2), _schedule(n, warmth)
 
-        # A model of one core's speed sets the work, so that a seed gives one result anywhere.
-        try_seconds = 1e-9 * (50 + self._runs * (0.55 if terms.form == PRODUCT else 0.9))
-        tries = int(TUNE["tries"] * n)
+        try_seconds = _try_seconds(self._runs, terms.form)
+        tries = _TRIES_FOR_RUN * n
         visit_seconds = tries * try_seconds + 1e-9 * self._runs**2
         budget = budget.lasting(min(budget.seconds, _MOST_SWEEPS * n * len(moving) * try_seconds))
         in_turn, rebuilt = _SWEEPS_BETWEEN_REBUILDS * len(moving), -np.inf
@@ -128,22 +154,24 @@ class _Search:
                     *fixed, np.array(moving), control, self._stream, schedule, tries, progress
                 )
 
-    def cross(self, budget: Budget) -> Crossing:
-        """Make the crossing as even as can be found: by descent, construction or annealing."""
+    def cross(self, budget: Budget, keeps_near: bool) -> Crossing:
+        """Make the crossing as even as can be found: by descent, construction or annealing.
+
+        If it `keeps_near` to the design as it is, the annealing is cool.
+        """
         slots = self._slots
         crossing = new_crossing(self.classes, slots.codes)
-        cost = self._descend(crossing, slots, unevenness(crossing), budget)
-        if cost and (built := self._constructed()):
+        cost = self._descend(crossing, slots)
+        if cost and not keeps_near and (built := self._constructed()):
             other = new_crossing(self.classes, built.codes)
-            if (other_cost := self._descend(other, built, unevenness(other), budget)) < cost:
+            if (other_cost := self._descend(other, built)) < cost:
                 slots, crossing, cost = built, other, other_cost
         best, least = slots._replace(row_at=slots.row_at.copy(), codes=slots.codes.copy()), cost
-        left, cycle = budget.seconds if self._runs <= MOST_RUNS else 0, 0.001
+        left, cycle = budget.seconds, 0.001
         while least and left > 0:
             tries, hot = int(cycle / self._swap_seconds), 0.3 + 0.04 * len(self.classes)
-            cost = even_out(
-                crossing, slots, self._stream, cost, tries, TUNE.get("ch", hot), TUNE.get("cc", 0.1)
-            )
+            hot = _COLD if keeps_near else hot
+            cost = even_out(crossing, slots, self._stream, cost, tries, self._n, hot, _COLD)
             if cost < least:
                 least, best.row_at[:], best.codes[:] = cost, slots.row_at, slots.codes
             budget.report(cycle)
@@ -155,11 +183,14 @@ class _Search:
     def _swap_seconds(self) -> float:
         return 1e-9 * (25 + 4 * len(self.classes))
 
-    def _descend(self, crossing: Crossing, slots: Slots, cost: int, budget: Budget) -> int:
-        tries = int(min(30 * self._n * len(self.classes), 0.05 / self._swap_seconds))
-        for _ in range(int(10 * budget.seconds) + 20):
-            before, cost = cost, even_out(crossing, slots, self._stream, cost, tries, 0.0, 0.0)
-            if cost == before:
+    def _descend(self, crossing: Crossing, slots: Slots) -> int:
+        """Take only gains, and first those between near levels, which disturb a design least."""
+        n, cost = self._n, unevenness(crossing)
+        tries = int(min(30 * n * len(self.classes), _LONGEST_CYCLE / self._swap_seconds))
+        for turn in range(_MOST_DESCENTS):
+            before, reach = cost, min(max(n >> max(7 - turn // 2, 0), 2 * slots.batches), n)
+            cost = even_out(crossing, slots, self._stream, cost, tries, reach, 0.0, 0.0)
+            if cost == before and reach == n:
                 break
         return cost
 

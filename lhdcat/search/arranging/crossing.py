@@ -159,18 +159,27 @@ def recount(crossing: Crossing, codes: Array, column: int, a: int, b: int) -> No
 
 @hot_kernel
 def even_out(
-    crossing: Crossing, slots: Slots, stream: Array, cost: int, tries: int, hot: float, cold: float
+    crossing: Crossing,
+    slots: Slots,
+    stream: Array,
+    cost: int,
+    tries: int,
+    reach: int,
+    hot: float,
+    cold: float,
 ) -> int:
     """Anneal the crossing from its present `cost`, and give the cost reached. It stops at 0.
 
-    At a temperature of 0 only gains are taken, which changes as few runs as can be.
+    Two values that swap are at most `reach` levels apart. At a temperature of 0 only gains are
+    taken, which changes as few runs as can be.
     """
     columns, n = len(crossing.starts) - 1, slots.row_at.shape[1]
     for step in range(tries):
         if cost == 0:
             break
         column, slot = next_below(stream, columns), next_below(stream, n)
-        other = partner(slots, column, slot, next_below(stream, n))
+        wanted = next_below(stream, n) if reach == n else slot + 1 + next_below(stream, reach)
+        other = partner(slots, column, slot, min(wanted, n - 1))
         a, b = slots.row_at[column, slot], slots.row_at[column, other]
         if slots.codes[column, a] == slots.codes[column, b]:
             continue

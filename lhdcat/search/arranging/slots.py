@@ -28,10 +28,17 @@ def sliced_levels(n: int, k: int, batches: int, stream: Stream) -> Levels:
     """A random Latin hypercube whose rows are `batches` smaller ones, one after another."""
     size = n // batches
     coarse = np.argsort(stream.uniform(batches, size, k), axis=1)
-    return refined(coarse, stream)
+    return _refined(coarse, stream)
 
 
-def refined(coarse: Array, stream: Stream) -> Levels:
+def copies_of(levels: Levels, batches: int, stream: Stream) -> Levels:
+    """The same, with a copy of one design as each batch, its columns permuted and reflected."""
+    size, k = levels.shape
+    copies = levels[:, np.argsort(stream.uniform(batches, k), axis=1)].swapaxes(0, 1)
+    return _refined(np.where(stream.below(2, batches, 1, k), size - 1 - copies, copies), stream)
+
+
+def _refined(coarse: Array, stream: Stream) -> Levels:
     """Join Latin hypercubes into one, by sharing out each stratum among them at random."""
     batches, size, k = coarse.shape
     within = np.argsort(stream.uniform(batches, size, k), axis=0)

@@ -12,16 +12,7 @@ from lhdcat.search.core.simd import aligned
 from lhdcat.simulation_kernel import simulation_kernel
 from lhdcat.utils.arrays import Array, Floats
 
-TUNE = {
-    "batch": 1.3,
-    "power": 0.85,
-    "spread": 0.7,
-    "hot": 0.15,
-    "warm": 0.03,
-    "acc": 0.2,
-    "work": 1.0,
-    "tries": 6,
-}
+_SPREAD_WEIGHT = 4.0
 _FEWEST_CLASSES_WITH_RADIUS = 9
 
 
@@ -29,7 +20,7 @@ def batch_weight(criterion: str, batches: int) -> float:
     """How much more than 1 the product of two runs of one batch weighs."""
     if batches == 1:
         return 0.0
-    return float(batches) if criterion == "maxpro" else TUNE["batch"] / batches ** TUNE["power"]
+    return float(batches) if criterion == "maxpro" else 1.3 / batches**0.85
 
 
 def new_pairs(criterion: str, terms: Terms, slots: Slots, counted: int) -> Pairs:
@@ -78,7 +69,7 @@ def with_sameness(pairs: Pairs, terms: Terms, slots: Slots, columns: Sequence[Co
             own = shares[codes]
             sameness[:, :runs] += (codes[:, None] == codes) - own[:, None] - own + shares @ shares
     strength = terms.values[: size * size : size + 1].mean() - 1
-    sameness *= TUNE["spread"] * 6 * strength**2 / size
+    sameness *= _SPREAD_WEIGHT * strength**2 / size
     return pairs._replace(sameness=sameness)
 
 
