@@ -65,6 +65,11 @@ def plot_file(
     if columns is None and "name" in keys and ("distribution" in keys or {"min", "max"} <= keys):
         raise ValueError(f"{source} lists variables, not runs. Add -n to draw a sample of them.")
     names = name_list(names, f"The header of {source}")
+    batches = None
+    for name in [name for name in names if not runs.is_input(runs.names.index(name))]:
+        if name.casefold() == "batch" and name not in (columns or ()):
+            batches = runs.numbers(runs.names.index(name))
+            names.remove(name)
     return plot_columns(
-        names, lambda name: _file_column(runs, runs.names.index(name)), path, columns
+        names, lambda name: _file_column(runs, runs.names.index(name)), path, columns, "", batches
     )

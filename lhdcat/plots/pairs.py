@@ -145,7 +145,9 @@ def _label_axis(axes: "Axes", side: str, variable: _Column) -> None:
             axes.tick_params("x", labelrotation=35)
 
 
-def _draw_matrix(figure: "Figure", variables: list[_Column], rows: Array) -> None:
+def _draw_matrix(
+    figure: "Figure", variables: list[_Column], rows: Array, colours: str | list[str]
+) -> None:
     """Scatter plots below the diagonal and histograms on it, which are slim for a single pair."""
     count = len(variables)
     pair = count == 2
@@ -160,7 +162,7 @@ def _draw_matrix(figure: "Figure", variables: list[_Column], rows: Array) -> Non
             continue
         sideways = pair and column == 1
         if column < row:
-            axes.scatter(across.values[rows], up.values[rows], area, POINT_COLOUR, linewidths=0)
+            axes.scatter(across.values[rows], up.values[rows], area, colours, linewidths=0)
             if len(failed):
                 axes.scatter(
                     across.values[failed], up.values[failed], area + 8, _FAILED_COLOUR, marker="x"
@@ -220,6 +222,7 @@ def plot_columns(
     path: Destination,
     columns: Sequence[str] | None,
     remark: str = "",
+    batches: Array | None = None,
 ) -> "Figure":
     """`column` is asked only for what is drawn. `remark` follows the size in the title."""
     variables = [_as_numbers(name, column(name)) for name in _chosen(names, columns)]
@@ -233,8 +236,13 @@ def plot_columns(
     if n > _MAX_POINTS and len(variables) > 1:
         rows = np.random.default_rng(0).choice(n, _MAX_POINTS, replace=False)
         title += f"\n{_MAX_POINTS:,} of the runs shown as points, all in the histograms"
+    colours: str | list[str] = POINT_COLOUR
+    if batches is not None:
+        numbers, places = np.unique(batches, return_inverse=True)
+        colours = [f"C{place}" for place in places[rows]]
+        title += f"\n{counted(len(numbers), 'batch', 'batches')}, by colour"
     side = max(5.5, 1.6 * len(variables))
     figure = new_figure(side, 3.5 if len(variables) == 1 else side, path)
     figure.suptitle(title)
-    _draw_matrix(figure, variables, rows)
+    _draw_matrix(figure, variables, rows, colours)
     return save(figure, path)

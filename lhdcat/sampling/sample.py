@@ -177,7 +177,7 @@ class Sample:
         self, path: str | os.PathLike[str] | None = None, *, columns: Sequence[str] | None = None
     ) -> "Figure":
         """Plot each pair of `columns` (by default, of all), and save that to `path` if given."""
-        return plot_columns(self.names, self.__getitem__, path, columns)
+        return plot_columns(self.names, self.__getitem__, path, columns, batches=self.batches)
 
     def __getitem__(self, name: str) -> Array:
         if not isinstance(name, str) or name not in self._columns:

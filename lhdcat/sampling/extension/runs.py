@@ -44,7 +44,7 @@ def add_runs(
     batches: int = 1,
 ) -> Sample:
     # These need numba, which runs under constraints can do without.
-    from lhdcat.search.arranging.arrange import arrange
+    from lhdcat.search.arranging.arrange import MOST_RUNS, arrange
     from lhdcat.search.augment import augment
 
     n, old = before.n, before.columns
@@ -70,7 +70,9 @@ def add_runs(
     new = jittered(levels, total, seed) if placement.jitter else (levels + 0.5) / total
     to_pair = columns_to_pair(model, new, fixed, old)
     if batches > 1 or needs_pairing(to_pair):
-        order = arrange(to_pair, add, criterion, seed, batches)
+        is_large = total > MOST_RUNS and batches == 1
+        start = ranks(augment(fixed, new, criterion, seed=seed)) if is_large else None
+        order = arrange(to_pair, add, criterion, seed, batches, start)
         new = np.take_along_axis(np.sort(new, axis=0), order, axis=0)
     else:
         new = augment(fixed, new, criterion, seed=seed)
