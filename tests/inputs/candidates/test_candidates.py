@@ -1,0 +1,65 @@
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas
+import pytest
+
+import lhdcat
+from lhdcat.inputs.candidates import reading
+
+RNG = np.random.default_rng(0)
+FRAME = pandas.DataFrame(
+    {
+        "site": [f"S{at:03}" for at in range(60)],
+        "depth": RNG.gamma(2, 3, 60).round(2),
+        "soil": RNG.choice(["clay", "sandy; wet", "peat"], 60),
+    }
+)
+
+
+@pytest.mark.parametrize("head", [400_000, 300])
+def test_a_file_gives_the_rows_of_its_frame_as_they_were_written(shell, monkeypatch, head):
+    monkeypatch.setattr(reading, "_HEAD_CHARACTERS", head)
+    lines = FRAME.to_csv(sep=";", decimal=",", index=False, float_format="%.2f").splitlines()
+    Path("t.csv").write_text("\n".join([*lines[:40], "", *lines[40:]]))
+    rows = lhdcat.select(FRAME, 7)
+    result = shell("lhdcat select t.csv -n 7")
+    assert result.stdout.splitlines() == [lines[0], *(lines[row + 1] for row in rows)]
+    shell("lhdcat select t.csv -n 7 -o out.xlsx")
+    found = list(openpyxl.load_workbook("out.xlsx").active.values)
+    assert found[1:] == list(FRAME.iloc[rows].itertuples(index=False, name=None))
+
+
+@pytest.mark.parametrize(
+    "keep",
+    [FRAME.iloc[[3, 8]].to_csv(index=False), "site\nS003\nS008\n", "S003\nS008\n", "row\n4\n9\n"],
+)
+def test_a_file_of_rows_to_keep(shell, keep):
+    FRAME.to_csv("t.csv", index=False)
+    Path("keep.csv").write_text(keep)
+    lines = shell("lhdcat select t.csv -n 2 --keep keep.csv").stdout.splitlines()
+    assert [line[:4] for line in lines] == ["site", "S003", "S008"]
+
+
+def test_a_kept_row_must_be_in_the_table(shell):
+    FRAME.to_csv("t.csv", index=False)
+    Path("keep.csv").write_text("site\nS003\nS999\n")
+    assert "line 3 is no row" in shell("lhdcat select t.csv -n 5 --keep keep.csv", True).stderr
+
+
+def test_blanks_get_a_note_and_their_share(caplog):
+    frame = FRAME.assign(depth=FRAME["depth"].mask(FRAME.index < 15))
+    assert (lhdcat.select(frame, 12) < 15).sum() == 3
+    assert "blanks in 15 rows, in 'depth'" in caplog.text
+
+
+def test_a_text_among_numbers_is_refused_unless_its_column_is_unused(shell):
+    FRAME.astype(str).replace({"depth": {str(FRAME["depth"][5]): "<0.1"}}).to_csv("t.csv")
+    assert "line 7, column 'depth'" in shell("lhdcat select t.csv -n 5", fails=True).stderr
+    assert len(shell("lhdcat select t.csv -n 5 --use soil").stdout.splitlines()) == 6
+
+
+def test_too_many_rows_are_refused():
+    with pytest.raises(ValueError, match="limit of 1,000,000 rows"):
+        lhdcat.select(np.zeros(1_000_001), 5)
