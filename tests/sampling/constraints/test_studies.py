@@ -49,7 +49,7 @@ def test_a_distance_criterion_fills_the_region():
 
 
 def test_whole_numbers_do_not_repeat_even_when_extended():
-    counts = dict.fromkeys("abc", {"distribution": "integer", "min": 0, "max": 4})
+    counts = {name: {"distribution": "integer", "min": 0, "max": 4} for name in "abc"}
     runs = lhdcat.extend(lhdcat.sample(counts, 8, constraints="a + b + c == 4"), 7)
     assert (np.asarray(runs).sum(axis=1) == 4).all()
     assert len(np.unique(runs, axis=0)) == 15
