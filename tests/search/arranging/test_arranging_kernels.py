@@ -62,18 +62,18 @@ def test_a_swap_is_priced_as_the_whole_energy_changes(criterion):
             costs -= pairs.sameness[:, :N] * np.abs(slots.codes[2, :, None] - slots.codes[2])
         radii = state.new_radii(criterion, slots, columns)
         squares = np.square(radii.errors).sum(axis=1)
-        return (costs.sum() + squares[-1] + radii.batch_weight * squares[:-1].sum()) / 2
+        return np.append(costs, [squares[-1], *radii.batch_weight * squares[:-1]]) / 2
 
     radii = state.new_radii(criterion, slots, columns)
     for low, high in [(0, 1), (3, 17), (6, 9), (4, 12)]:
         swapped, rows = levels.copy(), slots.row_at[2, [low, high]]
         swapped[rows, 2] = high, low
-        expected = energy(slots_of(columns, swapped)) - energy(slots)
+        expected = (energy(slots_of(columns, swapped)) - energy(slots)).sum()
         found = priced(terms.form, pairs, radii, slots, 2, low, high)
         assert found == pytest.approx(expected, rel=1e-3, abs=1e-4)
 
 
-@pytest.mark.parametrize("sizes", [(2, 3, 3), (6, 9, 4, 5, 7, 3)])
+@pytest.mark.parametrize("sizes", [(2, 3, 3, 4), (6, 9, 4, 5, 7, 3)])
 def test_the_running_cost_of_a_crossing_is_that_of_a_fresh_count(sizes):
     columns = list(map(discrete, sizes))
     classes = [column.classes for column in columns]
