@@ -53,6 +53,8 @@ class Runs:
         """Whether the column may be a variable, and does not just number or group the runs."""
         if column in self.named or column in self.ignored or self.counts_runs(column):
             return column in self.named
+        if self.names[: column + 1] == ["eval_id", "interface"]:  # Dakota's.
+            return False
         is_batch = self.names[column].casefold() == "batch" and len(self.names) > 1
         return not (is_batch and all(str(cell).isdecimal() for cell in self.cells(column)))
 

@@ -146,6 +146,8 @@ def read_file(path: Path, topic: str, steering: Steering | None = None) -> Table
 
 def read_text(text: str, source: str, topic: str, suffix: str = "") -> Table | Document:
     """Read text that has plain line ends. `source` names it in messages."""
+    if text.lstrip().startswith("```"):  # As copied from Markdown.
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if not text.strip():
         raise ValueError(f"{source} is empty.")
     if suffix == ".toml":

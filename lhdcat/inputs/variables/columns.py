@@ -9,7 +9,7 @@ from typing import Any
 
 from lhdcat.inputs.variables import constraints, headers, words
 from lhdcat.inputs.variables.cells import ends_of
-from lhdcat.inputs.variables.entry import Context
+from lhdcat.inputs.variables.entry import Choice, Context
 from lhdcat.sampling.distributions.from_scipy import scipy_family
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.reading import has_no_value
@@ -145,16 +145,13 @@ def _find_names(columns: list[Column], context: Context) -> None:
         is_variance = headers.word_of(column.title) == "var" and column.has_numbers
         if is_variance and not column.steered:
             column.key, column.stated, column.firm = "variance", "variance", False
-    if named := _keep_one(columns, "name", others=None):
-        others = [c for c in columns if c.key is None and c.is_distinct_text]
-        if others and not named.steered and len(set(map(str, named.filled))) < len(named.filled):
-            choices = (
-                (f"If the names are in {c.theirs!r}", [(c.theirs, "name")]) for c in others[:3]
-            )
-            raise ValueError(
-                f"{context.source}: a name is used twice in {named.title!r}. Rename one of them."
-                f"{context.advice(*choices)}"
-            )
+    chosen = [column for column in columns if column.key == "name" and column.steered]
+    named = _keep_one(columns, "name", others=None)
+    for column in chosen:  # Several are joined, as where each site has the same parameters.
+        column.key = "name"
+    if named:
+        if not chosen:
+            _check_distinct(named, columns, context)
         return
     free = [c for c in columns if not c.firm and c.key in (None, "remark") and c.filled]
     texts = [c for c in free if not all(map(is_number, c.filled)) and None in c.switches]
@@ -178,6 +175,27 @@ def _find_names(columns: list[Column], context: Context) -> None:
         )
     for column in texts:
         column.key = "name"
+        _check_distinct(column, columns, context)
+
+
+def _check_distinct(named: Column, columns: list[Column], context: Context) -> None:
+    """Refuse a repeated name here if another column could tell the rows apart."""
+    if len(set(map(str, named.filled))) == len(named.filled):
+        return
+    choices: list[Choice] = []
+    for other in [column for column in columns if column.key in (None, "remark")][:20]:
+        pairs = {(str(a), str(b)) for a, b in zip(named.cells, other.cells, strict=True)}
+        if other.is_distinct_text and other.key is None:
+            choices.append((f"If the names are in {other.theirs!r}", [(other.theirs, "name")]))
+        elif len(pairs) == len(named.cells) and not other.has_numbers:
+            both = [(named.theirs, "name"), (other.theirs, "name")]
+            choices.append((f"To join {other.theirs!r} to the names", both))
+    if choices:
+        ((name, _),) = Counter(map(str, named.filled)).most_common(1)
+        raise ValueError(
+            f"{context.source}: the name {name!r} is used twice. Rename one of them."
+            f"{context.advice(*choices[:3])}"
+        )
 
 
 def _judge_contents(column: Column, columns: list[Column], context: Context) -> None:
@@ -211,11 +229,7 @@ def _judge_contents(column: Column, columns: list[Column], context: Context) -> 
         column.firm = True
     elif column.is_all_traits and _states_kinds(column, is_remark, columns):
         column.key = KIND
-    elif (
-        key == KIND
-        or any(map(words.is_strong, filled))
-        or any(map(words.mentions_log_scale, filled))
-    ):
+    elif key == KIND or any(map(words.is_strong, filled)) or any(map(words.hint_in, filled)):
         column.key = DOUBTFUL
     else:
         if key in headers.SWITCHES:
@@ -228,7 +242,7 @@ def _holds_parameters(column: Column) -> bool:
         return column.firm and headers.is_parameter(column.key)
     if column.key in ("value", "values", "nominal"):
         return True
-    if column.key == "range":
+    if column.key == "range" or headers.level_of(column.key):
         return any(map(ends_of, column.filled))
     has_digits = any(re.search(r"\d|\|", str(cell)) for cell in column.filled)
     return not column.is_all_traits and (column.firm or has_digits)

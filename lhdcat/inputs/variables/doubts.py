@@ -1,9 +1,11 @@
 """The errors and notes for parameters that are missing, spare, or open to two readings."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from lhdcat.inputs.variables import forms, headers
+from lhdcat.inputs.variables.cells import ends_of
 from lhdcat.inputs.variables.columns import Column, is_blank
 from lhdcat.inputs.variables.entry import Choice, Context
 from lhdcat.inputs.variables.kinds import Kind, Row
@@ -47,6 +49,16 @@ def check_spelling(kind: Kind, written: Mapping[str, Written], context: Context)
 
 
 def refuse_ambiguous(kind: Kind, written: Mapping[str, Written], context: Context) -> None:
+    ends = [about.column.title for key, about in written.items() if headers.probability_of(key)]
+    is_interval = any(re.search(r"(?i)(?<![a-z])(ci|cri|hdi|hpd|conf)", title) for title in ends)
+    if is_interval and not kind.is_named and "min" not in written:
+        choices: list[Choice] = [
+            (f"For {n}", [("distribution", n)]) for n in ("normal", "lognormal")
+        ]
+        raise ValueError(
+            f"{ends[0]!r} gives an interval, and no distribution is given. Name one."
+            f"{context.advice(*choices)}"
+        )
     mean = written.get("mean")
     if kind.family.name == "lognormal" and mean and _word(mean) in ("mu", "μ"):
         choices = []
@@ -77,6 +89,8 @@ def lacking(kind: Kind, written: Mapping[str, Written], context: Context) -> Val
         choices += _other_families(written)
     if unknown:
         choices += _unknown_columns(kind, unknown, missing, row)
+    ranges = [column for column, cell in row if column.key is None and ends_of(cell)]
+    choices += [(f"If {c.theirs!r} is its range", [(c.theirs, "range")]) for c in ranges[:1]]
     numbers = [key for key, about in written.items() if is_number(about.cell)]
     if kind.is_named and numbers:
         orders = choices_of(family, len(numbers))

@@ -149,12 +149,12 @@ def _key_of(header: str) -> str | None:
 
 def _percentile_key(header: str) -> str | None:
     text = header.casefold()
-    if re.search(r"(?<![a-z])(ci|cri|hdi|confidence|[lu]cl)(?![a-z])", text):
+    if re.search(r"(?<![a-z])(ci|cri|hdi|hpd|confidence|[lu]cl)(?![a-z])", text):
         level, words = re.search(r"\d\d(\.\d+)?", text), re.findall("[a-z]+", text)
         sides = [any(re.fullmatch(side, word) for word in words) for side in (_LOW, _HIGH)]
         if level and sides[0] != sides[1]:
             return percentile_key(50 + float(level[0]) / (-2 if sides[0] else 2))
-        return None
+        return f"ci{level[0]}" if level and not any(sides) else None
     suffix = r"(?:st|nd|rd|th)?[ _-]?(?:%(?:[ -]?ile| percentile| quantile)?|percentile|pctl?|perc)"
     prefix = r"(?<![a-z])(percentile|quantile|perc|pctl?|p|q)[ _.-]?"
     if found := re.search(prefix + _NUMBER + "%?", text):
@@ -189,13 +189,18 @@ def probability_of(key: str | None) -> float | None:
     return float(key[1:]) / 100 if key and re.fullmatch(r"p\d+(\.\d+)?", key) else None
 
 
+def level_of(key: str | None) -> float | None:
+    """The 95 of "ci95", a column that has both ends of an interval in each cell."""
+    return float(key[2:]) if key and re.fullmatch(r"ci\d\d(\.\d+)?", key) else None
+
+
 def position_of(key: str | None) -> int | None:
     """The 2 of "param2"."""
     return int(key[5:]) if key and re.fullmatch(r"param\d+", key) else None
 
 
 def is_parameter(key: str | None) -> bool:
-    return key in PARAMETERS or probability_of(key) is not None or position_of(key) is not None
+    return key in PARAMETERS or bool(probability_of(key) or position_of(key) or level_of(key))
 
 
 def keys_of(headers: Sequence[str]) -> list[str | None]:
@@ -255,6 +260,7 @@ def spans(keys: Collection[str | None]) -> bool:
         or ("mean" in keys and not {"sd", "cv"}.isdisjoint(keys))
         or not {"distribution", "values", "range"}.isdisjoint(keys)
         or len(points) > 1
+        or any(map(level_of, keys))
     )
 
 

@@ -150,8 +150,8 @@ def _implied(
     is_positive = not any(c.key == "min" and re.match(r"[-−]|0*[.,]?0*$", str(v)) for c, v in row)
     is_typed = column.stated == "distribution"
     if column.key == DOUBTFUL and not words.is_strong(cell):
-        if words.mentions_log_scale(cell) and not earlier - {"uniform", words.PLAIN}:
-            context.note(f"{column.theirs!r} speaks of a log scale, which is not applied.", name)
+        if (hint := words.hint_in(cell)) and not earlier - {"uniform", words.PLAIN}:
+            context.note(f"{column.theirs!r} speaks of {hint}, which is not applied.", name)
         elif is_typed and not traits:
             context.pass_over(column.title, "where it names no type that lhdcat knows.")
         return set()

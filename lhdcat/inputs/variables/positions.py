@@ -82,7 +82,9 @@ def _values_and_weights(listed: list[Written], name: str, context: Context) -> d
         context.note("read its numbered columns as its values and any weights.", name)
         return dict(zip(("values", "weights"), listed, strict=False))
     context.note("read its numbered columns as its values.", name)
-    return {"values": Written(listed[0].column, "|".join(str(a.cell) for a in listed), True)}
+    values = [about.cell for about in listed]
+    joined = "|".join(values) if all(isinstance(value, str) for value in values) else values
+    return {"values": Written(listed[0].column, joined, True)}
 
 
 def _add(

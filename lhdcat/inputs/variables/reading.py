@@ -82,6 +82,8 @@ def _listing(found: Loaded, context: Context) -> Listing:
     except (ValueError, TypeError) as error:
         # The argument's type was right, so even a TypeError is about the file's content.
         shown = f" The headers are {listed(filter(None, context.headers))}." * any(context.headers)
+        if shown and context.has_flags and "--" not in str(error):
+            shown += " If one was misunderstood, say what it is with --column THEIRS=OURS."
         raise ValueError(f"{error}{shown}{_other_sheets(found, context)}") from error
     context.send_notes()
     return Listing(variables, context.constraints + texts, list(context.passed_over))

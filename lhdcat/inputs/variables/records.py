@@ -34,7 +34,7 @@ def _flattened(record: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
             yield from (
                 (str(key if is_law and k == "name" else k), v) for k, v in _flattened(value)
             )
-        elif is_wrapper and isinstance(value, list):
+        elif isinstance(value, list) and (is_wrapper or key == "_value"):  # The second is NNI's.
             yield from ((f"param{at}", item) for at, item in enumerate(value, 1))
         else:
             yield str(key), value
@@ -73,6 +73,9 @@ def _written(row: Row, family: Family, context: Context) -> dict[str, Written]:
         if key == "range":
             ends = cells.ends_of(cell)
             pairs = list(zip(("min", "max"), ends, strict=True)) if ends else [("values", cell)]
+        elif (level := headers.level_of(key)) and (ends := cells.ends_of(cell)):
+            sides = (headers.percentile_key(50 + side * level / 2) for side in (-1, 1))
+            pairs = list(zip(sides, ends, strict=True))
         for key, value in pairs:
             if key not in written:
                 written[key] = Written(column, value, firm)
@@ -189,7 +192,16 @@ def _margin(
         context.note("its percentiles fall, so each is read as the chance of a larger value.", name)
         written |= {new: written[old] for old, new in zip(given, rising, strict=True)}
     doubts.check_values(kind, rising, written, context)
-    margin, used, belied = forms.margin_from(family, rising)
+    try:
+        margin, used, belied = forms.margin_from(family, rising)
+    except ValueError as error:
+        is_of_step = "step" in written and "step" in str(error)
+        choices = (
+            [("To do without steps", [(written["step"].column.theirs, IGNORE)])]
+            if is_of_step
+            else []
+        )
+        raise ValueError(f"{error}{context.advice(*choices)}") from None
     is_firm = all(written[key].firm for key in used)
     if refused := [key for key in belied if written[key].firm or not is_firm or key == "step"]:
         raise doubts.unused(kind, refused, written, context)

@@ -80,6 +80,10 @@ def _traits_of(cell: str) -> frozenset[str]:
     words = [word for word in re.findall(r"[^\W_]+", text) if not _FILLERS.fullmatch(word)]
     if trait := _TRAITS.get("".join(words)) or _TRAITS.get(re.sub("^truncated", "", text)):
         return frozenset([trait])
+    # Such as Excel's NORM.INV, MATLAB's normrnd and @RISK's RiskTriang.
+    bare = re.sub("^risk|(inv|rnd|dist)$", "", "".join(words))
+    if len(bare) > 2 and bare in _FAMILIES:
+        return frozenset([_FAMILIES[bare].name])
     is_phrase = all(word in _TRAITS and (len(word) > 2 or word == "ln") for word in words)
     return frozenset(_TRAITS[word] for word in words) if is_phrase else frozenset()
 
@@ -90,9 +94,14 @@ def is_strong(cell: Any) -> bool:
     return bool(traits_of(cell) - {PLAIN}) and (text == "ln" or not _WEAK.fullmatch(text))
 
 
-def mentions_log_scale(cell: Any) -> bool:
-    pattern = r"(?i)\blog(10)?[ _-]?(uniform|scale|spac|sampl)|\blogarithmic"
-    return isinstance(cell, str) and bool(re.search(pattern, cell))
+def hint_in(cell: Any) -> str:
+    """What a remark speaks of that would change the meaning of a range, if anything."""
+    hints = {
+        "a log scale": r"(?i)\blog(10)?[ _-]?(uniform|scale|spac|sampl)|\blogarithmic",
+        "a confidence interval": r"\d ?% ?(CI|CrI|UI)\b|(?i:confidence interval|percentile)",
+    }
+    found = (hint for hint, pattern in hints.items() if re.search(pattern, str(cell)))
+    return next(found, "")
 
 
 def switch_of(cell: Any) -> bool | None:

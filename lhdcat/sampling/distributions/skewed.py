@@ -103,7 +103,7 @@ def _exponential_by_percentile(percentile: Point) -> Margin:
 
 GAMMA = Family(
     "gamma",
-    "rgamma",
+    "rgamma gam",
     [gamma, _gamma_by_rate, _gamma_by_moments, _gamma_by_percentiles],
     ["shape,scale", "shape,rate", "mean,sd"],
     disputed=True,

@@ -101,6 +101,7 @@ def _not_bounds(names: Row, labels: list[str], table: Table, context: Context) -
     elif 2 < len(labels) < 10:
         pairs = [("row1", "min"), (labels[-1], "max")]
         choices.append(("If the first and last rows are the bounds", pairs))
+        choices.append(("If the first two are", [("row1", "min"), ("row2", "max")]))
     return ValueError(
         f"{table.where(names)}: there are only numbers under this header, and not two rows of min "
         "and max, so it may be a table of runs. Variables need a header such as "

@@ -14,8 +14,10 @@ from lhdcat.tables.steering import listed
 def entries(document: Document, context: Context) -> Iterator[Entry]:
     content = document.content
     for key in content if isinstance(content, dict) else ():
-        if key.casefold() in SECTIONS and _holds_variables(content[key]):
-            for other in content.keys() - {key} if "design_id" not in content else ():
+        if (key.casefold() in SECTIONS or _is_only_list(key, content)) and _holds_variables(
+            content[key]
+        ):
+            for other in [k for k in content if k != key and "design_id" not in content]:
                 context.pass_over(other)
             content = content[key]
             break
@@ -44,6 +46,12 @@ def _named(record: dict[str, Any], context: Context) -> tuple[Any, dict[str, Any
             f"{context.source}: a record has no name. Its keys are {listed(record)}.{advice}"
         )
     return record[texts[0]], {key: cell for key, cell in record.items() if key != texts[0]}
+
+
+def _is_only_list(key: str, content: dict[str, Any]) -> bool:
+    """Whether this is a list, and all beside it are plain settings."""
+    others = (value for other, value in content.items() if other != key)
+    return isinstance(content[key], list) and not any(isinstance(v, dict | list) for v in others)
 
 
 def _holds_variables(content: Any) -> bool:

@@ -12,18 +12,26 @@ from lhdcat.tables.numerals import is_number
 from lhdcat.tables.reading import Row, Table
 
 
-def uncommented(table: Table) -> list[Row]:
-    """The rows, less the comments and any comment at the end of a line."""
+def uncommented(table: Table, context: Context) -> list[Row]:
+    """The rows, less comments, and less the header name,0,1 that pandas gives unnamed columns."""
     rows = [row for row in table.rows if not row.commented]
     for row in rows if table.delimiter == " " else ():
         marks = [at for at, cell in enumerate(row.cells) if cell == "#" or cell.startswith("# ")]
         for at in marks[:1]:
             row.cells[at:] = [""] * (len(row.cells) - at)
+    if len(rows) > 1:
+        corner, *numbers = (str(cell) for cell in rows[0].cells)
+        numbers = list(filter(None, numbers))
+        is_corner = corner.casefold() in ("", "name", "names", "parameter", "variable", "index")
+        counts = ([str(first + at) for at in range(len(numbers))] for first in (0, 1))
+        if is_corner and len(numbers) > 1 and numbers in counts:
+            context.note("passed over its first row, which only numbers the columns.")
+            return rows[1:]
     return rows
 
 
 def entries(table: Table, context: Context) -> Iterator[Entry]:
-    rows = uncommented(table) or table.rows
+    rows = uncommented(table, context) or table.rows
     width = max(at for row in rows for at, cell in enumerate(row.cells) if cell != "") + 1
     rows = [row._replace(cells=row.cells[:width]) for row in rows]
     columns = [[c for row in rows if not is_blank(c := row.cells[at])] for at in range(width)]

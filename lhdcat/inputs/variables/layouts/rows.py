@@ -51,11 +51,11 @@ def entries_under(
     _refuse_untitled_numbers(columns, places, context)
     known = [c.place for c in columns if headers.is_parameter(c.key) or c.key == SCIPY]
     numerals = table.numerals(rows, known)
-    names = next((column.cells for column in columns if column.key == "name"), None)
-    if names is None:
+    names = [column.cells for column in columns if column.key == "name"]
+    if not names:
         context.note("no column has names, so the variables are called x1, x2 and so on.")
     for at, (row, place) in enumerate(zip(rows, places, strict=True)):
-        name = f"x{at + 1}" if names is None else str(names[at])
+        name = "_".join(str(part[at]) for part in names) if names else f"x{at + 1}"
         if not context.leaves_out(name):
             cells = list(zip(columns, row.cells, strict=True))
             yield Entry(name, partial(margin_of_row, cells, name, numerals, context), place)
@@ -234,11 +234,11 @@ def _without_headings(rows: list[Row], table: Table, context: Context) -> list[R
 def _refuse_untitled_numbers(columns: list[Column], places: list[str], context: Context) -> None:
     """They are most often the second half of a number with a decimal comma."""
     first = next(column.place for column in columns if column.title or column.steered)
-    for column in columns[first:]:
-        if not column.title and not column.steered and column.has_numbers:
-            at = next(at for at, cell in enumerate(column.cells) if is_number(cell))
-            advice = context.advice(("If it changes nothing", [(column.theirs, IGNORE)]))
-            raise ValueError(
-                f"{places[at]}: {column.cells[at]!r} has no header above it. "
-                f"Name the column, or quote any number that holds a comma.{advice}"
-            )
+    stray = [c for c in columns[first:] if not c.title and not c.steered and c.has_numbers]
+    for column in stray[:1]:
+        at = next(at for at, cell in enumerate(column.cells) if is_number(cell))
+        advice = context.advice(("If it changes nothing", [(c.theirs, IGNORE) for c in stray[:9]]))
+        raise ValueError(
+            f"{places[at]}: {column.cells[at]!r} has no header above it. "
+            f"Name the column, or quote any number that holds a comma.{advice}"
+        )

@@ -31,7 +31,7 @@ _ORDINARY = {"normal", "constant", "fixed", "discrete", "category", "choice", "r
 
 def table_entries(table: Table, context: Context) -> list[Entry] | None:
     """Each line is: name, two numbers, and perhaps a group and a distribution."""
-    rows = uncommented(table)
+    rows = uncommented(table, context)
     is_steered = any(context.steering.peek(key, "variables") for key in (2, 3, 5, "distribution"))
     fourth = context.steering.peek(4, "variables")
     if not rows or not all(map(_is_parameter_row, rows)) or is_steered:
