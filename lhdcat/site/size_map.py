@@ -56,16 +56,19 @@ def _step_labels(steps: tuple[float, ...], sign: str = "") -> dict[str, str]:
 
 def _chance_view(steps: tuple[float, ...]) -> View:
     def judge(row: Row) -> tuple[str, str]:
+        if row["criterion"] != "maximin":
+            return "other", f"{row['criterion']} design"
         ratio = math.sqrt(row["d2"]) / typical_distance(row["n"], row["k"])
         return f"step{bisect_right(steps, ratio)}", f"{ratio:.1f} times as far apart"
 
     caption = (
-        "How many times further apart the closest two runs are than in a typical random Latin "
-        "hypercube. This is for the maximin design, at the sizes that have one."
+        "How many times further apart the maximin design's closest two runs are than those of a "
+        "typical random Latin hypercube."
     )
     between = [f"{low:g}–{high:g} times" for low, high in pairwise(steps)]
     labels = [f"under {steps[0]:g} times", *between, f"{steps[-1]:g} times or more"]
     legend = {f"step{index}": label for index, label in enumerate(labels)}
+    legend["other"] = "other criteria only"
     return View("Against chance", caption, "true", judge, legend)
 
 

@@ -51,7 +51,9 @@ def test_the_map_has_every_size_of_the_shipped_catalog(shipped, visitor):
     sizes = {(row["n"], row["k"]) for row in shipped.catalog.query("select n, k from designs")}
     shades = map_cells(visitor(shipped)("/"))
     assert shades.keys() == sizes
-    assert set(shades.values()) == {f"step{step}" for step in range(5)}
+    assert set(shades.values()) == {"other", *(f"step{step}" for step in range(5))}
+    coloured = {size for size, shade in shades.items() if shade != "other"}
+    assert coloured == set(shipped.catalog.sizes("maximin"))
 
 
 @pytest.mark.parametrize(
