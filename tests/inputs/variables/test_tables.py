@@ -119,10 +119,10 @@ def test_it_is_read_as_its_author_meant(midpoints, table, expected):
         ("speed,load / 1,10 / 1.5,15 / 2,20", "table of runs", 1, SPEED_AND_LOAD),
         ("name,mean,95% CI / a,10,6.080072-13.919928", "gives an interval", 0, NORMAL),
         (
-            "name,site,min,max / a,north,1,9 / a,south,1,9",
+            "name,site,min,max / a,north,1,9 / a,south,1,9 / b,south,1,9",
             "'a' is used twice",
-            1,
-            {"a_north": ONE_TO_NINE, "a_south": ONE_TO_NINE},
+            0,
+            dict.fromkeys(["a_north", "a_south", "b_south"], ONE_TO_NINE),
         ),
         ("name,min,max,,, / a,1,9,,3,4", "no header above it", 0, ONE_TO_NINE),
         ("name,mean,sd / a,10,2", "no distribution is given", 0, NORMAL),
