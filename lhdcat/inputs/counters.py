@@ -8,11 +8,15 @@ from typing import Any
 from lhdcat.tables.numerals import is_number
 
 _NUMBER = r"(id|idx|index|no|nr|num|number|order|#)"
-_USUAL = re.compile(rf"#|unnamed: 0|(run|case|sample|row|trial|point)?[ _.-]?{_NUMBER}?\.?")
+_USUAL = re.compile(rf"#|unnamed: 0[.\d]*|(run|case|sample|row|trial|point)?[ _.-]?{_NUMBER}?\.?")
 # These may be inputs too, so their numbers must also run without a gap.
 _LIKELY = re.compile(
     r"(sim|simulation|exp|experiment|iter|iteration|eval|evaluation|reali[sz]ation|member|scenario"
     rf"|job|design|test|std|obs|draw|set)[ _.-]?{_NUMBER}?\.?"
+)
+_INDEX = re.compile(r"|unnamed: 0[.\d]*")
+_BOOKKEEPING = re.compile(
+    rf"(run|rep|replicate|replication|block|(random)?[ _]?seed)[ _.]?{_NUMBER}?"
 )
 _WHOLE = re.compile(r"(\d{1,18})([.,]0*)?|(\d\.\d+)e\+0\d")
 _LABEL = re.compile(r"(\D*)(\d{1,18})")
@@ -29,7 +33,10 @@ def find(names: Sequence[str | None], cells_of: Callable[[int], list[Any]]) -> s
         return set()
     numbers = [_whole_numbers(cells_of(at)) for at in range(len(names))]
     # A later column that counts may well be a result.
-    first = next((at for at in range(len(names)) if is_number(cells_of(at)[0])), 0)
+    indexes = {at for at, name in enumerate(names) if _INDEX.fullmatch((name or "").casefold())}
+    indexes = set() if None in names else indexes  # pandas adds these beside any other counter.
+    numeric = (at for at in range(len(names)) if is_number(cells_of(at)[0]))
+    first = next((at for at in numeric if at not in indexes), 0)
     found, doubtful = set(), []
     for at, (name, own) in enumerate(zip(names, numbers, strict=True)):
         header = "x" if name is None else name.casefold()
@@ -45,7 +52,8 @@ def find(names: Sequence[str | None], cells_of: Callable[[int], list[Any]]) -> s
         elif _counts(own, may_skip=at == 0) and at == first:
             doubtful.append(at)
     # Runs that are numbered already have no need of a second counter.
-    if doubtful and not any(numbers[at] for at in found) and len(names) > 2:
+    is_numbered = any(numbers[at] for at in found - indexes)
+    if doubtful and not is_numbered and len(names) - len(indexes) > 2:
         at = doubtful[0]
         if not _is_sorted_variable(at, names, numbers):
             found.add(at)
@@ -54,11 +62,20 @@ def find(names: Sequence[str | None], cells_of: Callable[[int], list[Any]]) -> s
     return found
 
 
-def may_count(names: Sequence[str], cells: list[Any]) -> bool:
-    """Whether a first column that was kept as a variable could as well be a counter."""
-    own = _whole_numbers(cells)
-    is_plain = len(names) == 1 or len(names[0]) == 1 or _shares_stem(0, names)
-    return own is not None and not is_plain and _counts(own, may_skip=False)
+def possible(
+    names: Sequence[str], kept: Sequence[int], cells_of: Callable[[int], list[Any]]
+) -> list[int]:
+    """Of the columns that were kept as variables, those that could as well number the runs."""
+    numbers = {at: own for at in kept if (own := _whole_numbers(cells_of(at)))}
+    complete = [
+        at for at, own in numbers.items() if min(own) <= 1 and _counts(sorted(own), may_skip=False)
+    ]
+    # Where several columns have the same levels, only one in order stands out.
+    if len(complete) > 1:
+        complete = [at for at in kept[:1] if at in complete and _counts(numbers[at], False)]
+    worded = [at for at in complete if len(names[at]) > 1 and not _shares_stem(at, names)]
+    titled = [at for at in numbers if _BOOKKEEPING.fullmatch(names[at].casefold())]
+    return sorted({*worded, *titled}) if len(kept) > 1 else []
 
 
 def next_labels(labels: Sequence[str], count: int) -> list[str]:
@@ -109,5 +126,9 @@ def _is_sorted_variable(
 
 
 def _shares_stem(at: int, names: Sequence[str | None]) -> bool:
+    """Whether its name is one of a series, such as x1, x2 or a, b."""
+    own, following = (*names[at : at + 2], None)[:2]
+    if own and following and len(own) == len(following) == 1:
+        return ord(following) == ord(own) + 1
     stems = [re.sub(r"\d+$", "0", name or "") for name in names]
     return stems[at].endswith("0") and stems.count(stems[at]) > 1

@@ -9,7 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lhdcat.inputs.run_table import Runs, find_runs, keep_flag, read_runs, steered
+from lhdcat.inputs.run_table import (
+    Runs,
+    find_runs,
+    keep_flag,
+    note_possible_counters,
+    read_runs,
+    steered,
+)
 from lhdcat.inputs.scaling import fills_unit_cube
 from lhdcat.inputs.variables.reading import read_variables
 from lhdcat.sampling.variable import Margin, Variable
@@ -215,6 +222,7 @@ def _guess_variables(runs: Runs, steering: Steering) -> list[Variable]:
             )
     if doubt := keep_flag(runs, steering):
         note(f"{source}: a column counts the runs, and its numbers are carried on.{doubt}")
+    note_possible_counters(runs, places, steering)
     matrix = np.column_stack([runs.numbers(at) for at in places])
     n, first = len(matrix), matrix.min()
     if n > 1 and first in (0, 1) and is_latin(matrix - first):

@@ -2,27 +2,22 @@
 
 import math
 import os
-import re
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lhdcat.inputs import counters
+from lhdcat.inputs.run_layout import header_and_runs, with_runs_down
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.reading import Row, Table, has_no_value, read_table
 from lhdcat.tables.steering import IGNORE, Steering, listed
 from lhdcat.tables.style import Style
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.messages import note
-
-_ROWS_TO_JUDGE = 200
-_TOTAL = re.compile(r"(?i)(total|sum|mean|average|avg|median|min\w*|max\w*|sd|std ?\w*|count)[.:]?")
 
 
 @dataclass
@@ -55,6 +50,8 @@ class Runs:
             return column in self.named
         if self.names[: column + 1] == ["eval_id", "interface"]:  # Dakota's.
             return False
+        if "StdOrder" in self.names and self.names[column] in ("PtType", "CenterPt", "Blocks"):
+            return False  # Minitab's.
         is_batch = self.names[column].casefold() == "batch" and len(self.names) > 1
         return not (is_batch and all(str(cell).isdecimal() for cell in self.cells(column)))
 
@@ -125,11 +122,18 @@ def read_points(path: str | os.PathLike[str], steering: Steering | None = None) 
         note(
             f"{path}: passed over the run numbers or labels in {names}.{keep_flag(runs, steering)}"
         )
-    first = runs.names[kept[0]]
-    if kept[0] == 0 and 0 not in runs.named and counters.may_count(runs.names, runs.cells(0)):
-        flag = steering.flag(first, IGNORE, "runs")
-        note(f"{path}: read {first!r} as a variable. If it numbers the runs, add {flag}.")
+    note_possible_counters(runs, kept, steering)
     return np.column_stack([runs.numbers(column) for column in kept])
+
+
+def note_possible_counters(runs: Runs, kept: Sequence[int], steering: Steering) -> None:
+    for at in counters.possible(runs.names, kept, runs.cells):
+        if at not in runs.named:
+            name, flag = runs.names[at], steering.flag(runs.names[at], IGNORE, "runs")
+            note(
+                f"{runs.table.source}: read {name!r} as a variable. "
+                f"If it numbers the runs, add {flag}."
+            )
 
 
 def keep_flag(runs: Runs, steering: Steering) -> str:
@@ -144,7 +148,8 @@ def find_runs(
     table: Table, expected: Collection[str] = (), steering: Steering | None = None
 ) -> Runs:
     """Tell the runs from the titles, header and comments. A header may have `expected` names."""
-    return steered(_found(table, expected), steering)
+    table = with_runs_down(table)
+    return steered(_trimmed(table, *header_and_runs(table, expected)), steering)
 
 
 def steered(runs: Runs, steering: Steering | None) -> Runs:
@@ -157,129 +162,6 @@ def steered(runs: Runs, steering: Steering | None) -> Runs:
             if not counters.is_header(ours):
                 runs.named.add(at)
     return runs
-
-
-def _found(table: Table, expected: Collection[str]) -> Runs:
-    plain = [row for row in table.rows if not row.commented] or table.rows
-    head = plain[:_ROWS_TO_JUDGE]
-    width = _commonest([len(row.filled) for row in head[len(head) // 2 :]])
-    header = _header_with(expected, table.rows) or _header_by_shape(table, plain, width)
-    header = header and _unmarked(table, header, width)
-    if header is None:
-        titles = list(takewhile(lambda row: _is_title(row, width), plain))
-        rows = plain[len(titles) :] or plain
-        _refuse_lone_decimal_commas(table, titles, rows)
-    else:
-        # A full row that starts with # may be a run, so it is read and not dropped.
-        below = [row for row in table.rows if row.line > header.line]
-        rows = [row for row in below if not row.commented or len(row.filled) == width > 1]
-        rows = _without_units(table, [row for row in rows if row.cells != header.cells])
-        rows = _without_totals(table, rows)
-    if not rows:
-        raise ValueError(f"{table.source} has a header and no runs.")
-    return _trimmed(table, header, rows)
-
-
-def _unmarked(table: Table, header: Row, width: int) -> Row:
-    """The header without a comment's mark, as in "% a b y" or Dakota's "%eval_id a b"."""
-    first, *others = header.cells
-    if not isinstance(first, str) or not (header.commented or table.delimiter == " "):
-        return header
-    if name := re.sub(r"^(#|%|!|//)+ *", "", first):
-        return header._replace(cells=[name, *others])
-    is_extra = first != "" and len(header.filled) == width + 1
-    return header._replace(cells=[*others, ""]) if is_extra else header
-
-
-def _commonest(counts: Sequence[int]) -> int:
-    return max(Counter(counts).items(), key=lambda item: (item[1], item[0]))[0]
-
-
-def _count_numbers(row: Row) -> int:
-    return sum(map(is_number, row.cells))
-
-
-def _is_title(row: Row, width: int) -> bool:
-    return len(row.filled) < width and not is_number(row.filled[0])
-
-
-def _header_with(names: Collection[str], rows: list[Row]) -> Row | None:
-    wanted = {name.casefold() for name in names}
-    for row in rows[:_ROWS_TO_JUDGE] if wanted else ():
-        if wanted <= {str(cell).casefold() for cell in row.cells}:
-            return row
-    return None
-
-
-def _header_by_shape(table: Table, plain: list[Row], width: int) -> Row | None:
-    """The row of text, as wide as the table, above the first row of numbers."""
-    if plain[0].line == 0 or _is_pandas_header(table, plain):
-        return plain[0]
-    usual = _commonest([_count_numbers(row) for row in plain[:_ROWS_TO_JUDGE][-20:]])
-    above = list(takewhile(lambda row: _count_numbers(row) < max(usual, 1), plain))
-    texts = [row for row in above if not _count_numbers(row) and not row.filled[0].endswith(":")]
-    if width == 1:
-        return texts[-1] if texts and len(above) < len(plain) else next(iter(texts), None)
-    # The column of row numbers may have no name.
-    wide = [row for row in texts if len(row.filled) >= width - (width > 2 or row.cells[0] == "")]
-    if wide:
-        return max(wide, key=lambda row: min(len(row.filled), width))
-    # numpy.savetxt writes its header as a comment.
-    for row in reversed(list(takewhile(lambda row: row.commented, table.rows))):
-        names = [name for cell in row.filled if (name := cell.lstrip("#% ") or "#") != "#"]
-        if row.cells[0] == "#" and len(names) == width - 1 and table.delimiter != " ":
-            return row
-        if len(names) == width and not any(map(is_number, names)):
-            return Row(row.line, names + [""] * (len(row.cells) - width))
-    return None
-
-
-def _is_pandas_header(table: Table, rows: list[Row]) -> bool:
-    """Whether the first row is 0, 1, 2 and so on, and cannot be a run like the others."""
-    first, others = rows[0], rows[1:]
-    labels = [str(cell) for cell in first.filled]
-    if len(labels) < 2 or not others or labels != [str(label) for label in range(len(labels))]:
-        return False
-    if first.cells[0] == "":
-        return others[0].cells[0] != ""
-    columns = [[str(row.cells[at]) for row in others] for at in range(len(labels))]
-    levels = [{str(level + start) for level in range(len(others))} for start in (0, 1)]
-    fractions = all("." in cell for column in columns for cell in column)
-    is_latin = any(all(set(column) == wanted for column in columns) for wanted in levels)
-    if fractions or is_latin:
-        note(f"{table.where(first)}: read {', '.join(labels[:3])}… as a header, not as a run.")
-    return fractions or is_latin
-
-
-def _refuse_lone_decimal_commas(table: Table, titles: list[Row], rows: list[Row]) -> None:
-    pairs = (re.fullmatch(r"-?\d+,\d+", ",".join(map(str, row.filled))) for row in rows)
-    if titles and table.delimiter == "," and all(pairs):
-        raise ValueError(
-            f"{table.where(rows[0])} could be two whole numbers, or one with a decimal comma. "
-            "Name both columns, or write decimal points."
-        )
-
-
-def _without_units(table: Table, rows: list[Row]) -> list[Row]:
-    """The rows, less a first one of text alone above numbers."""
-    if len(rows) < 2 or _count_numbers(rows[0]) or not _count_numbers(rows[1]):
-        return rows
-    # A dash is the unit of a pure number, but NA or NaN is a run that is missing.
-    if all(map(has_no_value, rows[0].cells)) and set(rows[0].filled) - set("-–—"):
-        return rows
-    note(f"{table.where(rows[0])}: passed over, as a row of units.")
-    return rows[1:]
-
-
-def _without_totals(table: Table, rows: list[Row]) -> list[Row]:
-    """The rows, less any at the foot that sum up numbered runs."""
-    end = len(rows)
-    while end > 1 and _TOTAL.fullmatch(str(rows[end - 1].filled[0])):
-        end -= 1
-    if end == len(rows) or not all(is_number(row.filled[0]) for row in rows[:end]):
-        return rows
-    note(f"{table.where(rows[end])}: passed over the rows from here, which sum up the runs.")
-    return rows[:end]
 
 
 def _trimmed(table: Table, header: Row | None, rows: list[Row]) -> Runs:

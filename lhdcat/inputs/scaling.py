@@ -71,8 +71,9 @@ def fills_unit_cube(matrix: Floats) -> bool:
     n, k = matrix.shape
     if all(map(_fills_unit_strata, matrix.T)):
         return True
-    narrowest = _chance_of_span(n, np.ptp(matrix, axis=0).min()) * k
-    return min(narrowest, _chance_of_span(n * k, np.ptp(matrix))) >= _DOUBTFUL
+    span = np.ptp(matrix, axis=0).min()
+    chance = min(_chance_of_span(n, span) * k, _chance_of_span(n * k, np.ptp(matrix)))
+    return bool(span >= 0.5 and chance >= _DOUBTFUL)  # By chance alone, a few runs rule out little.
 
 
 def _chance_of_span(n: int, span: float) -> float:

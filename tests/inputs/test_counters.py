@@ -27,6 +27,9 @@ def table(header, first, rows):
         (table("", "1234", POINTS), 2),
         (table("Sim,a,b", "1234", LEVELS), 2),
         (table("batch,a,b", "1122", POINTS), 2),
+        (table(",Lauf,a,b", ["0,1", "1,2", "2,3", "3,4"], POINTS), 2),
+        (table("StdOrder,PtType,a,b", ["3,1", "1,1", "4,1", "2,0"], POINTS), 2),
+        (table("a,b,c", "1234", ["20,300", "40,100", "10,400", "30,200"]), 3),
         (table("speed,a,b", "1234", LEVELS), 3),
         (table("", "1234", LEVELS), 3),
         (table("x1,x2,x3", "1234", POINTS), 3),
@@ -41,9 +44,40 @@ def test_how_many_columns_are_variables(written, text, k):
     assert read_points(written(text)).shape[1] == k
 
 
-def test_a_comments_mark_is_no_name(written):
-    for text in ("% a b y / 0.1 0.2 5 / 0.3 0.4 6.5", "% Model / % a,b,y / 0.1,0.2,5 / 0.3,0.4,6"):
-        assert list(read_existing(written(text), None).columns) == ["a", "b", "y"]
+@pytest.mark.parametrize(
+    ("head", "separator"),
+    [
+        ("% a b y", " "),
+        ("; a b y", " "),
+        ('VARIABLES = "a" "b" "y"', " "),
+        ("%\ta\tb\ty", "\t"),
+        ("% Model / % a,b,y", ","),
+        ("In,In,Out / a,b,y", ","),
+        ("a,b,y / Length,Force,Share / mm,kN,1", ","),
+    ],
+)
+def test_marks_headings_and_units_are_no_names(written, head, separator):
+    runs = "0.1,0.2,5 / 0.3,0.4,6.5".replace(",", separator)
+    columns = read_existing(written(f"{head} / {runs}"), None).columns
+    assert {name: column[0] for name, column in columns.items()} == {"a": 0.1, "b": 0.2, "y": 5}
+
+
+def test_between_spaces_a_unit_stays_with_its_name(written):
+    columns = read_existing(written("% a (mm) b [kN m] / 0.1 2 / 0.3 4.5"), None).columns
+    assert list(columns) == ["a (mm)", "b [kN m]"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("Lauf,a,b", "3142", POINTS),
+        table("a,b,Lauf", POINTS, "1234"),
+        table("seed,a,b", [71, 5, 900, 33], POINTS),
+    ],
+)
+def test_a_column_that_may_number_the_runs_gets_a_note(written, caplog, text):
+    assert read_points(written(text)).shape[1] == 3
+    assert re.search(r"add --column (Lauf|seed)=ignore", caplog.text)
 
 
 def test_the_note_on_a_counter_says_how_to_keep_it(shell, written, caplog):
@@ -58,6 +92,7 @@ def test_the_note_on_a_counter_says_how_to_keep_it(shell, written, caplog):
     [
         (["0.2,0.3", "0.3,0.2"], (0.2, 0.3)),
         (["0.21,0.1", "0.3,0.9", "0.2,0.4", "0.22,0.6"], (0.2, 0.3)),
+        (["0.2,0.1", "0.3,0.9", "0.25,0.5"], (0.2, 0.3)),
         (POINTS, (0, 1)),
     ],
 )

@@ -11,6 +11,10 @@ SAVED = {
     "Fortran": "  1.25D-01  7.5D-01\n  5.0D-01  2.5D-01\n  8.75D-01  5.0D-01\n",
     "spreadsheet": "Study\n\nRun;a;b\n;mm;kN\n1;0,125;0,75\n2;0,5;0,25\n3;0,875;0,5\n",
     "totals": "n,a,b\n-,-,-\n1,0.125,0.75\n2,0.5,0.25\n3,0.875,0.5\nMean,0.5,0.5\n",
+    "bounds": "n,a,b\nmin,0,0\nmax,1,1\n1,0.125,0.75\n2,0.5,0.25\n3,0.875,0.5\n",
+    "size": "3 2\n0.125 0.75\n0.5 0.25\n0.875 0.5\n",
+    "size in two lines": "2\n3\n0.125 0.75\n0.5 0.25\n0.875 0.5\n",
+    "across": "name;run1;run2;run3\na;0,125;0,5;0,875\nb;0,75;0,25;0,5\n",
     "records": '[{"a": 0.125, "b": 0.75}, {"a": 0.5, "b": 0.25}, {"a": 0.875, "b": 0.5}]',
 }
 
@@ -27,6 +31,7 @@ def test_runs_from_any_tool(tool, tmp_path):
         ("a,b\n1,2\n3,\n5,6\n", "line 3, column 'b': the value is missing"),
         ("a,b\n1,2\n3,four\n5,6\n", "line 3, column 'b': 'four' is not a number"),
         ("a,b\n1,2\n3,4,5\n5,6\n", "line 3: '5' has no header"),
+        ("a,b\n1O,1\n3,4\n5,6\n", "line 2, column 'a': '1O' is not a number"),
         ("a,b\n", "no runs"),
     ],
 )

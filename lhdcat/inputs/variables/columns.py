@@ -18,6 +18,10 @@ from lhdcat.tables.steering import listed
 KIND, DOUBTFUL, SCIPY = "kind", "doubtful", "scipy"
 """The keys of a column of scales, types or distributions beside the distribution's own; of one that
 has such words among others; and of a parameter that only a scipy distribution has."""
+ARGUMENTS = "arguments"
+"""The key of a column that lists all of a distribution's parameters in each cell."""
+_SWITCH_LIKE = re.compile(r"(?i)(?<![a-z])(log|lg|ln\b|int(eger)?(?![a-z]))|log(10|flag|scale)")
+_SYMBOLS = re.compile(r"(?i)symbol|label|name|abbr|unit|einheit|code")
 _NAME_LIKE = re.compile(r"name|param|var|symbol|factor|input|label|key|^id$|id$")
 
 
@@ -69,10 +73,11 @@ def classify(
     columns = _by_header(titles, rows, context)
     _keep_one(columns, "distribution", others=KIND)
     _find_scipy_parameters(columns)
+    _find_arguments(columns)
     if has_names:
         _find_names(columns, context)
     for column in columns:
-        if not column.steered and column.key not in ("name", "distribution", SCIPY):
+        if not column.steered and column.key not in ("name", "distribution", SCIPY, ARGUMENTS):
             _judge_contents(column, columns, context)
     _settle_positional(columns)
     _settle_rivals(columns, context)
@@ -137,6 +142,19 @@ def _find_scipy_parameters(columns: list[Column]) -> None:
     for column in columns:
         if not column.firm and headers.word_of(column.title) in own:
             column.key = SCIPY
+
+
+def _find_arguments(columns: list[Column]) -> None:
+    keys = {column.key for column in columns}
+    if "distribution" not in keys or any(map(headers.is_parameter, keys - {"nominal", "value"})):
+        return
+    for column in columns:
+        is_titled = column.key is None and re.search(r"(?i)par|arg", column.title)
+        lists = (words.split_call(f"f({str(c).strip('()[]{} ')})")[1] for c in column.filled)
+        is_plain = all(map(is_number, column.filled))  # Such as 1,5 with a decimal comma.
+        if is_titled and not is_plain and any(len(items) > 1 for items in lists):
+            column.key = ARGUMENTS
+            return
 
 
 def _find_names(columns: list[Column], context: Context) -> None:
@@ -208,7 +226,7 @@ def _judge_contents(column: Column, columns: list[Column], context: Context) -> 
         column.key = key if filled else None
     elif key == "spacing" and column.has_numbers:
         column.key = "step" if headers.word_of(column.title) == "spacing" else None
-    elif _holds_parameters(column):
+    elif _holds_parameters(column) and not _says_what_to_estimate(column):
         return
     elif _is_switch(column, is_remark, columns):
         choices = [
@@ -229,6 +247,8 @@ def _judge_contents(column: Column, columns: list[Column], context: Context) -> 
         column.firm = True
     elif column.is_all_traits and _states_kinds(column, is_remark, columns):
         column.key = KIND
+    elif key is None and not _SYMBOLS.search(column.title) and words.seem_kinds(filled):
+        column.key, column.firm = KIND, True
     elif key == KIND or any(map(words.is_strong, filled)) or any(map(words.hint_in, filled)):
         column.key = DOUBTFUL
     else:
@@ -248,6 +268,11 @@ def _holds_parameters(column: Column) -> bool:
     return not column.is_all_traits and (column.firm or has_digits)
 
 
+def _says_what_to_estimate(column: Column) -> bool:
+    """An "estimate" is a nominal value, unless it is on or off."""
+    return headers.word_of(column.title) == "estimate" and column.switches == {True, False}
+
+
 def _is_switch(column: Column, is_remark: bool, columns: list[Column]) -> bool:
     if not column.filled or None in column.switches:
         return False
@@ -255,10 +280,13 @@ def _is_switch(column: Column, is_remark: bool, columns: list[Column]) -> bool:
         is_index = column is columns[0] and list(map(str, column.cells)) == ["0", "1"]
         # Such a column may also be a bound or parameter under a header that is not known yet.
         has_others = headers.spans({other.key for other in columns} - {"distribution"})
-        return len(column.switches) == 2 and has_others and not is_index and not is_remark
+        is_marked = column.switches == {True} and len(column.filled) < len(column.cells)
+        is_switch = len(column.switches) == 2 or is_marked or _SWITCH_LIKE.search(column.title)
+        return bool(is_switch) and has_others and not is_index and not is_remark
     texts = {str(cell).casefold() for cell in column.filled}
     # N alone is newtons, or a normal distribution.
-    return any(len(text) > 1 for text in texts) or not (is_remark or texts <= {"n", "t", "f"})
+    is_symbol = texts <= {"n", "t", "f"} and (texts != {"t", "f"} or _SYMBOLS.search(column.title))
+    return any(len(text) > 1 for text in texts) or not (is_remark or is_symbol)
 
 
 def _states_kinds(column: Column, is_remark: bool, columns: list[Column]) -> bool:

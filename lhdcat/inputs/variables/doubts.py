@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from lhdcat.inputs.variables import forms, headers
+from lhdcat.inputs.variables import forms, headers, words
 from lhdcat.inputs.variables.cells import ends_of
 from lhdcat.inputs.variables.columns import Column, is_blank
 from lhdcat.inputs.variables.entry import Choice, Context
@@ -15,6 +15,13 @@ from lhdcat.tables.numerals import Percentage, is_number
 from lhdcat.tables.steering import IGNORE
 
 _LARGEST_PLAIN_CV = 2
+# With scipy's name for each.
+_FROM_ZERO = {
+    "lognormal": "lognorm",
+    "gamma": "gamma",
+    "weibull": "weibull_min",
+    "exponential": "expon",
+}
 
 
 def _subject(kind: Kind) -> str:
@@ -70,6 +77,48 @@ def refuse_ambiguous(kind: Kind, written: Mapping[str, Written], context: Contex
             f"{mean.column.title!r} could be the mean of the variable or of its logarithm. "
             f"Use mean and sd, or log_mean and log_sd.{context.advice(*choices)}"
         )
+
+
+def refuse_unapplied(kind: Kind, written: Mapping[str, Written], context: Context) -> None:
+    """Refuse a row that speaks of a truncation, a shift or percentiles that would not be made."""
+    family, bounds = kind.family, [written[key] for key in ("min", "max") if key in written]
+    for column, cell in kind.row:
+        if (
+            is_blank(cell)
+            or column.key == IGNORE
+            or (column.steered and column.key != "distribution")
+        ):
+            continue
+        ignore: Choice = ("If it changes nothing", [(column.theirs, IGNORE)])
+        is_law = column.key in ("distribution", "kind")
+        text = context.steering.peek(cell, "variables") or cell if is_law else column.title
+        says = re.search(r"(?i)trunc|^tnorm", str(text))
+        if says and not bounds and words.switch_of(cell) is not False and "min" in family.keys:
+            spare = [c for c, v in kind.row if c.key != "name" and not c.firm and is_number(v)]
+            spare = [c for c in spare if not headers.is_parameter(c.key) or c.key[:5] == "param"]
+            pairs = [(c.theirs, key) for c, key in zip(spare, ("min", "max"), strict=False)]
+            choices = [("If these are its bounds", pairs)] * (len(spare) == 2)
+            choices.append(("To do without", [(str(cell), family.name)]) if is_law else ignore)
+            raise ValueError(
+                f"{column.theirs!r} says {cell!r}, and it has no min or max to be truncated at. "
+                f"Give one or both.{context.advice(*choices)}"
+            )
+        is_shift = headers.word_of(column.title) in ("location", "shift", "offset", "threshold")
+        if is_shift and family.name in _FROM_ZERO and is_number(cell) and str(cell).strip("0.,"):
+            raise ValueError(
+                f"{family.name} starts at 0, and {column.theirs!r} says {cell}. To shift it, use "
+                f"scipy.{_FROM_ZERO[family.name]} with loc.{context.advice(ignore)}"
+            )
+        is_level = headers.word_of(column.title) in ("ci", "confidence", "confidencelevel")
+        ends = words.percentiles_in(f"{cell} CI" if is_level else cell)
+        is_range = family.name in ("uniform", "loguniform") and len(bounds) == 2
+        if ends and is_range and column.stated != "remark":
+            keys = map(headers.percentile_key, ends)
+            pairs = [(about.column.theirs, key) for about, key in zip(bounds, keys, strict=True)]
+            raise ValueError(
+                f"{column.theirs!r} says {cell!r}, so its min and max may be percentiles. "
+                f"Head them so.{context.advice(('If they are', pairs), ignore)}"
+            )
 
 
 def lacking(kind: Kind, written: Mapping[str, Written], context: Context) -> ValueError:
@@ -193,6 +242,8 @@ def unused(
     family, theirs = kind.family, [written[key].column.theirs for key in keys]
     choices = [] if kind.is_named else _other_families(written)
     scope = f"{family.name}:" if kind.is_named else ""
+    if keys == ["values"] and family.name == "uniform" and is_number(written["values"].cell):
+        choices.append(("If it counts the values", [(theirs[0], "level_count")]))
     choices.append(("To do without", [(scope + title, IGNORE) for title in dict.fromkeys(theirs)]))
     is_belied = keys[0] in family.keys or headers.probability_of(keys[0])
     why = ", which does not agree with its other parameters" if is_belied else ""

@@ -71,7 +71,8 @@ _LOOSE = _by_word(
             "active include included enabled enable vary varied varying use used on sample sampled "
             "free optimize optimise calibrate tune tunable fit selected uncertain"
         ),
-        "fixed": "fixed fix constant const frozen freeze hold exclude excluded disabled inactive",
+        "fixed": "fixed fix constant const frozen freeze hold exclude excluded disabled inactive "
+        "skip omit",
         "spacing": "spacing scaling transform transformation trans partrans sampling",
         "unit": "unit units uom dimension",
         "remark": (
@@ -95,13 +96,15 @@ _RANK = {word: at for at, word in enumerate(_FIRM)}
 
 _FILLERS = (
     "value|values|val|bound|bounds|boundary|bnd|limit|lim|range|param|params|parameter|par|pars|"
-    "prior|var|variable|dist|of|the|is|use|flag|x|sampling|search|input"
+    "prior|var|variable|dist|of|the|is|use|flag|x|sampling|search|input|trunc|truncation|"
+    "truncated|cutoff"
 )
 _ORDINARY_WORDS = {"id", "node", "code", "model", "main", "row", "date", "case", "meta", "sn"}
 # What stands in brackets is a unit, unless it changes what the number means.
 MODIFIER = re.compile(
     r"(?i:%|percent|pct|log|ln|quantile|sigma|σ|relative|\brel\b|\b[pq]_?\d|factor|multipl"
-    r"|nominal|confidence)|\bCI\b|\b\d ?(?i:sd)\b"
+    r"|nominal|confidence|quartile|decile|iqr|exponent|\^x|\bst?d\b|\dst?d\b|\dth\b|\d in \d"
+    r"|^(max|upper|lower|mean)$)|\bCI\b|^(\d\d|[2-9]|\d*\.\d+)$"
 )
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _NUMBER = r"(\d+(?:[._,]\d+)?)"
@@ -117,7 +120,12 @@ def word_of(text: Any) -> str:
 
 
 def _without_unit(text: str) -> str:
-    return _BRACKETS.sub(lambda found: found[0] if MODIFIER.search(found[1]) else "", text)
+    def key(words: str) -> str | None:
+        return _FIRM.get(re.sub(r"[\W_]", "", words.casefold()))
+
+    # In "Standard deviation (σ)" the brackets only repeat the header.
+    own = key(_BRACKETS.sub("", text)) or ""
+    return _BRACKETS.sub(lambda b: b[0] * bool(MODIFIER.search(b[1]) and key(b[1]) != own), text)
 
 
 def key_of(header: Any) -> str | None:
@@ -216,6 +224,12 @@ def keys_of(headers: Sequence[str]) -> list[str | None]:
             keys[at] = None
         elif are_fractions and keys[at] != "median" and (fraction := probability_of(keys[at])):
             keys[at] = percentile_key(fraction * 1e4)
+    # With nothing else that they could be a share of, per cent is the bounds' unit.
+    shares = [key_of(re.sub(r"[(\[] ?% ?[)\]]", "", header)) for header in headers]
+    if {"min", "max"} <= set(shares) - set(keys) and not {"nominal", "mean", "value"} & set(shares):
+        keys = [
+            share if share in MEASURED else key for key, share in zip(keys, shares, strict=True)
+        ]
     for places in _numbered(words):
         if not any(keys[at] in ("alpha", "p25") for at in places):
             for position, at in enumerate(places, 1):

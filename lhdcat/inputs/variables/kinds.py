@@ -4,7 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from lhdcat.inputs.variables import forms, headers, words
-from lhdcat.inputs.variables.columns import DOUBTFUL, KIND, Column, is_blank
+from lhdcat.inputs.variables.columns import ARGUMENTS, DOUBTFUL, KIND, Column, is_blank
 from lhdcat.inputs.variables.entry import Context
 from lhdcat.sampling.distributions import Family
 from lhdcat.tables.numerals import is_number
@@ -62,7 +62,7 @@ def kind_of(row: Row, name: str, context: Context) -> Kind:
         else:
             traits = _implied(column, cell, row, set(said), name, context)
         if traits and column.key in ("distribution", KIND):
-            arguments = arguments or words.split_call(str(cell))[1]
+            arguments = arguments or words.split_call(str(cell))[1] or _listed_arguments(row)
         said |= dict.fromkeys(traits - said.keys(), (column, cell))
     traits = set(said)
     if traits <= {words.PLAIN} and (default := default_distribution(context)):
@@ -80,6 +80,17 @@ def kind_of(row: Row, name: str, context: Context) -> Kind:
             f"spread evenly in the logarithm, as {said[words.LOG][0].theirs!r} says.", name
         )
     return Kind(name, row, family, family.name != "uniform" or "uniform" in traits, arguments)
+
+
+def _listed_arguments(row: Row) -> list[str]:
+    """Those of one cell for all the parameters, such as "10, 2" or "mean=10; sd=2"."""
+    for column, cell in row:
+        if column.key == ARGUMENTS and not is_blank(cell):
+            arguments = words.split_call(f"f({str(cell).strip('()[]{} ')})")[1]
+            if not arguments:
+                raise ValueError(f"{cell!r} is not a list of numbers, such as 10; 2.")
+            return arguments
+    return []
 
 
 def _lists_values(row: Row, arguments: list[str], word: str, context: Context) -> bool:
@@ -118,14 +129,17 @@ def _stated(column: Column, cell: Any, context: Context) -> set[str]:
         return {words.LOG} if is_on else set()
     traits = words.traits_of(text)
     if not traits and is_own and not re.search(r"(?i)min|small|left|neg", text.partition("(")[2]):
-        traits = words.traits_of(headers.word_of(text))  # A remark in brackets is dropped.
+        # A remark in brackets is dropped, unless it has a number that may be a parameter.
+        traits = traits if re.search(r"\d", text) else words.traits_of(headers.word_of(text))
     # As a transformation, these are not the distributions of the same name.
     is_transform = not is_own and text.casefold() in ("reciprocal", "exp", "exponential")
     if traits and words.UNSUPPORTED not in traits and not is_transform:
         return set(traits)
     message, guess = words.not_a_distribution(cell)
     if not is_own:
-        message, guess = f"{column.theirs!r} says {cell!r}. The scales are linear and log.", "log"
+        message = f"{column.theirs!r} says {cell!r}, which is no scale or type that lhdcat knows."
+        is_scale = column.stated in ("log", "spacing", "scale") or not column.firm
+        guess = "log" if is_scale or "lin" in str(column.filled[:50]).casefold() else guess
     choices = [("To say which it is", [(text, guess)])] * (is_own or not traits)
     choices.append(("If that column changes nothing", [(column.theirs, "ignore")]))
     raise ValueError(message + context.advice(*choices))

@@ -30,9 +30,8 @@ def named(
     )
     listed = [written.pop(key) for key in keys]
     if kind.arguments:
-        column = next(
-            c for c, cell in kind.row if isinstance(cell, str) and kind.arguments[0] in cell
-        )
+        sources = (c for c, cell in kind.row if c.key != "name" and kind.arguments[0] in str(cell))
+        column = next(sources)
         listed = []
         for argument in kind.arguments:
             key, _, cell = argument.rpartition("=")
@@ -155,5 +154,6 @@ def _is_plausible(order: list[str], listed: list[Written], numerals: Numerals) -
     }
     centre = given.get("mode", given.get("mean"))
     if "alpha" in given:  # A U-shaped beta is rare, and a mean with its standard error is common.
-        return not given["beta"] < given["alpha"] < 1
+        first, second = given["alpha"], given["beta"]
+        return not (0 < first < 1 and (second < first or second**2 < first * (1 - first)))
     return centre is None or given.get("min", centre) <= centre <= given.get("max", centre)

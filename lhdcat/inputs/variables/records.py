@@ -176,8 +176,9 @@ def _margin(
         written["cv"] = share._replace(cell=Percentage(value))
     fitting = forms.fitting_forms(family, written)
     # A mean and sd alone are far more often a normal distribution than a uniform one.
-    if not fitting or (not kind.is_named and "sd" in fitting[0].required):
+    if not fitting or (not kind.is_named and {"sd", "scale"} & set(fitting[0].required)):
         raise doubts.lacking(kind, written, context)
+    doubts.refuse_unapplied(kind, written, context)
     used = forms.used_by(fitting[0], written)
     given = {}
     for key, (column, cell, firm) in written.items():

@@ -19,10 +19,10 @@ _TRAITS = {word: family.name for word, family in _FAMILIES.items()} | {
         LOG: "log log10 log2 loge ln lg logarithmic logarithm logscale logspace geometric",
         PLAIN: (
             "lin linear linspace identity id none continuous cont real float float32 float64 "
-            "double numeric number range free"
+            "double numeric number range free varied varying"
         ),
         DISCRETE: "discrete disc ordinal",
-        "integer": "int32 int64",
+        "constant": "frozen held",
         UNSUPPORTED: (
             "logit probit sqrt squareroot inverse tied cauchy poisson binomial bernoulli laplace "
             "logistic loglogistic rayleigh pareto student studentt halfnormal frechet dirichlet "
@@ -31,6 +31,20 @@ _TRAITS = {word: family.name for word, family in _FAMILIES.items()} | {
     }.items()
     for word in words.split()
 }
+# These stems are much the same in many languages, and in programming.
+_STEMS = {
+    LOG: re.compile(r"logar[ií]th?m\w*|log(10|2|e)?x|lnx"),
+    PLAIN: re.compile(r"lin[eé](a|ä|ai)[rl]e?"),
+    "integer": re.compile(r"u?int\d+|uint"),
+}
+_LIKE_A_LAW = re.compile(
+    r"(log-?)?(normal(?!i[sz])|unifor|gauss|triang|gleichvert|dreieck)\w*|10 ?(\^|\*\*) ?\w"
+)
+# One of these among a column's few words shows what the other words are about.
+_TELLING = re.compile(r"lin|lin[eé][aä]\w+|identity|cont|continuous|real|float\d*|double|flat|free")
+# Initials that go together: integer and real, discrete and continuous, uniform and normal or log.
+_CODES = [{"i", "r"}, {"i", "c"}, {"i", "f"}, {"d", "c"}, {"lu"}]
+_CODES_OF_LAWS = {"u", "n", "l", "lu", "ln", "t"}
 _FILLERS = re.compile(
     r"(scal|spac|sampl|transform|truncat|bound)(e|ed|ing)?|distribut(ion|ed)|dist|prior|trunc|"
     r"in|on|a|only|use|base|numbers|valued"
@@ -40,9 +54,10 @@ _WEAK = re.compile(r"\w{1,2}|beta|gamma|uni|tri|cat|flat|whole|histogram|geometr
 _CALL = re.compile(r"([^\W\d][\w .-]*?)\s*[(\[]([^()\[\]]*\d[^()\[\]]*)[)\]]")
 _ON = {"true", "yes", "on", "y", "t", "x", "1", "1.0", "✓", "✔", "ja", "oui", "wahr", "vrai"}
 _OFF = {"false", "no", "off", "n", "f", "0", "0.0", "✗", "nein", "non", "falsch", "faux"}
-_ON |= {"active", "enabled", "include", "included", ".true."}
-_OFF |= {"inactive", "disabled", "exclude", "excluded", ".false."}
+_ON |= {"active", "enabled", "include", "included", ".true.", "used", "si", "sí", "sì"}
+_OFF |= {"inactive", "disabled", "exclude", "excluded", ".false.", "unused", "skip"}
 _LONGEST = 200
+_MOST_KINDS = 4
 
 
 def family_named(name: str) -> Family:
@@ -80,6 +95,8 @@ def _traits_of(cell: str) -> frozenset[str]:
     words = [word for word in re.findall(r"[^\W_]+", text) if not _FILLERS.fullmatch(word)]
     if trait := _TRAITS.get("".join(words)) or _TRAITS.get(re.sub("^truncated", "", text)):
         return frozenset([trait])
+    if stems := [trait for trait, stem in _STEMS.items() if stem.fullmatch("".join(words))]:
+        return frozenset(stems)
     # Such as Excel's NORM.INV, MATLAB's normrnd and @RISK's RiskTriang.
     bare = re.sub("^risk|(inv|rnd|dist)$", "", "".join(words))
     if len(bare) > 2 and bare in _FAMILIES:
@@ -92,6 +109,36 @@ def is_strong(cell: Any) -> bool:
     """Whether the cell, under any header, would change a uniform variable or confirm it."""
     text = str(cell).strip().casefold()
     return bool(traits_of(cell) - {PLAIN}) and (text == "ln" or not _WEAK.fullmatch(text))
+
+
+def seem_kinds(cells: Collection[Any]) -> bool:
+    """Whether a column's words, not all of them known, are of scales, types or distributions.
+
+    >>> seem_kinds(["double", "long"]), seem_kinds(["U", "N"]), seem_kinds(["m", "N"])
+    (True, True, False)
+    """
+    texts = {str(cell).strip().casefold() for cell in cells}
+    if len(texts) > _MOST_KINDS or any(len(text.split()) > 2 for text in texts):
+        return False
+    if texts in _CODES or {"u"} < texts <= _CODES_OF_LAWS:
+        return True
+    unknown = [text for text in texts if not traits_of(text)]
+    return bool(unknown) and (
+        any(map(_TELLING.fullmatch, texts)) or any(map(_LIKE_A_LAW.fullmatch, unknown))
+    )
+
+
+def percentiles_in(cell: Any) -> tuple[float, float] | None:
+    """
+    >>> percentiles_in("P10-P90"), percentiles_in("95% CI"), percentiles_in("10-90")
+    ((10.0, 90.0), (2.5, 97.5), None)
+    """
+    text, number = str(cell).strip().casefold()[:_LONGEST], r"(\d\d?(?:\.\d+)?)"
+    if level := re.fullmatch(rf"{number} ?% ?(ci|cri|confidence interval)", text):
+        return 50 - float(level[1]) / 2, 50 + float(level[1]) / 2
+    pair = re.fullmatch(rf"p?{number}(?:th|%)? ?(?:[-–/]|to) ?p?{number}(?:th|%)?( perc\w+)?", text)
+    is_pair = pair and re.search("p|th", text) and float(pair[1]) + float(pair[2]) == 100
+    return (float(pair[1]), float(pair[2])) if pair and is_pair else None
 
 
 def hint_in(cell: Any) -> str:

@@ -39,6 +39,11 @@ def _uniform_around(mean: float, half_width: float) -> Margin:
     return fitted(uniform, min=mean - half_width, max=mean + half_width)
 
 
+def _uniform_as_in_scipy(loc: float, scale: float) -> Margin:
+    check_positive(scale=scale)
+    return fitted(uniform, min=loc, max=loc + scale)
+
+
 def _uniform_by_percentiles(percentiles: Pair) -> Margin:
     low, width = line_through(percentiles, float)
     return fitted(uniform, min=low, max=low + width)
@@ -168,7 +173,15 @@ def histogram(values: Sequence[float], weights: Sequence[float]) -> Margin:
 UNIFORM = Family(
     "uniform",
     "unif u uni runif rectangular flat",
-    [in_steps, on_levels, uniform, _uniform_by_percentiles, _uniform_by_moments, _uniform_around],
+    [
+        in_steps,
+        on_levels,
+        uniform,
+        _uniform_by_percentiles,
+        _uniform_by_moments,
+        _uniform_around,
+        _uniform_as_in_scipy,
+    ],
     ["min,max"],
 )
 LOGUNIFORM = Family(

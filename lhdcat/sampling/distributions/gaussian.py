@@ -52,6 +52,10 @@ def _normal_by_mean(mean: float, percentile: Point, **bounds: float) -> Margin:
     return _normal_by_percentiles((Point(0.5, mean), percentile), **bounds)
 
 
+def _normal_as_in_scipy(loc: float, scale: float, **bounds: float) -> Margin:
+    return fitted(normal, mean=loc, sd=scale, **bounds)
+
+
 def lognormal(log_mean: float, log_sd: float, min: float = 0, max: float = math.inf) -> Margin:
     check_positive(log_sd=log_sd)
     check_range(min, max, open_ended=True)
@@ -111,7 +115,7 @@ def _lognormal_by_percentiles(percentiles: Pair, **bounds: float) -> Margin:
 NORMAL = Family(
     "normal",
     "gaussian gauss norm n rnorm truncnorm truncnormal tnorm tnormal",
-    [normal, _normal_by_percentiles, _normal_by_sd, _normal_by_mean],
+    [normal, _normal_by_percentiles, _normal_by_sd, _normal_by_mean, _normal_as_in_scipy],
     ["mean,sd", "mean,sd,min,max", "min,max,mean,sd"],
 )
 LOGNORMAL = Family(

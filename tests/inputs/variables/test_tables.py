@@ -16,6 +16,7 @@ DECADES = [0.000316228, 0.00316228, 0.0316228, 0.316228]
 ONE_TO_NINE = [2, 4, 6, 8]
 NORMAL = stats.norm(10, 2).ppf(UNIT)
 TRIANGLE = stats.triang(1 / 3, 1, 3).ppf(UNIT)
+LOG_AND_PLAIN = {"a": DECADES, "b": ONE_TO_NINE}
 SPEED_AND_LOAD = {"speed": [1.125, 1.375, 1.625, 1.875], "load": [11.25, 13.75, 16.25, 18.75]}
 
 
@@ -31,10 +32,10 @@ def same(found, expected):
     [
         # Scales, types and switches, under any header.
         ("name,min,max,transform / a,1e-4,1,log10", DECADES),
-        ("name,min,max,Abstand / a,1e-4,1,LOG / b,1,9,lin", {"a": DECADES, "b": ONE_TO_NINE}),
+        ("name,min,max,Abstand / a,1e-4,1,LOG / b,1,9,lin", LOG_AND_PLAIN),
         ("name,scale,min,max / a,Logarithmic,1e-4,1", DECADES),
         ("name,min,max,notes / a,1e-4,1,log scale", DECADES),
-        ("name,min,max,isLog / a,1e-4,1,1 / b,1,9,0", {"a": DECADES, "b": ONE_TO_NINE}),
+        ("name,min,max,isLog / a,1e-4,1,1 / b,1,9,0", LOG_AND_PLAIN),
         ("name,law,min,max / a,loguniform,1e-4,1", DECADES),
         ("name,distribution,min,max,log / a,uniform,1e-4,1,TRUE", DECADES),
         ("name,distribution,min,max / a,uniform (log),1e-4,1", DECADES),
@@ -52,7 +53,20 @@ def same(found, expected):
             "parnme partrans parval1 parlbnd parubnd / a log 1 1e-4 1 / b fixed 3 1 9",
             {"a": DECADES, "b": [3] * 4},
         ),
+        (
+            "name,min,max,Skala / a,1e-4,1,logarithmisch / b,1,9,linéaire",
+            LOG_AND_PLAIN,
+        ),
+        ("name,min,max,axis / a,1e-4,1,log10(x)", DECADES),
+        ("name,min,max,class / a,1,4,uint8", [1, 2, 3, 4]),
+        ("name,min,max,skip / a,1,9, / b,1,9,1", ONE_TO_NINE),
+        (
+            "name,min,max,value,status / a,1,9,2,free / b,1,9,3,frozen",
+            {"a": ONE_TO_NINE, "b": [3] * 4},
+        ),
         # Names and headers.
+        ("name,min (%),max (%) / a,1,9", ONE_TO_NINE),
+        ("name,dist,Mean (μ),Standard deviation (σ) / a,normal,10,2", NORMAL),
         ("Parameters,min,max / a,1,9", ONE_TO_NINE),
         ("description,symbol,min,max,unit / the rate,beta,1,9,N", {"beta": ONE_TO_NINE}),
         ("param_name,param_min,param_max / a,1,9", ONE_TO_NINE),
@@ -75,6 +89,8 @@ def same(found, expected):
         ("Plate study / name,speed,load / upper,2,20 / unit,m,N / lower,1,10", SPEED_AND_LOAD),
         ("speed,load / 1,10 / 2,20", SPEED_AND_LOAD),
         (",alpha,beta / min,1,1 / max,9,9", {"alpha": ONE_TO_NINE, "beta": ONE_TO_NINE}),
+        (",speed,load / 0,1,10 / 1,2,20", SPEED_AND_LOAD),
+        ("1,speed,1,2 / 2,load,10,20", SPEED_AND_LOAD),
         ("mu 1 9 / sigma 1 9", {"mu": ONE_TO_NINE, "sigma": ONE_TO_NINE}),
         ("a 0.0001 1 loguniform", DECADES),
         ("a,normal,10,2 / b,uniform,1,9", {"a": NORMAL, "b": ONE_TO_NINE}),
@@ -89,7 +105,12 @@ def same(found, expected):
         ("name,dist,a,b / a,unif,1,9", ONE_TO_NINE),
         ('name,dist,arg1,arg2 / a,disc,"1, 5","1, 3"', [1, 5, 5, 5]),
         ('name,distribution / a,"Normal(10, 2)"', NORMAL),
+        ('name,dist,params / a,normal,"10, 2" / b,unif,[1; 9]', {"a": NORMAL, "b": ONE_TO_NINE}),
+        ("name,dist,params / a,normal,sd=2;mean=10", NORMAL),
         # Parameters as their users give them.
+        ("name,dist,loc,scale / a,norm,10,2 / b,uniform,1,8", {"a": NORMAL, "b": ONE_TO_NINE}),
+        ("name,dist,mean,sd,trunc_low / a,normal,0,1,0", stats.halfnorm.ppf(UNIT)),
+        ("name,low (10th),high (90th) / a,10,20", stats.uniform(8.75, 12.5).ppf(UNIT)),
         ("name,low (P10),high (P90) / a,10,20", stats.uniform(8.75, 12.5).ppf(UNIT)),
         ("name,low,high / ,P10,P90 / a,10,20", stats.uniform(8.75, 12.5).ppf(UNIT)),
         ("name,dist,mean,cov / a,norm,10,20%", NORMAL),
@@ -142,13 +163,35 @@ def test_it_is_read_as_its_author_meant(midpoints, table, expected):
         ("name,min,max,transform / a,1,9,logit", "'logit'", 0, ONE_TO_NINE),
         ("name,min,max,steps / a,1,4,4", "Did you mean 'step'", 1, [1, 2, 3, 4]),
         ("name,min,max,aktiv / a,1,9,yes / b,1,9,no", "on/off switches", 0, ONE_TO_NINE),
-        ("name,min,max,flag / a,1e-4,1,1 / b,1,9,0", "on/off", 1, {"a": DECADES, "b": ONE_TO_NINE}),
+        ("name,min,max,flag / a,1e-4,1,1 / b,1,9,0", "on/off", 1, LOG_AND_PLAIN),
         (
             "name,min,max,notes / a,1e-4,1,log / b,1,9,from tests",
             "'notes' says 'log'",
             0,
-            {"a": DECADES, "b": ONE_TO_NINE},
+            LOG_AND_PLAIN,
         ),
+        ("name,min,max,how / a,1e-4,1,decades / b,1,9,linear", "'decades'", 0, LOG_AND_PLAIN),
+        ("name,min,max,log10_axis / a,1e-4,1,1", "on/off", 1, DECADES),
+        ("name,min,max,pick / a,1,9,1 / b,1,9,", "on/off", 0, ONE_TO_NINE),
+        ("name,min,max,calib / a,1,9,T / b,1,9,F", "on/off", 0, ONE_TO_NINE),
+        ("name,min,max,estimate / a,1,9,1 / b,1,9,0", "on/off", 0, ONE_TO_NINE),
+        ("name,min,max,vartype / a,1,4,D / b,1,9,C", "'vartype' says 'D'", None, None),
+        ("name,min,max,Verteilung / a,1,4,normalverteilt", "'normalverteilt'", None, None),
+        ("name,min,max,law / a,1,4,N / b,1,9,U", "normal needs mean", None, None),
+        ("a 10 2 N / b 1 9 U", "for a group", 0, {"a": NORMAL, "b": ONE_TO_NINE}),
+        ("a,1,4,2", "triangle.*SALib group", 0, TRIANGLE),
+        ("mean,1,10 / sd,2,20", "run across", None, None),
+        ("name,min,max,basis / a,1.8,8.2,P10-P90", "may be percentiles", 0, ONE_TO_NINE),
+        ("name,min,max,CI / a,1.4,8.6,90%", "may be percentiles", 0, ONE_TO_NINE),
+        ("name,low (10),high (90) / a,1,9", "is not a parameter", None, None),
+        ("name,dist,mean,sd / a,truncated normal,10,2", "no min or max", 0, NORMAL),
+        ("name,dist,mean,sd,a,b / a,tnorm,0,1,0,99", "no min", 0, stats.halfnorm.ppf(UNIT)),
+        ("name,dist,mean,sd / a,normal (cut at 0),10,2", "not a distribution", None, None),
+        ("name,dist,shape,scale,location / a,weibull,1,2,3", "scipy.weibull_min", None, None),
+        ("name,dist,p1,p2 / a,beta,0.02,0.04", "alpha,beta or as mean,sd", None, None),
+        ("name,loc,scale / a,10,2", "no distribution is given", 0, NORMAL),
+        ("name,min,max,levels / a,1,4,4", "does not use 'levels'", 0, [1, 2, 3, 4]),
+        ("name,min,max / angle,-pi,pi / a,1,9", "If it is a variable", 0, ONE_TO_NINE),
         ("name,dist,mean,sd,type / a,normal,10,2,int", "no distribution is all", 0, NORMAL),
         ("name,dist,mean,sd,step / a,normal,10,2,1", "does not use 'step'", 0, NORMAL),
         ("name,dist,p10,p50,p90 / a,normal,10,11,20", "does not agree", None, None),

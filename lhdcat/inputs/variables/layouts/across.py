@@ -1,6 +1,7 @@
 """A table with a column for each variable, and a row for each parameter."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from lhdcat.inputs.variables import headers
 from lhdcat.inputs.variables.columns import is_blank
@@ -54,7 +55,8 @@ def _labelled(rows: list[Row], table: Table, context: Context) -> Iterator[Entry
                 above[0],
             )
             return _transposed(names, body, [row.cells[left] for row in body], used, table, context)
-        if has_bounds:
+        # In a SALib file, variables may well be called mu and sigma.
+        if has_bounds or (all(keys) and not {"mu", "sigma"} & {row.cells[left] for row in body}):
             context.headers = [str(row.cells[left]) for row in body]
             advice = context.advice(("If each row is a variable after all", [(1, "name")]))
             raise ValueError(
@@ -66,6 +68,9 @@ def _labelled(rows: list[Row], table: Table, context: Context) -> Iterator[Entry
 
 def _unlabelled(rows: list[Row], table: Table, context: Context) -> Iterator[Entry] | None:
     """Names above nothing but numbers, as doepy has them. Two rows are the bounds."""
+    if len(rows) == 3 and [str(row.cells[0]) for row in rows] == ["", "0", "1"]:
+        rows = [row._replace(cells=["", *row.cells[1:]]) for row in rows]  # The index of pandas.
+        table = replace(table, rows=rows)
     names = by_rows.header_by_shape(table)
     if names is None:
         return None

@@ -41,6 +41,9 @@ def entries(table: Table, context: Context) -> Iterator[Entry]:
     free = [at for at in range(width) if columns[at] and not keys[at]]
     numeric = [at for at in free if 2 * sum(map(is_number, columns[at])) > len(columns[at])]
     texts = [at for at in free if at not in numeric]
+    counts = ([str(first + at) for at in range(len(rows))] for first in (0, 1))
+    if numeric[:1] == [0] and texts[:1] == [1] and list(map(str, columns[0])) in counts:
+        keys[numeric.pop(0)] = "ignore"  # It numbers the rows.
     if "name" not in keys and texts:
         keys[texts.pop(0)] = "name"
     kinds = [at for at in texts if all(map(words.traits_of, columns[at]))]

@@ -27,7 +27,8 @@ def entries(table: Table, context: Context) -> Iterator[Entry] | None:
     rows = _variable_rows(header, table)
     titles = _aligned(header, rows, table)
     context.headers = titles
-    if rows and _is_second_header(titles, rows):
+    if rows and _is_second_header(titles, rows) and not context.leaves_out(rows[0].filled[0]):
+        _refuse_if_a_variable(rows, table, context)
         note(f"{table.where(rows[0])}: passed over, as a row of units or descriptions.")
         titles = list(map(_with_unit, titles, rows.pop(0).cells))
     if len(rows) == 2 and all(isinstance(row.filled[0], str) for row in rows):
@@ -193,6 +194,22 @@ def _is_second_header(titles: list[str], rows: list[Row]) -> bool:
         cell in names or (_PLACEHOLDER.fullmatch(cell) and not _is_unit_with_digits(cell))
         for cell in above
     )
+
+
+def _refuse_if_a_variable(rows: list[Row], table: Table, context: Context) -> None:
+    """A row such as angle,-pi,pi has no numbers either, and must not be lost as a header."""
+    first, below = rows[0], rows[1:ROWS_TO_JUDGE]
+    name = first.cells[next(at for at, cell in enumerate(below[0].cells) if cell != "")]
+    numeric = [at for at in range(len(first.cells)) if any(is_number(r.cells[at]) for r in below)]
+    above = [cell for at in numeric if not is_blank(cell := first.cells[at])]
+    is_plain = len(above) > 1 and len(set(above)) == len(above)
+    is_plain = is_plain and not any(re.search(r"[\s(\[%]", cell) for cell in above)
+    if is_plain and re.fullmatch(r"\w+", name) and not headers.key_of(name):
+        advice = context.advice(("If it is a second header", [(name, IGNORE)]))
+        raise ValueError(
+            f"{table.where(first)}: {name!r} has {listed(above)} where the other rows have "
+            f"numbers. If it is a variable, write numbers, or list its values.{advice}"
+        )
 
 
 def _is_unit_with_digits(cell: str) -> bool:

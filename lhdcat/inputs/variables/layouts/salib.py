@@ -121,25 +121,39 @@ def _has_groups(lines: list[list[Any]], numerals: Numerals, where: str, context:
             return True
         choices = [
             ("For the triangle", [("distribution", "triangular")]),
+            (
+                "For a triangle with its mode last",
+                [("distribution", "triangular"), ("triangular", "min,max,mode")],
+            ),
             ("For min, a nominal value and max", [(3, "nominal")]),
             ("For a nominal value, min and max", [(2, "nominal")]),
             ("For the group", [(4, "group")]),
         ]
+        if all(low <= third <= high for low, high, third in triples):
+            choices = [choices[1], ("For steps", [(4, "step")]), choices[-1]]
+            choices.insert(1, ("For a nominal value", [(4, "nominal")]))
+        else:
+            del choices[1]
         raise ValueError(
-            f"{where}: with no header, three numbers could be a triangle (min, mode, max), or "
+            f"{where}: with no header, three numbers could be a triangle, or "
             "min, max and a SALib group, among others. Add a header such as "
             f"name,distribution,min,mode,max.{context.advice(*choices)}"
         )
     strong = [group for group in groups if words.is_strong(group)]
     if strong and all(map(words.traits_of, groups)):
         return False
+    if groups and not strong and words.seem_kinds(groups):
+        strong = groups
     if odd := [group for group in strong if group.casefold() not in _ORDINARY]:
-        choices = [("If it is the distribution", [(4, "kind")]), as_group]
+        is_known = all(map(words.traits_of, groups))
+        choices = [("If it is the distribution", [(4, "distribution" if is_known else "kind")])]
+        choices.append(as_group)
         raise ValueError(
             f"{where}: SALib would take {odd[0]!r} for a group, and the variable for uniform. "
             f"Put a group, or NA, before the distribution.{context.advice(*choices)}"
         )
-    if groups and all(len(str(g)) > 1 and words.switch_of(g) is not None for g in groups):
+    is_worded = all(len(str(g)) > 1 for g in groups) or set(groups) in ({"T", "F"}, {"Y", "N"})
+    if groups and is_worded and all(words.switch_of(g) is not None for g in groups):
         choices = [(f"If it is {key}", [(4, key)]) for key in ("active", "log", "integer")]
         raise ValueError(
             f"{where}: the fourth column holds on/off switches, and what they switch is not known. "
@@ -155,12 +169,10 @@ def _could_be_groups(triples: list[list[float]]) -> bool:
     thirds = {third for _, _, third in triples}
     if any(low >= high for low, high, _ in triples) or all(a < b < c for a, b, c in triples):
         return False
-    if all(low <= third <= high for low, high, third in triples) and not all(
-        b == c for _, b, c in triples
-    ):
-        return True  # Whether a group or a nominal value, it changes nothing.
     is_numbered = thirds in ({first + at for at in range(len(thirds))} for first in (0, 1))
     is_whole = all(third == int(third) for third in thirds)
+    if all(low <= third <= high for low, high, third in triples) and not is_numbered:
+        return False  # It may as well be a mode or a step.
     return (is_numbered and len(thirds) > 1) or (
         is_whole and not all(b <= c for _, b, c in triples)
     )
