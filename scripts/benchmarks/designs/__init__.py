@@ -1,4 +1,4 @@
 """Benchmarks of constraints, discrete variables, batches and select, each beside a baseline.
 
-Settings were chosen on the cases of `--tuning`. The manual reports the others.
+The cases of `--tuning` were in use while the settings were chosen. The others were not.
 """

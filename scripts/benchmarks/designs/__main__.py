@@ -17,7 +17,7 @@ REPORTS = {
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(list(REPORTS)))
 @click.option("--tuning", is_flag=True, help="Use the cases that the settings were chosen on.")
-@click.option("--seeds", default=4, show_default=True)
+@click.option("--seeds", default=3, show_default=True)
 def main(parts: tuple[str, ...], tuning: bool, seeds: int) -> None:
     """Benchmark these PARTS, or all four."""
     logging.getLogger("lhdcat").setLevel("ERROR")

@@ -13,7 +13,7 @@ from scripts.markdown_table import print_table
 from scripts.studies import accuracy_models
 
 TUNING_SIZES = ((48, 4), (90, 3), (80, 8))
-SIZES = ((40, 2), (60, 3), (60, 6), (100, 4), (100, 10), (200, 5))
+SIZES = ((36, 2), (72, 3), (64, 4), (100, 5), (120, 10))
 _ARRANGEMENTS = 40
 
 

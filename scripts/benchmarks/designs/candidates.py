@@ -48,18 +48,49 @@ def _weather(rng: Random) -> Columns:
     return _named(np.column_stack([10 - 9 * season + 3 * z[0], rain, wind, season]))
 
 
+def _land(rng: Random) -> Columns:
+    east, north, noise = rng.random((3, 900))
+    height = np.sin(3 * east) * north + 0.3 * noise
+    return _named(
+        np.column_stack([east, north, height]), soil=np.digitize(noise + east, [0.7, 1.2])
+    )
+
+
+def _funnel(rng: Random) -> Columns:
+    z = _correlated(rng, 8_000, 6)
+    z[:, 1:4] *= np.exp(0.3 * z[:, :1])
+    return _named(z)
+
+
+def _customers(rng: Random) -> Columns:
+    need, age = rng.gamma(4, 0.5, 20_000), rng.integers(18, 80, 20_000)
+    spent = need * rng.lognormal(0, 0.3, 20_000)
+    return _named(
+        np.column_stack([need, age, spent, rng.poisson(need), rng.binomial(1, age / 100)])
+    )
+
+
+def _heavy_tails(rng: Random) -> Columns:
+    return _named(_correlated(rng, 3_000, 7) / np.sqrt(rng.chisquare(10, (3_000, 1)) / 10))
+
+
 TUNING: dict[str, Callable[[Random], Columns]] = {
     "Normal, 20,000 × 6": lambda rng: _named(_correlated(rng, 20_000, 6)),
     "Clusters, 2,000 × 4": lambda rng: _clusters(rng, 2_000, 4),
     "Skewed, 400 × 5": lambda rng: _named(np.exp(0.4 * _correlated(rng, 400, 5))),
     "Labelled, 8,000 × 9": lambda rng: _clusters(rng, 8_000, 8, labelled=True),
-}
-HELD_OUT: dict[str, Callable[[Random], Columns]] = {
     "Field sites with a category, 600 × 5": lambda rng: _clusters(rng, 600, 4, labelled=True),
     "Curved posterior, 4,000 × 5": lambda rng: _banana(rng, 4_000),
     "Days of weather, 10,950 × 4": _weather,
     "Lognormal, 5,000 × 8": lambda rng: _named(np.exp(0.5 * _correlated(rng, 5_000, 8))),
     "Uniform, 100,000 × 10": lambda rng: _named(rng.random((100_000, 10))),
+}
+HELD_OUT: dict[str, Callable[[Random], Columns]] = {
+    "Plots of land with a category, 900 × 4": _land,
+    "Funnel-shaped posterior, 8,000 × 6": _funnel,
+    "Customers, with counts, 20,000 × 5": _customers,
+    "Heavy tails, 3,000 × 7": _heavy_tails,
+    "Shares of a whole, 50,000 × 8": lambda rng: _named(rng.dirichlet(np.arange(1, 9), 50_000)),
 }
 
 

@@ -20,6 +20,8 @@ from scripts.studies import accuracy_models
 RUNS = (30, 80)
 _NAMES = "abcdefghi"
 _NORMAL = stats.norm()
+_LOGNORMAL = stats.lognorm(0.3)
+_UP_TO_FOUR = {"distribution": "integer", "min": 1, "max": 4}
 
 
 class Region(NamedTuple):
@@ -64,8 +66,6 @@ TUNING = [
            _where(lambda a, b, c: a + b > 1, _NORMAL.ppf)),
     Region("Two rules among seven", _cube(7), ["a < b", "c * d < 0.3"],
            _where(lambda a, b, c, d, *_: (a < b) & (c * d < 0.3))),
-]
-HELD_OUT = [
     Region("Ring", [(-1, 1)] * 2, ["0.5 <= hypot(a, b) <= 1"],
            _where(lambda a, b: (a * a + b * b >= 0.25) & (a * a + b * b <= 1),
                   lambda u: 2 * u - 1)),
@@ -83,6 +83,26 @@ HELD_OUT = [
     Region("Budget over eight", _cube(8), ["a + b + c + d + e + f + g + h <= 3"],
            _where(lambda *x: sum(x) <= 3)),
     Region("Nine in order", _cube(9), [" < ".join(_NAMES)], lambda unit: np.sort(unit, axis=0)),
+]
+HELD_OUT = [
+    Region("Under a parabola", _cube(2), ["b <= 4 * a * (1 - a)"],
+           _where(lambda a, b: b <= 4 * a * (1 - a))),
+    Region("Stress limit, lognormal", [_LOGNORMAL] * 4, ["a / (b * c^2) <= 1.2"],
+           _where(lambda a, b, c, d: a / (b * c * c) <= 1.2, _LOGNORMAL.ppf)),
+    Region("Two opposite corners", _cube(3), ["(a - 0.5) * (b - 0.5) > 0.02"],
+           _where(lambda a, b, c: (a - 0.5) * (b - 0.5) > 0.02)),
+    Region("Bounded mixture of five, with one free", [(0.05, 0.4), (0, 0.3), *_cube(4)],
+           ["a + b + c + d + e == 1"],
+           _where(lambda a, b, *_: (a > 0.05) & (a < 0.4) & (b < 0.3), _mixture(5))),
+    Region("Correlated normals in a band", [_NORMAL] * 5, ["abs(a + b - c) <= 1"],
+           _where(lambda a, b, c, *_: abs(a + b - c) <= 1, _correlated), {("a", "b"): 0.6}),
+    Region("A budget for whole numbers", [_UP_TO_FOUR, _UP_TO_FOUR, *_cube(3)],
+           ["a + b + 3 * c <= 6"],
+           _where(lambda a, b, c, *_: a + b + 3 * c <= 6, lambda u: [*np.ceil(4 * u[:2]), *u[2:]])),
+    Region("Two chains of four", _cube(8), ["a < b < c < d", "e < f < g < h"],
+           lambda unit: np.vstack([np.sort(unit[:4], axis=0), np.sort(unit[4:], axis=0)])),
+    Region("Outside a ball, among six", _cube(6), ["hypot(a, b, c, d) >= 1.2"],
+           _where(lambda a, b, c, d, *_: a * a + b * b + c * c + d * d >= 1.44)),
 ]
 # fmt: on
 

@@ -14,16 +14,20 @@ from scripts.markdown_table import print_table
 
 # The number of runs, each discrete variable's number of values, and the continuous variables.
 Case = tuple[int, tuple[int, ...], int]
-TUNING: list[Case] = [(36, (3,), 4), (50, (2, 5), 3), (80, (2, 3, 4), 5), (60, (12, 20), 2)]
-HELD_OUT: list[Case] = [
+TUNING: list[Case] = [
     (16, (2, 2, 2, 2), 0),
     (27, (3, 3, 3), 0),
-    (24, (2, 3), 2),
-    (40, (4,), 5),
-    (60, (2, 3, 5), 3),
-    (100, (2, 3, 4, 5), 4),
+    (36, (3,), 4),
+    (60, (12, 20), 2),
+    (80, (2, 3, 4), 5),
     (100, (3, 4, 5, 6, 7, 2, 3, 4), 0),
-    (500, (3, 6), 6),
+]
+HELD_OUT: list[Case] = [
+    (30, (2, 4, 4), 0),
+    (45, (5,), 4),
+    (72, (3, 4, 6), 3),
+    (100, (2, 2, 3, 7), 4),
+    (100, (2, 2, 3, 3, 4, 4, 5, 6), 0),
 ]
 
 
