@@ -138,12 +138,17 @@ def extend(
         model = placed._model
         old.columns.update({name: placed[name] for name in placed})
     before, batches = _in_batches(old, model, add, check_batches(batches, add, model, "add"))
+
+    def latin_runs() -> Sample:
+        return add_runs(before, model, add, criterion, placement, seed, batches)
+
     if not model.constraints:
-        result = add_runs(before, model, add, criterion, placement, seed, batches)
-        return _in_the_old_style(result, old, add)
+        return _in_the_old_style(latin_runs(), old, add)
     from lhdcat.sampling.constraints.studies import Study
 
-    result = Study(model, before.n + add, criterion, seed).extend(before, add, batches)
+    study = Study(model, before.n + add, criterion, seed)
+    if not (study.excludes_nothing and study.admits(result := latin_runs())):
+        result = study.extend(before, add, batches)
     return _in_the_old_style(result, old, add)
 
 

@@ -33,6 +33,11 @@ def rounded_columns(
             f"Rounding to {digits} digits moves values of {listed(moved)} out of their strata, "
             "so the table is not a Latin hypercube. Use more digits."
         )
+    if model.constraints and any((rounded[name] != columns[name]).any() for name in rounded):
+        note(
+            f"The constraints hold before rounding. With {digits} digits a run may lie just "
+            "outside them, and a mixture adds up only roughly."
+        )
     return rounded
 
 

@@ -7,6 +7,10 @@ from typing import Any
 from lhdcat.utils.messages import note
 
 _COMPARISON = re.compile(r"[<>=≤≥≠]|\bin\s*[(\[{]")
+_LOGIC = re.compile(r"(?i)not \w+|(not )?\w+( (and|or)( not)? \w+)+")
+_HEADING = re.compile(
+    r"(?i)\b(constraint|rule|condition|limit|expression|formula|equation|name|label|id)s?\b"
+)
 
 
 def is_constraints_key(key: Any) -> bool:
@@ -20,6 +24,7 @@ def compares(cell: Any) -> bool:
 def in_rows(rows: Iterable[Iterable[Any]], source: str) -> list[str]:
     """One from each row of a sheet or section, which may also have a header, labels and remarks."""
     texts: list[str] = []
+    doubtful: list[str] = []
     for row in rows:
         cells = [text for cell in row if cell is not None and (text := str(cell).strip())]
         if not cells:
@@ -28,8 +33,10 @@ def in_rows(rows: Iterable[Iterable[Any]], source: str) -> list[str]:
             if any(map(compares, cells)):
                 note(f"{source}: passed over {' '.join(cells)!r}, as a comment.")
             continue
-        if not texts and all(re.fullmatch(r"[\w #.:]+", cell) for cell in cells):
-            continue  # A title or a header.
+        if not texts and _may_be_heading(cells):
+            if not any(map(_HEADING.search, cells)):
+                doubtful.append(" ".join(cells))
+            continue
         stated = [cell for cell in cells if compares(cell)]
         is_spread = any(re.fullmatch("[<>=≤≥≠!]+", cell) for cell in cells)
         if len(cells) == 1 or (stated and not is_spread and not _has_setting(cells, stated)):
@@ -37,7 +44,19 @@ def in_rows(rows: Iterable[Iterable[Any]], source: str) -> list[str]:
         else:
             # Whatever is not understood is handed on whole, so that the parser refuses it.
             texts.append(" ".join(cells))
-    return texts
+    for text in doubtful if texts else ():
+        note(f"{source}: passed over {text!r}, as a heading. A constraint needs a comparison.")
+    return texts or doubtful
+
+
+def _may_be_heading(cells: list[str]) -> bool:
+    """Not a test of switches, such as `not a`, nor a row that has a limit in a cell of its own."""
+    if not all(re.fullmatch(r"[\w #.:]+", cell) for cell in cells):
+        return False
+    return not any(
+        re.fullmatch(r"[\d.]+", cell) or (_LOGIC.fullmatch(cell) and not _HEADING.search(cell))
+        for cell in cells
+    )
 
 
 def _has_setting(cells: list[str], stated: list[str]) -> bool:
@@ -64,7 +83,7 @@ def split_off(content: Any, source: str) -> tuple[Any, list[str]]:
         kept = {}
         for key, value in part.items():
             found = list(_texts(value)) if is_constraints_key(key) else None
-            if found is None or not (is_section or any(map(compares, found)) or _is_empty(value)):
+            if found is None or not (is_section or any(map(_is_rule, found)) or _is_empty(value)):
                 kept[key] = without(value, depth + 1, False)
             elif found or _is_empty(value):
                 texts.extend(found)
@@ -74,6 +93,10 @@ def split_off(content: Any, source: str) -> tuple[Any, list[str]]:
 
     keys = {str(key).casefold() for key in content} if isinstance(content, Mapping) else set()
     return without(content, 0, bool(keys & {"variable", "variables", "bounds"})), texts
+
+
+def _is_rule(text: str) -> bool:
+    return compares(text) or bool(_LOGIC.fullmatch(text))
 
 
 def _is_empty(value: Any) -> bool:

@@ -13,6 +13,7 @@ Columns: TypeAlias = Mapping[str, Floats]
 """Each variable's values, with labels as their positions."""
 
 _ROUNDING = 1e-12
+_CANCELLED = 1e-14
 _JUST_OVER = 1e-300
 _UNDEFINED = 1e30
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
@@ -63,7 +64,12 @@ def total(parts: Sequence[Quantity], signs: Sequence[int]) -> Quantity:
     def add(*values: Any) -> Any:
         return sum(value if sign > 0 else -value for value, sign in zip(values, signs, strict=True))
 
-    result = applied(add, parts)
+    def add_listed(*values: Any) -> Any:
+        """Of listed values, 0.1 + 0.2 - 0.3 is meant to be 0."""
+        found = add(*values)
+        return np.where(np.abs(found) < _CANCELLED * sum(map(np.abs, values)), 0.0, found)
+
+    result = applied(add_listed if all(part.stepped for part in parts) else add, parts)
     slopes: dict[str, float] = {}
     for part, sign in zip(parts, signs, strict=True):
         if part.slopes is None:
@@ -93,6 +99,16 @@ def product(parts: Sequence[Quantity], powers: Sequence[int]) -> Quantity:
         return result
     slopes = {name: slope * factor for name, slope in inner.slopes.items() if factor}
     return replace(result, slopes=slopes, offset=inner.offset * factor)
+
+
+def snapped(values: Any) -> Any:
+    """With the whole numbers that rounding has just missed, as it does for 0.3 / 0.1."""
+    whole = np.rint(values)
+    return np.where(np.abs(values - whole) < _CANCELLED * np.abs(whole), whole, values)
+
+
+def remainder(values: Any, divisors: Any) -> Any:
+    return np.where(snapped(values / divisors) % 1 == 0, 0.0, np.mod(values, divisors))
 
 
 @dataclass(frozen=True)

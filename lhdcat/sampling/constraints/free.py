@@ -73,4 +73,4 @@ def impose(crossed: Crossed, region: Region, states: Floats, batches: int) -> No
             is_nominal = space.names[row] in space.labels
             misfit += gaps > 0 if is_nominal else np.square(gaps / (np.ptp(want[row]) or 1))
         order = optimize.linear_sum_assignment(misfit)[1]
-        states[np.ix_(crossed.rows, runs)] = crossed.states[:, runs[order]]
+        states[np.ix_(np.array(crossed.rows), runs)] = crossed.states[:, runs[order]]

@@ -82,7 +82,7 @@ class Polytope:
         steps = (np.concatenate([room, -room[sides]]) + allowance) / rates[:, None]
         back = steps[rates < 0].max(axis=0, initial=-np.inf)
         forth = steps[rates > 0].min(axis=0, initial=np.inf)
-        for row in np.flatnonzero(direction):
+        for row in np.flatnonzero(direction).tolist():
             ends = self._space.state_range(row)
             first, last = ends if direction[row] > 0 else ends[::-1]
             back = np.maximum(back, (first - values[row]) / direction[row])

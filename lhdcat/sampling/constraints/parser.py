@@ -3,6 +3,7 @@
 import difflib
 import functools
 import math
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeAlias
@@ -17,7 +18,12 @@ MAX_CHARACTERS = 2_000
 MAX_NESTING = 50
 
 _NUMBERS = {"pi": math.pi, "π": math.pi}
-_STEPS = {"floor": np.floor, "ceil": np.ceil, "round": np.rint, "sign": np.sign}
+_STEPS: dict[str, Callable[..., Any]] = {
+    "floor": lambda values: np.floor(ex.snapped(values)),
+    "ceil": lambda values: np.ceil(ex.snapped(values)),
+    "round": np.rint,
+    "sign": np.sign,
+}
 _OF_ONE: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("abs", "sqrt", "cbrt", "exp", "log", "log2", "log10")},
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
@@ -25,7 +31,7 @@ _OF_ONE: dict[str, Callable[..., Any]] = {
     "ln": np.log,
     **_STEPS,
 }
-_OF_TWO: dict[str, Callable[..., Any]] = {"pow": np.power, "atan2": np.atan2, "mod": np.mod}
+_OF_TWO: dict[str, Callable[..., Any]] = {"pow": np.power, "atan2": np.atan2, "mod": ex.remainder}
 _OF_MANY: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum, "hypot": np.hypot}
 FUNCTIONS = sorted([*_OF_ONE, *_OF_TWO, *_OF_MANY, "sum"])
 
@@ -50,7 +56,23 @@ def parse(text: str, vocabulary: Vocabulary) -> tuple[Condition, set[str]]:
             f"has {len(text):,} characters, over the limit of {MAX_CHARACTERS:,}. Split it."
         )
     parser = _Parser(text, vocabulary)
-    return parser.whole(), parser.used
+    condition = parser.whole()
+    _refuse_bare_names(text, vocabulary.names)
+    return condition, parser.used
+
+
+def _refuse_bare_names(text: str, names: Sequence[str]) -> None:
+    """Beside the variables w and c, a third one called w/c could be taken for their ratio."""
+    tokens = tokens_of(text, set(names))
+    starts = {token.position - 1 for token in tokens if token.kind == "word"}
+    for name in names:
+        if name in text and re.search(r"\W", name):
+            found = re.finditer(re.escape(name) + r"(?![\w.])", text)
+            if any(match.start() in starts for match in found):
+                raise ValueError(
+                    f"has {name}, which is both a variable and a formula. For the variable, write "
+                    f'"{name}" in quotes. For the formula, space it differently.'
+                )
 
 
 def _suggestion(word: str, among: Sequence[str]) -> str:
@@ -157,7 +179,8 @@ class _Parser:
                     raise ValueError("has a per cent sign. Write the amount itself: 5% is 0.05.")
                 self._descend()  # Each remainder wraps all that came before it.
                 so_far = ex.product(list(map(self._quantity, parts)), powers)
-                parts, powers = [ex.applied(np.mod, [so_far, self._quantity(self._power())])], [1]
+                divisor = self._quantity(self._power())
+                parts, powers = [ex.applied(ex.remainder, [so_far, divisor])], [1]
             else:
                 parts.append(self._power())
                 powers.append(1 if sign == "*" else -1)

@@ -22,6 +22,7 @@ class _Test(NamedTuple):
 
     excess: Callable[[Floats], Array]
     source: int
+    is_stepped: bool = False
 
 
 class Region:
@@ -64,7 +65,8 @@ class Region:
     def _test(self, condition: ex.Condition, source: int) -> _Test:
         with np.errstate(all="ignore"):
             scaled = condition.scaled(self.space.numbered(self.space.pilot))
-        return _Test(lambda values: scaled.excess(self.space.numbered(values)), source)
+        is_stepped = all(comparison.stepped for comparison in condition.comparisons())
+        return _Test(lambda values: scaled.excess(self.space.numbered(values)), source, is_stepped)
 
     def _plane(self, demand: ex.Condition, source: int) -> Plane | None:
         """Only a comparison that a smooth variable can slide along is worth treating as linear."""
@@ -144,6 +146,7 @@ class Region:
         gaps = polytope.gaps(values)
         if rounded:
             inside = (gaps <= _ROUNDED_IN_FILE).all(axis=0)
+            inside &= _worst([test for test in self._tests if test.is_stepped], values) <= 0
             return inside & (self.curved_excess(values) <= _ROUNDED_IN_FILE)
         inside = (gaps[polytope.is_equality] <= polytope.rounding(values)).all(axis=0)
         return inside & (_worst([*self._as_written, *self._tests], values) <= 0)

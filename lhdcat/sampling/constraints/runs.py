@@ -66,9 +66,8 @@ def choose_runs(region: Region, cloud: Cloud, request: Request, stream: Stream) 
         first, second = stream.below(cloud.states.shape[1], 2, len(lengths))
         steps = (cloud.states[:, first] - cloud.states[:, second]) * lengths
         states[moving] += steps[moving]
-        if (
-            request.crossed.rows
-        ):  # Runs that were given other values may now be far from their best.
+        # Runs that were given other values may now be far from their best.
+        if request.crossed.rows:
             jumping = np.flatnonzero(stream.uniform(len(lengths)) < _JUMPING_SHARE)
             states[np.ix_(others, jumping)] = cloud.states[np.ix_(others, first[jumping])]
         inside = ((low <= states) & (states <= high)).all(axis=0)

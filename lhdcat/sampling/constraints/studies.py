@@ -106,7 +106,10 @@ class Study:
 
 
 def _warn_of_repeats(values: Floats) -> None:
-    n, distinct = values.shape[1], np.unique(values, axis=1).shape[1]
+    # Values that equalities fix still differ by rounding.
+    sizes = np.abs(values).max(axis=1, keepdims=True)
+    rounded = np.where(np.ptp(values, axis=1, keepdims=True) <= 1e-12 * sizes, 0, values)
+    n, distinct = values.shape[1], np.unique(rounded, axis=1).shape[1]
     if distinct < n:
         warnings.warn(
             f"Only {distinct:,} of the {n:,} runs are distinct, as no variable can vary freely.",

@@ -55,3 +55,22 @@ def test_a_text_means_what_numpy_would(text, expected):
 def test_a_refusal_names_the_cause(text, message):
     with pytest.raises(ValueError, match=message):
         parse(text, WORDS)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["a + b - c == 0", "c - b - a >= 0", "c % 0.1 == 0", "floor(c/a) == 3", "ceil((a+b)/a) == 3"],
+)
+def test_listed_decimals_are_not_undone_by_rounding(text):
+    values = {"a": np.array([0.1]), "b": np.array([0.2]), "c": np.array([0.3])}
+    condition, _ = parse(text, Vocabulary(list(values), set(values), {}, {}))
+    assert condition.excess(values) <= 0
+    assert condition.excess(values | {"b": np.array([0.21]), "c": np.array([0.25])}) > 0
+
+
+def test_a_name_that_is_also_a_formula_must_be_told_from_it():
+    words = Vocabulary(["w", "c", "c2", "w/c", "m²"], set(), {}, {})
+    with pytest.raises(ValueError, match="both a variable and a formula"):
+        parse("w/c < 0.5", words)
+    assert parse("'w/c' < 0.5", words)[1] == {"w/c"}
+    assert parse("w / c < w/c2 + m²", words)[1] == {"w", "c", "c2", "m²"}

@@ -92,6 +92,48 @@ def test_old_runs_outside_the_region_are_kept_with_a_note(caplog):
     assert "run 2 breaks the constraint 'a < b'" in caplog.text
 
 
+def test_an_old_run_of_whole_numbers_gets_no_allowance_for_rounding(caplog):
+    counts = {name: {"distribution": "integer", "min": 0, "max": 4} for name in "ab"}
+    lhdcat.extend([[1, 2], [3, 3]], 1, variables=counts, constraints="a < b")
+    assert "run 2 breaks" in caplog.text
+
+
+def test_constraints_that_exclude_nothing_leave_a_latin_hypercube_when_extended():
+    runs = lhdcat.extend(lhdcat.sample(cube("ab"), 3, constraints="a + b < 3"), 6)
+    assert np.sort(runs["a"]) == pytest.approx((np.arange(9) + 0.5) / 9)
+    assert runs.latin
+
+
+def test_a_region_of_one_point_gets_a_warning():
+    with pytest.warns(UserWarning, match="Only 1 of the 3 runs"):
+        lhdcat.sample(cube("ab"), 3, constraints=["a + b == 1", "a == 2 * b"])
+
+
+def test_rounding_a_mixture_gets_a_note(tmp_path, caplog):
+    lhdcat.sample(cube("abc"), 3, constraints="a + b + c == 1").save(tmp_path / "r.csv", digits=2)
+    assert "adds up only roughly" in caplog.text
+
+
+def test_the_runs_match_rejection_from_correlated_skewed_margins_with_a_category():
+    rng, size = np.random.default_rng(0), 400_000
+    z = rng.multivariate_normal([0, 0], [[1, 0.7], [0.7, 1]], size).T
+    a, b, is_x = np.exp(0.5 * z[0]), -np.log(stats.norm.sf(z[1])), rng.random(size) < 0.7
+    kept = (a * b > 2) | (~is_x & (a < 0.7))
+    runs = lhdcat.sample(
+        {
+            "a": stats.lognorm(0.5),
+            "b": stats.expon(),
+            "m": {"values": ["x", "y"], "weights": [0.7, 0.3]},
+        },
+        40,
+        constraints="a * b > 2 or (m == 'y' and a < 0.7)",
+        correlation={("a", "b"): 6 / np.pi * np.arcsin(0.35)},
+        correlation_kind="spearman",
+    )
+    for ours, truth in ((runs["a"], a), (runs["b"], b), (runs["m"] == "x", is_x)):
+        assert abs(ours.mean() - truth[kept].mean()) < 0.04 * truth[kept].std()
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
