@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -16,6 +17,11 @@ _NOT_PLAIN = {".": re.compile(r"[^-+.\deE\n]"), ",": re.compile(r"[^-+,\deE\n]")
 _NOT_WHOLE = re.compile(r"[^-+\d\n]")
 _MOST_REMEMBERED = 50_000
 _FEW_LABELS = 20
+
+
+def as_label(text: str) -> str:
+    """Texts that only a computer tells apart, by a kind of space or of accent, are one label."""
+    return " ".join(unicodedata.normalize("NFKC", text).split())
 
 
 class Column:
@@ -74,7 +80,15 @@ class Column:
                 return self._numerals.read(text), -1
             except ValueError as error:
                 self.doubt = self.doubt or (row, str(error))
-        return math.nan, self.texts.setdefault(text, len(self.texts))
+        return math.nan, self.texts.setdefault(as_label(text), len(self.texts))
+
+    def drop_last(self) -> None:
+        numbers, codes = self._joined()
+        if codes is not None and codes[-1] > codes[:-1].max(initial=-1):
+            self.texts.popitem()
+        if self.doubt and self.doubt[0] == len(numbers) - 1:
+            self.doubt = None
+        self._blocks = [(numbers[:-1], None if codes is None else codes[:-1])]
 
     def _joined(self) -> tuple[Floats, Array | None]:
         if len(self._blocks) > 1:

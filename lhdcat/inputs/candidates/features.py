@@ -40,7 +40,8 @@ def features(candidates: Candidates, use: Any) -> tuple[list[Floats], list[bool]
                     "stand for it. Leave it out, or write it as a number."
                 )
         _check_numbers(candidates, column)
-        if np.fmin.reduce(values) < np.fmax.reduce(values):
+        _note_similar_labels(candidates.source, column)
+        if _varies(values):
             found.append(values)
             nominal.append(column.is_nominal)
             names.append(column.name)
@@ -56,6 +57,12 @@ def features(candidates: Candidates, use: Any) -> tuple[list[Floats], list[bool]
         )
     _note_blanks(candidates.source, names, found)
     return found, nominal
+
+
+def _varies(values: Floats) -> bool:
+    """A column of ticks has only one value, and varies by its blanks."""
+    blank = np.isnan(values)
+    return bool(np.fmin.reduce(values) < np.fmax.reduce(values) or blank.any() > blank.all())
 
 
 def names_rows(column: Column, values: Floats) -> bool:
@@ -104,6 +111,18 @@ def _check_numbers(candidates: Candidates, column: Column) -> None:
     else:
         return
     raise ValueError(f"{candidates.where(row)}, column {column.name!r}: {problem}")
+
+
+def _note_similar_labels(source: str, column: Column) -> None:
+    """They stay apart, since case can matter, as it does in the genotypes AA and Aa."""
+    seen: dict[str, str] = {}
+    for label in column.texts:
+        if (first := seen.setdefault(label.casefold().rstrip("."), label)) != label:
+            note(
+                f"{source}: {first!r} and {label!r} count as two categories of {column.name!r}. "
+                "If they are one, spell them alike."
+            )
+            return
 
 
 def _note_blanks(source: str, names: list[str], columns: list[Floats]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.candidates.columns import Column
+from lhdcat.inputs.candidates.columns import Column, as_label
 from lhdcat.inputs.candidates.features import names_rows
 from lhdcat.inputs.candidates.reading import Candidates, read_candidates
 from lhdcat.tables.steering import Steering, listed
@@ -84,7 +84,7 @@ def _shared_columns(wanted: Candidates, candidates: Candidates) -> list[tuple[Co
         # In a bare list of names, the first one looks like a header.
         first = wanted.names[0]
         for own in naming if runs and len(wanted.columns) == 1 else ():
-            if runs and first in own.texts:
+            if runs and as_label(first) in own.texts:
                 wanted.columns[0] = whole = Column(own.name, runs.numerals)
                 whole.add([first, *runs.cells(0)])
                 wanted.lines = [wanted.lines[0] - 1, *wanted.lines]

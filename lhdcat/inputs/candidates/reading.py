@@ -13,12 +13,14 @@ import numpy as np
 
 from lhdcat.inputs import counters
 from lhdcat.inputs.candidates.columns import Column
+from lhdcat.inputs.candidates.totals import drop_totals
 from lhdcat.inputs.run_table import Runs, find_runs, read_runs
 from lhdcat.sampling.sample import Sample
 from lhdcat.tables.encodings import decode, read_bytes
 from lhdcat.tables.reading import Table, read_text
 from lhdcat.tables.steering import IGNORE, Steering
 from lhdcat.utils.arrays import Array
+from lhdcat.utils.messages import counted, note
 
 MAX_ROWS = 1_000_000
 MAX_CELLS = 50_000_000
@@ -92,8 +94,8 @@ def _columns_of(table: Any, name: str) -> list[tuple[str, Any]]:
         f"or a dict of columns; got {type(table).__name__}."
     )
     if isinstance(table, list | tuple) and table and isinstance(table[0], Mapping):
-        titles = dict.fromkeys(title for record in table for title in record)
-        table = {title: [record.get(title) for record in table] for title in titles}
+        keys = dict.fromkeys(key for record in table for key in record)
+        table = {key: [record.get(key) for record in table] for key in keys}
     if isinstance(table, Mapping | Sample) or hasattr(table, "columns"):
         titles = list(getattr(table, "columns", table))
         found = [(str(title), table[title]) for title in titles]
@@ -102,7 +104,7 @@ def _columns_of(table: Any, name: str) -> list[tuple[str, Any]]:
         return found
     array = np.asarray(table, object) if isinstance(table, list | tuple) else np.asarray(table)
     if isinstance(table, np.ma.MaskedArray):
-        array = table.astype(float).filled(np.nan)
+        array = np.ma.filled(table.astype(float), np.nan)
     if array.dtype.names:
         return [(title, array[title]) for title in array.dtype.names]
     if array.ndim not in (1, 2):
@@ -130,7 +132,12 @@ def _from_file(path: Path, steering: Steering) -> Candidates:
             column.add(cells)
     _check_size(str(path), len(runs.rows), width)
     counting = set(filter(runs.counts_runs, range(width)))
-    return Candidates(str(path), columns, counting, runs.ignored, runs, text, np.concatenate(lines))
+    found = Candidates(
+        str(path), columns, counting, runs.ignored, runs, text, np.concatenate(lines)
+    )
+    if totals := drop_totals(columns):
+        note(f"{found.where(len(found))}: passed over {counted(totals, 'row')} of totals.")
+    return found
 
 
 def _head(path: Path, steering: Steering) -> tuple[Runs, str]:

@@ -141,7 +141,8 @@ def _boosted(weights: Floats, orders: Array) -> Floats:
 class Repulsion:
     """Pairs cost a power of their nearness, in a cube that the cloud just fills.
 
-    Different labels are a side of the cube apart, and a blank is halfway along its side.
+    Different labels are a side of the cube apart. A blank is a label of its own or, among
+    numbers, halfway along its side.
     """
 
     def __init__(self, cloud: Points, nominal: Sequence[bool], criterion: str) -> None:
@@ -157,7 +158,8 @@ class Repulsion:
         self.width = 100 + 30 * len(cloud)
 
     def embed(self, points: Floats) -> Array:
-        return np.nan_to_num((points - self._low) / self._span, nan=0.5)
+        blank = np.where(self._nominal, -1.0, 0.5)[:, None]
+        return np.where(np.isnan(points), blank, (points - self._low) / self._span)
 
     def pairs(self, some: Array, others: Array) -> Array:
         if self._criterion == "maxpro":

@@ -7,6 +7,7 @@ import pytest
 
 import lhdcat
 from lhdcat.inputs.candidates import reading
+from lhdcat.tables.steering import Steering
 
 RNG = np.random.default_rng(0)
 FRAME = pandas.DataFrame(
@@ -63,3 +64,40 @@ def test_a_text_among_numbers_is_refused_unless_its_column_is_unused(shell):
 def test_too_many_rows_are_refused():
     with pytest.raises(ValueError, match="limit of 1,000,000 rows"):
         lhdcat.select(np.zeros(1_000_001), 5)
+
+
+@pytest.mark.parametrize("head", [400_000, 300])
+def test_rows_of_totals_are_no_candidates(tmp_path, monkeypatch, caplog, head):
+    monkeypatch.setattr(reading, "_HEAD_CHARACTERS", head)
+    depth = FRAME["depth"]
+    foot = f"Total,{depth.sum():.2f},\nMean,{depth.mean():.2f},\n"
+    (path := tmp_path / "t.csv").write_text(FRAME.to_csv(index=False) + foot)
+    assert lhdcat.select(path, 6, "maximin").tolist() == lhdcat.select(FRAME, 6, "maximin").tolist()
+    assert "line 62: passed over 2 rows of totals" in caplog.text
+
+
+def test_a_site_called_mean_is_a_candidate(tmp_path):
+    (path := tmp_path / "t.csv").write_text(FRAME.to_csv(index=False) + "Mean,99,clay\n")
+    assert 60 in lhdcat.select(path, 6, "maximin")
+
+
+def test_labels_that_look_alike_are_one_and_those_that_differ_in_case_get_a_note(caplog):
+    clean = ["wet löss", "peat"] * 6
+    messy = ["wet\xa0löss", "peat", "wet  lo\u0308ss", *clean[3:]]
+    assert reading.read_candidates({"soil": messy}, "t", Steering()).columns[0].texts == {
+        "wet löss": 0,
+        "peat": 1,
+    }
+    lhdcat.select({"soil": [*clean, "Peat"]}, 3)
+    assert "'peat' and 'Peat' count as two categories" in caplog.text
+
+
+@pytest.mark.parametrize("tick", ["x", 1])
+def test_a_column_of_ticks_and_blanks_counts(tick):
+    rows = lhdcat.select({"surveyed": [tick] * 10 + [None] * 30}, 8)
+    assert (rows < 10).sum() == 2
+
+
+def test_covering_takes_a_blank_for_a_label_of_its_own():
+    soil = ["clay"] * 9 + ["peat"] * 9 + ["sand"] * 9 + [None]
+    assert 27 in lhdcat.select({"soil": soil}, 4, "maximin")
