@@ -7,7 +7,9 @@ import shlex
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
+from subprocess import PIPE
 
 import pytest
 
@@ -30,6 +32,23 @@ def blocks(name):
     return re.findall(r"^```(\w+)\n(.*?)^```", text(name), re.MULTILINE | re.DOTALL)
 
 
+def words_and_numbers(output):
+    """Without what depends on the machine: the note on compiling, and the lengths of bars."""
+    output = re.sub(r"^Compiling .*|#+", "", output, flags=re.MULTILINE)
+    parts = re.split(r"(\d+\.?\d*)", " ".join(output.split()))
+    return parts[::2], [float(number) for number in parts[1::2]]
+
+
+def assert_is_printed(shown, printed):
+    """A last line of "…" stands for the rest. A fitted model's digits may vary by processor."""
+    if shown.endswith("…\n"):
+        shown = shown.removesuffix("…\n")
+        printed = "\n".join(printed.splitlines()[: shown.count("\n")])
+    (words, numbers), (true_words, true_numbers) = map(words_and_numbers, (shown, printed))
+    assert words == true_words, printed
+    assert numbers == pytest.approx(true_numbers, rel=0.01, abs=0.011), printed
+
+
 @pytest.mark.parametrize("name", [n for n in PAGES if {"sh", "python"} & dict(blocks(n)).keys()])
 def test_the_examples_run(name, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
@@ -41,8 +60,10 @@ def test_the_examples_run(name, tmp_path, monkeypatch):
         if language == "python":
             exec(compile(code, PAGES[name], "exec"), namespace)
         elif language == "sh":
-            done = subprocess.run(["bash", "-ec", code], capture_output=True, text=True)
-            assert done.returncode == 0, done.stderr
+            done = subprocess.run(["bash", "-ec", f"exec 2>&1\n{code}"], stdout=PIPE, text=True)
+            assert done.returncode == 0, done.stdout
+        elif language == "text" and name in ("README", "study"):
+            assert_is_printed(code, done.stdout)
 
 
 def test_commands_too_long_to_run_have_real_options():
@@ -63,12 +84,15 @@ def test_every_link_and_script_exists():
                 assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
         paths = re.findall(r"scripts/[\w./]*\w", text(name))
         modules = re.findall(r"-m (scripts[\w.]+)", text(name))
-        paths += [module.replace(".", "/") + ".py" for module in modules]
         assert all((ROOT / path).exists() for path in paths)
+        assert all(find_spec(module) for module in modules)
 
 
-def test_the_example_file_is_shown_as_it_is():
-    assert ("csv", (ROOT / "docs/examples/variables.csv").read_text()) in blocks("inputs")
+@pytest.mark.parametrize(
+    ("page", "file"), [("inputs", "variables"), ("README", "bracket"), ("study", "pipe")]
+)
+def test_the_example_files_are_shown_as_they_are(page, file):
+    assert ("csv", (ROOT / f"docs/examples/{file}.csv").read_text()) in blocks(page)
 
 
 def test_every_command_and_option_is_in_the_reference():
@@ -85,7 +109,7 @@ def test_every_public_name_and_argument_is_in_the_reference():
         name for kind in (lhdcat.Design, lhdcat.Sample, lhdcat.Scores) for name in dir(kind)
     ]
     assert [name for name in members if name[0] != "_" and f"`{name}" not in page] == []
-    for name in ("get", "lookup", "optimize", "score", "sample", "extend"):
+    for name in (each for each in lhdcat.__all__ if inspect.isfunction(getattr(lhdcat, each))):
         shown = re.search(rf"`{name}\((.*?)\)`", page)[1].replace("*, ", "").split(", ")
         arguments = inspect.signature(getattr(lhdcat, name)).parameters
         assert [each.partition("=")[0] for each in shown] == list(arguments)

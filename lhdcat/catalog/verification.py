@@ -50,7 +50,8 @@ def _entry_problems(catalog: Catalog, row: Row, scores: Scores) -> Iterator[str]
             yield f"its {name} is stored as {row[name]}, and is really {value}"
 
 
-def _size_problems(catalog: Catalog, rows: list[Row]) -> Iterator[str]:
+def size_problems(catalog: Catalog, rows: list[Row]) -> Iterator[str]:
+    """What is wrong with the entries of one size."""
     scored: dict[str, Scores] = {}
     for row in rows:
         n, k, name = row["n"], row["k"], row["criterion"]
@@ -75,7 +76,7 @@ def _size_problems(catalog: Catalog, rows: list[Row]) -> Iterator[str]:
 
 def _batch_problems(folder: Path, sizes: list[list[Row]]) -> list[str]:
     catalog = open_catalog(folder)
-    return [line for rows in sizes for line in _size_problems(catalog, rows)]
+    return [line for rows in sizes for line in size_problems(catalog, rows)]
 
 
 def _work(rows: list[Row]) -> int:

@@ -49,7 +49,8 @@ def extend(runs: Path, output: Path | None, provenance: Path | None, **options: 
     protect([options["variables"], options["correlation"], runs, output], provenance)
     result = deliver(extended, output, provenance, writing)
     if result.latin:
-        click.echo(f"The {len(result):,} runs form a Latin hypercube.", err=True)
+        caveat = " before rounding" if writing["digits"] else ""
+        click.echo(f"The {len(result):,} runs form a Latin hypercube{caveat}.", err=True)
 
 
 def _check_only_grows(path: Path, result: "Sample", writing: dict[str, Any]) -> None:
