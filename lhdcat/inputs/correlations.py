@@ -139,7 +139,7 @@ def _file_pairs(
             return iter(listed)
         table = tabulate(table.source, content)
     if dakota.is_dakota(table):
-        found = dakota.correlations(table, Context(steering or Steering()))
+        found = dakota.correlations(table, Context(steering or Steering(), has_flags=True))
         return (_Pair(*pair, table.source) for pair in found if pair[2] and pair[0] != pair[1])
     known = {variable.name.casefold() for variable in variables}
 

@@ -106,7 +106,10 @@ def _header_by_shape(table: Table, plain: list[Row], width: int) -> Row | None:
         return plain[0]
     usual = _commonest([_count_numbers(row) for row in plain[:_ROWS_TO_JUDGE][-20:]])
     above = list(takewhile(lambda row: _count_numbers(row) < max(usual, 1), plain))
-    texts = [row for row in above if not _count_numbers(row) and not row.filled[0].endswith(":")]
+    # Above a column of labels, the corner may hold anything.
+    is_labelled = width > 2 and usual == width - 1 and not is_number(plain[-1].cells[0])
+    texts = [row for row in above if not any(map(is_number, row.cells[is_labelled:]))]
+    texts = [row for row in texts if not str(row.filled[0]).endswith(":")]
     if width == 1:
         return texts[-1] if texts and len(above) < len(plain) else next(iter(texts), None)
     # The column of row numbers may have no name.

@@ -210,7 +210,7 @@ def _are_whole(numbers: Floats) -> bool:
 def _guess_variables(runs: Runs, steering: Steering) -> list[Variable]:
     """Uniform variables on the levels, the unit cube or the runs' own ranges."""
     source = runs.table.source
-    places = [at for at in range(len(runs.names)) if runs.is_input(at)]
+    places = [at for at in range(len(runs.names)) if runs.is_input(at) and not runs.is_response(at)]
     if not places:
         raise ValueError(f"{source} has no column of inputs, only {listed(runs.names)}.")
     for at in places:

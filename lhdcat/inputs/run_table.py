@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -18,6 +19,8 @@ from lhdcat.tables.steering import IGNORE, Steering, listed
 from lhdcat.tables.style import Style
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.messages import note
+
+_RESPONSE = re.compile(r"(response_fn|obj_fn|least_sq_term|nln_(in)?eq_con)(_\d+)?")
 
 
 @dataclass
@@ -54,6 +57,11 @@ class Runs:
             return False  # Minitab's.
         is_batch = self.names[column].casefold() == "batch" and len(self.names) > 1
         return not (is_batch and all(str(cell).isdecimal() for cell in self.cells(column)))
+
+    def is_response(self, column: int) -> bool:
+        """Whether the column has a name that Dakota gives to results."""
+        is_dakotas = self.names[0] == "eval_id" and column not in self.named
+        return is_dakotas and bool(_RESPONSE.fullmatch(self.names[column]))
 
     @cached_property
     def _counters(self) -> set[int]:
@@ -112,6 +120,7 @@ def read_points(path: str | os.PathLike[str], steering: Steering | None = None) 
     runs = read_runs(path, steering=steering)
     every = range(len(runs.names))
     kept = [column for column in every if runs.has_numbers(column) and runs.is_input(column)]
+    kept = [column for column in kept if not runs.is_response(column)]
     if not kept:
         raise ValueError(
             f"{path} has no column of numbers. Give a table with a row for each run. "
@@ -119,9 +128,8 @@ def read_points(path: str | os.PathLike[str], steering: Steering | None = None) 
         )
     if passed := sorted(set(every) - set(kept) - runs.ignored):
         names = listed(runs.names[column] for column in passed)
-        note(
-            f"{path}: passed over the run numbers or labels in {names}.{keep_flag(runs, steering)}"
-        )
+        what = "run numbers or labels" + ", and the results," * any(map(runs.is_response, passed))
+        note(f"{path}: passed over the {what} in {names}.{keep_flag(runs, steering)}")
     note_possible_counters(runs, kept, steering)
     return np.column_stack([runs.numbers(column) for column in kept])
 

@@ -56,6 +56,16 @@ class Steering:
             return title
         return None
 
+    def set_among(self, names: Sequence[str]) -> str | None:
+        """As for a sheet, where one table has several sets of variables."""
+        self._titles += names
+        for name in names:
+            for key in (f"variables:{_folded(name)}", _folded(name)):
+                if key in self._sheets:
+                    self._used.add(("sheet", key))
+                    return name
+        return None
+
     def peek(self, theirs: Any, topic: str) -> str | None:
         """What the user says that `theirs` is, without ticking it off."""
         key = self._key(theirs, topic)

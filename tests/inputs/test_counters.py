@@ -37,7 +37,8 @@ def table(header, first, rows):
         (table("a,b,y", POINTS, "1234"), 3),
         ("% a b y / 0.1 0.2 5 / 0.3 0.4 6.5", 3),
         ("% Model: plate, 2 / % Nodes: 2 / % a b y / 0.1 0.2 5 / 0.3 0.4 6.5", 3),
-        ("%eval_id interface a b / 1 NO_ID 0.1 0.2 / 2 NO_ID 0.3 0.4", 2),
+        ("%eval_id interface a b obj_fn / 1 NO_ID 0.1 0.2 7 / 2 NO_ID 0.3 0.4 9", 2),
+        ("0 a b / exp_1 0.1 0.2 / exp_2 0.3 0.4", 2),
     ],
 )
 def test_how_many_columns_are_variables(written, text, k):

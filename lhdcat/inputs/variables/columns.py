@@ -192,8 +192,10 @@ def _find_names(columns: list[Column], context: Context) -> None:
             f"Give one of them the header 'name'.{context.advice(*choices)}"
         )
     for column in texts:
-        column.key = "name"
         _check_distinct(column, columns, context)
+        # A few labels that are repeated down the column name groups, not variables.
+        is_grouping = 2 * len(set(map(str, column.filled))) <= len(column.filled) > 2
+        column.key = column.key if is_grouping else "name"
 
 
 def _check_distinct(named: Column, columns: list[Column], context: Context) -> None:
@@ -201,7 +203,7 @@ def _check_distinct(named: Column, columns: list[Column], context: Context) -> N
     if len(set(map(str, named.filled))) == len(named.filled):
         return
     choices: list[Choice] = []
-    for other in [column for column in columns if column.key in (None, "remark")][:20]:
+    for other in [c for c in columns if c.key in (None, "remark") and c is not named][:20]:
         pairs = {(str(a), str(b)) for a, b in zip(named.cells, other.cells, strict=True)}
         if other.is_distinct_text and other.key is None:
             choices.append((f"If the names are in {other.theirs!r}", [(other.theirs, "name")]))

@@ -6,7 +6,7 @@ from typing import Any
 
 from lhdcat.inputs.variables import forms, headers, words
 from lhdcat.inputs.variables.cells import ends_of
-from lhdcat.inputs.variables.columns import Column, is_blank
+from lhdcat.inputs.variables.columns import DOUBTFUL, Column, is_blank
 from lhdcat.inputs.variables.entry import Choice, Context
 from lhdcat.inputs.variables.kinds import Kind, Row
 from lhdcat.inputs.variables.positions import Written, choices_of
@@ -135,6 +135,8 @@ def lacking(kind: Kind, written: Mapping[str, Written], context: Context) -> Val
         and not _counts_rows(column)
     ]
     if not kind.is_named:
+        laws = [column for column, _ in row if column.key == DOUBTFUL and column.stated is None]
+        choices += [(f"If {c.theirs!r} names it", [(c.theirs, "distribution")]) for c in laws[:1]]
         choices += _other_families(written)
     if unknown:
         choices += _unknown_columns(kind, unknown, missing, row)
@@ -201,6 +203,11 @@ def _unknown_columns(
         every = [c for c, _ in row if c.key is None and c.has_numbers and not _counts_rows(c)]
         pairs = [(column.theirs, f"param{at}") for at, column in enumerate(every[:4], 1)]
         return [("If those columns hold each distribution's parameters in order", pairs)]
+    if missing == ["min", "max"] and (pairs := _titled_pairs(unknown)):
+        return [
+            (f"If {low!r} is min and {high!r} is max", [(low, "min"), (high, "max")])
+            for low, high in pairs
+        ]
     if missing == ["min", "max"]:
         unknown = _widest_pair(unknown)
     if len(unknown) < len(missing):
@@ -214,6 +221,15 @@ def _unknown_columns(
         f"{column.theirs!r} is {key}" for column, (_, key) in zip(unknown, pairs, strict=False)
     )
     return [(f"If {stated}", pairs)]
+
+
+def _titled_pairs(columns: list[Column]) -> list[tuple[Any, Any]]:
+    """Headers that differ only as min does from max."""
+    titles, pairs = {column.title.casefold(): column.theirs for column in columns}, []
+    for low, high in (("min", "max"), ("lower", "upper"), ("low", "high")):
+        twins = ((title, title.replace(low, high)) for title in titles if low in title)
+        pairs += [(titles[title], titles[twin]) for title, twin in twins if twin in titles]
+    return pairs[:4]
 
 
 def _is_percent(column: Column) -> bool:

@@ -47,6 +47,16 @@ class Context:
             return True
         return False
 
+    def choose_set(self, names: Sequence[str], what: str) -> int:
+        """Which of a table's sets of variables to read. The user chooses one as a sheet."""
+        if len(names) == 1:
+            return 0
+        if chosen := self.steering.set_among(names):
+            return names.index(chosen)
+        flags = " or ".join(self.steering.sheet_flag(name, "variables") for name in names[:20])
+        cure = f"Choose one: {flags}" if self.has_flags else "Keep one"
+        raise ValueError(f"{self.source} has {len(names):,} {what}. {cure}.")
+
     def advice(self, *choices: Choice) -> str:
         """Sentences that give the flags for each reading, to follow a message."""
         sentences = []

@@ -152,6 +152,8 @@ def _key_of(header: str) -> str | None:
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _without_unit(header)).casefold()
     kept = "".join(t for t in re.findall(r"[^\W_]+|%", parted) if not re.fullmatch(_FILLERS, t))
     key = _FIRM.get(kept) or _LOOSE.get(kept)
+    each = {_FIRM.get(token) or _LOOSE.get(token) for token in re.findall(r"[^\W_]+|%", parted)}
+    key = key or ("sd" if each == {"sd"} else None)  # Such as "SE/SD".
     return None if key == "name" else key
 
 

@@ -10,6 +10,7 @@ from lhdcat.inputs.variables.kinds import Kind
 from lhdcat.sampling.distributions import Family
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.steering import IGNORE
+from lhdcat.utils.messages import counted
 
 
 class Written(NamedTuple):
@@ -131,7 +132,7 @@ def _usual_order(
         advice = context.advice(("To name them", [(family.name, ",".join(["KEY"] * len(listed)))]))
         raise ValueError(
             f"{family.name} takes {' or '.join(family.orders) or forms.ways_of(family)}, "
-            f"and it has {len(listed)} numbers.{advice}"
+            f"and it has {counted(len(listed), 'number')}.{advice}"
         )
     choices = choices_of(family, len(orders[0]))
     readings = " or as ".join(",".join(order) for order in orders)

@@ -91,6 +91,11 @@ def same(found, expected):
         (",alpha,beta / min,1,1 / max,9,9", {"alpha": ONE_TO_NINE, "beta": ONE_TO_NINE}),
         (",speed,load / 0,1,10 / 1,2,20", SPEED_AND_LOAD),
         ("1,speed,1,2 / 2,load,10,20", SPEED_AND_LOAD),
+        ("speed_min,speed_max,load_max,load_min / 1,2,20,10", SPEED_AND_LOAD),
+        (
+            "min,max,part / 1,9,hull / 1,9,hull / 1,9,hull",
+            dict.fromkeys(["x1", "x2", "x3"], ONE_TO_NINE),
+        ),
         ("mu 1 9 / sigma 1 9", {"mu": ONE_TO_NINE, "sigma": ONE_TO_NINE}),
         ("a 0.0001 1 loguniform", DECADES),
         ("a,normal,10,2 / b,uniform,1,9", {"a": NORMAL, "b": ONE_TO_NINE}),
@@ -116,6 +121,7 @@ def same(found, expected):
         ("name,dist,mean,cov / a,norm,10,20%", NORMAL),
         ("name,dist,mean,CoV (%) / a,norm,10,20", NORMAL),
         ("name,dist,mean,var / a,norm,10,4", NORMAL),
+        ("name,dist,mean,SE/SD / a,norm,10,2", NORMAL),
         ("name,dist,base case,SE / a,norm,10,2", NORMAL),
         ("name,dist,mean,lower 95% CI,upper 95% CI / a,normal,10,6.080072,13.919928", NORMAL),
         ("name,dist,Q1,Q3 / a,normal,8.6510205,11.3489795", NORMAL),
@@ -189,6 +195,7 @@ def test_it_is_read_as_its_author_meant(midpoints, table, expected):
         ("name,dist,mean,sd / a,normal (cut at 0),10,2", "not a distribution", None, None),
         ("name,dist,shape,scale,location / a,weibull,1,2,3", "scipy.weibull_min", None, None),
         ("name,dist,p1,p2 / a,beta,0.02,0.04", "alpha,beta or as mean,sd", None, None),
+        ("name,min_now,max_now,min_later,max_later / a,1,9,0,5", "needs min", 0, ONE_TO_NINE),
         ("name,loc,scale / a,10,2", "no distribution is given", 0, NORMAL),
         ("name,min,max,levels / a,1,4,4", "does not use 'levels'", 0, [1, 2, 3, 4]),
         ("name,min,max / angle,-pi,pi / a,1,9", "If it is a variable", 0, ONE_TO_NINE),
@@ -237,6 +244,18 @@ def test_what_was_worked_out_gets_a_note(midpoints, caplog, table, says):
 def test_a_wrong_choice_is_refused(midpoints, columns, says):
     with pytest.raises(ValueError, match=says):
         midpoints("name,min,max / a,1,9", columns)
+
+
+@pytest.mark.parametrize(
+    ("table", "sheet"),
+    [
+        ("speed_min,speed_max,load_min,load_max / 0,1,0,1 / 1,2,10,20", "2"),
+        ("model,side,speed,load,gap / A,min,0,,0 / A,max,1,,1 / B,min,1,10, / B,max,2,20,", "B"),
+    ],
+)
+def test_one_of_several_sets_of_bounds_is_chosen_as_a_sheet(midpoints, refusal, table, sheet):
+    assert f"or --sheet {sheet}." in refusal(table)[0]
+    same(midpoints(table, sheet=sheet), SPEED_AND_LOAD)
 
 
 def test_records_are_read_by_the_same_rules(midpoints, written):

@@ -14,6 +14,7 @@ from lhdcat.inputs.variables.layouts import (
     documents,
     headerless,
     mapping,
+    paired,
     rows,
     salib,
 )
@@ -22,6 +23,7 @@ Layout = Callable[[Any, Context], Iterable[Entry] | None]
 
 TABLE_LAYOUTS: list[Layout] = [
     dakota.entries,
+    paired.entries,
     across.entries,
     rows.entries,
     salib.table_entries,

@@ -38,6 +38,11 @@ def _labelled(rows: list[Row], table: Table, context: Context) -> Iterator[Entry
         body = [row for row in rows[start:] if any(cell != "" for cell in row.cells[left + 1 :])]
         if 2 * sum(map(bool, keys[start:])) <= len(body):
             continue
+        labels = [row.cells[left] for row in body]
+        if left and table.delimiter and len(set(labels)) < len(labels):
+            sets = list(dict.fromkeys(str(row.cells[left - 1]) for row in body))
+            chosen = sets[context.choose_set(sets, "sets of bounds")]
+            body = [row for row in body if str(row.cells[left - 1]) == chosen]
         used = [
             at for at in range(left + 1, len(rows[0].cells)) if any(r.cells[at] != "" for r in body)
         ]

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 from lhdcat.inputs.variables import forms, words
@@ -185,11 +184,7 @@ def _block(table: Table, context: Context) -> list[_Group]:
     if len(blocks) == 1:
         return blocks[0]
     ids = [str(b[0].lists.get("id_variables", [at])[0]) for at, b in enumerate(blocks, 1)]
-    chosen = context.steering.sheet_among(ids, "variables", Path(table.source))
-    if chosen is None:
-        flags = " or ".join(context.steering.sheet_flag(name, "variables") for name in ids)
-        raise ValueError(f"{table.source} has {len(ids)} variables blocks. Choose one: {flags}.")
-    return blocks[ids.index(chosen)]
+    return blocks[context.choose_set(ids, "variables blocks")]
 
 
 def _list_for(word: str, block: list[_Group] | None, line: int, source: str) -> list[Any]:
