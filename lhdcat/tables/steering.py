@@ -56,6 +56,10 @@ class Steering:
             return title
         return None
 
+    @property
+    def has_sheets(self) -> bool:
+        return bool(self._sheets)
+
     def set_among(self, names: Sequence[str]) -> str | None:
         """As for a sheet, where one table has several sets of variables."""
         self._titles += names

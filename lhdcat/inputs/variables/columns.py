@@ -203,6 +203,7 @@ def _check_distinct(named: Column, columns: list[Column], context: Context) -> N
     if len(set(map(str, named.filled))) == len(named.filled):
         return
     choices: list[Choice] = []
+    sets = ""
     for other in [c for c in columns if c.key in (None, "remark") and c is not named][:20]:
         pairs = {(str(a), str(b)) for a, b in zip(named.cells, other.cells, strict=True)}
         if other.is_distinct_text and other.key is None:
@@ -210,11 +211,14 @@ def _check_distinct(named: Column, columns: list[Column], context: Context) -> N
         elif len(pairs) == len(named.cells) and not other.has_numbers:
             both = [(named.theirs, "name"), (other.theirs, "name")]
             choices.append((f"To join {other.theirs!r} to the names", both))
+            if context.has_sets and len(set(other.cells)) < len(other.cells) and not sets:
+                flag = context.steering.sheet_flag(str(other.cells[0]), "variables")
+                sets = f" To read the rows of one {other.theirs!r}, choose it, as with {flag}."
     if choices:
         ((name, _),) = Counter(map(str, named.filled)).most_common(1)
         raise ValueError(
             f"{context.source}: the name {name!r} is used twice. Rename one of them."
-            f"{context.advice(*choices[:3])}"
+            f"{context.advice(*choices[:3])}{sets}"
         )
 
 

@@ -14,6 +14,8 @@ from lhdcat.sampling.distributions import FAMILIES, Family
 from lhdcat.tables.numerals import Percentage, is_number
 from lhdcat.tables.steering import IGNORE
 
+UNBOUNDED = "unbounded"
+"""What a flag calls the rows that have nothing but one bound, or none."""
 _LARGEST_PLAIN_CV = 2
 # With scipy's name for each.
 _FROM_ZERO = {
@@ -138,7 +140,10 @@ def lacking(kind: Kind, written: Mapping[str, Written], context: Context) -> Val
         laws = [column for column, _ in row if column.key == DOUBTFUL and column.stated is None]
         choices += [(f"If {c.theirs!r} names it", [(c.theirs, "distribution")]) for c in laws[:1]]
         choices += _other_families(written)
-    if unknown:
+    if not kind.is_named and written.keys() in ({"sd"}, {"cv"}) and len(unknown) == 1:
+        pairs = [(unknown[0].theirs, "mean"), ("distribution", "normal")]
+        choices.append((f"If {unknown[0].theirs!r} is the mean of a normal distribution", pairs))
+    elif unknown:
         choices += _unknown_columns(kind, unknown, missing, row)
     ranges = [column for column, cell in row if column.key is None and ends_of(cell)]
     choices += [(f"If {c.theirs!r} is its range", [(c.theirs, "range")]) for c in ranges[:1]]
@@ -155,6 +160,8 @@ def lacking(kind: Kind, written: Mapping[str, Written], context: Context) -> Val
         ]
         choices.append(("If min and max are a 95% interval", pairs))
     choices += context.other_layouts
+    if written.keys() < {"min", "max"} and context.is_table and _has_bounds(row):
+        choices.insert(0, ("To leave out all that lack a bound", [(UNBOUNDED, IGNORE)]))
     if context.has_flags and not choices and kind.name:
         choices.append(("To leave the variable out", [(kind.name, IGNORE)]))
     others = f" It can be given by {forms.ways_of(family)}." * (
@@ -164,6 +171,10 @@ def lacking(kind: Kind, written: Mapping[str, Written], context: Context) -> Val
         f"{_subject(kind)} needs {forms.in_words(missing)}. Fill that in.{others}"
         f"{context.advice(*choices)}"
     )
+
+
+def _has_bounds(row: Row) -> bool:
+    return {"min", "max"} <= {column.key for column, _ in row if column.has_numbers}
 
 
 def _counts_rows(column: Column) -> bool:

@@ -19,7 +19,8 @@ class Context:
 
     `uncorrelated` says that no correlation was given. `has_flags` says that the source is a file,
     whose errors can name a flag. With `named_only`, scipy.NAME is refused. `headers` are shown with
-    any refusal, and `other_layouts` with one for want of parameters.
+    any refusal, and `other_layouts` with one for want of parameters. With `has_sets`, the choice
+    of a sheet is free to pick some of the rows, as in a text file.
     """
 
     steering: Steering = field(default_factory=Steering)
@@ -28,6 +29,7 @@ class Context:
     has_flags: bool = False
     named_only: bool = False
     is_table: bool = False
+    has_sets: bool = False
     headers: Sequence[str] = ()
     other_layouts: Sequence[Choice] = ()
     passed_over: dict[str, None] = field(default_factory=dict)

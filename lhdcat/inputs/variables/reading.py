@@ -67,6 +67,7 @@ def _listing(found: Loaded, context: Context) -> Listing:
         context.send_notes()
         return Listing(variables, texts, list(context.passed_over))
     context.source, context.is_table = found.source, isinstance(found, Table)
+    context.has_sets = context.has_flags and isinstance(found, Table) and bool(found.delimiter)
     if context.uncorrelated and any(p.casefold().startswith("correlation") for p in found.parts):
         note(f"{found.source} also has a correlation. To use it, give that file as one too.")
     if isinstance(found, Table):

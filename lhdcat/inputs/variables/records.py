@@ -53,6 +53,10 @@ def margin_of_row(row: Row, name: str, numerals: Numerals, context: Context) -> 
     if held := _held(kind, written, name, numerals, context):
         return held
     _use_nominal(kind, written, name, context)
+    is_unbounded = written.keys() < {"min", "max"} and "max" in forms.missing_keys(kind.family, ())
+    if is_unbounded and context.said(doubts.UNBOUNDED) == IGNORE:
+        context.note("left out, for want of a bound.", name)
+        return None
     doubts.check_spelling(kind, written, context)
     return _margin(kind, written, name, numerals, context)
 

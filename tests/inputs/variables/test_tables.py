@@ -99,6 +99,7 @@ def same(found, expected):
         ("mu 1 9 / sigma 1 9", {"mu": ONE_TO_NINE, "sigma": ONE_TO_NINE}),
         ("a 0.0001 1 loguniform", DECADES),
         ("a,normal,10,2 / b,uniform,1,9", {"a": NORMAL, "b": ONE_TO_NINE}),
+        ("# Each line gives a name a min and a max / a normal 10 2", NORMAL),
         ("# name distribution mean sd / a normal 10 2", NORMAL),
         # Parameters by position.
         (
@@ -196,6 +197,8 @@ def test_it_is_read_as_its_author_meant(midpoints, table, expected):
         ("name,dist,shape,scale,location / a,weibull,1,2,3", "scipy.weibull_min", None, None),
         ("name,dist,p1,p2 / a,beta,0.02,0.04", "alpha,beta or as mean,sd", None, None),
         ("name,min_now,max_now,min_later,max_later / a,1,9,0,5", "needs min", 0, ONE_TO_NINE),
+        ("name,intercept,se / a,10,2", "mean of a normal", 0, NORMAL),
+        ("name,min,max / b,NA,NA / a,1,9 / c,3,", "lack a bound", 0, ONE_TO_NINE),
         ("name,loc,scale / a,10,2", "no distribution is given", 0, NORMAL),
         ("name,min,max,levels / a,1,4,4", "does not use 'levels'", 0, [1, 2, 3, 4]),
         ("name,min,max / angle,-pi,pi / a,1,9", "If it is a variable", 0, ONE_TO_NINE),
@@ -256,6 +259,12 @@ def test_a_wrong_choice_is_refused(midpoints, columns, says):
 def test_one_of_several_sets_of_bounds_is_chosen_as_a_sheet(midpoints, refusal, table, sheet):
     assert f"or --sheet {sheet}." in refusal(table)[0]
     same(midpoints(table, sheet=sheet), SPEED_AND_LOAD)
+
+
+def test_the_rows_of_one_model_are_chosen_as_a_sheet(midpoints, refusal):
+    table = "name,min,max,model / load,0,1,old / speed,1,2,new / load,10,20,new"
+    assert "as with --sheet old." in refusal(table)[0]
+    same(midpoints(table, sheet="new"), SPEED_AND_LOAD)
 
 
 def test_records_are_read_by_the_same_rules(midpoints, written):

@@ -35,7 +35,7 @@ def entries(table: Table, context: Context) -> Iterator[Entry] | None:
         pairs = [(row.filled[0], key) for row, key in zip(rows, ("min", "max"), strict=True)]
         if not headers.spans(keys_in(titles, context)):
             context.other_layouts = [("If the variables run across the columns", pairs)]
-    rows = _without_headings(rows, table, context)
+    rows = _chosen_set(_without_headings(rows, table, context), context)
     return entries_under(titles, rows, list(map(table.where, rows)), table, context)
 
 
@@ -82,6 +82,8 @@ def header_by_keys(table: Table, context: Context) -> Row | None:
     is_salib = (
         first is not None and len(first.filled) > 2 and all(map(is_number, first.filled[1:3]))
     )
+    plain = (row for row in table.rows[:ROWS_TO_JUDGE] if not row.commented)
+    widest = max((len(row.filled) for row in plain), default=0)
     best, most = None, (False, False, 0)
     for row in table.rows[:ROWS_TO_JUDGE]:
         keys = keys_in(row.cells, context)
@@ -90,6 +92,8 @@ def header_by_keys(table: Table, context: Context) -> Row | None:
             continue
         if has_numbers and not ("name" in keys and headers.spans(keys)):
             continue
+        if row.commented and table.delimiter == " " and len(row.filled) > widest + 1:
+            continue  # It is a sentence.
         # A comment above a SALib file is its header only if it says what SALib would not expect.
         if row.commented and is_salib and not _overrules_salib(row, first, keys):
             continue
@@ -246,6 +250,17 @@ def _without_headings(rows: list[Row], table: Table, context: Context) -> list[R
             f"{table.where(unclear[0])}: {listed(texts)} has no parameters. Fill them in.{advice}"
         )
     return kept
+
+
+def _chosen_set(rows: list[Row], context: Context) -> list[Row]:
+    """The rows of the model or site that the user chose as a sheet, or else all of them."""
+    if not context.has_sets or not context.steering.has_sheets:
+        return rows
+    for cells in zip(*(row.cells for row in rows), strict=True):
+        labels = [label for label in dict.fromkeys(cells) if label and not is_number(label)]
+        if 1 < len(labels) < len(cells) and (chosen := context.steering.set_among(labels)):
+            return [row for row, cell in zip(rows, cells, strict=True) if cell == chosen]
+    return rows
 
 
 def _refuse_untitled_numbers(columns: list[Column], places: list[str], context: Context) -> None:
