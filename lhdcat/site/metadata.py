@@ -128,7 +128,7 @@ def site_metadata(format_version: int) -> dict[str, Any]:
             "title": "All designs",
             "description": "One row for each size and criterion. A row's link opens its design.",
             "columns": {name: _DESIGN_COLUMNS[name] for name in columns},
-            "facets": ["criterion", "k", "proven_optimal", "method"],
+            "facets": ["criterion", "k", "proven_optimal"],
         },
         "method_results": {
             "title": "Results by method",

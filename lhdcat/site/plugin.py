@@ -31,6 +31,7 @@ def prepare_jinja2_environment(env: Environment, datasette: Datasette) -> None:
         env.filters.update(
             number=wording.number,
             percent=wording.percent,
+            against=wording.against,
             cell=wording.cell,
             with_code=wording.with_code,
         )

@@ -1,5 +1,6 @@
 """How the pages name criteria and scores, and print numbers."""
 
+import math
 import re
 from typing import NamedTuple
 
@@ -78,3 +79,16 @@ def percent(fraction: float) -> str:
     if 99.9 < size < 100:
         return "over 99.9%"
     return f"{size:.1f}%" if size >= 1 else f"{size:.2g}%"
+
+
+def against(score: float, yardstick: float) -> str:
+    """How a score stands to another, in words that follow "is"."""
+    if math.isclose(score, yardstick, abs_tol=1e-12):
+        return "the same"
+    low, high = sorted((score, yardstick))
+    direction = "smaller" if score < yardstick else "larger"
+    if low < 1e-12:
+        return direction
+    if high >= 2 * low:
+        return f"{number(high / low, 2)} times {direction}"
+    return f"{percent(score / yardstick - 1)} {direction}"

@@ -36,12 +36,15 @@ def addresses(site: Site) -> dict[str, list[str]]:
     tables += [f"/{name}" for name in QUERIES]
     kinds = ("", ".csv", ".xlsx")
     return {
+        "Your runs: 50 × 4, with one categorical": [runs_of(50, 3, 1)],
         "Your runs: 100 × 8, as a page, CSV and xlsx": [runs_of(100, 8, 0, x) for x in kinds],
         "The same, where two variables are categorical": [runs_of(100, 6, 2, x) for x in kinds],
         "Your runs: 1,000 × 50, as a page and CSV": [runs_of(1000, 50, 0, x) for x in kinds[:2]],
         "The same, as xlsx": [runs_of(1000, 50, 0, ".xlsx")],
         "Your runs: 200 × 12, with two categorical": [runs_of(200, 10, 2)],
+        "Your runs: 300 × 50, with two categorical": [runs_of(300, 48, 2)],
         "Your runs: 1,000 × 10, with two categorical": [runs_of(1000, 8, 2)],
+        "Your runs: 2,000 × 20, all categorical": [runs_of(2000, 0, 20)],
         "Home page, with each map": [f"/?map={name}" for name in VIEWS],
         "One design page in 400": pages[::400],
         "The page of the design with most runs": pages[-1:],
@@ -50,7 +53,9 @@ def addresses(site: Site) -> dict[str, list[str]]:
     }
 
 
-async def processor_milliseconds(site: Site, address: str) -> float:
+async def processor_milliseconds(site: Site, address: str, seed: int) -> float:
+    if address.startswith("/sample"):
+        address += f"&seed={seed}"  # The site would remember the arrangement of a repeated form.
     start = time.process_time()
     response = await site.client.get(address)
     if response.status_code != 200:
@@ -63,7 +68,8 @@ async def main(folder: Path) -> None:
     await site.warm_up()
     print("| Pages | Median, ms | Slowest request, ms |\n| --- | --- | --- |")
     for kind, group in addresses(site).items():
-        times = [await processor_milliseconds(site, address) for address in group * REPEATS]
+        requests = enumerate(group * REPEATS)
+        times = [await processor_milliseconds(site, address, seed) for seed, address in requests]
         print(f"| {kind} | {statistics.median(times):.0f} | {max(times):.0f} |")
 
 

@@ -11,6 +11,9 @@ from playwright.sync_api import expect, sync_playwright
 
 PHONE = {"width": 360, "height": 740}
 LAPTOP = {"width": 1280, "height": 800}
+SPILLING = """buttons => buttons
+  .filter(b => b.scrollHeight > b.clientHeight + 1 || b.scrollWidth > b.clientWidth + 1)
+  .map(b => b.textContent)"""
 
 
 @pytest.fixture(scope="module")
@@ -116,3 +119,4 @@ def test_no_page_is_wider_than_the_screen(page):
         page.goto(path)
         width = page.evaluate("document.documentElement.scrollWidth")
         assert width <= page.viewport_size["width"], path
+        assert page.locator(".button").evaluate_all(SPILLING) == [], path

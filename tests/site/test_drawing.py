@@ -85,3 +85,18 @@ def test_a_gain_has_the_shade_of_its_legend(gain, shade, verdict):
 def test_rounding_hides_no_difference_that_matters():
     assert wording.percent(0.9997) == "over 99.9%"
     assert wording.number(3_141_592) == "3,141,592"
+
+
+@pytest.mark.parametrize(
+    ("score", "yardstick", "says"),
+    [
+        (6.8e-5, 0.001776, "26 times smaller"),
+        (867, 80, "11 times larger"),
+        (0.9, 1.2, "25.0% smaller"),
+        (12, 10, "20.0% larger"),
+        (0.1 + 0.2, 0.3, "the same"),
+        (0, 0.4, "smaller"),
+    ],
+)
+def test_a_score_is_put_in_words_against_another(score, yardstick, says):
+    assert wording.against(score, yardstick) == says

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pages import words
 
+from lhdcat.catalog.published import best_figure
 from lhdcat.cli import main
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.scores import SCORE_MEANINGS
@@ -86,6 +87,7 @@ def test_a_design_page_leads_with_its_own_score(get, site, name):
     score, text = CATALOG_CRITERIA[name].score, words(get(f"/design/12/3/{name}"))
     value = getattr(site.catalog.design(12, 3, name).scores, score)
     assert f"( {name} ). {SCORE_LABELS[score]} {number(value, 4)} " in text
+    assert ("Published figure none" in text) == (best_figure(12, 3, name) is None)
     assert ("Upper bound" in text) == (name in ("maximin", "maximin_l1"))
 
 
@@ -134,6 +136,7 @@ def test_a_design_below_the_published_figure_says_so(get, site):
     text = words(get("/design/12/3"))
     assert f"This design is {shortfall:.1f}% worse" in text
     assert "Proven optimal" not in text
+    assert "need not exist" not in text
 
 
 @pytest.mark.parametrize(("n", "k", "panels"), [(4, 2, 1), (12, 3, 3), (30, 21, 6)])

@@ -12,7 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pages import words
 
+from lhdcat.api.pairing import design_for
 from lhdcat.criteria import CRITERIA
+from lhdcat.sampling.distributions import FAMILIES
+from lhdcat.site.pages import sample_runs
 from lhdcat.site.pages.sample_form import EXAMPLE, PLACEMENTS
 
 THREE = """name,distribution,min,max,mean,sd,values,value
@@ -161,7 +164,7 @@ def test_notes_and_warnings_go_to_the_page_and_not_to_the_log(post, caplog):
     table = "name,distribution,values\na,choice,x|y\nb,choice,x|y\nc,choice,x|y"
     for _ in range(2):
         assert "Only 8 distinct runs exist" in words(post(table))
-    assert "these stay at midpoints: 'b'" in words(post(placement="endpoints"))
+        assert "these stay at midpoints: 'b'" in words(post(placement="endpoints"))
     assert not caplog.text
 
 
@@ -198,3 +201,30 @@ def test_no_table_gives_a_server_error(post, kind, numbers, is_range, name):
 
 def test_a_cookie_from_another_local_program_does_not_block_the_form(post):
     assert post(headers={"cookie": "_xsrf=jupyter"}).status_code == 200
+
+
+def test_a_download_after_the_page_needs_no_second_search(post, monkeypatch):
+    searches = []
+    monkeypatch.setattr(
+        sample_runs, "design_for", lambda *given: searches.append(1) or design_for(*given)
+    )
+    post(seed="41")
+    post(seed="41", show=["a", "c"])
+    first = post(path="/sample.csv", seed="41").text
+    assert len(searches) == 1
+    assert post(THREE.replace("x|y", "x|y|z"), "/sample.csv", seed="41").text != first
+    assert len(searches) == 2
+
+
+def test_the_help_names_every_distribution(get):
+    listed = ", ".join(re.findall("<dt>(.*?)</dt>", get("/sample").text)).split(", ")
+    assert sorted(listed) == sorted(family.name for family in FAMILIES)
+
+
+@pytest.mark.parametrize("wrapping", ["{}", "{}\n", '"{}"', '{{"variables": "{}"}}'])
+def test_a_file_that_the_text_names_is_not_read(post, tmp_path, wrapping):
+    file = tmp_path / "variables.csv"
+    file.write_text("name,min,max\nprivate,0,1\nb,0,1\n")
+    page = post(wrapping.format(file.as_posix()))
+    assert page.status_code == 400
+    assert "private" not in page.text.replace(file.as_posix(), "")

@@ -4,6 +4,7 @@ It reads no file, and takes only sizes that the catalog has. Discrete variables 
 command arranges them, which is the only search that a visitor can start.
 """
 
+import hashlib
 import logging
 import re
 import threading
@@ -12,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from datasette.utils.asgi import BadRequest
@@ -30,12 +32,14 @@ from lhdcat.search.starts.constructions import only_design
 from lhdcat.site.addresses import quoted, read_count, read_criterion
 from lhdcat.site.pages.sample_form import MOST_BYTES, PLACEMENTS, Typed
 from lhdcat.site.wording import PURPOSES
+from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import check_seed
 from lhdcat.utils.messages import counted, note
 
 # Constants take no column of a design, so the catalog's sizes do not limit them.
 _MOST_VARIABLES = 100
 _MOST_RUNS_OF_ONE_VARIABLE = 2000
+_MOST_REMEMBERED = 16
 _ON_YOUR_COMPUTER = "On your own computer, `lhdcat sample` has no such limit."
 
 _visitors_notes: ContextVar[list[str] | None] = ContextVar("visitors_notes", default=None)
@@ -132,6 +136,15 @@ def _offer_others(entry: Entry, catalogs: list[Catalog], outcome: Outcome) -> No
     outcome.other_criteria = [name for name in PURPOSES if (n, name) in held]
 
 
+@lru_cache(maxsize=_MOST_REMEMBERED)
+def _remembered(digest: bytes) -> list[tuple[Design, Floats]]:
+    """A place for one form's arrangement, so that its plots and downloads need no second search.
+
+    It is found by a hash and holds only ranks and probabilities, so no visitor's text is kept.
+    """
+    return []
+
+
 def _sample(typed: Typed, catalogs: list[Catalog], outcome: Outcome) -> Sample:
     with _warnings_as_notes():
         outcome.model = model = _read_variables(typed.variables, outcome)
@@ -146,7 +159,15 @@ def _sample(typed: Typed, catalogs: list[Catalog], outcome: Outcome) -> Sample:
             f"{counted(entry.k, 'variable')}. On your own computer, `lhdcat sample` searches for "
             "the sizes that the catalog lacks."
         )
-    design, unit = design_for(model, entry.n, criterion, placement, seed, 1, design)
+    study = typed.variables, design.id, criterion, placement, seed
+    arranged = _remembered(hashlib.sha256(ascii(study).encode()).digest())
+    if arranged:
+        design, unit = arranged[0]
+    else:
+        notes_before = len(outcome.notes)
+        design, unit = design_for(model, entry.n, criterion, placement, seed, 1, design)
+        if len(outcome.notes) == notes_before:  # A note would be missing the next time.
+            arranged.append((design, unit))
     with _warnings_as_notes():
         return place_runs(design, unit, model, placement, seed)
 
