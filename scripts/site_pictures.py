@@ -24,7 +24,7 @@ def save(page: Page, first: str, last: str, name: str) -> None:
     assert top
     assert bottom
     whole = Image.open(io.BytesIO(page.screenshot(full_page=True))).convert("RGB")
-    part = whole.crop((0, max(top["y"] - 12, 0), WIDTH, bottom["y"] + bottom["height"] + 12))
+    part = whole.crop((0, max(top["y"] - 12, 0), WIDTH, bottom["y"] + bottom["height"] + 8))
     part.quantize(256, Image.Quantize.FASTOCTREE).save(IMAGES / name, optimize=True)
 
 
