@@ -227,7 +227,10 @@ def keys_of(headers: Sequence[str]) -> list[str | None]:
         elif are_fractions and keys[at] != "median" and (fraction := probability_of(keys[at])):
             keys[at] = percentile_key(fraction * 1e4)
     # With nothing else that they could be a share of, per cent is the bounds' unit.
-    shares = [key_of(re.sub(r"[(\[] ?% ?[)\]]", "", header)) for header in headers]
+    shares = [
+        key_of(re.sub(r"[(\[][\w./ ]{0,4}(?<![\d ])%[a-z/ ]{0,4}[)\]]", "", header))
+        for header in headers
+    ]
     if {"min", "max"} <= set(shares) - set(keys) and not {"nominal", "mean", "value"} & set(shares):
         keys = [
             share if share in MEASURED else key for key, share in zip(keys, shares, strict=True)

@@ -74,6 +74,9 @@ def _written(row: Row, family: Family, context: Context) -> dict[str, Written]:
         if key == "step" and is_number(cell) and not str(cell).strip("0.,"):
             continue  # A step of 0 is no step.
         pairs = [(key, cell)]
+        if key == "range" and not column.steered and _needs_no_bounds(family):
+            context.pass_over(column.title, f"which does not bound a {family.name} distribution.")
+            continue
         if key == "range":
             ends = cells.ends_of(cell)
             pairs = list(zip(("min", "max"), ends, strict=True)) if ends else [("values", cell)]
@@ -95,6 +98,11 @@ def _written(row: Row, family: Family, context: Context) -> dict[str, Written]:
                     column.title, f"since {written[key].column.theirs!r} gives {key}."
                 )
     return {key: written[key] for key in sorted(written, key=lambda key: written[key].column.place)}
+
+
+def _needs_no_bounds(family: Family) -> bool:
+    """Beside such a distribution, a range is most often the one that was seen or is plausible."""
+    return family.name in ("normal", "lognormal")
 
 
 def _key_for(column: Column, family: Family, context: Context) -> tuple[str | None, bool]:

@@ -38,10 +38,10 @@ _STEMS = {
     "integer": re.compile(r"u?int\d+|uint"),
 }
 _LIKE_A_LAW = re.compile(
-    r"(log-?)?(normal(?!i[sz])|unifor|gauss|triang|gleichvert|dreieck)\w*|10 ?(\^|\*\*) ?\w"
+    r"(log-?)?(normal(?!i[sz])|unifor|gauss|triang|jeffrey|gleichvert|dreieck)\w*|10 ?(\^|\*\*) ?\w"
 )
 # One of these among a column's few words shows what the other words are about.
-_TELLING = re.compile(r"lin|lin[eé][aä]\w+|identity|cont|continuous|real|float\d*|double|flat|free")
+_TELLING = re.compile(r"lin|lin[eé][aä]\w+|identity|cont|continuous|real|float\d*|double")
 # Initials that go together: integer and real, discrete and continuous, uniform and normal or log.
 _CODES = [{"i", "r"}, {"i", "c"}, {"i", "f"}, {"d", "c"}, {"lu"}]
 _CODES_OF_LAWS = {"u", "n", "l", "lu", "ln", "t"}

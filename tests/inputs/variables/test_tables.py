@@ -66,6 +66,8 @@ def same(found, expected):
         ),
         # Names and headers.
         ("name,min (%),max (%) / a,1,9", ONE_TO_NINE),
+        ("name,min (wt%),max (wt%),comment / a,1,9,yes", ONE_TO_NINE),
+        ("name,dist,mean,sd,range / a,normal,10,2,9-11", NORMAL),
         ("name,dist,Mean (μ),Standard deviation (σ) / a,normal,10,2", NORMAL),
         ("Parameters,min,max / a,1,9", ONE_TO_NINE),
         ("description,symbol,min,max,unit / the rate,beta,1,9,N", {"beta": ONE_TO_NINE}),

@@ -61,7 +61,8 @@ def _labelled(rows: list[Row], table: Table, context: Context) -> Iterator[Entry
             )
             return _transposed(names, body, [row.cells[left] for row in body], used, table, context)
         # In a SALib file, variables may well be called mu and sigma.
-        if has_bounds or (all(keys) and not {"mu", "sigma"} & {row.cells[left] for row in body}):
+        are_measures = all(key in headers.MEASURED or headers.probability_of(key) for key in every)
+        if has_bounds or (all(keys) and are_measures and not {"mu", "sigma"} & set(labels)):
             context.headers = [str(row.cells[left]) for row in body]
             advice = context.advice(("If each row is a variable after all", [(1, "name")]))
             raise ValueError(
