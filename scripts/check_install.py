@@ -36,6 +36,7 @@ class Install:
             **{name: value for name, value in os.environ.items() if name not in _OWN_SETTINGS},
             "PATH": f"{self.programs}{os.pathsep}{os.environ['PATH']}",
             "XDG_CACHE_HOME": str(folder / "cache"),
+            "LHDCAT_CACHE": str(folder / "cache" / "designs"),
         }
         choice = ["--python", python] if python else []
         subprocess.run(["uv", "venv", "--quiet", *choice, self.environment], check=True)
