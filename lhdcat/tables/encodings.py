@@ -1,13 +1,16 @@
 """From a user's file to its bytes and its text."""
 
 import codecs
+import io
 import locale
 import re
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 from lhdcat.utils.messages import note
 
+_BLOCK_BYTES = 2**16
 MAX_BYTES = 200_000_000
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -29,14 +32,14 @@ def read_bytes(path: Path) -> bytes:
         raise ValueError(f"{path} is a folder. Name a file.")
     if path.is_file() and path.stat().st_size > MAX_BYTES:
         raise too_large
-    if str(path) == "-":
-        content = sys.stdin.buffer.read(MAX_BYTES + 1)
-    else:
-        with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
-    if len(content) > MAX_BYTES:
-        raise too_large
-    return content
+    content = io.BytesIO()
+    # In blocks, since one read of the limit would reserve that much memory for any file.
+    with nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file:
+        while block := file.read(_BLOCK_BYTES):
+            content.write(block)
+            if content.tell() > MAX_BYTES:
+                raise too_large
+    return content.getvalue()
 
 
 def plain(text: str) -> str:

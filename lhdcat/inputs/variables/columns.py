@@ -285,11 +285,12 @@ def _is_switch(column: Column, is_remark: bool, columns: list[Column]) -> bool:
     if all(map(is_number, column.filled)):
         is_index = column is columns[0] and list(map(str, column.cells)) == ["0", "1"]
         is_index = is_index or headers.word_of(column.title) in ("index", "id")
-        # Such a column may also be a bound or parameter under a header that is not known yet.
-        has_others = headers.spans({other.key for other in columns} - {"distribution"})
         is_marked = column.switches == {True} and "" in column.cells
         is_switch = len(column.switches) == 2 or is_marked or _SWITCH_LIKE.search(column.title)
-        return bool(is_switch) and has_others and not is_index and not is_remark
+        if not is_switch or is_index or is_remark:
+            return False
+        # Such a column may also be a bound or parameter under a header that is not known yet.
+        return headers.spans({other.key for other in columns} - {"distribution"})
     if is_remark and len(column.switches) == 1:
         return False
     texts = {str(cell).casefold() for cell in column.filled}

@@ -38,13 +38,14 @@ def _word(about: Written) -> str:
 def check_spelling(kind: Kind, written: Mapping[str, Written], context: Context) -> None:
     """Refuse to pass over a value whose header is probably a parameter, misspelt."""
     row, family = kind.row, kind.family
-    for column, cell in row:
-        if column.key is not None or column.stated is not None or is_blank(cell):
-            continue
-        fitting = forms.fitting_forms(family, written)
-        wanted = [*fitting[0].optional, "step"] if fitting else family.keys
-        wanted = [key for key in wanted if key in family.keys and key not in written]
-        wanted += ["distribution"] * all(other.key != "distribution" for other, _ in row)
+    unknown = [(c, v) for c, v in row if c.key is None and c.stated is None and not is_blank(v)]
+    if not unknown:
+        return
+    fitting = forms.fitting_forms(family, written)
+    wanted = [*fitting[0].optional, "step"] if fitting else family.keys
+    wanted = [key for key in wanted if key in family.keys and key not in written]
+    wanted += ["distribution"] * all(other.key != "distribution" for other, _ in row)
+    for column, cell in unknown:
         for key in headers.likely_meant(column.title):
             if key in wanted and (key in ("distribution", "values", "weights") or is_number(cell)):
                 choices: list[Choice] = [("If so", [(column.theirs, key)])]
@@ -223,9 +224,10 @@ def _unknown_columns(
         unknown = _widest_pair(unknown)
     if len(unknown) < len(missing):
         return []
+    shares = list(filter(_is_percent, unknown))  # Beside a mean in per cent, it is the unit.
     scope = f"{kind.family.name}:" if has_kinds and unknown[0].key else ""
     pairs = [
-        (scope + column.theirs, "cv_percent" if key == "sd" and _is_percent(column) else key)
+        (scope + column.theirs, "cv_percent" if key == "sd" and shares == [column] else key)
         for column, key in zip(unknown, missing, strict=False)
     ]
     stated = " and ".join(

@@ -50,6 +50,9 @@ def kind_of(row: Row, name: str, context: Context) -> Kind:
     keys = _keys_in(row)
     said: dict[str, tuple[Column, Any]] = {}
     arguments: list[str] = []
+    # Each word is judged against these alone, or a wide table would take quadratic time.
+    stating = [p for p in row if p[0].key in ("distribution", ARGUMENTS) or p[0].key in keys]
+    stating += [pair for pair in row if pair[0].key in ("min", "range") and pair[0].key not in keys]
     for column, cell in sorted(row, key=lambda pair: pair[0].key != "distribution"):
         if column.key in ("log", "integer"):
             traits = {column.key} if _switch(column, cell, context) else set()
@@ -60,9 +63,9 @@ def kind_of(row: Row, name: str, context: Context) -> Kind:
         elif column.key == "distribution" or (column.key == KIND and column.firm):
             traits = _stated(column, cell, context)
         else:
-            traits = _implied(column, cell, row, set(said), name, context)
+            traits = _implied(column, cell, stating, set(said), name, context)
         if traits and column.key in ("distribution", KIND):
-            arguments = arguments or words.split_call(str(cell))[1] or _listed_arguments(row)
+            arguments = arguments or words.split_call(str(cell))[1] or _listed_arguments(stating)
         said |= dict.fromkeys(traits - said.keys(), (column, cell))
     traits = set(said)
     if traits <= {words.PLAIN} and (default := default_distribution(context)):
