@@ -27,10 +27,13 @@ def as_label(text: str) -> str:
 class Column:
     """Each row has a number, or the code of a text, or neither if it is blank.
 
-    `mark` is the table's decimal mark, if that is beyond doubt.
+    `mark` is the table's decimal mark, if that is beyond doubt. A column that comes in parts needs
+    `room` for all its rows, since joining the parts would take twice the memory.
     """
 
-    def __init__(self, name: str, numerals: Numerals | None = None, mark: str = ".") -> None:
+    def __init__(
+        self, name: str, numerals: Numerals | None = None, mark: str = ".", room: int = 0
+    ) -> None:
         self.name = name
         self.texts: dict[str, int] = {}
         self.is_categorical = False
@@ -39,17 +42,27 @@ class Column:
         """The first row whose number could not be read, and why."""
         self._numerals, self._mark = numerals or Numerals(), mark
         self._known: dict[str, tuple[float, int]] = {}
-        self._blocks: list[tuple[Floats, Array | None]] = []
+        self._numbers = np.empty(room)
+        self._codes: Array | None = None
+        self._rows = 0
 
     def add(self, cells: Sequence[Any] | Array) -> None:
+        start, end, codes = self._rows, self._rows + len(cells), None
+        numbers: Floats | None
         if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
-            self._blocks.append((np.asarray(cells, dtype=float), None))
-        elif (numbers := self._plain(cells)) is not None:
-            self._blocks.append((numbers, None))
+            numbers = np.asarray(cells, dtype=float)
+        elif (numbers := self._plain(cells)) is None:
+            pairs = np.array([self._read(cell, row) for row, cell in enumerate(cells, start)])
+            numbers, codes = pairs[:, 0].copy(), pairs[:, 1]
+        if len(self._numbers):
+            self._numbers[start:end] = numbers
         else:
-            done = sum(len(numbers) for numbers, _ in self._blocks)
-            pairs = np.array([self._read(cell, row) for row, cell in enumerate(cells, done)])
-            self._blocks.append((pairs[:, 0].copy(), pairs[:, 1].astype(np.int32)))
+            self._numbers = numbers
+        if codes is not None and self.texts:
+            if self._codes is None:
+                self._codes = np.full(len(self._numbers), -1, np.int32)
+            self._codes[start:end] = codes
+        self._rows = end
 
     def _plain(self, cells: Sequence[Any] | Array) -> Floats | None:
         """The quick way, for text that has only plain numbers and blanks."""
@@ -83,30 +96,23 @@ class Column:
         return math.nan, self.texts.setdefault(as_label(text), len(self.texts))
 
     def drop_last(self) -> None:
-        numbers, codes = self._joined()
-        if codes is not None and codes[-1] > codes[:-1].max(initial=-1):
+        if self.codes[-1] > self.codes[:-1].max(initial=-1):
             self.texts.popitem()
-        if self.doubt and self.doubt[0] == len(numbers) - 1:
+        self._rows -= 1
+        if self.doubt and self.doubt[0] == self._rows:
             self.doubt = None
-        self._blocks = [(numbers[:-1], None if codes is None else codes[:-1])]
-
-    def _joined(self) -> tuple[Floats, Array | None]:
-        if len(self._blocks) > 1:
-            numbers = np.concatenate([numbers for numbers, _ in self._blocks])
-            codes = (np.full(len(n), -1, np.int32) if c is None else c for n, c in self._blocks)
-            self._blocks = [(numbers, np.concatenate(list(codes)) if self.texts else None)]
-        return self._blocks[0]
 
     @property
     def numbers(self) -> Floats:
         """NaN where there is none."""
-        return self._joined()[0]
+        return self._numbers[: self._rows]
 
     @property
     def codes(self) -> Array:
         """−1 where there is no text."""
-        numbers, codes = self._joined()
-        return np.broadcast_to(np.int32(-1), len(numbers)) if codes is None else codes
+        if self._codes is None:
+            return np.broadcast_to(np.int32(-1), self._rows)
+        return self._codes[: self._rows]
 
     @property
     def is_nominal(self) -> bool:

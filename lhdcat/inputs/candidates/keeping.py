@@ -12,6 +12,7 @@ from lhdcat.inputs.candidates.reading import Candidates, read_candidates
 from lhdcat.tables.steering import Steering, listed
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.messages import note
+from lhdcat.utils.progress import progress
 
 _ROW_HEADERS = ("row", "rows", "row number")
 
@@ -53,7 +54,7 @@ def _matched(wanted: Candidates, candidates: Candidates) -> Array:
     if not pairs:
         return _by_number(wanted, candidates)
     taken: list[int] = []
-    for row in range(len(wanted)):
+    for row in progress(range(len(wanted)), "Finding the rows to keep"):
         rows = np.arange(len(candidates))
         for ours, theirs in pairs:
             if not len(rows := ours.matching(theirs, row, rows)):

@@ -21,6 +21,7 @@ from lhdcat.tables.reading import Table, read_text
 from lhdcat.tables.steering import IGNORE, Steering
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.messages import counted, note
+from lhdcat.utils.progress import progress
 
 MAX_ROWS = 1_000_000
 MAX_CELLS = 50_000_000
@@ -121,7 +122,9 @@ def _from_file(path: Path, steering: Steering) -> Candidates:
     mark = "," if runs.numerals.has_decimal_comma else "."
     if mark == "." and table.delimiter == ";" and not _SURE_POINT.search(table.text):
         mark = ""
-    columns = [Column(name, runs.numerals, mark) for name in runs.names]
+    _check_size(str(path), len(runs.rows), width)
+    room = min(text.count("\n") + 1, MAX_ROWS, MAX_CELLS // width) if text else 0
+    columns = [Column(name, runs.numerals, mark, room) for name in runs.names]
     lines = [np.array([row.line for row in runs.rows])]
     for at, column in enumerate(columns):
         column.add(runs.cells(at))
@@ -130,7 +133,6 @@ def _from_file(path: Path, steering: Steering) -> Candidates:
         _check_size(str(path), sum(map(len, lines)), width)
         for column, cells in zip(columns, zip(*rows, strict=True), strict=True):
             column.add(cells)
-    _check_size(str(path), len(runs.rows), width)
     counting = set(filter(runs.counts_runs, range(width)))
     found = Candidates(
         str(path), columns, counting, runs.ignored, runs, text, np.concatenate(lines)
@@ -198,9 +200,11 @@ def _rest(runs: Runs, text: str) -> Iterator[tuple[list[int], list[list[str]]]]:
                 )
             yield start, cells if len(cells) == width else (cells + [""] * width)[:width]
 
-    found = rows()
+    found, size = rows(), max(_CELLS_IN_BLOCK // width, 1)
     try:
-        while block := list(islice(found, max(_CELLS_IN_BLOCK // width, 1))):
+        for _ in progress(range(text.count("\n") // size + 1), "Reading the candidates"):
+            if not (block := list(islice(found, size))):
+                break
             yield [start for start, _ in block], [cells for _, cells in block]
     except csv.Error:
         raise ValueError(

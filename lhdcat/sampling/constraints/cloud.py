@@ -5,6 +5,7 @@ by subset simulation (Au and Beck 2001): keep the points nearest to it, let them
 points no further out, and repeat. Once inside, they wander on and leave the cloud as their trail.
 """
 
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +69,9 @@ def _sift(region: Region, size: int, stream: Stream) -> tuple[Cloud | None, Floa
     states, values = [], []
     nearest, distances = np.empty((space.k, 0)), np.empty(0)
     found = tried = 0
-    for unit in sobol_blocks(space.k, block, stream):
+    # The bar covers the usual number of blocks, and the loop may go on beyond it.
+    shown = chain(progress(range(most // block), "Looking for the region"), repeat(0))
+    for _, unit in zip(shown, sobol_blocks(space.k, block, stream), strict=False):
         drawn = space.states(unit)
         settled = drawn.copy()
         solved, inside = region.settle(settled)
@@ -98,7 +101,7 @@ def _enter(region: Region, walkers: Walkers, states: Floats) -> None:
     """Lower the walkers' allowance, level by level, to nothing."""
     polytope = region.polytope
     values = region.space.values(states)
-    for level in range(_MOST_LEVELS):
+    for level in progress(range(_MOST_LEVELS), "Entering the region"):
         excess = np.maximum(region.excess(values), 0)
         settled = states.copy()
         _, inside = region.settle(settled)
@@ -184,7 +187,7 @@ def _forget(region: Region, walkers: Walkers) -> tuple[int, float]:
         return rows / np.where(is_fixed, np.inf, sds)
 
     before, memory = standardised(), 1.0
-    for sweeps in range(1, _MOST_SWEEPS + 1):
+    for sweeps in progress(range(1, _MOST_SWEEPS + 1), "Spreading through the region"):
         walkers.sweep()
         now = standardised()
         # A mirrored point is opposite to where it was, and only its square shows that it is tied.
