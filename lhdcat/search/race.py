@@ -28,6 +28,7 @@ _MOST_SECONDS = 12.0
 _SETTING_UP_SECONDS = 7e-11
 _HEAT_SWEEPS = 70
 _SHORTEST_HEAT = 0.003
+_PICKING_SECONDS = 0.03
 _FEWEST_HEATS = 12
 _MOST_HEATS = 96
 _MOST_VARIABLES_FOR_LATTICE = 3
@@ -136,12 +137,12 @@ class Race:
         deadline = budget.seconds / self.width if budget.on_clock else math.inf
         constructed = problem.constructed_routes(deadline)
         # A construction pays where there are enough points for an inside, and time to pick one.
-        pays = problem.n ** (1 / problem.k) >= 3.1 and budget.seconds > 0.03 * self.width
+        has_time = budget.seconds > _PICKING_SECONDS * self.width
+        pays = problem.n ** (1 / problem.k) >= 3.1 and has_time
         routes = [*(constructed[:1] if pays else []), problem.plain_route]
-        if problem.n >= LARGE_RUNS and budget.seconds > 0.03 * self.width:
-            is_packing = pays and problem.criterion.euclidean and problem.k <= MOST_PACKED
-            is_plane = problem.k == 2
-            routes = routes if is_packing or is_plane else [problem.large_route]
+        if problem.n >= LARGE_RUNS and (has_time or not budget.on_clock):
+            is_packing = problem.criterion.euclidean and problem.k <= MOST_PACKED
+            routes = routes if pays and (is_packing or problem.k == 2) else [problem.large_route]
         routes = [*head_starts, *routes]
         if problem.n >= LARGE_RUNS and (problem.is_parallel or not budget.on_clock):
             return self._alone(routes[0])

@@ -33,6 +33,7 @@ LARGE_RUNS = 256
 """From here on, annealing gains from starting at a construction."""
 RESIZED = "resized neighbour"
 _MOST_ADDED_TO_PERIODIC = 12
+_LEAST_CHOOSING_SECONDS = 0.02
 
 
 class Route(NamedTuple):
@@ -154,7 +155,9 @@ class Problem:
 
     def _reheated(self, seed: int, budget: Budget) -> Annealed:
         choosing = min(0.1 * budget.seconds, judging_seconds(self.criterion, self.n, self.k))
-        start = self.construction(seed, choosing).levels
+        # With no deadline to keep, even the least effort compares them properly.
+        allowed = choosing if budget.on_clock else max(choosing, _LEAST_CHOOSING_SECONDS)
+        start = self.construction(seed, allowed).levels
         warmth = min(max(self.criterion.cooling.reheating * self.k, 0.3), 1)
         warmth = 1 if self.criterion.by_distance else warmth
         return self.refine(start, warmth, seed, budget.lasting(budget.seconds - choosing))
