@@ -130,6 +130,6 @@ def test_a_miss_is_offered_the_nearest_design_as_a_start(monkeypatch):
         return lhdcat.Design(naive.latin(n, k), rule.name, "search", "mock")
 
     monkeypatch.setattr("lhdcat.search.optimizing.searched_design", search)
-    lhdcat.get(103, 7), lhdcat.get(103, 77)
+    lhdcat.get(103, 15), lhdcat.get(103, 77)
     lhdcat.api.designs._searched.cache_clear()
-    assert starts == [[lhdcat.lookup(100, 7).levels.tolist()], []]
+    assert starts == [[lhdcat.lookup(100, 15).levels.tolist()], []]

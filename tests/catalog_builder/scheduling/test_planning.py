@@ -36,7 +36,7 @@ def planner_for(store, designs):
 
 def test_the_grid():
     counts = Counter(entry.criterion for entry in wanted_entries())
-    assert counts["uniform"] == counts["centered"] == 99 * 19 + 2 * 2 + 16 * 21
+    assert counts["uniform"] == counts["centered"] == 99 * 19 + 2 * 2 + 17 * 21
     assert (counts["orthogonal"], counts["maximin_l1"]) == (99 * 19 + 2, 99 * 19 + 400)
     assert GRID["simulation"] > GRID["uniform"] | {(199, 12), (2000, 20), (1000, 50)}
 

@@ -16,6 +16,7 @@ import lhdcat
 from catalog_builder.storage.store import Candidate, Store
 from lhdcat.catalog.reader import open_catalog
 from lhdcat.catalog.verification import problems
+from lhdcat.search.edition import EDITION
 
 KILLED_PUBLISHER = """
 import os, pathlib, sys
@@ -82,7 +83,7 @@ def test_it_continues_from_a_published_catalog_alone(folder, tmp_path, shell):
     copy = shutil.copytree(folder, tmp_path / "copy", ignore=shutil.ignore_patterns("build.*"))
     assert finished(builder(copy, "run --sizes 10x21 -c maximin --workers 1"))[0] == 0
     assert verified(copy).keys() == {9, 10}
-    assert "6 entries at 2 sizes" in shell("lhdcat-build status --catalog copy").stdout
+    assert "10 entries at 2 sizes" in shell("lhdcat-build status --catalog copy").stdout
 
 
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM])
@@ -160,14 +161,15 @@ def test_a_cluster_finishes_the_build_though_a_worker_is_killed(folder, tmp_path
         assert len(client.nthreads()) == 1
     found = verified(folder)
     assert all(found[n] >= lhdcat.optimize(n, 21).scores.d2 for n in (9, 16, 24))
-    assert {row["search_edition"] for row in open_catalog(folder).rows() if row["n"] > 9} == {1}
+    editions = {row["search_edition"] for row in open_catalog(folder).rows() if row["n"] > 9}
+    assert editions == {EDITION}
 
 
 @pytest.mark.parametrize(
     ("line", "says"),
     [
         ("run --sizes 9x21 --time soon", "90s, 30m or 6h"),
-        ("run --sizes 9x21 -c centered", "maximin, phi_p"),
+        ("run --sizes 9x21 -c minimax", "maximin, phi_p"),
         ("run --sizes 9x21 --improve-first", "--time"),
         ("status", "no catalog in data"),
         ("merge absent", "has no catalog.h5"),

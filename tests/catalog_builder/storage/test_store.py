@@ -32,7 +32,8 @@ def test_each_entry_is_the_best_design_ever_offered(tmp_path_factory, seeds):
         kept = {row["criterion"]: levels_of(row) for row in store.rows()}
     best = max([(d, -j) for d, j in naive.distance_list(levels)] for levels in designs)
     assert [(d, -j) for d, j in naive.distance_list(kept.pop("maximin"))] == best
-    assert len(kept) == 4
+    assert len(kept) == 8
+    assert naive.scores(kept.pop("maximin_l1"))["d1"] == max(naive.scores(d)["d1"] for d in designs)
     for name, levels in kept.items():
         score = CATALOG_CRITERIA[name].score
         least = min(naive.scores(each)[score] for each in designs)
@@ -60,12 +61,12 @@ def test_a_writer_outwaits_a_long_merge(tmp_path, monkeypatch, caplog):
         with merger.transaction():
             records = pool.submit(offer)
             wait_until(lambda: "Waiting for another process" in caplog.text or records.done())
-        assert len(records.result()) == 5
+        assert len(records.result()) == 9
 
 
 def test_a_newer_or_damaged_store_is_named(tmp_path):
     with Store(tmp_path) as store:
-        store.query("pragma user_version = 2")
+        store.query("pragma user_version = 3")
     with pytest.raises(lhdcat.CatalogError, match="newer lhdcat"):
         Store(tmp_path)
     (tmp_path / "build.db").write_bytes(b"x" * 5000)
@@ -79,7 +80,7 @@ def test_merge_keeps_the_better_of_each(shell, tmp_path, write_catalog):
     write_catalog(tmp_path / "b", [poor(10, 3), next(good), poor(12, 3)])
     shell("lhdcat-build merge a b --catalog both")
     merged = open_catalog(tmp_path / "both")
-    assert len(merged.rows()) == 15
+    assert len(merged.rows()) == 27
     for n in (10, 11):
         assert merged.row(n, 3, "maximin")["d2"] == lhdcat.get(n, 3).scores.d2
     shell("lhdcat verify --catalog both")
