@@ -27,7 +27,7 @@ SETS = {
     "awkward": rough_models.AWKWARD,
 }
 KINDS = ("Mean", "Sd", "P10", "P50", "P90", "Probability")
-INDICES = ("Total", "First-order", "rbd_fast", "delta's S1", "delta")
+INDICES = ("Total", "First-order", "rbd_fast", "rbd_fast, M=4", "delta's S1", "delta")
 
 
 def rms(values: Floats) -> float:
@@ -93,12 +93,15 @@ def index_errors(result: Result, inputs: Floats, results: Floats, truths: list[F
     """Each method's error, on the index that it estimates."""
     total, first, shift = truths
     problem = {"num_vars": len(total), "names": list(result.importance)}
-    with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()):
-        fast = rbd_fast.analyze(problem, inputs, results, num_resamples=2, seed=1)
-        moment_free = delta.analyze(problem, inputs, results, num_resamples=2, seed=1)
     found = [list(result.importance.values()), list(result.first_order.values())]
-    found += [fast["S1"], moment_free["S1"], moment_free["delta_raw"]]
-    wanted = [total, first, first, first, shift]
+    study = {"problem": problem, "X": inputs, "Y": results, "num_resamples": 10, "seed": 1}
+    with warnings.catch_warnings(record=True), contextlib.redirect_stdout(io.StringIO()):
+        # Four harmonics suit few runs better than the default of ten.
+        found += [rbd_fast.analyze(M=harmonics, **study)["S1"] for harmonics in (10, 4)]
+        # Asked for together, a failure in a part that is not needed here loses S1 too.
+        found.append(delta.analyze(method="sobol", **study)["S1"])
+        found.append(delta.analyze(method="delta", **study)["delta_raw"])
+    wanted = [total, first, first, first, first, shift]
     return [rms(np.subtract(*pair)) for pair in zip(found, wanted, strict=True)]
 
 
@@ -114,8 +117,8 @@ def tally_model(model: Model, seeds: int, with_indices: bool) -> Tally:
             results = model.results(np.column_stack([np.asarray(runs), *noise]))
             result = lhdcat.summarize(runs, {"y": results})["y"]
             tally.add(result, results)
-            # SALib is slow, so it gets the first two seeds.
-            if with_indices and seed < 2 and result.importance:
+            # SALib is slow, so it gets the first seed alone.
+            if with_indices and seed == 0 and result.importance:
                 tally.index_errors.append(index_errors(result, np.asarray(runs), results, truths))
     return tally
 
@@ -157,8 +160,7 @@ def print_indices(tallies: list[Tally]) -> None:
     errors = np.array([np.mean(tally.index_errors, axis=0) for tally in told])
     rows = [[t.name, *(f"{x:.3f}" for x in row)] for t, row in zip(told, errors, strict=True)]
     rows.append(["Mean", *(f"{x:.3f}" for x in errors.mean(axis=0))])
-    wins = [(errors[:, 1] < errors[:, 2]).sum(), (errors[:, 1] < errors[:, 3]).sum()]
-    wins.append((errors[:, 0] < errors[:, 4]).sum())
+    wins = (errors[:, [1, 1, 1, 0]] < errors[:, 2:]).sum(axis=0)
     rows.append([f"Models of {len(told)} where summarize is nearer", "", "", *wins])
     count = sum(len(tally.index_errors) for tally in told)
     title = f"Errors of the indices, in the {count} studies where summarize gave them"
@@ -186,7 +188,7 @@ def main(parts: tuple[str, ...], seeds: int) -> None:
         elif part == "situations":
             print_tallies(part, (tally_case(case, seeds) for case in summary_cases.CASES))
         else:
-            with_indices = part != "awkward"
+            with_indices = part == "held-out"
             done = print_tallies(part, (tally_model(m, seeds, with_indices) for m in SETS[part]))
             if with_indices:
                 print_indices(done)
