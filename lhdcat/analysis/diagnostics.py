@@ -200,6 +200,37 @@ def gathering(inputs: Columns, failed: Array) -> str:
     return list(regions)[np.argmax(np.where(strong, found, -np.inf))] if strong.any() else ""
 
 
+def lost(inputs: Columns, failed: Array) -> str:
+    """The part of a variable's range where every run failed, if the rest can tell nothing of it."""
+    for name, column in inputs.items():
+        if column.dtype == object:
+            labels = column.astype(str)
+            if len(missing := np.setdiff1d(labels, labels[~failed])):
+                return f"{name} is {missing[0]}"
+        elif _reach(column[~failed], column) < min(0.7, 1 - 8 / np.sum(~failed)):
+            is_top_lost = np.mean(column > column[~failed].max()) > 0.15
+            return f"{name} is {'high' if is_top_lost else 'low'}"
+    return ""
+
+
+def cut_off(inputs: Columns, results: Floats) -> tuple[bool, bool]:
+    """Whether the least result, and the greatest, is a limit of the design and not of the result.
+
+    The weakest of ten like parts is the same in each run that has a part at its lowest level.
+    """
+    numbers = [column for column in inputs.values() if column.dtype != object]
+    outermost = np.zeros(len(results), dtype=bool)
+    for column in numbers:
+        for end in (column.min(), column.max()):
+            if np.count_nonzero(column == end) == 1:
+                outermost |= column == end
+    least, greatest = results == results.min(), results == results.max()
+    if (least | greatest).all():
+        return False, False
+    low, high = (bool(tied.sum() > 2 and outermost[tied].all()) for tied in (least, greatest))
+    return low, high
+
+
 def wild(results: Floats, surrogate: Surrogate | None) -> Array:
     """The places of results that are far from all the rest, and that the model did not foresee."""
     low, middle, high = np.quantile(results, [0.1, 0.5, 0.9])

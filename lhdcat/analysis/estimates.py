@@ -14,6 +14,8 @@ from lhdcat.utils.arrays import Floats
 # The fits between which trust in the model grows from none to full. A mean forgives more.
 TRUSTED_FITS = (0.5, 0.9)
 TRUSTED_FITS_FOR_MEAN = (0.5, 0.8)
+# Above this fit, a model that is not trusted may still widen the interval of a percentile.
+_TELLING_FIT = 0.2
 
 
 @dataclass(frozen=True)
@@ -106,13 +108,22 @@ class Estimator:
     @property
     def _ranking(self) -> Forecast | None:
         """The model, for quantiles and probabilities. Their own intervals hold for any tail."""
-        return self.forecast if self.weight() or self.is_wary or not self.is_fair else None
+        is_telling = self.fit > _TELLING_FIT or self.is_wary or not self.is_fair
+        return self.forecast if is_telling else None
+
+    @property
+    def ranking_weight(self) -> float:
+        """The model's weight in quantiles and probabilities."""
+        # Ties are steps that are plain to see, and are dealt with one by one.
+        if self.forecast and self.is_fair and not len(self._ties):
+            return self.weight() * (1 - self.forecast.blur)
+        return self.weight()
 
     def quantile(self, below: float) -> Estimate:
-        own = self.own.quantile(below, finite=self.weight() > 0)
+        own = self.own.quantile(below, finite=self.ranking_weight > 0)
         model = self._ranking.quantile(below) if self._ranking else None
         if not model or not len(self._ties):
-            return self._blend(own, model, self.weight(), self.unit)
+            return self._blend(own, model, self.ranking_weight, self.unit)
         # The model may place the quantile only within the gap between ties where the runs have it.
         floor = max(self._ties[self._ties <= own[0]], default=-np.inf)
         ceiling = min(self._ties[self._ties >= own[0]], default=np.inf)
@@ -134,7 +145,7 @@ class Estimator:
         if self._ranking and not (tied and self.is_fair):
             model = self._ranking.between(low, high)
         found = replace(self, is_wary=self.is_wary or tied)._blend(
-            own, model, self.weight() if model else 0.0, 1.0
+            own, model, self.ranking_weight if model else 0.0, 1.0
         )
         found = replace(found, low=max(found.low, 0.0), high=min(found.high, 1.0))
         if 0 < own[0] < 1:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from lhdcat.analysis.blur import clustering, coarseness, misses_near
 from lhdcat.analysis.model_free import TAIL, Interval, student
 from lhdcat.analysis.surrogate.features import Features
 from lhdcat.analysis.surrogate.validation import Surrogate
@@ -45,15 +46,20 @@ def _moments(surrogate: Surrogate, outcomes: Floats) -> tuple[Floats, Floats]:
     # fit, the better the guess.
     inner = np.clip(outcomes, actual.min(), actual.max())
     guess = min(_TAIL_DOUBT * np.sqrt(1 - surrogate.fit), 1)
+    # However good the fit, the population itself has too few points in a very long tail.
+    ends = (SHARES[[0, -1]] * outcomes.shape[1]).astype(int)
+    body = np.clip(outcomes, outcomes[:, ends[:1]], outcomes[:, ends[1:]])
 
     missed = _MEAN_MISSES * error * np.sqrt(np.mean(surrogate.misses**2))
     guessed = guess * np.median(means - inner.mean(axis=1))
-    mean = _interval(means, missed, guessed, _MEAN_UNSEEN * sd / n)
+    unresolved = np.median(means - body.mean(axis=1))
+    mean = _interval(means, missed, guessed, unresolved, _MEAN_UNSEEN * sd / n)
 
     squares = (actual - actual.mean()) ** 2 - (surrogate.predicted - actual.mean()) ** 2
     missed = _SD_MISSES * error * np.sqrt(np.mean(squares**2)) / (2 * sd)
     spread = _interval(sds, missed, _SD_UNSEEN * sd / n)
-    spread[2] += guess * np.median(sds - inner.std(axis=1))
+    guessed = guess * np.median(sds - inner.std(axis=1))
+    spread += [0, -guessed / 2, max(guessed, np.median(sds - body.std(axis=1)))]
     return mean, spread
 
 
@@ -61,7 +67,7 @@ def _band(surrogate: Surrogate, outcomes: Floats) -> Floats:
     """The interval of the quantile at each of `SHARES`, from outcomes in ascending order."""
     actual = surrogate.actual
     draws = outcomes[:, (SHARES * outcomes.shape[1]).astype(int)]
-    missed = _QUANTILE_MISSES * _misses_near(surrogate)
+    missed = _QUANTILE_MISSES * misses_near(actual, surrogate.predicted, SHARES, surrogate.n)
     value, low, high = _interval(draws, missed, _MEAN_UNSEEN * actual.std() / surrogate.n)
     shift = np.minimum(_QUANTILE_UNSEEN / surrogate.n, np.minimum(SHARES, 1 - SHARES) / 2)
     low = np.minimum(low, np.interp(SHARES - shift, SHARES, value))
@@ -86,6 +92,12 @@ class Forecast:
         self.mean: Interval = tuple(np.clip(mean, *limits))
         self.sd: Interval = tuple(sd)
         self._band = np.clip(_band(surrogate, outcomes), *limits)
+        checked = surrogate.actual, surrogate.predicted
+        actual, predicted = (np.interp(each, self._band[0], SHARES) for each in checked)
+        self.blur = max(
+            clustering(actual, predicted, surrogate.fit), coarseness(*checked, surrogate.n)
+        )
+        """From 0 to 1, how much trust in the quantiles is lost to steps that are smoothed over."""
 
     def quantile(self, below: float) -> Interval:
         value, low, high = (np.interp(below, SHARES, curve) for curve in self._band)
@@ -111,15 +123,3 @@ class Forecast:
     def between(self, low: float, high: float) -> Interval:
         """The probability of a result above `low` and below `high`."""
         return tuple(np.clip(self._below(high) - self._below(low)[[0, 2, 1]], 0, 1))
-
-
-def _misses_near(surrogate: Surrogate) -> Floats:
-    """At each share, a margin from the misses of the runs whose results are near that quantile."""
-    size = len(surrogate.actual)
-    width = 0.5 / np.sqrt(surrogate.n)
-    weights = np.zeros((len(SHARES), size))
-    for results in (surrogate.actual, surrogate.predicted):
-        shares = (np.argsort(np.argsort(results)) + 0.5) / size
-        weights += np.exp(-(((SHARES[:, None] - shares) / width) ** 2) / 2)
-    # More runs pin a quantile down better. The margin was tuned at about 60.
-    return np.sqrt(weights @ surrogate.misses**2 / weights.sum(axis=1)) * (60 / surrogate.n) ** 0.25

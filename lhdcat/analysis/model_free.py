@@ -33,6 +33,8 @@ class ModelFree:
     """The results, from least to greatest."""
     n: int
     """How many independent runs they count as: repeats of the same inputs count once."""
+    cut_off: tuple[bool, bool] = (False, False)
+    """Whether the least and the greatest result are only as far as the design let them go."""
 
     def _moment(self, order: int) -> float:
         return float(np.mean(((self.ordered - self.ordered.mean()) / self.ordered.std()) ** order))
@@ -79,20 +81,32 @@ class ModelFree:
         Where they do not, its end is infinite. With `finite`, it is on an exponential tail.
         """
         value = np.quantile(self.ordered, below)
-        high = _upper_end(self.ordered, self.n, below, finite)
-        return value, -_upper_end(-self.ordered[::-1], self.n, 1 - below, finite), high
+        low = -_upper_end(-self.ordered[::-1], self.n, 1 - below, finite, self.cut_off[0])
+        return value, low, _upper_end(self.ordered, self.n, below, finite, self.cut_off[1])
 
     def between(self, low: float, high: float) -> Interval:
         """The probability of a result above `low` and below `high`."""
-        return share(np.mean((self.ordered > low) & (self.ordered < high)) * self.n, self.n)
+        # A result that is cut off stands for any beyond it.
+        ordered = self.ordered
+        least = np.where(self.cut_off[0] & (ordered == ordered[0]), -np.inf, ordered)
+        greatest = np.where(self.cut_off[1] & (ordered == ordered[-1]), np.inf, ordered)
+        inside = (ordered > low) & (ordered < high)
+        surely = inside & (least >= low) & (greatest <= high)
+        maybe = (greatest > low) & (least < high)
+        lower, upper = (share(np.mean(each) * self.n, self.n) for each in (surely, maybe))
+        return float(inside.mean()), lower[1], upper[2]
 
 
-def _upper_end(ordered: Floats, n: int, below: float, finite: bool) -> float:
+def _upper_end(ordered: Floats, n: int, below: float, finite: bool, is_cut_off: bool) -> float:
     # The greatest result is let serve while it is too low at most one time in twenty.
-    if below**n > 2 * TAIL:
-        if not finite:
-            return np.inf
-        top = ordered[-max(min(len(ordered) // 4, 8), 1) - 1 :]
-        return ordered[-1] + np.mean(top[1:] - top[0]) * np.log(3 / (n * (1 - below)))
-    rank = int(np.searchsorted(special.bdtr(np.arange(n), n, below), 1 - TAIL)) + 1
-    return ordered[min(-(-rank * len(ordered) // n), len(ordered)) - 1]
+    if below**n <= 2 * TAIL:
+        rank = int(np.searchsorted(special.bdtr(np.arange(n), n, below), 1 - TAIL)) + 1
+        end = ordered[min(-(-rank * len(ordered) // n), len(ordered)) - 1]
+        if end < ordered[-1] or not is_cut_off:
+            return end
+    if not finite:
+        return np.inf
+    top = np.unique(ordered) if is_cut_off else ordered
+    top = top[-max(min(len(top) // 4, 8), 1) - 1 :]
+    reach = max(np.log(3 / (n * (1 - below))), float(is_cut_off))
+    return ordered[-1] + np.mean(top[1:] - top[0]) * reach

@@ -103,7 +103,9 @@ class Study:
             return [*warnings, wording.strange_dependence(odd.dependence)]
         if surrogate and surrogate.fit > TRUSTED_FITS[0] and not odd.margins:
             in_runs = surrogate.predict(population.encode(self._distinct_inputs))
-            if diagnostics.is_lopsided(in_runs, surrogate.predict(population.points)):
+            usual = surrogate.predict(population.points)
+            # A step is sharp at the runs and blurred elsewhere, so left-out runs must agree.
+            if all(diagnostics.is_lopsided(each, usual) for each in (in_runs, surrogate.predicted)):
                 warnings.append(wording.LOPSIDED)
         return warnings
 
@@ -123,16 +125,20 @@ class Study:
         is_too_few = n < max(_FEWEST_TO_TRUST, self._k + 3)
         surrogate = self._fit(used, values, sites)
         fit = surrogate.fit if surrogate else None
+        lost = diagnostics.lost(self._inputs, failed) if self._is_stated and failed.any() else ""
 
-        credit = fit if fit and self._is_stated and not (is_too_few or odd.unreached) else 0.0
+        is_untested = is_too_few or odd.unreached or lost
+        credit = fit if fit and self._is_stated and not is_untested else 0.0
         if odd.margins:
             # The runs' own figures are then of another distribution, so no blend means anything.
             credit = float(credit >= TRUSTED_FITS[1])
         warnings = self._input_warnings(surrogate)
-        if region := self._gathering(failed):
+        if region := lost or self._gathering(failed):
             warnings.append(wording.gathering(region))
         estimator = Estimator(
-            ModelFree(np.sort(values), max(n, 2)),
+            ModelFree(
+                np.sort(values), max(n, 2), diagnostics.cut_off(_rows(self._inputs, used), values)
+            ),
             Forecast(surrogate, self._population.points)
             if surrogate and self._population
             else None,
@@ -154,11 +160,13 @@ class Study:
             fit=fit,
             scatter=surrogate.scatter if surrogate else 0.0,
             weight=estimator.weight(),
+            is_blurred=estimator.ranking_weight < estimator.weight(),
             is_stated=self._is_stated,
             is_constant=not np.ptp(values),
             is_too_few=is_too_few,
             is_too_wide=self._k > MOST_VARIABLES,
             has_gaps=bool(region or odd.unreached),
+            lost=lost,
         )
         importance = Importance(None, None, "", wording.no_importance(facts, odd))
         if surrogate and self._population and not importance.remark:

@@ -20,12 +20,15 @@ class Facts(NamedTuple):
     fit: float | None
     scatter: float
     weight: float
+    is_blurred: bool
     is_stated: bool
     is_constant: bool
     is_too_few: bool
     is_too_wide: bool
     has_gaps: bool
     """Whether some of the variables' region has no run with a result."""
+    lost: str
+    """Where so many runs failed that the model is a guess, or ""."""
 
 
 def listed(items: Sequence[object]) -> str:
@@ -52,6 +55,11 @@ def basis(facts: Facts) -> str:
     fit = ""
     if facts.fit is not None:
         fit = f"The model predicts {percent(facts.fit)} of the variance in unseen runs. "
+    if facts.is_blurred:
+        return (
+            f"{fit}It misses too much detail for percentiles and probabilities, as at a step, so "
+            "those lean on the runs' own more than the mean and sd do."
+        )
     if facts.weight == 1:
         return f"{fit}The estimates come from the model."
     if facts.weight > 0:
@@ -115,6 +123,8 @@ def no_importance(facts: Facts, odd: Disagreement) -> str:
     # Chance gives noise a fit of a few times 1/n.
     if facts.fit < min(max(12 / facts.n, 0.2), 0.9):
         return "the model predicts too little of the result"
+    if facts.lost:
+        return f"no run has a result where {facts.lost}"
     if odd.unreached:
         return "the runs do not cover the variables' ranges"
     if odd.dependence:
@@ -143,9 +153,9 @@ def strange_dependence(names: Sequence[str]) -> str:
 
 
 LOPSIDED = (
-    "The runs' inputs do not follow the stated variables, in a way that moves this result, so the "
-    "intervals are widened to allow for either. Check the variables, and give any correlation or "
-    "constraints that the runs were made with."
+    "The runs are not typical of the stated variables, in a way that moves this result, so the "
+    "intervals are widened to allow for either. That can happen with few runs. If they were made "
+    "with a correlation or constraints, give those."
 )
 
 

@@ -182,4 +182,34 @@ def rare_kink(a, b, c, d):
 @model(AWKWARD, "Step in 1% of cases", "step", *[uniform(0, 1)] * 4)
 def rare_step(a, b, c, d):
     return a + b * c + 0.2 * d + 1.5 * ((a > 0.9) & (d > 0.9))
+
+
+@model(AWKWARD, "Staircase", "step", *[uniform(0, 1)] * 4)
+def staircase(a, b, c, d):
+    return np.floor(5 * a) + np.floor(3 * b * c) + 0.1 * d
+
+
+@model(AWKWARD, "Two modes", "step", *[normal(0, 1)] * 4)
+def two_modes(a, b, c, d):
+    return 5 * np.sign(a + 0.5 * b) + c + 0.3 * d
+
+
+@model(AWKWARD, "Saturating", "step", *[normal(0, 1)] * 4)
+def saturating(a, b, c, d):
+    return np.tanh(2 * a + 1.5 * b + c) + 0.02 * d
+
+
+@model(AWKWARD, "Worst of eight errors", "inputs alike", *[normal(0, 1)] * 8)
+def worst_error(*errors):
+    return np.abs(errors).max(axis=0)
+
+
+@model(AWKWARD, "Radial clearance", "inputs alike", *[normal(0, 1)] * 6)
+def clearance(*errors):
+    return 3 - np.sqrt(sum(each * each for each in errors))
+
+
+@model(AWKWARD, "Product of long tails", "long tail", stats.t(5), stats.t(5), normal(0, 1))
+def long_product(a, b, c):
+    return a * b + c
 # fmt: on

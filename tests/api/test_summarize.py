@@ -131,6 +131,42 @@ def test_percentiles_rise_through_a_floor(runs):
     assert values == sorted(values)
 
 
+def test_a_good_fit_that_blurs_plateaus_leaves_the_percentiles_to_the_runs():
+    runs = sampled(n=60)
+    results = np.floor(5 * runs["a"]) + 0.05 * runs["b"]
+    result = one(runs, results)
+    assert (result.mean.basis, result.percentile(85).basis) == ("model", "runs")
+    assert result.percentile(85).value == pytest.approx(np.percentile(results, 85))
+    assert covers(result.percentile(85), 4.0125)
+    assert covers(result.probability(above=4.0125), 0.15)
+    assert "as at a step" in " ".join(str(result).split())
+
+
+def test_a_radial_result_has_more_spread_than_a_small_design_shows():
+    runs = lhdcat.sample({f"x{at}": stats.norm() for at in range(8)}, 30)
+    results, truth = np.linalg.norm(np.asarray(runs) + 0.3, axis=1), stats.ncx2(8, 0.72)
+    result = one(runs, results)
+    assert result.percentile(90).value == pytest.approx(np.sqrt(truth.ppf(0.9)), rel=0.01)
+    assert covers(result.percentile(10), np.sqrt(truth.ppf(0.1)))
+
+
+def test_the_designs_outermost_level_is_no_cap_on_the_result():
+    runs = lhdcat.sample({f"x{at}": stats.norm() for at in range(8)}, 60)
+    results, p90 = np.abs(runs).max(axis=1), stats.halfnorm.ppf(0.9 ** (1 / 8))
+    assert results.max() < p90
+    for sign, percent, side in ((1, 90, "above"), (-1, 10, "below")):
+        result = one(runs, sign * results)
+        assert covers(result.percentile(percent), sign * p90)
+        assert covers(result.probability(**{side: sign * p90}), 0.1)
+
+
+def test_passed_or_failed_raises_no_false_alarm():
+    runs = sampled(n=100)
+    result = one(runs, runs["a"] + runs["b"] > 1)
+    assert result.warnings == []
+    assert covers(result.mean, 0.5)
+
+
 def test_a_constant_result(runs):
     result = one(runs, 0.1 * 3 * runs["a"] / runs["a"])
     assert (result.mean.low, result.mean.high) == pytest.approx((0.3, 0.3), abs=1e-15)
@@ -160,6 +196,17 @@ def test_failures_in_one_region_widen_the_intervals_to_hold_both_readings(runs, 
     assert result.warnings[0] in caplog.text
     assert covers(result.mean, MEAN)
     assert covers(result.mean, 0.5 + 2 * 0.8**2 / 3)
+
+
+@pytest.mark.parametrize("region", ["kind is z", "a is high", "a is low"])
+def test_nothing_is_guessed_of_a_large_region_where_every_run_failed(region):
+    runs = sampled({"a": (0, 1), "kind": ["x", "y", "z"]})
+    failed = {"z": runs["kind"] == "z", "high": runs["a"] > 0.5, "low": runs["a"] < 0.5}
+    results = np.where(failed[region.split()[-1]], np.nan, runs["a"] + (runs["kind"] == "y"))
+    result = one(runs, results)
+    assert f"where {region}" in result.warnings[0]
+    assert (result.basis, result.importance) == ("runs", None)
+    assert result.sd.value == pytest.approx(np.nanstd(results, ddof=1))
 
 
 def test_a_wild_result_is_named_and_leaves_the_percentiles_alone(runs):

@@ -1,8 +1,11 @@
-"""A Gaussian process: a trend in each variable, a Cauchy kernel for the rest, and noise.
+"""A Gaussian process: a trend in each variable, a bowl, a Cauchy kernel for the rest, and noise.
 
 The formulas are those of Rasmussen and Williams, Gaussian Processes for Machine Learning (2006),
 chapters 2 and 5, with the mean and the overall variance solved for. Each variable has one
 relevance, which scales both its trend and its distances, so that few runs are enough to tune it.
+
+The bowl is the squared distance from the centre. A small design keeps its runs at much the same
+distance, so without this term a result such as a radial error would seem to have little spread.
 """
 
 from collections.abc import Iterator
@@ -15,12 +18,12 @@ from lhdcat.analysis.surrogate.features import FAMILIES, Features
 from lhdcat.utils.arrays import Array, Floats
 
 # The settings are these, then the log weight of each family, then each variable's log relevance.
-_POWER, _NOISE, _REACH = range(3)
-_FAMILIES = slice(3, 3 + len(FAMILIES))
+_POWER, _NOISE, _REACH, _BOWL = range(4)
+_FAMILIES = slice(4, 4 + len(FAMILIES))
 _RELEVANCES = slice(_FAMILIES.stop, None)
 # The normal priors of the settings before the relevances.
-_PRIOR_MEANS = np.array([0.7, -8.0, -1.0, -1.0, -1.0, -2.0])
-_PRIOR_SDS = np.array([1.0, 5.0, 2.0, 3.0, 3.0, 3.0])
+_PRIOR_MEANS = np.array([0.7, -8.0, -1.0, -1.0, -1.0, -1.0, -2.0])
+_PRIOR_SDS = np.array([1.0, 5.0, 2.0, 3.0, 3.0, 3.0, 3.0])
 # The relevances have a multivariate t prior, which learns whether the variables are alike.
 _FREEDOM, _SPREAD = 3.0, 1.5
 _JITTER = 1e-10
@@ -30,7 +33,7 @@ _CELLS_AT_ONCE = 2**16
 
 
 class Scale(NamedTuple):
-    """Box and Cox's power of results that share a sign: 1 leaves them, 0 takes logarithms."""
+    """Box and Cox's power of results that share a sign: 0 takes logarithms, 2 squares them."""
 
     power: float
     unit: float
@@ -79,6 +82,11 @@ def _weights(settings: Floats, points: Features) -> tuple[Floats, Floats]:
     )
 
 
+def _bowl(settings: Floats, points: Features, stretch: Floats) -> Floats:
+    """Each position's part in the bowl, whose coefficient has a variance of 1."""
+    return np.exp(settings[_BOWL] / 2) * np.sqrt(points.k) * stretch**2 * (points.positions**2 - 1)
+
+
 def _precision(covariance: Floats, noise: float) -> tuple[Floats, Floats, float]:
     """Cholesky's factor, the inverse with the unknown mean projected out, and a log determinant."""
     covariance.flat[:: len(covariance) + 1] += noise + _JITTER * covariance.diagonal().max()
@@ -98,6 +106,9 @@ def misfit(settings: Floats, points: Features, results: Floats) -> tuple[float, 
     positions, noise = points.positions * stretch, np.exp(settings[_NOISE])
     covariance, slopes = _cauchy(_squared_distances(positions, positions))
     covariance += (points.terms * variances) @ points.terms.T
+    parts = _bowl(settings, points, stretch)
+    bowl = parts.sum(axis=1)
+    covariance += np.outer(bowl, bowl)
     _, precision, log_determinant = _precision(covariance, noise)
     # Divided by their geometric mean, the results have the same Jacobian at every power.
     scale = Scale.of(results, settings[_POWER])
@@ -114,7 +125,10 @@ def misfit(settings: Floats, points: Features, results: Floats) -> tuple[float, 
     by_position = 2 * (
         slopes.sum(axis=0) @ positions**2 - ((slopes @ positions) * positions).sum(0)
     )
+    by_part = (pull @ bowl) @ parts
+    by_position += 2 * by_part
     gradient = np.empty_like(settings)
+    gradient[_BOWL] = by_part.sum()
     gradient[_RELEVANCES] = np.bincount(points.position_owners, by_position, k)
     gradient[_RELEVANCES] += np.bincount(points.term_owners, by_term, k)
     gradient[_REACH] = gradient[_RELEVANCES].sum()
@@ -136,7 +150,7 @@ def tune(points: Features, results: Floats) -> Floats:
     start[_NOISE] = -5
     if not np.ptp(results):
         return start
-    bounds = np.array([(0, 1), (-22, 8), (-12, 6), *[(-14, 10)] * (len(start) - 3)])
+    bounds = np.array([(0, 2), (-22, 8), (-12, 6), *[(-14, 10)] * (len(start) - 3)])
     # The search is quicker when a step of 1 matters about as much in each setting.
     steps = np.ones(len(start))
     steps[_POWER] = 0.1
@@ -163,7 +177,7 @@ class Process:
         """Runs that repeat the same inputs share a number in `sites`."""
         self.scale = Scale.of(results, settings[_POWER])
         self.values = self.scale.forward(results)
-        self._points = points
+        self._points, self._settings = points, settings
         self._stretch, self._variances = _weights(settings, points)
         noise = np.exp(settings[_NOISE])
         self._root, precision, _ = _precision(self._covariance(points, points), noise)
@@ -171,6 +185,7 @@ class Process:
         self._dual = precision @ centred
         self._variance = centred @ self._dual / (len(results) - 1)
         self._coefficients = self._variances * (self._dual @ points.terms)
+        self._depth = self._dual @ self._bowl(points)
         self._ones = self._whiten(np.ones(len(results)))
         shift = self._ones @ self._whiten(centred) / (self._ones @ self._ones)
         self._mean = self.values.mean() + shift
@@ -196,6 +211,9 @@ class Process:
     def _whiten(self, values: Floats) -> Floats:
         return linalg.solve_triangular(self._root, values, lower=True, check_finite=False)
 
+    def _bowl(self, points: Features) -> Floats:
+        return _bowl(self._settings, points, self._stretch).sum(axis=1)
+
     def _correlations(self, first: Features, second: Features) -> Iterator[Floats]:
         """The Cauchy part, in blocks of rows that fit the processor's cache."""
         rows, columns = first.positions * self._stretch, second.positions * self._stretch
@@ -205,11 +223,13 @@ class Process:
 
     def _covariance(self, first: Features, second: Features) -> Floats:
         trend = (first.terms * self._variances) @ second.terms.T
+        trend += np.outer(self._bowl(first), self._bowl(second))
         return trend + np.vstack(list(self._correlations(first, second)))
 
     def predict(self, points: Features) -> Floats:
         rest = [block @ self._dual for block in self._correlations(points, self._points)]
-        return self._mean + points.terms @ self._coefficients + np.concatenate(rest)
+        trend = points.terms @ self._coefficients + self._depth * self._bowl(points)
+        return self._mean + trend + np.concatenate(rest)
 
     def errors(self, points: Features, normals: Floats) -> Floats:
         """What the truth may differ from `predict` by, noise aside, for each row of `normals`."""

@@ -16,7 +16,7 @@ def runs():
 
 
 def test_the_gradient_is_that_of_the_misfit(runs):
-    settings = np.array([0.4, -3, -1, 0.3, -0.5, -2, 0.5, -0.4, 0.1])
+    settings = np.array([0.4, -3, -1, 0.2, 0.3, -0.5, -2, 0.5, -0.4, 0.1])
     slow = optimize.approx_fprime(settings, lambda each: misfit(each, *runs)[0], 1e-6)
     assert misfit(settings, *runs)[1] == pytest.approx(slow, abs=1e-3)
 
