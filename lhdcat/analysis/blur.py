@@ -38,7 +38,12 @@ def clustering(actual: Floats, predicted: Floats, fit: float) -> float:
     # If the predictions cluster as well, that is the design's doing.
     evidence = min(crowding, 2 * (crowding - _moran(predicted)))
     # The better the fit, the more a false alarm would cost.
-    return float(np.interp(evidence - np.interp(fit, (0.9, 0.99), (0, 2)), (1.5, 3), (0, 1)))
+    evidence -= np.interp(fit, (0.9, 0.99), (0, 2))
+    # Sums of a design's levels tie by chance. Misses of well under one rank blur nothing.
+    ranks_missed = len(actual) * np.sqrt(np.mean((actual - predicted) ** 2))
+    return float(
+        np.interp(evidence, (1.5, 3), (0, 1)) * np.interp(ranks_missed, (0.3, 0.7), (0, 1))
+    )
 
 
 def _moran(shares: Floats) -> float:

@@ -120,8 +120,8 @@ def no_importance(facts: Facts, odd: Disagreement) -> str:
         return "there are too many variables for a model" if facts.k else "no variable is known"
     if facts.is_too_few or facts.fit is None:
         return "there are too few runs"
-    # Chance gives noise a fit of a few times 1/n.
-    if facts.fit < min(max(12 / facts.n, 0.2), 0.9):
+    # Chance gives noise a fit of a few times 1/n, and of 12/n about once in 300 studies.
+    if facts.fit < min(max(15 / facts.n, 0.2), 0.9):
         return "the model predicts too little of the result"
     if facts.lost:
         return f"no run has a result where {facts.lost}"

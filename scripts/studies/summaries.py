@@ -177,7 +177,7 @@ def seconds(n: int, k: int) -> float:
 
 @click.command(help=__doc__)
 @click.argument("parts", nargs=-1, type=click.Choice([*SETS, "situations", "times"]))
-@click.option("--seeds", default=6, show_default=True, help="Studies of each model at each size.")
+@click.option("--seeds", default=4, show_default=True, help="Studies of each model at each size.")
 def main(parts: tuple[str, ...], seeds: int) -> None:
     logging.getLogger("lhdcat").setLevel("ERROR")
     for part in parts or ["held-out"]:

@@ -142,6 +142,13 @@ def test_a_good_fit_that_blurs_plateaus_leaves_the_percentiles_to_the_runs():
     assert "as at a step" in " ".join(str(result).split())
 
 
+def test_results_that_tie_by_chance_are_no_plateaus():
+    runs = sampled(n=60)
+    result = one(runs, np.exp(runs["a"] + runs["b"] + runs["c"]))
+    assert result.percentile(90).value == pytest.approx(np.exp(3 - 0.6 ** (1 / 3)), rel=0.005)
+    assert result.percentile(90).basis == "model"
+
+
 def test_a_radial_result_has_more_spread_than_a_small_design_shows():
     runs = lhdcat.sample({f"x{at}": stats.norm() for at in range(8)}, 30)
     results, truth = np.linalg.norm(np.asarray(runs) + 0.3, axis=1), stats.ncx2(8, 0.72)
