@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -124,7 +125,7 @@ def match_columns(
     for at in usable:
         alike.setdefault(_plain_name(runs.names[at]), []).append(at)
     for variable in variables:
-        places = [at for at in alike.get(variable.name.casefold(), ()) if at not in matched]
+        places = [at for at in alike.get(_plain_name(variable.name), ()) if at not in matched]
         if variable.name not in found and len(places) == 1:
             matched[places[0]] = variable
             found.add(variable.name)
@@ -146,8 +147,8 @@ def match_columns(
 
 
 def _plain_name(header: str) -> str:
-    """Without case, or a comment's mark."""
-    return header.casefold().lstrip("%# ") or header
+    """Without case or a comment's mark, and with accents composed in one way."""
+    return normalize("NFC", header).casefold().lstrip("%# ") or header
 
 
 def _flags(missing: list[str], free: list[str], steering: Steering) -> str:

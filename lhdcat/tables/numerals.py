@@ -9,6 +9,8 @@ from typing import Any
 from lhdcat.utils.messages import note
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", "E": "e"})
+NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+"""For `str.translate`: from the full-width forms that East Asian keyboards type, to ASCII."""
 _SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _WITH_MARK = {
@@ -25,7 +27,7 @@ class Percentage(float):
 
 
 def _tidied(text: str) -> str:
-    text = text.strip().translate(_SIGNS)
+    text = (text if text.isascii() else text.translate(NARROW)).strip().translate(_SIGNS)
     return re.sub(r"[\s'’]", "", text) if _SPACED_THOUSANDS.fullmatch(text) else text
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from lhdcat.inputs.run_matching import read_existing
 from lhdcat.inputs.run_table import read_points
+from lhdcat.inputs.variables.reading import read_variables
 
 POINTS = ["0.125,0.625", "0.375,0.125", "0.625,0.875", "0.875,0.375"]
 LEVELS = ["3,2", "1,4", "4,3", "2,1"]
@@ -61,6 +62,11 @@ def test_marks_headings_and_units_are_no_names(written, head, separator):
     runs = "0.1,0.2,5 / 0.3,0.4,6.5".replace(",", separator)
     columns = read_existing(written(f"{head} / {runs}"), None).columns
     assert {name: column[0] for name, column in columns.items()} == {"a": 0.1, "b": 0.2, "y": 5}
+
+
+def test_a_name_matches_however_its_accents_are_composed(written):
+    variables = read_variables({"dur\u00e9e": (0, 1)})
+    assert list(read_existing(written("dure\u0301e / 0.5"), variables).columns) == ["dur\u00e9e"]
 
 
 def test_between_spaces_a_unit_stays_with_its_name(written):

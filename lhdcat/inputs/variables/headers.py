@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from lhdcat.sampling.distributions import FAMILIES
+from lhdcat.tables.numerals import NARROW
 
 
 def _by_word(words_of: dict[str, str]) -> dict[str, str]:
@@ -116,7 +117,7 @@ _BESIDE_A_PERCENTILE = re.compile(
 
 def word_of(text: Any) -> str:
     """Lower-case letters and digits, less a unit in brackets. "sd (%)" is not "sd"."""
-    return re.sub(r"[^\w%]|_", "", _without_unit(str(text)).casefold())
+    return re.sub(r"[^\w%]|_", "", _without_unit(str(text).translate(NARROW)).casefold())
 
 
 def _without_unit(text: str) -> str:
@@ -130,7 +131,7 @@ def _without_unit(text: str) -> str:
 
 def key_of(header: Any) -> str | None:
     """The key that a header stands for, if any. A percentile's is like "p2.5"."""
-    return _key_of(str(header)) if len(str(header)) < 200 else None
+    return _key_of(str(header).translate(NARROW)) if len(str(header)) < 200 else None
 
 
 def is_firm(header: Any) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 
 from lhdcat.sampling.distributions import FAMILIES, Family
 from lhdcat.sampling.distributions.from_scipy import scipy_family
+from lhdcat.tables.numerals import NARROW
 
 LOG, PLAIN, DISCRETE, UNSUPPORTED = "log", "plain", "discrete", "unsupported"
 """The traits beside the distributions' own names. A plain one changes nothing."""
@@ -89,7 +90,7 @@ def traits_of(cell: Any) -> frozenset[str]:
 
 @lru_cache(maxsize=4096)
 def _traits_of(cell: str) -> frozenset[str]:
-    text = split_call(cell)[0].casefold()
+    text = split_call(cell.translate(NARROW))[0].casefold()
     if family := scipy_family(text):
         return frozenset([family.name])
     words = [word for word in re.findall(r"[^\W_]+", text) if not _FILLERS.fullmatch(word)]
@@ -152,7 +153,7 @@ def hint_in(cell: Any) -> str:
 
 
 def switch_of(cell: Any) -> bool | None:
-    text = str(cell).strip().casefold()
+    text = str(cell).translate(NARROW).strip().casefold()
     return True if text in _ON else False if text in _OFF else None
 
 

@@ -57,6 +57,7 @@ def same(found, expected):
             "name,min,max,Skala / a,1e-4,1,logarithmisch / b,1,9,linéaire",
             LOG_AND_PLAIN,
         ),
+        ("name,ｍｉｎ,ｍａｘ,尺度 / a,０．０００１,１,ｌｏｇ", DECADES),
         ("name,min,max,axis / a,1e-4,1,log10(x)", DECADES),
         ("name,min,max,class / a,1,4,uint8", [1, 2, 3, 4]),
         ("name,min,max,skip / a,1,9, / b,1,9,1", ONE_TO_NINE),
@@ -116,6 +117,10 @@ def same(found, expected):
         ('name,dist,params / a,normal,"10, 2" / b,unif,[1; 9]', {"a": NORMAL, "b": ONE_TO_NINE}),
         ("name,dist,params / a,normal,sd=2;mean=10", NORMAL),
         # Parameters as their users give them.
+        ("name,min,max,step / a,0,7.5,2.5", [0, 2.5, 5, 7.5]),
+        ("name,distribution,mean,se / a,beta,0.2,0.04", stats.beta(19.8, 79.2).ppf(UNIT)),
+        ("name,distribution,mean,se / a,gamma,100,20", stats.gamma(25, scale=4).ppf(UNIT)),
+        ("name,dist,p10,p90 / a,lognormal,10,20", stats.lognorm(0.270433, 0, 200**0.5).ppf(UNIT)),
         ("name,dist,loc,scale / a,norm,10,2 / b,uniform,1,8", {"a": NORMAL, "b": ONE_TO_NINE}),
         ("name,dist,mean,sd,trunc_low / a,normal,0,1,0", stats.halfnorm.ppf(UNIT)),
         ("name,low (10th),high (90th) / a,10,20", stats.uniform(8.75, 12.5).ppf(UNIT)),
