@@ -10,8 +10,15 @@ import numpy as np
 from lhdcat.tables.numerals import Numerals, is_number
 
 _TRUTHS = {"true": 1.0, "false": 0.0}
-# A number with a unit or a sign such as > or $, or mistyped. But Windows prints NaN as -1.#IND.
-_NUMBER_LIKE = re.compile(r"[^\w#]*\d(?!\.#)|[A-Z]{3} ?\d+[.,]\d")
+_NUMBER_LIKE = re.compile(
+    r"""
+    [^\w#]* \d (?!\.\#)  # With a unit or a sign, or mistyped. But Windows prints NaN as -1.#IND.
+    | [A-Z]{3} \s? \d+ [.,] \d  # After a currency.
+    | (?i: about | approx | ca | circa | over | under ) \.? \s? -? \d
+    | [\w.]+ \( \[? -? \d+ \.  # As Python prints it, such as np.float64(3.2).
+    """,
+    re.VERBOSE,
+)
 
 _FAILED = re.compile(
     r"-?nan|n/?a|#[a-z/0]+[!?]?|(fail|error|crash|diverge|abort|time[d ]*out|not conv|unconv).*"

@@ -173,6 +173,8 @@ def _usable(results: dict[str, Floats], is_strict: bool) -> dict[str, Floats]:
             message = (
                 f"Too few runs: {name!r} has a number in {counted(count, 'run')}, and needs 2."
             )
+            if not count:
+                message += " Write a result of yes or no as 1 or 0."
             if is_strict or max(counts.values()) < 2:
                 raise ValueError(message)
             note(f"{message} It is passed over.")

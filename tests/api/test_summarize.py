@@ -191,7 +191,7 @@ def test_too_few_runs_are_said_plainly():
 
 def test_failed_runs_are_named(runs):
     results = smooth(runs).astype(object)
-    results[[2, 9, 20, 21, 33]] = [None, np.nan, "#N/A", "failed", np.inf]
+    results[[2, 9, 20, 21, 33]] = [None, np.nan, "#N/A", "failed (code 2)", np.inf]
     result = one(runs, results)
     assert (result.n, result.failed, result.warnings) == (35, [3, 10, 21, 22, 34], [])
     assert covers(result.mean, MEAN)
@@ -313,6 +313,9 @@ def test_many_runs_are_all_used():
         ({"y": [1, 2]}, "one value for each of 40 runs; it has 2"),
         ({"y": [1] + [None] * 39}, "Too few runs"),
         ({"y": ["3 MPa"] * 40}, "run 1: '3 MPa' is not a number"),
+        ({"y": [1, 2] * 19 + [3, "about 5"]}, "run 40: 'about 5' is not a number"),
+        ({"y": [1, 2] * 19 + [3, "tensor(1.5)"]}, "run 40: .* is not a number"),
+        ({"y": ["pass", "fail"] * 20}, "as 1 or 0"),
         (["y"], "runs has no column 'y'"),
         (["a"], "'a' is one of the variables"),
         (None, "no column of results"),
