@@ -170,12 +170,13 @@ def test_notes_and_warnings_go_to_the_page_and_not_to_the_log(post, caplog):
 
 def test_text_stays_text_on_the_page_and_in_both_downloads(post, command, tmp_path):
     name, label = "</textarea><em>{{7*7}}", "=1+1"
-    table = f"name,min,max,values,type,<em>\n{name},0,1,,,1\n@b,,,{label}|<em>,choice\n-c,0,1\n"
+    table = f"name,min,max,values,type,<em>\n{name},0,1,,,mm\n@b,,,{label}|<em>,choice\n-c,0,1\n"
     page = post(table)
     assert page.status_code == 200
     assert "<em>" not in page.text
     assert typed_text(page) == table
     assert name in words(page)
+    assert "passed over: <em>" in words(page)
     assert b",'=1+1," in post(table, "/sample.csv").content
     sheet = cells(post(table, "/sample.xlsx").content)
     assert sheet[0] == [(name, "s"), ("@b", "s"), ("-c", "s")]
