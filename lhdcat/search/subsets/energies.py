@@ -11,6 +11,7 @@ from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.progress import progress
 
 _CHUNK = 2048
+_PAIRS_AT_ONCE = 2**16
 _HIGHEST_ORDER = 4
 _TINY = 1e-12
 _TERMS = 500
@@ -162,6 +163,16 @@ class Repulsion:
         return np.where(np.isnan(points), blank, (points - self._low) / self._span)
 
     def pairs(self, some: Array, others: Array) -> Array:
+        """A few rows at a time, since the working arrays take several times the result's room."""
+        rows = max(_PAIRS_AT_ONCE // max(others.shape[1], 1), 1)
+        if some.shape[1] <= rows:
+            return self._pairs(some, others)
+        costs = np.empty((some.shape[1], others.shape[1]))
+        for at in range(0, len(costs), rows):
+            costs[at : at + rows] = self._pairs(some[:, at : at + rows], others)
+        return costs
+
+    def _pairs(self, some: Array, others: Array) -> Array:
         if self._criterion == "maxpro":
             logs = np.zeros((some.shape[1], others.shape[1]))
             for row, floor in enumerate(self._floors):

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
 import lhdcat
+from lhdcat.search.subsets.energies import Repulsion
 
 
 def test_the_chosen_rows_have_the_means_and_shares_of_the_table():
@@ -25,6 +26,14 @@ def test_maximin_finds_the_best_of_all_choices():
     points = (points - points.min(axis=0)) / np.ptp(points, axis=0)
     best = max(pdist(points[list(rows)]).min() for rows in itertools.combinations(range(16), 4))
     assert pdist(points[lhdcat.select(points, 4, "maximin")]).min() > 0.97 * best
+
+
+def test_the_costs_of_many_pairs_are_those_of_their_distances():
+    points = np.random.default_rng(2).random((3, 500))
+    energy = Repulsion(points, [False] * 3, "force")
+    placed = energy.embed(points)
+    costs = energy.pairs(placed, placed)[np.triu_indices(500, 1)]
+    assert np.allclose(costs, pdist(placed.T) ** -2.0, rtol=1e-5)
 
 
 @settings(max_examples=25)
