@@ -67,7 +67,7 @@ def basis_of(column: Floats, is_nominal: bool) -> Basis:
     return Basis(knots, np.ascontiguousarray(table.T, np.float32), weights[kept], is_nominal)
 
 
-def _thinned(values: Floats, counts: Array) -> tuple[Floats, Floats]:
+def _thinned(values: Floats, counts: Array) -> tuple[Floats, Array]:
     """Fewer knots, closer in the tails. Each value is shared between the two around it."""
     chosen = np.searchsorted(np.cumsum(counts), _KNOT_SHARES * counts.sum())
     knots = values[np.unique([0, *chosen, len(values) - 1])]

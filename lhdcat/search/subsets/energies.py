@@ -181,7 +181,7 @@ class Repulsion:
             return np.exp((-2 * logs).clip(-600, 600))
         metric = "cityblock" if self._criterion == "maximin_l1" else "sqeuclidean"
         apart = cdist(some[~self._nominal].T, others[~self._nominal].T, metric)
-        for row in np.flatnonzero(self._nominal):
+        for row in np.flatnonzero(self._nominal).tolist():
             apart += some[row, :, None] != others[row]
         costs = 1 / (apart + (1e-8 if metric == "cityblock" else _TINY))
         for _ in range(self._squarings):
