@@ -26,7 +26,10 @@ def reading_options(command: Any) -> Any:
         help="Say what a column is, as in von=min or remark=ignore. Repeat it for others.",
     )(command)
     return click.option(
-        "--sheet", metavar="NAME", multiple=True, help="The sheet to read in a workbook."
+        "--sheet",
+        metavar="NAME",
+        multiple=True,
+        help="The sheet to read in a workbook, or the set of variables in a text file.",
     )(command)
 
 

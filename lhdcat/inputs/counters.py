@@ -78,6 +78,12 @@ def possible(
     return sorted({*worded, *titled}) if len(kept) > 1 else []
 
 
+def counts_from_start(cells: list[Any]) -> bool:
+    """Whether they run 0, 1, 2 or 1, 2, 3, however few they are."""
+    numbers = _whole_numbers(cells)
+    return any(numbers == list(range(first, first + len(cells))) for first in (0, 1))
+
+
 def next_labels(labels: Sequence[str], count: int) -> list[str]:
     """
     >>> next_labels(["run_08", "run_09"], 2)

@@ -69,6 +69,8 @@ def read_existing(
     if variables is None:
         variables = _guess_variables(runs, steering)
     matched = match_columns(runs, variables, steering)
+    if 0 not in matched and len(runs.rows) > 1:
+        runs.settle_first_column()
     columns, as_written = {}, {}
     for at, title in enumerate(runs.names):
         name = matched[at].name if at in matched else title

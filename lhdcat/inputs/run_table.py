@@ -47,6 +47,11 @@ class Runs:
         """Whether the column only numbers the runs, as pandas, R and people do."""
         return column in self._counters
 
+    def settle_first_column(self) -> None:
+        """Once it is known to be no variable, a first column that counts is in no doubt."""
+        if 0 not in self.named and counters.counts_from_start(self.cells(0)):
+            self._counters.add(0)
+
     def is_input(self, column: int) -> bool:
         """Whether the column may be a variable, and does not just number or group the runs."""
         if column in self.named or column in self.ignored or self.counts_runs(column):

@@ -26,6 +26,10 @@ class Percentage(float):
     """A workbook's number that is shown with a per cent sign: 0.05 for 5%."""
 
 
+class PerCentShown(float):
+    """A workbook's number that only has a per cent sign put after it: 5 for 5%."""
+
+
 def _tidied(text: str) -> str:
     text = (text if text.isascii() else text.translate(NARROW)).strip().translate(_SIGNS)
     return re.sub(r"[\s'’]", "", text) if _SPACED_THOUSANDS.fullmatch(text) else text
@@ -57,7 +61,8 @@ class Numerals:
         if not isinstance(cell, str):
             if not is_number(cell):
                 raise TypeError(f"{cell!r} is not a number.")
-            return cell if isinstance(cell, int) else float(cell)
+            is_whole = isinstance(cell, PerCentShown) and cell.is_integer()
+            return int(cell) if is_whole or isinstance(cell, int) else float(cell)
         text = _tidied(cell)
         marks = _possible_marks(text)
         if not marks:

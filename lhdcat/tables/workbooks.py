@@ -11,7 +11,7 @@ from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import iterparse
 
 from lhdcat.tables.encodings import MAX_BYTES
-from lhdcat.tables.numerals import Percentage
+from lhdcat.tables.numerals import Percentage, PerCentShown
 from lhdcat.tables.steering import Steering, listed
 from lhdcat.utils.messages import note
 
@@ -174,8 +174,9 @@ def _trimmed(row: list[Any]) -> list[Any]:
 
 def _value(cell: Any) -> Any:
     is_shown_so = type(cell.value) in (int, float) and "%" in cell.number_format
-    if is_shown_so and "%" in _LITERAL.sub("", cell.number_format):
-        return Percentage(cell.value)
+    if is_shown_so:
+        is_scaled = "%" in _LITERAL.sub("", cell.number_format)
+        return Percentage(cell.value) if is_scaled else PerCentShown(cell.value)
     # A formula whose result is empty text has the type "str" and no value.
     return "" if cell.value is None and cell.data_type == "str" else cell.value
 

@@ -112,6 +112,7 @@ def test_runs_on_a_narrow_range_are_not_the_unit_cube(written, rows, bounds):
     ("old", "new_run"),
     [
         ("Sim,a,b\n7,0.25,0.75\n8,0.75,0.25\n", rb"9,0\.\d+,0\.\d+\n"),
+        ("Lauf,a,b\n001,0.25,0.75\n002,0.75,0.25\n", rb"003,0\.\d+,0\.\d+\n"),
         ("Study\r\nid;a;b\r\n;mm;kN\r\n1;0,250;0,75\r\n2;0,75;0,25\r\n", rb"3;0,\d+;0,\d+\r\n"),
         ("case\ta\tb\tσ\nr08\t0.25\t0.75\t5\nr09\t0.75\t0.25\t\n", rb"r10\t0\.\d+\t0\.\d+\t\n"),
         ("% a b y\n0.25 0.75 5\n0.75 0.25 6\n", rb"0\.\d+ 0\.\d+ nan\n"),

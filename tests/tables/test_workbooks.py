@@ -56,6 +56,12 @@ def test_a_per_cent_sign_that_is_only_shown_leaves_a_plain_number(tmp_path, show
     ]
 
 
+@pytest.mark.parametrize(("value", "shown"), [(1.5, '0.0"%"'), (0.015, "0.0%")])
+def test_a_coefficient_of_variation_is_the_percentage_that_is_shown(tmp_path, value, shown):
+    rows = [["name", "distribution", "mean", "cv"], ["a", "normal", 200, value]]
+    assert bounds(save(tmp_path / "a.xlsx", {"S": rows}, {"D2": shown})) == [200, 0.015]
+
+
 def test_strict_open_xml(tmp_path):
     def strict(xml):
         usual = (

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.tables.numerals import Numerals, is_number
+from lhdcat.tables.numerals import Numerals, PerCentShown, is_number
 
 _END = r"[+−-]?(?:[\d.]+(?:[eE][+-]?\d+)?|inf)"
 _RANGE = re.compile(rf"[(\[]?\s*({_END})\s*(?:\.\.\.?|…|to|[,;:|–—~-]|\s)\s*({_END})\s*[)\]]?")
@@ -22,6 +22,10 @@ def parsed(key: str, cell: Any, numerals: Numerals) -> Any:
             return _weights(_items(cell), numerals)
         if key in ("cv", "cv_percent") and isinstance(cell, str) and cell.endswith("%"):
             return numerals.read(cell.removesuffix("%")) / (100 if key == "cv" else 1)
+        if key == "cv" and isinstance(cell, PerCentShown):
+            return cell / 100
+        if key in ("sd", "half_width") and isinstance(cell, str):
+            cell = re.sub(r"^(±|\+/?-)", "", cell)
         number = numerals.read(cell)
     except (ValueError, TypeError) as error:
         raise type(error)(f"in {key}, {error}") from None

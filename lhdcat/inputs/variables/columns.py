@@ -253,7 +253,7 @@ def _judge_contents(column: Column, columns: list[Column], context: Context) -> 
         column.firm = True
     elif column.is_all_traits and _states_kinds(column, is_remark, columns):
         column.key = KIND
-    elif key is None and not _SYMBOLS.search(column.title) and words.seem_kinds(filled):
+    elif key in (None, KIND) and not _SYMBOLS.search(column.title) and words.seem_kinds(filled):
         column.key, column.firm = KIND, True
     elif key == KIND or any(map(words.is_strong, filled)) or any(map(words.hint_in, filled)):
         column.key = DOUBTFUL

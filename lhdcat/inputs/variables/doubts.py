@@ -70,7 +70,11 @@ def refuse_ambiguous(kind: Kind, written: Mapping[str, Written], context: Contex
             f"{context.advice(*choices)}"
         )
     mean = written.get("mean")
-    if kind.family.name == "lognormal" and mean and _word(mean) in ("mu", "μ"):
+    if (
+        kind.family.name == "lognormal"
+        and mean
+        and (_word(mean) in ("mu", "μ") or _says_log(kind, mean, context))
+    ):
         choices = []
         for reading, keys in (("logarithm's", "log_mean log_sd"), ("variable's", "mean sd")):
             columns = [written[key].column.theirs for key in ("mean", "sd") if key in written]
@@ -80,6 +84,19 @@ def refuse_ambiguous(kind: Kind, written: Mapping[str, Written], context: Contex
             f"{mean.column.title!r} could be the mean of the variable or of its logarithm. "
             f"Use mean and sd, or log_mean and log_sd.{context.advice(*choices)}"
         )
+
+
+def _says_log(kind: Kind, mean: Written, context: Context) -> bool:
+    """Whether a column beside the distribution says log, and the user has not settled of what."""
+    return (
+        not context.steering.peek(f"lognormal:{mean.column.theirs}", "variables")
+        and any(
+            (column.key == "log" and words.switch_of(cell))
+            or (column.key == "kind" and words.traits_of(cell) == {words.LOG})
+            for column, cell in kind.row
+        )
+        and not mean.column.steered
+    )
 
 
 def refuse_unapplied(kind: Kind, written: Mapping[str, Written], context: Context) -> None:
@@ -111,6 +128,14 @@ def refuse_unapplied(kind: Kind, written: Mapping[str, Written], context: Contex
             raise ValueError(
                 f"{family.name} starts at 0, and {column.theirs!r} says {cell}. To shift it, use "
                 f"scipy.{_FROM_ZERO[family.name]} with loc.{context.advice(ignore)}"
+            )
+        is_free = column.key in (None, DOUBTFUL) and column.stated not in ("remark", "unit")
+        if is_free and "sd" in written and str(cell).casefold() in ("relative", "rel", "cv", "cov"):
+            theirs = written["sd"].column.theirs
+            advice = context.advice(("If all are", [(theirs, "cv")]), ignore)
+            raise ValueError(
+                f"{column.theirs!r} says {cell!r}, so {theirs!r} may be a share of the mean. Give "
+                f"that under the header cv.{advice}"
             )
         is_level = headers.word_of(column.title) in ("ci", "confidence", "confidencelevel")
         ends = words.percentiles_in(f"{cell} CI" if is_level else cell)
@@ -274,7 +299,7 @@ def unused(
     if keys == ["values"] and family.name == "uniform" and is_number(written["values"].cell):
         choices.append(("If it counts the values", [(theirs[0], "level_count")]))
     choices.append(("To do without", [(scope + title, IGNORE) for title in dict.fromkeys(theirs)]))
-    is_belied = keys[0] in family.keys or headers.probability_of(keys[0])
+    is_belied = keys[0] in set(family.keys) - {"scale"} or headers.probability_of(keys[0])
     why = ", which does not agree with its other parameters" if is_belied else ""
     return ValueError(
         f"{_subject(kind)} does not use {theirs[0]!r}{why}; it takes {forms.ways_of(family)}. "

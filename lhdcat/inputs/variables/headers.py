@@ -74,7 +74,11 @@ _LOOSE = _by_word(
         ),
         "fixed": "fixed fix constant const frozen freeze hold exclude excluded disabled inactive "
         "skip omit",
-        "spacing": "spacing scaling transform transformation trans partrans sampling",
+        "spacing": (
+            "spacing scaling transform transformation trans partrans sampling "
+            "skala skalierung echelle échelle escala scala"
+        ),
+        "distribution": "law prior verteilung loi kind typ tipo vartype datatype dtype",
         "unit": "unit units uom dimension",
         "remark": (
             "description desc descr comment comments note notes remark remarks source reference "

@@ -136,14 +136,16 @@ def _stated(column: Column, cell: Any, context: Context) -> set[str]:
         traits = traits if re.search(r"\d", text) else words.traits_of(headers.word_of(text))
     # As a transformation, these are not the distributions of the same name.
     is_transform = not is_own and text.casefold() in ("reciprocal", "exp", "exponential")
-    if traits and words.UNSUPPORTED not in traits and not is_transform:
+    # As a type, this is what a length or an angle is.
+    is_vague = text.casefold() == "geometric" and column.stated not in ("spacing", "scale")
+    if traits and words.UNSUPPORTED not in traits and not is_transform and not is_vague:
         return set(traits)
     message, guess = words.not_a_distribution(cell)
     if not is_own:
         message = f"{column.theirs!r} says {cell!r}, which is no scale or type that lhdcat knows."
         is_scale = column.stated in ("log", "spacing", "scale") or not column.firm
-        guess = "log" if is_scale or "lin" in str(column.filled[:50]).casefold() else guess
-    choices = [("To say which it is", [(text, guess)])] * (is_own or not traits)
+        guess = "log" if is_scale or re.search("(?i)lin|log", str(column.filled[:50])) else guess
+    choices = [("To say which it is", [(text, guess)])] * (is_own or not traits or is_vague)
     choices.append(("If that column changes nothing", [(column.theirs, "ignore")]))
     raise ValueError(message + context.advice(*choices))
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from lhdcat.inputs.variables import constraints, layouts
 from lhdcat.inputs.variables.entry import Context, Entry
+from lhdcat.inputs.variables.words import hint_in
 from lhdcat.sampling.variable import Conditional, Margin, Variable, blaming
 from lhdcat.tables.encodings import plain
 from lhdcat.tables.reading import Document, Table, read_file, read_text
@@ -86,8 +87,21 @@ def _listing(found: Loaded, context: Context) -> Listing:
         if shown and context.has_flags and "--" not in str(error):
             shown += " If one was misunderstood, say what it is with --column THEIRS=OURS."
         raise ValueError(f"{error}{shown}{_other_sheets(found, context)}") from error
+    if isinstance(found, Table):
+        _note_remarks(found, variables)
     context.send_notes()
     return Listing(variables, context.constraints + texts, list(context.passed_over))
+
+
+def _note_remarks(table: Table, variables: list[Variable]) -> None:
+    """A title or a comment may say what no column does."""
+    if any(variable.describe().get("distribution") != "uniform" for variable in variables):
+        return
+    for row in table.rows:
+        is_remark = row.commented or len(row.filled) == 1 or table.delimiter == " "
+        if is_remark and (hint := hint_in(" ".join(map(str, row.filled)))):
+            note(f"{table.where(row)} speaks of {hint}, which is not applied.")
+            return
 
 
 def _other_sheets(found: Table | Document, context: Context) -> str:

@@ -17,7 +17,8 @@ _FAMILIES = {word: f for f in FAMILIES for word in (f.name, *f.others.split())}
 _TRAITS = {word: family.name for word, family in _FAMILIES.items()} | {
     word: trait
     for trait, words in {
-        LOG: "log log10 log2 loge ln lg logarithmic logarithm logscale logspace geometric",
+        LOG: "log log10 log2 loge ln lg logarithmic logarithm logscale logspace geometric "
+        "geomspace semilog pow10 10log",
         PLAIN: (
             "lin linear linspace identity id none continuous cont real float float32 float64 "
             "double numeric number range free varied varying"
@@ -41,6 +42,7 @@ _STEMS = {
 _LIKE_A_LAW = re.compile(
     r"(log-?)?(normal(?!i[sz])|unifor|gauss|triang|jeffrey|gleichvert|dreieck)\w*|10 ?(\^|\*\*) ?\w"
 )
+_SPEAKS_OF_LOG = re.compile(r"([a-z]{2,}[\W_])*log(10)?([\W_][a-z]{2,})*")
 # One of these among a column's few words shows what the other words are about.
 _TELLING = re.compile(r"lin|lin[eé][aä]\w+|identity|cont|continuous|real|float\d*|double")
 # Initials that go together: integer and real, discrete and continuous, uniform and normal or log.
@@ -48,7 +50,7 @@ _CODES = [{"i", "r"}, {"i", "c"}, {"i", "f"}, {"d", "c"}, {"lu"}]
 _CODES_OF_LAWS = {"u", "n", "l", "lu", "ln", "t"}
 _FILLERS = re.compile(
     r"(scal|spac|sampl|transform|truncat|bound)(e|ed|ing)?|distribut(ion|ed)|dist|prior|trunc|"
-    r"in|on|a|only|use|base|numbers|valued"
+    r"in|on|a|only|use|base|numbers|valued|natural|np|scaler"
 )
 # As likely to be a symbol or a unit, such as N for newtons.
 _WEAK = re.compile(r"\w{1,2}|beta|gamma|uni|tri|cat|flat|whole|histogram|geometric|inverse")
@@ -109,7 +111,7 @@ def _traits_of(cell: str) -> frozenset[str]:
 def is_strong(cell: Any) -> bool:
     """Whether the cell, under any header, would change a uniform variable or confirm it."""
     text = str(cell).strip().casefold()
-    return bool(traits_of(cell) - {PLAIN}) and (text == "ln" or not _WEAK.fullmatch(text))
+    return bool(traits_of(cell) - {PLAIN}) and (text in ("ln", "lg") or not _WEAK.fullmatch(text))
 
 
 def seem_kinds(cells: Collection[Any]) -> bool:
@@ -119,13 +121,14 @@ def seem_kinds(cells: Collection[Any]) -> bool:
     (True, True, False)
     """
     texts = {str(cell).strip().casefold() for cell in cells}
-    if len(texts) > _MOST_KINDS or any(len(text.split()) > 2 for text in texts):
+    if len(texts) > _MOST_KINDS or any(len(text.split()) > 2 or len(text) > 40 for text in texts):
         return False
     if texts in _CODES or {"u"} < texts <= _CODES_OF_LAWS:
         return True
     unknown = [text for text in texts if not traits_of(text)]
     return bool(unknown) and (
-        any(map(_TELLING.fullmatch, texts)) or any(map(_LIKE_A_LAW.fullmatch, unknown))
+        any(map(_TELLING.fullmatch, texts))
+        or any(_LIKE_A_LAW.fullmatch(text) or _SPEAKS_OF_LOG.fullmatch(text) for text in unknown)
     )
 
 

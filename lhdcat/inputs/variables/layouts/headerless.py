@@ -18,6 +18,8 @@ def uncommented(table: Table, context: Context) -> list[Row]:
     for row in rows if table.delimiter == " " else ():
         marks = [at for at, cell in enumerate(row.cells) if cell == "#" or cell.startswith("# ")]
         for at in marks[:1]:
+            if words.is_strong(remark := " ".join(row.cells[at:]).strip("# ")):
+                context.note(f"its comment says {remark!r}, which is not applied.", row.cells[0])
             row.cells[at:] = [""] * (len(row.cells) - at)
     if len(rows) > 1:
         corner, *numbers = (str(cell) for cell in rows[0].cells)

@@ -16,6 +16,7 @@ from lhdcat.utils.messages import note
 
 ROWS_TO_JUDGE = 100
 _PLACEHOLDER = re.compile(r"(?i)[\s<>~≈+−-]*[.,]?\d.*|[#=?].*|tb[adc]|todo|unknown|x+|\.+")
+_RESCALES = re.compile(r"(?i)p\d\d?(\.\d)?|log(10)?|ln|percentiles?|quantiles?|\d\d ?% ?CI")
 _SAY_NOTHING_NEW = {None, "name", "min", "max", "distribution", "remark", "unit"}
 
 
@@ -26,11 +27,12 @@ def entries(table: Table, context: Context) -> Iterator[Entry] | None:
     _check_above(header, table, context)
     rows = _variable_rows(header, table)
     titles = _aligned(header, rows, table)
+    titles = _with_heading_above(titles, header, table)
     context.headers = titles
     if rows and _is_second_header(titles, rows) and not context.leaves_out(rows[0].filled[0]):
         _refuse_if_a_variable(rows, table, context)
         note(f"{table.where(rows[0])}: passed over, as a row of units or descriptions.")
-        titles = list(map(_with_unit, titles, rows.pop(0).cells))
+        context.headers = titles = list(map(_with_unit, titles, rows.pop(0).cells))
     if len(rows) == 2 and all(isinstance(row.filled[0], str) for row in rows):
         pairs = [(row.filled[0], key) for row, key in zip(rows, ("min", "max"), strict=True)]
         if not headers.spans(keys_in(titles, context)):
@@ -220,9 +222,20 @@ def _is_unit_with_digits(cell: str) -> bool:
     return cell.startswith("1/") or headers.probability_of(headers.key_of(cell)) is not None
 
 
+def _with_heading_above(titles: list[str], header: Row, table: Table) -> list[str]:
+    """A cell such as P10 or log10 above a header changes what the column is."""
+    above = [row for row in table.rows[:ROWS_TO_JUDGE] if row.line == header.line - 1]
+    if not above or above[0].commented or table.delimiter == " ":
+        return titles
+    return [
+        _with_unit(title, cell) if title and _RESCALES.fullmatch(str(cell)) else title
+        for title, cell in zip(titles, above[0].cells, strict=True)
+    ]
+
+
 def _with_unit(title: str, below: str) -> str:
     """A second header such as P10 or log10 changes what the column is."""
-    if not title or (headers.key_of(title) is None and headers.key_of(below)):
+    if not title or (headers.key_of(title) in (None, "range") and headers.key_of(below)):
         return below if headers.key_of(below) else title
     changes = len(below) < 25 and headers.MODIFIER.search(below)
     return (
