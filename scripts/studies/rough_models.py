@@ -199,6 +199,11 @@ def saturating(a, b, c, d):
     return np.tanh(2 * a + 1.5 * b + c) + 0.02 * d
 
 
+@model(AWKWARD, "Runaway in 4% of cases", "step", *[normal(0, 1)] * 3, uniform(0, 1))
+def runaway(a, b, c, d):
+    return 20 + a + 0.5 * b + d + 30 / (1 + np.exp(-8 * (a + c - 2.48)))
+
+
 @model(AWKWARD, "Worst of eight errors", "inputs alike", *[normal(0, 1)] * 8)
 def worst_error(*errors):
     return np.abs(errors).max(axis=0)
