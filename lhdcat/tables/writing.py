@@ -145,7 +145,7 @@ def _write_xlsx(names: Sequence[str], columns: Sequence[Array], file: BinaryIO) 
 def _abandon(sheet: Any) -> None:
     """Close openpyxl's scratch file now, or its generators fail noisily when they are collected."""
     writer = sheet._writer
-    for part in (sheet._rows, getattr(writer, "xf", None)):
+    for part in filter(None, (sheet._rows, getattr(writer, "xf", None))):
         with suppress(Exception):
             part.close()
     with suppress(Exception):

@@ -4,7 +4,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from lhdcat.inputs.variables import cells, doubts, forms, headers, positions, words
+from lhdcat.inputs.variables import (
+    cells,
+    doubts,
+    forms,
+    headers,
+    misfits,
+    positions,
+    unapplied,
+    words,
+)
 from lhdcat.inputs.variables.columns import SCIPY, Column, classify, is_blank
 from lhdcat.inputs.variables.entry import Context
 from lhdcat.inputs.variables.kinds import Kind, Row, is_held, kind_of
@@ -54,7 +63,7 @@ def margin_of_row(row: Row, name: str, numerals: Numerals, context: Context) -> 
         return held
     _use_nominal(kind, written, name, context)
     is_unbounded = written.keys() < {"min", "max"} and "max" in forms.missing_keys(kind.family, ())
-    if is_unbounded and context.said(doubts.UNBOUNDED) == IGNORE:
+    if is_unbounded and context.said(misfits.UNBOUNDED) == IGNORE:
         context.note("left out, for want of a bound.", name)
         return None
     doubts.check_spelling(kind, written, context)
@@ -189,15 +198,15 @@ def _margin(
     fitting = forms.fitting_forms(family, written)
     # A mean and sd alone are far more often a normal distribution than a uniform one.
     if not fitting or (not kind.is_named and {"sd", "scale"} & set(fitting[0].required)):
-        raise doubts.lacking(kind, written, context)
-    doubts.refuse_unapplied(kind, written, context)
+        raise misfits.lacking(kind, written, context)
+    unapplied.refuse(kind, written, context)
     used = forms.used_by(fitting[0], written)
     given = {}
     for key, (column, cell, firm) in written.items():
         if key in used or is_number(cell):
             given[key] = cells.parsed(key, cell, numerals) if key in used else numerals.read(cell)
         elif firm or key == "step":
-            raise doubts.unused(kind, [key], written, context)
+            raise misfits.unused(kind, [key], written, context)
         else:
             context.pass_over(column.title, f"which {family.name} does not use.")
     rising = forms.with_rising_percentiles(given)
@@ -217,7 +226,7 @@ def _margin(
         raise ValueError(f"{error}{context.advice(*choices)}") from None
     is_firm = all(written[key].firm for key in used)
     if refused := [key for key in belied if written[key].firm or not is_firm or key == "step"]:
-        raise doubts.unused(kind, refused, written, context)
+        raise misfits.unused(kind, refused, written, context)
     for key in belied:
         context.pass_over(written[key].column.title, f"which {family.name} does not use.")
     return replace(margin, caveat=margin.caveat or doubts.caveat(kind, rising, written, context))

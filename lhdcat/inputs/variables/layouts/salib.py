@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lhdcat.inputs.variables import forms, words
-from lhdcat.inputs.variables.entry import Context, Entry
+from lhdcat.inputs.variables.entry import Choice, Context, Entry
 from lhdcat.inputs.variables.layouts.headerless import uncommented
 from lhdcat.sampling.variable import Margin
 from lhdcat.tables.numerals import Numerals, is_number
@@ -119,7 +119,7 @@ def _has_groups(lines: list[list[Any]], numerals: Numerals, where: str, context:
         if _could_be_groups(triples):
             context.note("read the fourth column as SALib's groups, which change nothing here.")
             return True
-        choices = [
+        choices: list[Choice] = [
             ("For the triangle", [("distribution", "triangular")]),
             (
                 "For a triangle with its mode last",
@@ -169,7 +169,7 @@ def _could_be_groups(triples: list[list[float]]) -> bool:
     thirds = {third for _, _, third in triples}
     if any(low >= high for low, high, _ in triples) or all(a < b < c for a, b, c in triples):
         return False
-    is_numbered = thirds in ({first + at for at in range(len(thirds))} for first in (0, 1))
+    is_numbered = any(thirds == set(range(first, first + len(thirds))) for first in (0, 1))
     is_whole = all(third == int(third) for third in thirds)
     if all(low <= third <= high for low, high, third in triples) and not is_numbered:
         return False  # It may as well be a mode or a step.
