@@ -167,14 +167,14 @@ def _without_units(table: Table, rows: list[Row]) -> list[Row]:
 def _are_units(row: Row, run: Row) -> bool:
     above = [cell for cell, below in zip(row.cells, run.cells, strict=True) if is_number(below)]
     # A dash is the unit of a pure number, but NA or NaN is a run that is missing.
-    if not above or (all(map(has_no_value, row.cells)) and set(row.filled) - set("-–—")):
+    if not above or (all(map(has_no_value, above)) and not set(above) & set("-–—")):
         return False
     if not _count_numbers(row):
         return True
-    # So is a 1, if units stand beside it.
+    # So is a 1, if units come before it. In 1,failed it numbers a run.
     words = [c for c in above if not has_no_value(c) and not re.match(r"[\W_]*\d", str(c))]
     are_ones = all(str(cell) == "1" for cell in row.cells if is_number(cell))
-    return are_ones and len(words) >= _count_numbers(row)
+    return are_ones and above[0] in words and len(words) >= _count_numbers(row)
 
 
 def _without_bounds(table: Table, rows: list[Row]) -> list[Row]:

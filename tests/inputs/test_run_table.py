@@ -1,6 +1,6 @@
 import pytest
 
-from lhdcat.inputs.run_table import read_points
+from lhdcat.inputs.run_table import read_points, read_runs
 
 POINTS = [[0.125, 0.75], [0.5, 0.25], [0.875, 0.5]]
 SAVED = {
@@ -39,3 +39,8 @@ def test_a_bad_cell_is_located(text, says, tmp_path):
     (tmp_path / "runs.csv").write_text(text)
     with pytest.raises(ValueError, match=says):
         read_points(tmp_path / "runs.csv")
+
+
+@pytest.mark.parametrize("first", ["1,steel,failed", ",steel,", "NA,steel,NA"])
+def test_a_first_run_without_a_result_is_no_row_of_units(written, first):
+    assert len(read_runs(written(f"n,material,y / {first} / 2,oak,5 / 3,ash,6")).rows) == 3
