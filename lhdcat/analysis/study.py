@@ -174,7 +174,7 @@ class Study:
         return Result(
             name=name,
             n=len(used),
-            failed=[self._labels[at] for at in np.flatnonzero(failed)],
+            failed=[self._labels[at] for at in np.flatnonzero(failed).tolist()],
             fit=fit,
             advice=wording.advice(facts),
             warnings=self._doubts + warnings,
