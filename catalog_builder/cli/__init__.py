@@ -3,7 +3,7 @@
 import click
 
 from catalog_builder.cli import catalog, optimize
-from lhdcat.cli.common import Commands
+from lhdcat.cli.shared.common import Commands
 from lhdcat.version import __version__
 
 

@@ -15,7 +15,7 @@ from catalog_builder.grid import parse_sizes, wanted_entries
 from catalog_builder.optimizers.gpu.device import DEVICES, check_device
 from catalog_builder.storage.store import STORE, Record, Store
 from lhdcat.catalog.reader import MATRICES, open_catalog
-from lhdcat.cli.common import Number
+from lhdcat.cli.shared.common import Number
 from lhdcat.errors import CatalogError
 from lhdcat.utils.checks import check_seed, whole_number
 from lhdcat.utils.extras import require

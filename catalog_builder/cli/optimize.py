@@ -9,8 +9,8 @@ import click
 from catalog_builder.optimizers import GPU_METHODS, OPTIMIZERS, run_optimizer
 from catalog_builder.optimizers.gpu.device import DEVICES
 from catalog_builder.optimizers.protocol import Optimizer
-from lhdcat.cli.common import TAKES_SIZE, Number, size_arguments
-from lhdcat.cli.table_options import output_option
+from lhdcat.cli.shared.common import TAKES_SIZE, Number, size_arguments
+from lhdcat.cli.shared.table_options import output_option
 from lhdcat.tables.writing import check_destination, write_matrix
 
 _WORDS = {"true": True, "false": False}

@@ -16,7 +16,7 @@ from lhdcat.cli import (
     summarize,
     verify,
 )
-from lhdcat.cli.common import Commands
+from lhdcat.cli.shared.common import Commands
 from lhdcat.version import __version__
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from lhdcat.cli.reports import json_option, print_json
-from lhdcat.cli.table_options import INPUT_FILE, reading_options
+from lhdcat.cli.shared.reports import json_option, print_json
+from lhdcat.cli.shared.table_options import INPUT_FILE, reading_options
 
 
 @click.command()

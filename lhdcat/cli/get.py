@@ -6,14 +6,14 @@ from typing import Any
 import click
 
 from lhdcat.api import designs
-from lhdcat.cli.common import (
+from lhdcat.cli.shared.common import (
     TAKES_SIZE,
     Number,
     criterion_option,
     size_arguments,
     unit_option,
 )
-from lhdcat.cli.table_options import output_option
+from lhdcat.cli.shared.table_options import output_option
 from lhdcat.tables.writing import check_destination, write_matrix
 
 

@@ -5,8 +5,8 @@ import click
 from lhdcat.api import designs
 from lhdcat.catalog.comparison import comparison_columns
 from lhdcat.catalog.reader import best_entry
-from lhdcat.cli.common import TAKES_SIZE, criterion_option, size_arguments
-from lhdcat.cli.reports import check_scorable, json_option, print_columns, print_json
+from lhdcat.cli.shared.common import TAKES_SIZE, criterion_option, size_arguments
+from lhdcat.cli.shared.reports import check_scorable, json_option, print_columns, print_json
 from lhdcat.criteria import criterion_named
 from lhdcat.scores import SCORE_MEANINGS
 from lhdcat.utils.checks import check_size

@@ -8,15 +8,15 @@ import click
 
 from lhdcat.api import designs
 from lhdcat.api.defaults import SAMPLING_CRITERION
-from lhdcat.cli.common import TAKES_SIZE, Number, refuse_unknown_option
-from lhdcat.cli.sampling import (
+from lhdcat.cli.shared.common import TAKES_SIZE, Number, refuse_unknown_option
+from lhdcat.cli.shared.sampling import (
     MEANS_HELP,
     correlation_options,
     design_options,
     given_options,
     plain_warnings,
 )
-from lhdcat.cli.table_options import reading_options
+from lhdcat.cli.shared.table_options import reading_options
 from lhdcat.plots.pairs import check_destination
 from lhdcat.tables.steering import Steering
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from lhdcat.cli.common import Number
-from lhdcat.cli.sampling import MEANS_HELP, deliver, given_options, sampling_options
-from lhdcat.cli.table_options import INPUT_FILE, protect, take_writing_options
+from lhdcat.cli.shared.common import Number
+from lhdcat.cli.shared.sampling import MEANS_HELP, deliver, given_options, sampling_options
+from lhdcat.cli.shared.table_options import INPUT_FILE, protect, take_writing_options
 
 
 @click.command()

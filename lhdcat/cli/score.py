@@ -7,8 +7,8 @@ import click
 
 from lhdcat.api.score import score as score_points
 from lhdcat.catalog.reader import best_entry
-from lhdcat.cli.reports import check_scorable, json_option, print_columns, print_json
-from lhdcat.cli.table_options import reading_options
+from lhdcat.cli.shared.reports import check_scorable, json_option, print_columns, print_json
+from lhdcat.cli.shared.table_options import reading_options
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.inputs.scaling import REAL_VALUES
 from lhdcat.scores import SCORE_MEANINGS, Scores

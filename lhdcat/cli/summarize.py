@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from lhdcat.cli.table_options import INPUT_FILE, protect, reading_options
+from lhdcat.cli.shared.table_options import INPUT_FILE, protect, reading_options
 from lhdcat.plots.pairs import check_destination
 
 

@@ -4,16 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from lhdcat.inputs.variables import (
-    cells,
-    doubts,
-    forms,
-    headers,
-    misfits,
-    positions,
-    unapplied,
-    words,
-)
+from lhdcat.inputs.variables import cells, forms, headers, positions, words
+from lhdcat.inputs.variables.checks import doubts, misfits, unapplied
 from lhdcat.inputs.variables.columns import SCIPY, Column, classify, is_blank
 from lhdcat.inputs.variables.entry import Context
 from lhdcat.inputs.variables.kinds import Kind, Row, is_held, kind_of

@@ -6,7 +6,7 @@ from click.testing import CliRunner
 
 from catalog_builder.cli.optimize import optimize
 from catalog_builder.optimizers import OPTIMIZERS, run_optimizer
-from lhdcat.cli.common import Commands
+from lhdcat.cli.shared.common import Commands
 
 
 def invoke(*words):

@@ -11,8 +11,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lhdcat.api.defaults import SAMPLING_CRITERION
-from lhdcat.cli.common import Number
-from lhdcat.cli.table_options import INPUT_FILE, output_option, reading_options, writing_options
+from lhdcat.cli.shared.common import Number
+from lhdcat.cli.shared.table_options import (
+    INPUT_FILE,
+    output_option,
+    reading_options,
+    writing_options,
+)
 from lhdcat.criteria import CRITERIA
 from lhdcat.tables.writing import check_destination, check_style
 from lhdcat.utils.files import replacing

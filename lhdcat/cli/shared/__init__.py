@@ -1,0 +1,1 @@
+"""The options, error handling and output that several commands share."""
