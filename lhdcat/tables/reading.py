@@ -155,6 +155,11 @@ def read_text(text: str, source: str, topic: str, suffix: str = "") -> Table | D
     if suffix == ".json" or re.match(r'\s*(\{\s*"|\[\s*[\[{])', text):
         return _read_document(text, source, "JSON")
     text, section = _split_constraints(text) if topic == "variables" else (text, [])
+    if section and not text.strip():
+        raise ValueError(
+            f"{source} has nothing but its section of constraints. If the variables come below "
+            "it, put a line that says variables above their header."
+        )
     delimiter, records = delimited.split(text, source)
     trim = (lambda cell: unescape_formula(cell.strip())) if "'" in text else str.strip
     rows = [Row(line, list(map(trim, cells)), commented) for line, cells, commented in records]
@@ -195,6 +200,11 @@ def _read_sheet(book: Workbook, source: str, topic: str, steering: Steering) -> 
             filled = [str(cell) for cell in row if cell is not None]
             if len(filled) == 1 and re.fullmatch(r"(?i)\[?constraints?\]?:?", filled[0].strip()):
                 rows, constraints = rows[:at], rows[at + 1 :]
+                if not any(cell is not None for above in rows for cell in above):
+                    raise ValueError(
+                        f"{source} has no variables above its constraints. Put the constraints "
+                        "below them, or in a sheet of their own."
+                    )
                 break
         for other in book.titles:
             if other != title and "constraint" in other.casefold():

@@ -107,7 +107,9 @@ _FILLERS = (
 _ORDINARY_WORDS = {"id", "node", "code", "model", "main", "row", "date", "case", "meta", "sn"}
 # What stands in brackets is a unit, unless it changes what the number means.
 MODIFIER = re.compile(
-    r"(?i:%|percent|pct|log|ln|quantile|sigma|σ|relative|\brel\b|\b[pq]_?\d|factor|multipl"
+    # Per cent by weight, volume or moles is a unit like any other.
+    r"(?i:(?<!wt)(?<!wt[. -])(?<!vol|mol)(?<!vol[. -]|mol[. -])%"
+    r"|percent|pct|log|ln|quantile|sigma|σ|relative|\brel\b|\b[pq]_?\d|factor|multipl"
     r"|nominal|confidence|quartile|decile|iqr|exponent|\^x|\bst?d\b|\dst?d\b|\dth\b|\d in \d"
     r"|^(max|upper|lower|mean)$)|\bCI\b|^(\d\d|[2-9]|\d*\.\d+)$"
 )

@@ -70,7 +70,7 @@ def _grid(low: Fraction, high: Fraction, count: int) -> Margin:
         raise ValueError("it has over 2^53 steps. Leave the step out.")
     stride = (high - low) / (count - 1)
     divisor = math.lcm(low.denominator, stride.denominator)
-    is_exact = max(abs(low), abs(high), 1) * divisor <= _LARGEST_EXACT_INTEGER
+    is_exact = max(abs(low), abs(high), Fraction(1)) * divisor <= _LARGEST_EXACT_INTEGER
     if is_exact:
         quantile = partial(
             quantiles.on_grid, int(low * divisor), int(stride * divisor), count, divisor

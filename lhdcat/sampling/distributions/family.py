@@ -58,7 +58,8 @@ class Family:
 
 
 def _form(function: Callable[..., Margin]) -> Form:
-    required, optional = [], []
+    required: list[str] = []
+    optional: list[str] = []
     for key, about in inspect.signature(function).parameters.items():
         if about.kind is about.VAR_KEYWORD:
             optional += ["min", "max"]

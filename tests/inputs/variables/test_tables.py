@@ -133,6 +133,8 @@ def same(found, expected):
         ("name,low (P10),high (P90) / a,10,20", stats.uniform(8.75, 12.5).ppf(UNIT)),
         ("name,low,high / ,P10,P90 / a,10,20", stats.uniform(8.75, 12.5).ppf(UNIT)),
         ("name,dist,mean,cov / a,norm,10,20%", NORMAL),
+        ("name,dist,mean (wt%),sd (wt%) / a,norm,10,2", NORMAL),
+        ("name,dist,mean [mol %],sd [mol %] / a,norm,10,2", NORMAL),
         ("name,dist,mean,CoV (%) / a,norm,10,20", NORMAL),
         ("name,dist,mean,var / a,norm,10,4", NORMAL),
         ("name,dist,mean,SE/SD / a,norm,10,2", NORMAL),
