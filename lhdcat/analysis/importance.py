@@ -86,5 +86,8 @@ def _explained(column: Array, results: Floats) -> float:
         bins = np.unique(np.searchsorted(edges, values), return_inverse=True)[1]
     counts = np.bincount(bins)
     offsets = values - (np.bincount(bins, values) / counts)[bins]
-    slopes = np.bincount(bins, offsets * centred) ** 2 / (np.bincount(bins, offsets**2) + 1e-25)
-    return float((np.sum(np.bincount(bins, centred) ** 2 / counts) + slopes.sum()) / len(column))
+    means = np.bincount(bins, centred) / counts
+    # A bin of one value has offsets that are only rounding, and they must not count its mean again.
+    rests = centred - means[bins]
+    slopes = np.bincount(bins, offsets * rests) ** 2 / (np.bincount(bins, offsets**2) + 1e-25)
+    return float((counts @ means**2 + slopes.sum()) / len(column))
