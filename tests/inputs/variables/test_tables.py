@@ -340,3 +340,19 @@ def test_any_table_is_read_or_refused_in_words(rows):
     else:
         message = "The table" * all(v.law.values(UNIT).shape == (4,) for v in listing.variables)
     assert message.startswith("The table")
+
+
+@pytest.mark.parametrize(
+    "first",
+    [
+        "discount rate,3%,7%",
+        "recovery rate,1/14,1/7",
+        "inlet angle,-pi,pi",
+        "cost,€ 100,€ 200",
+        "drop,(5),(2)",
+        "k,log(2),log(5)",
+    ],
+)
+def test_a_first_variable_without_plain_numbers_is_no_row_of_units(refusal, first):
+    message, _ = refusal(f"name,min,max / {first} / b,1,9")
+    assert re.search(f"line 2: (variable )?'{first.split(',')[0]}'", message)

@@ -16,6 +16,8 @@ from lhdcat.utils.messages import note
 
 ROWS_TO_JUDGE = 100
 _PLACEHOLDER = re.compile(r"(?i)[\s<>~≈+−-]*[.,]?\d.*|[#=?].*|tb[adc]|todo|unknown|x+|\.+")
+# A number that stands by itself, as in "€ 100" or "log(2)", but not in "m2", "1/s" or "95%".
+_AMOUNT = re.compile(r"[\s($€£¥][+−-]?\d[\d.,]*\)?$")
 _RESCALES = re.compile(r"(?i)p\d\d?(\.\d)?|log(10)?|ln|percentiles?|quantiles?|\d\d ?% ?CI")
 _SAY_NOTHING_NEW = {None, "name", "min", "max", "distribution", "remark", "unit"}
 
@@ -195,22 +197,33 @@ def _is_second_header(titles: list[str], rows: list[Row]) -> bool:
         return False
     if not above:  # A row of units may have none for the numbers, such as "-".
         return len(first.filled) > 1 and is_blank(first.cells[0]) and bool(numeric)
-    names = {row.filled[0] for row in below}
+    names, is_named = {row.filled[0] for row in below}, _could_be_a_name(_name_cell(rows))
     return not any(
-        cell in names or (_PLACEHOLDER.fullmatch(cell) and not _is_unit_with_digits(cell))
+        cell in names or (_PLACEHOLDER.fullmatch(cell) and not _is_unit_with_digits(cell, is_named))
         for cell in above
     )
+
+
+def _name_cell(rows: list[Row]) -> str:
+    """What the first row has where the second has its name."""
+    return str(rows[0].cells[next(at for at, cell in enumerate(rows[1].cells) if cell != "")])
+
+
+def _could_be_a_name(cell: str) -> bool:
+    is_heading = headers.key_of(cell) in ("name", "unit", "remark") or _RESCALES.fullmatch(cell)
+    return bool(re.match(r"\w", cell)) and not is_heading
 
 
 def _refuse_if_a_variable(rows: list[Row], table: Table, context: Context) -> None:
     """A row such as angle,-pi,pi has no numbers either, and must not be lost as a header."""
     first, below = rows[0], rows[1:ROWS_TO_JUDGE]
-    name = first.cells[next(at for at, cell in enumerate(below[0].cells) if cell != "")]
+    name = _name_cell(rows)
     numeric = [at for at in range(len(first.cells)) if any(is_number(r.cells[at]) for r in below)]
     above = [cell for at in numeric if not is_blank(cell := first.cells[at])]
     is_plain = len(above) > 1 and len(set(above)) == len(above)
     is_plain = is_plain and not any(re.search(r"[\s(\[%]", cell) for cell in above)
-    if is_plain and re.fullmatch(r"\w+", name) and not headers.key_of(name):
+    has_amount = any(_AMOUNT.search(cell) and cell != "(1)" for cell in above)
+    if (is_plain or has_amount) and _could_be_a_name(name):
         advice = context.advice(("If it is a second header", [(name, IGNORE)]))
         raise ValueError(
             f"{table.where(first)}: {name!r} has {listed(above)} where the other rows have "
@@ -218,8 +231,12 @@ def _refuse_if_a_variable(rows: list[Row], table: Table, context: Context) -> No
         )
 
 
-def _is_unit_with_digits(cell: str) -> bool:
-    return cell.startswith("1/") or headers.probability_of(headers.key_of(cell)) is not None
+def _is_unit_with_digits(cell: str, is_named: bool) -> bool:
+    """Such as 1/s or 95%. Beside a name, 95% is that variable's own value."""
+    if is_named and cell.endswith("%"):
+        return False
+    is_percentile = headers.probability_of(headers.key_of(cell)) is not None
+    return is_percentile or bool(re.match(r"1/\D", cell))
 
 
 def _with_heading_above(titles: list[str], header: Row, table: Table) -> list[str]:
