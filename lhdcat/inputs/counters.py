@@ -41,7 +41,7 @@ def find(names: Sequence[str | None], cells_of: Callable[[int], list[Any]]) -> s
     for at, (name, own) in enumerate(zip(names, numbers, strict=True)):
         header = "x" if name is None else name.casefold()
         if own is None:
-            if (at == 0 or is_header(header)) and _are_labels(cells_of(at)):
+            if (at == 0 or is_header(header)) and are_labels(cells_of(at)):
                 found.add(at)
         elif len(set(own)) < len(own):
             continue
@@ -104,7 +104,7 @@ def _whole_numbers(cells: list[Any]) -> list[int] | None:
     return numbers
 
 
-def _are_labels(cells: list[Any]) -> bool:
+def are_labels(cells: list[Any]) -> bool:
     """Such as run_1, run_2 and run_3."""
     parts = [_LABEL.fullmatch(str(cell)) for cell in cells]
     stems = {part[1] if part else "" for part in parts}

@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import takewhile
 
+from lhdcat.inputs.run_totals import without_totals
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.reading import Row, Table, has_no_value, table_of
 from lhdcat.utils.messages import note
 
 _ROWS_TO_JUDGE = 200
 _MOST_ROWS_OF_UNITS = 3
-_TOTAL = re.compile(r"(?i)(total|sum|mean|average|avg|median|min\w*|max\w*|sd|std ?\w*|count)[.:]?")
 _BOUND = re.compile(r"(?i)(min|max|low|high|upper)\w*( bound| limit)?[.:]?|[lu]b")
 _NUMBERED_RUN = re.compile(r"(?i)(run|sample|sim|simulation|case|reali[sz]ation)[ _.#-]?\d+")
 
@@ -48,7 +48,7 @@ def header_and_runs(table: Table, expected: Collection[str]) -> tuple[Row | None
         below = [row for row in table.rows if row.line > header.line]
         rows = [row for row in below if not row.commented or len(row.filled) == width > 1]
         rows = _without_units(table, [row for row in rows if row.cells != header.cells])
-        rows = _without_totals(table, _without_bounds(table, rows))
+        rows = without_totals(table, _without_bounds(table, rows))
     if not rows:
         raise ValueError(f"{table.source} has a header and no runs.")
     return header, rows
@@ -200,14 +200,3 @@ def _without_size(table: Table, rows: list[Row], width: int) -> list[Row]:
             note(f"{table.where(rows[0])}: passed over, as the size of the table.")
             return rows[count:]
     return rows
-
-
-def _without_totals(table: Table, rows: list[Row]) -> list[Row]:
-    """The rows, less any at the foot that sum up numbered runs."""
-    end = len(rows)
-    while end > 1 and _TOTAL.fullmatch(str(rows[end - 1].filled[0])):
-        end -= 1
-    if end == len(rows) or not all(is_number(row.filled[0]) for row in rows[:end]):
-        return rows
-    note(f"{table.where(rows[end])}: passed over the rows from here, which sum up the runs.")
-    return rows[:end]

@@ -44,3 +44,35 @@ def test_a_bad_cell_is_located(text, says, tmp_path):
 @pytest.mark.parametrize("first", ["1,steel,failed", ",steel,", "NA,steel,NA"])
 def test_a_first_run_without_a_result_is_no_row_of_units(written, first):
     assert len(read_runs(written(f"n,material,y / {first} / 2,oak,5 / 3,ash,6")).rows) == 3
+
+
+RUNS = [(1, 10), (2, 30), (3, 20), (4, 60), (10, 80)]
+
+
+def saved_with(foot, label, tmp_path):
+    lines = [f"{label.format(at)}{a},{b}" for at, (a, b) in enumerate(RUNS, 1)]
+    (tmp_path / "runs").write_text("\n".join(["run," * bool(label) + "a,b", *lines, foot]))
+    return tmp_path / "runs"
+
+
+@pytest.mark.parametrize(
+    ("label", "foot"),
+    [
+        ("{},", "Mean,4,40\nStd. Dev.,3.5,29"),
+        ("{},", "Mittelwert,4,40\nStreuung,3.536,29.15"),
+        ("{},", "Summe,20,200"),
+        ("{},", ",4,40"),
+        ("run_{},", "Total,20,200"),
+        ("", "20,200"),
+    ],
+)
+def test_totals_are_no_runs(label, foot, tmp_path, caplog):
+    assert read_points(saved_with(foot, label, tmp_path)).tolist() == [list(run) for run in RUNS]
+    assert "line 7: passed over the rows from here" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("label", "foot"), [("{},", "baseline,4,40"), ("{},", ",4,41"), ("", "4,40"), ("", "20,100")]
+)
+def test_a_last_run_is_no_total(label, foot, tmp_path):
+    assert len(read_runs(saved_with(foot, label, tmp_path)).rows) == len(RUNS) + 1
