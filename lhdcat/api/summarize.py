@@ -38,8 +38,9 @@ def summarize(
     runs
         A Sample, a path, a data frame, a mapping of columns or an n × k array.
     results
-        A mapping from each result's name to its n values, or names of columns of `runs`. By
-        default, every column that is no variable. A blank, NaN or word marks a failed run.
+        A mapping from each result's name to its n values, a dict of results for each run, or names
+        of columns of `runs`. By default, every column that is no variable. A blank, NaN or word
+        marks a failed run.
     variables
         As for `sample`, or a provenance file. A Sample brings its own. Without any, the other
         columns are the inputs, and the estimates are the runs' own.

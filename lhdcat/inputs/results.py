@@ -8,7 +8,7 @@ import numpy as np
 from lhdcat.inputs.failures import is_failure, is_marked_failed, result_number
 from lhdcat.inputs.run_matching import column_values, match_columns, runs_of
 from lhdcat.inputs.run_table import Runs
-from lhdcat.sampling.variable import Variable
+from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.reading import has_no_value
 from lhdcat.tables.steering import Steering
@@ -39,6 +39,8 @@ def read_outcomes(
         if runs.names.count(name) > 1:
             raise ValueError(f"{runs.table.source}: two columns are named {name!r}. Rename one.")
     given, named = _wanted(results)
+    for name, values in given.items():
+        _check_order(name, values, source)
     if not given:
         _drop_rows_of_words(runs)
     matched = {} if variables is None else match_columns(runs, variables, steering)
@@ -68,12 +70,33 @@ def read_outcomes(
     else:
         columns = {each.name: column_values(runs, at, each) for at, each in matched.items()}
         inputs = {each.name: columns[each.name] for each in variables if not each.is_constant}
+        doubts += _beyond_bounds(inputs, variables, labels)
         doubts += [
             f"{name} is stated to be constant, but varies in the runs. It is taken for noise."
             for name, column in columns.items()
             if name not in inputs and (column != column[0]).any()
         ]
     return Outcomes(inputs, _usable(read, is_strict=results is not None), labels, doubts)
+
+
+def _beyond_bounds(
+    inputs: Mapping[str, Array], variables: Sequence[Variable], labels: Sequence[int | str]
+) -> list[str]:
+    """A few values that rounding cannot explain. Many are told as a wrong distribution."""
+    doubts = []
+    for variable in variables:
+        law, column = variable.law, inputs.get(variable.name)
+        if column is None or column.dtype == object or not (isinstance(law, Margin) and law.bounds):
+            continue
+        low, high = law.bounds
+        slack = (high - low) / 10
+        beyond = np.flatnonzero((column < low - slack) | (column > high + slack))
+        if 0 < len(beyond) <= len(column) / 10:
+            doubts.append(
+                f"{variable.name} is {column[beyond[0]]:g} in run {labels[beyond[0]]}, outside its "
+                f"range of {low:g} to {high:g}. If that is a slip, correct it or remove the row."
+            )
+    return doubts
 
 
 def _drop_rows_of_words(runs: Runs) -> None:
@@ -99,7 +122,25 @@ def _wanted(results: Any) -> tuple[dict[str, Any], list[str]]:
         return {str(name): results[name] for name in results}, []
     if all(isinstance(name, str) for name in results):
         return {}, list(dict.fromkeys(results))
+    if records := [each for each in results if isinstance(each, Mapping)]:
+        rows = [each if isinstance(each, Mapping) else {} for each in results]
+        keys = dict.fromkeys(key for record in records for key in record)
+        return {str(key): [row.get(key) for row in rows] for key in keys}, []
     return {str(getattr(results, "name", None) or "result"): results}, []
+
+
+def _check_order(name: str, values: Any, source: Any) -> None:
+    """Results go with runs by position, but pandas' users expect them to go by index."""
+    if not hasattr(values, "iloc"):
+        return
+    labels = list(values.index)
+    own = list(source.index if hasattr(source, "iloc") else range(len(labels)))
+    if labels != own and set(labels) == set(own):
+        cure = ".loc[runs.index]" if hasattr(source, "iloc") else ".sort_index()"
+        raise ValueError(
+            f"The index of the result {name!r} is in another order than the runs. To match them "
+            f"by index, give its {cure}. To match them by position, give its .to_numpy()."
+        )
 
 
 def _place(runs: Runs, name: str, matched: Mapping[int, Variable]) -> int:
@@ -122,6 +163,12 @@ def _is_numeric(cells: list[Any]) -> bool:
     return 2 * sum(read) > len(read)
 
 
+def _repeats_run_numbers(runs: Runs, at: int) -> bool:
+    """Run numbers recur where two tables were joined, or a run was made again."""
+    is_titled = runs.names[at].casefold() in ("", "run", "id") and at not in runs.named
+    return is_titled and all(str(cell).isdecimal() for cell in runs.cells(at))
+
+
 def _every_result(runs: Runs, free: list[int], variables: Sequence[Variable] | None) -> list[int]:
     source = runs.table.source
     if variables is None:
@@ -130,6 +177,7 @@ def _every_result(runs: Runs, free: list[int], variables: Sequence[Variable] | N
             "(--variables), or name the results (--result). Its columns are "
             f"{', '.join(runs.names)}."
         )
+    free = [at for at in free if not _repeats_run_numbers(runs, at)]
     chosen = [at for at in free if _is_numeric(runs.cells(at))]
     if not chosen:
         for at in free:  # Numbers with units get their own message.

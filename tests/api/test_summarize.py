@@ -336,3 +336,44 @@ def test_bad_questions_are_refused(result):
         result.probability(above=np.nan)
     with pytest.raises(ValueError, match="Ask for each"):
         result.probability(above=2, below=1)
+
+
+@pytest.mark.parametrize("correlation", [None, {("b", "c"): 0.5}])
+def test_a_variable_in_steps_has_its_true_share(correlation):
+    variables = CUBE | {"a": {"min": 1.5, "max": 4.5, "step": 0.5}}
+    runs = sampled(variables, correlation=correlation)
+    result = one(runs, runs["a"] + 12**0.5 * runs["b"])  # Each term has a variance of 1.
+    assert result.first_order["a"] == pytest.approx(0.5, abs=0.01)
+    assert result.importance["a"] == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_series_in_another_order_is_not_paired_with_the_wrong_runs():
+    runs = sampled(n=12)
+    frame = runs.to_pandas()
+    ordered = smooth(frame).sort_values()
+    with pytest.raises(ValueError, match=r"another order.*sort_index"):
+        one(runs, ordered)
+    with pytest.raises(ValueError, match=r"another order.*loc\[runs.index\]"):
+        one(frame, ordered, CUBE)
+    assert one(frame.loc[ordered.index], ordered, CUBE).mean == one(runs, smooth(runs)).mean
+
+
+def test_results_as_a_dict_for_each_run():
+    runs = sampled(n=12)
+    records = [None, *({"y": smooth(run), "z": run["c"]} for run in runs.rows()[1:])]
+    summary = lhdcat.summarize(runs, records)
+    assert list(summary) == ["y", "z"]
+    assert summary["y"].failed == [1]
+    assert covers(summary["y"].mean, MEAN)
+
+
+def test_run_numbers_that_recur_are_no_result():
+    frame = sampled(n=12).to_pandas().assign(y=smooth, run=[*range(1, 7)] * 2)
+    assert list(lhdcat.summarize(frame, variables=CUBE)) == ["y"]
+
+
+def test_a_value_outside_its_range_is_named():
+    frame = sampled(n=12).to_pandas()
+    results = smooth(frame)
+    frame.loc[4, "a"] = 10
+    assert "a is 10 in run 5, outside its range of 0 to 1" in one(frame, results, CUBE).warnings[0]
