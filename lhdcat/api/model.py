@@ -55,7 +55,7 @@ def read_model(
     if means and correlation is not None and method != REORDERING:
         note(f"Nataf's method would move the stratum means, so they are reordered ({REORDERING}).")
         method = REORDERING
-    targets = None if correlation is None else read_targets(correlation, variables, steering)
+    targets = None if correlation is None else read_targets(correlation, variables, steering, kind)
     return Model(variables, targets, method, kind)
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.summary import Summary
-from lhdcat.api.model import Constraints, load_study, read_constraints, read_model
+from lhdcat.api.model import Constraints, load_study, read_constraints, read_model, recorded_with
 from lhdcat.design import Design
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.results import read_outcomes
@@ -114,6 +114,7 @@ def _model(
         listed = list(own.variables)
     else:
         raise ValueError("A correlation or constraint needs the variables too. Give them.")
+    recorded |= recorded_with(correlation)
     if correlation is None:
         correlation = recorded.get("correlation") or None
     kind = kind or recorded.get("correlation_kind", KINDS[0])

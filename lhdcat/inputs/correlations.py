@@ -1,6 +1,7 @@
 """Reading the correlations that a user asks for: a matrix, a mapping of pairs, or a file."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import Path
@@ -17,9 +18,17 @@ from lhdcat.tables.reading import Row, Table, has_no_value, read_file, tabulate
 from lhdcat.tables.steering import Steering
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import as_matrix
+from lhdcat.utils.messages import note
 
 Correlations: TypeAlias = str | os.PathLike[str] | Mapping[Any, Any] | ArrayLike
 _ROUNDING = 1e-9
+_KIND_WORDS = {
+    "pearson": "pearson",
+    "spearman": "spearman",
+    "rank": "spearman",
+    "kendall": None,
+    "covariance": None,
+}
 
 
 class _Pair(NamedTuple):
@@ -31,13 +40,16 @@ class _Pair(NamedTuple):
 
 
 def read_targets(
-    correlation: Correlations, variables: Sequence[Variable], steering: Steering | None = None
+    correlation: Correlations,
+    variables: Sequence[Variable],
+    steering: Steering | None = None,
+    kind: str = "pearson",
 ) -> Floats:
     """The full matrix, in the variables' order. A pair that is not mentioned has NaN."""
     names = [variable.name for variable in variables]
     positions = {name: at for at, name in enumerate(names)}
     target = np.full((len(names), len(names)), np.nan)
-    for pair in _pairs(correlation, variables, steering):
+    for pair in _pairs(correlation, variables, steering, kind):
         with blaming(pair.where):
             i, j = (_position(name, positions) for name in pair[:2])
         with blaming(f"{pair.where}: {names[i]!r} with {names[j]!r}"):
@@ -68,10 +80,10 @@ def _position(name: Any, positions: Mapping[str, int]) -> int:
 
 
 def _pairs(
-    correlation: Any, variables: Sequence[Variable], steering: Steering | None
+    correlation: Any, variables: Sequence[Variable], steering: Steering | None, kind: str
 ) -> Iterator[_Pair]:
     if isinstance(correlation, str | os.PathLike):
-        return _file_pairs(Path(correlation), variables, steering)
+        return _file_pairs(Path(correlation), variables, steering, kind)
     if hasattr(correlation, "columns") and all(isinstance(c, str) for c in correlation.columns):
         is_labelled = all(isinstance(label, str) for label in correlation.index)
         frame = correlation if is_labelled else correlation.set_axis(correlation.columns)
@@ -126,7 +138,7 @@ def _mapping_pairs(mapping: Mapping[Any, Any], where: str) -> Iterator[_Pair]:
 
 
 def _file_pairs(
-    path: Path, variables: Sequence[Variable], steering: Steering | None
+    path: Path, variables: Sequence[Variable], steering: Steering | None, kind: str
 ) -> Iterator[_Pair]:
     table = read_file(path, "correlation", steering)
     if not isinstance(table, Table):
@@ -156,6 +168,7 @@ def _file_pairs(
             "with names on both axes."
         )
     body = rows[start:]
+    _note_other_kind(table, [row for row in table.rows if row.line < body[0].line], known, kind)
     numerals = table.numerals(body, range(len(body[0].cells)))
     headers = [row for row in rows[:start] if count_names(row) or len(row.filled) > 1]
     header = max(reversed(headers), key=count_names, default=None)
@@ -165,6 +178,20 @@ def _file_pairs(
     if header is not None:
         header, *body = _names_first([header, *body], known)
     return _matrix_pairs(table, header, body, numerals, variables)
+
+
+def _note_other_kind(table: Table, above: list[Row], known: set[str], kind: str) -> None:
+    """A title or header may say that the numbers are not what they are taken for."""
+    cells = (str(cell).casefold() for row in above for cell in row.filled)
+    words = {word for cell in cells if cell not in known for word in re.findall("[a-z]+", cell)}
+    said = [word for word in _KIND_WORDS if word in words]
+    if said and all(_KIND_WORDS[word] != kind for word in said):
+        meant = None if "kendall" in said else _KIND_WORDS[said[0]]
+        cure = f"add --correlation-kind {meant}" if meant else "convert them first"
+        note(
+            f"{table.source} says {said[0]!r}, but its numbers are taken for {kind.title()} "
+            f"correlations. If they are not, {cure}."
+        )
 
 
 def _names_first(rows: list[Row], known: set[str]) -> list[Row]:

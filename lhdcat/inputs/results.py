@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lhdcat.inputs.failures import is_failure, is_marked_failed, result_number
-from lhdcat.inputs.run_matching import column_values, match_columns, runs_of
+from lhdcat.inputs.run_matching import column_values, match_columns, other_constant, runs_of
 from lhdcat.inputs.run_table import Runs
 from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.tables.numerals import Numerals, is_number
@@ -70,6 +70,11 @@ def read_outcomes(
     else:
         columns = {each.name: column_values(runs, at, each) for at, each in matched.items()}
         inputs = {each.name: columns[each.name] for each in variables if not each.is_constant}
+        doubts += [
+            f"{doubt} The estimates are for the runs' value."
+            for each in matched.values()
+            if (doubt := other_constant(each, columns[each.name]))
+        ]
         doubts += _beyond_bounds(inputs, variables, labels)
         doubts += [
             f"{name} is stated to be constant, but varies in the runs. It is taken for noise."

@@ -77,6 +77,8 @@ def read_existing(
         if name in columns:
             raise ValueError(f"{runs.table.source}: two columns stand for {name!r}. Rename one.")
         columns[name] = column_values(runs, at, matched[at]) if at in matched else _other(runs, at)
+        if at in matched and (doubt := other_constant(matched[at], columns[name])):
+            note(f"{doubt} The new runs have the stated value.")
         if runs.table.delimiter:
             spelt = map(_as_written, runs.cells(at), columns[name].tolist())
             as_written[name] = np.fromiter(spelt, dtype=object)
@@ -183,6 +185,17 @@ def column_values(runs: Runs, at: int, variable: Variable) -> Array:
                 f"which are {', '.join(map(str, law.labels))}. Correct it, or add it to them."
             )
     return np.fromiter((known[cell] for cell in cells), dtype=object)
+
+
+def other_constant(variable: Variable, column: Array) -> str:
+    """A sentence if the runs hold a constant at another value than its own, or else ""."""
+    if not variable.is_constant or (column != column[0]).any():
+        return ""
+    stated, found = variable.margin({}).values(np.array([0.5]))[0], column[0]
+    # A spreadsheet may have rounded it.
+    if column.dtype == object or np.isclose(found, stated, rtol=1e-3, atol=0):
+        return ""
+    return f"{variable.name} is stated to be {stated:g}, but is {found:g} in the runs."
 
 
 def _other(runs: Runs, at: int) -> Array:

@@ -377,3 +377,21 @@ def test_a_value_outside_its_range_is_named():
     results = smooth(frame)
     frame.loc[4, "a"] = 10
     assert "a is 10 in run 5, outside its range of 0 to 1" in one(frame, results, CUBE).warnings[0]
+
+
+def test_a_provenance_given_as_the_correlation_brings_its_kind(tmp_path):
+    variables = CUBE | {"b": {"distribution": "lognormal", "mean": 2, "sd": 1}}
+    runs = sampled(variables, 20, correlation={("a", "b"): 0.7}, correlation_kind="spearman")
+    (tmp_path / "study.json").write_text(json.dumps(runs.provenance))
+    results = runs["a"] * runs["b"]
+    found = one(runs.to_pandas(), results, variables, correlation=tmp_path / "study.json")
+    assert found.mean.value == pytest.approx(one(runs, results).mean.value)
+
+
+def test_a_constant_that_the_runs_hold_at_another_value_is_named(caplog):
+    frame = sampled(n=12).to_pandas().assign(g=5)
+    variables = CUBE | {"g": {"distribution": "constant", "value": 7}}
+    lhdcat.extend(frame, 2, variables=variables)
+    assert "g is stated to be 7, but is 5 in the runs" in caplog.text
+    assert "g is stated to be 7" in one(frame, smooth(frame), variables).warnings[0]
+    assert not one(frame.assign(g=7), smooth(frame), variables).warnings
