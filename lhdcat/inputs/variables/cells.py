@@ -10,6 +10,10 @@ from lhdcat.tables.numerals import Numerals, PerCentShown, is_number
 
 _END = r"[+−-]?(?:[\d.]+(?:[eE][+-]?\d+)?|inf)"
 _RANGE = re.compile(rf"[(\[]?\s*({_END})\s*(?:\.\.\.?|…|to|[,;:|–—~-]|\s)\s*({_END})\s*[)\]]?")
+# Beside a dash or a semicolon, a comma between digits can only belong to a number.
+_COMMA_END = r"[+−-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?"
+_COMMA_RANGE = re.compile(rf"[(\[]?\s*({_COMMA_END})\s*(?:…|to|[–—~-])\s*({_COMMA_END})\s*[)\]]?")
+_BRACKETED_RANGE = re.compile(rf"[(\[]\s*({_COMMA_END})\s*;\s*({_COMMA_END})\s*[)\]]")
 
 
 def parsed(key: str, cell: Any, numerals: Numerals) -> Any:
@@ -45,7 +49,11 @@ def ends_of(cell: Any) -> tuple[Any, Any] | None:
         return (cell[0], cell[1]) if is_pair else None
     if is_number(cell) or len(cell) > 100:
         return None
-    found = _RANGE.fullmatch(re.sub(r"\.\.\.?", " to ", cell.strip()))
+    text = re.sub(r"\.\.\.?", " to ", cell.strip())
+    if text.startswith(("(", "[")) != text.endswith((")", "]")):
+        return None  # A separator cut the cell in two, as it does [1,5; 2,5].
+    found = _RANGE.fullmatch(text) or _COMMA_RANGE.fullmatch(text)
+    found = found or _BRACKETED_RANGE.fullmatch(text)
     # In "1 -2" the sign may be a dash.
     return (found[1], found[2]) if found and not re.search(r"\d -\d", cell) else None
 

@@ -60,7 +60,7 @@ _LOOSE = _by_word(
         "beta": "shape2",
         "loc": "location",
         "step": "stepsize increment incr resolution stride",
-        "half_width": "tolerance tol plusminus",
+        "half_width": "tolerance tol plusminus halfrange",
         "range": "range ranges bounds limits interval",
         "nominal": (
             "nominal nom default base baseline basecase initial init initialguess guess start "
@@ -111,7 +111,7 @@ MODIFIER = re.compile(
     r"(?i:(?<!wt)(?<!wt[. -])(?<!vol|mol)(?<!vol[. -]|mol[. -])%"
     r"|percent|pct|log|ln|quantile|sigma|σ|relative|\brel\b|\b[pq]_?\d|factor|multipl"
     r"|nominal|confidence|quartile|decile|iqr|exponent|\^x|\bst?d\b|\dst?d\b|\dth\b|\d in \d"
-    r"|^(max|upper|lower|mean)$)|\bCI\b|^(\d\d|[2-9]|\d*\.\d+)$"
+    r"|\bk ?= ?[2-9]|^(max|upper|lower|mean)$)|\bCI\b|^(\d\d|[2-9]|\d*\.\d+)$"
 )
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _NUMBER = r"(\d+(?:[._,]\d+)?)"

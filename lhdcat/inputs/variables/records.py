@@ -53,6 +53,7 @@ def margin_of_row(row: Row, name: str, numerals: Numerals, context: Context) -> 
     written = positions.named(_written(row, kind.family, context), kind, name, numerals, context)
     if held := _held(kind, written, name, numerals, context):
         return held
+    _note_stray_nominal(written, name, numerals, context)
     _use_nominal(kind, written, name, context)
     is_unbounded = written.keys() < {"min", "max"} and "max" in forms.missing_keys(kind.family, ())
     if is_unbounded and context.said(misfits.UNBOUNDED) == IGNORE:
@@ -150,6 +151,24 @@ def _held(
     else:
         key = None
     return _constant(written[key].cell, numerals) if key else None
+
+
+def _note_stray_nominal(
+    written: dict[str, Written], name: str, numerals: Numerals, context: Context
+) -> None:
+    """Bounds that leave out their own nominal value are often factors or changes of it."""
+    if not {"nominal", "min", "max"} <= written.keys():
+        return
+    try:
+        nominal, low, high = (numerals.read(written[key].cell) for key in ("nominal", "min", "max"))
+    except (ValueError, TypeError):
+        return
+    if nominal < low or nominal > high:
+        context.note(
+            f"its {written['nominal'].column.theirs!r} is outside its bounds, which are read in "
+            "its own unit and not as factors or changes.",
+            name,
+        )
 
 
 def _use_nominal(kind: Kind, written: dict[str, Written], name: str, context: Context) -> None:

@@ -251,6 +251,7 @@ def test_a_refusal_names_a_flag_that_mends_it(midpoints, refusal, table, says, c
         ("name,dist,param1,param2 / a,normal,10,2", "param1 as mean, param2 as sd"),
         ("name,min,max / -,mm,mm / a,1,9", "line 2: passed over, as a row of units"),
         ("name,min,max,step / a,0,1,0.3", "stop at 0.9"),
+        ("name,base,low,high / a,200,0.8,1.2", "'base' is outside its bounds"),
         ("name,min,max,note / a,1,9,perhaps on a log scale later", "log scale, which is not"),
         ("# All on a log scale / name,min,max / a,1,9", "line 1 speaks of a log scale"),
         ("a 1 9 # log", "its comment says 'log'"),
@@ -356,3 +357,22 @@ def test_any_table_is_read_or_refused_in_words(rows):
 def test_a_first_variable_without_plain_numbers_is_no_row_of_units(refusal, first):
     message, _ = refusal(f"name,min,max / {first} / b,1,9")
     assert re.search(f"line 2: (variable )?'{first.split(',')[0]}'", message)
+
+
+@pytest.mark.parametrize("cell", ["0,5-8,5", "0,5 – 8,5", "0,5..8,5", '"[0,5; 8,5]"'])
+def test_a_range_with_decimal_commas(midpoints, cell):
+    same(midpoints(f"name;range / a;{cell}"), [1.5, 3.5, 5.5, 7.5])
+
+
+def test_an_expanded_uncertainty_is_no_sd(refusal):
+    assert "normal needs sd" in refusal("name,dist,mean,sd (k=2) / a,normal,10,4")[0]
+
+
+def test_logarithms_in_base_ten_are_not_offered_as_natural_ones(refusal):
+    message, offers = refusal("name,dist,mean (log10),sd (log10) / a,lognormal,1,0.2")
+    assert "base 10" in message
+    assert offers == [["mean (log10)=ignore"]]
+
+
+def test_half_a_range_is_no_range(refusal):
+    assert "needs min and max" in refusal("name;range / a;[1,5; 2,5]")[0]

@@ -32,6 +32,12 @@ def check_spelling(kind: Kind, written: Mapping[str, Written], context: Context)
     wanted += ["distribution"] * all(other.key != "distribution" for other, _ in row)
     for column, cell in unknown:
         for key in headers.likely_meant(column.title):
+            if key in wanted and key in ("log_mean", "log_sd") and "10" in column.title:
+                advice = context.advice(("If it changes nothing", [(column.theirs, IGNORE)]))
+                raise ValueError(
+                    f"{column.title!r} is in base 10, and {key} is of the natural logarithm. "
+                    f"Multiply it by 2.302585, and call it {key}.{advice}"
+                )
             if key in wanted and (key in ("distribution", "values", "weights") or is_number(cell)):
                 choices: list[Choice] = [("If so", [(column.theirs, key)])]
                 if key == "step":
