@@ -31,7 +31,7 @@ def find(names: Sequence[str | None], cells_of: Callable[[int], list[Any]]) -> s
     """The positions of the counters. The names are None in a table without a header."""
     if len(names) == 1:
         return set()
-    numbers = [_whole_numbers(cells_of(at)) for at in range(len(names))]
+    numbers = [whole_numbers(cells_of(at)) for at in range(len(names))]
     # A later column that counts may well be a result.
     indexes = {at for at, name in enumerate(names) if _INDEX.fullmatch((name or "").casefold())}
     indexes = set() if None in names else indexes  # pandas adds these beside any other counter.
@@ -66,7 +66,7 @@ def possible(
     names: Sequence[str], kept: Sequence[int], cells_of: Callable[[int], list[Any]]
 ) -> list[int]:
     """Of the columns that were kept as variables, those that could as well number the runs."""
-    numbers = {at: own for at in kept if (own := _whole_numbers(cells_of(at)))}
+    numbers = {at: own for at in kept if (own := whole_numbers(cells_of(at)))}
     complete = [
         at for at, own in numbers.items() if min(own) <= 1 and _counts(sorted(own), may_skip=False)
     ]
@@ -80,7 +80,7 @@ def possible(
 
 def counts_from_start(cells: list[Any]) -> bool:
     """Whether they run 0, 1, 2 or 1, 2, 3, however few they are."""
-    numbers = _whole_numbers(cells)
+    numbers = whole_numbers(cells)
     return any(numbers == list(range(first, first + len(cells))) for first in (0, 1))
 
 
@@ -94,7 +94,7 @@ def next_labels(labels: Sequence[str], count: int) -> list[str]:
     return [f"{parts[0][1]}{last + step:0{width}}" for step in range(1, count + 1)]
 
 
-def _whole_numbers(cells: list[Any]) -> list[int] | None:
+def whole_numbers(cells: list[Any]) -> list[int] | None:
     numbers = []
     for cell in cells:
         match = _WHOLE.fullmatch(str(cell))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lhdcat.inputs.counters import whole_numbers
 from lhdcat.inputs.failures import is_failure, is_marked_failed, result_number
 from lhdcat.inputs.run_matching import column_values, match_columns, other_constant, runs_of
 from lhdcat.inputs.run_table import Runs
@@ -169,9 +170,9 @@ def _is_numeric(cells: list[Any]) -> bool:
 
 
 def _repeats_run_numbers(runs: Runs, at: int) -> bool:
-    """Run numbers recur where two tables were joined, or a run was made again."""
-    is_titled = runs.names[at].casefold() in ("", "run", "id") and at not in runs.named
-    return is_titled and all(str(cell).isdecimal() for cell in runs.cells(at))
+    """Run numbers recur where tables were joined, and numpy writes batch numbers as floats."""
+    is_titled = runs.names[at].casefold() in ("", "run", "id", "batch") and at not in runs.named
+    return is_titled and whole_numbers(runs.cells(at)) is not None
 
 
 def _every_result(runs: Runs, free: list[int], variables: Sequence[Variable] | None) -> list[int]:

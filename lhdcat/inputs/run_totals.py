@@ -13,6 +13,7 @@ from lhdcat.tables.reading import Row, Table
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.messages import note
 
+Statistic = Callable[[Floats], Any]
 _TOTAL = re.compile(
     r"(?i)((grand )?totals?|sum|mean|average|avg|median|min\w*|max\w*|count|variance|sd"
     r"|std\.? ?\w*|st\.? ?dev\w*|standard dev\w*|mittel\w*|moyenne|m[eé]di[ao]|promedio)[.:]?"
@@ -55,21 +56,24 @@ def _end_of_numbered_runs(rows: list[Row]) -> int:
 
 
 def _is_total(row: Row, runs: list[Row]) -> bool:
-    """A run at the centre has the means too, so those count only in a row without a label."""
     label = row.filled[0]
-    if _TOTAL.fullmatch(str(label)):
+    is_worded = bool(_TOTAL.fullmatch(str(label)))
+    # Among names, one may well be Mean, so there the numbers must bear the word out.
+    if is_worded and is_number(runs[0].filled[0]):
         return True
-    statistics = [np.sum, np.std, lambda values: np.std(values, ddof=1)]
-    statistics += [np.mean] if is_number(label) else []
-    return any(_holds(row, runs, statistic) for statistic in statistics)
+    statistics: list[Statistic] = [np.sum, np.std, lambda values: np.std(values, ddof=1)]
+    # A run called "baseline" may have the means too.
+    statistics += [np.mean] if is_worded or is_number(label) else []
+    statistics += [np.median, np.min, np.max] if is_worded else []
+    return any(_holds(row, runs, statistic, is_worded) for statistic in statistics)
 
 
-def _holds(row: Row, runs: list[Row], statistic: Callable[[Floats], Any]) -> bool:
+def _holds(row: Row, runs: list[Row], statistic: Statistic, is_worded: bool = False) -> bool:
     """Whether each of the row's numbers is that statistic of the runs above it."""
     numbers = {at: _value(cell) for at, cell in enumerate(row.cells) if is_number(cell)}
     if len(runs) < _FEWEST_TO_JUDGE or len(numbers) < 2:
         return False
-    is_telling = False
+    is_telling = is_worded
     for at, number in numbers.items():
         above = np.array([_value(run.cells[at]) for run in runs])
         if not len(above := above[np.isfinite(above)]):

@@ -368,7 +368,7 @@ def test_results_as_a_dict_for_each_run():
 
 
 def test_run_numbers_that_recur_are_no_result():
-    frame = sampled(n=12).to_pandas().assign(y=smooth, run=[*range(1, 7)] * 2)
+    frame = sampled(n=12).to_pandas().assign(y=smooth, run=[*range(1, 7)] * 2, batch=1.0)
     assert list(lhdcat.summarize(frame, variables=CUBE)) == ["y"]
 
 

@@ -63,6 +63,7 @@ def saved_with(foot, label, tmp_path):
         ("{},", "Summe,20,200"),
         ("{},", ",4,40"),
         ("run_{},", "Total,20,200"),
+        ("run_{},", "Mean,4,40\nMax,10,80"),
         ("", "20,200"),
     ],
 )
@@ -72,7 +73,14 @@ def test_totals_are_no_runs(label, foot, tmp_path, caplog):
 
 
 @pytest.mark.parametrize(
-    ("label", "foot"), [("{},", "baseline,4,40"), ("{},", ",4,41"), ("", "4,40"), ("", "20,100")]
+    ("label", "foot"),
+    [
+        ("{},", "baseline,4,40"),
+        ("{},", ",4,41"),
+        ("s{},", "Mean,9,9"),
+        ("", "4,40"),
+        ("", "20,100"),
+    ],
 )
 def test_a_last_run_is_no_total(label, foot, tmp_path):
     assert len(read_runs(saved_with(foot, label, tmp_path)).rows) == len(RUNS) + 1
