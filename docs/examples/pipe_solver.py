@@ -1,6 +1,6 @@
 """A small simulator: the pressure drop in kPa along 200 m of pipe that carries oil.
 
-Usage: python pipe_solver.py FLOW DIAMETER ROUGHNESS VISCOSITY FITTINGS [--slow-flow]
+Usage: python pipe_solver.py FLOW DIAMETER ROUGHNESS VISCOSITY FITTINGS
 """
 
 import math
@@ -13,7 +13,7 @@ fittings = float(sys.argv[5])
 
 speed = flow / (math.pi * diameter**2 / 4)
 reynolds = DENSITY * speed * diameter / viscosity
-if reynolds < 4500 and "--slow-flow" not in sys.argv:
+if reynolds < 4500:
     sys.exit(f"The flow is not fully turbulent (Re = {reynolds:.0f}).")
 
 friction = 0.02

@@ -1,7 +1,4 @@
-"""Run the simulator for each row of a table that has no result yet, and fill the result in.
-
-Usage: python run_all.py TABLE [OPTIONS FOR THE SIMULATOR]
-"""
+"""Run the simulator for each row of a table that has no result yet, and fill the result in."""
 
 import csv
 import subprocess
@@ -15,8 +12,8 @@ with open(sys.argv[1], newline="") as file:
     rows = list(csv.DictReader(file))
 
 for row in rows:
-    if row.get("drop", "") in ("", "failed"):
-        command = [sys.executable, SOLVER, *(row[name] for name in INPUTS), *sys.argv[2:]]
+    if not row.get("drop"):
+        command = [sys.executable, SOLVER, *(row[name] for name in INPUTS)]
         done = subprocess.run(command, capture_output=True, text=True)
         row["drop"] = "failed" if done.returncode else done.stdout.strip()
         if done.returncode:
