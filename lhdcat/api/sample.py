@@ -10,6 +10,7 @@ from lhdcat.criteria import criterion_named
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.variables.reading import Variables, read_listing
 from lhdcat.sampling.batches import check_batches
+from lhdcat.sampling.correlation import KINDS
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
 from lhdcat.sampling.sample import Sample
@@ -29,7 +30,7 @@ def sample(
     endpoints: bool = False,
     means: bool = False,
     correlation_method: str = "nataf",
-    correlation_kind: str = "pearson",
+    correlation_kind: str | None = None,
     constraints: Constraints = None,
     batches: int | None = None,
     sheet: Sheet = None,
@@ -62,7 +63,8 @@ def sample(
     correlation_method
         "nataf" mixes the columns. "iman-conover" reorders them, and keeps every stratum's value.
     correlation_kind
-        Whether the correlations are "pearson" or "spearman".
+        Whether the correlations are "pearson" or "spearman". They are Pearson's, unless
+        `correlation` is a provenance file that records the other kind.
     constraints
         Texts such as "a + b <= 1", or functions of a dict of columns, beside any in the variables
         file. Every run satisfies them, and the runs are then no Latin hypercube.
@@ -83,6 +85,9 @@ def sample(
     found, recorded = load_study(variables, steering)
     listing = read_listing(found, uncorrelated=correlation is None, steering=steering)
     steering.check_used()
+    correlated = recorded_with(correlation)
+    if correlation_kind is None:
+        correlation_kind = correlated.get("correlation_kind") or KINDS[0]
     model = read_model(
         listing.variables,
         correlation,
@@ -95,7 +100,7 @@ def sample(
     placement.check(model)
     n, _ = check_size(n, len(model.varying))
     batches = check_batches(batches, n, model)
-    _note_other_options(recorded | recorded_with(correlation), placement, model, batches)
+    _note_other_options(recorded | correlated, placement, model, batches)
     if criterion is None:
         criterion = recorded.get("criterion", SAMPLING_CRITERION)
     criterion = criterion_named(criterion).name

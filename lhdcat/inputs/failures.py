@@ -41,6 +41,11 @@ def is_marked_failed(cell: Any) -> bool:
     return isinstance(cell, str) and bool(_FAILED.fullmatch(cell.casefold()))
 
 
+def tells_success(header: str) -> bool:
+    """Whether a 0 or false in the column of this name marks a run that failed."""
+    return bool(re.fullmatch(r"(?i)(is|has)?[ _]?(converged|success(ful)?|succeeded)", header))
+
+
 def result_number(cell: Any, numerals: Numerals) -> float:
     """The cell's value, with 1 and 0 for true and false, or NaN if its run failed."""
     if isinstance(cell, Decimal) or (isinstance(cell, np.ndarray) and cell.size == 1):

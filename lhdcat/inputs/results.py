@@ -1,12 +1,13 @@
 """A table of runs with results: which columns are inputs, which are results, and what failed."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lhdcat.inputs.counters import whole_numbers
-from lhdcat.inputs.failures import is_failure, is_marked_failed, result_number
+from lhdcat.inputs.failures import is_failure, is_marked_failed, result_number, tells_success
 from lhdcat.inputs.run_matching import column_values, match_columns, other_constant, runs_of
 from lhdcat.inputs.run_table import Runs
 from lhdcat.sampling.variable import Margin, Variable
@@ -15,6 +16,8 @@ from lhdcat.tables.reading import has_no_value
 from lhdcat.tables.steering import Steering
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.messages import counted, note
+
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 
 
 class Outcomes(NamedTuple):
@@ -56,9 +59,11 @@ def read_outcomes(
     read = {name: _given(name, values, len(runs.rows)) for name, values in given.items()}
     for at in chosen:
         where = lambda index, at=at: runs.where(index, at)  # noqa: E731
+        _check_decimal_point(runs, at)
         read[runs.names[at]] = _numbers(runs.cells(at), runs.numerals, where)
     labels = _labels(runs, counters)
     remarks = [at for at in free if at not in chosen and not runs.has_numbers(at)]
+    remarks += [at for at in {*free, *chosen} - {*remarks} if tells_success(runs.names[at])]
     statuses = {at: flagged for at in remarks if (flagged := _flagged(runs, at, read))}
     doubts = [
         f"The column {runs.names[at]!r} says {runs.cells(at)[flagged[0]]!r} for "
@@ -219,6 +224,17 @@ def _numbers(cells: list[Any], numerals: Numerals, where: Callable[..., str]) ->
     return values
 
 
+def _check_decimal_point(runs: Runs, at: int) -> None:
+    """A simulator may print 4.200 into a table whose other numbers have decimal commas."""
+    cells = [str(cell) for cell in runs.cells(at) if is_number(cell)]
+    if cells and all(map(_THOUSANDS.fullmatch, cells)) and runs.numerals.has_decimal_comma:
+        whole, decimal = cells[0].replace(".", ""), cells[0].replace(".", ",")
+        raise ValueError(
+            f"{runs.table.source} has decimal commas, so {cells[0]} in {runs.names[at]!r} could "
+            f"mean {whole} or {decimal}. Write that column in one of those two ways."
+        )
+
+
 def _usable(results: dict[str, Floats], is_strict: bool) -> dict[str, Floats]:
     """The results with two numbers or more. One that was asked for by name must have them."""
     counts = {name: int(np.isfinite(values).sum()) for name, values in results.items()}
@@ -245,12 +261,14 @@ def _labels(runs: Runs, counters: list[int]) -> Sequence[int | str]:
 
 def _flagged(runs: Runs, at: int, results: Mapping[str, Floats]) -> list[int]:
     """The runs that have a result although this column calls them failed."""
+    name = runs.names[at]
+    denials = ("0", "0.0", "false", "no") if tells_success(name) else ()
     return [
         index
         for index, cell in enumerate(runs.cells(at))
-        if is_marked_failed(cell)
+        if (is_marked_failed(cell) or str(cell).casefold() in denials)
         and not has_no_value(cell)
-        and any(np.isfinite(values[index]) for values in results.values())
+        and any(np.isfinite(values[index]) for other, values in results.items() if other != name)
     ]
 
 

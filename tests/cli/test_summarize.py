@@ -89,3 +89,19 @@ def test_a_closing_remark_is_no_failed_run(shell, table):
     table()
     Path("runs.csv").write_text(Path("runs.csv").read_text() + "\n-,-,-,-,-\n")
     assert json.loads(shell(f"{COMMAND} --json").stdout)["y"]["failed"] == []
+
+
+def test_results_with_three_decimals_are_not_taken_for_thousands(shell):
+    rows = [f"0,{at + 10};0,{90 - 7 * at % 40};{4 + at / 10:.3f}" for at in range(12)]
+    Path("runs.csv").write_text("\n".join(["a;b;y", *rows]))
+    Path("variables.csv").write_text("name,min,max\na,0,1\nb,0,1\n")
+    assert "could mean 4000 or 4,000" in shell(COMMAND, fails=True).stderr
+
+
+@pytest.mark.parametrize("options", ["", "--result y"])
+def test_a_run_that_did_not_converge_gets_a_warning(table, shell, options):
+    table()
+    text = Path("runs.csv").read_text().replace("note", "converged")
+    Path("runs.csv").write_text(text.replace("fine", "0", 1).replace("fine", "1"))
+    output = " ".join(shell(f"{COMMAND} {options}").output.split())
+    assert "'converged' says '0' for 1 run with a result, such as run 101" in output

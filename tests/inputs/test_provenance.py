@@ -64,11 +64,18 @@ def test_a_provenance_given_as_the_correlation_brings_its_kind_and_method(shell)
     assert options_of(whole.provenance) == options_of(old.provenance)
 
 
+def test_sample_takes_the_kind_of_a_recorded_correlation(shell):
+    stored(correlation_kind="spearman")
+    for given, used in [(None, "spearman"), ("pearson", "pearson")]:
+        runs = lhdcat.sample(VARIABLES, 30, correlation="how.json", correlation_kind=given)
+        assert runs.provenance["correlation_kind"] == used
+
+
 def test_sample_names_the_recorded_options_that_it_was_not_given(shell, caplog):
     stored(means=True, correlation_kind="spearman")
     shell("lhdcat sample how.json -n 30 --correlation how.json")
     assert "means=True" in caplog.text
-    assert "correlation_kind=spearman" in caplog.text
+    assert "correlation_method=iman-conover" in caplog.text
 
 
 @pytest.mark.parametrize(("name", "method"), [("nataf", "nataf"), ("reordered", "iman-conover")])

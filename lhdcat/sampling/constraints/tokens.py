@@ -30,6 +30,17 @@ class Token(NamedTuple):
     position: int
 
 
+def _check_commas(text: str, tokens: list[Token]) -> None:
+    """Where other commas are followed by a space, the one in max(a, 0,5) may be a decimal mark."""
+    places = [token.position - 1 for token in tokens if token[:2] == ("sign", ",")]
+    tight = [at for at in places if re.fullmatch(r"\d,\d", text[max(at - 1, 0) : at + 2])]
+    if tight and any(text[at + 1 : at + 2].isspace() for at in places):
+        raise ValueError(
+            f"the comma at character {tight[0] + 1} could be a decimal mark. If it is, write a "
+            "point, as in 0.5. If it parts two numbers, put a space after it."
+        )
+
+
 def tokens_of(text: str, names: set[str]) -> list[Token]:
     """A word such as OR is a sign, unless it is among the variables' `names`."""
     found = []
@@ -43,4 +54,5 @@ def tokens_of(text: str, names: set[str]) -> list[Token]:
         elif word in _KEYWORDS or (word.lower() in _KEYWORDS and word not in names):
             kind, word = "sign", word.lower()
         found.append(Token(kind, word, position))
+    _check_commas(text, found)
     return [*found, Token("end", "", len(text) + 1)]

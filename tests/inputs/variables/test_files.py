@@ -119,6 +119,7 @@ def test_an_error_names_the_file_the_line_and_the_variable(sampled, row, says):
         ('{"x": [1, 5]}', "a range or two categories"),
         ("name,mean,sd\nx,200,10\n", "no distribution is given"),
         ("constraints\na < b\n\nname,min,max\na,0,1\nb,0,1\n", "a line that says variables"),
+        ("name,dist,mean,sd (dB)\nx,lognormal,1,8\n", "logarithmic scale"),
         ("name,dist,mean,sd\nx,normal,200,5%\n", "5% of 200 is 10"),
         ("name,dist,mean,sd [percent]\nx,normal,200,5\n", "needs sd"),
         ('{"names": ["a"], "bounds": [5]}', "a list of bounds"),

@@ -47,6 +47,7 @@ def test_a_text_means_what_numpy_would(text, expected):
         ("m == 'stel'", "Did you mean 'steel'"),
         ("m < 1", "has labels"),
         ("a + b", "where a comparison belongs"),
+        ("max(a, 0,5) < 1", "could be a decimal mark"),
         ("a <= 0,5", "decimals with a point"),
         ("(" * 51 + "a" + ")" * 51 + " < 1", "50 levels"),
         ("a" + " + a" * 500 + " < 1", "limit of 2,000"),

@@ -60,6 +60,13 @@ def refuse_ambiguous(kind: Kind, written: Mapping[str, Written], context: Contex
             f"{ends[0]!r} gives an interval, and no distribution is given. Name one."
             f"{context.advice(*choices)}"
         )
+    sd = written.get("sd")
+    if kind.family.name == "lognormal" and sd and _word(sd) and "dB" in sd.column.title:
+        advice = context.advice(("If it is the variable's own", [(sd.column.theirs, "sd")]))
+        raise ValueError(
+            f"{sd.column.title!r} is on a logarithmic scale. Use a normal distribution for the "
+            f"value in dB, or give log_mean and log_sd, of the natural logarithm.{advice}"
+        )
     mean = written.get("mean")
     if (
         kind.family.name == "lognormal"
