@@ -32,6 +32,7 @@ __all__ = [
 
 MAX_ENTROPY_POINTS = 5_000
 _CACHED_PAIRS = 32_768
+_MOST_EXPANDED_CELLS = 1_000_000
 _MULTIPLIED_PAIRS = 1_000_000
 
 
@@ -213,17 +214,27 @@ def simulation_discrepancy(unit: ArrayLike) -> float:
     columns = 2 * _unit_columns(unit) - 1
     k, n = columns.shape
     kernel = simulation_kernel(n, k)
-    sums = [(kernel.factor(columns, columns).prod(axis=0) - 1).sum()]
+    parts = np.array_split(columns, -(-n * k // _MOST_EXPANDED_CELLS), axis=1)
+    sums = [(kernel.factor(part, part).prod(axis=0) - 1).sum() for part in parts]
+
     # The smooth part of a column's factors is a product of two thin matrices.
-    z = kernel.normal_score(columns)
-    left = np.stack(kernel.series(columns), axis=2)
-    right = np.stack([np.ones_like(z), columns, columns * columns, z, z * z, z * z * z], axis=1)
-    for rows, others, later in _row_blocks(n, _CACHED_PAIRS):
+    def thin_matrices(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        z = kernel.normal_score(y)
+        powers = [np.ones_like(z), y, y * y, z, z * z, z * z * z]
+        return np.stack(kernel.series(x), axis=-1), np.stack(powers, axis=-2)
+
+    # They take twelve times the design's memory, so those of a large one are not kept.
+    kept = thin_matrices(columns, columns) if len(parts) == 1 else None
+    for rows, others, later in _row_blocks(n, _CACHED_PAIRS if kept else _MOST_EXPANDED_CELLS):
         product = np.ones(later.shape)
         for at, gap in enumerate(_gaps(2 * kernel.rough_weight * columns, rows, others)):
-            product *= np.subtract(left[at, rows] @ right[at, :, others], gap, out=gap)
+            if kept:
+                left, right = kept[0][at, rows], kept[1][at, :, others]
+            else:
+                left, right = thin_matrices(columns[at, rows], columns[at, others])
+            product *= np.subtract(left @ right, gap, out=gap)
         sums.append(2 * (product[later] - 1).sum())
-    radii = (part.sum(axis=0) for part in kernel.radius_terms(columns))
+    radii = np.hstack([np.sum(kernel.radius_terms(part), axis=1) for part in parts])
     sums += [errors.sum() ** 2 for errors in kernel.moment_errors(*radii)]
     return math.fsum(sums) / n**2
 

@@ -83,3 +83,10 @@ def test_no_score_overflows_with_a_thousand_columns():
 def test_bad_input_is_named(call, says):
     with pytest.raises(ValueError, match=says):
         call()
+
+
+def test_a_design_too_large_to_expand_has_the_same_simulation_score(monkeypatch):
+    unit = (naive.latin(37, 5) + 0.5) / 37
+    whole = metrics.simulation_discrepancy(unit)
+    monkeypatch.setattr(metrics, "_MOST_EXPANDED_CELLS", 60)
+    assert metrics.simulation_discrepancy(unit) == pytest.approx(whole, rel=1e-9)
