@@ -15,6 +15,7 @@ _RECIPES: list[tuple[str, Callable[[int, int, int], Levels]]] = [
     (GOOD_LATTICE, partial(quick_lattice, folded=True)),
 ]
 _FEWEST_JUDGED = 128
+_MANY_RUNS = 4096
 
 
 class Construction(NamedTuple):
@@ -31,6 +32,9 @@ def best_construction(
     criterion: Criterion, n: int, k: int, seed: int, loss: Callable[[Levels], float], seconds: float
 ) -> Construction:
     """If judging them would take longer than `seconds`, they are judged at a smaller size."""
+    if criterion.by_distance and n >= _MANY_RUNS and k > MOST_CHOSEN_COLUMNS:
+        # Their closest pairs differ by chance here, which a smaller size cannot foretell.
+        return Construction(RANKED_SOBOL, ranked_sobol(n, k, seed))
     runs, columns = n, k
     while judging_seconds(criterion, runs, columns) > seconds and runs > _FEWEST_JUDGED:
         # The size keeps its proportions, unless the lattices would then be chosen another way.
