@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -94,3 +95,9 @@ def _weights(items: list[Any], numerals: Numerals) -> list[float]:
     if all(isinstance(item, str) and item.endswith("%") for item in items):
         items = [item.removesuffix("%") for item in items]
     return [numerals.read(item) for item in items]
+
+
+def is_numbering(cells: Sequence[Any]) -> bool:
+    """Whether they are written as 0, 1, 2 or as 1, 2, 3, and so on."""
+    texts = list(map(str, cells))
+    return any(texts == [str(first + at) for at in range(len(texts))] for first in (0, 1))

@@ -150,7 +150,7 @@ def _find_arguments(columns: list[Column]) -> None:
         return
     for column in columns:
         is_titled = column.key is None and re.search(r"(?i)par|arg", column.title)
-        lists = (words.split_call(f"f({str(c).strip('()[]{} ')})")[1] for c in column.filled)
+        lists = map(words.arguments_in, column.filled)
         is_plain = all(map(is_number, column.filled))  # Such as 1,5 with a decimal comma.
         if is_titled and not is_plain and any(len(items) > 1 for items in lists):
             column.key = ARGUMENTS

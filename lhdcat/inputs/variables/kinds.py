@@ -89,7 +89,7 @@ def _listed_arguments(row: Row) -> list[str]:
     """Those of one cell for all the parameters, such as "10, 2" or "mean=10; sd=2"."""
     for column, cell in row:
         if column.key == ARGUMENTS and not is_blank(cell):
-            arguments = words.split_call(f"f({str(cell).strip('()[]{} ')})")[1]
+            arguments = words.arguments_in(cell)
             if not arguments:
                 raise ValueError(f"{cell!r} is not a list of numbers, such as 10; 2.")
             return arguments

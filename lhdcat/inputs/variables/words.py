@@ -198,3 +198,8 @@ def not_a_distribution(cell: Any) -> tuple[str, str]:
     names = ", ".join(family.name for family in FAMILIES)
     message = f"{cell!r} is not a distribution.{guess} Choose {names} or scipy.NAME."
     return message, guesses[-1] if guesses else "NAME"
+
+
+def arguments_in(cell: Any) -> list[str]:
+    """Those of a cell that lists them with no distribution's name, such as "10, 2"."""
+    return split_call(f"f({str(cell).strip('()[]{} ')})")[1]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lhdcat.inputs.variables import forms, headers
-from lhdcat.inputs.variables.cells import ends_of
+from lhdcat.inputs.variables.cells import ends_of, is_numbering
 from lhdcat.inputs.variables.columns import DOUBTFUL, Column
 from lhdcat.inputs.variables.entry import Choice, Context
 from lhdcat.inputs.variables.kinds import Kind, Row
@@ -77,10 +77,7 @@ def _has_bounds(row: Row) -> bool:
 
 
 def _counts_rows(column: Column) -> bool:
-    cells = [str(cell) for cell in column.cells[:50]]
-    return column.place == 0 and cells in (
-        [str(at + s) for at in range(len(cells))] for s in (0, 1)
-    )
+    return column.place == 0 and is_numbering(column.cells[:50])
 
 
 def _other_families(keys: Mapping[str, Any]) -> list[Choice]:

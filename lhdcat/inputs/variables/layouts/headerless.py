@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lhdcat.inputs.variables import headers, words
-from lhdcat.inputs.variables.cells import ends_of
+from lhdcat.inputs.variables.cells import ends_of, is_numbering
 from lhdcat.inputs.variables.columns import is_blank
 from lhdcat.inputs.variables.entry import Choice, Context, Entry
 from lhdcat.inputs.variables.kinds import default_distribution
@@ -25,8 +25,7 @@ def uncommented(table: Table, context: Context) -> list[Row]:
         corner, *numbers = (str(cell) for cell in rows[0].cells)
         numbers = list(filter(None, numbers))
         is_corner = corner.casefold() in ("", "name", "names", "parameter", "variable", "index")
-        counts = ([str(first + at) for at in range(len(numbers))] for first in (0, 1))
-        if is_corner and len(numbers) > 1 and numbers in counts:
+        if is_corner and len(numbers) > 1 and is_numbering(numbers):
             context.note("passed over its first row, which only numbers the columns.")
             return rows[1:]
     return rows
@@ -43,8 +42,7 @@ def entries(table: Table, context: Context) -> Iterator[Entry]:
     free = [at for at in range(width) if columns[at] and not keys[at]]
     numeric = [at for at in free if 2 * sum(map(is_number, columns[at])) > len(columns[at])]
     texts = [at for at in free if at not in numeric]
-    counts = ([str(first + at) for at in range(len(rows))] for first in (0, 1))
-    if numeric[:1] == [0] and texts[:1] == [1] and list(map(str, columns[0])) in counts:
+    if numeric[:1] == [0] and texts[:1] == [1] and is_numbering([row.cells[0] for row in rows]):
         keys[numeric.pop(0)] = "ignore"  # It numbers the rows.
     if "name" not in keys and texts:
         keys[texts.pop(0)] = "name"
