@@ -6,7 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from lhdcat import metrics
 from lhdcat.sampling import nataf
@@ -223,7 +224,7 @@ class Dependence:
 
     def _measurable(self, columns: Sequence[Array]) -> Floats:
         matrix = np.column_stack(columns).astype(np.float64)
-        return stats.rankdata(matrix, axis=0) if self.kind == "spearman" else matrix
+        return scipy.stats.rankdata(matrix, axis=0) if self.kind == "spearman" else matrix
 
     def _pairs(self, columns: Mapping[str, Array], chosen: Array) -> list[PairCorrelation]:
         if not chosen.any():

@@ -31,6 +31,13 @@ def seconds_for(function: Any, *arguments: Any, **options: Any) -> float:
     return time.perf_counter() - began
 
 
+def milliseconds_for(commands: list[list[Any]], repeats: int) -> list[float]:
+    """The median for each command. They take turns, so that a busy spell slows all alike."""
+    quiet = {"capture_output": True, "check": True}
+    rounds = [[seconds_for(subprocess.run, c, **quiet) for c in commands] for _ in range(repeats)]
+    return [1000 * median(times) for times in zip(*rounds, strict=True)]
+
+
 def lookups() -> str:
     sizes = random.Random(0).sample(open_catalog(DATA).sizes("maximin"), 1000)
     times = sorted(1000 * seconds_for(lhdcat.get, n, k) for n, k in sizes)
@@ -40,10 +47,18 @@ def lookups() -> str:
 
 def start_up() -> str:
     commands = [[COMMAND, "get", "50", "5"], [sys.executable, "-c", "import numpy, h5py"]]
-    quiet = {"stdout": subprocess.DEVNULL, "check": True}
-    pairs = [[seconds_for(subprocess.run, each, **quiet) for each in commands] for _ in range(21)]
-    ours, floor = (1000 * median(times) for times in zip(*pairs, strict=True))
+    ours, floor = milliseconds_for(commands, 21)
     return f"{ours:.0f} ms, {ours / floor:.2f} times the {floor:.0f} ms to import numpy and h5py"
+
+
+def sampling() -> str:
+    variables = Path(_CACHE.name, "variables.csv")
+    variables.write_text(
+        "name,distribution,min,max,mean,sd\na,uniform,0,1,,\nb,normal,,,3,1\nc,lognormal,,,3,1\n"
+    )
+    commands = [[COMMAND, "sample", variables, "-n", "50"], [COMMAND, "get", "50", "3"]]
+    ours, lookup = milliseconds_for(commands, 21)
+    return f"{ours:.0f} ms, {ours / lookup:.2f} times `lhdcat get 50 3`"
 
 
 def correlated() -> str:
@@ -61,14 +76,9 @@ def compilation() -> str:
 
 def cached() -> str:
     """A new process asks for a size that an earlier one searched for."""
-    sizes = [["2000", "8"], ["1000", "8"]]
-    quiet = {"capture_output": True, "check": True}
-    subprocess.run([COMMAND, "get", *sizes[0]], **quiet)
-    pairs = [
-        [seconds_for(subprocess.run, [COMMAND, "get", *size], **quiet) for size in sizes]
-        for _ in range(11)
-    ]
-    again, lookup = (1000 * median(times) for times in zip(*pairs, strict=True))
+    commands = [[COMMAND, "get", "2000", "8"], [COMMAND, "get", "1000", "8"]]
+    milliseconds_for(commands, 1)
+    again, lookup = milliseconds_for(commands, 11)
     return f"{again:.0f} ms, against {lookup:.0f} ms for 1000 × 8 from the catalog"
 
 
@@ -76,6 +86,7 @@ def main() -> None:
     measures = {
         "`get`, warm, over 1,000 sizes": lookups,
         "The whole command `lhdcat get 50 5`": start_up,
+        "The whole command `lhdcat sample`, 50 runs of a uniform, normal and lognormal": sampling,
         "Compiling, for the first search on a machine": compilation,
         "`sample` of 50 variables, all correlated, after the design's search": correlated,
         "The whole command `lhdcat get 2000 8`, the second time": cached,

@@ -1,3 +1,4 @@
+import json
 import math
 from collections import Counter
 from itertools import pairwise
@@ -10,6 +11,7 @@ from scipy import stats
 
 import lhdcat
 from lhdcat.sampling.distributions import FAMILIES
+from lhdcat.sampling.distributions.gaussian import normal
 
 GUMBEL_SCALE = 2 * math.sqrt(6) / math.pi
 # Each distribution's parameters, and scipy's form of it.
@@ -151,3 +153,25 @@ def test_the_forms_of_a_sample_agree():
 def test_a_misspelt_criterion_lists_the_names():
     with pytest.raises(ValueError, match="maximin, phi_p, force, uniform, maxpro"):
         lhdcat.sample({"a": (0, 1)}, 5, criterion="unifrom")
+
+
+@pytest.mark.parametrize("ends", [(-1, 2), (0.5, 3), (-9, -8), (30, math.inf), (-math.inf, 1)])
+def test_a_truncated_normal_is_scipys_even_in_a_far_tail(ends):
+    unit = np.array([0, 1e-12, 0.1, 0.5, 0.9, 1 - 1e-12, 1])
+    found = normal(0, 1, *ends).numbers(unit)
+    assert found == pytest.approx(stats.truncnorm(*ends).ppf(unit), rel=1e-12)
+
+
+def test_the_named_distributions_need_none_of_scipys_slow_imports(tmp_path):
+    specs = {
+        name: {"distribution": name, **parameters}
+        for name, (parameters, _) in CASES.items()
+        if name not in ("integer", "categorical", "binary") and not name.startswith("scipy")
+    }
+    (path := tmp_path / "variables.json").write_text(json.dumps(specs))
+    code = (
+        "import sys; from lhdcat.cli import main;"
+        "main(['sample', sys.argv[1], '-n', '20'], standalone_mode=False);"
+        "print({'scipy.stats', 'scipy.optimize', 'scipy.linalg', 'numba'} & set(sys.modules))"
+    )
+    assert python(code, path).stdout.endswith("\nset()\n")

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
-from scipy import optimize, special, stats
+import scipy
+from scipy import special
 
 from lhdcat.sampling.distributions import quantiles
 from lhdcat.sampling.distributions.discrete import in_steps, on_levels, shares_of
@@ -52,7 +53,7 @@ def _uniform_by_percentiles(percentiles: Pair) -> Margin:
 def loguniform(min: float, max: float) -> Margin:
     check_positive(min=min)
     check_range(min, max)
-    return Margin(stats.loguniform(min, max).ppf, finite_bounds(min, max))
+    return Margin(partial(quantiles.log_linear, float(min), float(max)), finite_bounds(min, max))
 
 
 def _loguniform_by_exponents(log10_min: float, log10_max: float) -> Margin:
@@ -72,8 +73,8 @@ def _check_mode(low: float, mode: float, high: float) -> None:
 
 def triangular(min: float, mode: float, max: float) -> Margin:
     _check_mode(min, mode, max)
-    law = stats.triang((mode - min) / (max - min), min, max - min)
-    return Margin(law.ppf, finite_bounds(min, max))
+    quantile = partial(quantiles.triangle, (mode - min) / (max - min), min, max - min)
+    return Margin(quantile, finite_bounds(min, max))
 
 
 def pert(min: float, mode: float, max: float) -> Margin:
@@ -104,7 +105,7 @@ def _peaked_forms(
 
         if miss(0) * miss(1) > 0:
             raise ValueError(f"no {function.__name__} is as skewed as that. Try lognormal.")
-        peak = optimize.brentq(miss, 0, 1, xtol=1e-14)
+        peak = scipy.optimize.brentq(miss, 0, 1, xtol=1e-14)
         low, width = line_through(points, partial(at, peak))
         return fitted(function, min=low, mode=low + width * peak, max=low + width)
 
@@ -121,7 +122,7 @@ def _peaked_forms(
 def beta(alpha: float, beta: float, min: float = 0, max: float = 1) -> Margin:
     check_positive(alpha=alpha, beta=beta)
     check_range(min, max)
-    return Margin(stats.beta(alpha, beta, min, max - min).ppf, finite_bounds(min, max))
+    return Margin(partial(quantiles.beta, alpha, beta, min, max - min), finite_bounds(min, max))
 
 
 def _on_unit_range(value: float, name: str, min: float = 0, max: float = 1) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from scipy import optimize
+import scipy
 
 from lhdcat.sampling.variable import Margin
 
@@ -108,6 +108,6 @@ def root(function: Callable[[float], float], low: float, high: float, subject: s
     """The positive parameter, between `low` and `high`, at which `function` is zero."""
     try:
         ends = math.log(low), math.log(high)
-        return math.exp(optimize.brentq(lambda x: function(math.exp(x)), *ends, xtol=1e-14))
+        return math.exp(scipy.optimize.brentq(lambda x: function(math.exp(x)), *ends, xtol=1e-14))
     except (ValueError, ZeroDivisionError, RuntimeError):
         raise ValueError(f"no {subject}. Check them, or choose another distribution.") from None

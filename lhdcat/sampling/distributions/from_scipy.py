@@ -7,7 +7,7 @@ from inspect import Parameter, Signature
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from lhdcat.sampling.distributions.family import Family, finite_bounds
 from lhdcat.sampling.distributions.quantiles import composed
@@ -17,15 +17,17 @@ from lhdcat.sampling.variable import Margin
 def scipy_family(name: str) -> Family | None:
     """The family "scipy.NAME" or "scipy.stats.NAME", with scipy's own parameters."""
     match = re.fullmatch(r"scipy\.(?:stats\.)?(\w+)", name.strip().casefold())
-    law = getattr(stats, match[1], None) if match else None
-    is_law = isinstance(law, stats.rv_continuous | stats.rv_discrete)
+    if not match:
+        return None
+    law = getattr(scipy.stats, match[1], None)
+    is_law = isinstance(law, scipy.stats.rv_continuous | scipy.stats.rv_discrete)
     return _family(name.strip().casefold(), law) if is_law else None
 
 
 @cache
 def _family(name: str, law: Any) -> Family:
     shapes = law.shapes.replace(",", " ").split() if law.shapes else []
-    others = ["loc", "scale"] if isinstance(law, stats.rv_continuous) else ["loc"]
+    others = ["loc", "scale"] if isinstance(law, scipy.stats.rv_continuous) else ["loc"]
 
     def make(**given: Any) -> Margin:
         return margin_of_scipy(law(**given))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from lhdcat.sampling.distributions import quantiles
 from lhdcat.sampling.distributions.family import (
@@ -33,7 +33,8 @@ def normal(mean: float, sd: float, min: float = -math.inf, max: float = math.inf
     caveat = ""
     if special.ndtr(high) - special.ndtr(low) < _LEAST_KEPT:
         caveat = f"min and max keep under {_LEAST_KEPT:.1%} of its distribution. Check their unit."
-    return Margin(stats.truncnorm(low, high, mean, sd).ppf, finite_bounds(min, max), caveat=caveat)
+    quantile = partial(quantiles.truncated_gaussian, low, high, mean, sd)
+    return Margin(quantile, finite_bounds(min, max), caveat=caveat)
 
 
 def _normal_by_percentiles(percentiles: Pair, **bounds: float) -> Margin:

@@ -1,4 +1,7 @@
-"""Simple quantile functions. They are used as partials, not lambdas, so that samples pickle."""
+"""Quantile functions. They are used as partials, not lambdas, so that samples pickle.
+
+scipy.stats has most of them, but takes four times as long to import as a whole `lhdcat get`.
+"""
 
 from collections.abc import Callable
 
@@ -18,6 +21,55 @@ def linear(start: float, width: float, unit: Floats) -> Floats:
 
 def gaussian(mean: float, sd: float, unit: Floats) -> Floats:
     return mean + sd * special.ndtri(unit)
+
+
+def truncated_gaussian(low: float, high: float, mean: float, sd: float, unit: Floats) -> Floats:
+    """`low` and `high` are in standard deviations. Logarithms keep a far tail exact."""
+    if low < 0:
+        start, share, sign = special.log_ndtr(low), np.log(unit), 1
+    else:
+        start, share, sign = special.log_ndtr(-high), np.log1p(-unit), -1
+    terms = np.broadcast_arrays(start, share + _log_gaussian_mass(low, high))
+    scores = sign * special.ndtri_exp(special.logsumexp(terms, axis=0))
+    return mean + sd * np.select([unit == 0, unit == 1], [low, high], scores)
+
+
+def _log_gaussian_mass(low: float, high: float) -> float:
+    if low > 0:
+        low, high = -high, -low
+    if high > 0:
+        return special.log1p(-special.ndtr(low) - special.ndtr(-high))
+    # Adding πi to a logarithm changes the number's sign.
+    return special.logsumexp([special.log_ndtr(high), special.log_ndtr(low) + np.pi * 1j]).real
+
+
+def log_linear(low: float, high: float, unit: Floats) -> Floats:
+    return np.exp(linear(np.log(low), np.log(high) - np.log(low), unit))
+
+
+def triangle(peak: float, start: float, width: float, unit: Floats) -> Floats:
+    rising, falling = np.sqrt(peak * unit), 1 - np.sqrt((1 - peak) * (1 - unit))
+    return linear(start, width, np.where(unit < peak, rising, falling))
+
+
+def beta(a: float, b: float, start: float, width: float, unit: Floats) -> Floats:
+    return linear(start, width, special.betaincinv(a, b, unit))
+
+
+def gamma(shape: float, scale: float, unit: Floats) -> Floats:
+    return scale * special.gammaincinv(shape, unit)
+
+
+def weibull(shape: float, scale: float, unit: Floats) -> Floats:
+    return scale * np.power(-special.log1p(-unit), np.full(unit.shape, 1 / shape))
+
+
+def gumbel(loc: float, scale: float, unit: Floats) -> Floats:
+    return loc - scale * np.log(-np.log(unit))
+
+
+def exponential(mean: float, unit: Floats) -> Floats:
+    return -mean * special.log1p(-unit)
 
 
 def composed(outer: Callable[[Array], Array], inner: Quantile, unit: Floats) -> Array:

@@ -1,10 +1,12 @@
 """The distributions with one long tail: gamma, Weibull, Gumbel and exponential."""
 
 import math
+from functools import partial
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
+from lhdcat.sampling.distributions import quantiles
 from lhdcat.sampling.distributions.family import (
     Family,
     Pair,
@@ -20,7 +22,7 @@ from lhdcat.sampling.variable import Margin
 
 def gamma(shape: float, scale: float) -> Margin:
     check_positive(shape=shape, scale=scale)
-    return Margin(stats.gamma(shape, scale=scale).ppf)
+    return Margin(partial(quantiles.gamma, shape, scale))
 
 
 def _gamma_by_rate(shape: float, rate: float) -> Margin:
@@ -48,7 +50,7 @@ def _gamma_by_percentiles(percentiles: Pair) -> Margin:
 
 def weibull(shape: float, scale: float) -> Margin:
     check_positive(shape=shape, scale=scale)
-    return Margin(stats.weibull_min(shape, scale=scale).ppf)
+    return Margin(partial(quantiles.weibull, shape, scale))
 
 
 def _weibull_by_moments(mean: float, sd: float) -> Margin:
@@ -69,7 +71,7 @@ def _weibull_by_percentiles(percentiles: Pair) -> Margin:
 
 def gumbel(loc: float, scale: float) -> Margin:
     check_positive(scale=scale)
-    return Margin(stats.gumbel_r(loc, scale).ppf)
+    return Margin(partial(quantiles.gumbel, loc, scale))
 
 
 def _gumbel_by_moments(mean: float, sd: float) -> Margin:
@@ -85,7 +87,7 @@ def _gumbel_by_percentiles(percentiles: Pair) -> Margin:
 
 def exponential(mean: float) -> Margin:
     check_positive(mean=mean)
-    return Margin(stats.expon(scale=mean).ppf)
+    return Margin(partial(quantiles.exponential, mean))
 
 
 def _exponential_by_rate(rate: float) -> Margin:
