@@ -1,5 +1,6 @@
 """A design's scores, under the catalog's conventions."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -25,6 +26,17 @@ FORMAT_2_SCORES = ("simulation", "d1", "d1_pairs")
 """Those that catalogs and build stores of format 1 lack."""
 METHOD_SCORES = ("d2", "j1", "phi_p", "force", "discrepancy", "maxpro")
 """Those that a catalog keeps for each method's result."""
+
+# A discrepancy is a small difference of large sums, so its last digits depend on the processor and
+# on the order of the rows.
+_ROUNDING_ERROR = {"rel_tol": 1e-7, "abs_tol": 1e-13}
+
+
+def same_score(one: float, other: float) -> bool:
+    """Whether two values of a score differ by no more than rounding can explain."""
+    if isinstance(one, int) and isinstance(other, int):
+        return one == other
+    return math.isclose(one, other, **_ROUNDING_ERROR)
 
 
 class Scores:

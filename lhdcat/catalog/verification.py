@@ -1,6 +1,5 @@
 """A full check of a catalog: every design against its hash, its scores and its bounds."""
 
-import math
 import multiprocessing
 import signal
 from collections.abc import Callable, Iterator
@@ -15,12 +14,10 @@ from lhdcat.catalog.comparison import comparison_columns
 from lhdcat.catalog.reader import Catalog, Row, dataset_name, open_catalog
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.errors import CatalogError
-from lhdcat.scores import Scores
+from lhdcat.scores import Scores, same_score
 from lhdcat.utils.checks import is_latin
 from lhdcat.utils.data import DATA
 
-# A discrepancy is a small difference of large sums, which other processors round otherwise.
-_TOLERANCE = {"rel_tol": 1e-7, "abs_tol": 1e-13}
 _CELLS_IN_LOOKUP = 200_000
 _CELLS_IN_BATCH = 50_000_000
 # Windows refuses more.
@@ -29,7 +26,7 @@ _MOST_WORKERS = 61
 
 def _agree(stored: Any, computed: Any) -> bool:
     if isinstance(computed, float) and isinstance(stored, int | float):
-        return math.isclose(stored, computed, **_TOLERANCE)
+        return same_score(stored, computed)
     return bool(stored == computed)
 
 
@@ -68,9 +65,7 @@ def size_problems(catalog: Catalog, rows: list[Row]) -> Iterator[str]:
     for name, own in scored.items():
         criterion = CATALOG_CRITERIA[name]
         for other, theirs in scored.items():
-            tied = _agree(getattr(own, criterion.score), getattr(theirs, criterion.score))
-            exact = isinstance(criterion.loss(own)[-1], int)
-            if (exact or not tied) and criterion.loss(theirs) < criterion.loss(own):
+            if criterion.lead(theirs, own) > 0:
                 yield f"{own.n} × {own.k} {name}: the {other} design of this size is better."
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lhdcat.scores import Scores
+from lhdcat.scores import Scores, same_score
 from lhdcat.utils.arrays import Floats, Values
 
 
@@ -175,13 +175,18 @@ class Criterion:
         return self.by_distance and self.energy.term is Energy.term
 
     def loss(self, scores: Scores) -> tuple[float, ...]:
-        """Smaller is better. Rounded, so that rearrangements of one design are equal."""
-        return (float(f"{getattr(scores, self.score):.11e}"),)
+        """Smaller is better. Each part counts only between designs that tie on those before it."""
+        return (getattr(scores, self.score),)
+
+    def lead(self, scores: Scores, other: Scores) -> float:
+        """By how much `scores` is ahead on the first part of the loss that differs, or 0."""
+        parts = zip(self.loss(scores), self.loss(other), strict=True)
+        return next((theirs - ours for ours, theirs in parts if not same_score(ours, theirs)), 0)
 
     def breaks_tie(self, scores: Scores, other: Scores) -> bool:
         return False
 
     def better(self, scores: Scores, other: Scores) -> bool:
-        """Whether `scores` is strictly better than `other`."""
-        ours, theirs = self.loss(scores), self.loss(other)
-        return ours < theirs or (ours == theirs and self.breaks_tie(scores, other))
+        """Whether `scores` is strictly better than `other`, and not just rounded otherwise."""
+        lead = self.lead(scores, other)
+        return lead > 0 or (lead == 0 and self.breaks_tie(scores, other))

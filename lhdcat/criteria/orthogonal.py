@@ -9,8 +9,7 @@ NEGLIGIBLE_CORRELATION = 0.01
 
 class Orthogonal(Maximin):
     def loss(self, scores: Scores) -> tuple[float, ...]:
-        correlation = max(round(scores.max_correlation, 12), NEGLIGIBLE_CORRELATION)
-        return correlation, *super().loss(scores)
+        return max(scores.max_correlation, NEGLIGIBLE_CORRELATION), *super().loss(scores)
 
 
 # It anneals as maximin does. `search.annealing.decorrelation` then finishes each design.

@@ -68,5 +68,5 @@ def searched_design(
     # The search's own sums are good to six digits, so it may take a tie for a gain.
     comparable = seconds is None and n * n * k <= _MOST_CELLS_RESCORED
     if start is not None and start.shape == (n, k) and comparable:
-        levels = start if criterion.better(Scores(start), Scores(levels)) else levels
+        levels = levels if criterion.better(Scores(levels), Scores(start)) else start
     return Design(spread_order(levels, criterion), criterion.name, "search", found.route.name)

@@ -40,6 +40,18 @@ def test_each_entry_is_the_best_design_ever_offered(tmp_path_factory, seeds):
         assert naive.scores(levels)[score] == pytest.approx(least)
 
 
+@pytest.mark.parametrize("size", [(10, 2), (42, 2), (62, 3), (200, 2), (30, 20)])
+@pytest.mark.parametrize("name", ["uniform", "centered", "simulation", "maxpro", "maximin"])
+def test_an_equal_design_replaces_no_entry(tmp_path, size, name):
+    """Rearranging a design changes only how its scores are rounded."""
+    design, rng = lhdcat.lookup(*size, name), np.random.default_rng(0)
+    with Store(tmp_path) as store:
+        store.offer(candidate(design.levels), [name], name)
+        for seed in range(12):
+            assert store.offer(candidate(rng.permutation(design.rearranged(seed).levels)), []) == []
+        assert np.array_equal(levels_of(store.row(Entry(*size, name))), design.levels)
+
+
 @pytest.mark.parametrize(
     "levels", [np.zeros((4, 2), int), naive.latin(4, 2) + 1, naive.latin(4, 2) + 0.0, np.arange(4)]
 )
