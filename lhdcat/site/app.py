@@ -5,6 +5,7 @@ import contextlib
 import errno
 import socket
 from pathlib import Path
+from typing import Any
 
 import uvicorn
 from datasette.plugins import pm
@@ -12,6 +13,9 @@ from datasette.plugins import pm
 from lhdcat.site import plugin
 from lhdcat.site.base import CatalogSite
 from lhdcat.utils.messages import note
+
+# The seconds that a slow browser gets to finish, once the server is told to stop.
+_GRACE = 2
 
 
 class Site(CatalogSite):
@@ -44,13 +48,24 @@ def _listen(host: str, port: int) -> socket.socket:
     return socket.socket(family, kind, protocol, listener.detach())
 
 
+class _Server(uvicorn.Server):
+    def __init__(self, site: Site) -> None:
+        options: dict[str, Any] = {"log_level": "warning", "lifespan": "on", "ws": "none"}
+        super().__init__(uvicorn.Config(site.app(), timeout_graceful_shutdown=_GRACE, **options))
+        self._workers = site.workers
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._workers.close()  # uvicorn waits for every request to be answered.
+        await super().shutdown(sockets)
+
+
 async def _answer(site: Site, listener: socket.socket, host: str) -> None:
-    await site.warm_up()
-    name = f"[{host}]" if ":" in host else host
-    address = f"http://{name}:{listener.getsockname()[1]}{site.urls.instance()}"
-    note(f"Serving {site.catalog.folder} at {address} (Ctrl-C stops it)")
-    config = uvicorn.Config(site.app(), log_level="warning", lifespan="on", ws="none")
-    await uvicorn.Server(config).serve([listener])
+    with contextlib.closing(site.workers):
+        await site.warm_up()
+        name = f"[{host}]" if ":" in host else host
+        address = f"http://{name}:{listener.getsockname()[1]}{site.urls.instance()}"
+        note(f"Serving {site.catalog.folder} at {address} (Ctrl-C stops it)")
+        await _Server(site).serve([listener])
 
 
 def run(site: Site, host: str, port: int) -> None:

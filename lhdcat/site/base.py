@@ -8,14 +8,14 @@ from datasette.url_builder import Urls
 from datasette.utils import PrefixedUrlString
 
 from lhdcat.catalog.reader import Catalog
-from lhdcat.criteria import CRITERIA
+from lhdcat.site import steps
 from lhdcat.site.database import DATABASE, CatalogDatabase, wants_page
 from lhdcat.site.metadata import site_metadata
 from lhdcat.site.size_map import VIEWS
+from lhdcat.site.workers import Workers
 
 _THEME = Path(__file__).parent / "theme"
 _PAGE_ROWS = 100
-_MIXED_VARIABLES = "name,distribution,min,max\na,uniform,0,1\nb,integer,1,2\nc,integer,1,2"
 _SETTINGS = {
     "default_page_size": 50,
     "max_returned_rows": 50_000,
@@ -41,6 +41,7 @@ class CatalogSite(Datasette):
         if not re.fullmatch(r"/([\w~-][\w.~-]*/)*([\w~-][\w.~-]*)?", base_url, re.ASCII):
             raise ValueError(f"The base URL must be a path such as /designs/; got {base_url!r}.")
         self.catalog = Catalog(folder)
+        self.workers = Workers(steps.prepare)
         self.drawn_maps: dict[str, str] = {}
         super().__init__(
             metadata=site_metadata(self.catalog.format_version),
@@ -65,11 +66,9 @@ class CatalogSite(Datasette):
         self._max_data_rows = rows
 
     async def warm_up(self) -> None:
-        """Draw the maps, and compile the kernels and templates, so that no visitor waits for it."""
+        """Start the workers, draw the maps and compile the templates, so that no visitor waits."""
+        await self.workers.start()
         for name in VIEWS:
             await self.client.get(f"/?map={name}")
-        for criterion in CRITERIA:
-            form = {"variables": _MIXED_VARIABLES, "runs": 7, "criterion": criterion}
-            await self.client.post("/sample", data=form)
         for template in self.jinja_env.list_templates():
             self.jinja_env.get_template(template)

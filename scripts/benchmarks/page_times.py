@@ -53,14 +53,14 @@ def addresses(site: Site) -> dict[str, list[str]]:
     }
 
 
-async def processor_milliseconds(site: Site, address: str, seed: int) -> float:
+async def milliseconds_for(site: Site, address: str, seed: int) -> float:
     if address.startswith("/sample"):
         address += f"&seed={seed}"  # The site would remember the arrangement of a repeated form.
-    start = time.process_time()
+    start = time.perf_counter()
     response = await site.client.get(address)
     if response.status_code != 200:
         sys.exit(f"{address} answered {response.status_code}.")
-    return 1000 * (time.process_time() - start)
+    return 1000 * (time.perf_counter() - start)
 
 
 async def main(folder: Path) -> None:
@@ -69,7 +69,7 @@ async def main(folder: Path) -> None:
     print("| Pages | Median, ms | Slowest request, ms |\n| --- | --- | --- |")
     for kind, group in addresses(site).items():
         requests = enumerate(group * REPEATS)
-        times = [await processor_milliseconds(site, address, seed) for seed, address in requests]
+        times = [await milliseconds_for(site, address, seed) for seed, address in requests]
         print(f"| {kind} | {statistics.median(times):.0f} | {max(times):.0f} |")
 
 

@@ -15,8 +15,8 @@ from pages import words
 from lhdcat.api.pairing import design_for
 from lhdcat.criteria import CRITERIA
 from lhdcat.sampling.distributions import FAMILIES
-from lhdcat.site.pages import sample_runs
 from lhdcat.site.pages.sample_form import EXAMPLE, PLACEMENTS
+from lhdcat.site.workers import Worker
 
 THREE = """name,distribution,min,max,mean,sd,values,value
 a,uniform,0,8
@@ -205,16 +205,14 @@ def test_a_cookie_from_another_local_program_does_not_block_the_form(post):
 
 
 def test_a_download_after_the_page_needs_no_second_search(post, monkeypatch):
-    searches = []
-    monkeypatch.setattr(
-        sample_runs, "design_for", lambda *given: searches.append(1) or design_for(*given)
-    )
+    steps, call = [], Worker.call
+    monkeypatch.setattr(Worker, "call", lambda *given: steps.append(given[1]) or call(*given))
     post(seed="41")
     post(seed="41", show=["a", "c"])
     first = post(path="/sample.csv", seed="41").text
-    assert len(searches) == 1
+    assert steps.count(design_for) == 1
     assert post(THREE.replace("x|y", "x|y|z"), "/sample.csv", seed="41").text != first
-    assert len(searches) == 2
+    assert steps.count(design_for) == 2
 
 
 def test_the_help_names_every_distribution(get):

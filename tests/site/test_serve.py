@@ -1,6 +1,7 @@
 import signal
 import socket
 import sys
+from concurrent.futures import ThreadPoolExecutor, as_completed
 
 import httpx
 import pytest
@@ -26,6 +27,30 @@ def test_it_serves_your_catalog_on_loopback_until_ctrl_c(serving, folder, monkey
         server.send_signal(signal.SIGINT)
         assert server.wait(30) == 0
         assert server.stderr.read() == ""
+
+
+def test_sigterm_ends_it_amid_work_and_tells_those_who_wait(serving, folder):
+    table = "name,type,values\n" + "".join(f"c{at},choice,a|b|c\n" for at in range(20))
+
+    def post(seed):
+        form = {"variables": table, "runs": 300, "seed": seed}
+        return client.post(address + "sample", data=form)
+
+    with (
+        serving("--catalog", folder) as (server, address),
+        httpx.Client(trust_env=False, timeout=None) as client,
+        ThreadPoolExecutor(20) as visitors,
+    ):
+        answers = as_completed(visitors.submit(post, seed) for seed in range(20))
+        assert any("busy with other requests" in answer.result().text for answer in answers)
+        server.terminate()
+        # A request that had not yet reached the server may find the door shut.
+        rest = [answer.result() for answer in answers if not answer.exception()]
+        assert {answer.status_code for answer in rest} <= {200, 503}
+        assert any("shutting down" in answer.text for answer in rest)
+        # The workers share this pipe, so it ends only when all of them have.
+        assert "Traceback" not in server.stderr.read()
+        assert server.wait(30) == -signal.SIGTERM
 
 
 def test_a_busy_port_is_one_line(folder):

@@ -16,7 +16,7 @@ PRODUCT, INVERSE, STEEP = range(3)
 _FORMS = {"force": INVERSE, "maximin": STEEP, "phi_p": STEEP, "maximin_l1": STEEP}
 _MOST_RUNS_ON_HALF_LEVELS = 700
 _ORDERED_SAMENESS = 0.3
-_MOST_COLUMNS_IN_FLOAT32 = 16
+MOST_COLUMNS_IN_FLOAT32 = 16
 
 
 class Terms(NamedTuple):
@@ -56,7 +56,7 @@ def terms_for(criterion: str, columns: Sequence[Column], grid: Grid) -> Terms:
     starts = np.cumsum([0] + [table.size for table in tables])
     which = np.cumsum([bool(column.classes) for column in columns])
     which[[not column.classes for column in columns]] = 0
-    is_wide = criterion == "maxpro" and k > _MOST_COLUMNS_IN_FLOAT32
+    is_wide = criterion == "maxpro" and k > MOST_COLUMNS_IN_FLOAT32
     values = np.concatenate(
         [table.ravel() for table in tables], dtype=np.float64 if is_wide else np.float32
     )

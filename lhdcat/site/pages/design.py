@@ -109,6 +109,8 @@ async def download(site: CatalogSite, request: Request) -> Response:
         raise NotFound(f"The catalog has no {criterion} design of {n} × {k}. Run: {command}")
     name = f"lhd-{n}x{k}-{criterion}{'-unit' if unit == '1' else ''}.{extension}"
     write = partial(write_matrix, design.unit if unit == "1" else design.levels)
+    if extension == "xlsx":  # Only a workbook takes long enough to hold up other pages.
+        return await site.workers.run(lambda worker: attachment(name, partial(worker.call, write)))
     return await asyncio.to_thread(attachment, name, write)
 
 

@@ -10,6 +10,7 @@ from datasette.utils.asgi import Base400, Request, Response
 from lhdcat.errors import CatalogError
 from lhdcat.site.addresses import typed_entry
 from lhdcat.site.base import CatalogSite
+from lhdcat.site.workers import Overdue, Unavailable
 from lhdcat.utils.messages import note
 
 View = Callable[[CatalogSite, Request], Awaitable[Response]]
@@ -58,6 +59,8 @@ def explaining_errors(view: View) -> Callable[..., Awaitable[Response]]:
             return await view(datasette, request)
         except Base400 as error:
             status, message = error.status, str(error)
+        except (Unavailable, Overdue) as error:
+            status, message = 503, str(error)
         except CatalogError as error:
             note(str(error))  # It names a folder, which is no business of a visitor's.
             status, message = 500, "The catalog is damaged. The server's log says how to mend it."

@@ -5,45 +5,35 @@ command arranges them, which is the only search that a visitor can start.
 """
 
 import hashlib
-import logging
 import re
-import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
-from datasette.utils.asgi import BadRequest
+from datasette.utils.asgi import BadRequest, Response
 
-from lhdcat.api.describe import describe
 from lhdcat.api.pairing import design_for
 from lhdcat.catalog.reader import Catalog, Entry, best_entry
 from lhdcat.criteria import CRITERIA
 from lhdcat.design import Design
 from lhdcat.errors import CompilerDisabled
-from lhdcat.inputs.variables.reading import read_pasted
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
 from lhdcat.sampling.sample import Sample
 from lhdcat.search.starts.constructions import only_design
+from lhdcat.site import steps
 from lhdcat.site.addresses import quoted, read_count, read_criterion
+from lhdcat.site.pages.responses import attachment
 from lhdcat.site.pages.sample_form import MOST_BYTES, PLACEMENTS, Typed
+from lhdcat.site.steps import ON_YOUR_COMPUTER
 from lhdcat.site.wording import PURPOSES
+from lhdcat.site.workers import Overdue, Worker
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import check_seed
-from lhdcat.utils.messages import counted, note
+from lhdcat.utils.messages import counted
 
-# Constants take no column of a design, so the catalog's sizes do not limit them.
-_MOST_VARIABLES = 100
 _MOST_RUNS_OF_ONE_VARIABLE = 2000
 _MOST_REMEMBERED = 16
-_ON_YOUR_COMPUTER = "On your own computer, `lhdcat sample` has no such limit."
-
-_visitors_notes: ContextVar[list[str] | None] = ContextVar("visitors_notes", default=None)
-_one_at_a_time = threading.Lock()
 
 
 @dataclass
@@ -54,44 +44,23 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
     readings: list[dict[str, Any]] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
-    model: Model | None = None
     sample: Sample | None = None
+    preview: dict[str, Any] = field(default_factory=dict)
+    download: Response | None = None
     other_runs: list[int] = field(default_factory=list)
     other_criteria: list[str] = field(default_factory=list)
 
 
-def _divert(record: logging.LogRecord) -> bool:
-    """Notes quote the visitor's table, so they go to the page and not to the server's log."""
-    notes = _visitors_notes.get()
-    if notes is not None:
-        notes.append(record.getMessage())
-    return notes is None
-
-
-@contextmanager
-def _warnings_as_notes() -> Iterator[None]:
-    """Python has one set of warning filters for all threads, so slow work stays outside this."""
-    with _one_at_a_time, warnings.catch_warnings(action="ignore"):
-        warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = lambda message, *_, **__: note(str(message))
-        yield
-
-
-def _read_variables(text: str, outcome: Outcome) -> Model:
+def _read_variables(text: str, worker: Worker, outcome: Outcome) -> Model:
     if not text.strip():
         raise ValueError("Type or paste your variables: a header, and then a row for each.")
     if (size := len(text.encode())) > MOST_BYTES:
         raise ValueError(
             f"The table has {size:,} bytes, and this page's limit is {MOST_BYTES // 1000} kB. "
-            f"Remove long comments. {_ON_YOUR_COMPUTER}"
+            f"Remove long comments. {ON_YOUR_COMPUTER}"
         )
-    listing = read_pasted(text)
-    if len(listing.variables) > _MOST_VARIABLES:
-        raise ValueError(
-            f"The table has {len(listing.variables):,} variables, and this page's limit is "
-            f"{_MOST_VARIABLES}. {_ON_YOUR_COMPUTER}"
-        )
-    outcome.readings, outcome.passed_over = describe(listing).rows(), listing.passed_over
+    listing, outcome.readings = worker.call(steps.read_table, text)
+    outcome.passed_over = listing.passed_over
     if listing.constraints:
         raise ValueError(
             "The variables have constraints, which need a search that this page does not run. "
@@ -145,9 +114,9 @@ def _remembered(digest: bytes) -> list[tuple[Design, Floats]]:
     return []
 
 
-def _sample(typed: Typed, catalogs: list[Catalog], outcome: Outcome) -> Sample:
-    with _warnings_as_notes():
-        outcome.model = model = _read_variables(typed.variables, outcome)
+def _sample(
+    typed: Typed, model: Model, catalogs: list[Catalog], worker: Worker, outcome: Outcome
+) -> Sample:
     criterion = read_criterion(typed.criterion or Typed().criterion)
     entry = Entry(read_count(typed.runs, "runs"), len(model.varying), criterion)
     seed, placement = _read_seed(typed.seed), _read_placement(typed.placement)
@@ -164,23 +133,32 @@ def _sample(typed: Typed, catalogs: list[Catalog], outcome: Outcome) -> Sample:
     if arranged:
         design, unit = arranged[0]
     else:
-        notes_before = len(outcome.notes)
-        design, unit = design_for(model, entry.n, criterion, placement, seed, 1, design)
-        if len(outcome.notes) == notes_before:  # A note would be missing the next time.
+        notes_before = len(worker.notes)
+        design, unit = worker.call(
+            design_for, model, entry.n, criterion, placement, seed, 1, design
+        )
+        if len(worker.notes) == notes_before:  # A note would be missing the next time.
             arranged.append((design, unit))
-    with _warnings_as_notes():
-        return place_runs(design, unit, model, placement, seed)
+    return worker.call(place_runs, design, unit, model, placement, seed)
 
 
-def follow(typed: Typed, catalogs: list[Catalog]) -> Outcome:
+def follow(typed: Typed, catalogs: list[Catalog], extension: str | None, worker: Worker) -> Outcome:
     """The runs come from the best design that one of these catalogs has."""
-    outcome = Outcome()
-    logging.getLogger("lhdcat").addFilter(_divert)  # A logger takes each filter only once.
-    before = _visitors_notes.set(outcome.notes)
+    outcome = Outcome(notes=worker.notes)
     try:
-        outcome.sample = _sample(typed, catalogs, outcome)
+        model = _read_variables(typed.variables, worker, outcome)
+        sample = _sample(typed, model, catalogs, worker, outcome)
+        if extension:
+            try:
+                write = partial(worker.call, sample.save)
+                outcome.download = attachment(f"runs.{extension}", write)
+                return outcome
+            except ValueError as error:  # The other format may still be able to hold the runs.
+                outcome.problem = str(error)
+        outcome.preview = worker.call(steps.preview, sample, model, typed.show)
+        outcome.sample = sample
+    except Overdue as error:
+        outcome.problem = f"{error} Ask for fewer runs or variables. {ON_YOUR_COMPUTER}"
     except (ValueError, TypeError, BadRequest, CompilerDisabled) as error:
         outcome.problem = str(error)
-    finally:
-        _visitors_notes.reset(before)
     return outcome
