@@ -3,20 +3,20 @@
 from dataclasses import asdict
 from typing import Any
 
-from lhdcat.api.defaults import SAMPLING_CRITERION
-from lhdcat.api.model import Constraints, load_study, read_constraints, read_model, recorded_with
+from lhdcat.api.model import Constraints, settle
 from lhdcat.api.pairing import design_for
-from lhdcat.criteria import criterion_named
 from lhdcat.inputs.correlations import Correlations
-from lhdcat.inputs.variables.reading import Variables, read_listing
+from lhdcat.inputs.variables.reading import Variables
 from lhdcat.sampling.batches import check_batches
-from lhdcat.sampling.correlation import KINDS
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
 from lhdcat.sampling.sample import Sample
 from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.checks import check_seed, check_size
 from lhdcat.utils.messages import note
+
+_REQUEST = ("n", "added", "criterion", "batches", "constraints", "jitter", "endpoints", "means")
+"""What a provenance records of the request for a design, beside its seed."""
 
 
 def sample(
@@ -80,31 +80,41 @@ def sample(
     [1.0, 3.0, 5.0, 7.0]
     """
     seed = None if seed is None else check_seed(seed)
-    placement = Placement(bool(jitter), bool(endpoints), bool(means))
     steering = Steering(sheet, columns)
-    found, recorded = load_study(variables, steering)
-    listing = read_listing(found, uncorrelated=correlation is None, steering=steering)
-    steering.check_used()
-    correlated = recorded_with(correlation)
-    if correlation_kind is None:
-        correlation_kind = correlated.get("correlation_kind") or KINDS[0]
-    model = read_model(
-        listing.variables,
-        correlation,
-        correlation_method,
-        correlation_kind,
-        placement.means,
+    if variables is None:
+        raise TypeError("variables must be a path, a SALib problem or a mapping; got None.")
+    model, criterion, placement, recorded = settle(
+        None,
+        variables,
         steering,
+        criterion=criterion,
+        correlation=correlation,
+        correlation_method=correlation_method,
+        correlation_kind=correlation_kind,
+        jitter=bool(jitter),
+        endpoints=bool(endpoints),
+        means=bool(means),
+        constraints=constraints,
     )
-    model = model.constrained(read_constraints(constraints, listing.constraints, recorded))
+    assert model is not None
+    steering.check_used()
     placement.check(model)
     n, _ = check_size(n, len(model.varying))
     batches = check_batches(batches, n, model)
-    _note_other_options(recorded | correlated, placement, model, batches)
-    if criterion is None:
-        criterion = recorded.get("criterion", SAMPLING_CRITERION)
-    criterion = criterion_named(criterion).name
+    _note_other_options(recorded, placement, model, batches)
+    runs = _choose(model, n, criterion, placement, seed, batches)
+    _note_other_design(recorded, runs)
+    return runs
 
+
+def _choose(
+    model: Model,
+    n: int,
+    criterion: str,
+    placement: Placement,
+    seed: int | None,
+    batches: int | None,
+) -> Sample:
     def latin_runs() -> Sample:
         design, unit = design_for(model, n, criterion, placement, seed, batches or 1)
         return place_runs(design, unit, model, placement, seed, batches)
@@ -128,3 +138,19 @@ def _note_other_options(
     for name, value in used.items():
         if recorded.get(name) and recorded[name] != value:
             note(f"The provenance records {name}={recorded[name]}. To use that, give it again.")
+
+
+def _note_other_design(recorded: dict[str, Any], runs: Sample) -> None:
+    """The same request gives another design once the catalog or the search has been improved."""
+    if recorded.get("design_id") in (None, runs.design.id):
+        return
+    record = runs.provenance
+    is_same_request = all(
+        (recorded.get(key) or None) == (record.get(key) or None) for key in _REQUEST
+    )
+    if is_same_request and recorded["seed"] == record["seed"]:
+        note(
+            f"The provenance names the design {recorded['design_id']}, and lhdcat now has "
+            f"{runs.design.id} for this size. These runs are therefore not the recorded ones. "
+            "To carry on that study, extend its table of runs."
+        )

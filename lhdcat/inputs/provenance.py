@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 _OPTIONS = {
+    "design_id": str,
     "criterion": str,
     "jitter": bool,
     "endpoints": bool,
@@ -33,4 +34,4 @@ def recorded_options(content: Any, source: str) -> dict[str, Any]:
     for name, value in options.items():
         if not isinstance(value, _OPTIONS[name]):
             raise ValueError(f"{source}: {name} cannot be {value!r}. Correct it, or remove it.")
-    return options
+    return options | {name: content.get(name) for name in ("n", "seed", "added")}

@@ -28,6 +28,10 @@ class Outcomes(NamedTuple):
     labels: Sequence[int | str]
     """What to call each run: its number in the table, or else its place from 1."""
     doubts: list[str]
+    pending: Array
+    """True for a run whose results are all blank, since it has yet to be made."""
+    aimed: Array
+    """True for a run that the column `aim` marks. It is no fair sample of the variables."""
 
 
 def read_outcomes(
@@ -52,7 +56,8 @@ def read_outcomes(
     chosen = [_place(runs, name, matched) for name in named]
     counters = [at for at in free if at not in chosen and runs.counts_runs(at)]
     free = [at for at in free if at not in counters + chosen and runs.names[at] not in given]
-    free = [at for at in free if runs.is_input(at)]
+    marks = [at for at in free if runs.names[at].casefold() == "aim" and at not in runs.named]
+    free = [at for at in free if runs.is_input(at) and at not in marks]
     if results is None:
         chosen = _every_result(runs, free, variables)
 
@@ -87,7 +92,18 @@ def read_outcomes(
             for name, column in columns.items()
             if name not in inputs and (column != column[0]).any()
         ]
-    return Outcomes(inputs, _usable(read, is_strict=results is not None), labels, doubts)
+    cells = [
+        *map(runs.cells, chosen),
+        *(np.ma.asarray(each, object).ravel().tolist() for each in given.values()),
+    ]
+    pending = np.array(
+        [all(c is None or str(c) == "" for c in run) for run in zip(*cells, strict=True)]
+    )
+    aimed = np.zeros(len(labels), dtype=bool)
+    for at in marks:
+        aimed |= [not has_no_value(cell) for cell in runs.cells(at)]
+    usable = _usable(read, is_strict=results is not None)
+    return Outcomes(inputs, usable, labels, doubts, pending, aimed)
 
 
 def _beyond_bounds(

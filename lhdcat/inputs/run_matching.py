@@ -20,11 +20,11 @@ from lhdcat.inputs.run_table import (
 )
 from lhdcat.inputs.scaling import fills_unit_cube
 from lhdcat.inputs.variables.reading import read_variables
+from lhdcat.sampling.sample import Written
 from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.reading import has_no_value, table_of, tabulate
 from lhdcat.tables.steering import Steering, listed
-from lhdcat.tables.style import Style
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import as_matrix, is_latin
 from lhdcat.utils.messages import note
@@ -33,16 +33,9 @@ _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?")
 
 
 class Existing(NamedTuple):
-    """`as_written` has a file's own spelling of its numbers, such as 1.50, to write back.
-
-    `counters` names the columns that number the runs, and `style` is the file's.
-    """
-
     columns: dict[str, Array]
-    as_written: dict[str, Array]
     variables: Sequence[Variable]
-    counters: Sequence[str] = ()
-    style: Style = Style()
+    written: Written
 
 
 class _Spelt(float):
@@ -83,7 +76,7 @@ def read_existing(
             spelt = map(_as_written, runs.cells(at), columns[name].tolist())
             as_written[name] = np.fromiter(spelt, dtype=object)
     counters = [t for at, t in enumerate(runs.names) if at not in matched and runs.counts_runs(at)]
-    return Existing(columns, as_written, variables, counters, runs.style(list(columns)))
+    return Existing(columns, variables, Written(as_written, runs.style(list(columns)), counters))
 
 
 def _as_written(cell: str, value: Any) -> Any:

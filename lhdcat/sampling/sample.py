@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,16 @@ from lhdcat.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+class Written(NamedTuple):
+    """How the runs stood in their file, so that they are written back in the same way."""
+
+    columns: Mapping[str, Array] = {}
+    """With the file's own spelling of its numbers, such as 1.50."""
+    style: Style = Style()
+    counters: Sequence[str] = ()
+    """The names of the columns that number the runs."""
 
 
 class Sample:
@@ -49,13 +59,14 @@ class Sample:
         model: Model,
         options: Mapping[str, Any],
         latin: bool,
-        as_written: Mapping[str, Array] | None = None,
+        written: Written | None = None,
         batch_column: str | None = None,
     ) -> None:
         self._columns = dict(columns)
         if batch_column is not None:
             self.batches = self._columns.pop(batch_column).astype(np.int64)
-        self._as_written = {**columns, **(as_written or {})}
+        spelt, self._style, self._counters = written or Written()
+        self._as_written = {**columns, **spelt}
         self._model = model
         self._options = dict(options)
         self.design = design
@@ -64,6 +75,16 @@ class Sample:
     @property
     def names(self) -> list[str]:
         return list(self._columns)
+
+    @property
+    def model(self) -> Model:
+        """The variables, with their correlation and constraints."""
+        return self._model
+
+    @property
+    def written(self) -> Written:
+        spelt = {name: self._as_written[name] for name in self._columns}
+        return Written(spelt, self._style, self._counters)
 
     @property
     def constraints(self) -> list[Any]:

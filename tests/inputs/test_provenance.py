@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import lhdcat
+from lhdcat.api.outcomes import read_study
 
 RELEASED = Path(__file__).parents[1] / "released" / "0.1.0"
 VARIABLES = {"a": (0, 1), "b": {"distribution": "lognormal", "mean": 5, "sd": 2}}
@@ -97,3 +98,22 @@ def test_a_sample_keeps_its_correlation_when_its_variables_are_given_again(shell
     again = lhdcat.extend(old, 30, variables=VARIABLES)
     assert new_correlation(again) == pytest.approx(0.7, abs=0.1)
     assert lhdcat.extend(old, 30, variables={"a": (0, 1)}).correlations == []
+
+
+def test_a_design_that_has_since_been_improved_gets_a_note(shell, caplog):
+    record = lhdcat.sample(VARIABLES, 30, seed=0).provenance
+    older = record | {"design_id": "0123456789abcdef"}
+    for provenance, n, seed in [(record, 30, 0), (older, 31, 0), (older, 30, None)]:
+        lhdcat.sample(provenance, n, seed=seed)
+    assert "not the recorded ones" not in caplog.text
+    lhdcat.sample(older, 30, seed=0)
+    assert f"0123456789abcdef, and lhdcat now has {record['design_id']}" in caplog.text
+
+
+def test_every_verb_settles_the_same_study_from_a_sample_and_from_its_provenance(shell):
+    old = stored(correlation_method="iman-conover", correlation_kind="spearman")
+    for runs, variables in [(old, None), (old, VARIABLES), ("runs.csv", "how.json")]:
+        model, _ = read_study(runs, {"y": old["a"]}, variables)
+        extended = lhdcat.extend(runs, 30, variables=variables).model
+        for each in (model.dependence, extended.dependence):
+            assert (each.method, each.kind) == ("iman-conover", "spearman")

@@ -16,7 +16,7 @@ from lhdcat.sampling.means import mean_values
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.pairing import columns_to_pair, needs_pairing
 from lhdcat.sampling.placement import Placement, jittered, warn_of_repeats
-from lhdcat.sampling.sample import Sample
+from lhdcat.sampling.sample import Sample, Written
 from lhdcat.sampling.variable import Margin, Variable, blaming
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import check_size, ranks
@@ -24,14 +24,16 @@ from lhdcat.utils.messages import note
 
 
 class Old(NamedTuple):
-    """The n runs made so far. `as_written` has a file's own spelling of their numbers."""
+    """The n runs made so far."""
 
     n: int
     columns: Mapping[str, Array]
-    as_written: Mapping[str, Array]
+    written: Written
     batch_column: str | None = None
     batches: Array | None = None
     """Those of the old runs, and then of the new."""
+    following: Mapping[str, Array] = {}
+    """What the new runs have in columns of no variable, which are otherwise blank."""
 
 
 def add_runs(
@@ -99,14 +101,15 @@ def joined_sample(
     options: Mapping[str, Any],
     latin: bool,
 ) -> Sample:
-    columns = _joined(old.columns, added, old.n, whole.n - old.n)
+    columns = _joined(old.columns, {**old.following, **added}, old.n, whole.n - old.n)
     if old.batch_column is not None and old.batches is not None:
         columns[old.batch_column] = old.batches
-    written = {
+    spelt = {
         name: np.concatenate([cells, columns[name][old.n :]])
-        for name, cells in old.as_written.items()
-        if name != old.batch_column
+        for name, cells in old.written.columns.items()
+        if name in columns and name != old.batch_column
     }
+    written = old.written._replace(columns=spelt)
     return Sample(columns, whole, model, options, latin, written, old.batch_column)
 
 

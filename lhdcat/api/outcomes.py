@@ -1,0 +1,45 @@
+"""Reading a study whose runs have results, for every verb that learns from them."""
+
+from typing import Any
+
+from lhdcat.api.model import Constraints, settle
+from lhdcat.design import Design
+from lhdcat.inputs.correlations import Correlations
+from lhdcat.inputs.results import Outcomes, read_outcomes
+from lhdcat.inputs.variables.reading import Variables
+from lhdcat.sampling.model import Model
+from lhdcat.sampling.sample import Sample
+from lhdcat.tables.steering import Columns, Sheet, Steering
+
+__all__ = ["Outcomes", "read_study"]
+
+
+def read_study(
+    runs: Any,
+    results: Any = None,
+    variables: Variables | None = None,
+    *,
+    correlation: Correlations | None = None,
+    correlation_kind: str | None = None,
+    constraints: Constraints = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+) -> tuple[Model | None, Outcomes]:
+    """The arguments are those of `summarize`. The model is None if no variables are known."""
+    steering = Steering(sheet, columns, runs=runs)
+    model = settle(
+        runs,
+        variables,
+        steering,
+        correlation=correlation,
+        correlation_kind=correlation_kind,
+        constraints=constraints,
+        takes_listed_correlation=True,
+    ).model
+    if isinstance(runs, Design):
+        runs = runs.unit
+    elif isinstance(runs, Sample):
+        runs = {name: runs[name] for name in runs}
+    outcomes = read_outcomes(runs, results, model.variables if model else None, steering)
+    steering.check_used()
+    return model, outcomes
