@@ -34,7 +34,8 @@ class _AmongFixedRuns(SmoothInteractions):
     """The `simulation` energy, with more weight on how far the runs are from the centre.
 
     A small design has its runs at too even a distance, which narrows the results of a model that
-    treats its inputs alike. The new runs have to make up for the old ones.
+    treats its inputs alike. The new runs have to make up for the old ones. That has a price: the
+    error of a typical model's mean grows by about a quarter.
     """
 
     @classmethod

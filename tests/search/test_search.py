@@ -13,10 +13,11 @@ import lhdcat
 from lhdcat.catalog import published
 from lhdcat.criteria import CRITERIA
 from lhdcat.search import routes
-from lhdcat.search.augment import augment
+from lhdcat.search.augment import _RADIAL_BOOST, augment
 from lhdcat.search.core import budget, threads
 from lhdcat.search.core.rng import seed_for
 from lhdcat.search.starts.constructions import ranked_sobol
+from lhdcat.simulation_kernel import simulation_kernel
 
 
 @pytest.mark.parametrize("name", CRITERIA)
@@ -131,17 +132,36 @@ def test_ctrl_c_ends_a_search_of_hours():
     assert "Traceback" not in notes
 
 
-@pytest.mark.parametrize("name", CRITERIA)
-def test_new_runs_are_placed_against_the_fixed_ones(name, monkeypatch):
-    # Without its extra weight on the radii, the search aims at the score that is compared here.
-    monkeypatch.setattr("lhdcat.search.augment._RADIAL_BOOST", 1)
-    whole = lhdcat.get(24, 3, name).unit
+def with_half_placed_again(n, k, name):
+    """A catalog's design, and the same after every other run has been unpaired and added again."""
+    whole = lhdcat.get(n, k, name).unit
     fixed, new = whole[::2], np.sort(whole[1::2], axis=0)
     placed = augment(fixed, new, name)
     assert (np.sort(placed, axis=0) == new).all()
+    return whole, np.vstack([fixed, placed])
+
+
+@pytest.mark.parametrize("name", [name for name in CRITERIA if name != "simulation"])
+def test_new_runs_are_placed_against_the_fixed_ones(name):
     score = CRITERIA[name].score
-    found, best = (getattr(lhdcat.score(each), score) for each in ([*fixed, *placed], whole))
+    best, found = (getattr(lhdcat.score(d), score) for d in with_half_placed_again(24, 3, name))
     assert found == pytest.approx(best, rel=0.12)
+
+
+@pytest.mark.parametrize("size", [(24, 3), (40, 8)])
+def test_new_simulation_runs_give_up_some_score_for_their_distances_from_the_centre(size):
+    kernel = simulation_kernel(*size)
+
+    def aim(unit):
+        radii = np.sum(kernel.radius_terms(2 * unit.T - 1), axis=1)
+        radial = sum(errors.mean() ** 2 for errors in kernel.moment_errors(*radii))
+        return lhdcat.score(unit).simulation + (_RADIAL_BOOST**2 - 1) * radial
+
+    best, found = with_half_placed_again(*size, "simulation")
+    assert aim(found) <= aim(best)
+    (fixed, new), rng = np.split(found, 2), np.random.default_rng(0)
+    rivals = [lhdcat.score([*fixed, *rng.permuted(new, axis=0)]).simulation for _ in range(200)]
+    assert lhdcat.score(found).simulation < 0.6 * min(rivals)
 
 
 @pytest.mark.parametrize("name", CRITERIA)
