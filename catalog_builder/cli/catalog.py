@@ -17,7 +17,7 @@ from catalog_builder.storage.store import STORE, Record, Store
 from lhdcat.catalog.reader import MATRICES, open_catalog
 from lhdcat.cli.shared.common import Number
 from lhdcat.errors import CatalogError
-from lhdcat.utils.checks import check_seed, whole_number
+from lhdcat.utils.checks import check_seed, positive_number, whole_number
 from lhdcat.utils.extras import require
 from lhdcat.utils.messages import counted
 
@@ -89,6 +89,7 @@ def _must_exist(folder: Path) -> None:
 @click.option("--sizes", multiple=True, help="Such as 137x23 or 20-40x3,5.  [default: the grid]")
 @click.option("--criterion", "-c", "criteria", multiple=True, help="[default: all]")
 @click.option("--time", "duration", help="Such as 30m or 6h.  [default: the basic jobs only]")
+@click.option("--effort", type=float, default=1, help="Add a search this many times the default.")
 @click.option("--workers", type=Number(), help="Local processes.  [default: one for each core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Send the jobs to this Dask cluster.")
 @click.option("--device", type=click.Choice(DEVICES), default="cpu", help="Where LaPSO runs.")
@@ -100,6 +101,7 @@ def run(
     sizes: tuple[str, ...],
     criteria: tuple[str, ...],
     duration: str | None,
+    effort: float,
     workers: int | None,
     scheduler: str | None,
     device: str,
@@ -117,6 +119,7 @@ def run(
         [name.strip() for text in criteria for name in text.split(",")],
     )
     seconds, seed = None if duration is None else _seconds(duration), check_seed(seed)
+    effort = positive_number(effort, "--effort")
     if improve_first and not seconds:
         raise ValueError("--improve-first never ends by itself. Give it a --time.")
     require("sqlite_utils", "build")
@@ -134,7 +137,7 @@ def run(
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # As a batch system ends a job.
     with Store(folder) as store, sole_process(folder, "run"):
         catch_up(store)
-        planner = Planner(store, wanted, seed, device)
+        planner = Planner(store, wanted, seed, device, effort)
         pool = cluster_workers(scheduler) if scheduler else local_workers(count)
         try:
             with pool as running, _progress(planner, seconds) as report:

@@ -21,6 +21,8 @@ from lhdcat.utils.arrays import Array, Levels
 
 _SHORTEST_RUN = 0.002
 _COLUMN_RUN = 0.01
+# The fewest sweeps that a run is worth making with.
+_SWEEPS_FOR_ROUTE, _SWEEPS_FOR_PLAIN, _SWEEPS_FOR_REHEAT = 100, 5000, 10_000
 
 
 class Job(NamedTuple):
@@ -33,6 +35,8 @@ class Job(NamedTuple):
     """The method, the family of routes, or what to call a design that comes from `start`."""
     start: Levels | None = None
     device: str = "cpu"
+    warmth: float = 0
+    """How far `start` is reheated: 0 only polishes it, and 1 forgets it."""
 
 
 def _problem(job: Job) -> Problem:
@@ -76,13 +80,15 @@ def _routes(job: Job) -> tuple[Array, str]:
     problem = _problem(job)
     routes = [*problem.constructed_routes(), *problem.symmetric_routes()]
     chosen = [route for route in routes if family_of(route.name) == job.name]
-    return _best_of(job, chosen or [problem.plain_route], 100 if chosen else 5000)
+    if chosen:
+        return _best_of(job, chosen, _SWEEPS_FOR_ROUTE)
+    return _best_of(job, [problem.plain_route], _SWEEPS_FOR_PLAIN)
 
 
 def _from_start(job: Job) -> tuple[Array, str]:
     assert job.start is not None
-    warmth = (0, 0, 0.2, 0.35, 0.5, 0.65, 0.8)[job.seed % 7]
-    return _best_of(job, [_problem(job).from_design(job.start, job.name, warmth)], 1000)
+    route = _problem(job).from_design(job.start, job.name, job.warmth)
+    return _best_of(job, [route], _SWEEPS_FOR_REHEAT)
 
 
 def _whole_columns(job: Job) -> tuple[Array, str]:

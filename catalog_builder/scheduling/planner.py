@@ -1,8 +1,9 @@
 """Deciding where the next job goes.
 
 The basic jobs come first, in an order that leaves a useful catalog whenever they are cut short:
-a first design for every entry, a quick search, every published method at sample sizes, and the
-default search. The rest of the time goes to the entries that have had the least for their promise.
+a first design for every entry, a quick search, every published method at sample sizes, the default
+search, and a long search if one is asked for. The rest of the time goes to the entries that have
+had the least for their promise.
 """
 
 import heapq
@@ -13,7 +14,7 @@ from itertools import product
 
 from catalog_builder.comparison import falls_short
 from catalog_builder.optimizers import OPTIMIZERS, PAPER_SIZES
-from catalog_builder.outliers import is_outlier
+from catalog_builder.outliers import is_outlier, neighbours_leads
 from catalog_builder.scheduling.jobs import Job
 from catalog_builder.scheduling.strategies import Strategies
 from catalog_builder.storage.store import Record, Store, entry_of, levels_of
@@ -34,22 +35,29 @@ METHOD_SIZES = {
 _BELOW_PUBLISHED, _OUTLYING, _MOST_USED = 100, 5, 2
 _FAVOURED = ("simulation", "maximin")
 _SMALL_RUNS, _SMALL_VARIABLES = 100, 12
-_LONGEST_JOB = 20.0
+# A neighbour that promises this much more doubles an entry's weight.
+_LEAD_TO_DOUBLE = 0.005
+_LONGEST_OFFER = 10.0
+_GENTLE_WARMTH = 0.2
 _SIDES = ((-1, 0), (1, 0), (0, -1), (0, 1))
 _GAIN_TO_SPREAD = 0.003
 
 
 class Planner:
-    def __init__(self, store: Store, wanted: Iterable[Entry], seed: int, device: str) -> None:
+    def __init__(
+        self, store: Store, wanted: Iterable[Entry], seed: int, device: str, effort: float = 1
+    ) -> None:
+        """An `effort` above 1 adds a search of that effort to the basic jobs."""
         self._store, self._seed, self._device = store, seed, device
         self._wanted = set(wanted)
         self._rows = {entry_of(row): _without_levels(row) for row in store.rows()}
         # Seeded by the work done so far too, so that a resumed build does not repeat itself.
         self._chance = random.Random(seed_for(seed, sum(r["effort"] for r in self._rows.values())))
-        self._strategies = Strategies(store, self._chance)
+        self._strategies = Strategies(store, self._chance, self._leads)
         self._duties = deque(
             [*self._first_jobs(), *self._quick_jobs(), *self._method_jobs(), *self._usual_jobs()]
         )
+        self._duties.extend(self._long_jobs(effort) if effort > 1 else ())
         self._spreading: dict[Entry, Entry] = {}
         self._queue: list[tuple[float, Entry]] = []
         self._ranks: dict[Entry, float] = {}
@@ -81,13 +89,23 @@ class Planner:
     def _usual_jobs(self) -> list[Job]:
         return [Job("usual", entry, 0, usual_seconds(*entry[:2])) for entry in self._unsearched()]
 
+    def _long_jobs(self, effort: float) -> list[Job]:
+        """For the entries that have had less work than that, and might still improve."""
+        jobs = []
+        for entry in sorted(self._wanted, key=lambda entry: (entry.n * entry.k, entry)):
+            row, seconds = self._rows.get(entry), effort * usual_seconds(*entry[:2])
+            if row is None or (row["effort"] < seconds and self._weight(row)):
+                jobs.append(Job("race", entry, self._chance.getrandbits(31), seconds))
+        return jobs
+
     def _next_duty(self) -> Job:
         job = self._duties.popleft()
-        # Maximin's design is nearly the best for these. The seed 2 picks a gentle heat for it.
+        # Maximin's design is nearly the best for these.
         if job.kind == "quick" and job.entry.criterion in ("phi_p", "orthogonal"):
             maximin = self._strategies.design(job.entry._replace(criterion="maximin"))
             if maximin:
-                return job._replace(kind="sibling", name=maximin[1], start=maximin[0], seed=2)
+                start, name = maximin
+                return job._replace(kind="sibling", name=name, start=start, warmth=_GENTLE_WARMTH)
         return job
 
     def _method_jobs(self) -> list[Job]:
@@ -105,6 +123,9 @@ class Planner:
     def _d2(self, n: int, k: int) -> float | None:
         return self._rows.get(Entry(n, k, "maximin"), {}).get("d2")
 
+    def _leads(self, entry: Entry) -> dict[int, float]:
+        return neighbours_leads(self._d2, *entry[:2]) if entry.criterion == "maximin" else {}
+
     def _weight(self, row: Row) -> float:
         n, k, criterion = entry_of(row)
         if falls_short(row):
@@ -116,7 +137,9 @@ class Planner:
         if criterion == "maximin" and is_outlier(self._d2, n, k):
             return _MOST_USED * _OUTLYING
         small = n <= _SMALL_RUNS and k <= _SMALL_VARIABLES and criterion == "simulation"
-        return _MOST_USED ** ((criterion in _FAVOURED) + small)
+        lead = max([0, *self._leads(entry_of(row)).values()])
+        lagging = min(1 + lead / _LEAD_TO_DOUBLE, _OUTLYING)
+        return lagging * _MOST_USED ** ((criterion in _FAVOURED) + small)
 
     def _enqueue(self, entry: Entry) -> None:
         row = self._rows.get(entry)
@@ -138,16 +161,17 @@ class Planner:
             entry, source = self._spreading.popitem()
             row = self._store.row(source)
             assert row
-            seconds = usual_seconds(*entry[:2]) / 10
-            return Job("neighbour", entry, seed, seconds, RESIZED, levels_of(row))
+            seconds, warmth = usual_seconds(*entry[:2]) / 5, self._strategies.warmth(entry)
+            return Job("neighbour", entry, seed, seconds, RESIZED, levels_of(row), warmth=warmth)
         while self._queue:
             rank, entry = heapq.heappop(self._queue)
             if self._ranks.get(entry) == rank:
                 row = self._rows[entry]
-                seconds = max(usual_seconds(*entry[:2]) / 2, min(row["effort"] / 6, _LONGEST_JOB))
-                row["effort"] += seconds  # So that other workers go elsewhere, if they can.
+                offer = max(usual_seconds(*entry[:2]) / 2, min(row["effort"] / 8, _LONGEST_OFFER))
+                job = self._strategies.job(entry, seed, offer)
+                row["effort"] += job.seconds  # So that other workers go elsewhere, if they can.
                 self._enqueue(entry)
-                return self._strategies.job(entry, seed, seconds)
+                return job
         return self._next_duty() if self._duties else None
 
     def learn(self, job: Job, records: list[Record]) -> None:
@@ -158,7 +182,7 @@ class Planner:
                 self._rows[entry] = _without_levels(row)
         for entry in changed:
             self._enqueue(entry)
-        self._strategies.learn(job, any(r.entry == job.entry and r.new != r.old for r in records))
+        self._strategies.learn(job, sum(r.gain for r in records if r.entry == job.entry))
         for record in records:
             self._spread(record, job)
 
@@ -167,7 +191,7 @@ class Planner:
         n, k, criterion = record.entry
         for neighbour in (Entry(n + dn, k + dk, criterion) for dn, dk in _SIDES):
             self._enqueue(neighbour)
-            clear_gain = record.old and abs(record.new / record.old - 1) > _GAIN_TO_SPREAD
+            clear_gain = record.gain > _GAIN_TO_SPREAD
             searched = job.kind not in ("first", "quick", "usual", "method")
             if searched and clear_gain and neighbour.k == k and neighbour in self._ranks:
                 self._spreading[neighbour] = record.entry

@@ -2,8 +2,10 @@
 
 import math
 import random
+import sys
 from collections import defaultdict
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,24 +15,71 @@ from catalog_builder.storage.store import Store, levels_of
 from lhdcat.catalog.reader import Entry, open_catalog
 from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.errors import CatalogError
-from lhdcat.search.race import usual_seconds
 from lhdcat.search.routes import RESIZED, Problem, family_of
 from lhdcat.utils.arrays import Levels
 from lhdcat.utils.data import DATA
 
 _STEPS = [(-1, 0), (1, 0), (-1, 0), (1, 0), (-2, 0), (2, 0), (0, -1), (0, 1)]
 _MEMORY = 0.99
+_PRIOR_WORK = 8
+# A lucky leap counts as no more than this many typical records.
+_MOST_RECORDS_FOR_GAIN = 4
+# With few variables a design is nearly a lattice, which heat would melt.
+_MOST_VARIABLES_KEPT_COOL = 3
+_COOL, _WARM = (0, 0, 0.2, 0.35, 0.5, 0.65), (0.2, 0.45, 0.55, 0.55, 0.65, 0.7, 0.8)
+_SHORT, _MIDDLING, _LONG = 1 / 3, 1, 3
 
 Plan = tuple[str, Levels | None]
 """A job's `name` and `start`."""
 
 
-class Strategies:
-    """A Thompson sampler over the kinds of job, for each criterion and band of sizes."""
+class Strategy(NamedTuple):
+    kind: str
+    length: float
+    """As a multiple of the seconds that the planner offers."""
+    prior: float
+    """Its gain in a second, against the others', until a build shows otherwise."""
 
-    def __init__(self, store: Store, chance: random.Random) -> None:
-        self._store, self._chance = store, chance
-        self._tally: dict[object, list[float]] = defaultdict(lambda: [0.0, 0.0])
+
+# The priors follow a trial on `maximin`, which docs/building.md describes.
+STRATEGIES = (
+    Strategy("neighbour", _SHORT, 0.6),
+    Strategy("neighbour", _MIDDLING, 0.45),
+    Strategy("own design", _SHORT, 0.5),
+    Strategy("own design", _MIDDLING, 0.3),
+    Strategy("own design", _LONG, 0.2),
+    Strategy("race", _LONG, 0.15),
+    Strategy("routes", _MIDDLING, 0.2),
+    Strategy("routes", _LONG, 0.15),
+    Strategy("sibling", _MIDDLING, 0.15),
+    Strategy("joined", _MIDDLING, 0.2),
+    Strategy("whole columns", _MIDDLING, 0.3),
+    Strategy("mirror columns", _MIDDLING, 0.3),
+)
+
+
+class Tally:
+    """A sum of gains and the sum of what they cost, in which the recent ones count most."""
+
+    def __init__(self) -> None:
+        self.gain = self.cost = 0.0
+
+    def add(self, gain: float, cost: float) -> None:
+        self.gain = _MEMORY * self.gain + gain
+        self.cost = _MEMORY * self.cost + cost
+
+
+class Strategies:
+    """A Thompson sampler over the strategies, for each criterion and band of sizes."""
+
+    def __init__(
+        self, store: Store, chance: random.Random, leads: Callable[[Entry], dict[int, float]]
+    ) -> None:
+        """`leads` gives an entry's `neighbours_leads`."""
+        self._store, self._chance, self._leads = store, chance, leads
+        self._tallies: dict[object, Tally] = defaultdict(Tally)
+        self._records: dict[str, Tally] = defaultdict(Tally)
+        self._under_way: dict[tuple[Entry, int], Strategy] = {}
         self._planners: dict[str, Callable[[Entry], Plan | None]] = {
             "race": lambda entry: ("", None),
             "routes": self._winning_routes,
@@ -42,26 +91,38 @@ class Strategies:
             "mirror columns": lambda entry: ("", None) if mirror_columns.suits(*entry) else None,
         }
 
-    def _tally_for(self, entry: Entry, kind: str) -> list[float]:
+    def _tally_for(self, entry: Entry, strategy: Strategy) -> Tally:
         band = int(math.log2(entry.n)), min(entry.k, 5 + entry.k // 8)
-        return self._tally[entry.criterion, band, kind]
+        return self._tallies[entry.criterion, band, strategy]
 
-    def learn(self, job: Job, improved: bool) -> None:
-        tally = self._tally_for(job.entry, job.kind)
-        tally[0] = _MEMORY * tally[0] + improved
-        tally[1] = _MEMORY * tally[1] + job.seconds / usual_seconds(*job.entry[:2])
+    def learn(self, job: Job, gain: float) -> None:
+        """`gain` is the share by which the job improved its entry's score."""
+        if not (strategy := self._under_way.pop((job.entry, job.seed), None)):
+            return
+        worth = 0.0
+        if gain:  # Criteria differ a hundredfold in their gains, so each has its own yardstick.
+            records = self._records[job.entry.criterion]
+            records.add(gain, 1)
+            worth = min(gain * records.cost / records.gain, _MOST_RECORDS_FOR_GAIN)
+        self._tally_for(job.entry, strategy).add(worth, strategy.length)
 
     def job(self, entry: Entry, seed: int, seconds: float) -> Job:
-        def promise(kind: str) -> float:
-            records, work = self._tally_for(entry, kind)
-            # Squeezed towards each other, since many small records can hide a few large ones.
-            rate = self._chance.gammavariate(1 + records, 1 / (1 + work))
-            return rate ** (1 / 2) * self._chance.expovariate(1)
+        def wait(strategy: Strategy) -> float:
+            """The least wins, so each strategy's share of the time goes as its rate squared."""
+            tally = self._tally_for(entry, strategy)
+            gain, cost = tally.gain + strategy.prior * _PRIOR_WORK, tally.cost + _PRIOR_WORK
+            rate = self._chance.gammavariate(gain, 1 / cost)
+            return self._chance.expovariate(1) * strategy.length / max(rate**2, sys.float_info.min)
 
-        for kind in sorted(self._planners, key=promise, reverse=True):
-            if plan := self._planners[kind](entry):
-                return Job(kind, entry, seed, seconds, *plan)
+        for strategy in sorted(STRATEGIES, key=wait):
+            if plan := self._planners[strategy.kind](entry):
+                self._under_way[entry, seed] = strategy
+                job = Job(strategy.kind, entry, seed, seconds * strategy.length, *plan)
+                return job._replace(warmth=self.warmth(entry))
         raise AssertionError("a race is always possible")
+
+    def warmth(self, entry: Entry) -> float:
+        return self._chance.choice(_COOL if entry.k <= _MOST_VARIABLES_KEPT_COOL else _WARM)
 
     def design(self, entry: Entry) -> tuple[Levels, str] | None:
         """The entry's design and method; else the shipped catalog's, as a start."""
@@ -85,7 +146,11 @@ class Strategies:
         return self._own_design(entry._replace(criterion=self._chance.choice(names)))
 
     def _neighbour(self, entry: Entry) -> Plan | None:
+        """One that stands out from the trend, or else any."""
         rows, columns = self._chance.choice(_STEPS)
+        leads = {runs: lead for runs, lead in self._leads(entry).items() if lead > 0}
+        if leads:
+            rows, columns = self._chance.choices([*leads], [*leads.values()])[0] - entry.n, 0
         found = self.design(Entry(entry.n + rows, entry.k + columns, entry.criterion))
         return found and (RESIZED, found[0])
 

@@ -52,6 +52,11 @@ class Record(NamedTuple):
     new: float
     method: str
 
+    @property
+    def gain(self) -> float:
+        """The share by which the score changed, or 0 for a new entry."""
+        return abs(self.new / self.old - 1) if self.old else 0.0
+
 
 def checked_scores(levels: Any) -> Scores:
     """The scores of a matrix from a source that is not trusted."""

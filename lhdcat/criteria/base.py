@@ -183,6 +183,11 @@ class Criterion:
         parts = zip(self.loss(scores), self.loss(other), strict=True)
         return next((theirs - ours for ours, theirs in parts if not same_score(ours, theirs)), 0)
 
+    def gain(self, scores: Scores, other: Scores) -> float:
+        """The share by which `scores` is better than `other`, which is negative if it is worse."""
+        ours, theirs = self.loss(scores)[0], self.loss(other)[0]
+        return 0.0 if same_score(ours, theirs) else (theirs - ours) / abs(theirs or ours)
+
     def breaks_tie(self, scores: Scores, other: Scores) -> bool:
         return False
 

@@ -11,6 +11,10 @@ class Orthogonal(Maximin):
     def loss(self, scores: Scores) -> tuple[float, ...]:
         return max(scores.max_correlation, NEGLIGIBLE_CORRELATION), *super().loss(scores)
 
+    def gain(self, scores: Scores, other: Scores) -> float:
+        """In the largest correlation, or in D² where that ties."""
+        return super().gain(scores, other) or MAXIMIN.gain(scores, other)
+
 
 # It anneals as maximin does. `search.annealing.decorrelation` then finishes each design.
 ORTHOGONAL = Orthogonal(

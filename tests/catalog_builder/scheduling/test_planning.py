@@ -10,16 +10,17 @@ from catalog_builder.comparison import comparison, falls_short
 from catalog_builder.grid import GRID, parse_sizes, wanted_entries
 from catalog_builder.mirror_columns import choose_mirror_columns
 from catalog_builder.optimizers import OPTIMIZERS
-from catalog_builder.outliers import is_outlier
+from catalog_builder.outliers import is_outlier, neighbours_leads
 from catalog_builder.scheduling import build as loop
 from catalog_builder.scheduling.jobs import Job, work
 from catalog_builder.scheduling.planner import Planner
 from catalog_builder.scheduling.workers import Workers
-from catalog_builder.storage.store import Candidate, Store
+from catalog_builder.storage.store import Candidate, Record, Store
 from catalog_builder.whole_columns import choose_columns
 from lhdcat.catalog.reader import Entry
 from lhdcat.criteria import CRITERIA
 from lhdcat.search.core.budget import Budget
+from lhdcat.search.race import usual_seconds
 
 
 @pytest.fixture
@@ -59,6 +60,45 @@ def test_every_entry_gets_a_quick_search_before_any_gets_a_long_one(store):
     planner = Planner(store, wanted_entries([(9, 21), (10, 21)], ["uniform", "maxpro"]), 0, "cpu")
     kinds = [planner.next_job().kind for _ in range(planner.duties_left)]
     assert kinds == ["first"] * 2 + ["quick"] * 4 + ["usual"] * 4
+
+
+def test_long_searches_go_to_the_entries_that_have_had_less_and_can_improve(store):
+    planner_for(store, [lhdcat.get(12, 2).levels, naive.latin(9, 21), naive.latin(10, 21)])
+    store.charge(Entry(10, 21, "maximin"), 1000)
+    wanted = wanted_entries([(12, 2), (9, 21), (10, 21), (11, 21)], ["maximin"])
+    planner = Planner(store, wanted, 0, "cpu", effort=20)
+    jobs = [planner.next_job() for _ in range(planner.duties_left)]
+    long = [(job.entry.n, job.seconds) for job in jobs if job.kind == "race"]
+    assert long == [(n, 20 * usual_seconds(n, 21)) for n in (9, 11)]
+
+
+@pytest.mark.parametrize("fruitful", ["race", "own design"])
+def test_time_moves_to_the_strategy_that_gains_most_though_all_set_records(store, fruitful):
+    planner = planner_for(store, [lhdcat.get(n, 12).levels for n in (40, 41)])
+    seconds = Counter()
+    for turn in range(600):
+        job = planner.next_job(duties_first=False)
+        gain = 0.002 if job.kind == fruitful else 0.00002
+        planner.learn(job, [Record(job.entry, 1, 1 + gain, "anneal")])
+        seconds[job.kind] += job.seconds * (turn >= 300)
+    assert seconds[fruitful] > 0.7 * seconds.total()
+
+
+def test_a_neighbour_leads_by_what_it_has_above_the_trend():
+    d2 = {(n, 6): 3 * n**1.7 for n in range(40, 70)}
+    d2[51, 6] *= 1.03
+    leads = neighbours_leads(lambda n, k: d2.get((n, k)), 50, 6)
+    assert leads == pytest.approx({48: -0.004, 49: -0.002, 51: 0.028, 52: -0.004}, abs=3e-4)
+    assert neighbours_leads(lambda n, k: d2.get((n, k)), 50, 7) == {}
+
+
+def test_a_design_that_stands_out_is_the_start_for_its_neighbours(store):
+    planner_for(store, [naive.latin(n, 15) for n in range(50, 63)])
+    store.query("update entries set d2 = n * n + 60 * (n = 58)")
+    planner = Planner(store, wanted_entries([(56, 15)], ["maximin"]), 0, "cpu")
+    jobs = [planner.next_job(duties_first=False) for _ in range(100)]
+    starts = Counter(len(job.start) for job in jobs if job.kind == "neighbour")
+    assert starts.keys() == {58}
 
 
 def test_a_record_is_tried_at_the_neighbouring_sizes(store):
