@@ -136,13 +136,15 @@ def test_the_comparison_counts_and_lists_what_falls_short():
 def test_every_strategy_gives_a_design_of_the_size_asked_for(store, criterion):
     for n, k in [(6, 8), (6, 4), (7, 8), (30, 3), (31, 3)]:
         store.offer(Candidate(naive.latin(n, k), "anneal", 0, 0.1))
-    planner, kinds = Planner(store, wanted_entries([(6, 8), (30, 3)], [criterion]), 0, "cpu"), set()
-    for _ in range(120):
+    planner = Planner(store, wanted_entries([(6, 8), (30, 3)], [criterion]), 0, "cpu")
+    kinds = Counter()
+    for _ in range(1500):
         job = planner.next_job(duties_first=False)._replace(seconds=0.003)
-        levels = work(job).levels
-        assert levels.shape == job.entry[:2]
-        assert naive.is_latin(levels)
-        kinds.add(job.kind)
+        kinds[job.kind] += 1
+        if kinds[job.kind] <= 20:
+            levels = work(job).levels
+            assert levels.shape == job.entry[:2]
+            assert naive.is_latin(levels)
     assert len(kinds) == (7 if criterion == "maximin" else 5)
 
 
