@@ -131,7 +131,7 @@ def run(
     from catalog_builder.scheduling.workers import cluster_workers, local_workers
     from catalog_builder.storage.locks import sole_process
     from catalog_builder.storage.merge import catch_up
-    from lhdcat.search.core.threads import usable_cores
+    from lhdcat.utils.cores import usable_cores
 
     count = usable_cores() if workers is None else whole_number(workers, "--workers")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # As a batch system ends a job.

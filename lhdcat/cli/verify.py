@@ -23,7 +23,7 @@ def verify(folder: Path | None) -> None:
     from tqdm import tqdm
 
     from lhdcat.catalog.verification import problems
-    from lhdcat.search.core.threads import usable_cores
+    from lhdcat.utils.cores import usable_cores
 
     for catalog in [open_catalog(folder.expanduser().absolute())] if folder else active_catalogs():
         count = len(catalog.stored_rows())

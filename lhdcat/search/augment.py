@@ -12,7 +12,7 @@ from lhdcat.criteria.simulation import SIMULATION, SmoothInteractions
 from lhdcat.scores import Scores
 from lhdcat.search.annealing.anneal import Annealed, anneal, sweep_seconds
 from lhdcat.search.core.rng import permutations, seed_for
-from lhdcat.search.core.threads import Threads, usable_cores
+from lhdcat.search.core.threads import Threads
 from lhdcat.search.ordering import spread_order
 from lhdcat.search.race import usual_seconds
 from lhdcat.search.routes import Problem, warm_up
@@ -20,6 +20,7 @@ from lhdcat.search.starts.constructions import ranked_sobol
 from lhdcat.simulation_kernel import simulation_kernel
 from lhdcat.utils.arrays import Array, Floats, Levels
 from lhdcat.utils.checks import MAX_SEARCH_RUNS, MAX_SEARCH_VARIABLES
+from lhdcat.utils.cores import usable_cores
 from lhdcat.utils.messages import note
 
 _SWEEPS_FOR_RESTART = 5_000

@@ -7,11 +7,11 @@ from lhdcat.design import Design
 from lhdcat.scores import Scores
 from lhdcat.search.annealing.anneal import sweep_seconds
 from lhdcat.search.annealing.state import MOST_BYTES
-from lhdcat.search.core.threads import usable_cores
 from lhdcat.search.ordering import ordering_seconds, spread_order
 from lhdcat.search.race import search, usual_seconds
 from lhdcat.search.routes import Problem, warm_up
 from lhdcat.utils.arrays import Levels
+from lhdcat.utils.cores import usable_cores
 from lhdcat.utils.messages import note
 
 _MOST_CELLS_RESCORED = 200_000_000

@@ -21,7 +21,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
-from lhdcat.search.core.threads import usable_cores
+from lhdcat.utils.cores import usable_cores
 from lhdcat.utils.messages import note
 
 Result = TypeVar("Result")

@@ -1,22 +1,13 @@
 """A Dask scheduler that has no workers, or dies."""
 
-import json
-
 import pytest
-from processes import start, wait_until
+from processes import LOOPBACK, dask_scheduler, start
 
 
 @pytest.fixture
 def scheduler(tmp_path):
-    contact = tmp_path / "scheduler.json"
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    words = ["-m", "dask", "scheduler", "--port", "0", *local, "--scheduler-file", contact]
-    with (tmp_path / "log").open("w") as log, start(*words, stdout=log, stderr=log) as process:
-        try:
-            wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
-            yield process, json.loads(contact.read_text())["address"]
-        finally:
-            process.kill()
+    with dask_scheduler(tmp_path) as started:
+        yield started
 
 
 def run(folder, address, duration):
@@ -34,8 +25,7 @@ def test_without_workers_it_says_so(scheduler, tmp_path):
 
 def test_it_starts_when_a_worker_comes_and_a_lost_scheduler_is_one_message(scheduler, tmp_path):
     server, address = scheduler
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    words = ["-m", "dask", "worker", address, "--nthreads", "1", "--no-nanny", *local]
+    words = ["-m", "dask", "worker", address, "--nthreads", "1", "--no-nanny", *LOOPBACK]
     with run(tmp_path / "own", address, "10m") as process, (tmp_path / "work").open("w") as log:
         assert process.stderr.readline().startswith("Waiting for workers")
         with start(*words, stdout=log, stderr=log) as worker:

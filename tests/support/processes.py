@@ -1,9 +1,13 @@
 """Running lhdcat in processes of its own."""
 
+import json
 import os
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
 def python(code, *arguments, **variables):
@@ -27,3 +31,16 @@ def wait_until(condition, patience=300):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
+
+
+@contextmanager
+def dask_scheduler(folder):
+    """Yield its process and its address."""
+    contact = folder / "scheduler.json"
+    words = ["-m", "dask", "scheduler", "--port", "0", *LOOPBACK, "--scheduler-file", contact]
+    with (folder / "log").open("w") as log, start(*words, stdout=log, stderr=log) as process:
+        try:
+            wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
+            yield process, json.loads(contact.read_text())["address"]
+        finally:
+            process.kill()

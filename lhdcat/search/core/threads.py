@@ -1,6 +1,5 @@
 """Running jobs on threads, with a progress bar and a prompt end on Ctrl-C."""
 
-import os
 import sys
 import threading
 from collections.abc import Callable, Sequence
@@ -13,12 +12,6 @@ from lhdcat.search.core.budget import Budget
 Result = TypeVar("Result")
 
 _QUIET_SECONDS = 0.7
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class Threads:
