@@ -7,7 +7,8 @@ from typing import Any
 
 # For each module that is gone, the names that pickles hold and the modules that have them now.
 _MOVED = {
-    "lhdcat.sampling.existing": {"_Spelt": "lhdcat.inputs.run_matching"},
+    "lhdcat.inputs.run_matching": {"_Spelt": "lhdcat.inputs.runs.existing"},
+    "lhdcat.sampling.existing": {"_Spelt": "lhdcat.inputs.runs.existing"},
     "lhdcat.sampling.numerals": {"Percentage": "lhdcat.tables.numerals"},
     "lhdcat.sampling.variables": {
         "_call_quantile": "lhdcat.inputs.variables.specs",

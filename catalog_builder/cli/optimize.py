@@ -99,7 +99,7 @@ def optimize(
     \b
     Example: lhdcat-build optimize ga 30 6 --set criterion=maximin
     """
-    from lhdcat.inputs.run_table import read_points
+    from lhdcat.inputs.runs.points import read_points
 
     check_destination(output)
     points = None if start is None else read_points(start)

@@ -8,8 +8,8 @@ import numpy as np
 from lhdcat.api.model import Constraints, settle
 from lhdcat.design import Design
 from lhdcat.inputs.correlations import Correlations
-from lhdcat.inputs.counters import next_labels
-from lhdcat.inputs.run_matching import Existing, read_existing
+from lhdcat.inputs.runs.counters import next_labels
+from lhdcat.inputs.runs.existing import Existing, read_existing
 from lhdcat.inputs.variables.reading import Variables
 from lhdcat.sampling.batches import BATCH, batch_column, check_batches, continued
 from lhdcat.sampling.extension.runs import Old, add_runs

@@ -5,7 +5,7 @@ from typing import Any
 from lhdcat.api.model import Constraints, settle
 from lhdcat.design import Design
 from lhdcat.inputs.correlations import Correlations
-from lhdcat.inputs.results import Outcomes, read_outcomes
+from lhdcat.inputs.runs.outcomes import Outcomes, read_outcomes
 from lhdcat.inputs.variables.reading import Variables
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.sample import Sample

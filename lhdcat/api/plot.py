@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lhdcat.inputs.failures import is_failure, is_marked_failed, result_number
-from lhdcat.inputs.run_table import Runs, read_runs
+from lhdcat.inputs.runs.failures import is_failure, is_marked_failed, result_numbers
+from lhdcat.inputs.runs.reading import read_table
+from lhdcat.inputs.runs.table import RunTable
 from lhdcat.inputs.variables.headers import key_of
 from lhdcat.plots.pairs import Destination, name_list, plot_columns
 from lhdcat.tables.numerals import is_number
@@ -20,18 +21,18 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def _with_failures(runs: Runs, at: int) -> Array:
-    values = np.array([result_number(cell, runs.numerals) for cell in runs.cells(at)])
+def _with_failures(runs: RunTable, at: int) -> Array:
+    values = result_numbers(runs, at)
     failed = np.flatnonzero(np.isnan(values))
     note(
         f"{runs.names[at]!r} has no number in {counted(len(failed), 'run')}, which its plots leave "
-        f"out. The first is at {runs.table.where(runs.rows[failed[0]])}."
+        f"out. The first is at {runs.where(failed[0])}."
     )
     return values
 
 
-def _file_column(runs: Runs, at: int) -> Array:
-    cells = runs.cells(at)
+def _file_column(runs: RunTable, at: int) -> Array:
+    cells = list(runs.cells(at))
     texts = [cell for cell in cells if cell != "" and not is_number(cell)]
     numbers = [cell for cell in cells if is_number(cell)]
     has_results = 2 * len(set(numbers)) > len(numbers) > 2 or all(map(is_marked_failed, texts))
@@ -54,12 +55,13 @@ def plot_file(
 ) -> "Figure":
     """Draw the table of runs in a file, less any column that only numbers them."""
     steering = steering or Steering()
-    runs = read_runs(source, steering=steering)
+    runs = read_table(source, steering)
     steering.check_used()
     names = [
         name
         for at, name in enumerate(runs.names)
-        if not runs.counts_runs(at) and at not in runs.ignored
+        if at not in runs.counters | runs.ignored
+        and (name in (columns or ()) or not runs.is_aim(at))
     ]
     keys = set(map(key_of, names))
     if columns is None and "name" in keys and ("distribution" in keys or {"min", "max"} <= keys):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from lhdcat.inputs.run_matching import read_existing
+from lhdcat.inputs.runs.existing import read_existing
 from lhdcat.inputs.variables.reading import Variables, read_variables
 from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.model import Model

@@ -48,7 +48,7 @@ def score(
 
         points = read_probabilities(points, variables, steering)
     elif isinstance(points, os.PathLike) or (isinstance(points, str) and os.path.exists(points)):
-        from lhdcat.inputs.run_table import read_points
+        from lhdcat.inputs.runs.points import read_points
 
         points = read_points(points, steering)
     steering.check_used()

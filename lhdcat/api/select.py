@@ -5,14 +5,15 @@ from typing import Any
 
 from lhdcat.api.defaults import SAMPLING_CRITERION
 from lhdcat.criteria import criterion_named
-from lhdcat.inputs.candidates.features import features
-from lhdcat.inputs.candidates.keeping import kept_rows
-from lhdcat.inputs.candidates.reading import Candidates, read_candidates
+from lhdcat.inputs.runs.features import features
+from lhdcat.inputs.runs.keeping import kept_rows
+from lhdcat.inputs.runs.reading import read_table
+from lhdcat.inputs.runs.table import RunTable
 from lhdcat.search.subsets.energies import check_criterion
 from lhdcat.search.subsets.rows import choose_rows
 from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.arrays import Array
-from lhdcat.utils.checks import check_seed, whole_number
+from lhdcat.utils.checks import MAX_CELLS, MAX_RUNS, check_seed, whole_number
 from lhdcat.utils.messages import counted
 from lhdcat.utils.randomness import Stream
 
@@ -67,14 +68,19 @@ def select(
 
 def select_with_table(
     source: Any, n: int, criterion: str, keep: Any, seed: int | None, use: Any, steering: Steering
-) -> tuple[Array, Candidates]:
+) -> tuple[Array, RunTable]:
     n, criterion = whole_number(n, "n (the number of rows)"), criterion_named(criterion).name
     stream = Stream(None if seed is None else check_seed(seed))
     check_criterion(criterion, "to select rows")
     if n > MAX_SELECTED:
         raise ValueError(f"n = {n:,} is over the limit of {MAX_SELECTED:,} rows. Ask for fewer.")
-    table = read_candidates(source, "candidates", steering)
+    table = read_table(source, steering, name="candidates")
     steering.check_used()
+    if len(table) > MAX_RUNS or len(table) * len(table.names) > MAX_CELLS:
+        raise ValueError(
+            f"{table.source} is over the limit of {MAX_RUNS:,} rows or {MAX_CELLS:,} cells for "
+            "candidates. Give a part of it, such as every tenth row."
+        )
     if n > len(table):
         raise ValueError(
             f"n = {n:,} is more than the {counted(len(table), 'row')} of {table.source}. "

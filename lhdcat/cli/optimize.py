@@ -32,7 +32,7 @@ def optimize(start: Path | None, unit: bool, output: Path | None, **options: Any
 
     Example: lhdcat optimize 137 23 --effort 5 -o design.csv
     """
-    from lhdcat.inputs.run_table import read_points
+    from lhdcat.inputs.runs.points import read_points
 
     check_destination(output)
     design = designs.optimize(start=read_points(start) if start else None, **options)

@@ -6,20 +6,14 @@ from typing import Any
 
 import click
 
-from lhdcat.cli.shared.table_options import INPUT_FILE, protect, reading_options
+from lhdcat.cli.shared.table_options import INPUT_FILE, protect, reading_options, results_options
 from lhdcat.plots.pairs import check_destination
 
 
 @click.command()
 @click.argument("runs", type=INPUT_FILE)
+@results_options
 @click.option("--variables", type=INPUT_FILE, help="The variables file, or the runs' provenance.")
-@click.option(
-    "--result",
-    "results",
-    multiple=True,
-    metavar="NAME",
-    help="A column of results. Repeat it for more. By default, every column that is no variable.",
-)
 @click.option("--above", type=float, multiple=True, help="Give the probability of more than this.")
 @click.option("--below", type=float, multiple=True, help="Give the probability of less than this.")
 @click.option(
@@ -47,7 +41,7 @@ from lhdcat.plots.pairs import check_destination
 )
 def summarize(
     runs: Path,
-    results: tuple[str, ...],
+    results: list[Path | str] | None,
     above: tuple[float, ...],
     below: tuple[float, ...],
     percentiles: tuple[float, ...],
@@ -68,7 +62,7 @@ def summarize(
     if plot:
         check_destination(plot)
         protect([runs], plot)
-    summary = summarize(runs, list(results) or None, quiet=not as_json, **options)
+    summary = summarize(runs, results, quiet=not as_json, **options)
     records = summary.to_dict(percentiles=percentiles or PERCENTILES, above=above, below=below)
     if plot:
         summary.plot(plot)

@@ -11,6 +11,7 @@ import numpy as np
 from lhdcat.design import Design
 from lhdcat.errors import MissingExtra
 from lhdcat.plots.pairs import plot_columns
+from lhdcat.sampling.batches import BATCH
 from lhdcat.sampling.correlation import PairCorrelation
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.rounding import rounded_columns
@@ -121,17 +122,24 @@ class Sample:
         text = json.dumps(record, default=lambda value: np.asarray(value).astype(str).tolist())
         return json.loads(text, parse_constant=str)  # JSON has no number for an infinite bound.
 
-    def rows(self) -> list[dict[str, Any]]:
-        """One dict for each run, of plain Python values."""
-        columns = [column.tolist() for column in self._columns.values()]
-        return [dict(zip(self._columns, run, strict=True)) for run in zip(*columns, strict=True)]
+    def rows(self, *, batches: bool = False) -> list[dict[str, Any]]:
+        """One dict for each run, of plain Python values. With `batches`, each has its batch too."""
+        table = self._table(batches)
+        columns = [column.tolist() for column in table.values()]
+        return [dict(zip(table, run, strict=True)) for run in zip(*columns, strict=True)]
 
-    def to_pandas(self) -> Any:
+    def _table(self, batches: bool) -> dict[str, Array]:
+        if not batches or self.batches is None:
+            return self._columns
+        return {**self._columns, BATCH: self.batches}
+
+    def to_pandas(self, *, batches: bool = False) -> Any:
+        """A data frame. With `batches`, runs that are in batches get the column `batch`."""
         try:
             import pandas
         except ImportError as error:
             raise MissingExtra("This needs pandas: run pip install pandas.") from error
-        return pandas.DataFrame(self._columns, copy=True)
+        return pandas.DataFrame(self._table(batches), copy=True)
 
     def to_csv(self, path: str | os.PathLike[str], **options: Any) -> None:
         """Write CSV that reads back to the same floats. The options are those of `save`."""

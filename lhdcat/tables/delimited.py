@@ -2,8 +2,9 @@
 
 import csv
 import re
-from collections.abc import Iterator
-from itertools import islice, takewhile
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice, takewhile
+from typing import TypeAlias, TypeVar
 
 from lhdcat.tables.numerals import is_number
 
@@ -11,22 +12,50 @@ _DELIMITERS = "\t;,|"
 _LINES_TO_JUDGE = 100
 
 
-def split(text: str, source: str) -> tuple[str, list[tuple[int, list[str], bool]]]:
-    """The delimiter, and each record's line, cells, and whether it is a comment."""
-    lines = text.split("\n")
-    marked = _percent_comments(lines)
-    if declared := re.fullmatch(r'"?sep=(.)"?[;,\t]*', lines[0], re.IGNORECASE):
-        delimiter, lines[0] = declared[1], ""
-    else:
-        delimiter = _find_delimiter(lines[marked:])
-    if delimiter == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
+Record: TypeAlias = tuple[int, list[str], bool]
+"""The line at which it starts, its cells, and whether it is a comment."""
+_Taken = TypeVar("_Taken")
+
+
+def split(text: str, source: str) -> tuple[str, list[Record]]:
+    """The delimiter and the records."""
+    return split_parts(lambda: iter([text]), source, list)
+
+
+def split_parts(
+    parts: Callable[[], Iterator[str]], source: str, take: Callable[[Iterator[Record]], _Taken]
+) -> tuple[str, _Taken]:
+    """The delimiter, and what `take` makes of the records of a text in parts of whole lines."""
+    head = next(parts()).split("\n")
+    marked = _percent_comments(head)
+    declared = re.fullmatch(r'"?sep=(.)"?[;,\t]*', head[0], re.IGNORECASE)
+    delimiter = declared[1] if declared else _find_delimiter(head[marked:])
+
+    def lines() -> Iterator[str]:
+        return chain([""], islice(lines_of(parts()), 1, None)) if declared else lines_of(parts())
+
     try:
-        records = list(_records(lines, delimiter, source, strict=True))
+        return delimiter, take(_records(lines(), delimiter, source, marked, strict=True))
     except csv.Error:
-        records = list(_records(lines, delimiter, source, strict=False))
-    records[:marked] = [(line, cells, True) for line, cells, _ in records[:marked]]
-    return delimiter, records
+        pass  # Outside this block, what the first attempt took is let go.
+    return delimiter, take(_records(lines(), delimiter, source, marked, strict=False))
+
+
+def lines_of(parts: Iterable[str]) -> Iterator[str]:
+    return chain.from_iterable(part.removesuffix("\n").split("\n") for part in parts)
+
+
+def first_record(lines: Iterator[str], delimiter: str) -> list[str]:
+    """The lines that it takes: one, unless a quoted cell spans more."""
+    taken: list[str] = []
+
+    def noted() -> Iterator[str]:
+        for line in lines:
+            taken.append(line)
+            yield line + "\n"
+
+    next(csv.reader(noted(), delimiter=delimiter, skipinitialspace=True))
+    return taken
 
 
 def _percent_comments(lines: list[str]) -> int:
@@ -53,17 +82,27 @@ def split_outside_brackets(line: str, delimiter: str) -> list[str]:
 
 
 def _records(
-    lines: list[str], delimiter: str, source: str, strict: bool
-) -> Iterator[tuple[int, list[str], bool]]:
-    """Without `strict`, a space may follow a closing quote, but no cell may span lines."""
-    ended = (line + "\n" for line in lines)
-    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    start = 0
+    lines: Iterable[str], delimiter: str, source: str, marked: int, strict: bool
+) -> Iterator[Record]:
+    """The first `marked` lines are comments.
+
+    Without `strict`, a space may follow a closing quote, but no cell may span lines.
+    """
+    start, is_comment = 0, False
+
+    def ended() -> Iterator[str]:
+        nonlocal is_comment
+        for number, line in enumerate(lines):
+            if number == start:
+                is_comment = number < marked or line.lstrip().startswith("#")
+            yield (line.replace("\t", " ").strip() if delimiter == " " else line) + "\n"
+
+    reader = csv.reader(ended(), delimiter=delimiter, skipinitialspace=True, strict=strict)
     try:
         for cells in reader:
             if not strict and any("\n" in cell for cell in cells):
                 raise csv.Error
-            yield start + 1, cells, lines[start].lstrip().startswith("#")
+            yield start + 1, cells, is_comment
             start = reader.line_num
     except csv.Error:
         if strict:

@@ -5,12 +5,14 @@ import io
 import locale
 import re
 import sys
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from pathlib import Path
 
 from lhdcat.utils.messages import note
 
 _BLOCK_BYTES = 2**16
+_PART = 2**21
 MAX_BYTES = 200_000_000
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -74,6 +76,38 @@ def decode(content: bytes, path: Path) -> tuple[str, str, str]:
             raise ValueError(f"{reading} Other characters fit no code page. {_RESAVE}")
         note(f"{reading} If that is wrong, save the file as UTF-8.")
     return text, encoding or "utf-8", newline
+
+
+def decode_in_parts(content: bytes, path: Path) -> tuple[Callable[[], Iterator[str]], str, str]:
+    """As `decode`, but the text comes in parts of whole lines, each time that it is asked for.
+
+    As one string, a text with a single Greek letter takes twice the room of its file.
+    """
+    if len(content) <= 2 * _PART:
+        text, encoding, newline = decode(content, path)
+        return lambda: iter([text]), encoding, newline
+    encoding = _marked_encoding(content) or ""
+    if not encoding:
+        # Only the lines from the first byte beyond ASCII on can tell the code page.
+        found = None if content.isascii() else re.search(rb"[\x80-\xff]", content)
+        start = content.rfind(b"\n", 0, found.start()) + 1 if found else 0
+        lines = io.BytesIO(content[start : start + 2 * _PART]).readlines()
+        sample = b"\n" * content.count(b"\n", 0, start) + b"".join(lines[:-1])
+        encoding = decode(sample, path)[1]
+
+    newline = "\r\n" if "\r\n" in content[:_PART].decode(encoding, "ignore") else "\n"
+    return lambda: text_parts(content, encoding, path), encoding, newline
+
+
+def text_parts(content: bytes, encoding: str, path: Path) -> Iterator[str]:
+    with io.TextIOWrapper(io.BytesIO(content), encoding) as file:
+        try:
+            while part := file.read(_PART) + file.readline():
+                if _BINARY.search(part):
+                    raise ValueError(f"{path} is not text, xlsx or npy. {_RESAVE}")
+                yield plain(part)
+        except UnicodeDecodeError:
+            raise ValueError(f"{path} is not {encoding} to its end. {_RESAVE}") from None
 
 
 def _refuse_mixed(content: bytes, path: Path, first_bad: int) -> None:

@@ -1,8 +1,11 @@
 """How a table is written as text: its separator, decimal mark, encoding and heading."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
+OTHER_SHEETS = "its other sheets"
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "bar": "|"}
 
 
@@ -11,7 +14,9 @@ class Style:
     """The defaults are plain CSV. A table that was read from text has that file's own.
 
     `head` is all that stood above the file's first run: titles, header and units, or nothing. It is
-    written again as long as the columns are still `names`. `suffix` is the file's own.
+    written again as long as the columns start with `names`, and `header_line` is the line of it,
+    from 0, that can take more. `suffix` is the file's own. To write over the file at `path` would
+    lose what `lacks` names.
     """
 
     separator: str = ","
@@ -21,6 +26,23 @@ class Style:
     head: str | None = None
     names: tuple[str, ...] = ()
     suffix: str = ""
+    header_line: int | None = None
+    path: str = ""
+    lacks: str = ""
+
+    def heading(self, names: Sequence[str], quoted: Callable[[str], str]) -> str:
+        """The text above the first run, in a table of these columns."""
+        known, added = tuple(names[: len(self.names)]), names[len(self.names) :]
+        if self.head is None or known != self.names or (added and self.header_line is None):
+            return self.separator.join(map(quoted, names)) + "\n"
+        lines = self.head.split("\n")
+        if added and (at := self.header_line) is not None:
+            lines[at] = self.separator.join([lines[at].rstrip(" "), *map(quoted, added)])
+        return "\n".join(lines)
+
+    def check_overwriting(self, output: Path | None) -> None:
+        if self.lacks and output and output.exists() and str(output.resolve()) == self.path:
+            raise ValueError(f"Writing {output} would lose {self.lacks}. Choose another name.")
 
     def chosen(self, suffix: str, separator: Any = None, decimal_comma: Any = None) -> "Style":
         """The style for a file of this suffix. What the user asks for comes first."""

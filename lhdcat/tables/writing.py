@@ -3,17 +3,20 @@
 import codecs
 import io
 import json
+import math
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from datetime import date, time, timedelta
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Protocol
 
 import numpy as np
 
+from lhdcat.tables.numerals import is_number
 from lhdcat.tables.style import Style
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.files import check_writable, replacing
@@ -24,6 +27,17 @@ _XLSX_MAX_COLUMNS = 16_384
 _PLAIN = Style()
 # What a spreadsheet would run, perhaps behind apostrophes. A sign or number is no formula.
 _FORMULA = re.compile(r"'*(?![+-](\d*[.,]?\d+([eE][+-]?\d+)?)?\Z)\s*[=+\-@]")
+_PLAIN_NUMBERS = re.compile(r"(?:[+-]?+[\d.,]*+(?:[eE][+-]?\d++)?+\0)*+")
+_NOT_FINITE = ("-inf", "+inf", "-nan")
+
+
+class Cells(Protocol):
+    """A column to write: an array, or something that makes each slice when it is asked for."""
+
+    @property
+    def dtype(self) -> Any: ...
+    def __len__(self) -> int: ...
+    def __getitem__(self, rows: slice, /) -> Array: ...
 
 
 def escape_formula(text: str) -> str:
@@ -35,31 +49,41 @@ def unescape_formula(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def _blocks(columns: Sequence[Array]) -> Iterator[list[list[Any]]]:
+def _blocks(columns: Sequence[Cells]) -> Iterator[list[list[Any]]]:
     """The columns as lists of Python values, a few rows at a time."""
     step = max(1, _CELLS_IN_BLOCK // len(columns))
     for start in range(0, len(columns[0]), step):
         yield [column[start : start + step].tolist() for column in columns]
 
 
-def _rows(columns: Sequence[Array]) -> Iterator[tuple[Any, ...]]:
+def _rows(columns: Sequence[Cells]) -> Iterator[tuple[Any, ...]]:
     for block in _blocks(columns):
         yield from zip(*block, strict=True)
 
 
-def _is_numeric(column: Array) -> bool:
+def _is_numeric(column: Cells) -> bool:
     return column.dtype.kind in "iuf"
 
 
+def _texts(names: Sequence[str], columns: Sequence[Cells]) -> Iterator[str]:
+    """All that is not held as a number."""
+    yield from names
+    for column in columns:
+        for (values,) in () if _is_numeric(column) else _blocks([column]):
+            yield from set(map(str, values))
+
+
 def _write_delimited(
-    names: Sequence[str], columns: Sequence[Array], file: BinaryIO, style: Style = _PLAIN
+    names: Sequence[str], columns: Sequence[Cells], file: BinaryIO, style: Style = _PLAIN
 ) -> None:
     separator, encode = style.separator, codecs.getincrementalencoder(style.encoding)().encode
     # Every delimiter is quoted, since a spreadsheet splits on the one of its own locale.
     special = re.compile(rf'[",;\t\r\n{separator}]|^#')
 
-    @cache
+    @lru_cache(maxsize=10_000)
     def quoted(text: str) -> str:
+        if separator not in text and (is_number(text) or text.casefold() in _NOT_FINITE):
+            return text
         text = escape_formula(text)
         return '"' + text.replace('"', '""') + '"' if special.search(text) else text
 
@@ -73,48 +97,58 @@ def _write_delimited(
         is_decimal = style.decimal_comma and isinstance(value, float)
         return with_comma(value) if is_decimal else quoted(str(value))
 
+    def labels(values: list[Any]) -> Iterable[str]:
+        with suppress(TypeError):  # A file's own numbers need no look at each.
+            text = "\0".join(values) + "\0"
+            if separator not in text and all(values) and _PLAIN_NUMBERS.fullmatch(text):
+                return values
+        return map(label, values)
+
     # A float's repr is the shortest text that reads back to the same float.
-    number = with_comma if style.decimal_comma else repr
-    formats = [number if _is_numeric(column) else label for column in columns]
-    head = style.head if tuple(names) == style.names else None
-    if head is None:
-        head = separator.join(quoted(name) or '""' * (separator == " ") for name in names) + "\n"
+    numbers = partial(map, with_comma if style.decimal_comma else repr)
+    formats: list[Any] = [numbers if _is_numeric(column) else labels for column in columns]
+    head = style.heading(names, lambda name: quoted(name) or ('""' if separator == " " else ""))
     file.write(encode(head.replace("\n", style.newline)))
     for block in _blocks(columns):
-        cells = [map(form, values) for form, values in zip(formats, block, strict=True)]
+        cells = [form(values) for form, values in zip(formats, block, strict=True)]
         lines = map(separator.join, zip(*cells, strict=True))
         file.write(encode(style.newline.join(lines) + style.newline))
 
 
-def _encodable(style: Style, names: Sequence[str], columns: Sequence[Array]) -> Style:
+def _encodable(style: Style, names: Sequence[str], columns: Sequence[Cells]) -> Style:
     """The style, but in UTF-8 if its code page lacks a character of the table."""
     if not style.encoding.startswith("utf"):
-        labels = (str(value) for column in columns if not _is_numeric(column) for value in column)
         try:
-            "".join({*names, *labels}).encode(style.encoding)
+            for text in _texts(names, columns):
+                if not text.isascii():
+                    text.encode(style.encoding)
         except UnicodeEncodeError as error:
             note(f"Wrote UTF-8, since {style.encoding} has no {error.object[error.start]!r}.")
             return replace(style, encoding="utf-8-sig")
     return style
 
 
-def _write_json(names: Sequence[str], columns: Sequence[Array], file: BinaryIO) -> None:
+def _finite_or_text(value: Any) -> Any:
+    """Neither JSON nor a workbook has a number for infinity or NaN."""
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _write_json(names: Sequence[str], columns: Sequence[Cells], file: BinaryIO) -> None:
     encode = json.JSONEncoder(ensure_ascii=False, default=str).encode
     file.write(b"[")
     for index, row in enumerate(_rows(columns)):
-        record = encode(dict(zip(names, row, strict=True)))
+        record = encode(dict(zip(names, map(_finite_or_text, row), strict=True)))
         file.write(f"{',' if index else ''}\n{record}".encode())
     file.write(b"\n]\n")
 
 
-def _write_xlsx(names: Sequence[str], columns: Sequence[Array], file: BinaryIO) -> None:
+def _write_xlsx(names: Sequence[str], columns: Sequence[Cells], file: BinaryIO) -> None:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
     if len(names) > _XLSX_MAX_COLUMNS:
         raise ValueError(f"An xlsx file holds at most {_XLSX_MAX_COLUMNS:,} columns. Write CSV.")
-    labels = (str(value) for column in columns if not _is_numeric(column) for value in column)
-    for text in {*names, *labels}:
+    for text in _texts(names, columns):
         if ILLEGAL_CHARACTERS_RE.search(text):
             raise ValueError(f"An xlsx file cannot hold the control character in {text!r}.")
     book = Workbook(write_only=True)
@@ -122,8 +156,10 @@ def _write_xlsx(names: Sequence[str], columns: Sequence[Array], file: BinaryIO) 
 
     def cell(value: Any) -> Any:
         # Left to itself, openpyxl rounds a float to 16 digits and makes "=1+1" a formula.
-        if value is None:
-            return None
+        is_time = isinstance(value, date | time | timedelta) and not getattr(value, "tzinfo", None)
+        if value is None or isinstance(value, bool) or is_time:
+            return value
+        value = _finite_or_text(value)
         made = WriteOnlyCell(sheet, str(value))
         made.data_type = "n" if isinstance(value, float) or type(value) is int else "s"
         return made
@@ -152,8 +188,8 @@ def _abandon(sheet: Any) -> None:
         writer.cleanup()
 
 
-def _write_npy(names: Sequence[str], columns: Sequence[Array], file: BinaryIO) -> None:
-    typed = [column if _is_numeric(column) else np.array(column.tolist()) for column in columns]
+def _write_npy(names: Sequence[str], columns: Sequence[Cells], file: BinaryIO) -> None:
+    typed = [each[:] if _is_numeric(each) else np.array(each[:].tolist()) for each in columns]
     for name, column in zip(names, typed, strict=True):
         if not _is_numeric(column):
             raise ValueError(
@@ -163,7 +199,7 @@ def _write_npy(names: Sequence[str], columns: Sequence[Array], file: BinaryIO) -
     np.save(file, np.column_stack(typed))
 
 
-_Writer = Callable[[Sequence[str], Sequence[Array], BinaryIO], None]
+_Writer = Callable[[Sequence[str], Sequence[Cells], BinaryIO], None]
 _WRITERS: dict[str, _Writer] = {
     ".csv": _write_delimited,
     ".tsv": _write_delimited,
@@ -186,6 +222,10 @@ def _writer_for(output: Path, suffix: str | None = None) -> _Writer:
     return writer
 
 
+def is_text(output: Path | None, suffix: str | None = None) -> bool:
+    return output is None or _writer_for(output, suffix) is _write_delimited
+
+
 def check_destination(output: Path | None) -> None:
     """Refuse now, not after a long search, a name that cannot be written."""
     if output is not None:
@@ -195,7 +235,7 @@ def check_destination(output: Path | None) -> None:
 
 def write_table(
     names: Sequence[str],
-    columns: Sequence[Array],
+    columns: Sequence[Cells],
     output: Path | None,
     suffix: str | None = None,
     *,
@@ -215,6 +255,7 @@ def write_table(
         sys.stdout.buffer.flush()
         return
     check_style(output, separator, decimal_comma, suffix)
+    style.check_overwriting(output)
     writer = _writer_for(output, suffix)
     if writer is _write_delimited:
         style = style.chosen(suffix or output.suffix.lower(), separator, decimal_comma)
@@ -227,8 +268,7 @@ def check_style(
     output: Path | None, separator: Any, decimal_comma: Any, suffix: str | None = None
 ) -> None:
     _PLAIN.chosen("", separator)
-    is_text = output is None or _writer_for(output, suffix) is _write_delimited
-    if not is_text and (separator is not None or decimal_comma):
+    if not is_text(output, suffix) and (separator is not None or decimal_comma):
         raise ValueError(
             f"{output} is not text, so it has no separator or decimal comma. Leave that out, "
             "or end the name in .csv or .txt."

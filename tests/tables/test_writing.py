@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import lhdcat
-from lhdcat.inputs.run_table import read_points
+from lhdcat.inputs.runs.points import read_points
 from lhdcat.tables.writing import write_table
 from lhdcat.utils.files import replacing
 

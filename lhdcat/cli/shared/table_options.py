@@ -1,5 +1,6 @@
 """The options for reading and writing tables, which several commands share."""
 
+from functools import wraps
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,30 @@ def reading_options(command: Any) -> Any:
         multiple=True,
         help="The sheet to read in a workbook, or the set of variables in a text file.",
     )(command)
+
+
+def results_options(command: Any) -> Any:
+    """Adds `results`, as the library takes it, from the arguments RESULTS and from --result.
+
+    It goes right below the argument RUNS.
+    """
+
+    @wraps(command)
+    def with_results(*, files: tuple[Path, ...], results: tuple[str, ...], **options: Any) -> Any:
+        outputs = [options.get(name) for name in ("output", "plot", "provenance")]
+        protect(list(files), *outputs)
+        return command(results=[*files, *results] or None, **options)
+
+    named = click.option(
+        "--result",
+        "results",
+        multiple=True,
+        metavar="NAME",
+        help="A column of results. Repeat it for more. By default, all of those in RESULTS, or "
+        "else every column of RUNS that is no variable.",
+    )
+    files = click.argument("files", metavar="[RESULTS]...", nargs=-1, type=INPUT_FILE)
+    return files(named(with_results))
 
 
 _WRITING_OPTIONS = [

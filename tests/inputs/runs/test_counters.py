@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from lhdcat.inputs.run_matching import read_existing
-from lhdcat.inputs.run_table import read_points
+from lhdcat.inputs.runs.existing import read_existing
+from lhdcat.inputs.runs.points import read_points
 from lhdcat.inputs.variables.reading import read_variables
 
 POINTS = ["0.125,0.625", "0.375,0.125", "0.625,0.875", "0.875,0.375"]

@@ -6,8 +6,9 @@ import pandas
 import pytest
 
 import lhdcat
-from lhdcat.inputs.candidates import reading
-from lhdcat.tables.steering import Steering
+from lhdcat.inputs.runs.features import feature_of
+from lhdcat.inputs.runs.reading import read_table
+from lhdcat.tables import encodings, grid
 
 RNG = np.random.default_rng(0)
 FRAME = pandas.DataFrame(
@@ -21,7 +22,8 @@ FRAME = pandas.DataFrame(
 
 @pytest.mark.parametrize("head", [400_000, 300])
 def test_a_file_gives_the_rows_of_its_frame_as_they_were_written(shell, monkeypatch, head):
-    monkeypatch.setattr(reading, "_HEAD_CHARACTERS", head)
+    monkeypatch.setattr(encodings, "_PART", head)
+    monkeypatch.setattr(grid, "_BYTES_IN_BLOCK", head)
     lines = FRAME.to_csv(sep=";", decimal=",", index=False, float_format="%.2f").splitlines()
     Path("t.csv").write_text("\n".join([*lines[:40], "", *lines[40:]]))
     rows = lhdcat.select(FRAME, 7)
@@ -68,7 +70,8 @@ def test_too_many_rows_are_refused():
 
 @pytest.mark.parametrize("head", [400_000, 300])
 def test_rows_of_totals_are_no_candidates(tmp_path, monkeypatch, caplog, head):
-    monkeypatch.setattr(reading, "_HEAD_CHARACTERS", head)
+    monkeypatch.setattr(encodings, "_PART", head)
+    monkeypatch.setattr(grid, "_BYTES_IN_BLOCK", head)
     depth = FRAME["depth"]
     foot = f"Total,{depth.sum():.2f},\nMean,{depth.mean():.2f},\n"
     (path := tmp_path / "t.csv").write_text(FRAME.to_csv(index=False) + foot)
@@ -84,10 +87,7 @@ def test_a_site_called_mean_is_a_candidate(tmp_path):
 def test_labels_that_look_alike_are_one_and_those_that_differ_in_case_get_a_note(caplog):
     clean = ["wet löss", "peat"] * 6
     messy = ["wet\xa0löss", "peat", "wet  lo\u0308ss", *clean[3:]]
-    assert reading.read_candidates({"soil": messy}, "t", Steering()).columns[0].texts == {
-        "wet löss": 0,
-        "peat": 1,
-    }
+    assert feature_of(read_table({"soil": messy}), 0).texts == ["wet löss", "peat"]
     lhdcat.select({"soil": [*clean, "Peat"]}, 3)
     assert "'peat' and 'Peat' count as two categories" in caplog.text
 

@@ -1,6 +1,9 @@
+import re
+
 import pytest
 
-from lhdcat.inputs.run_table import read_points, read_runs
+from lhdcat.inputs.runs.points import read_points
+from lhdcat.inputs.runs.reading import read_table
 
 POINTS = [[0.125, 0.75], [0.5, 0.25], [0.875, 0.5]]
 SAVED = {
@@ -43,7 +46,7 @@ def test_a_bad_cell_is_located(text, says, tmp_path):
 
 @pytest.mark.parametrize("first", ["1,steel,failed", ",steel,", "NA,steel,NA"])
 def test_a_first_run_without_a_result_is_no_row_of_units(written, first):
-    assert len(read_runs(written(f"n,material,y / {first} / 2,oak,5 / 3,ash,6")).rows) == 3
+    assert len(read_table(written(f"n,material,y / {first} / 2,oak,5 / 3,ash,6"))) == 3
 
 
 RUNS = [(1, 10), (2, 30), (3, 20), (4, 60), (10, 80)]
@@ -69,7 +72,7 @@ def saved_with(foot, label, tmp_path):
 )
 def test_totals_are_no_runs(label, foot, tmp_path, caplog):
     assert read_points(saved_with(foot, label, tmp_path)).tolist() == [list(run) for run in RUNS]
-    assert "line 7: passed over the rows from here" in caplog.text
+    assert re.search(r"line 7: passed over [12] rows? of totals", caplog.text)
 
 
 @pytest.mark.parametrize(
@@ -83,4 +86,4 @@ def test_totals_are_no_runs(label, foot, tmp_path, caplog):
     ],
 )
 def test_a_last_run_is_no_total(label, foot, tmp_path):
-    assert len(read_runs(saved_with(foot, label, tmp_path)).rows) == len(RUNS) + 1
+    assert len(read_table(saved_with(foot, label, tmp_path))) == len(RUNS) + 1
