@@ -92,7 +92,8 @@ def _find_runs(whole: Grid, expected: Collection[str]) -> RunTable:
     grid = replace(grid, columns=[grid.columns[at] for at in used])
     names = _named(grid, [titles[at] for at in used]) if header else _numbered(len(used))
     is_whole = used == list(range(len(used)))
-    takes_more = len(used) == len(titles) and names == titles
+    # Between spaces, no line ends in an empty cell.
+    takes_more = names == (titles[: len(used)] if grid.origin.delimiter == " " else titles)
     style = _style(whole, grid, header if takes_more else None, is_whole)
     return RunTable(grid, names, header is not None, numerals, style)
 

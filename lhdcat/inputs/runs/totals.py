@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,20 @@ from lhdcat.tables.reading import Row
 from lhdcat.utils.arrays import Floats
 
 Statistic = Callable[[Floats], Any]
-_SUM = re.compile(r"(?i)((grand )?totals?|sum)[.:]?")
-_MEAN = re.compile(r"(?i)(mean|average|avg|mittel\w*|moyenne|m[eé]di[ao]|promedio)[.:]?")
-_OTHER = re.compile(
-    r"(?i)(median|min\w*|max\w*|count|variance|sd|std\.? ?\w*|st\.? ?dev\w*|standard dev\w*)[.:]?"
-)
-_SPREADS: list[Statistic] = [np.std, lambda values: np.std(values, ddof=1)]
-_WORDED: list[Statistic] = [np.sum, np.mean, np.median, np.min, np.max, len, *_SPREADS]
-_WORDED += [np.var, lambda values: np.var(values, ddof=1)]
+_SPREADS: list[Statistic] = [np.std, partial(np.std, ddof=1)]
+_SUM = r"(grand )?totals?|sum"
+_MEAN = r"mean|average|avg|mittel\w*|moyenne|m[eé]di[ao]|promedio"
+_WORDS: dict[str, list[Statistic]] = {
+    _SUM: [np.sum, np.mean],
+    _MEAN: [np.mean],
+    r"median": [np.median],
+    r"min\w*": [np.min],
+    r"max\w*": [np.max],
+    r"count": [len],
+    r"variance": [np.var, partial(np.var, ddof=1)],
+    r"sd|std\.? ?\w*|st\.? ?dev\w*|standard dev\w*": _SPREADS,
+}
+"""What a row may be called, and what its numbers then are."""
 _MOST_ROWS = 12
 # Among fewer runs, one may be the sum of the others by chance, as 3 is of 0, 1 and 2.
 _FEWEST_TO_JUDGE = 5
@@ -43,7 +50,7 @@ def rows_of_totals(grid: Grid, numerals: Numerals, needs_word: bool) -> int:
     def is_total(row: int, runs: int) -> bool:
         """Whether the row sums up that many first rows."""
         word, first = _word(foot[row], grid), foot[row].filled[0]
-        if row >= numbered and is_plain and _is_word(first):
+        if row >= numbered and is_plain and _word_in(first):
             return True
         pairs = lambda: _pairs(foot[row], grid, runs, numerals)  # noqa: E731
         if word and runs >= _FEWEST_UNDER_A_WORD and _bears_out(word, pairs(), len(grid) - runs):
@@ -80,15 +87,16 @@ def _end_of_numbered_runs(grid: Grid, top: int) -> tuple[int, bool]:
     return len(grid), is_plain
 
 
-def _is_word(cell: Any) -> bool:
-    return isinstance(cell, str) and any(each.fullmatch(cell) for each in (_SUM, _MEAN, _OTHER))
+def _word_in(cell: Any) -> str:
+    """The one of the `_WORDS` that the cell is, or ""."""
+    return next((word for word in _WORDS if re.fullmatch(f"(?i)({word})[.:]?", str(cell))), "")
 
 
 def _word(row: Row, grid: Grid) -> str:
-    """The row's name for a statistic. A word that other rows have too is a category."""
+    """The row's word for a statistic. One that other rows have too is a category."""
     for cell, column in zip(row.cells, grid.columns, strict=True):
-        if _is_word(cell) and len(column.rows_with(cell)) == 1:
-            return cell
+        if not is_number(cell) and _word_in(cell) and len(column.rows_with(cell)) == 1:
+            return _word_in(cell)
     return ""
 
 
@@ -111,8 +119,7 @@ def _bears_out(word: str, pairs: Iterator[tuple[float, Floats]], rows: int) -> b
 
     A sum is never met by chance. A mean may be, and one extreme often is.
     """
-    is_sum, is_mean = _SUM.fullmatch(word), _MEAN.fullmatch(word)
-    statistics: list[Any] = [np.sum, np.mean] if is_sum else [np.mean] if is_mean else _WORDED
+    statistics = _WORDS[word]
     agreed = np.array(
         [
             [_is_close(number, above, each, _ROUNDED_UNDER_A_WORD) for each in statistics]
@@ -120,9 +127,9 @@ def _bears_out(word: str, pairs: Iterator[tuple[float, Floats]], rows: int) -> b
             if len(above) and np.ptp(above)
         ]
     ).reshape(-1, len(statistics))
-    if not (most := agreed.sum(axis=0).max()) or is_sum:
+    if not (most := agreed.sum(axis=0).max()) or word == _SUM:
         return bool(most)
-    return bool(2 * most >= len(agreed) if is_mean or rows > 1 else most == len(agreed) > 1)
+    return bool(2 * most >= len(agreed) if word == _MEAN or rows > 1 else most == len(agreed) > 1)
 
 
 def _holds(pairs: Iterator[tuple[float, Floats]], statistic: Statistic) -> bool:

@@ -50,6 +50,7 @@ def test_a_first_run_without_a_result_is_no_row_of_units(written, first):
 
 
 RUNS = [(1, 10), (2, 30), (3, 20), (4, 60), (10, 80)]
+SITES = ["Oak", "Ash", "Elm", "Fir", "Maxwell"]
 
 
 def saved_with(foot, label, tmp_path):
@@ -87,3 +88,42 @@ def test_totals_are_no_runs(label, foot, tmp_path, caplog):
 )
 def test_a_last_run_is_no_total(label, foot, tmp_path):
     assert len(read_table(saved_with(foot, label, tmp_path))) == len(RUNS) + 1
+
+
+@pytest.mark.parametrize(
+    "foot",
+    [
+        "Mean,4,40",
+        "Mean,4,40 / Min,1,10 / Max,10,80",
+        "Min,1,10 / Max,10,80",
+        "Total,20, / SD,3.54,29.2",
+    ],
+)
+def test_totals_below_names_are_neither_runs_nor_candidates(written, foot):
+    sites = [f"{name},{a},{b}" for name, (a, b) in zip(SITES, RUNS, strict=True)]
+    path = written(" / ".join(["site,a,b", *sites, foot]))
+    assert list(read_table(path).cells(0)) == SITES
+
+
+@pytest.mark.parametrize("last", ["Max,10,7", "average,3,40", "Minsk,1,3"])
+def test_a_word_that_one_number_agrees_with_is_no_total(written, last):
+    sites = [f"{name},{a},{b},{a * b}" for name, (a, b) in zip(SITES, RUNS, strict=True)]
+    assert len(read_table(written(" / ".join(["site,a,b,c", *sites, f"{last},5"])))) == 6
+
+
+@pytest.mark.parametrize(
+    ("first", "label", "is_header"),
+    [
+        ("a,2050,2100", "0.{},", True),
+        ("a,0,0.5,1", "0.{},7,", True),
+        ("site,2050,2100", "s{}x,", True),
+        ("2050,2100", "", True),
+        ("2100,2050", "", False),
+        ("failed,20,50", "0.{},", False),
+        ("base,20,50", "s{}x,", False),
+    ],
+)
+def test_a_header_may_name_a_series_by_its_numbers(written, first, label, is_header):
+    rows = [f"{label.format(at)}{a},{b}" for at, (a, b) in enumerate(RUNS)]
+    table = read_table(written(" / ".join([first, *rows])))
+    assert (table.names == first.split(","), len(table)) == (is_header, 5 if is_header else 6)
