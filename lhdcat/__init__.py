@@ -7,7 +7,7 @@ from lhdcat import metrics
 from lhdcat.api.designs import get, lookup, optimize
 from lhdcat.api.score import score
 from lhdcat.design import Design
-from lhdcat.errors import CatalogError, NotInCatalog
+from lhdcat.errors import CatalogError, NotInCatalog, SimulatorError
 from lhdcat.pickles import register_moved_names
 from lhdcat.scores import Scores
 from lhdcat.version import __version__
@@ -15,15 +15,19 @@ from lhdcat.version import __version__
 if TYPE_CHECKING:
     from lhdcat.api.describe import describe
     from lhdcat.api.extend import extend
+    from lhdcat.api.run import run
     from lhdcat.api.sample import sample
     from lhdcat.api.select import select
     from lhdcat.api.summarize import summarize
+    from lhdcat.runner.command import Command
     from lhdcat.sampling.sample import Sample
 
 register_moved_names()
 
-# These need scipy, which takes far longer to import than a lookup takes to run.
+# These need scipy or other libraries, which take far longer to import than a lookup takes to run.
 _LAZY = {
+    "Command": "lhdcat.runner.command",
+    "run": "lhdcat.api.run",
     "Sample": "lhdcat.sampling.sample",
     "sample": "lhdcat.api.sample",
     "describe": "lhdcat.api.describe",
@@ -34,10 +38,12 @@ _LAZY = {
 
 __all__ = [
     "CatalogError",
+    "Command",
     "Design",
     "NotInCatalog",
     "Sample",
     "Scores",
+    "SimulatorError",
     "__version__",
     "describe",
     "extend",
@@ -45,6 +51,7 @@ __all__ = [
     "lookup",
     "metrics",
     "optimize",
+    "run",
     "sample",
     "score",
     "select",

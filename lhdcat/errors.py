@@ -9,6 +9,10 @@ class CatalogError(Exception):
     """A catalog is missing, damaged, or written in a newer format."""
 
 
+class SimulatorError(RuntimeError):
+    """A simulator gave no result at all, or its study was cut short."""
+
+
 class MissingExtra(ImportError):
     """An optional dependency is not installed."""
 

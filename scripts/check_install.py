@@ -122,12 +122,16 @@ def check_gpu(install: Install) -> None:
 def check_study(install: Install) -> None:
     """Run the worked study's commands as they are printed."""
     blocks = re.findall(r"^```(sh|python)\n(.*?)^```", STUDY.read_text("utf-8"), re.M | re.S)
-    python = ""
+    python = "import os; os.chdir('docs/examples')\n"
     for language, code in blocks:
         if language == "python":
             python += code  # A block may use the names of those before it.
         process = install.start(
-            *(["bash", "-ec", code] if language == "sh" else ["python", "-c", python])
+            *(
+                ["bash", "-ec", f"cd docs/examples\n{code}"]
+                if language == "sh"
+                else ["python", "-c", python]
+            )
         )
         notes = process.communicate()[1]
         if process.returncode:
@@ -139,6 +143,7 @@ def check(install: Install, extras: Sequence[str]) -> None:
     """What each extra brings must work, and what is missing must name the extra that brings it."""
     runs = install.expect(f"lhdcat sample {VARIABLES} -n 50", lines=51)
     install.expect(f"lhdcat sample {VARIABLES} -n 50 -o first.xlsx")
+    install.expect("lhdcat run first.xlsx --jobs 2 -- echo {{run}}", lines=51, says="50 runs with")
     install.expect("lhdcat get 50 5", lines=51)
     if len(extras) != 1:  # Compiling the search is the slow part, and no extra changes it.
         install.expect("lhdcat get 137 23", lines=138, says="searching")

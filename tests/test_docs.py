@@ -21,6 +21,7 @@ from lhdcat.sampling.distributions import FAMILIES
 
 ROOT = Path(__file__).parent.parent
 PAGES = {page.stem: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+IN_EXAMPLES = ("study", "running")
 PROGRAMS = {"lhdcat": lhdcat.cli.main, "lhdcat-build": catalog_builder.cli.main}
 
 
@@ -51,9 +52,11 @@ def assert_is_printed(shown, printed):
 
 @pytest.mark.parametrize("name", [n for n in PAGES if {"sh", "python"} & dict(blocks(n)).keys()])
 def test_the_examples_run(name, tmp_path, monkeypatch):
+    if name in IN_EXAMPLES and not shutil.which("ngspice"):
+        pytest.skip("ngspice is not installed.")
     shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
     (tmp_path / "data").symlink_to(ROOT / "data")
-    monkeypatch.chdir(tmp_path)
+    monkeypatch.chdir(tmp_path / "docs/examples" if name in IN_EXAMPLES else tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     namespace = {}
     for language, code in blocks(name):
@@ -89,10 +92,16 @@ def test_every_link_and_script_exists():
 
 
 @pytest.mark.parametrize(
-    ("page", "file"), [("inputs", "variables"), ("README", "bracket"), ("study", "pipe")]
+    ("page", "file"),
+    [
+        ("inputs", "variables.csv"),
+        ("README", "bracket.csv"),
+        ("study", "hotplug.csv"),
+        ("study", "hotplug.cir"),
+    ],
 )
 def test_the_example_files_are_shown_as_they_are(page, file):
-    assert ("csv", (ROOT / f"docs/examples/{file}.csv").read_text()) in blocks(page)
+    assert (ROOT / "docs/examples" / file).read_text() in [code for _, code in blocks(page)]
 
 
 def test_every_command_and_option_is_in_the_reference():

@@ -9,7 +9,9 @@ from pathlib import Path, PureWindowsPath
 import naive
 import psutil
 import pytest
+from processes import python
 
+import lhdcat
 from catalog_builder.scheduling import workers
 from catalog_builder.storage.store import Candidate, Store
 from lhdcat.catalog.reader import Catalog, open_catalog, read_only_address
@@ -76,3 +78,21 @@ def test_more_workers_than_windows_allows_are_capped(monkeypatch, caplog):
         with workers.local_workers(128) as pool:
             assert pool.capacity() == 61
     assert "61 workers" in caplog.text
+
+
+def test_a_commands_backslashes_stay():
+    command = lhdcat.Command(r'"C:\Program Files\sim.exe" decks\a.inp')
+    assert command.words == [r"C:\Program Files\sim.exe", r"decks\a.inp"]
+
+
+def test_a_process_tree_is_ended_without_sessions_or_process_groups():
+    python(
+        "import os, subprocess, sys, psutil\n"
+        "from lhdcat.runner import processes\n"
+        "shell = subprocess.Popen(['sh', '-c', 'sleep 60 & echo $!; wait'], stdout=-1)\n"
+        "child = psutil.Process(int(shell.stdout.readline()))\n"
+        "sys.platform = 'win32'; del os.getsid, os.killpg\n"
+        "assert processes.has_children()\n"
+        "processes.end_tree(os.getpid())\n"
+        "assert shell.poll() and not processes._is_alive(child)"
+    )

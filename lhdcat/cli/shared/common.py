@@ -8,10 +8,18 @@ from typing import Any
 import click
 
 from lhdcat.criteria import CRITERIA
-from lhdcat.errors import CatalogError, CompilerDisabled, MissingExtra, NotInCatalog
+from lhdcat.errors import CatalogError, CompilerDisabled, MissingExtra, NotInCatalog, SimulatorError
 from lhdcat.utils.streams import spell_out_what_cannot_be_encoded
 
-_EXPLAINED = (ValueError, TypeError, CatalogError, NotInCatalog, MissingExtra, CompilerDisabled)
+_EXPLAINED = (
+    ValueError,
+    TypeError,
+    CatalogError,
+    NotInCatalog,
+    MissingExtra,
+    CompilerDisabled,
+    SimulatorError,
+)
 
 
 class Commands(click.Group):

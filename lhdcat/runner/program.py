@@ -1,0 +1,200 @@
+"""Making one run of a `Command`. This happens in a keeper, whose only children are the run's."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import time
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Any
+
+from lhdcat.runner import processes
+from lhdcat.runner.command import Command
+from lhdcat.runner.files import file_hash, stamp
+from lhdcat.runner.outputs import Results, Unreadable, read_output
+from lhdcat.runner.records import Record, Run, digest
+from lhdcat.runner.simulator import Simulator, check_room, seconds_since, stopping
+from lhdcat.runner.staging import ERRORS, INPUTS, PRINTED, Staging
+from lhdcat.utils.messages import note
+
+PATIENCE = 5.0
+"""The seconds that a late output, or a process that the command left behind, is waited for."""
+
+_POLL_SECONDS = 0.05
+# A queue that ends a job signals the simulator and its keeper one after the other.
+_SECONDS_BETWEEN_SIGNALS = 0.5
+_SIGNAL_IN_SHELL = 128
+_TAIL_BYTES = 4_000
+_MOST_QUOTED = 200
+_MOST_BYTES_SEARCHED = 1_000_000
+_COMPLAINT = re.compile(r"(?i)error|fatal|fail")
+_SPECIAL_IN_BATCH_FILE = re.compile(r'[&|<>^%!"\r\n]')
+
+
+class Program(Simulator):
+    def __init__(self, command: Command, names: Collection[str], folder: Path) -> None:
+        self._command = command
+        self._files = files = Staging(command, names, folder)
+        self._output = command.output or PRINTED
+        self._texts = [*files.words, *files.templates.values()]
+        sources = [*files.scripts, *filter(Path.is_file, files.copies.values())]
+        self._stamps = {path: stamp(path) for path in sources}
+        self._data_stamps = {word: stamp(path) for word, path in files.data.items()}
+        self.identity = digest(files.facts)
+        self.data = {word: file_hash(path) for word, path in files.data.items()}
+        patterns = [(name, each.pattern) for name, each in command.patterns.items()]
+        self.reading = digest([self._output.as_posix(), patterns])
+        self.result_names = list(command.patterns)
+        self.used = {each.name for text in self._texts for each in text.placeholders}
+        if both := [name for name in self.result_names if name in self.used]:
+            raise ValueError(f"{both[0]!r} is a variable, so its result needs another name.")
+
+    def check(self, runs: Sequence[Run]) -> None:
+        for text in self._texts:
+            for each in text.placeholders:
+                for run in runs:
+                    try:
+                        text.written(each, run.values.get(each.name))
+                    except ValueError as error:
+                        raise ValueError(f"{error} That is in run {run.number}.") from None
+        if str(self._files.words[0].parts[0]).lower().endswith((".bat", ".cmd")):
+            for word in (word for run in runs for word in self._words(run)[1:]):
+                if _SPECIAL_IN_BATCH_FILE.search(word):
+                    raise ValueError(
+                        f"Windows hands a batch file's arguments to a shell, which would act on "
+                        f"{word!r}. Put that value in a template."
+                    )
+        unused = [name for name in runs[0].values if name not in self.used]
+        if unused and not self._mentions_inputs():
+            note(
+                f"No placeholder uses {', '.join(map(repr, unused))}, which the simulator "
+                f"therefore gets only if it reads {INPUTS}."
+            )
+
+    def _mentions_inputs(self) -> bool:
+        texts = [part for text in self._texts for part in text.parts if isinstance(part, str)]
+        for path in self._stamps:
+            with path.open(encoding="latin-1") as file:
+                if INPUTS.name in file.read(_MOST_BYTES_SEARCHED):
+                    return True
+        return any(INPUTS.name in text for text in texts)
+
+    def _words(self, run: Run) -> list[str]:
+        return [word.fill(run.values) for word in self._files.words]
+
+    def write_inputs(self, run: Run, folder: Path) -> None:
+        for place, source in self._files.copies.items():
+            (folder / place).parent.mkdir(parents=True, exist_ok=True)
+            if source.is_dir():
+                (folder / place).mkdir(exist_ok=True)
+            else:
+                shutil.copy2(source, folder / place)
+        (folder / INPUTS).write_text(json.dumps(run.values) + "\n", encoding="utf-8")
+        for place, template in self._files.templates.items():
+            (folder / place).write_bytes(template.fill(run.values).encode(template.encoding))
+            if os.access(self._files.sources[place], os.X_OK):
+                shutil.copymode(self._files.sources[place], folder / place)
+
+    def start(self, run: Run, record: Record) -> None:
+        for path, was in self._stamps.items():
+            if stamp(path) != was:
+                raise ValueError(
+                    f"{path} has changed since the study started, so its runs would not agree. "
+                    "Start it again."
+                )
+        folder, began = Path(record.folder), time.monotonic()
+        record.failure = self._execute(self._words(run), folder) or self._settle(folder)
+        if stopping.is_set():
+            raise InterruptedError("The run was stopped.")
+        check_room(folder)
+        record.seconds = seconds_since(began)
+        # A file that has changed is one that the simulator writes, such as a log.
+        for word, path in self._files.data.items():
+            if stamp(path) == self._data_stamps[word]:
+                record.data[word] = self.data[word]
+        record.save(folder / self._output)
+        self.outcome(record)
+
+    def _execute(self, words: list[str], folder: Path) -> str | None:
+        """Run the program to its end, and give the reason if it failed."""
+        os.environ["PWD"] = str(folder)
+        if words[0].startswith(os.curdir + os.sep):
+            words[0] = str(folder / words[0])  # Windows would look in the keeper's own folder.
+        with (folder / PRINTED).open("wb") as printed, (folder / ERRORS).open("wb") as errors:
+            streams: dict[str, Any] = {"stdout": printed, "stderr": errors}
+            if os.name == "posix":
+                streams["process_group"] = 0  # A script's `kill 0` must not reach the keeper.
+            try:
+                process = subprocess.Popen(words, cwd=folder, **streams)
+            except (OSError, ValueError) as error:
+                raise ValueError(f"Cannot start {words[0]}: {error}.") from None
+        try:
+            code = process.wait(self._command.timeout)
+        except subprocess.TimeoutExpired:
+            processes.end_tree(os.getpid())
+            process.poll()
+            return f"it was ended after the timeout of {self._command.timeout:g} s."
+        if code == 0:
+            return None
+        if code < 0 or code > _SIGNAL_IN_SHELL:
+            stopping.wait(_SECONDS_BETWEEN_SIGNALS)
+        if processes.has_children():
+            processes.end_tree(os.getpid())
+        return f"{ending(code)}.{_last_words(folder)}"
+
+    def _settle(self, folder: Path) -> str | None:
+        """Wait for what comes after the program's end, and give the reason if it is not whole."""
+        output, deadline = folder / self._output, time.monotonic() + PATIENCE
+        at_exit = stamp(output)
+        while processes.has_children() or not _has_come(output):
+            if time.monotonic() > deadline or stopping.wait(_POLL_SECONDS):
+                left = processes.tree(os.getpid())
+                is_open = self._command.output and processes.has_open(left, str(output))
+                is_unfinished = left and (is_open or stamp(output) != at_exit)
+                processes.end_tree(os.getpid())
+                if is_unfinished:
+                    return "the command returned before its output was whole. Make it wait."
+                break
+        return None
+
+    def read(self, folder: Path) -> Results:
+        if not (folder / self._output).is_file():
+            raise Unreadable(f"it wrote no {self._output}.{_last_words(folder)}")
+        try:
+            return read_output(folder / self._output, self._command.patterns)
+        except Unreadable as error:
+            raise Unreadable(f"{error}{_last_words(folder, only_complaints=True)}") from None
+
+
+def ending(code: int) -> str:
+    if code < 0:
+        return f"it was ended by signal {-code} ({signal.strsignal(-code)})"
+    return f"it ended with exit code {code}"
+
+
+def _has_come(path: Path) -> bool:
+    """A shared disk remembers that a file was missing, until its folder is listed."""
+    return path.exists() or (path.parent.is_dir() and path.name in os.listdir(path.parent))
+
+
+def _last_words(folder: Path, only_complaints: bool = False) -> str:
+    """The simulator's own message: its last complaint, or else its last line."""
+    errors, printed = _tail(folder / ERRORS), _tail(folder / PRINTED)
+    lines = [line for line in printed + errors if _COMPLAINT.search(line)] or errors
+    if not lines and not only_complaints:
+        lines = printed
+    return f" It said: {lines[-1][:_MOST_QUOTED]}" if lines else ""
+
+
+def _tail(path: Path) -> list[str]:
+    if not path.is_file():
+        return []
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
+        lines = file.read().decode(errors="replace").splitlines()
+    # Control characters would act on the user's terminal.
+    lines = ["".join(filter(str.isprintable, line.expandtabs())).strip() for line in lines]
+    return [line for line in lines if line]

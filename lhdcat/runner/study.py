@@ -1,0 +1,160 @@
+"""Making the runs that a table lacks."""
+
+import time
+from collections import deque
+from collections.abc import Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from pathlib import Path
+
+from lhdcat.errors import SimulatorError
+from lhdcat.runner.ledger import Ledger, Row, Sheet
+from lhdcat.runner.pools import Pool, open_pool
+from lhdcat.runner.records import Record, Records
+from lhdcat.runner.report import Report, shown
+from lhdcat.runner.simulator import Simulator, Task, open_folder, prepare
+from lhdcat.utils.messages import counted, note
+
+MAX_RUNS = 100_000
+_FAILURES_TO_STOP = 5
+_SECONDS_BETWEEN_LOOKS = 1.0
+
+
+class Study:
+    """`only` has the numbers of the runs to make, if not all. `ledger` is as last reviewed."""
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        simulator: Simulator,
+        folder: Path | None,
+        only: Collection[int] | None = None,
+        retry_failed: bool = False,
+    ) -> None:
+        self._simulator, self._folder = simulator, folder
+        self._only, self._retry_failed = only, retry_failed
+        self._records = Records(folder)
+        self._made: set[str] = set()
+        self._failures = 0
+        self._report = Report()
+        self.review(sheet)
+        self._has_worked = any(row.record and row.has_results for row in self.ledger.rows)
+
+    def review(self, sheet: Sheet | None = None) -> None:
+        """Bring the ledger up to date, with what this or any other process has finished."""
+        self._sheet: Sheet = sheet or self._sheet
+        self._records.refresh()
+        retried = set(self._only or self._sheet.numbers) if self._retry_failed else ()
+        self.ledger = Ledger(self._sheet, self._simulator, self._records, retried)
+
+    @property
+    def has_news(self) -> bool:
+        """Whether there are results or failures to put under the results' names."""
+        return bool(self.ledger.names) and any(row.record for row in self.ledger.rows)
+
+    def prepare(self) -> None:
+        assert self._folder
+        tasks = self._tasks()
+        self._open(tasks)
+        for task in tasks:
+            prepare(self._simulator, self._folder, task)
+        note(f"Wrote the folders of {counted(len(tasks), 'run')} in {shown(self._folder)}.")
+
+    def run(self, jobs: int, scheduler: str | None) -> None:
+        """The first runs may show that a column is no result, and so that more rows need a run."""
+        self._report.outdated(self._chosen())
+        while tasks := self._tasks():
+            self._open(tasks)
+            try:
+                with (
+                    open_pool(self._simulator, self._folder, jobs, scheduler) as pool,
+                    self._report.bar(len(tasks)),
+                ):
+                    for task, record in self._finished(pool, deque(tasks)):
+                        self._take(task, record)
+            finally:
+                self.review()
+        self._conclude()
+
+    def _chosen(self) -> list[Row]:
+        rows = self.ledger.rows
+        return rows if self._only is None else [r for r in rows if r.run.number in self._only]
+
+    def _tasks(self) -> list[Task]:
+        tasks = []
+        for row in self._chosen():
+            is_wanted = not row.is_settled or (self._retry_failed and row.failure)
+            if is_wanted and row.run.key not in self._made:
+                earlier = self._records.by_key.get(row.run.key, ())
+                tasks.append(Task(row.run, [record.folder for record in earlier]))
+        return tasks
+
+    def _open(self, tasks: list[Task]) -> None:
+        if tasks:
+            self._simulator.check([task.run for task in tasks])
+        if self._folder:
+            open_folder(self._folder)
+
+    def _take(self, task: Task, record: Record) -> None:
+        self._records.add(record)
+        self._made.add(task.run.key)
+        outcome = self.ledger.outcome(record)
+        if isinstance(outcome, str):
+            self._failures += 1
+            self._report.failed(task.run.number, outcome, record)
+        else:
+            self._has_worked = True
+        self._report.advance(self._failures)
+
+    def _is_hopeless(self) -> bool:
+        return not self._has_worked and self._failures >= _FAILURES_TO_STOP
+
+    def _finished(self, pool: Pool, waiting: deque[Task]) -> Iterator[tuple[Task, Record]]:
+        """After a fault no run is started, but those under way are seen to their end."""
+        running: dict[Future[Record | None], Task] = {}
+        fault: BaseException | None = None
+        capacity, next_look = 0, 0.0
+        while True:
+            if time.monotonic() > next_look:
+                capacity, next_look = pool.capacity(), time.monotonic() + _SECONDS_BETWEEN_LOOKS
+                if not capacity:
+                    self._report.once("Waiting for workers to join the cluster.")
+            while waiting and len(running) < max(capacity, 1):
+                if fault or self._is_hopeless():
+                    break
+                task = waiting.popleft()
+                if task.waits:
+                    self._report.once("Waiting for runs that another process is making.")
+                running[pool.submit(task)] = task
+            if not running:
+                break
+            for future in wait(running, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED).done:
+                task = running.pop(future)
+                try:
+                    record = future.result()
+                except Exception as error:
+                    fault = fault or pool.explain(error)
+                    continue
+                if record is None:
+                    waiting.append(task._replace(waits=True))
+                else:
+                    yield task, record
+        if fault:
+            raise fault
+        if waiting:
+            raise SimulatorError(
+                f"The first {self._failures} runs all failed, so the others were not started. "
+                f"{self._report.first_failure}\nMend the cause and add --retry-failed. If these "
+                "runs were bound to fail, the same call goes on with the others."
+            )
+
+    def _conclude(self) -> None:
+        rows = self._chosen()
+        for row in rows:
+            if row.failure and row.record:
+                self._report.failed(row.run.number, row.failure, row.record)
+        if not any(row.has_results for row in rows) or (self._failures and not self.ledger.names):
+            raise SimulatorError(
+                f"No run gave a result. {self._report.first_failure}\n"
+                "Mend the cause and add --retry-failed."
+            )
+        self._report.summary(self.ledger, rows, len(self._made))

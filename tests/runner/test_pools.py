@@ -1,0 +1,63 @@
+"""A real Dask scheduler and workers, on loopback."""
+
+import signal
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import psutil
+from processes import LOOPBACK, dask_scheduler, start, wait_until
+
+import lhdcat
+
+HANGS_ONCE = """
+if [ $1 = 4 ] && [ ! -e "$HERE/pid" ]; then echo $$ > pid; mv pid "$HERE"; sleep 60; fi
+echo $(($1 * 2))"""
+
+
+@contextmanager
+def ended(*words, **options):
+    with start("-m", *words, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def hanging_simulator():
+    wait_until(Path("pid").exists)
+    return psutil.Process(int(Path("pid").read_text()))
+
+
+def test_a_study_outlives_a_worker_and_ctrl_c_reaches_the_cluster(bench, tmp_path):
+    bench.script(HANGS_ONCE)
+    with ExitStack() as stack, (tmp_path / "workers.log").open("w") as log:
+        server, address = stack.enter_context(dask_scheduler(tmp_path))
+        line = f"lhdcat run runs.csv -o out.csv --scheduler {address} -- sim.sh {{{{x}}}}"
+        study = stack.enter_context(ended(*line.split()))
+        assert study.stderr.readline().startswith("Waiting for workers")
+        words = ["dask", "worker", address, "--nthreads", "1", "--no-nanny", *LOOPBACK]
+        workers = [stack.enter_context(ended(*words, stdout=log, stderr=log)) for _ in range(2)]
+
+        simulator = hanging_simulator()
+        (busy,) = (worker for worker in workers if worker.pid == simulator.parent().ppid())
+        busy.kill()
+        assert study.wait() == 0
+        assert not simulator.is_running()
+        assert bench.column() == ["6.0", "2.0", "8.0", "4.0"]
+        assert bench.finished() == ["1", "2", "3", "4"]
+
+        assert lhdcat.run({"x": [1.5]}, lambda v: v["x"], scheduler=address) == {"result": [1.5]}
+
+        bench.table("x,z", "4,0.5")
+        Path("pid").unlink()
+        study = stack.enter_context(ended(*line.split()))
+        simulator = hanging_simulator()
+        study.send_signal(signal.SIGINT)
+        assert study.wait() == 130
+        wait_until(lambda: not simulator.is_running(), patience=30)
+
+        Path("pid").unlink()
+        study = stack.enter_context(ended(*line.split()))
+        hanging_simulator()
+        server.kill()
+        assert study.stderr.read().splitlines()[-1].startswith("Error: Lost the Dask scheduler")
