@@ -62,7 +62,7 @@ def augment(fixed: Floats, new: Floats, criterion: str = "maximin", *, seed: int
         return np.take_along_axis(values, ranked_sobol(added, k, seed), axis=0)
 
     rule = criterion_named(criterion)
-    warm_up(Problem(rule, n, k))
+    warm_up(Problem(rule, n, k), only_plain=True)
     if rule is SIMULATION:
         rule = replace(rule, energy=_AmongFixedRuns)
     seconds = usual_seconds(n, k)

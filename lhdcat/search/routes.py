@@ -217,11 +217,14 @@ class Problem:
 
 
 @cache
-def _compile(criterion: Criterion, k: int) -> None:
-    problem, moment = Problem(criterion, 16, k), Budget(1e-5)
-    spread_order(problem.plain_route.run(0, moment).levels, criterion)
-    for route in problem.constructed_routes():
-        route.run(0, moment)
+def _compile_plain(criterion: Criterion, k: int) -> None:
+    spread_order(Problem(criterion, 16, k).plain_route.run(0, Budget(1e-5)).levels, criterion)
+
+
+@cache
+def _compile_constructed(criterion: Criterion, k: int) -> None:
+    for route in Problem(criterion, 16, k).constructed_routes():
+        route.run(0, Budget(1e-5))
 
 
 @cache
@@ -229,10 +232,13 @@ def _compile_large(criterion: Criterion, k: int) -> None:
     Problem(criterion, LARGE_RUNS, k).large_route.run(0, Budget(1e-5, on_threads=operator.call))
 
 
-def warm_up(problem: Problem) -> None:
+def warm_up(problem: Problem, only_plain: bool = False) -> None:
     """Load or compile the kernels now: off the clock, and in the thread that hears Ctrl-C."""
     # Few columns have more routes, and above 20 an energy may need another precision.
     k = 21 if problem.k > 20 else 3 if problem.k <= lattices.MOST_VARIABLES else 7
-    _compile(problem.criterion, k)
+    _compile_plain(problem.criterion, k)
+    if only_plain:
+        return
+    _compile_constructed(problem.criterion, k)
     if problem.n >= LARGE_RUNS:
         _compile_large(problem.criterion, max(k, 7) if problem.is_parallel else 3)

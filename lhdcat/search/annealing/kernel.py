@@ -1,8 +1,11 @@
 """The annealing kernel. It steers its own temperature and target, so it suits any size."""
 
+import inspect
 import math
+from typing import Any
 
 import numpy as np
+from numba.extending import overload
 
 from lhdcat.criteria.base import Energy, Survey
 from lhdcat.search.annealing.moves import (
@@ -14,7 +17,7 @@ from lhdcat.search.annealing.moves import (
 )
 from lhdcat.search.annealing.state import State
 from lhdcat.search.annealing.totals import columns_of, rebuild, switch_block
-from lhdcat.search.core.jit import hot_kernel, inline
+from lhdcat.search.core.jit import INLINE_OPTIONS, hot_kernel, inline
 from lhdcat.search.core.rng import next_bits
 from lhdcat.utils.arrays import Array, Floats
 
@@ -61,7 +64,6 @@ def plain_visit(
     return uphill, taken, rises
 
 
-@inline
 def _visit(
     energy: Energy,
     state: State,
@@ -72,7 +74,7 @@ def _visit(
     window: float,
 ) -> tuple[int, int, float]:
     """The same for one block of a design that may be symmetric."""
-    if energy.is_radial() or len(state.trial) == 0:  # A radial energy has no symmetric moves.
+    if len(state.trial) == 0:
         return plain_visit(energy, state, block, control, stream, tries, window)
     levels, temperature, target = state.row_at.shape[1], control[TEMPERATURE], control[TARGET]
     uphill, taken, rises = 0, 0, 0.0
@@ -89,6 +91,13 @@ def _visit(
         else:
             drop_symmetric(state, block, low, high)
     return uphill, taken, rises
+
+
+@overload(_visit, strict=False, jit_options=INLINE_OPTIONS)
+def _visit_for(energy: Any, *_: Any) -> Any:
+    """A radial energy has no symmetric moves, which would take a third of the time to compile."""
+    is_radial = energy.instance_class.is_radial(None)
+    return inspect.unwrap(plain_visit) if is_radial else _visit
 
 
 @inline

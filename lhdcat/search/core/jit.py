@@ -31,7 +31,7 @@ def check_compiler() -> None:
 def _compile(function: Function, **options: Any) -> Function:
     if numba.config.DISABLE_JIT:
         return cast(Function, lambda *_, **__: check_compiler())
-    dispatcher = numba.njit(**OPTIONS, **options)(function)
+    dispatcher = numba.njit(no_cfunc_wrapper=True, **OPTIONS, **options)(function)
     with suppress(RuntimeError):  # No cache folder is writable.
         dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
