@@ -1,14 +1,13 @@
 """From a design to runs: where in its stratum each value falls."""
 
 import math
-import warnings
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from lhdcat.design import Design
 from lhdcat.sampling.batches import BATCH, numbered
+from lhdcat.sampling.coverage import note_blind_spots, warn_of_repeats
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.sample import Sample
 from lhdcat.sampling.variable import Margin
@@ -66,6 +65,7 @@ def place_runs(
         model = model.reordering()
         columns = model.columns(unit, batches=batches or 1)
     warn_of_repeats(columns, model)
+    note_blind_spots(columns, model)
     if model.dependence:
         model.dependence.warn_of_miss(columns, reordered=too_few)
         model.dependence.note_stray(columns)
@@ -102,21 +102,3 @@ def _with_endpoints(levels: Array, model: Model) -> Floats:
     if unbounded:
         note(f"Without both a min and a max, these stay at midpoints: {', '.join(unbounded)}.")
     return unit
-
-
-def warn_of_repeats(columns: Mapping[str, Array], model: Model) -> None:
-    """Warn if discrete variables make some runs the same, which wastes a deterministic model."""
-    margins = {v.name: v.law for v in model.varying if isinstance(v.law, Margin) and v.law.discrete}
-    if len(margins) < len(model.varying):
-        return
-    runs = zip(*(m.positions(columns[name]).tolist() for name, m in margins.items()), strict=True)
-    n, distinct = len(columns[model.varying[0].name]), len(set(runs))
-    possible = math.prod(min(margin.count, n) for margin in margins.values())
-    if possible < n:
-        message = f"Only {possible:,} distinct runs exist, so the {n:,} runs have repeats."
-    else:
-        message = (
-            f"Only {distinct:,} of the {n:,} runs are distinct, as every variable is discrete."
-        )
-    if distinct < n:
-        warnings.warn(message, stacklevel=4)

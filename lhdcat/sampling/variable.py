@@ -136,7 +136,8 @@ class Variable:
 def blaming(origin: str) -> Iterator[None]:
     """Start the text of an error with the variable that caused it."""
     try:
-        yield
+        with np.errstate(all="ignore"):  # A value that is not finite gets an error of its own.
+            yield
     except (ValueError, TypeError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"{origin}: {error}") from error

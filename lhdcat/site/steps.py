@@ -1,10 +1,12 @@
 """The costly steps from a visitor's table to a page of runs. They run in a worker's process."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from lhdcat.api.describe import describe
 from lhdcat.api.pairing import design_for
+from lhdcat.errors import CompilerDisabled
 from lhdcat.inputs.variables.reading import Listing, read_pasted
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement
@@ -33,8 +35,9 @@ class Reading(NamedTuple):
 def prepare() -> None:
     """Compile or load every kernel that a visitor can need, so that no deadline has to cover it."""
     model = Model(read_table(_WIDE_STUDY).listing.variables)
-    for criterion in ("simulation", "maxpro"):
-        design_for(model, 7, criterion, Placement(), None, 1)
+    with suppress(CompilerDisabled):  # Continuous variables need no compiler.
+        for criterion in ("simulation", "maxpro"):
+            design_for(model, 7, criterion, Placement(), None, 1)
 
 
 def read_table(text: str) -> Reading:

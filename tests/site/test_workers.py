@@ -12,7 +12,8 @@ from pages import words
 from processes import start
 
 from lhdcat.site.app import Site
-from lhdcat.site.workers import REQUESTS_FOR_WORKER, Overdue, Unavailable, Workers
+from lhdcat.site.workers import REQUESTS_FOR_WORKER, Unavailable, Workers
+from lhdcat.utils.processes import Overdue
 
 TABLE = "name,min,max\na,0,1\nb,2,3\nc,4,5\n"
 # No signal handler and no other thread gets a turn while this is summed.

@@ -5,6 +5,7 @@ by subset simulation (Au and Beck 2001): keep the points nearest to it, let them
 points no further out, and repeat. Once inside, they wander on and leave the cloud as their trail.
 """
 
+import math
 from itertools import chain, repeat
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from lhdcat.utils.randomness import Stream
 
 _BLOCK = 2**14
 _SIFTED_CELLS = 2**23
+_FEWEST_POINTS = 4096
 _LEAST_SHARE = 1 / 40
 _KEPT_SHARE = 0.25
 _SWEEPS_IN_LEVEL = 3
@@ -28,6 +30,8 @@ _THIN_SLAB = 0.01
 _NO_ROOM = 1e-14
 _FORGOTTEN = 0.3
 _MOST_SWEEPS = 24
+# Each stage stops after about this much work, as a model counts it, so that a seed repeats.
+_SIFTING_SECONDS, _ENTERING_SECONDS, _WANDERING_SECONDS = 5, 10, 9
 
 
 class Cloud(NamedTuple):
@@ -54,8 +58,8 @@ def draw_cloud(region: Region, size: int, stream: Stream) -> Cloud:
             "Loosen or remove one, or widen the ranges."
         )
     walkers = Walkers(region, nearest, stream)
-    _enter(region, walkers, nearest)
-    return _wander(region, walkers, size, stream)
+    is_even = _enter(region, walkers, nearest)
+    return _wander(region, walkers, size, stream, is_even)
 
 
 def _sift(region: Region, size: int, stream: Stream) -> tuple[Cloud | None, Floats]:
@@ -65,6 +69,7 @@ def _sift(region: Region, size: int, stream: Stream) -> tuple[Cloud | None, Floa
     is_fair = all(space.curves[row].is_flat and row not in space.correlated for row in pivots)
     block = _BLOCK // (8 if space.conditional else 1 if space.k <= 128 else 4)
     most = max(_SIFTED_CELLS // max(space.k, 4) // (8 if space.conditional else 1), block)
+    affordable = block * _SIFTING_SECONDS / max(region.seconds(block, range(space.k)), 1e-9)
     population = 4096 if len(region.involved) <= 12 and not space.conditional else 1024
     states, values = [], []
     nearest, distances = np.empty((space.k, 0)), np.empty(0)
@@ -79,12 +84,15 @@ def _sift(region: Region, size: int, stream: Stream) -> tuple[Cloud | None, Floa
         values.append(solved[:, inside])
         found, tried = found + int(inside.sum()), tried + block
         if is_fair and found >= _LEAST_SHARE * tried:
-            if found >= size or (tried >= most and found >= min(size, 4096)):
+            if found >= size or (
+                tried >= min(most, affordable) and found >= min(size, _FEWEST_POINTS)
+            ):
                 cloud = Cloud(np.hstack(states)[:, :size], np.hstack(values)[:, :size])
                 return cloud._replace(is_whole=found == tried and not pivots), nearest
             continue
-        excess = region.excess(space.values(drawn) if pivots else solved)
-        close = excess < (distances[-1] if len(distances) == population else np.inf)
+        farthest = distances[-1] if len(distances) == population else np.inf
+        excess = region.excess(space.values(drawn) if pivots else solved, farthest)
+        close = excess < farthest
         distances = np.concatenate([distances, np.maximum(excess[close], 0)])
         best = np.argsort(distances, kind="stable")[:population]
         nearest, distances = np.hstack([nearest, drawn[:, close]])[:, best], distances[best]
@@ -92,16 +100,21 @@ def _sift(region: Region, size: int, stream: Stream) -> tuple[Cloud | None, Floa
         enough = most * 4 if region.has_functions else most if found else most // 8
         if len(distances) == population and (region.is_polytope or not distances[-1]):
             break
-        if tried >= enough and len(distances):
+        if tried >= min(enough, affordable) and len(distances):
             break
     return None, nearest
 
 
-def _enter(region: Region, walkers: Walkers, states: Floats) -> None:
-    """Lower the walkers' allowance, level by level, to nothing."""
+def _enter(region: Region, walkers: Walkers, states: Floats) -> bool:
+    """Lower the walkers' allowance, level by level, to nothing.
+
+    It tells whether they arrived evenly spread. If the work runs out, they may take a short cut.
+    """
     polytope = region.polytope
     values = region.space.values(states)
-    for level in progress(range(_MOST_LEVELS), "Entering the region"):
+    affordable = _ENTERING_SECONDS / (_SWEEPS_IN_LEVEL * walkers.sweep_seconds())
+    levels, is_even = min(math.ceil(affordable) + 1, _MOST_LEVELS), True
+    for level in progress(range(levels), "Entering the region"):
         excess = np.maximum(region.excess(values), 0)
         settled = states.copy()
         _, inside = region.settle(settled)
@@ -127,9 +140,22 @@ def _enter(region: Region, walkers: Walkers, states: Floats) -> None:
             walkers.sweep()
         states, values = walkers.states, walkers.values
     else:
-        raise _nothing_found(region, values)
+        settled, is_even = _short_cut(region, states), False
+        if not (inside := region.settle(settled)[1]).any():
+            raise _nothing_found(region, values)
     walkers.allowance = 0.0
     walkers.restart(settled[:, inside])
+    return is_even
+
+
+def _short_cut(region: Region, states: Floats) -> Floats:
+    """Planes over smooth variables leave a convex region, so a straight line leads into it."""
+    states = states.copy()
+    values, _ = region.settle(states)
+    is_convex = region.is_polytope and set(region.involved) <= region.space.curves.keys()
+    if is_convex and (inside := region.polytope.drawn_inside(values)) is not None:
+        states[region.involved] = inside[region.involved]
+    return states
 
 
 def _blamed(region: Region, values: Floats) -> str:
@@ -146,20 +172,25 @@ def _nothing_found(region: Region, values: Floats) -> ValueError:
     )
 
 
-def _wander(region: Region, walkers: Walkers, size: int, stream: Stream) -> Cloud:
+def _wander(region: Region, walkers: Walkers, size: int, stream: Stream, is_even: bool) -> Cloud:
     space = region.space
     population = walkers.states.shape[1]
-    _forget(region, walkers)
-    sweeps, memory = _forget(region, walkers)
-    if memory > 0.9:
+    third = math.ceil(_WANDERING_SECONDS / 3 / walkers.sweep_seconds())
+    _forget(region, walkers, min(third, _MOST_SWEEPS))
+    sweeps, memory = _forget(region, walkers, min(third, _MOST_SWEEPS))
+    if memory > 0.9 or not is_even:
         note(
-            "The region is in separate parts, or thin and curved, so the runs stand for its "
+            "The region is in separate parts, or very thin, so the runs stand for its "
             "distribution only roughly. Each of them satisfies the constraints."
         )
     trail = []
     count = min(-(-size // population), 16)
+    between = min(sweeps, _MOST_SWEEPS // 3)
+    if count * between > third:  # Fewer points serve better than ones that are alike.
+        count = min(count, max(third // between, _FEWEST_POINTS // population))
+        between = min(between, math.ceil(third / count))
     for _ in progress(range(count), "Exploring the region"):
-        for _ in range(min(sweeps, _MOST_SWEEPS // 3)):
+        for _ in range(between):
             walkers.sweep()
         trail.append(walkers.states.copy())
     walked = np.hstack(trail)
@@ -176,7 +207,7 @@ def _wander(region: Region, walkers: Walkers, size: int, stream: Stream) -> Clou
     return Cloud(states[:, inside][:, :size], values[:, inside][:, :size])
 
 
-def _forget(region: Region, walkers: Walkers) -> tuple[int, float]:
+def _forget(region: Region, walkers: Walkers, most: int) -> tuple[int, float]:
     """Sweep until the points forget where they were. Give the sweeps, and the correlation left."""
 
     def standardised() -> Floats:
@@ -187,7 +218,7 @@ def _forget(region: Region, walkers: Walkers) -> tuple[int, float]:
         return rows / np.where(is_fixed, np.inf, sds)
 
     before, memory = standardised(), 1.0
-    for sweeps in progress(range(1, _MOST_SWEEPS + 1), "Spreading through the region"):
+    for sweeps in progress(range(1, most + 1), "Spreading through the region"):
         walkers.sweep()
         now = standardised()
         # A mirrored point is opposite to where it was, and only its square shows that it is tied.

@@ -7,15 +7,17 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from lhdcat.sampling.constraints import listed
+from lhdcat.sampling.constraints.listed import Rounded
 from lhdcat.utils.arrays import Array, Floats
 
 Columns: TypeAlias = Mapping[str, Floats]
 """Each variable's values, with labels as their positions."""
 
-_ROUNDING = 1e-12
-_CANCELLED = 1e-14
 _JUST_OVER = 1e-300
-_UNDEFINED = 1e30
+FARTHEST = 1e30
+"""The excess of a point for which a formula has no value. No point is further out."""
+_TERMS_IN_COMPARISON = 4
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 RELATIONS = tuple(_OPPOSITES)
 
@@ -25,11 +27,14 @@ class Quantity:
     """A number for each point.
 
     If it is linear, `slopes` has each variable's factor and `offset` the rest. One that is
-    `stepped` takes only separate values, so that it can equal another by chance.
+    `stepped` takes only separate values, so that it can equal another by chance. Only those keep
+    track of their rounding. `terms` counts the operations that working it out takes.
     """
 
-    evaluate: Callable[[Columns], Any]
+    evaluate: Callable[[Columns], Rounded]
     stepped: bool
+    names: frozenset[str] = frozenset()
+    terms: int = 1
     slopes: Mapping[str, float] | None = None
     offset: float = 0.0
 
@@ -39,114 +44,126 @@ class Quantity:
 
 
 def constant(value: float) -> Quantity:
-    return Quantity(lambda _: np.float64(value), True, {}, float(value))
+    return _fixed(listed.given(np.float64(value)))
+
+
+def _fixed(number: Rounded) -> Quantity:
+    return Quantity(lambda _: number, True, slopes={}, offset=float(number.values))
 
 
 def variable(name: str, stepped: bool) -> Quantity:
-    return Quantity(lambda columns: columns[name], stepped, {name: 1.0})
+    wrap: Callable[[Any], Rounded] = listed.given if stepped else Rounded
+    return Quantity(lambda columns: wrap(columns[name]), stepped, frozenset([name]), 1, {name: 1.0})
 
 
-def applied(
-    function: Callable[..., Any], parts: Sequence[Quantity], steps: bool = False
-) -> Quantity:
-    def evaluate(columns: Columns) -> Any:
-        return function(*(part.evaluate(columns) for part in parts))
+def _combined(combine: Callable[..., Rounded], parts: Sequence[Quantity]) -> Quantity:
+    def evaluate(columns: Columns) -> Rounded:
+        return combine(*[part.evaluate(columns) for part in parts])
 
-    if all(part.is_constant for part in parts):
+    names = frozenset[str]().union(*(part.names for part in parts))
+    if not names:
         with np.errstate(all="ignore"):
-            return constant(function(*(np.float64(part.offset) for part in parts)))
-    return Quantity(evaluate, steps or all(part.stepped for part in parts))
+            return _fixed(evaluate({}))
+    terms = 1 + sum(part.terms for part in parts)
+    return Quantity(evaluate, all(part.stepped for part in parts), names, terms)
+
+
+def applied(function: Callable[..., Any], parts: Sequence[Quantity]) -> Quantity:
+    """A continuous function of one or two parts. More are taken two at a time, as for max."""
+    if len(parts) > 1:
+        return _folded([function] * (len(parts) - 1), parts)
+    if parts[0].stepped:
+        return _combined(functools.partial(listed.call, function), parts)
+    return _combined(lambda number: Rounded(function(number.values)), parts)
+
+
+def _folded(functions: Sequence[Callable[..., Any]], parts: Sequence[Quantity]) -> Quantity:
+    """Each function takes in the next part. It is one step, so that a long sum is no deep one."""
+
+    def of_listed(result: Rounded, *others: Rounded) -> Rounded:
+        for function, other in zip(functions, others, strict=True):
+            result = listed.binary(function, result, other)
+        return result
+
+    def of_continuous(first: Rounded, *others: Rounded) -> Rounded:
+        result = first.values
+        for function, other in zip(functions, others, strict=True):
+            result = function(result, other.values)
+        return Rounded(result)
+
+    return _combined(of_listed if all(part.stepped for part in parts) else of_continuous, parts)
+
+
+def whole(function: Callable[..., Any], part: Quantity) -> Quantity:
+    """A function that gives whole numbers, such as floor."""
+    return replace(_combined(functools.partial(listed.step, function), [part]), stepped=True)
 
 
 def total(parts: Sequence[Quantity], signs: Sequence[int]) -> Quantity:
-    """A whole sum is one step, so that a long one is not a deep one."""
-
-    def add(*values: Any) -> Any:
-        return sum(value if sign > 0 else -value for value, sign in zip(values, signs, strict=True))
-
-    def add_listed(*values: Any) -> Any:
-        """Of listed values, 0.1 + 0.2 - 0.3 is meant to be 0."""
-        found = add(*values)
-        return np.where(np.abs(found) < _CANCELLED * sum(map(np.abs, values)), 0.0, found)
-
-    result = applied(add_listed if all(part.stepped for part in parts) else add, parts)
+    if signs[0] < 0:
+        parts, signs = [constant(0), *parts], [1, *signs]
+    result = _folded([np.add if sign > 0 else np.subtract for sign in signs[1:]], parts)
     slopes: dict[str, float] = {}
+    offset = 0.0
     for part, sign in zip(parts, signs, strict=True):
-        if part.slopes is None:
+        if part.slopes is None or result.is_constant:
             return result
+        offset += sign * part.offset
         for name, slope in part.slopes.items():
             slopes[name] = slopes.get(name, 0.0) + sign * slope
     slopes = {name: slope for name, slope in slopes.items() if slope}
-    return replace(result, slopes=slopes, offset=add(*(part.offset for part in parts)))
+    return replace(result, slopes=slopes, offset=offset)
 
 
 def product(parts: Sequence[Quantity], powers: Sequence[int]) -> Quantity:
-    """Each part multiplies if its power is 1, and divides if it is -1."""
-
-    def multiply(*values: Any) -> Any:
-        result = np.float64(1)
-        for value, power in zip(values, powers, strict=True):
-            result = result * value if power > 0 else result / value
-        return result
-
-    result = applied(multiply, parts)
+    """Each part after the first multiplies if its power is 1, and divides if it is -1."""
+    functions = [np.multiply if power > 0 else np.divide for power in powers[1:]]
+    result = _folded(functions, parts)
     varying = [at for at, part in enumerate(parts) if not part.is_constant]
     if len(varying) != 1 or powers[varying[0]] < 0 or (inner := parts[varying[0]]).slopes is None:
         return result
+    factor, *others = (part.offset if part.is_constant else 1.0 for part in parts)
     with np.errstate(all="ignore"):
-        factor = float(multiply(*(part.offset if part.is_constant else 1.0 for part in parts)))
+        for function, other in zip(functions, others, strict=True):
+            factor = float(function(factor, other))
     if not np.isfinite(factor):
         return result
     slopes = {name: slope * factor for name, slope in inner.slopes.items() if factor}
     return replace(result, slopes=slopes, offset=inner.offset * factor)
 
 
-def snapped(values: Any) -> Any:
-    """With the whole numbers that rounding has just missed, as it does for 0.3 / 0.1."""
-    whole = np.rint(values)
-    return np.where(np.abs(values - whole) < _CANCELLED * np.abs(whole), whole, values)
-
-
-def remainder(values: Any, divisors: Any) -> Any:
-    return np.where(snapped(values / divisors) % 1 == 0, 0.0, np.mod(values, divisors))
-
-
 @dataclass(frozen=True)
 class Comparison:
-    left: Quantity
-    relation: str
-    right: Quantity
-    scale: float = 1.0
+    """Whether `gap`, which is the left side less the right, has this relation to 0."""
 
-    @property
-    def stepped(self) -> bool:
-        return self.left.stepped and self.right.stepped
+    gap: Quantity
+    relation: str
+    scale: float = 1.0
 
     def excess(self, columns: Columns) -> Array:
         """How far each point is from satisfying it: above 0 exactly where it does not."""
-        left, right = self.left.evaluate(columns), self.right.evaluate(columns)
-        gap = left - right
-        if self.stepped:  # Of listed values, 0.1 + 0.2 is meant to equal 0.3.
-            gap = np.where(np.abs(gap) < _ROUNDING * (np.abs(left) + np.abs(right)), 0.0, gap)
+        gap = self.gap.evaluate(columns).values
         if self.relation == "!=":
-            gap = np.where(np.isnan(gap), np.nan, gap == 0)
-        else:
-            gap = {"<": np.positive, ">": np.negative, "=": np.abs}[self.relation[0]](gap)
-            gap = gap / self.scale
-        if self.relation in ("<", ">"):
-            gap = np.where(gap == 0, _JUST_OVER, gap)
-        return np.fmin(gap, _UNDEFINED)
+            return np.where(np.isnan(gap), FARTHEST, gap == 0)
+        if self.relation[0] != "<":
+            gap = -gap if self.relation[0] == ">" else np.abs(gap)
+        fails = gap >= 0 if self.relation in ("<", ">") else gap > 0
+        return np.fmin(gap / self.scale + _JUST_OVER * fails, FARTHEST)
 
     def negated(self) -> "Comparison":
         return replace(self, relation=_OPPOSITES[self.relation])
 
     def scaled(self, columns: Columns) -> "Comparison":
         """The same, with its excess in units of its spread, so that units do not matter."""
-        gap = np.atleast_1d(self.left.evaluate(columns) - self.right.evaluate(columns))
+        gap = np.atleast_1d(self.gap.evaluate(columns).values)
         return replace(self, scale=spread(gap[np.isfinite(gap)]))
 
     def comparisons(self) -> list["Comparison"]:
         return [self]
+
+
+def compared(left: Quantity, relation: str, right: Quantity) -> Comparison:
+    return Comparison(total([left, right], [1, -1]), relation)
 
 
 @dataclass(frozen=True)
@@ -180,14 +197,27 @@ def demands(condition: Condition) -> list[Condition]:
     return [condition]
 
 
+def names_in(condition: Condition) -> frozenset[str]:
+    return frozenset[str]().union(*(each.gap.names for each in condition.comparisons()))
+
+
+def terms_in(condition: Condition) -> int:
+    return sum(each.gap.terms + _TERMS_IN_COMPARISON for each in condition.comparisons())
+
+
 def indicator(condition: Condition) -> Quantity:
     """1 where it holds, and 0 elsewhere."""
-    return Quantity(lambda columns: (condition.excess(columns) <= 0) * 1.0, True)
+
+    def evaluate(columns: Columns) -> Rounded:
+        return Rounded((condition.excess(columns) <= 0) * 1.0)
+
+    return Quantity(evaluate, True, names_in(condition), terms_in(condition))
 
 
 def spread(values: Floats) -> float:
     """A positive measure of scatter that a long tail does not swamp."""
     if not len(values):
         return 1.0
-    low, high = np.quantile(values, [0.16, 0.84])
-    return float((high - low) / 2 or np.ptp(values) or 1.0)
+    halves = values / 2  # The difference of two huge values would overflow.
+    low, high = np.quantile(halves, [0.16, 0.84])
+    return float(high - low or np.ptp(halves) or 1.0)

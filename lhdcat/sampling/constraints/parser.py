@@ -1,7 +1,6 @@
 """Reading a constraint's text. It is never run as code: only the grammar here has any effect."""
 
 import difflib
-import functools
 import math
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -18,12 +17,7 @@ MAX_CHARACTERS = 2_000
 MAX_NESTING = 50
 
 _NUMBERS = {"pi": math.pi, "π": math.pi}
-_STEPS: dict[str, Callable[..., Any]] = {
-    "floor": lambda values: np.floor(ex.snapped(values)),
-    "ceil": lambda values: np.ceil(ex.snapped(values)),
-    "round": np.rint,
-    "sign": np.sign,
-}
+_STEPS = {"floor": np.floor, "ceil": np.ceil, "round": np.rint, "sign": np.sign}
 _OF_ONE: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("abs", "sqrt", "cbrt", "exp", "log", "log2", "log10")},
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
@@ -31,7 +25,7 @@ _OF_ONE: dict[str, Callable[..., Any]] = {
     "ln": np.log,
     **_STEPS,
 }
-_OF_TWO: dict[str, Callable[..., Any]] = {"pow": np.power, "atan2": np.atan2, "mod": ex.remainder}
+_OF_TWO: dict[str, Callable[..., Any]] = {"pow": np.power, "atan2": np.atan2, "mod": np.mod}
 _OF_MANY: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum, "hypot": np.hypot}
 FUNCTIONS = sorted([*_OF_ONE, *_OF_TWO, *_OF_MANY, "sum"])
 
@@ -55,10 +49,9 @@ def parse(text: str, vocabulary: Vocabulary) -> tuple[Condition, set[str]]:
         raise ValueError(
             f"has {len(text):,} characters, over the limit of {MAX_CHARACTERS:,}. Split it."
         )
-    parser = _Parser(text, vocabulary)
-    condition = parser.whole()
+    condition = _Parser(text, vocabulary).whole()
     _refuse_bare_names(text, vocabulary.names)
-    return condition, parser.used
+    return condition, set(ex.names_in(condition))
 
 
 def _refuse_bare_names(text: str, names: Sequence[str]) -> None:
@@ -94,7 +87,6 @@ class _Parser:
         self._names = set(vocabulary.names)
         self._tokens = tokens_of(text, self._names)[::-1]
         self._depth = 0
-        self.used: set[str] = set()
 
     def whole(self) -> Condition:
         node = self._junction("or")
@@ -180,7 +172,7 @@ class _Parser:
                 self._descend()  # Each remainder wraps all that came before it.
                 so_far = ex.product(list(map(self._quantity, parts)), powers)
                 divisor = self._quantity(self._power())
-                parts, powers = [ex.applied(ex.remainder, [so_far, divisor])], [1]
+                parts, powers = [ex.applied(np.mod, [so_far, divisor])], [1]
             else:
                 parts.append(self._power())
                 powers.append(1 if sign == "*" else -1)
@@ -230,11 +222,13 @@ class _Parser:
         if name == "sum":
             return ex.total(parts, [1] * len(parts))
         if name in _OF_MANY:
-            return ex.applied(lambda *values: functools.reduce(_OF_MANY[name], values), parts)
+            return ex.applied(_OF_MANY[name], parts) if parts[1:] else parts[0]
         if len(parts) != (1 if name in _OF_ONE else 2):
             wanted = "one argument" if name in _OF_ONE else "two arguments"
             raise ValueError(f"calls {name}, which takes {wanted}, with {len(parts)}.")
-        return ex.applied((_OF_ONE | _OF_TWO)[name], parts, steps=name in _STEPS)
+        if name in _STEPS:
+            return ex.whole(_STEPS[name], parts[0])
+        return ex.applied((_OF_ONE | _OF_TWO)[name], parts)
 
     def _labelled(self, node: _Node) -> str | None:
         """The node's name, if it is a variable with labels."""
@@ -245,15 +239,14 @@ class _Parser:
     def _compare(self, left: _Node, relation: str, right: _Node) -> Condition:
         first, second = self._labelled(left), self._labelled(right)
         if first is None and second is None:
-            return Comparison(self._quantity(left), relation, self._quantity(right))
+            return ex.compared(self._quantity(left), relation, self._quantity(right))
         name, other = (first, right) if first is not None else (str(second), left)
         if relation not in ("==", "!="):
             raise ValueError(f"orders {name!r}, which has labels. Test it with ==, != or in.")
-        return Comparison(self._positions(name), relation, self._label(name, other))
+        return ex.compared(self._positions(name), relation, self._label(name, other))
 
     def _positions(self, name: str) -> Quantity:
-        self.used.add(name)
-        return Quantity(lambda columns: columns[name], stepped=True)
+        return ex.variable(name, stepped=True)
 
     def _label(self, name: str, node: _Node) -> Quantity:
         """The position of a label, or of another variable's label, among those of `name`."""
@@ -292,7 +285,6 @@ class _Parser:
         if name in self._words.constants:
             return ex.constant(self._words.constants[name])
         if name in self._names:
-            self.used.add(name)
             return ex.variable(name, name in self._words.stepped)
         if name in _NUMBERS:
             return ex.constant(_NUMBERS[name])
@@ -311,5 +303,5 @@ class _Parser:
             self._quantity(node)  # An unknown name is the likelier fault.
         elif self._is_switch(name):
             on = [str(label).lower() for label in self._words.labels[name]].index("true")
-            return Comparison(self._positions(name), "==", ex.constant(on))
+            return ex.compared(self._positions(name), "==", ex.constant(on))
         raise ValueError("has a value where a comparison belongs. Write one such as a + b <= 1.")

@@ -1,10 +1,13 @@
 """The region that constraints leave: which points are in it, and how far out the others are."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from lhdcat.sampling.borders import rounding_of
 from lhdcat.sampling.constraints import expressions as ex
 from lhdcat.sampling.constraints.linear import Plane, Polytope
 from lhdcat.sampling.constraints.parser import parse
@@ -13,15 +16,23 @@ from lhdcat.sampling.model import Constraint
 from lhdcat.sampling.variable import Margin
 from lhdcat.utils.arrays import Array, Floats
 
+MAX_TERMS = 500_000
+"""Of all the constraints together. Only repeats can reach it: `x in (1, 2)` works out x twice."""
+_TERMS_IN_FUNCTION = 10
+# The share of a spread by which a file's runs may miss, beyond what their digits explain.
 _ROUNDED_IN_FILE = 0.01
+_MOST_ROUNDED_SHARE = 0.05
+_NEAR_PLANE = 1e-6
 _SHOWN_CONSTRAINTS = 12
 
 
 class _Test(NamedTuple):
-    """A part of a constraint that is no plane. Its `excess` is above 0 where it fails."""
+    """A part of a constraint that reads these `rows`. Its `excess` is above 0 where it fails."""
 
     excess: Callable[[Floats], Array]
     source: int
+    rows: frozenset[int]
+    terms: int
     is_stepped: bool = False
 
 
@@ -34,6 +45,7 @@ class Region:
         self._tests: list[_Test] = []
         self._as_written: list[_Test] = []
         self._named: set[str] = set()
+        self._terms = 0
         self._vocabulary = space.vocabulary()
         self.has_functions = not all(isinstance(each.rule, str) for each in constraints)
         for source, constraint in enumerate(constraints):
@@ -48,10 +60,16 @@ class Region:
     def _add(self, rule: str | Callable[..., Any], source: int) -> None:
         if not isinstance(rule, str):
             self._named.update(self.space.names)
-            self._tests.append(_Test(lambda values: self._call(source, values), source))
+            excess, rows = partial(self._call, source), frozenset(range(self.space.k))
+            self._tests.append(_Test(excess, source, rows, _TERMS_IN_FUNCTION))
             return
         condition, names = parse(rule, self._vocabulary)
         self._named |= names
+        self._terms += ex.terms_in(condition)
+        if self._terms > MAX_TERMS:
+            raise ValueError(
+                f"takes the constraints over the limit of {MAX_TERMS:,} operations. Simplify it."
+            )
         for demand in ex.demands(condition):
             plane = self._plane(demand, source)
             if plane is None:
@@ -63,16 +81,29 @@ class Region:
                 self._as_written.append(self._test(demand, source))
 
     def _test(self, condition: ex.Condition, source: int) -> _Test:
+        names = ex.names_in(condition)
+        rows = {name: row for row, name in enumerate(self.space.names) if name in names}
+        # A constant's only label is at position 0.
+        fixed = dict.fromkeys(names - rows.keys(), np.zeros(1))
+
+        def columns(values: Floats) -> ex.Columns:
+            return fixed | {name: values[row] for name, row in rows.items()}
+
         with np.errstate(all="ignore"):
-            scaled = condition.scaled(self.space.numbered(self.space.pilot))
-        is_stepped = all(comparison.stepped for comparison in condition.comparisons())
-        return _Test(lambda values: scaled.excess(self.space.numbered(values)), source, is_stepped)
+            scaled = condition.scaled(columns(self.space.pilot))
+        return _Test(
+            lambda values: scaled.excess(columns(values)),
+            source,
+            frozenset(rows.values()),
+            ex.terms_in(condition),
+            all(comparison.gap.stepped for comparison in condition.comparisons()),
+        )
 
     def _plane(self, demand: ex.Condition, source: int) -> Plane | None:
         """Only a comparison that a smooth variable can slide along is worth treating as linear."""
         if not isinstance(demand, ex.Comparison) or demand.relation == "!=":
             return None
-        gap = ex.total([demand.left, demand.right], [1, -1])
+        gap = demand.gap
         if gap.slopes is None:
             return None
         slopes = np.array([gap.slopes.get(name, 0.0) for name in self.space.names])
@@ -108,14 +139,31 @@ class Region:
         rows = {row for row, name in enumerate(space.names) if name in names}
         return sorted(rows | set(space.correlated) if rows & set(space.correlated) else rows)
 
-    def curved_excess(self, values: Floats) -> Floats:
-        """The worst excess among the parts that are no planes."""
-        return _worst(self._tests, values)
+    def _reading(self, rows: Iterable[int]) -> list[_Test]:
+        changed = {*rows, *self.space.conditional}
+        return [test for test in self._tests if not test.rows.isdisjoint(changed)]
 
-    def excess(self, values: Floats) -> Floats:
-        """How far out each point is. An equality counts by its distance, on either side."""
+    def still_within(self, values: Floats, rows: Iterable[int], allowance: float) -> Array:
+        """After a change to these rows, which points pass the parts that are no planes."""
+        return _worst(self._reading(rows), values, allowance) <= allowance
+
+    def seconds(self, points: int, rows: Iterable[int]) -> float:
+        """A model of the time to check the constraints that read these rows.
+
+        It sets the work, so it must not be measured.
+        """
+        rows = list(rows)
+        planes = np.count_nonzero(self.polytope.slopes[:, rows].any(axis=1))
+        terms = sum(test.terms * (3 if test.is_stepped else 1) for test in self._reading(rows))
+        return 1e-9 * (5 * planes * points + terms * (1000 + points))
+
+    def excess(self, values: Floats, beyond: float = np.inf) -> Floats:
+        """How far out each point is. An equality counts by its distance, on either side.
+
+        For a point that is `beyond` that far out, it may give any figure above that.
+        """
         gaps = self.polytope.gaps(values).max(axis=0, initial=-np.inf)
-        return np.maximum(gaps, self.curved_excess(values))
+        return _worst(self._tests, values, beyond, gaps)
 
     def excess_by_constraint(self, values: Floats) -> Floats:
         table = np.full((len(self.constraints), values.shape[1]), -np.inf)
@@ -128,28 +176,46 @@ class Region:
     def settle(self, states: Floats) -> tuple[Floats, Array]:
         """Solve the equalities in place. Give the values, and which points are in the region."""
         space, polytope = self.space, self.polytope
-        inside = np.ones(states.shape[1], dtype=bool)
         values = space.values(states)
         if rows := polytope.pivots.rows:
             solved = states[rows] + polytope.correction(values)
             for row, wanted in zip(rows, solved, strict=True):
                 states[row] = wanted.clip(*space.state_range(row))
             space.update(states, values, rows)
-            gaps = polytope.gaps(values)[polytope.is_equality]
-            inside = (gaps <= polytope.rounding(values)).all(axis=0)
-        # The last word goes to each constraint as it was written, not to its matrix form.
-        return values, inside & (_worst([*self._as_written, *self._tests], values) <= 0)
+        return values, self.holds(values)
 
     def holds(self, values: Floats, rounded: bool = False) -> Array:
         """Which points are in the region. Ones that were `rounded` may lie just outside it."""
+        if rounded:
+            return self._holds_before_rounding(values)
         polytope = self.polytope
         gaps = polytope.gaps(values)
-        if rounded:
-            inside = (gaps <= _ROUNDED_IN_FILE).all(axis=0)
-            inside &= _worst([test for test in self._tests if test.is_stepped], values) <= 0
-            return inside & (self.curved_excess(values) <= _ROUNDED_IN_FILE)
         inside = (gaps[polytope.is_equality] <= polytope.rounding(values)).all(axis=0)
-        return inside & (_worst([*self._as_written, *self._tests], values) <= 0)
+        # Near a plane, the last word goes to its constraint as it was written.
+        gaps, near = gaps[~polytope.is_equality], _NEAR_PLANE + polytope.coarseness()
+        inside &= (gaps <= near).all(axis=0)
+        is_near = (inside & (gaps >= -near)).any(axis=1)
+        tests = [*compress(self._as_written, is_near), *self._tests]
+        return _worst(tests, values, 0, np.where(inside, 0.0, 1.0)) <= 0
+
+    def _holds_before_rounding(self, values: Floats) -> Array:
+        """Whether the digits that each value lacks could account for every miss."""
+        slack = np.zeros(values.shape)
+        for row in self.involved:
+            if not self.space.discrete[row]:
+                most = _MOST_ROUNDED_SHARE * np.ptp(self.space.pilot[row])
+                slack[row] = np.minimum(rounding_of(values[row]), most)
+        gaps = self.polytope.gaps(values) - np.abs(self.polytope.slopes) @ slack
+        inside = (gaps <= _ROUNDED_IN_FILE).all(axis=0)
+        for test in self._tests:
+            excess = _worst([test], values)
+            gain, missed = np.zeros(len(excess)), np.flatnonzero(excess > 0)
+            for row in test.rows if len(missed) else ():
+                shift = slack[:, missed] * (np.arange(len(values)) == row)[:, None]
+                moved = [_worst([test], values[:, missed] + sign * shift) for sign in (-1, 1)]
+                gain[missed] += np.maximum(excess[missed] - np.minimum(*moved), 0)
+            inside &= excess - gain <= (0 if test.is_stepped else _ROUNDED_IN_FILE)
+        return inside
 
     def naming(self, sources: Iterable[int]) -> str:
         shown = [str(self.constraints[source]) for source in sources]
@@ -160,17 +226,27 @@ class Region:
         return f"the constraints {', '.join(shown[:-1])} and {shown[-1]} together"
 
 
-def _worst(tests: Sequence[_Test], values: Floats) -> Floats:
-    worst = np.full(values.shape[1], -np.inf)
+def _worst(
+    tests: Sequence[_Test], values: Floats, beyond: float = np.inf, so_far: Floats | None = None
+) -> Floats:
+    """Each point's largest excess. One that is already `beyond` that may be spared the rest."""
+    result = np.full(values.shape[1], -np.inf) if so_far is None else so_far
+    worst, left = result.copy(), np.arange(values.shape[1])
     with np.errstate(all="ignore"):
         for test in tests:
+            if 2 * np.count_nonzero(kept := worst <= beyond) <= len(left):
+                result[left] = worst
+                worst, left, values = worst[kept], left[kept], values[:, kept]
+                if not len(left):
+                    break
             np.maximum(worst, test.excess(values), out=worst)
-    return worst
+    result[left] = worst
+    return result
 
 
 def _refuse_thin_equalities(condition: ex.Condition) -> None:
     for comparison in condition.comparisons():
-        if comparison.relation == "==" and not comparison.stepped:
+        if comparison.relation == "==" and not comparison.gap.stepped:
             raise ValueError(
                 "asks continuous values to be equal, which works only in a linear equality, "
                 "outside any `or`, of variables with smooth distributions of their own. "

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import special
 from scipy.stats import qmc
 
+from lhdcat.sampling.constraints.listed import LARGEST_EXACT
 from lhdcat.sampling.constraints.parser import Vocabulary
 from lhdcat.sampling.correlation import Dependence
 from lhdcat.sampling.inversion import probability_range
@@ -25,6 +26,9 @@ _MOST_STEPS = 600
 _BITS = 30
 _EDGE = 1e-15
 _PILOT = 1024
+_CHECKED_EVERY = 16
+LEAST_SPREAD, _LARGEST_VALUE = 1e-150, 1e150
+"""Between these, squares neither vanish nor overflow."""
 
 
 def sobol_blocks(k: int, size: int, stream: Stream) -> Iterator[Floats]:
@@ -56,18 +60,30 @@ class Curve:
         return self._log_densities[np.searchsorted(self._values[1:-1], value)]
 
 
+def _check_size(values: Array) -> None:
+    size = np.abs(values).max()
+    if values.dtype.kind != "f" and size > LARGEST_EXACT:
+        raise ValueError("under constraints, whole numbers must be within ±2^53. Subtract a base.")
+    if size > _LARGEST_VALUE or 0 < size < LEAST_SPREAD:
+        raise ValueError(
+            f"under constraints, its size must be from {LEAST_SPREAD:g} to {_LARGEST_VALUE:g}; "
+            f"got {size:.3g}. Change its units."
+        )
+
+
 def _curve(margin: Margin) -> Curve | None:
     """None if it has steps or gaps, where a table would give values that it cannot take."""
     unit = special.ndtr(_SCORES)
     body = unit[np.abs(_SCORES) < 4]
     ends, middles = margin.values(body), margin.values((body[1:] + body[:-1]) / 2)
-    if not (np.abs(2 * middles - ends[1:] - ends[:-1]) < np.diff(ends) / 2).all():
-        return None
     if margin.bounds:
         low, high = margin.bounds
-        if np.abs(ends - low - body * (high - low)).max() < 1e-9 * (high - low):
+        noise = 1e-9 * (high - low) + 2 * np.spacing(max(abs(low), abs(high)), dtype=float)
+        if np.abs(ends - low - body * (high - low)).max() < noise:
             return Curve(np.array([0.0, 1.0]), np.array([low, high], dtype=float))
         unit = np.concatenate([[0], unit, [1]])
+    if not (np.abs(2 * middles - ends[1:] - ends[:-1]) < np.diff(ends) / 2).all():
+        return None
     values = margin.numbers(unit).astype(float)
     unit, values = unit[np.isfinite(values)], values[np.isfinite(values)]
     rising = np.diff(np.maximum.accumulate(values), prepend=-np.inf) > 0
@@ -76,7 +92,7 @@ def _curve(margin: Margin) -> Curve | None:
 
 def _steps(margin: Margin) -> tuple[Floats, Array] | None:
     """A discrete distribution's borders and values, if its own quantile function is slow."""
-    if not str(margin.description.get("distribution")).startswith(("scipy", "poisson", "binom")):
+    if not str(margin.description.get("distribution")).startswith("scipy"):
         return None
     values = np.unique(margin.numbers(special.ndtr(_SCORES[np.abs(_SCORES) < 6])))
     if len(values) > _MOST_STEPS or (np.diff(values) != 1).any():
@@ -114,7 +130,9 @@ class Space:
             self.conditional.append(row)
             return
         with blaming(variable.origin):
-            self._types[variable.name] = law.numbers(np.array([0.5])).dtype
+            body = law.numbers(special.ndtr(_SCORES[np.abs(_SCORES) < 4][::_CHECKED_EVERY]))
+            _check_size(body)
+            self._types[variable.name] = body.dtype
             self.discrete[row] = law.discrete
             if law.labels is not None:
                 self.labels[variable.name] = list(law.labels)
@@ -139,6 +157,8 @@ class Space:
         )
 
     def _is_stepped(self, row: int) -> bool:
+        if row in self.curves:
+            return False
         return self.discrete[row] or 2 * len(np.unique(self.pilot[row])) < _PILOT
 
     def states(self, unit: Floats) -> Floats:
@@ -195,12 +215,6 @@ class Space:
     def columns(self, values: Floats) -> dict[str, Array]:
         """As users see them: with labels, whole numbers and the constants."""
         return {variable.name: self._column(variable.name, values) for variable in self._all}
-
-    def numbered(self, values: Floats) -> dict[str, Floats]:
-        """As constraints read them. A constant's only label is at position 0."""
-        return dict.fromkeys(self._constants, np.zeros(1)) | dict(
-            zip(self.names, values, strict=True)
-        )
 
     def values_of(self, columns: Mapping[str, Array]) -> Floats:
         """The reverse of `columns`."""

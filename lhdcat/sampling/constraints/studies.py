@@ -11,6 +11,7 @@ from lhdcat.sampling.constraints.free import Crossed, crossed_rows
 from lhdcat.sampling.constraints.region import Region
 from lhdcat.sampling.constraints.runs import Request, choose_runs
 from lhdcat.sampling.constraints.space import Space
+from lhdcat.sampling.coverage import note_blind_spots
 from lhdcat.sampling.extension.runs import Old, joined_sample
 from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.model import Model
@@ -64,7 +65,7 @@ class Study:
     def sample(self, n: int, batches: int | None) -> Sample:
         none = np.empty((self._region.space.k, 0))
         values = self._choose(n, batches or 1, none)
-        _warn_of_repeats(values)
+        self._tell_of_gaps(values)
         columns = self._region.space.columns(values)
         if batches:
             columns[BATCH] = numbered(n, batches)
@@ -87,7 +88,7 @@ class Study:
                 "but the new runs go with the others alone, so leave them out of any estimate."
             )
         values = self._choose(add, batches, before[:, inside])
-        _warn_of_repeats(whole := np.hstack([before, values]))
+        self._tell_of_gaps(whole := np.hstack([before, values]))
         design = self._design(whole)
         options = {"seed": self._seed, "added": add, "jitter": False, "means": False}
         added = self._region.space.columns(values)
@@ -104,14 +105,16 @@ class Study:
     def _design(self, values: Floats) -> Design:
         return Design(ranks(values.T), self._criterion, "search", "ranks of constrained runs")
 
-
-def _warn_of_repeats(values: Floats) -> None:
-    # Values that equalities fix still differ by rounding.
-    sizes = np.abs(values).max(axis=1, keepdims=True)
-    rounded = np.where(np.ptp(values, axis=1, keepdims=True) <= 1e-12 * sizes, 0, values)
-    n, distinct = values.shape[1], np.unique(rounded, axis=1).shape[1]
-    if distinct < n:
-        warnings.warn(
-            f"Only {distinct:,} of the {n:,} runs are distinct, as no variable can vary freely.",
-            stacklevel=4,
-        )
+    def _tell_of_gaps(self, values: Floats) -> None:
+        space = self._region.space
+        note_blind_spots(space.columns(values), self._model, space.columns(self._cloud.values))
+        # Values that equalities fix still differ by rounding.
+        noise = 1e-12 * np.ptp(space.pilot, axis=1) + 4 * np.spacing(np.abs(values).max(axis=1))
+        varying = (np.ptp(values, axis=1) > noise) | space.discrete
+        n, distinct = values.shape[1], np.unique(values * varying[:, None], axis=1).shape[1]
+        if distinct < n:
+            warnings.warn(
+                f"Only {distinct:,} of the {n:,} runs are distinct, "
+                "as no variable can vary freely.",
+                stacklevel=4,
+            )

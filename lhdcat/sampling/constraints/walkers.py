@@ -45,12 +45,25 @@ class Walkers:
             if row not in self._space.curves:
                 self._redraw(row, pivots)
             elif row not in pivots.rows:
-                self._slide(row, self._following(np.eye(self._space.k)[row], pivots), mirrored)
+                self._slide(row, self._following(self._axis(row), pivots), mirrored)
             elif self.allowance:
-                self._slide(row, np.eye(self._space.k)[row], mirrored)
+                self._slide(row, self._axis(row), mirrored)
         for _ in range(math.isqrt(len(self._smooth)) if len(self._smooth) > 1 else 0):
             self._run_along_line(pivots)
         self._jump(pivots)
+
+    def sweep_seconds(self) -> float:
+        """A model of a sweep's time. It sets the work, so it must not be measured."""
+        region, followers = self._region, self._polytope.pivots.rows
+        moves = [[row, *followers] for row in region.involved]
+        moves += [region.involved] * (math.isqrt(len(self._smooth)) + 1)
+        return sum(
+            region.seconds(self._size, rows) + 1e-9 * self._size * (150 + 30 * len(rows))
+            for rows in moves
+        )
+
+    def _axis(self, row: int) -> Floats:
+        return np.eye(1, self._space.k, row)[0]
 
     def _following(self, direction: Floats, pivots: Pivots) -> Floats:
         """The direction, with the pivots moving so that the equalities' gaps stay as they are."""
@@ -134,7 +147,7 @@ class Walkers:
             gaps = self._polytope.gaps(self.values)
             gaps[self._polytope.is_equality] -= 1e3 * self._polytope.rounding(self.values)
             allowed &= (gaps <= self.allowance).all(axis=0)
-        allowed &= self._region.curved_excess(self.values) <= self.allowance
+        allowed &= self._region.still_within(self.values, changed, self.allowance)
         odds += space.log_density(self.states, weighed, joined)
         if odds.any():
             allowed &= self._stream.uniform(self._size) < np.exp(np.minimum(odds, 0))

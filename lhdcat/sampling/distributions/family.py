@@ -94,8 +94,11 @@ def fitted(function: Callable[..., Margin], **parameters: Any) -> Margin:
 def line_through(points: Pair, standard: Callable[[float], float]) -> tuple[float, float]:
     """The location and scale that put a `standard` quantile function through two percentiles."""
     low, high = points
-    scale = (high.value - low.value) / (standard(high.probability) - standard(low.probability))
-    return float(low.value - scale * standard(low.probability)), float(scale)
+    first, last = float(standard(low.probability)), float(standard(high.probability))
+    scale = (high.value - low.value) / (last - first)
+    if not math.isfinite(location := low.value - scale * first):
+        raise OverflowError
+    return float(location), float(scale)
 
 
 def logarithms(points: Pair) -> Pair:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from functools import cache, partial
 from inspect import Parameter, Signature
 from typing import Any
@@ -9,9 +10,12 @@ from typing import Any
 import numpy as np
 import scipy
 
+from lhdcat.sampling.distributions import scipy_quantiles
 from lhdcat.sampling.distributions.family import Family, finite_bounds
 from lhdcat.sampling.distributions.quantiles import composed
+from lhdcat.sampling.distributions.scipy_quantiles import LARGEST_WHOLE
 from lhdcat.sampling.variable import Margin
+from lhdcat.utils.arrays import Array
 
 
 def scipy_family(name: str) -> Family | None:
@@ -27,10 +31,13 @@ def scipy_family(name: str) -> Family | None:
 @cache
 def _family(name: str, law: Any) -> Family:
     shapes = law.shapes.replace(",", " ").split() if law.shapes else []
+    attribute = name.rpartition(".")[2]
     others = ["loc", "scale"] if isinstance(law, scipy.stats.rv_continuous) else ["loc"]
 
     def make(**given: Any) -> Margin:
-        return margin_of_scipy(law(**given))
+        # Products of Python's whole numbers outgrow every type that numpy has.
+        given = {key: float(value) for key, value in given.items()}
+        return margin_of_scipy(law(**given), partial(scipy_quantiles.quantile, attribute, given))
 
     required = [Parameter(key, Parameter.KEYWORD_ONLY) for key in shapes]
     optional = [Parameter(key, Parameter.KEYWORD_ONLY, default=None) for key in others]
@@ -39,10 +46,21 @@ def _family(name: str, law: Any) -> Family:
     return Family(name, "", [make], list(filter(None, orders)))
 
 
-def margin_of_scipy(distribution: Any) -> Margin:
-    """A frozen distribution, or one of the newer kind with `icdf`."""
-    quantile = distribution.ppf if hasattr(distribution, "ppf") else distribution.icdf
-    low, high = distribution.support() if hasattr(distribution, "support") else (-np.inf, np.inf)
+def _whole(values: Array) -> Array:
+    if (np.abs(values) > LARGEST_WHOLE).any():
+        raise ValueError("its values are too large for whole numbers. Check its parameters.")
+    return np.asarray(values, dtype=np.int64)
+
+
+def margin_of_scipy(distribution: Any, quantile: Callable[[Any], Any] | None = None) -> Margin:
+    """A frozen distribution, or one of the newer kind with `icdf`. `quantile` replaces its own."""
+    quantile = quantile or (distribution.ppf if hasattr(distribution, "ppf") else distribution.icdf)
+    low, high = -np.inf, np.inf
+    if hasattr(distribution, "support"):
+        try:
+            low, high = distribution.support()
+        except (ZeroDivisionError, np.exceptions.AxisError):
+            low = np.nan
     if np.isnan(low).any():
         raise ValueError("scipy does not accept these parameters. See the distribution's page.")
     family = getattr(distribution, "dist", distribution)
@@ -51,11 +69,12 @@ def margin_of_scipy(distribution: Any) -> Margin:
     if not kinds & {"rv_discrete", "DiscreteDistribution"}:
         return Margin(quantile, bounds)
     points = getattr(family, "xk", None)
-    if np.any(np.mod(quantile(0.5), 1)) or (points is not None and np.any(np.mod(points, 1))):
+    median = quantile(np.array(0.5))
+    if np.any(np.mod(median, 1)) or (points is not None and np.any(np.mod(points, 1))):
         return Margin(quantile, bounds, discrete=True)
     count = len(points) if points is not None else int(high - low) + 1 if bounds else math.inf
     return Margin(
-        partial(composed, partial(np.asarray, dtype=np.int64), quantile),
+        partial(composed, _whole, quantile),
         (int(low), int(high)) if bounds else None,
         discrete=True,
         count=count,

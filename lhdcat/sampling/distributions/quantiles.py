@@ -3,6 +3,7 @@
 scipy.stats has most of them, but takes four times as long to import as a whole `lhdcat get`.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -13,6 +14,8 @@ from lhdcat.utils.arrays import Array, Floats
 
 # A stratum's midpoint can fall exactly between two discrete values. Rounding must not choose.
 _NUDGE = 1e-13
+# Beyond these a beta is normal, or its logarithm a gamma, to well within a thousandth of its sd.
+_NORMAL_SHAPE, _GAMMA_SHAPE, _GAMMA_RATIO = 1e9, 1e7, 1e4
 
 
 def linear(start: float, width: float, unit: Floats) -> Floats:
@@ -53,7 +56,17 @@ def triangle(peak: float, start: float, width: float, unit: Floats) -> Floats:
 
 
 def beta(a: float, b: float, start: float, width: float, unit: Floats) -> Floats:
-    return linear(start, width, special.betaincinv(a, b, unit))
+    """With a huge parameter scipy's inverse is wrong or never ends, so a limit takes its place."""
+    if min(a, b) > _NORMAL_SHAPE:
+        mean = 1 / (1 + b / a)
+        share = gaussian(mean, mean * math.sqrt((1 - mean) / a), unit).clip(0, 1)
+    elif b >= max(_GAMMA_SHAPE, _GAMMA_RATIO * a):
+        share = -np.expm1(-special.gammaincinv(a, unit) / (b + (a - 1) / 2))
+    elif a >= max(_GAMMA_SHAPE, _GAMMA_RATIO * b):
+        share = np.exp(-special.gammainccinv(b, unit) / (a + (b - 1) / 2))
+    else:
+        share = special.betaincinv(a, b, unit)
+    return linear(start, width, share)
 
 
 def gamma(shape: float, scale: float, unit: Floats) -> Floats:

@@ -9,13 +9,15 @@ from scipy import special
 from lhdcat import metrics
 from lhdcat.design import Design
 from lhdcat.sampling.borders import ON_BORDER
+from lhdcat.sampling.coverage import note_blind_spots, warn_of_repeats
 from lhdcat.sampling.extension import strata
+from lhdcat.sampling.extension.equalities import note_lost_equalities
 from lhdcat.sampling.extension.independence import independent_runs, normal_scores
 from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.means import mean_values
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.pairing import columns_to_pair, needs_pairing
-from lhdcat.sampling.placement import Placement, jittered, warn_of_repeats
+from lhdcat.sampling.placement import Placement, jittered
 from lhdcat.sampling.sample import Sample, Written
 from lhdcat.sampling.variable import Margin, Variable, blaming
 from lhdcat.utils.arrays import Array, Floats
@@ -88,6 +90,7 @@ def add_runs(
     runs = joined_sample(before, added, whole, model, options, latin)
     columns = {variable.name: runs[variable.name] for variable in model.varying}
     warn_of_repeats(columns, model)
+    note_blind_spots(columns, model)
     if model.dependence:
         model.dependence.warn_of_miss(columns, reordered=too_few)
     return runs
@@ -101,6 +104,7 @@ def joined_sample(
     options: Mapping[str, Any],
     latin: bool,
 ) -> Sample:
+    note_lost_equalities(old.columns, added, model)
     columns = _joined(old.columns, {**old.following, **added}, old.n, whole.n - old.n)
     if old.batch_column is not None and old.batches is not None:
         columns[old.batch_column] = old.batches

@@ -1,14 +1,16 @@
 """The search: the discrete columns are settled first, and then the continuous ones around them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from lhdcat.search.arranging import kernel, state
+from lhdcat.search.arranging.aliases import aliases
 from lhdcat.search.arranging.columns import Classes, Column
 from lhdcat.search.arranging.crossing import Crossing, even_out, new_crossing, unevenness
-from lhdcat.search.arranging.orthogonal_arrays import orthogonal_array
+from lhdcat.search.arranging.orthogonal_arrays import orthogonal_arrays
 from lhdcat.search.arranging.slots import Slots, copies_of, sliced_levels
 from lhdcat.search.arranging.terms import PRODUCT, Grid, Terms, terms_for
 from lhdcat.search.core.budget import Budget
@@ -36,6 +38,7 @@ _CROSSING_SECONDS = 0.25
 _LONGEST_CYCLE = 0.06
 _MOST_DESCENTS = 60
 _COLD = 0.1
+_FRESH_STARTS = 6
 
 
 def arrange(
@@ -162,10 +165,37 @@ class _Search:
         slots = self._slots
         crossing = new_crossing(self.classes, slots.codes)
         cost = self._descend(crossing, slots)
-        if cost and not keeps_near and (built := self._constructed()):
+        if cost and not keeps_near and (built := next(self._constructed(), None)):
             other = new_crossing(self.classes, built.codes)
             if (other_cost := self._descend(other, built)) < cost:
                 slots, crossing, cost = built, other, other_cost
+        self._slots, cost = self._evened(crossing, slots, cost, budget, keeps_near)
+        if not keeps_near:
+            self._avoid_aliases(cost, budget)
+        return new_crossing(self.classes, self._slots.codes)
+
+    def _avoid_aliases(self, cost: int, budget: Budget) -> None:
+        """Every two columns can be crossed evenly while a third is just their exclusive or."""
+        k, batches, stream = len(self._columns), self._slots.batches, Stream(self._seed)
+        fresh = (
+            self._slots_of(sliced_levels(self._n, k, batches, stream), batches)
+            for _ in range(_FRESH_STARTS)
+        )
+        fewest = len(aliases(self._slots.codes[: len(self.classes)]))
+        for start in chain(self._constructed(), fresh) if fewest else ():
+            crossing = new_crossing(self.classes, start.codes)
+            share = budget.share(1 / _FRESH_STARTS)
+            slots, reached = self._evened(crossing, start, unevenness(crossing), share, False)
+            count = len(aliases(slots.codes[: len(self.classes)]))
+            if reached <= cost and count < fewest:
+                self._slots, cost, fewest = slots, reached, count
+            if not fewest:
+                return
+
+    def _evened(
+        self, crossing: Crossing, slots: Slots, cost: int, budget: Budget, keeps_near: bool
+    ) -> tuple[Slots, int]:
+        """The best of ever longer annealing cycles, and its cost."""
         best, least = slots._replace(row_at=slots.row_at.copy(), codes=slots.codes.copy()), cost
         left, cycle = budget.seconds, 0.001
         while least and left > 0:
@@ -176,8 +206,7 @@ class _Search:
                 least, best.row_at[:], best.codes[:] = cost, slots.row_at, slots.codes
             budget.report(cycle)
             left, cycle = left - cycle, min(2 * cycle, _LONGEST_CYCLE)
-        self._slots = best
-        return new_crossing(self.classes, best.codes)
+        return best, least
 
     @property
     def _swap_seconds(self) -> float:
@@ -194,17 +223,15 @@ class _Search:
                 break
         return cost
 
-    def _constructed(self) -> Slots | None:
-        """The discrete columns as an orthogonal array, if they are of a kind that has one."""
+    def _constructed(self) -> Iterator[Slots]:
+        """The discrete columns as orthogonal arrays, if they are of a kind that has any."""
         classes, stream = self.classes, Stream(self._seed)
         if self._slots.batches > 1 or self._runs > self._n or not all(c.is_even for c in classes):
-            return None
-        array: Array | None = orthogonal_array(self._n, [each.number for each in classes], stream)
-        if array is None:
-            return None
-        levels = self.levels()
-        levels[:, : len(classes)] = ranks(array + stream.uniform(*array.shape))
-        return self._slots_of(levels, 1)
+            return
+        for array in orthogonal_arrays(self._n, [each.number for each in classes], stream):
+            levels = self.levels()
+            levels[:, : len(classes)] = ranks(array + stream.uniform(*array.shape))
+            yield self._slots_of(levels, 1)
 
     def order(self) -> Array:
         """The rows batch by batch, and in each so that its first few already do well."""

@@ -5,7 +5,7 @@ them in Orthogonal Arrays (1999).
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -67,12 +67,11 @@ def _hadamard(n: int) -> Array | None:
     return np.block([[half, half], [half, 1 - half]])[:, 1:]
 
 
-def orthogonal_array(n: int, sizes: Sequence[int], stream: Stream) -> Array | None:
-    """n runs of columns with these numbers of values, or None if no construction here has them."""
+def orthogonal_arrays(n: int, sizes: Sequence[int], stream: Stream) -> Iterator[Array]:
+    """n runs of columns with these numbers of values, from each construction that has them."""
     for order in range(max(sizes), _LARGEST_FIELD + 1):
         fits = (order in _EXTENSIONS or _is_prime(order)) and not any(order % s for s in sizes)
         if fits and (array := _rao_hamming(n, len(sizes), order, stream)) is not None:
-            return array % np.array(sizes)
+            yield array % np.array(sizes)
     if set(sizes) == {2} and len(sizes) < n <= 1024 and (array := _hadamard(n)) is not None:
-        return array[:, stream.permutation(n - 1)[: len(sizes)]]
-    return None
+        yield array[:, stream.permutation(n - 1)[: len(sizes)]]

@@ -10,8 +10,9 @@ from datasette.utils.asgi import Base400, Request, Response
 from lhdcat.errors import CatalogError
 from lhdcat.site.addresses import typed_entry
 from lhdcat.site.base import CatalogSite
-from lhdcat.site.workers import Overdue, Unavailable
+from lhdcat.site.workers import Unavailable
 from lhdcat.utils.messages import note
+from lhdcat.utils.processes import Overdue
 
 View = Callable[[CatalogSite, Request], Awaitable[Response]]
 

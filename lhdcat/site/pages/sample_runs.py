@@ -27,10 +27,11 @@ from lhdcat.site.pages.responses import attachment
 from lhdcat.site.pages.sample_form import MOST_BYTES, PLACEMENTS, Typed
 from lhdcat.site.steps import ON_YOUR_COMPUTER
 from lhdcat.site.wording import PURPOSES
-from lhdcat.site.workers import Overdue, Worker
+from lhdcat.site.workers import Worker
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import check_seed
 from lhdcat.utils.messages import counted
+from lhdcat.utils.processes import Overdue
 
 _MOST_RUNS_OF_ONE_VARIABLE = 2000
 _MOST_REMEMBERED = 16

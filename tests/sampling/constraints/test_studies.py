@@ -150,3 +150,43 @@ def test_the_runs_match_rejection_from_correlated_skewed_margins_with_a_category
 def test_refusals(options, message):
     with pytest.raises(ValueError, match=message):
         lhdcat.sample(cube("ab"), **{"n": 5} | options)
+
+
+@pytest.mark.parametrize("base", [1_700_000_000_000, 1_700_000_000_000_000])
+def test_large_whole_numbers_keep_their_rule(base):
+    time = {"distribution": "integer", "min": base, "max": base + 9}
+    runs = lhdcat.sample({"t0": time, "t1": time}, 12, constraints=["t0 + 2 <= t1", "t0 % 2 == 0"])
+    assert all(run["t0"] + 2 <= run["t1"] and run["t0"] % 2 == 0 for run in runs.rows())
+
+
+@pytest.mark.parametrize("base", [1.7e9, 1.7e12])
+def test_an_equality_of_large_values_holds_to_their_last_bit(base):
+    runs = lhdcat.sample(dict.fromkeys("ab", (base, base + 9)), 20, constraints="a + 2 == b")
+    assert np.abs(runs["b"] - runs["a"] - 2).max() <= 2 * np.spacing(base)
+    assert (runs["a"] - base).mean() == pytest.approx(3.5, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "rule", ["0 < a <= -1e308", "1e308*a + 1e308*b <= -1e308", "a*1e-300 >= 1e300"]
+)
+def test_huge_numbers_in_an_impossible_rule(rule):
+    with pytest.raises(ValueError, match="No run can satisfy"):
+        lhdcat.sample(cube("ab"), 5, constraints=rule)
+
+
+def test_a_rule_whose_repeats_multiply_is_refused():
+    rule = "a > 0"
+    for _ in range(12):
+        rule = f"({rule}) in (1, 2, 3, 4, 5, 6)"
+    with pytest.raises(ValueError, match="limit of 500,000 operations"):
+        lhdcat.sample(cube("ab"), 5, constraints=rule)
+
+
+@pytest.mark.parametrize("mixture", [[], ["a + i == 1"]])
+def test_when_the_work_runs_out_a_short_cut_keeps_the_rules(mixture, monkeypatch, caplog):
+    monkeypatch.setattr("lhdcat.sampling.constraints.cloud._ENTERING_SECONDS", 1e-9)
+    rules = [" < ".join("abcdefghi"), *mixture]
+    runs = np.asarray(lhdcat.sample(cube("abcdefghi"), 10, constraints=rules))
+    assert (np.diff(runs) > 0).all()
+    assert not mixture or runs[:, 0] + runs[:, -1] == pytest.approx(1, abs=1e-12)
+    assert "only roughly" in caplog.text

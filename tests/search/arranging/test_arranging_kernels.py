@@ -7,7 +7,7 @@ import pytest
 from lhdcat.search.arranging import kernel, state
 from lhdcat.search.arranging.columns import Classes, Column
 from lhdcat.search.arranging.crossing import even_out, new_crossing, unevenness
-from lhdcat.search.arranging.orthogonal_arrays import orthogonal_array
+from lhdcat.search.arranging.orthogonal_arrays import orthogonal_arrays
 from lhdcat.search.arranging.slots import Slots, sliced_levels
 from lhdcat.search.arranging.terms import PRODUCT, STEEP, Grid, terms_for
 from lhdcat.search.core.rng import new_stream
@@ -95,7 +95,7 @@ def test_the_running_cost_of_a_crossing_is_that_of_a_fresh_count(sizes):
     ],
 )
 def test_an_orthogonal_array_crosses_every_pair_evenly(n, sizes):
-    array = orthogonal_array(n, sizes, Stream(0))
+    array = next(orthogonal_arrays(n, sizes, Stream(0)))
     for i, j in itertools.combinations(range(len(sizes)), 2):
         cells = np.bincount(array[:, i] * sizes[j] + array[:, j])
         assert cells.tolist() == [n // (sizes[i] * sizes[j])] * (sizes[i] * sizes[j])

@@ -1,0 +1,149 @@
+"""The quantiles of scipy's distributions, computed so that no parameter can hang a command.
+
+With extreme parameters, and wherever it has no formula, scipy may work for ever, or abort, in code
+that no signal reaches. Such a distribution is worked out in another process, under a deadline.
+"""
+
+import math
+import os
+import threading
+import time
+import warnings
+from collections.abc import Callable, Mapping
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import scipy
+
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.messages import note
+from lhdcat.utils.processes import Child, Died, Overdue
+
+PATIENCE = 5.0
+"""The seconds that scipy may work without giving a value."""
+_SMALLEST_ORDINARY, _LARGEST_ORDINARY = 1e-3, 1e3
+_BLOCK_SECONDS = 0.2
+_MOST_GROWTH = 8
+_NOTABLE_SECONDS = 10
+LARGEST_WHOLE = 2**62
+_MOST_TERMS_SUMMED = 2**22
+# A sum of probabilities may stop just short of 1, or of a border that it should meet exactly.
+_LAST_PROBABILITY, _ROUNDING = 1 - 1e-12, 1e-14
+_CURE = "Check its parameters, or choose another distribution."
+
+_one_at_a_time = threading.Lock()
+
+
+def quantile(name: str, parameters: Mapping[str, float], unit: Floats) -> Array:
+    """`name` is that of a distribution in scipy.stats."""
+    shapes = [abs(value) for key, value in parameters.items() if key not in ("loc", "scale")]
+    is_ordinary = all(_SMALLEST_ORDINARY <= x <= _LARGEST_ORDINARY for x in shapes if x)
+    if is_ordinary and _has_formula(getattr(scipy.stats, name)):
+        return _computed(name, parameters, unit)
+    return _computed_apart(name, parameters, unit.ravel()).reshape(unit.shape)
+
+
+def _has_formula(law: Any) -> bool:
+    """Whether it has its own version of the method that we call. The general ones are slow."""
+    if isinstance(law, scipy.stats.rv_discrete):
+        return type(law)._cdf is not scipy.stats.rv_discrete._cdf
+    return type(law)._ppf is not scipy.stats.rv_continuous._ppf
+
+
+def _computed(name: str, parameters: Mapping[str, float], unit: Floats) -> Array:
+    law = getattr(scipy.stats, name)
+    try:
+        if isinstance(law, scipy.stats.rv_continuous):
+            return law.ppf(unit, **parameters)
+        shapes = {key: value for key, value in parameters.items() if key != "loc"}
+        reach = LARGEST_WHOLE if _has_formula(law) else _MOST_TERMS_SUMMED
+        values = _inverted(lambda k: law.cdf(k, **shapes), law.support(**shapes)[0], reach, unit)
+    except (RuntimeError, MemoryError, OverflowError) as error:
+        raise ValueError(f"scipy cannot compute its values. {_CURE}") from error
+    loc = parameters.get("loc", 0)
+    return values + (int(loc) if loc % 1 == 0 and abs(loc) < LARGEST_WHOLE else loc)
+
+
+def _inverted(cdf: Callable[[Array], Floats], low: float, reach: int, unit: Floats) -> Array:
+    """The least whole number whose `cdf` reaches each probability.
+
+    scipy seeks each one by itself. In this bisection all share their steps, so that a million
+    probabilities of a few values cost a few terms.
+    """
+    if not unit.size:
+        return np.empty(unit.shape, dtype=np.int64)
+    wanted = np.minimum(unit, _LAST_PROBABILITY).clip(_ROUNDING) * (1 - _ROUNDING)
+
+    def checked(points: Array) -> Floats:
+        if np.isnan(found := cdf(points)).any():
+            raise ValueError(f"scipy cannot compute its probabilities. {_CURE}")
+        return found
+
+    start = int(low) if math.isfinite(low) else 0
+    step, points = 1, np.array([start - 1, start], dtype=object)
+    while True:
+        short, over = checked(points.astype(float)) < [wanted.min(), wanted.max()]
+        if step > reach or np.abs(points).max() > LARGEST_WHOLE:
+            raise ValueError(f"its values reach beyond {reach:.2g}, which is too far. {_CURE}")
+        if short and not over:
+            break
+        points += [0 if short else -step, step if over else 0]
+        step *= 2
+    points = points.astype(np.int64)
+    levels = checked(points)
+    while True:
+        upper = np.searchsorted(levels, wanted)
+        gaps = np.flatnonzero(np.bincount(upper.ravel(), minlength=len(points))[1:])
+        gaps = gaps[points[gaps + 1] > points[gaps] + 1]
+        if not len(gaps):
+            return points[upper]
+        middles = points[gaps] // 2 + (points[gaps + 1] + 1) // 2
+        between = checked(middles).clip(levels[gaps], levels[gaps + 1])
+        points, levels = np.insert(points, gaps + 1, middles), np.insert(levels, gaps + 1, between)
+
+
+@cache
+def _helper(owner: int) -> Child:
+    """One for each process, since a fork must not share its parent's."""
+    child = Child()
+    child.call(None, _load_scipy)
+    return child
+
+
+def _load_scipy() -> None:
+    import_module("scipy.stats")
+
+
+def _computed_apart(name: str, parameters: Mapping[str, float], unit: Floats) -> Array:
+    """In blocks that each take a moment, so that slow work goes on and only stuck work ends."""
+    blocks: list[Array] = []
+    done, size, is_noted = 0, 1, False
+    while done < len(unit) or not blocks:
+        block, seconds = _block(name, parameters, unit[done : done + size])
+        blocks.append(block)
+        done += len(block)
+        left = (len(unit) - done) * seconds / size
+        if left > _NOTABLE_SECONDS and seconds > _BLOCK_SECONDS / 2 and not is_noted:
+            note(f"scipy.{name} is slow: {len(unit):,} of its values may take {left:.0f} s.")
+            is_noted = True
+        size = max(int(size * min(_BLOCK_SECONDS / (seconds + 1e-9), _MOST_GROWTH)), 1)
+    return np.concatenate(blocks)
+
+
+def _block(name: str, parameters: Mapping[str, float], unit: Floats) -> tuple[Array, float]:
+    with _one_at_a_time:
+        if not _helper(os.getpid()).is_alive:
+            _helper.cache_clear()
+        helper, began = _helper(os.getpid()), time.monotonic()
+        try:
+            values = helper.call(PATIENCE, _computed, name, parameters, unit)
+        except Overdue:
+            raise ValueError(f"scipy gave no value of it within {PATIENCE:g} s. {_CURE}") from None
+        except Died:
+            raise ValueError(f"scipy crashed while computing its values. {_CURE}") from None
+        doubts, helper.notes = helper.notes, []
+    for doubt in doubts:
+        warnings.warn(f"scipy.{name}: {doubt}", stacklevel=1)
+    return values, time.monotonic() - began

@@ -1,0 +1,134 @@
+"""Calling functions in a process of their own, which a deadline ends even inside compiled code.
+
+multiprocessing does not serve: it would either fork a program's threads or run its script again.
+"""
+
+import faulthandler
+import logging
+import os
+import pickle
+import subprocess
+import sys
+import time
+import traceback
+import warnings
+import weakref
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from lhdcat.utils.messages import note
+
+Result = TypeVar("Result")
+
+# A terminal sends Ctrl-C to the child as well, but only its parent decides what follows.
+_START = (
+    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:];"
+    f"from {__name__} import serve; serve()"
+)
+_SHORTEST_WAIT = 1e-6
+
+
+class Overdue(Exception):
+    """The call was stopped at its deadline."""
+
+
+class Died(Exception):
+    """The process crashed, or was killed."""
+
+
+class Child:
+    """A process that makes one call at a time. Its notes and warnings gather in `notes`."""
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        command = [sys.executable, "-P", "-c", _START, *map(str, sys.path)]
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self._close = weakref.finalize(self, _close, self._process)
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def send(self, seconds: float | None, function: Callable[..., Any], *arguments: Any) -> None:
+        """Start a call. The function, the arguments and the result must all pickle."""
+        assert self._process.stdin
+        self._seconds, self._began = seconds, time.monotonic()
+        with suppress(OSError):  # If the process has died, `receive` will say so.
+            self._process.stdin.write(pickle.dumps((seconds, function, arguments)))
+            self._process.stdin.flush()
+
+    def receive(self) -> Any:
+        """Wait for the call's result, or raise its error."""
+        assert self._process.stdout
+        try:
+            result, error, notes = pickle.load(self._process.stdout)
+        except (EOFError, pickle.UnpicklingError):
+            self._close()
+            is_late = self._seconds is not None and time.monotonic() - self._began >= self._seconds
+            raise Overdue if is_late else Died from None
+        except BaseException:  # After Ctrl-C, its answer would be taken for the next call's.
+            self._close()
+            raise
+        self.notes += notes
+        if error:
+            raise error
+        return result
+
+    def call(self, seconds: float | None, function: Callable[..., Result], *given: Any) -> Result:
+        self.send(seconds, function, *given)
+        return self.receive()
+
+    def kill(self) -> None:
+        """Any thread may call this."""
+        self._process.kill()
+
+
+def _close(process: subprocess.Popen[bytes]) -> None:
+    with suppress(OSError), process:
+        process.kill()
+
+
+class _Notes(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.texts: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.texts.append(record.getMessage())
+
+
+def _attempt(function: Callable[..., Any], arguments: Any) -> tuple[Any, Exception | None, Any]:
+    notes = _Notes()
+    logging.getLogger("lhdcat").handlers = [notes]
+    with warnings.catch_warnings(action="ignore"):
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: note(str(message))
+        try:
+            return function(*arguments), None, notes.texts
+        except Exception as error:
+            error.add_note(traceback.format_exc())
+            return None, error, notes.texts
+
+
+def serve() -> None:
+    """The child's life, which ends when its parent hangs up.
+
+    It keeps its own deadline, so that even a parent that was killed leaves nothing running.
+    """
+    with (
+        suppress(EOFError, BrokenPipeError),
+        open(os.dup(sys.stdout.fileno()), "wb") as answers,
+        open(os.devnull, "w") as nowhere,
+    ):
+        os.dup2(nowhere.fileno(), sys.stdout.fileno())  # What is printed must not join the answers.
+        while True:
+            seconds, function, arguments = pickle.load(sys.stdin.buffer)
+            if seconds is not None:
+                # This timer is a thread in C, which needs neither the GIL nor a signal.
+                seconds = max(seconds, _SHORTEST_WAIT)
+                faulthandler.dump_traceback_later(seconds, file=nowhere, exit=True)
+            answer = _attempt(function, arguments)
+            faulthandler.cancel_dump_traceback_later()
+            answers.write(pickle.dumps(answer))
+            answers.flush()
