@@ -14,6 +14,7 @@ from lhdcat.version import __version__
 
 if TYPE_CHECKING:
     from lhdcat.api.describe import describe
+    from lhdcat.api.emulate import emulate
     from lhdcat.api.extend import extend
     from lhdcat.api.run import run
     from lhdcat.api.sample import sample
@@ -31,6 +32,7 @@ _LAZY = {
     "Sample": "lhdcat.sampling.sample",
     "sample": "lhdcat.api.sample",
     "describe": "lhdcat.api.describe",
+    "emulate": "lhdcat.api.emulate",
     "extend": "lhdcat.api.extend",
     "select": "lhdcat.api.select",
     "summarize": "lhdcat.api.summarize",
@@ -46,6 +48,7 @@ __all__ = [
     "SimulatorError",
     "__version__",
     "describe",
+    "emulate",
     "extend",
     "get",
     "lookup",

@@ -9,6 +9,7 @@ from typing import Any
 _MOVED = {
     "lhdcat.inputs.run_matching": {"_Spelt": "lhdcat.inputs.runs.existing"},
     "lhdcat.sampling.existing": {"_Spelt": "lhdcat.inputs.runs.existing"},
+    "lhdcat.analysis.importance": {"Importance": "lhdcat.analysis.result"},
     "lhdcat.sampling.numerals": {"Percentage": "lhdcat.tables.numerals"},
     "lhdcat.sampling.variables": {
         "_call_quantile": "lhdcat.inputs.variables.specs",

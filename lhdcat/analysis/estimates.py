@@ -2,20 +2,16 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from lhdcat.analysis.forecast import Forecast
 from lhdcat.analysis.model_free import Interval, ModelFree, share
-from lhdcat.analysis.surrogate.validation import MOST_RUNS
-from lhdcat.utils.arrays import Floats
+from lhdcat.emulator.training import MOST_RUNS
 
 # The fits between which trust in the model grows from none to full. A mean forgives more.
 TRUSTED_FITS = (0.5, 0.9)
 TRUSTED_FITS_FOR_MEAN = (0.5, 0.8)
-# Above this fit, a model that is not trusted may still widen the interval of a percentile.
-_TELLING_FIT = 0.2
 
 
 @dataclass(frozen=True)
@@ -44,6 +40,11 @@ def basis_of(weight: float) -> str:
     return {0.0: "runs", 1.0: "model"}.get(weight, "both")
 
 
+def _towards(end: float, models: float, weight: float) -> float:
+    """An open end stays open until the model is fully trusted."""
+    return models if weight == 1 or end == models else (1 - weight) * end + weight * models
+
+
 @dataclass(frozen=True)
 class Estimator:
     """Its `own` and `forecast` are in multiples of `unit`; what it takes and gives is not."""
@@ -64,19 +65,17 @@ class Estimator:
     def _blend(self, own: Interval, model: Interval | None, weight: float, unit: float) -> Estimate:
         value, low, high = own
         is_partial = self.own.n > MOST_RUNS and self.is_fair and not self.is_wary
-        if model is not None and is_partial and high - low < model[2] - model[1]:
-            model, weight = None, 0.0  # All of the runs tell more than a model of some of them.
-        if model is not None:
+        if model is None or (is_partial and high - low < model[2] - model[1]):
+            weight = 0.0  # All of the runs tell more than a model of some of them.
+        if model is not None and weight:
             value = (1 - weight) * value + weight * model[0]
-            # A poor model may still know of a long tail, so it can widen an interval.
             low, high = min(low, model[1]), max(high, model[2])
-            if self.is_wary and weight:
+            if self.is_wary:
                 # The model then reaches where no run tests it, and may have stopped short.
                 reach = model[0] + (model[0] - own[0]) / 4
                 low, high = min(low, reach), max(high, reach)
-            elif weight:
-                low = low if low == model[1] else (1 - weight) * low + weight * model[1]
-                high = high if high == model[2] else (1 - weight) * high + weight * model[2]
+            else:
+                low, high = _towards(low, model[1], weight), _towards(high, model[2], weight)
             if self.is_fair:  # The model may narrow the runs' own interval, but not contradict it.
                 low, high = min(low, own[2]), max(high, own[1])
         ends = (value, min(low, value), max(high, value))
@@ -92,41 +91,26 @@ class Estimator:
         found = self._blend(self.own.sd(), model, self.weight(), self.unit)
         return replace(found, low=max(found.low, 0.0))
 
-    @cached_property
-    def _ties(self) -> Floats:
-        """The results that many runs share, such as a cap or a count. A model would blur them."""
-        values, counts = np.unique(self.own.ordered, return_counts=True)
-        is_tie = counts / counts.sum() > max(2 / self.own.n, 0.05)
-        # Where most runs are tied, the result moves in steps, and the rarer values are steps too.
-        return values if counts[is_tie].sum() > 0.7 * counts.sum() else values[is_tie]
-
     def _is_near_a_tie(self, below: float) -> bool:
         ordered = self.own.ordered
         place, near = int(below * len(ordered)), max(len(ordered) // 8, 2)
-        return bool(np.isin(ordered[max(place - near, 0) : place + near], self._ties).any())
-
-    @property
-    def _ranking(self) -> Forecast | None:
-        """The model, for quantiles and probabilities. Their own intervals hold for any tail."""
-        is_telling = self.fit > _TELLING_FIT or self.is_wary or not self.is_fair
-        return self.forecast if is_telling else None
+        return bool(np.isin(ordered[max(place - near, 0) : place + near], self.own.ties).any())
 
     @property
     def ranking_weight(self) -> float:
         """The model's weight in quantiles and probabilities."""
-        # Ties are steps that are plain to see, and are dealt with one by one.
-        if self.forecast and self.is_fair and not len(self._ties):
+        if self.forecast and self.is_fair:
             return self.weight() * (1 - self.forecast.blur)
         return self.weight()
 
     def quantile(self, below: float) -> Estimate:
         own = self.own.quantile(below, finite=self.ranking_weight > 0)
-        model = self._ranking.quantile(below) if self._ranking else None
-        if not model or not len(self._ties):
+        model = self.forecast.quantile(below) if self.forecast else None
+        if not model or not len(self.own.ties):
             return self._blend(own, model, self.ranking_weight, self.unit)
         # The model may place the quantile only within the gap between ties where the runs have it.
-        floor = max(self._ties[self._ties <= own[0]], default=-np.inf)
-        ceiling = min(self._ties[self._ties >= own[0]], default=np.inf)
+        floor = max(self.own.ties[self.own.ties <= own[0]], default=-np.inf)
+        ceiling = min(self.own.ties[self.own.ties >= own[0]], default=np.inf)
         is_in_gap = ((self.own.ordered > floor) & (self.own.ordered < ceiling)).sum() > 2
         if not self.is_fair:
             return replace(self, is_wary=True)._blend(own, model, self.weight(), self.unit)
@@ -134,7 +118,7 @@ class Estimator:
             return self._blend(self.own.quantile(below), None, 0.0, self.unit)
         model = (float(np.clip(model[0], floor, ceiling)), *model[1:])
         wary = replace(self, is_wary=self.is_wary or self._is_near_a_tie(below))
-        return wary._blend(own, model, self.weight(), self.unit)
+        return wary._blend(own, model, self.ranking_weight, self.unit)
 
     def between(self, low: float, high: float) -> Estimate:
         """The probability of a result above `low` and below `high`. Either may be infinite."""
@@ -142,8 +126,8 @@ class Estimator:
         own, model = self.own.between(low, high), None
         ends = [end for end in (low, high) if math.isfinite(end)]
         tied = any(self._is_near_a_tie(float(np.mean(self.own.ordered < end))) for end in ends)
-        if self._ranking and not (tied and self.is_fair):
-            model = self._ranking.between(low, high)
+        if self.forecast and not (tied and self.is_fair):
+            model = self.forecast.between(low, high)
         found = replace(self, is_wary=self.is_wary or tied)._blend(
             own, model, self.ranking_weight if model else 0.0, 1.0
         )

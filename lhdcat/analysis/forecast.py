@@ -1,12 +1,14 @@
 """Estimates from the model, taken over the whole population of inputs."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import special
 
-from lhdcat.analysis.blur import clustering, coarseness, misses_near
-from lhdcat.analysis.model_free import TAIL, Interval, student
-from lhdcat.analysis.surrogate.features import Features
-from lhdcat.analysis.surrogate.validation import Surrogate
+from lhdcat.analysis.checks.blur import clustering, coarseness, misses_near
+from lhdcat.analysis.model_free import TAIL, Interval, ModelFree, student
+from lhdcat.emulator.features import Features
+from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.utils.arrays import Floats
 
 # The shares at which the distribution is kept. The population shows nothing much rarer.
@@ -18,6 +20,54 @@ _MEAN_MISSES, _SD_MISSES, _QUANTILE_MISSES = 0.5, 1.0, 0.5
 # sds divided by n for the mean and the sd, and in runs for a quantile.
 _MEAN_UNSEEN, _SD_UNSEEN, _QUANTILE_UNSEEN = 0.25, 1.0, 0.5
 _TAIL_DOUBT = 10
+# A tail that is too long for the runs is too long for the model too, unless it is near perfect.
+_SURE_OF_TAIL = 0.1
+_DRAWS = 256
+_ANCHORS = 512
+_BLOCKS = 16
+_BLOCKS_IN_DRAW = 4
+# No run shows whether a trend goes on far past them all, so in this share of the draws it stops.
+_STOPPING = 0.25
+_GOLDEN_RATIO = 0.6180339887498949
+
+
+class Checked(NamedTuple):
+    """The runs that are a fair sample, each with its prediction from the other runs."""
+
+    actual: Floats
+    predicted: Floats
+    n: int
+    """Their number, repeats aside."""
+    fit: float
+
+
+def _outcomes(surrogate: Surrogate, population: Features, values: Floats, n: int) -> Floats:
+    """Rows of results over the population, noise included, each as likely as the next.
+
+    `values` are the process's predictions there. Its errors are drawn jointly at a few hundred
+    anchors, and every other point takes the error of an anchor with a like prediction. Each row
+    covers a random part of the population, so the rows also differ by the error of its finite size.
+    """
+    process, generator, size = surrogate.process, np.random.default_rng(0), len(values)
+    errors = surrogate.errors(population.rows(slice(_ANCHORS)), _DRAWS, _ANCHORS)
+    ranks = np.argsort(np.argsort(values))
+    anchors = np.argsort(values[:_ANCHORS])[ranks * _ANCHORS // size]
+    # Steps of the golden ratio spread the noise evenly over every range of predictions.
+    noise = process.noise_sd * special.ndtri((ranks + 0.5) * _GOLDEN_RATIO % 1)
+    noise_scales = surrogate.doubt * np.sqrt(n / generator.chisquare(n, _DRAWS))
+    stops = generator.permutation(_DRAWS // 2) < _STOPPING * _DRAWS / 2
+    reaches = np.tile(np.where(stops, 1, np.inf), 2)
+    hidden = np.broadcast_to(surrogate.hidden(population, _DRAWS), (_DRAWS, size))
+    blocks = np.arange(size - size % _BLOCKS).reshape(_BLOCKS, -1)
+    parts = _BLOCKS // _BLOCKS_IN_DRAW
+    rows = np.empty((_DRAWS, blocks.size // parts))
+    for first in range(0, _DRAWS, parts):
+        for draw, part in enumerate(generator.permutation(blocks).reshape(parts, -1), first):
+            drawn = values[part] + errors[draw, anchors[part]] + noise_scales[draw] * noise[part]
+            rows[draw] = process.to_results(process.within(drawn, reaches[draw]))
+            if surrogate.support.blind_spots:
+                rows[draw] += hidden[draw, part]
+    return rows
 
 
 def _interval(draws: Floats, *margins: Floats | float) -> Floats:
@@ -37,43 +87,46 @@ def _limits(results: Floats) -> tuple[float, float]:
     return floor, ceiling
 
 
-def _moments(surrogate: Surrogate, outcomes: Floats) -> tuple[Floats, Floats]:
-    """The intervals of the mean and of the sd."""
-    actual, n = surrogate.actual, surrogate.n
+def _moments(checked: Checked, outcomes: Floats, span: Floats) -> tuple[Floats, Floats]:
+    """The intervals of the mean and of the sd. `span` is the least and greatest of any run."""
+    actual, n = checked.actual, checked.n
     error, sd = student(n - 1) / np.sqrt(n), actual.std()
     means, sds = outcomes.mean(axis=1), outcomes.std(axis=1)
     # Some of each comes from past the last runs, where a long tail is a guess. The better the
     # fit, the better the guess.
-    inner = np.clip(outcomes, actual.min(), actual.max())
-    guess = min(_TAIL_DOUBT * np.sqrt(1 - surrogate.fit), 1)
+    inner = np.clip(outcomes, *span)
+    guess = min(_TAIL_DOUBT * np.sqrt(1 - checked.fit), 1)
     # However good the fit, the population itself has too few points in a very long tail.
     ends = (SHARES[[0, -1]] * outcomes.shape[1]).astype(int)
     body = np.clip(outcomes, outcomes[:, ends[:1]], outcomes[:, ends[1:]])
 
-    missed = _MEAN_MISSES * error * np.sqrt(np.mean(surrogate.misses**2))
+    missed = _MEAN_MISSES * error * np.sqrt(np.mean((actual - checked.predicted) ** 2))
     guessed = guess * np.median(means - inner.mean(axis=1))
     unresolved = np.median(means - body.mean(axis=1))
     mean = _interval(means, missed, guessed, unresolved, _MEAN_UNSEEN * sd / n)
 
-    squares = (actual - actual.mean()) ** 2 - (surrogate.predicted - actual.mean()) ** 2
+    squares = (actual - actual.mean()) ** 2 - (checked.predicted - actual.mean()) ** 2
     missed = _SD_MISSES * error * np.sqrt(np.mean(squares**2)) / (2 * sd)
     spread = _interval(sds, missed, _SD_UNSEEN * sd / n)
     guessed = guess * np.median(sds - inner.std(axis=1))
     spread += [0, -guessed / 2, max(guessed, np.median(sds - body.std(axis=1)))]
+    unseen = ModelFree(np.sort(actual), n).unseen
+    if np.isinf(unseen.stretch) and guess > _SURE_OF_TAIL:
+        mean[2 if unseen.shift > 0 else 1], spread[2] = unseen.shift, np.inf
     return mean, spread
 
 
-def _band(surrogate: Surrogate, outcomes: Floats) -> Floats:
+def _band(checked: Checked, outcomes: Floats, span: Floats) -> Floats:
     """The interval of the quantile at each of `SHARES`, from outcomes in ascending order."""
-    actual = surrogate.actual
+    actual = checked.actual
     draws = outcomes[:, (SHARES * outcomes.shape[1]).astype(int)]
-    missed = _QUANTILE_MISSES * misses_near(actual, surrogate.predicted, SHARES, surrogate.n)
-    value, low, high = _interval(draws, missed, _MEAN_UNSEEN * actual.std() / surrogate.n)
-    shift = np.minimum(_QUANTILE_UNSEEN / surrogate.n, np.minimum(SHARES, 1 - SHARES) / 2)
+    missed = _QUANTILE_MISSES * misses_near(actual, checked.predicted, SHARES, checked.n)
+    value, low, high = _interval(draws, missed, _MEAN_UNSEEN * actual.std() / checked.n)
+    shift = np.minimum(_QUANTILE_UNSEEN / checked.n, np.minimum(SHARES, 1 - SHARES) / 2)
     low = np.minimum(low, np.interp(SHARES - shift, SHARES, value))
     high = np.maximum(high, np.interp(SHARES + shift, SHARES, value))
     # Past the last run, half of the way that the model has gone is in doubt.
-    beyond = np.abs(value - np.clip(value, actual.min(), actual.max())) / 2
+    beyond = np.abs(value - np.clip(value, *span)) / 2
     low = np.minimum.accumulate((low - beyond)[::-1])[::-1]
     return np.array([value, low, np.maximum.accumulate(high + beyond)])
 
@@ -85,18 +138,23 @@ class Forecast:
     interval also has a margin from the misses that were seen in cross-validation.
     """
 
-    def __init__(self, surrogate: Surrogate, population: Features) -> None:
-        outcomes = np.sort(surrogate.outcomes(population), axis=1)
-        limits = _limits(surrogate.actual)
-        mean, sd = _moments(surrogate, outcomes)
+    def __init__(
+        self, surrogate: Surrogate, checked: Checked, population: Features, values: Floats
+    ) -> None:
+        """`values` are the process's predictions over the population."""
+        outcomes = _outcomes(surrogate, population, values, checked.n)
+        outcomes.sort(axis=1)
+        limits, span = _limits(surrogate.actual), np.quantile(surrogate.actual, [0, 1])
+        mean, sd = _moments(checked, outcomes, span)
         self.mean: Interval = tuple(np.clip(mean, *limits))
         self.sd: Interval = tuple(sd)
-        self._band = np.clip(_band(surrogate, outcomes), *limits)
-        checked = surrogate.actual, surrogate.predicted
-        actual, predicted = (np.interp(each, self._band[0], SHARES) for each in checked)
-        self.blur = max(
-            clustering(actual, predicted, surrogate.fit), coarseness(*checked, surrogate.n)
-        )
+        self._band = np.clip(_band(checked, outcomes, span), *limits)
+        blur = coarseness(checked.actual, checked.predicted, checked.n)
+        # Ties are steps that are plain to see, and are dealt with one by one.
+        if not len(ModelFree(np.sort(checked.actual), checked.n).ties):
+            actual, predicted = (np.interp(each, self._band[0], SHARES) for each in checked[:2])
+            blur = max(blur, clustering(actual, predicted, checked.fit))
+        self.blur = blur
         """From 0 to 1, how much trust in the quantiles is lost to steps that are smoothed over."""
 
     def quantile(self, below: float) -> Interval:

@@ -4,10 +4,12 @@ Runs from a good design do better than that, so for them these intervals are wid
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
+from lhdcat.analysis.long_tails import Unseen, unseen_tail
 from lhdcat.utils.arrays import Floats
 
 TAIL = 0.025
@@ -36,6 +38,18 @@ class ModelFree:
     cut_off: tuple[bool, bool] = (False, False)
     """Whether the least and the greatest result are only as far as the design let them go."""
 
+    @cached_property
+    def ties(self) -> Floats:
+        """The results that many runs share, such as a cap or a count. A model would blur them."""
+        values, counts = np.unique(self.ordered, return_counts=True)
+        is_tie = counts / counts.sum() > max(2 / self.n, 0.05)
+        # Where most runs are tied, the result moves in steps, and the rarer values are steps too.
+        return values if counts[is_tie].sum() > 0.7 * counts.sum() else values[is_tie]
+
+    @cached_property
+    def unseen(self) -> Unseen:
+        return unseen_tail(np.setdiff1d(self.ordered, self.ties), self.n)
+
     def _moment(self, order: int) -> float:
         return float(np.mean(((self.ordered - self.ordered.mean()) / self.ordered.std()) ** order))
 
@@ -51,6 +65,8 @@ class ModelFree:
             ends = np.append(ends, (np.cbrt(1 + 6 * bend * (ends - bend)) - 1) / (2 * bend))
         ends = np.clip(ends, -3 * t, 3 * t)  # The transformation overshoots for a lone outlier.
         low, high = mean - error * ends.max(), mean - error * ends.min()
+        shift = self.unseen.shift * self.ordered.std()
+        low, high = low + min(shift, 0), high + max(shift, 0)
         if np.isin(self.ordered, (least, greatest)).all() and self.n > 5:
             # A result of two values, such as passed or failed, has an exact interval.
             _, *shares = share(np.mean(self.ordered == greatest) * self.n, self.n)
@@ -73,7 +89,7 @@ class ModelFree:
             # Few runs understate a long tail, and its kurtosis with it.
             reach = Z + min(abs(self._moment(3)), 1.5)
             high = max(high, sd * np.sqrt(stretch * np.exp(reach * error)))
-        return sd, low, high
+        return sd, low, high * self.unseen.stretch
 
     def quantile(self, below: float, finite: bool = False) -> Interval:
         """The interval lies between two of the results, where the runs reach far enough.
@@ -98,8 +114,7 @@ class ModelFree:
 
 
 def _upper_end(ordered: Floats, n: int, below: float, finite: bool, is_cut_off: bool) -> float:
-    # The greatest result is let serve while it is too low at most one time in twenty.
-    if below**n <= 2 * TAIL:
+    if below**n <= TAIL:
         rank = int(np.searchsorted(special.bdtr(np.arange(n), n, below), 1 - TAIL)) + 1
         end = ordered[min(-(-rank * len(ordered) // n), len(ordered)) - 1]
         if end < ordered[-1] or not is_cut_off:

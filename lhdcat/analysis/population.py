@@ -1,12 +1,9 @@
 """Thousands of points that follow the variables, over which the model's predictions are taken."""
 
-from collections.abc import Mapping
-from functools import cached_property
-
 import numpy as np
 from scipy.stats import qmc
 
-from lhdcat.analysis.surrogate.features import Encoding, Features
+from lhdcat.emulator.features import Columns
 from lhdcat.sampling.constraints.region import Region
 from lhdcat.sampling.constraints.space import Space
 from lhdcat.sampling.constraints.studies import joint_points
@@ -18,7 +15,6 @@ _SIZE = 16_384
 # Fewer points serve where each costs much time or memory, and for the second set.
 _SMALL_SIZE = 4_096
 _MANY_VARIABLES = 30
-Columns = Mapping[str, Array]
 
 
 def _size(k: int, is_slow: bool = False) -> int:
@@ -48,7 +44,6 @@ class Population:
     def __init__(self, columns: Columns, others: Columns | None, is_stated: bool) -> None:
         self.columns, self.others, self.is_stated = columns, others, is_stated
         self.size = len(next(iter(columns.values())))
-        self.encode = Encoding(columns)
 
     @classmethod
     def of_variables(cls, model: Model) -> "Population":
@@ -80,11 +75,3 @@ class Population:
             for unit in _unit_points(len(inputs), _size(len(inputs)))
         )
         return cls(first, second, is_stated=False)
-
-    @cached_property
-    def points(self) -> Features:
-        return self.encode(self.columns)
-
-    @cached_property
-    def other_points(self) -> Features | None:
-        return None if self.others is None else self.encode(self.others)

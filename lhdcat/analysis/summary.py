@@ -1,204 +1,62 @@
 """What `summarize` returns."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from scipy import special
-
-from lhdcat.analysis import report
-from lhdcat.analysis.estimates import Estimate, Estimator, basis_of
-from lhdcat.analysis.importance import Importance
+from lhdcat.analysis import pictures
+from lhdcat.analysis.result import Result, as_list
+from lhdcat.analysis.words import report
+from lhdcat.analysis.words.phrases import listed
 from lhdcat.plots.pairs import Destination
-from lhdcat.plots.results import Panels, plot_results
-from lhdcat.utils.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-PERCENTILES = (5, 10, 50, 90, 95)
-
-
-def checked_number(value: Any, name: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number; got {value!r}.")
-    if not math.isfinite(value):
-        raise ValueError(f"{name} must be a finite number; got {value!r}.")
-    return float(value)
-
-
-def checked_percentile(value: Any) -> float:
-    if not 0 < checked_number(value, "A percentile") < 100:
-        raise ValueError(f"A percentile must be above 0 and below 100, such as 90; got {value!r}.")
-    return float(value)
-
-
-def _numbers(given: float | Iterable[float]) -> list[float]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
-def _plain(estimate: Estimate) -> dict[str, Any]:
-    """JSON has no number for an infinite end."""
-    fields = asdict(estimate).items()
-    return {key: None if value in (math.inf, -math.inf) else value for key, value in fields}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    """What the runs say of one result. It prints as a report.
-
-    Attributes
-    ----------
-    n
-        The number of runs that gave a result.
-    failed
-        The runs that gave none: their numbers in the table, or else their places, from 1.
-    fit
-        The share of the variance that the model predicts in cross-validation, from 0 to 1. It is
-        None where no model could be fitted.
-    advice
-        Whether more runs are worth it, in words.
-    warnings
-        Reasons to doubt the estimates.
-    """
-
-    name: str
-    n: int
-    failed: list[int | str]
-    fit: float | None
-    advice: str
-    warnings: list[str]
-    _estimator: Estimator = field(kw_only=True)
-    _importance: Importance = field(kw_only=True)
-    _basis_remark: str = field(kw_only=True)
-    _checked: tuple[Floats, Floats] | None = field(kw_only=True)
-
-    @property
-    def basis(self) -> str:
-        """Where the estimates come from: "model", "runs" or "both". Each also has its own."""
-        return basis_of(self._estimator.weight())
-
-    @property
-    def mean(self) -> Estimate:
-        return self._estimator.mean()
-
-    @property
-    def sd(self) -> Estimate:
-        """The standard deviation."""
-        return self._estimator.sd()
-
-    def percentile(self, percent: float) -> Estimate:
-        """The value that `percent` per cent of results are below: 90 gives P90."""
-        return self._estimator.quantile(checked_percentile(percent) / 100)
-
-    def probability(self, *, above: float | None = None, below: float | None = None) -> Estimate:
-        """The probability of a result strictly above one value, below another, or both."""
-        if above is None and below is None:
-            raise TypeError("Give a threshold, as in probability(above=250) or (below=0).")
-        low = -math.inf if above is None else checked_number(above, "above")
-        high = math.inf if below is None else checked_number(below, "below")
-        if low >= high:
-            raise ValueError(f"No result is both above {low:g} and below {high:g}. Ask for each.")
-        return self._estimator.between(low, high)
-
-    @property
-    def importance(self) -> dict[str, float] | None:
-        """Each variable's share of the variance, or None where that cannot be told."""
-        return self._importance.total or self._importance.first_order
-
-    @property
-    def importance_kind(self) -> str | None:
-        """Which Sobol' index `importance` is: "total", or "first-order" for dependent variables."""
-        return self._importance.kind or None
-
-    @property
-    def importance_note(self) -> str:
-        """What `importance` means, or why there is none."""
-        if self.importance is None:
-            return f"Importance cannot be told, since {self._importance.remark}."
-        return self._importance.remark
-
-    @property
-    def first_order(self) -> dict[str, float] | None:
-        """The share of the variance that knowing each variable alone would remove."""
-        return self._importance.first_order
-
-    def to_dict(
-        self,
-        *,
-        percentiles: float | Iterable[float] = PERCENTILES,
-        above: float | Iterable[float] = (),
-        below: float | Iterable[float] = (),
-    ) -> dict[str, Any]:
-        """Everything as plain values, ready for `json.dump`. An infinite end is None."""
-        sides = [{"above": each} for each in _numbers(above)]
-        sides += [{"below": each} for each in _numbers(below)]
-        return {
-            "n": self.n,
-            "failed": self.failed,
-            "mean": _plain(self.mean),
-            "sd": _plain(self.sd),
-            "percentiles": {
-                f"{checked_percentile(each):.12g}": _plain(self.percentile(each))
-                for each in _numbers(percentiles)
-            },
-            "probabilities": [
-                _plain(self.probability(**side)) | {key: float(side[key]) for key in side}
-                for side in sides
-            ],
-            "importance": self.importance,
-            "importance_kind": self.importance_kind,
-            "importance_note": self.importance_note,
-            "first_order": self.first_order,
-            "fit": self.fit,
-            "basis": self.basis,
-            "basis_note": self._basis_remark,
-            "advice": self.advice,
-            "warnings": self.warnings,
-        }
-
-    def _panels(self) -> Panels:
-        shares = special.ndtr(np.linspace(-2.5, 2.5, 101))
-        band = [self._estimator.quantile(share) for share in shares]
-        return Panels(
-            self.name,
-            shares,
-            np.array([(each.value, each.low, each.high) for each in band]).T,
-            self._estimator.own.ordered * self._estimator.unit,
-            self.importance,
-            f"{self.importance_kind} Sobol' index" if self.importance else self.importance_note,
-            self._checked,
-            report.fit_title(self.fit),
-        )
-
-    def __str__(self) -> str:
-        return report.text({self.name: self.to_dict()})
-
-    __repr__ = __str__
 
 
 class Summary(Mapping[str, Result]):
     """Each result by its name, as `summarize` returns them. It prints as a report."""
 
-    def __init__(self, results: Iterable[Result]) -> None:
+    _emulator: Any = None  # A pickle from an earlier release has none.
+
+    def __init__(self, results: Iterable[Result], emulator: Any = None) -> None:
         self._results = {result.name: result for result in results}
+        self._emulator = emulator
+
+    @property
+    def emulator(self) -> Any:
+        """The models behind the estimates, as `lhdcat.emulate` gives them."""
+        if self._emulator is None:
+            raise ValueError(
+                "This summary was pickled by a release that kept no model. Call lhdcat.emulate "
+                "with its runs."
+            )
+        return self._emulator
 
     def to_dict(self, **wanted: float | Iterable[float]) -> dict[str, dict[str, Any]]:
         """Each result's `to_dict`, which takes `percentiles`, `above` and `below`."""
-        lists = {key: _numbers(given) for key, given in wanted.items()}
+        lists = {key: as_list(given) for key, given in wanted.items()}
         return {name: result.to_dict(**lists) for name, result in self.items()}
 
     def plot(self, path: Destination = None, *, results: Sequence[str] | None = None) -> "Figure":
-        """Draw each result's distribution, importances and fit. Save that to `path` if given."""
+        """Draw each result's distribution, importances and fit. Save that to `path` if given.
+
+        Results whose names form a series, such as years, are drawn together along it.
+        """
+        return pictures.overview(self._chosen(results), path)
+
+    def plot_effects(
+        self, path: Destination = None, *, results: Sequence[str] | None = None
+    ) -> "Figure":
+        """Draw each variable's main effect on each result, with its 95% band."""
+        return pictures.effects(self._chosen(results), path)
+
+    def _chosen(self, results: Sequence[str] | None) -> list[Result]:
         names = self if results is None else [results] if isinstance(results, str) else results
-        return plot_results([self[name]._panels() for name in names], path)
+        return [self[name] for name in names]
 
     def __getitem__(self, name: str) -> Result:
         if name not in self._results:
-            raise KeyError(f"{name!r} is not a result. They are: {', '.join(self._results)}.")
+            raise KeyError(f"{name!r} is not a result. They are: {listed([*self])}.")
         return self._results[name]
 
     def __iter__(self) -> Iterator[str]:

@@ -24,9 +24,14 @@ def read_study(
     constraints: Constraints = None,
     sheet: Sheet = None,
     columns: Columns = None,
+    steering: Steering | None = None,
 ) -> tuple[Model | None, Outcomes]:
-    """The arguments are those of `summarize`. The model is None if no variables are known."""
-    steering = Steering(sheet, columns, runs=runs)
+    """The arguments are those of `summarize`. The model is None if no variables are known.
+
+    A caller that reads more tables gives its own `steering`, and checks that it was used.
+    """
+    is_last = steering is None
+    steering = steering or Steering(sheet, columns, runs=runs)
     model = settle(
         runs,
         variables,
@@ -41,5 +46,6 @@ def read_study(
     elif isinstance(runs, Sample):
         runs = {name: runs[name] for name in runs}
     outcomes = read_outcomes(runs, results, model.variables if model else None, steering)
-    steering.check_used()
+    if is_last:
+        steering.check_used()
     return model, outcomes

@@ -1,15 +1,21 @@
 """From runs and their results to answers."""
 
+from functools import partial
 from typing import Any
 
+from lhdcat.analysis.findings import assess
+from lhdcat.analysis.result import Result
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.summary import Summary
+from lhdcat.analysis.words.cautions import each_once
+from lhdcat.api.emulator import Emulator
 from lhdcat.api.model import Constraints
 from lhdcat.api.outcomes import read_study
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.variables.reading import Variables
 from lhdcat.tables.steering import Columns, Sheet
 from lhdcat.utils.messages import note
+from lhdcat.utils.parallel import on_all_cores
 
 
 def summarize(
@@ -72,9 +78,16 @@ def summarize(
         sheet=sheet,
         columns=columns,
     )
-    study = Study(outcomes.inputs, model, outcomes.labels, outcomes.doubts)
-    summary = Summary(study.result(name, values) for name, values in outcomes.results.items())
-    for name, result in () if quiet else summary.items():
-        for warning in result.warnings:
-            note(f"{name}: {warning}")
+    study = Study(outcomes.inputs, model, outcomes.aimed)
+    study.check_fair(outcomes.results)
+    every = on_all_cores(partial(assess, study), list(outcomes.results.values()), "Summarizing")
+    findings = dict(zip(outcomes.results, every, strict=True))
+    surrogates = {name: found.surrogate for name, found in findings.items()}
+    summary = Summary(
+        (Result.of(*each, outcomes.labels, outcomes.doubts) for each in findings.items()),
+        Emulator(study, model, outcomes.results, surrogates),
+    )
+    if not quiet:
+        for line in each_once({name: result.warnings for name, result in summary.items()}):
+            note(line)
     return summary

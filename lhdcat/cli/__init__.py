@@ -9,6 +9,7 @@ from lhdcat.cli import (
     info,
     optimize,
     plot,
+    predict,
     run,
     sample,
     score,
@@ -39,6 +40,7 @@ for command in (
     extend.extend,
     select.select,
     summarize.summarize,
+    predict.predict,
     plot.plot,
     serve.serve,
 ):

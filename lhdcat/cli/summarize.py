@@ -6,14 +6,14 @@ from typing import Any
 
 import click
 
-from lhdcat.cli.shared.table_options import INPUT_FILE, protect, reading_options, results_options
+from lhdcat.cli.shared.study_options import study_options
+from lhdcat.cli.shared.table_options import INPUT_FILE, protect, results_options
 from lhdcat.plots.pairs import check_destination
 
 
 @click.command()
 @click.argument("runs", type=INPUT_FILE)
 @results_options
-@click.option("--variables", type=INPUT_FILE, help="The variables file, or the runs' provenance.")
 @click.option("--above", type=float, multiple=True, help="Give the probability of more than this.")
 @click.option("--below", type=float, multiple=True, help="Give the probability of less than this.")
 @click.option(
@@ -23,21 +23,15 @@ from lhdcat.plots.pairs import check_destination
     multiple=True,
     help="Give this percentile, not 5, 10, 50, 90 and 95. Repeat it for more.",
 )
-@click.option(
-    "--correlation", type=INPUT_FILE, help="The correlation that the runs were made with."
-)
-@click.option("--correlation-kind", help="pearson or spearman. By default as recorded, or pearson.")
-@click.option(
-    "--constraint",
-    "constraints",
-    multiple=True,
-    callback=lambda _context, _option, texts: list(texts) or None,
-    help='A constraint that the runs were made under, such as "a + b <= 1". Repeat it for more.',
-)
-@reading_options
+@study_options
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, not a report.")
 @click.option(
     "--plot", type=click.Path(path_type=Path), help="Draw to this .png, .svg or .pdf file."
+)
+@click.option(
+    "--plot-effects",
+    type=click.Path(path_type=Path),
+    help="Draw each variable's main effect to this file.",
 )
 def summarize(
     runs: Path,
@@ -47,6 +41,7 @@ def summarize(
     percentiles: tuple[float, ...],
     as_json: bool,
     plot: Path | None,
+    plot_effects: Path | None,
     **options: Any,
 ) -> None:
     """Estimate each result in a table of RUNS, and tell which variables matter.
@@ -55,15 +50,17 @@ def summarize(
     Example:
       lhdcat summarize runs.csv --variables variables.csv --above 250 --plot summary.png
     """
-    from lhdcat.analysis import report
-    from lhdcat.analysis.summary import PERCENTILES
+    from lhdcat.analysis.result import PERCENTILES
+    from lhdcat.analysis.words import report
     from lhdcat.api.summarize import summarize
 
-    if plot:
-        check_destination(plot)
-        protect([runs], plot)
+    for path in filter(None, (plot, plot_effects)):
+        check_destination(path)
+    protect([runs], plot, plot_effects)
     summary = summarize(runs, results, quiet=not as_json, **options)
     records = summary.to_dict(percentiles=percentiles or PERCENTILES, above=above, below=below)
     if plot:
         summary.plot(plot)
+    if plot_effects:
+        summary.plot_effects(plot_effects)
     click.echo(json.dumps(records, indent=2, allow_nan=False) if as_json else report.text(records))

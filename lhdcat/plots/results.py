@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+SERIES_PERCENTILES = (5, 25, 50, 75, 95)
 _MAX_RESULTS = 12
+_MAX_LINES = 6
 _MAX_BARS = 12
 _MAX_POINTS = 500
 
@@ -28,11 +30,25 @@ class Panels(NamedTuple):
     ordered: Floats
     """The runs' results, from least to greatest."""
     importance: Mapping[str, float] | None
+    intervals: Mapping[str, tuple[float, float]] | None
     importance_label: str
     """The measure's name, or why there is none."""
     checked: tuple[Floats, Floats] | None
     """The actual results, and the predicted."""
     fit_title: str
+
+
+class SeriesPanels(NamedTuple):
+    """One row of the picture, for results along a series. NaN stands for what cannot be told."""
+
+    name: str
+    places: Floats
+    percentiles: Floats
+    """A row for each of `SERIES_PERCENTILES`."""
+    means: Floats
+    importance: Mapping[str, Floats]
+    importance_label: str
+    fits: Floats
 
 
 def _say(axes: "Axes", words: str) -> None:
@@ -61,7 +77,10 @@ def _draw_importance(axes: "Axes", panels: Panels) -> None:
         return _say(axes, panels.importance_label)
     ranked = sorted(panels.importance.items(), key=lambda item: -item[1])
     names, shares = zip(*ranked[:_MAX_BARS], strict=True)
-    bars = axes.barh(range(len(names)), shares, color=BAR_COLOUR)
+    errors = None
+    if panels.intervals:
+        errors = np.abs(np.transpose([panels.intervals[name] for name in names]) - shares)
+    bars = axes.barh(range(len(names)), shares, xerr=errors, color=BAR_COLOUR, ecolor=POINT_COLOUR)
     axes.bar_label(bars, fmt="%.2f", padding=2, fontsize=8)
     axes.set_yticks(range(len(names)), [as_text(name) for name in names])
     axes.invert_yaxis()
@@ -80,14 +99,49 @@ def _draw_fit(axes: "Axes", panels: Panels) -> None:
     axes.set(ylabel="predicted without that run")
 
 
-def plot_results(rows: Sequence[Panels], path: Destination) -> "Figure":
+def _draw_bands(axes: "Axes", series: SeriesPanels) -> None:
+    p5, p25, p50, p75, p95 = series.percentiles
+    axes.fill_between(series.places, p5, p95, color=BAR_COLOUR, alpha=0.45, lw=0, label="P5 to P95")
+    axes.fill_between(series.places, p25, p75, color=BAR_COLOUR, lw=0, label="P25 to P75")
+    axes.plot(series.places, p50, color=POINT_COLOUR, label="median")
+    axes.plot(series.places, series.means, "--", color="0.25", lw=1, label="mean")
+    axes.set(ylabel=as_text(series.name), title="Distribution")
+    axes.legend(frameon=False, fontsize=8)
+
+
+def _draw_importance_along(axes: "Axes", series: SeriesPanels) -> None:
+    if not series.importance:
+        return _say(axes, series.importance_label)
+    ranked = sorted(series.importance, key=lambda name: -np.nanmax(series.importance[name]))
+    shown = ranked[:_MAX_LINES]
+    lines = [axes.plot(series.places, series.importance[name], ".-", ms=3)[0] for name in shown]
+    part = f": the top {_MAX_LINES} of {len(ranked)}" if len(ranked) > _MAX_LINES else ""
+    axes.set(ylim=(0, 1.02), ylabel=series.importance_label, title=f"Importance{part}")
+    axes.legend(lines, map(as_text, shown), frameon=False, fontsize=8)
+
+
+def _draw_fit_along(axes: "Axes", series: SeriesPanels) -> None:
+    axes.plot(series.places, series.fits, ".-", ms=3, color=POINT_COLOUR)
+    axes.set(ylim=(0, 1.02), ylabel="share of the variance predicted", title="Fit on unseen runs")
+
+
+def plot_results(rows: Sequence[Panels | SeriesPanels], path: Destination) -> "Figure":
     if not 1 <= len(rows) <= _MAX_RESULTS:
         raise ValueError(
-            f"A plot shows 1 to {_MAX_RESULTS} results; got {len(rows)}. Name those to draw."
+            f"A plot shows 1 to {_MAX_RESULTS} results or series; got {len(rows)}. "
+            "Name those to draw."
         )
     figure = new_figure(11, 3.4 * len(rows), path)
     for panels, row in zip(rows, figure.subplots(len(rows), 3, squeeze=False), strict=True):
-        for draw, axes in zip((_draw_distribution, _draw_importance, _draw_fit), row, strict=True):
-            draw(axes, panels)
+        left, middle, right = row
+        if isinstance(panels, Panels):
+            _draw_distribution(left, panels)
+            _draw_importance(middle, panels)
+            _draw_fit(right, panels)
+        else:
+            _draw_bands(left, panels)
+            _draw_importance_along(middle, panels)
+            _draw_fit_along(right, panels)
+        for axes in row:
             axes.spines[["top", "right"]].set_visible(False)
     return save(figure, path)

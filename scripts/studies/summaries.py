@@ -14,7 +14,7 @@ from SALib.analyze import delta, rbd_fast
 from scipy import stats
 
 import lhdcat
-from lhdcat.analysis.summary import Result
+from lhdcat.analysis.result import Result
 from lhdcat.utils.arrays import Floats
 from scripts.markdown_table import print_table
 from scripts.studies import accuracy_models, rough_models, summary_cases

@@ -25,7 +25,7 @@ def read_inputs(
     """A column for each of the `inputs`, which give their categories, or None for numbers.
 
     `points` is whatever `read_table` takes or gives, or one point. Its other columns are passed
-    over. Those of `inputs` that are `constants` may be missing, and are left out.
+    over. Those of `inputs` that are `constants` may be missing.
 
     >>> read_inputs([0.5, "OAK"], {"span": None, "wood": ["ash", "oak"]})
     {'span': array([0.5]), 'wood': array(['oak'], dtype=object)}
@@ -40,7 +40,7 @@ def read_inputs(
         labels, at = inputs[name], places[name]
         return table.numbers(at) if labels is None else categories(table, at, list(labels))
 
-    return {name: column(name) for name in needed}
+    return {name: column(name) for name in inputs if name in places}
 
 
 def _as_table(points: Any, inputs: int) -> Any:

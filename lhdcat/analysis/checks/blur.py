@@ -22,13 +22,17 @@ def misses_near(actual: Floats, predicted: Floats, shares: Floats, n: int) -> Fl
 
 
 def coarseness(actual: Floats, predicted: Floats, n: int) -> float:
-    """From 0 to 1, how far the misses in a tail outweigh the doubt in the runs' own quantile."""
+    """From 0 to 1, how far the misses in a tail outweigh the doubt in the runs' own quantile.
+
+    A tail that lies on a tie does not count, since the model is not used there anyway.
+    """
     own = ModelFree(np.sort(actual), n)
     values, lows, highs = np.transpose([own.quantile(share, finite=True) for share in _TAILS])
     # A few runs beyond a cliff stretch the interval outwards, and leave the quantile as sure.
     widths = np.minimum(highs - lows, 4 * np.where(_TAILS > 0.5, values - lows, highs - values))
     ratios = misses_near(actual, predicted, _TAILS, n) / np.maximum(widths, 1e-15)
-    return float(np.interp(ratios.max(), (0.6, 1.1), (0, 1)))
+    worst = ratios[~np.isin(values, own.ties)].max(initial=0)
+    return float(np.interp(worst, (0.6, 1.1), (0, 1)))
 
 
 def clustering(actual: Floats, predicted: Floats, fit: float) -> float:

@@ -1,20 +1,16 @@
-"""Tests for what would bias the estimates: strange inputs, failures that gather, wild results."""
+"""Whether the runs follow the variables that are stated for them."""
 
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from lhdcat.analysis.population import Columns, Population
-from lhdcat.analysis.surrogate.validation import Surrogate
+from lhdcat.analysis.population import Population
+from lhdcat.emulator.features import Columns
 from lhdcat.utils.arrays import Array, Floats
 
 # How often independent random runs may raise each alarm by chance.
 _FALSE_ALARMS = 0.004
-_FALSE_GATHERINGS = 0.02
-_SHUFFLES = 2_000
-_MOST_PAIRED = 20
 _FEW_VALUES = 10
 
 
@@ -34,7 +30,7 @@ def disagreement(inputs: Columns, population: Population) -> Disagreement:
     unreached = [
         name
         for name in margins
-        if _reach(inputs[name], expected[name]) < 1 - room
+        if reach_of(inputs[name], expected[name]) < 1 - room
         or _is_coarse(inputs[name], expected[name])
     ]
     return Disagreement(margins, unreached, _strange_dependence(inputs, expected))
@@ -57,14 +53,14 @@ def _is_coarse(column: Array, expected: Array) -> bool:
     return levels < min(_FEW_VALUES, len(column) / 2) and commonest.sum() < 0.6 * len(expected)
 
 
-def _reach(column: Array, expected: Array) -> float:
+def reach_of(column: Array, expected: Array) -> float:
     """The share of the population that is within the runs' range."""
     if expected.dtype == object:
         return float(np.isin(expected.astype(str), column.astype(str)).mean())
     return float(np.mean((expected >= column.min()) & (expected <= column.max())))
 
 
-def _shares(column: Array, among: Array) -> Floats:
+def shares_below(column: Array, among: Array) -> Floats:
     """The share of `among` that is below each value, ties counting half."""
     if object in (column.dtype, among.dtype):
         column, among = column.astype(str), among.astype(str)
@@ -102,16 +98,16 @@ def _chance_of_margin(column: Array, expected: Array) -> float:
         return _chance_of_counts(np.searchsorted((values[1:] + values[:-1]) / 2, column), counts)
     if _is_coarse(column, expected):
         return 0.0
-    reach = _reach(column, expected)
+    reach = reach_of(column, expected)
     too_narrow = n * reach ** (n - 1) - (n - 1) * reach**n
-    far = np.count_nonzero(np.abs(_shares(column, expected) - 0.5) > 0.499)
+    far = np.count_nonzero(np.abs(shares_below(column, expected) - 0.5) > 0.499)
     too_wide = special.bdtr(n - far, n, 0.998)
     return min(1.5 * _chance_of_shares(column, expected), 6 * too_narrow, 6 * too_wide)
 
 
 def _chance_of_shares(column: Array, expected: Array) -> float:
     """Waves over the shares find a shift, a wrong spread, and a wrong shape."""
-    shares = (_shares(each, expected) for each in (column, expected))
+    shares = (shares_below(each, expected) for each in (column, expected))
     waves = (np.cos(np.pi * np.outer(each, [1, 2, 3, 4])) for each in shares)
     # The first two matter most, and get most of the alarms.
     return float(np.min(_chance_of_mean(*waves) / [0.5, 0.3, 0.1, 0.1]))
@@ -124,7 +120,7 @@ def _strange_margins(inputs: Columns, population: Columns) -> list[str]:
 
 
 def _rank_scores(columns: Columns) -> Floats:
-    ranks = np.column_stack([_shares(column, column) for column in columns.values()]) - 0.5
+    ranks = np.column_stack([shares_below(column, column) for column in columns.values()]) - 0.5
     return ranks / np.maximum(ranks.std(axis=0), 1e-12)
 
 
@@ -158,86 +154,7 @@ def _strange_dependence(inputs: Columns, population: Columns) -> list[str]:
 
 def _value_correlations(columns: Columns, names: list[str]) -> Floats:
     chosen = (columns[name] for name in names)
-    values = np.column_stack([_shares(c, c) if c.dtype == object else c for c in chosen])
+    values = np.column_stack([shares_below(c, c) if c.dtype == object else c for c in chosen])
     values = values / np.maximum(np.abs(values).max(axis=0), 1e-300)
     scores = (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), 1e-300)
     return scores.T @ scores / len(scores)
-
-
-def gathering(inputs: Columns, failed: Array) -> str:
-    """Where the failed runs gather, in words, or "" if chance would place them so."""
-    regions: dict[str, Array] = {}
-    ranks = {}
-    for name, column in inputs.items():
-        if column.dtype == object:
-            labels = column.astype(str)
-            regions |= {f"{name} is {each}": labels == each for each in np.unique(labels)[:30]}
-            continue
-        ranks[name] = rank = _shares(column, column) - 0.5
-        regions |= {f"{name} is high": rank, f"{name} is low": -rank}
-        regions |= {f"{name} is extreme": rank**2, f"{name} is middling": -(rank**2)}
-    sides = (("high", 1), ("low", -1))
-    for first, second in combinations(list(ranks)[:_MOST_PAIRED], 2):
-        for one, sign in sides:
-            for other, other_sign in sides:
-                corner = np.minimum(sign * ranks[first], other_sign * ranks[second])
-                regions[f"{first} is {one} and {second} is {other}"] = corner
-    if len(ranks) > 2:
-        total = np.sum(list(ranks.values()), axis=0)
-        regions |= {"most variables are high": total, "most variables are low": -total}
-    scores = np.array([_shares(each, each) - 0.5 for each in regions.values()]).T
-    scores /= np.maximum(scores.std(axis=0), 1e-12)
-    generator = np.random.default_rng(0)
-    shuffled = generator.permuted(np.tile(failed, (_SHUFFLES, 1)), axis=1) @ scores
-    found = failed @ scores
-    # There are many more pairs than single variables, so each kind gets half of the alarms.
-    is_pair = np.array([" and " in words for words in regions])
-    strong = np.zeros(len(found), dtype=bool)
-    for kind in (is_pair, ~is_pair):
-        if kind.any():
-            limit = np.quantile(shuffled[:, kind].max(axis=1), 1 - _FALSE_GATHERINGS / 2)
-            strong |= kind & (found > limit + 1e-9)
-    return list(regions)[np.argmax(np.where(strong, found, -np.inf))] if strong.any() else ""
-
-
-def lost(inputs: Columns, failed: Array) -> str:
-    """The part of a variable's range where every run failed, if the rest can tell nothing of it."""
-    for name, column in inputs.items():
-        if column.dtype == object:
-            labels = column.astype(str)
-            if len(missing := np.setdiff1d(labels, labels[~failed])):
-                return f"{name} is {missing[0]}"
-        elif _reach(column[~failed], column) < min(0.7, 1 - 8 / np.sum(~failed)):
-            is_top_lost = np.mean(column > column[~failed].max()) > 0.15
-            return f"{name} is {'high' if is_top_lost else 'low'}"
-    return ""
-
-
-def cut_off(inputs: Columns, results: Floats) -> tuple[bool, bool]:
-    """Whether the least result, and the greatest, is a limit of the design and not of the result.
-
-    The weakest of ten like parts is the same in each run that has a part at its lowest level.
-    """
-    numbers = [column for column in inputs.values() if column.dtype != object]
-    outermost = np.zeros(len(results), dtype=bool)
-    for column in numbers:
-        for end in (column.min(), column.max()):
-            if np.count_nonzero(column == end) == 1:
-                outermost |= column == end
-    least, greatest = results == results.min(), results == results.max()
-    if (least | greatest).all():
-        return False, False
-    low, high = (bool(tied.sum() > 2 and outermost[tied].all()) for tied in (least, greatest))
-    return low, high
-
-
-def wild(results: Floats, surrogate: Surrogate | None) -> Array:
-    """The places of results that are far from all the rest, and that the model did not foresee."""
-    low, middle, high = np.quantile(results, [0.1, 0.5, 0.9])
-    is_wild = np.abs(results - middle) > 8 * (high - low)
-    if len(results) < 10 or low == high:
-        return np.empty(0, dtype=int)
-    if surrogate is not None:
-        used = len(surrogate.actual)
-        is_wild[:used] &= np.abs(surrogate.misses) > 0.7 * np.abs(surrogate.actual - middle)
-    return np.flatnonzero(is_wild)

@@ -1,6 +1,6 @@
 import numpy as np
 
-from lhdcat.analysis.blur import clustering, coarseness
+from lhdcat.analysis.checks.blur import clustering, coarseness
 
 EVEN = (np.arange(60) + 0.5) / 60
 WOBBLE = np.resize([-1.0, 1.0], 60)

@@ -1,7 +1,8 @@
 import numpy as np
 from scipy import stats
 
-from lhdcat.analysis import diagnostics
+from lhdcat.analysis.checks.disagreement import disagreement
+from lhdcat.analysis.checks.failures import gathering
 from lhdcat.analysis.population import Population
 
 LABELS = np.array(["x"] * 7 + ["y"] * 2 + ["z"], dtype=object)
@@ -21,7 +22,7 @@ POPULATION = Population(drawn(4096, 1000), None, is_stated=True)
 
 
 def test_random_runs_seldom_raise_an_alarm():
-    assert sum(any(diagnostics.disagreement(drawn(40, s), POPULATION)) for s in range(150)) <= 4
+    assert sum(any(disagreement(drawn(40, s), POPULATION)) for s in range(150)) <= 4
 
 
 def test_each_kind_of_strange_margin_is_named():
@@ -34,23 +35,23 @@ def test_each_kind_of_strange_margin_is_named():
         "labels": ("d", np.tile(LABELS[-3:], 20), True),
     }
     for name, column, is_unreached in changes.values():
-        found = diagnostics.disagreement(runs | {name: column}, POPULATION)
+        found = disagreement(runs | {name: column}, POPULATION)
         assert (found.margins, found.unreached) == ([name], [name] * is_unreached)
 
 
 def test_a_mixture_is_found_though_each_correlation_is_weak():
     runs = dict(zip("abcdefgh", stats.dirichlet([1] * 8).rvs(60, random_state=3).T, strict=True))
-    assert len(diagnostics.disagreement(runs, Population.of_runs(runs)).dependence) > 2
+    assert len(disagreement(runs, Population.of_runs(runs)).dependence) > 2
 
 
 def test_failures_are_placed_where_they_gather():
     runs = drawn(80, 0)
-    assert diagnostics.gathering(runs, runs["a"] < 0.1) == "a is low"
-    assert diagnostics.gathering(runs, runs["d"] == "z") == "d is z"
+    assert gathering(runs, runs["a"] < 0.1) == "a is low"
+    assert gathering(runs, runs["d"] == "z") == "d is z"
     corner = (runs["a"] > 0.6) & (runs["b"] < 0.7)
-    assert diagnostics.gathering(runs, corner) == "a is high and b is low"
+    assert gathering(runs, corner) == "a is high and b is low"
 
 
 def test_failures_at_random_seldom_seem_to_gather():
     failures = np.random.default_rng(0).random((100, 50)) < 0.15
-    assert sum(bool(diagnostics.gathering(drawn(50, 0), failed)) for failed in failures) <= 7
+    assert sum(bool(gathering(drawn(50, 0), failed)) for failed in failures) <= 7

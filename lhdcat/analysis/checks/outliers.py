@@ -1,0 +1,63 @@
+"""Results that may not be what they seem: codes, slips, and limits of the design."""
+
+import numpy as np
+
+from lhdcat.analysis.checks.disagreement import shares_below
+from lhdcat.emulator.features import Columns
+from lhdcat.utils.arrays import Array, Floats
+
+_FEWEST = 10
+# How far from the other results one must be, in multiples of their range from P10 to P90.
+_WILD, _CODE = 8, 3
+_ECHO = 0.995
+
+
+def cut_off(inputs: Columns, results: Floats) -> tuple[bool, bool]:
+    """Whether the least result, and the greatest, is a limit of the design and not of the result.
+
+    The weakest of ten like parts is the same in each run that has a part at its lowest level.
+    """
+    numbers = [column for column in inputs.values() if column.dtype != object]
+    outermost = np.zeros(len(results), dtype=bool)
+    for column in numbers:
+        for end in (column.min(), column.max()):
+            if np.count_nonzero(column == end) == 1:
+                outermost |= column == end
+    least, greatest = results == results.min(), results == results.max()
+    if (least | greatest).all():
+        return False, False
+    low, high = (bool(tied.sum() > 2 and outermost[tied].all()) for tied in (least, greatest))
+    return low, high
+
+
+def wild(results: Floats, misses: Floats | None) -> Array:
+    """The places of results far from all the rest, but for those that a model's `misses` foresaw.
+
+    A value that recurs may be a code for failure, which is wild however many runs have it, and
+    however well a model predicts where.
+    """
+    _, kinds, counts = np.unique(results, return_inverse=True, return_counts=True)
+    recurs = counts[kinds] > 2
+    others = results[~recurs] if np.sum(~recurs) >= _FEWEST else results
+    low, middle, high = np.quantile(others, [0.1, 0.5, 0.9])
+    if len(results) < _FEWEST or low == high:
+        return np.empty(0, dtype=int)
+    is_wild = np.abs(results - middle) > _WILD * (high - low)
+    if misses is not None:
+        is_wild[: len(misses)] &= np.abs(misses) > 0.7 * np.abs(results[: len(misses)] - middle)
+    beyond = np.abs(results - np.clip(results, others.min(), others.max()))
+    return np.flatnonzero(is_wild | (recurs & (beyond > _CODE * (high - low))))
+
+
+def echoes(inputs: Columns, results: Floats) -> list[str]:
+    """The inputs that rank the runs as the result does, and so may be results themselves."""
+    if len(results) < _FEWEST or len(inputs) < 2 or not np.ptp(results):
+        return []
+    ranks = shares_below(results, results)
+    return [
+        name
+        for name, column in inputs.items()
+        if column.dtype != object
+        and np.ptp(column)
+        and abs(np.corrcoef(ranks, shares_below(column, column))[0, 1]) > _ECHO
+    ]

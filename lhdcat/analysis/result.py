@@ -1,0 +1,211 @@
+"""What the runs say of one result: its numbers, joined with the words for them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lhdcat.analysis.estimates import Estimate, Estimator, basis_of
+from lhdcat.analysis.findings import Findings
+from lhdcat.analysis.sensitivity import Effect
+from lhdcat.analysis.words import report, wording
+from lhdcat.analysis.words.cautions import cautions
+from lhdcat.utils.arrays import Floats
+
+PERCENTILES = (5, 10, 50, 90, 95)
+
+
+def checked_number(value: Any, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number; got {value!r}.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number; got {value!r}.")
+    return float(value)
+
+
+def checked_percentile(value: Any) -> float:
+    if not 0 < checked_number(value, "A percentile") < 100:
+        raise ValueError(f"A percentile must be above 0 and below 100, such as 90; got {value!r}.")
+    return float(value)
+
+
+def as_list(given: float | Iterable[float]) -> list[float]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _plain(estimate: Estimate) -> dict[str, Any]:
+    """JSON has no number for an infinite end."""
+    fields = asdict(estimate).items()
+    return {key: None if value in (math.inf, -math.inf) else value for key, value in fields}
+
+
+class Importance(NamedTuple):
+    total: dict[str, float] | None
+    first_order: dict[str, float] | None
+    kind: str
+    remark: str
+    """What the indices mean, or why there are none."""
+    intervals: dict[str, tuple[float, float]] | None = None
+    effects: dict[str, Effect] | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """What the runs say of one result. It prints as a report.
+
+    Attributes
+    ----------
+    n
+        The number of runs that gave a result.
+    failed
+        The runs that gave none: their numbers in the table, or else their places, from 1.
+    fit
+        The share of the variance that the model predicts in cross-validation, from 0 to 1. It is
+        None where no model could be fitted.
+    advice
+        Whether more runs are worth it, in words.
+    warnings
+        Reasons to doubt the estimates.
+    """
+
+    name: str
+    n: int
+    failed: list[int | str]
+    fit: float | None
+    advice: str
+    warnings: list[str]
+    _estimator: Estimator = field(kw_only=True)
+    _importance: Importance = field(kw_only=True)
+    _basis_remark: str = field(kw_only=True)
+    _checked: tuple[Floats, Floats] | None = field(kw_only=True)
+
+    @classmethod
+    def of(
+        cls, name: str, found: Findings, labels: Sequence[int | str], doubts: list[str]
+    ) -> "Result":
+        """`labels` name the runs, and `doubts` are warnings that hold for every result."""
+        importance, unit = (
+            Importance(None, None, "", wording.importance(found)),
+            found.estimator.unit,
+        )
+        if told := found.sensitivity:
+            kind = "total" if told.total else "first-order"
+            importance = importance._replace(kind=kind, **told._asdict())
+        checked = found.checked
+        return cls(
+            name=name,
+            n=found.used + found.aimed,
+            failed=[labels[at] for at in np.flatnonzero(np.isnan(found.results)).tolist()],
+            fit=found.fit,
+            advice=wording.advice(found),
+            warnings=[*doubts, *cautions(found, labels)],
+            _estimator=found.estimator,
+            _importance=importance,
+            _basis_remark=wording.basis(found),
+            _checked=(checked.actual * unit, checked.predicted * unit) if checked else None,
+        )
+
+    @property
+    def basis(self) -> str:
+        """Where the estimates come from: "model", "runs" or "both". Each also has its own."""
+        return basis_of(self._estimator.weight())
+
+    @property
+    def mean(self) -> Estimate:
+        return self._estimator.mean()
+
+    @property
+    def sd(self) -> Estimate:
+        """The standard deviation."""
+        return self._estimator.sd()
+
+    def percentile(self, percent: float) -> Estimate:
+        """The value that `percent` per cent of results are below: 90 gives P90."""
+        return self._estimator.quantile(checked_percentile(percent) / 100)
+
+    def probability(self, *, above: float | None = None, below: float | None = None) -> Estimate:
+        """The probability of a result strictly above one value, below another, or both."""
+        if above is None and below is None:
+            raise TypeError("Give a threshold, as in probability(above=250) or (below=0).")
+        low = -math.inf if above is None else checked_number(above, "above")
+        high = math.inf if below is None else checked_number(below, "below")
+        if low >= high:
+            raise ValueError(f"No result is both above {low:g} and below {high:g}. Ask for each.")
+        return self._estimator.between(low, high)
+
+    @property
+    def importance(self) -> dict[str, float] | None:
+        """Each variable's share of the variance, or None where that cannot be told."""
+        return self._importance.total or self._importance.first_order
+
+    @property
+    def importance_interval(self) -> dict[str, tuple[float, float]] | None:
+        """The ends of a 95% interval for each variable's `importance`."""
+        return self._importance.intervals
+
+    @property
+    def main_effects(self) -> dict[str, Effect] | None:
+        """For each variable, the result's mean at some of its values, with a 95% band."""
+        return self._importance.effects
+
+    @property
+    def importance_kind(self) -> str | None:
+        """Which Sobol' index `importance` is: "total", or "first-order" for dependent variables."""
+        return self._importance.kind or None
+
+    @property
+    def importance_note(self) -> str:
+        """What `importance` means, or why there is none."""
+        if self.importance is None:
+            return f"Importance cannot be told, since {self._importance.remark}."
+        return self._importance.remark
+
+    @property
+    def first_order(self) -> dict[str, float] | None:
+        """The share of the variance that knowing each variable alone would remove."""
+        return self._importance.first_order
+
+    def to_dict(
+        self,
+        *,
+        percentiles: float | Iterable[float] = PERCENTILES,
+        above: float | Iterable[float] = (),
+        below: float | Iterable[float] = (),
+    ) -> dict[str, Any]:
+        """Everything as plain values, ready for `json.dump`. An infinite end is None."""
+        sides = [{"above": each} for each in as_list(above)]
+        sides += [{"below": each} for each in as_list(below)]
+        intervals = self.importance_interval
+        return {
+            "n": self.n,
+            "failed": self.failed,
+            "mean": _plain(self.mean),
+            "sd": _plain(self.sd),
+            "percentiles": {
+                f"{checked_percentile(each):.12g}": _plain(self.percentile(each))
+                for each in as_list(percentiles)
+            },
+            "probabilities": [
+                _plain(self.probability(**side)) | {key: float(side[key]) for key in side}
+                for side in sides
+            ],
+            "importance": self.importance,
+            "importance_interval": intervals
+            and {name: [*ends] for name, ends in intervals.items()},
+            "importance_kind": self.importance_kind,
+            "importance_note": self.importance_note,
+            "first_order": self.first_order,
+            "fit": self.fit,
+            "basis": self.basis,
+            "basis_note": self._basis_remark,
+            "advice": self.advice,
+            "warnings": self.warnings,
+        }
+
+    def __str__(self) -> str:
+        return report.text({self.name: self.to_dict()})
+
+    __repr__ = __str__

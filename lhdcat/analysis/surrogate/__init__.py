@@ -1,1 +1,0 @@
-"""The model of a result: a Gaussian process, fitted to the runs and tested on them."""

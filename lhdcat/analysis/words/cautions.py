@@ -1,0 +1,124 @@
+"""The warnings of a summary: each reason to doubt a result's estimates, and what to do about it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from lhdcat.analysis.findings import Findings, Meaning
+from lhdcat.analysis.words.phrases import listed, runs_named
+from lhdcat.utils.arrays import Floats
+
+_MOST_SPOTS_NAMED = 3
+_MOST_RESULTS_NAMED = 4
+
+
+def cautions(found: Findings, labels: Sequence[int | str]) -> Iterator[str]:
+    odd, is_modelled = found.odd, found.estimator.forecast is not None
+    widened = ", so the intervals are widened to allow for either" if is_modelled else ""
+    if odd.margins:
+        yield _strange_margins(odd.margins, is_modelled)
+    if len(found.outside):
+        yield (
+            f"The constraints are broken by {runs_named([labels[at] for at in found.outside])}"
+            f"{widened}. Check the constraints, or remove those runs."
+        )
+    if odd.dependence and found.is_stated:
+        yield (
+            f"The correlation of {listed(odd.dependence)} in the runs does not follow what is "
+            f"stated{widened}. Give the correlation or constraints that the runs were made with."
+        )
+    if found.is_lopsided:
+        yield (
+            "The runs are not typical of the stated variables, in a way that moves this result"
+            f"{widened}. That can happen with few runs. If they were made with a correlation or "
+            "constraints, give those. If some were aimed, mark them in a column named aim."
+        )
+    if found.gathering:
+        yield (
+            f"The failed runs gather in one region, where {found.gathering}, so the estimates may "
+            "be biased. No run shows what the result does there."
+        )
+    # Those warnings name the same gap, in plainer words.
+    if found.blind_spots and not (found.lost or odd.dependence or odd.unreached):
+        yield _blindness(found)
+    if len(found.wild):
+        yield _wild([labels[at] for at in found.wild], found.results[found.wild])
+    if found.echoes:
+        yield echo(found.echoes)
+    if found.n < found.used:
+        yield (
+            f"Some runs repeat the inputs of others, so these {found.used:,} count as {found.n:,} "
+            "in the intervals."
+        )
+
+
+def _strange_margins(names: Sequence[str], follows_variables: bool) -> str:
+    outcome = (
+        "The estimates are the model's, for the stated variables and not for these runs."
+        if follows_variables
+        else "The estimates describe these runs, and may be far off for the stated variables."
+    )
+    return (
+        f"The runs do not follow the stated distribution of {listed(names)}. {outcome} "
+        "Check the variables, their units and any constraints."
+    )
+
+
+def echo(names: Sequence[str]) -> str:
+    return (
+        f"This result follows {listed(names)} almost exactly, which looks like another result and "
+        "not an input. If so, name it as a result too, or give the variables."
+    )
+
+
+def _blind_spot(factors: list[Meaning], lookalikes: list[Meaning]) -> str:
+    names = [name for name, _ in factors]
+    others = list(dict.fromkeys(name for name, _ in lookalikes if name not in names))
+    effect = f"what {listed(names)} do together" if len(names) > 1 else f"the effect of {names[0]}"
+    if others:
+        return f"The runs cannot tell {effect} from the effect of {listed(others)}."
+    if len(factors) == 1 and (label := factors[0][1]) is not None:
+        return f"No run with a result has {names[0]} = {label}."
+    return f"No run shows {effect}."
+
+
+def _blindness(found: Findings) -> str:
+    # Three variables that stand in for each other make three spots, and need one sentence.
+    involved: dict[frozenset[Meaning], str] = {}
+    for factors, lookalikes in found.blind_spots:
+        involved.setdefault(frozenset(factors + lookalikes), _blind_spot(factors, lookalikes))
+    spots = list(dict.fromkeys(involved.values()))
+    if len(spots) > _MOST_SPOTS_NAMED:
+        spots[_MOST_SPOTS_NAMED:] = ["There are more such gaps."]
+    return (
+        f"{' '.join(spots)} A large effect could hide there, whatever the fit, and the intervals "
+        "can only guess at it. Add runs that fill the gap."
+    )
+
+
+def _wild(labels: Sequence[object], values: Floats) -> str:
+    shown = listed(list(dict.fromkeys(f"{value:.6g}" for value in values)))
+    return (
+        f"R{runs_named(labels)[1:]} gave {shown}, far from the rest, which sways the mean "
+        "and sd. If that marks a failure, blank it. If it is real, the tail is long, and the "
+        "intervals may be too narrow."
+    )
+
+
+def each_once(texts: Mapping[str, Sequence[str]]) -> list[str]:
+    """Many results' remarks, each kind once, behind the names of the results that it is for.
+
+    Remarks of one kind differ in their figures, and end in the same advice.
+    """
+    kinds: dict[tuple[str, int], dict[str, str]] = {}
+    for name, own in texts.items():
+        endings = [text.rpartition(". ")[2] for text in own]
+        for at, (ending, text) in enumerate(zip(endings, own, strict=True)):
+            kinds.setdefault((ending, endings[:at].count(ending)), {})[name] = text
+    lines = []
+    for members in kinds.values():
+        names, text = list(members), next(iter(members.values()))
+        whose = (
+            "Every result" if len(names) == len(texts) > 1 else listed(names, _MOST_RESULTS_NAMED)
+        )
+        example = f" (shown for {names[0]})" if len(set(members.values())) > 1 else ""
+        lines.append(f"{whose}{example}: {text}")
+    return lines

@@ -1,0 +1,78 @@
+"""What an emulator says of its models, and of points that its runs do not cover."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lhdcat.analysis.checks.outliers import echoes, wild
+from lhdcat.analysis.estimates import TRUSTED_FITS
+from lhdcat.analysis.study import Study
+from lhdcat.analysis.words import cautions
+from lhdcat.analysis.words.phrases import listed, percent
+from lhdcat.emulator.features import rows_of
+from lhdcat.emulator.surrogate import FEWEST_RUNS, Surrogate
+from lhdcat.emulator.training import MOST_RUNS, MOST_VARIABLES
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.messages import counted
+
+
+def no_model(study: Study, results: Floats) -> str:
+    """Why a result has no model, or "" if that is only because it is constant."""
+    if not study.k:
+        return "No input is known, so nothing can be predicted. Give the variables."
+    if study.population is None:
+        return f"{study.k:,} variables are over a model's limit of {MOST_VARIABLES}. Give fewer."
+    distinct = len(np.unique(study.sites[~np.isnan(results)]))
+    if distinct < FEWEST_RUNS:
+        return (
+            f"Too few runs: a model needs {FEWEST_RUNS} different ones with a result, and there "
+            f"are {distinct}. Add runs."
+        )
+    return ""
+
+
+def doubts(study: Study, surrogate: Surrogate | None) -> list[str]:
+    if surrogate is None:
+        return ["Every run gave the same, so that is predicted everywhere. Other cases may differ."]
+    found, places = [], surrogate.support.places
+    if surrogate.support.sites.max() + 1 < study.fewest_to_trust:
+        found.append(
+            f"{counted(len(places), 'run')} are too few to test a model of "
+            f"{counted(study.k, 'variable')}. Its intervals may not hold."
+        )
+    elif surrogate.fit < TRUSTED_FITS[1]:
+        found.append(
+            f"The model predicts only {percent(surrogate.fit)} of the variance in unseen runs. "
+            "Go by the intervals, not the values, or add runs."
+        )
+    if len(far := wild(surrogate.actual, surrogate.actual - surrogate.predicted)):
+        found.append(
+            f"A result of {surrogate.actual[far[0]] * surrogate.unit:.6g} is far from the rest, "
+            "and bends the model. If it marks a failure, blank it."
+        )
+    inputs = rows_of(study.inputs, places[:MOST_RUNS])
+    if not study.is_stated and (names := echoes(inputs, surrogate.actual)):
+        found.append(cautions.echo(names))
+    if len(places) > MOST_RUNS:
+        found.append(f"The model is fitted to {MOST_RUNS:,} of the runs. They are drawn at random.")
+    return found
+
+
+def _where(names: Sequence[str]) -> str:
+    return f"in {listed(names)}" if names else "in how the variables go together"
+
+
+def outside(is_outside: Array, names: Sequence[str]) -> str:
+    count, first = int(is_outside.sum()), int(is_outside.argmax()) + 1
+    which = f"{count:,} of the {len(is_outside):,} points, such as point {first:,}, are"
+    return (
+        f"{which if count > 1 else f'Point {first:,} is'} outside what the runs cover, "
+        f"{_where(names)}. A prediction there is a guess, and its interval may not hold."
+    )
+
+
+def strayed(names: Sequence[str]) -> str:
+    return (
+        f"The emulator was called outside what the runs cover, {_where(names)}. A prediction there "
+        "is a guess. This is said only once."
+    )

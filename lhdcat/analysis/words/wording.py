@@ -1,0 +1,98 @@
+"""What a summary says of its model: how far it is trusted, and whether more runs would help."""
+
+from lhdcat.analysis.estimates import TRUSTED_FITS
+from lhdcat.analysis.findings import Findings
+from lhdcat.analysis.model_free import share
+from lhdcat.analysis.words.phrases import listed, percent
+from lhdcat.utils.messages import counted
+
+
+def basis(found: Findings) -> str:
+    fit, weight = "", found.estimator.weight()
+    if found.fit is not None:
+        fit = f"The model predicts {percent(found.fit)} of the variance in unseen runs. "
+    if found.aimed:
+        fit += f"It learns from {counted(found.aimed, 'aimed run')} too, which are no fair sample. "
+    if found.estimator.ranking_weight < weight:
+        return (
+            f"{fit}It misses too much detail for percentiles and probabilities, as at a step, so "
+            "those lean on the runs' own more than the mean and sd do."
+        )
+    if weight == 1:
+        return f"{fit}The estimates come from the model."
+    if weight > 0:
+        return (
+            f"{fit}The estimates blend the model's with the runs' own, and the intervals are wider."
+        )
+    own = f"{fit}The estimates are the runs' own, with intervals that need no model."
+    if found.is_stated or not found.k:
+        return own
+    return (
+        f"{own} They take the runs for a fair sample of the inputs. Give the variables' "
+        "distributions, and a good model will narrow them."
+    )
+
+
+def advice(found: Findings) -> str:
+    n, k, fit = found.n, found.k, found.fit
+    if found.is_constant:
+        return (
+            f"The result is constant: every run gave the same. Up to {share(0, n)[2]:.2g} of all "
+            "cases could still differ, and more runs are worth it only to look for those."
+        )
+    if found.is_too_few:
+        return (
+            f"Too few runs: {n:,} cannot support a model of {counted(k, 'variable')}. More runs "
+            f"are worth it. Aim for {max(5 * k, 20):,} in all, or {max(10 * k, 40):,} if you can."
+        )
+    if found.gathering or found.odd.unreached or (found.is_stated and found.blind_spots):
+        return "More runs are worth it if they give results where these have none."
+    if not found.is_stated and (fit or 0) >= TRUSTED_FITS[1]:
+        return "With those, more runs may not be needed."
+    if fit is None:
+        return "More runs narrow the intervals slowly: four times as many would halve them."
+    if fit >= 0.99:
+        return (
+            "More runs are not needed for the model, but rare results beyond these may need them."
+        )
+    if fit >= TRUSTED_FITS[1]:
+        return "The model is good. More runs are worth it only if an interval is too wide for you."
+    if n < 10 * k:
+        return (
+            f"More runs are worth it: {n:,} are too few to learn this result from "
+            f"{counted(k, 'variable')}. Try {max(10 * k, 2 * n):,} in all."
+        )
+    if found.surrogate and found.surrogate.scatter > 0.6:
+        return (
+            "What the model misses looks like noise, or detail too fine for these runs. If it is "
+            "noise, more runs help slowly: four times as many would halve the intervals."
+        )
+    return f"More runs are worth it, since the model is still learning. Try {2 * n:,} in all."
+
+
+def importance(found: Findings) -> str:
+    """What the variables' importance means, or why it cannot be told."""
+    if found.sensitivity and found.sensitivity.total:
+        return (
+            "Importance is the total Sobol' index: the share of the variance that a variable "
+            "causes, alone or with others."
+        )
+    if found.sensitivity:
+        return (
+            "Importance is the first-order Sobol' index, since the variables are correlated or "
+            "constrained: the share of the variance that knowing a variable alone would remove, "
+            "with what it tells of the others."
+        )
+    if found.is_constant:
+        return "the result is constant"
+    if found.is_too_wide or not found.k:
+        return "there are too many variables for a model" if found.k else "no variable is known"
+    if found.is_too_few or found.fit is None:
+        return "there are too few runs"
+    if found.may_fit_by_chance:
+        return "the model predicts too little of the result"
+    if found.lost:
+        return f"no run has a result where {found.lost}"
+    if found.odd.unreached:
+        return "the runs do not cover the variables' ranges"
+    return f"{listed(found.odd.dependence)} go together in the runs, in a way that was not stated"

@@ -1,0 +1,72 @@
+"""From runs and their results to a model that predicts at other points."""
+
+from typing import Any
+
+from lhdcat.analysis.study import Study
+from lhdcat.api.emulator import Emulator
+from lhdcat.api.model import Constraints
+from lhdcat.api.outcomes import Outcomes, read_study
+from lhdcat.inputs.correlations import Correlations
+from lhdcat.inputs.variables.reading import Variables
+from lhdcat.sampling.model import Model
+from lhdcat.tables.steering import Columns, Sheet
+from lhdcat.utils.messages import note
+from lhdcat.utils.parallel import on_all_cores
+
+
+def emulate(
+    runs: Any,
+    results: Any = None,
+    variables: Variables | None = None,
+    *,
+    correlation: Correlations | None = None,
+    correlation_kind: str | None = None,
+    constraints: Constraints = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+) -> Emulator:
+    """Fit a model of each result, which predicts it with a 95% interval at any other points.
+
+    The same table always gives the same model, so the table is the thing to keep.
+
+    Parameters
+    ----------
+    runs, results, variables, correlation, correlation_kind, constraints, sheet, columns
+        As for `summarize`. The variables are optional, and only set the inputs' scales and
+        categories.
+
+    Returns
+    -------
+    Emulator
+        Its `predict(points)` gives each result's `value`, `low` and `high`.
+
+    Examples
+    --------
+    >>> import lhdcat
+    >>> runs = lhdcat.sample({"load": (10, 20), "area": (1, 2)}, 30)
+    >>> emulator = emulate(runs, {"stress": runs["load"] / runs["area"]})
+    >>> emulator.predict({"load": [12, 18], "area": 1.5})["stress"].value.round(2).tolist()
+    [8.0, 12.0]
+    """
+    model, outcomes = read_study(
+        runs,
+        results,
+        variables,
+        correlation=correlation,
+        correlation_kind=correlation_kind,
+        constraints=constraints,
+        sheet=sheet,
+        columns=columns,
+    )
+    return emulator_of(model, outcomes)
+
+
+def emulator_of(model: Model | None, outcomes: Outcomes) -> Emulator:
+    for doubt in outcomes.doubts:
+        note(doubt)
+    study = Study(outcomes.inputs, model, outcomes.aimed)
+    fitted = on_all_cores(study.surrogate, list(outcomes.results.values()), "Fitting")
+    surrogates = dict(zip(outcomes.results, fitted, strict=True))
+    emulator = Emulator(study, model, outcomes.results, surrogates)
+    emulator.check()
+    return emulator

@@ -1,0 +1,190 @@
+"""The model of one result: fitted to the runs, and tested on runs that it has not seen."""
+
+import math
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from lhdcat.emulator.features import Features
+from lhdcat.emulator.kernel import Settings
+from lhdcat.emulator.process import Process
+from lhdcat.emulator.scales import Scale, scales_for
+from lhdcat.emulator.training import MOST_RUNS, Support
+from lhdcat.emulator.tuning import QUICK, bend, tune
+from lhdcat.utils.arrays import Array, Floats
+
+FEWEST_RUNS = 6
+_MOST_TUNING_RUNS = 300
+_FOLDS = 5
+_GOOD_FIT = 0.9
+_Z = float(special.ndtri(0.975))
+# Few runs understate the errors. Intervals are this many times 1/√n wider, which was tuned on the
+# tuning half of scripts/studies/predictions.py.
+_FEW_RUNS_MARGIN = 1.5
+# A blind spot holds an effect this often. Its size is then Cauchy's, in the results' sds.
+_HIDING_CHANCE = 0.3
+_HIDDEN_REACH = math.tan(math.pi / 2 * (1 - 0.05 / _HIDING_CHANCE))
+
+
+def in_units(results: Floats) -> tuple[Floats, float]:
+    """The results in a unit that keeps every square within a float's range, and that unit."""
+    unit = 2.0 ** (math.frexp(np.abs(results).max())[1] - 1)  # A power of two loses no digit.
+    values = results / unit
+    if np.ptp(values) < 1e-14:  # A constant's last digits may differ, by rounding.
+        values[:] = np.median(values)
+    return values, unit
+
+
+def fit_of(actual: Floats, predicted: Floats) -> float:
+    """The share of the variance of `actual` that `predicted` accounts for."""
+    variance = actual.var()
+    return max(float(1 - np.mean((actual - predicted) ** 2) / variance), 0.0) if variance else 0.0
+
+
+def surrogate_for(support: Support, results: Floats) -> "Surrogate | None":
+    """`results` has a value for each row of the table. Too few, or a constant, have no model."""
+    values, unit = in_units(results[support.places])
+    if support.sites.max() + 1 < FEWEST_RUNS or not np.ptp(values[:MOST_RUNS]):
+        return None
+    return Surrogate(support, values[:MOST_RUNS], unit)
+
+
+class _Trial(NamedTuple):
+    scale: Scale
+    settings: Settings
+    predicted: Floats
+    scores: Floats
+    fit: float
+
+
+class Surrogate:
+    """Every result that it takes or gives is in multiples of `unit`.
+
+    Attributes
+    ----------
+    actual, predicted
+        The results of the runs in use, and each as predicted without that run.
+    scores
+        Each run's error in that prediction, in the sds that the process expected.
+    fit
+        The share of the variance of `actual` that `predicted` accounts for.
+    scatter
+        The share of the misses' variance that looks like noise, which no more runs would remove.
+    doubt
+        The process is often too sure of itself. This many times its sds match the misses seen.
+    caution
+        This many times its sds give intervals that hold, with allowance for misses not seen.
+    """
+
+    def __init__(self, support: Support, results: Floats, unit: float = 1) -> None:
+        self.support, self.actual, self.unit = support, results, unit
+        self._sites = support.sites[: len(results)]
+        self._scale, settings, self.predicted, self.scores, self.fit = self._best_trial()
+        self._settings = bend(self._scale, *self._tuning_runs, settings)
+        process, n = self.process, self._sites.max() + 1
+        self.scatter = float(process.noise_sd**2 / np.mean(process.left_out_sds**2))
+        self.doubt = float(np.sqrt(np.mean(self.scores**2)))
+        needed = max(self.doubt, float(np.quantile(np.abs(self.scores), 0.95)) / _Z)
+        self.caution = needed * (1 + _FEW_RUNS_MARGIN / math.sqrt(n))
+        self.shrink()
+
+    @cached_property
+    def process(self) -> Process:
+        """It takes n² numbers, so it is made again after `shrink` or pickling."""
+        return self._process_with(self._scale, self._settings)
+
+    def shrink(self) -> None:
+        vars(self).pop("process", None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "process"}
+
+    def _process_with(self, scale: Scale, settings: Settings) -> Process:
+        return Process(settings, scale, self.support.points, self.actual, self._sites)
+
+    @property
+    def _tuning_runs(self) -> tuple[Features, Floats]:
+        return self.support.points.rows(slice(_MOST_TUNING_RUNS)), self.actual[:_MOST_TUNING_RUNS]
+
+    def _tuned(self, scale: Scale) -> tuple[float, Settings]:
+        """Its misfit counts the errors in the results' own units too, which a bend may magnify."""
+        points, results = self._tuning_runs
+        settings, misfit = tune(scale, points, results)
+        if np.ptp(results):
+            process = Process(settings, scale, points, results, self._sites[: len(results)])
+            misses = results - process.to_results(process.left_out)
+            misfit += len(results) / 2 * math.log(misses @ misses + 1e-300)
+        return misfit, settings
+
+    def _best_trial(self) -> _Trial:
+        """The likeliest scale. If that fits poorly, the one that no shift changes is tried too."""
+        scales = scales_for(self.actual)
+        misfits, settings = zip(*map(self._tuned, scales), strict=True)
+        likeliest = int(np.argmin(misfits))
+        trials = [self._cross_validate(scales[likeliest], settings[likeliest])]
+        if likeliest and trials[0].fit < _GOOD_FIT:
+            trials.insert(0, self._cross_validate(scales[0], settings[0]))
+        return max(trials, key=lambda trial: trial.fit)
+
+    def _cross_validate(self, scale: Scale, settings: Settings) -> _Trial:
+        """Each run's prediction from all the others, and its error in predicted sds.
+
+        Settings that were tuned on a run would flatter its prediction, and so would a search that
+        started from them. So each fold gets its own, from a cold start. They have no bends, which
+        saves time and errs on the side of doubt.
+        """
+        folds = 1 if self._sites.max() >= 2 * _MOST_TUNING_RUNS else _FOLDS
+        predicted, scores = np.empty((2, len(self.actual)))
+        for fold in range(folds):
+            held, own = self._sites % folds == fold, settings
+            if folds > 1:
+                others = np.flatnonzero(~held)[:_MOST_TUNING_RUNS]
+                own = tune(scale, self.support.points.rows(others), self.actual[others], QUICK)[0]
+            process = self._process_with(scale, own)
+            predicted[held] = process.to_results(process.left_out)[held]
+            scores[held] = ((process.values - process.left_out) / process.left_out_sds)[held]
+        return _Trial(scale, settings, predicted, scores, fit_of(self.actual, predicted))
+
+    def predict(self, points: Features) -> Floats:
+        """The median result at each point."""
+        return self.process.to_results(self.process.predict(points))
+
+    def interval(self, points: Features) -> tuple[Floats, Floats, Floats]:
+        """The median result at each point, and the ends of a 95% interval for a new run there."""
+        process = self.process
+        values = process.predict(points)
+        reach = _Z * self.caution * np.hypot(process.sds(points), process.noise_sd)
+        value = process.to_results(values)
+        low, high = (process.to_results(values + way * reach, limited=False) for way in (-1, 1))
+        hidden = _HIDDEN_REACH * np.linalg.norm(self._blindness(points), axis=0)
+        return value, np.minimum(low, value) - hidden, np.maximum(high, value) + hidden
+
+    def is_blind_at(self, points: Features) -> Array:
+        return np.count_nonzero(self._blindness(points), axis=0) > 0
+
+    def _blindness(self, points: Features) -> Floats:
+        """A row for each blind spot: what it hides, if together they hold one sd of the results."""
+        spots = self.support.blind_spots
+        gaps = np.reshape([spot.gaps(points) for spot in spots], (len(spots), points.size))
+        return gaps * self.actual.std() / math.sqrt(max(len(spots), 1))
+
+    def hidden(self, points: Features, count: int) -> Floats | float:
+        """Rows of what the blind spots may add to the results. They are the same at every call."""
+        if not self.support.blind_spots:
+            return 0.0
+        generator = np.random.default_rng(1)
+        shares = (generator.permutation(count) + 0.5) / count / _HIDING_CHANCE
+        sizes = np.where(shares < 1, np.tan(np.pi * (shares - 0.5)), 0)
+        directions = generator.choice([-1.0, 1.0], (count, len(self.support.blind_spots)))
+        return sizes[:, None] * directions @ self._blindness(points)
+
+    def errors(self, points: Features, count: int, anchors: int) -> Floats:
+        """Rows of what the truth may differ from the process by, on its scale, noise aside.
+
+        They come in opposite pairs, and are exact at the first `anchors` points.
+        """
+        normals = np.random.default_rng(0).standard_normal((count // 2, anchors))
+        errors = self.doubt * self.process.errors(points, normals)
+        return np.vstack([errors, -errors])
