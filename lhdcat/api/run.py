@@ -19,7 +19,7 @@ from lhdcat.runner.ledger import Sheet
 from lhdcat.runner.program import Program
 from lhdcat.runner.simulator import Simulator
 from lhdcat.runner.study import MAX_RUNS, Study
-from lhdcat.tables.numerals import is_number
+from lhdcat.tables.columns import Kind
 from lhdcat.tables.steering import Steering
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import whole_number
@@ -184,14 +184,15 @@ def _plain(table: RunTable, at: int) -> list[Any]:
     """Python's own values. A column's numbers are all whole or all real, whatever its gaps."""
     cells = [None if cell != cell else cell for cell in table.values(at).tolist()]
     texts = {cell for cell in cells if isinstance(cell, str)}
-    if texts and all(map(is_number, texts)):
-        for text in texts:
-            table.numerals.read(text)  # It refuses one that could be read in two ways.
+    if any("," in text for text in texts) and (table.cells(at).kinds == Kind.NUMBER).all():
+        table.numbers(at)  # It refuses a number that could be read in two ways, such as 1,234.
     if any(isinstance(cell, float) for cell in cells) and _has_gaps(cells):
         return [float(cell) if isinstance(cell, int) else cell for cell in cells]
     return [cell if isinstance(cell, int | float | None) else str(cell) for cell in cells]
 
 
 def _has_gaps(cells: list[Any]) -> bool:
-    others = [cell for cell in cells if not isinstance(cell, int | float)]
-    return bool(others) and all(cell is None or is_marked_failed(cell) for cell in others)
+    """Whether some runs are blank or marked as failed, in a column that is not one of labels."""
+    gaps = sum(cell is None or is_marked_failed(cell) for cell in cells)
+    has_numbers = any(isinstance(cell, int | float) for cell in cells)
+    return gaps == len(cells) or (gaps > 0 and has_numbers)

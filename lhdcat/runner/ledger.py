@@ -48,7 +48,15 @@ class Row(NamedTuple):
 
 
 class Ledger:
-    """`names` are the simulator's results, if they are known yet. `retried` are runs' numbers."""
+    """The table's `rows`. In those whose numbers are `retried`, a mark of failure does not count.
+
+    Attributes
+    ----------
+    names, expected
+        The simulator's results if they are known yet, and the columns that are taken for them.
+    others, incomplete
+        The columns that hold an earlier simulator's results, and the inputs that have gaps.
+    """
 
     def __init__(
         self, sheet: Sheet, simulator: Simulator, records: Records, retried: Collection[int] = ()
@@ -56,11 +64,13 @@ class Ledger:
         self._sheet, self._simulator, self._records = sheet, simulator, records
         self._present = {*sheet.columns, RUN}
         self._reserved = {*simulator.used, *sheet.bookkeeping}.difference(simulator.result_names)
+        self._gapped = set(sheet.gapped) - self._reserved
         self.names = list(simulator.result_names) or self._names_in_records()
         made_here = self._columns_made_here()
         self.others = [name for name in made_here if name not in self.names]
         known = {*self.names, *made_here, RESULT}.difference(simulator.used)
-        likely = known.union(sheet.gapped) - self._reserved
+        likely = (known | self._gapped) - self._reserved
+        self.incomplete = [name for name in sheet.columns if name in self._gapped - known]
         self.expected = [name for name in self.names or sheet.columns if name in likely]
         self.rows = [
             self._row(at, run, repeat, run.number in retried)
@@ -153,8 +163,7 @@ class Ledger:
         values = {}
         for name in inputs:
             cell = self._sheet.columns.get(name, self._sheet.numbers)[at]
-            is_gap = name in self._sheet.gapped and not _is_number(cell)
-            if cell is not None and not is_gap:
+            if _is_number(cell) or (cell is not None and name not in self._gapped):
                 values[name] = cell
         return values
 

@@ -65,6 +65,10 @@ class Report:
         ]
         if partial:
             note(f"Some of the results are missing for {_listed(partial)}.")
+        for name in ledger.incomplete if ledger.names else ():
+            lacking = [row for row in good if row.record and name not in row.run.values]
+            if lacking and any(name in row.run.values for row in rows):
+                note(f"The simulator got no value of {name!r} in {_listed(lacking)}.")
         if ledger.names and ledger.others:
             others = ", ".join(map(repr, ledger.others[:_MOST_NAMED]))
             note(f"Left {others} unchanged, from an earlier simulator or pattern.")

@@ -80,13 +80,21 @@ class Study:
         return rows if self._only is None else [r for r in rows if r.run.number in self._only]
 
     def _tasks(self) -> list[Task]:
-        tasks = []
-        for row in self._chosen():
-            is_wanted = not row.is_settled or (self._retry_failed and row.failure)
-            if is_wanted and row.run.key not in self._made:
-                earlier = self._records.by_key.get(row.run.key, ())
-                tasks.append(Task(row.run, [record.folder for record in earlier]))
-        return tasks
+        rows = [
+            row
+            for row in self._chosen()
+            if not row.is_settled or (self._retry_failed and row.failure)
+            if row.run.key not in self._made
+        ]
+        if not self.ledger.names:
+            # The emptiest rows go first, and show which of the others have their results already.
+            fewest = min((len(row.cells) for row in rows), default=0)
+            rows = [row for row in rows if len(row.cells) == fewest]
+        earlier = self._records.by_key
+        return [
+            Task(row.run, [record.folder for record in earlier.get(row.run.key, ())])
+            for row in rows
+        ]
 
     def _open(self, tasks: list[Task]) -> None:
         if tasks:

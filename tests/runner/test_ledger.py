@@ -32,16 +32,17 @@ def run(seen):
 
 
 def test_rows_with_results_from_any_tool_are_not_run(bench, run, seen):
-    bench.table("x,y", "0.5,7", "1.5,", "2.5,crashed")
+    bench.table("x,y,remark", "0.5,7,", "1.5,,", "2.5,did not converge,")
     assert run("runs.csv") == {"y": [7, 3, NAN]}
     assert seen == [{"x": 1.5}]
     assert run("runs.csv", retry_failed=True) == {"y": [7, 3, 5]}
     assert seen == [{"x": 2.5}]
 
 
-def test_a_column_with_gaps_is_not_taken_for_the_result(bench, run):
+def test_a_column_with_gaps_is_not_taken_for_the_result(bench, run, caplog):
     bench.table("x,measured", "0.5,7", "1.5,")
     assert run("runs.csv") == {"y": [1, 3]}
+    assert "no value of 'measured' in run 2." in caplog.text
 
 
 def test_bookkeeping_order_and_results_make_no_run_again(run, seen):
@@ -82,6 +83,12 @@ def test_another_studys_result_may_be_this_ones_variable(run):
 def test_a_complete_table_is_not_overwritten(run):
     with pytest.raises(lhdcat.SimulatorError, match="which the row has already"):
         run({"x": [5.5, 1.5], "y": [0.1, 0.2]})
+
+
+def test_a_number_in_doubt_is_refused(bench, run):
+    bench.table("x,z", '"1,234",2')
+    with pytest.raises(ValueError, match="line 2, column 'x': '1,234' could mean"):
+        run("runs.csv")
 
 
 def test_only_some_runs_are_made(run):
