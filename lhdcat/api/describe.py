@@ -1,13 +1,23 @@
 """Showing how each variable was read."""
 
+import os
+from pathlib import Path
+
 from lhdcat.api.model import load_study
 from lhdcat.inputs.description import Description
-from lhdcat.inputs.variables.reading import Listing, Variables, read_listing
+from lhdcat.inputs.variables import draft
+from lhdcat.inputs.variables.grid import GAP
+from lhdcat.inputs.variables.reading import Listing, Unread, Variables, read_listing
 from lhdcat.tables.steering import Columns, Sheet, Steering
+from lhdcat.utils.messages import counted, note
 
 
 def describe(
-    variables: Variables | Listing, *, sheet: Sheet = None, columns: Columns = None
+    variables: Variables | Listing,
+    *,
+    sheet: Sheet = None,
+    columns: Columns = None,
+    output: str | os.PathLike[str] | None = None,
 ) -> Description:
     """Show how each variable is read, so that you can check it before making any runs.
 
@@ -19,6 +29,9 @@ def describe(
         The sheet to read, in a workbook.
     columns
         What the table's columns are, where that cannot be guessed: `{"von": "min", "x": "ignore"}`.
+    output
+        A .csv, .tsv or .xlsx file for the same variables in the plainest layout. If some are not
+        understood, it gets a draft with the gaps marked, and the error is raised all the same.
 
     Returns
     -------
@@ -35,7 +48,22 @@ def describe(
     """
     if isinstance(variables, Listing):
         return Description(variables)
+    if output is not None:
+        draft.check_output(output := Path(output), variables)
     steering = Steering(sheet, columns)
-    listing = read_listing(load_study(variables, steering)[0], steering=steering)
+    found, recorded = load_study(variables, steering)
+    try:
+        listing = read_listing(found, steering=steering)
+    except Unread as error:
+        if output is None or not (gaps := draft.write_draft(found, error.outcome, output)):
+            raise
+        raise ValueError(
+            f"{error.cause} Wrote a draft to {output}. Replace {GAP} in its {counted(gaps, 'row')}."
+        ) from None
     steering.check_used()
-    return Description(listing)
+    description = Description(listing)
+    if output is not None:
+        draft.write_clean(listing, output)
+        if "correlation" in recorded or any("corr" in title for title in listing.passed_over):
+            note(f"{output} has no correlation, so go on giving the first file for that.")
+    return description

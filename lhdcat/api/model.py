@@ -16,7 +16,8 @@ from lhdcat.sampling.model import Constraint, Model
 from lhdcat.sampling.placement import Placement
 from lhdcat.sampling.sample import Sample
 from lhdcat.sampling.variable import Variable
-from lhdcat.tables.reading import Document, read_file
+from lhdcat.tables.documents import Document
+from lhdcat.tables.reading import read_file
 from lhdcat.tables.steering import Steering
 from lhdcat.utils.messages import note
 

@@ -11,6 +11,12 @@ from lhdcat.cli.shared.table_options import INPUT_FILE, reading_options
 
 @click.command()
 @click.argument("variables", type=INPUT_FILE)
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(path_type=Path),
+    help="Write them in the plainest layout, or a draft of it, to this .csv, .tsv or .xlsx file.",
+)
 @reading_options
 @json_option
 def describe(variables: Path, as_json: bool, **options: Any) -> None:

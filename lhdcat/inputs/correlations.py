@@ -10,12 +10,14 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lhdcat.inputs.variables.entry import Context
-from lhdcat.inputs.variables.layouts import dakota
+from lhdcat.inputs.variables.context import Context
+from lhdcat.inputs.variables.dialects import dakota, fmudesign
+from lhdcat.inputs.variables.dialects.dakota_syntax import is_dakota
 from lhdcat.sampling.variable import Variable, blaming
 from lhdcat.tables.numerals import Numerals, is_number
-from lhdcat.tables.reading import Row, Table, has_no_value, read_file, tabulate
+from lhdcat.tables.reading import Row, Table, Text, has_no_value, open_file, read_opened, tabulate
 from lhdcat.tables.steering import Steering
+from lhdcat.tables.workbooks import Workbook
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import as_matrix
 from lhdcat.utils.messages import note
@@ -140,7 +142,14 @@ def _mapping_pairs(mapping: Mapping[Any, Any], where: str) -> Iterator[_Pair]:
 def _file_pairs(
     path: Path, variables: Sequence[Variable], steering: Steering | None, kind: str
 ) -> Iterator[_Pair]:
-    table = read_file(path, "correlation", steering)
+    context = Context(steering or Steering(), str(path), has_flags=True)
+    found = open_file(path, context.steering)
+    if isinstance(found, Text) and is_dakota(found.text):
+        pairs = dakota.correlations(found, context)
+        return (_Pair(*pair, found.source) for pair in pairs if pair[2] and pair[0] != pair[1])
+    if isinstance(found, Workbook) and (tables := fmudesign.correlation_tables(found, context)):
+        return (pair for table in tables for pair in _table_pairs(table, variables, kind))
+    table = read_opened(found, "correlation", context.steering)
     if not isinstance(table, Table):
         content = table.content
         if isinstance(content, dict):
@@ -150,9 +159,10 @@ def _file_pairs(
         if listed := _reported_pairs(content, table.source):
             return iter(listed)
         table = tabulate(table.source, content)
-    if dakota.is_dakota(table):
-        found = dakota.correlations(table, Context(steering or Steering(), has_flags=True))
-        return (_Pair(*pair, table.source) for pair in found if pair[2] and pair[0] != pair[1])
+    return _table_pairs(table, variables, kind)
+
+
+def _table_pairs(table: Table, variables: Sequence[Variable], kind: str) -> Iterator[_Pair]:
     known = {variable.name.casefold() for variable in variables}
 
     def count_names(row: Row) -> int:
@@ -164,7 +174,7 @@ def _file_pairs(
     start = next((at for at, row in enumerate(rows) if _is_data(row, known, at < top)), None)
     if start is None:
         raise ValueError(
-            f"{path} has no correlations. Give a matrix of numbers such as 0.6, "
+            f"{table.source} has no correlations. Give a matrix of numbers such as 0.6, "
             "with names on both axes."
         )
     body = rows[start:]

@@ -13,9 +13,10 @@ import numpy as np
 
 from lhdcat.tables import delimited
 from lhdcat.tables.columns import Column, Kind, as_cell, packed
+from lhdcat.tables.documents import language_of, read_document
 from lhdcat.tables.encodings import decode_in_parts, read_bytes, text_parts
 from lhdcat.tables.numerals import Numerals
-from lhdcat.tables.reading import Document, Row, read_text
+from lhdcat.tables.reading import Row
 from lhdcat.tables.records import columns_of, padded_columns
 from lhdcat.tables.steering import Steering
 from lhdcat.tables.workbooks import Workbook
@@ -153,10 +154,8 @@ def _of_text(path: Path, content: bytes) -> Grid:
     if top.lstrip().startswith("```"):  # As copied from Markdown.
         top = re.sub(r"(?m)^```\w*$", "", "".join(parts()))
         parts = lambda: iter([top])  # noqa: E731
-    if suffix in (".toml", ".json") or re.match(r'\s*(\{\s*"|\[\s*[\[{])', top):
-        found = read_text("".join(parts()), source, "runs", suffix)
-        assert isinstance(found, Document)
-        return _of_document(source, found.content)
+    if language := language_of(top, suffix):
+        return _of_document(source, read_document("".join(parts()), source, language).content)
 
     lines = max(content.count(b"\n"), content.count(b"\r")) + 1
     cells = sum(map(content.count, b",;\t| "))

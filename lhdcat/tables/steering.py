@@ -60,6 +60,10 @@ class Steering:
     def has_sheets(self) -> bool:
         return bool(self._sheets)
 
+    @property
+    def has_columns(self) -> bool:
+        return bool(self._columns)
+
     def set_among(self, names: Sequence[str]) -> str | None:
         """As for a sheet, where one table has several sets of variables."""
         self._titles += names
@@ -89,19 +93,19 @@ class Steering:
         for number, header in enumerate(headers, 1):
             # Of "t" and "T", only the one that was spelt is meant.
             key = self._key(header, topic) if header else None
-            is_meant = key is not None and (key == header or key not in present)
+            spelt = key and key.removeprefix(f"{topic}:")
+            is_meant = key is not None and (spelt == header or spelt not in present)
             if is_meant:
                 said.append(self.take(header, topic))
             else:
                 said.append(None if str(number) in present else self.take(number, topic))
         return said
 
-    def assume(self, columns: Mapping[str, str | None], topic: str) -> None:
-        """Add what a reader has worked out of a table's columns, as though the user had said it."""
-        for theirs, ours in columns.items():
-            if ours and self.peek(theirs, topic) is None:
-                self._columns[key := f"{topic}:{theirs}"] = ours
-                self._used.add(("column", key))
+    def with_choices(self, columns: Mapping[Any, str], sheet: str | None = None) -> "Steering":
+        """A copy with further choices for the variables, in which a hint can be tried."""
+        sheets = [*self._sheets.values(), *([f"variables:{sheet}"] if sheet else [])]
+        added = {f"variables:{theirs}": ours for theirs, ours in columns.items()}
+        return Steering(sheets, self._columns | added, self._runs)
 
     def flag(self, theirs: Any, ours: str, topic: str = "variables") -> str:
         """The option as it would be typed, for a message."""
@@ -137,14 +141,14 @@ class Steering:
         return None
 
 
-def listed(names: Iterable[Any]) -> str:
+def listed(names: Iterable[Any], most: int = _HEADERS_SHOWN) -> str:
     """
     >>> listed(["a", "b", "a"])
     "'a', 'b'"
     """
     distinct = list(dict.fromkeys(map(str, names)))
-    more = f" and {len(distinct) - _HEADERS_SHOWN:,} more" * (len(distinct) > _HEADERS_SHOWN)
-    return ", ".join(repr(name[:60]) for name in distinct[:_HEADERS_SHOWN]) + more
+    more = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
+    return ", ".join(repr(name[:60]) for name in distinct[:most]) + more
 
 
 def typed(text: str) -> str:

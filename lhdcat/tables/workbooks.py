@@ -13,7 +13,7 @@ from xml.etree.ElementTree import iterparse
 from lhdcat.tables.encodings import MAX_BYTES
 from lhdcat.tables.numerals import Percentage, PerCentShown
 from lhdcat.tables.steering import Steering, listed
-from lhdcat.utils.messages import note
+from lhdcat.utils.messages import counted, note
 
 # A cell takes about three times as many bytes in a sheet's XML as in CSV.
 _MAX_UNPACKED_BYTES = 3 * MAX_BYTES
@@ -32,8 +32,10 @@ class _Sheet(NamedTuple):
     rows: list[list[Any]]
     merged: list[str]
     """The ranges of merged cells, such as "B2:B3"."""
-    unsaved: list[tuple[int, str]]
-    """The row and text of each formula that has no saved value."""
+    unsaved: list[tuple[int, int, str]]
+    """The row, column and text of each formula that has no saved value."""
+    hidden: list[int]
+    """The numbers of the hidden rows."""
 
 
 class Workbook:
@@ -42,7 +44,7 @@ class Workbook:
     def __init__(self, content: bytes, path: Path) -> None:
         from openpyxl import load_workbook
 
-        self._path = path
+        self._path, self.source = path, str(path)
         self._parsed: dict[str, _Sheet] = {}
         with self._parsing():
             archive = zipfile.ZipFile(io.BytesIO(content))
@@ -84,14 +86,30 @@ class Workbook:
             )
         return chosen
 
-    def rows(self, title: str, fill_merged: bool = False) -> list[list[Any]]:
+    def rows(self, title: str) -> list[list[Any]]:
         sheet = self._sheet(title)
-        for number, formula in sheet.unsaved[:1]:
-            raise ValueError(
-                f"{self._path}, row {number}: the formula {formula} has no saved value. "
-                "Open the file in a spreadsheet program, recalculate it and save it."
+        for number, _, formula in sheet.unsaved[:1]:
+            raise ValueError(f"{self._path}, row {number}: {unsaved_message(formula)}")
+        return self._noting_hidden(sheet).rows
+
+    def shown_rows(self, title: str) -> tuple[list[list[Any]], set[str]]:
+        """The rows with merged cells filled in, and the formulas that stand in for no value."""
+        sheet = self._noting_hidden(self._sheet(title))
+        rows = [list(row) for row in sheet.rows]
+        for number, column, formula in sheet.unsaved:
+            if number <= len(rows):
+                rows[number - 1].extend([None] * (column - len(rows[number - 1])))
+                rows[number - 1][column - 1] = formula
+        _fill_merged(rows, sheet.merged)
+        return rows, {formula for _, _, formula in sheet.unsaved}
+
+    def _noting_hidden(self, sheet: _Sheet) -> _Sheet:
+        if hidden := [at for at in sheet.hidden if at <= len(sheet.rows) and sheet.rows[at - 1]]:
+            note(
+                f"{self._path} has {counted(len(hidden), 'hidden row')}, from row {hidden[0]}. "
+                "Hidden rows are read like the others, so delete any that are not meant."
             )
-        return _with_merged_filled(sheet) if fill_merged else sheet.rows
+        return sheet
 
     def is_filled(self, title: str) -> bool:
         if title not in self._parsed:
@@ -117,7 +135,7 @@ class Workbook:
                         break
                     rows.append(_trimmed([_value(cell) for cell in row]))
                 with sheet._get_source() as xml:
-                    found = _merged_and_unsaved(xml, self._never_calculated)
+                    found = _beside_values(xml, self._never_calculated)
             if cells > _MAX_CELLS:
                 raise ValueError(f"{self._path} spans over the limit of {_MAX_CELLS:,} cells.")
             self._parsed[title] = _Sheet(rows, *found)
@@ -136,6 +154,13 @@ class Workbook:
             ) from error
 
 
+def unsaved_message(formula: str) -> str:
+    return (
+        f"the formula {formula} has no saved value. "
+        "Open the file in a spreadsheet program, recalculate it and save it."
+    )
+
+
 def is_named(title: str, topic: str) -> bool:
     return title.strip().casefold().startswith(topic.rstrip("s"))
 
@@ -152,18 +177,16 @@ def _transitional(archive: zipfile.ZipFile) -> io.BytesIO:
     return file
 
 
-def _with_merged_filled(sheet: _Sheet) -> list[list[Any]]:
+def _fill_merged(rows: list[list[Any]], merged: list[str]) -> None:
     """A cell that is merged over several rows holds for each of them."""
     from openpyxl.worksheet.cell_range import CellRange
 
-    rows = [list(row) for row in sheet.rows]
-    for area in map(CellRange, sheet.merged):
+    for area in map(CellRange, merged):
         column, spanned = area.min_col - 1, rows[area.min_row - 1 : area.max_row]
         for row in spanned[1:] if spanned and column < len(spanned[0]) else ():
             if row:
                 row.extend([None] * (column + 1 - len(row)))
                 row[column] = spanned[0][column]
-    return rows
 
 
 def _trimmed(row: list[Any]) -> list[Any]:
@@ -181,23 +204,29 @@ def _value(cell: Any) -> Any:
     return "" if cell.value is None and cell.data_type == "str" else cell.value
 
 
-def _merged_and_unsaved(
+def _beside_values(
     xml: IO[bytes], never_calculated: bool
-) -> tuple[list[str], list[tuple[int, str]]]:
-    """openpyxl would have to load the whole workbook again for each of these.
+) -> tuple[list[str], list[tuple[int, int, str]], list[int]]:
+    """Merged cells, unsaved formulas and hidden rows. openpyxl would load the whole workbook.
 
     XlsxWriter saves 0 for every formula, and asks for the workbook to be calculated on loading.
     """
-    merged, unsaved, number = [], [], 0
+    from openpyxl.utils.cell import coordinate_to_tuple
+
+    merged, unsaved, hidden, number = [], [], [], 0
     for _, element in iterparse(xml):
         if element.tag.endswith("}mergeCell"):
             merged.append(element.attrib["ref"])
         elif element.tag.endswith("}row"):
             number = int(float(element.get("r", number + 1)))
+            if element.get("hidden") in ("1", "true"):
+                hidden.append(number)
             for cell in element.findall("{*}c/{*}f/.."):
                 value, formula = cell.findtext("{*}v"), cell.findtext("{*}f")
                 is_missing = not value and cell.get("t") not in ("str", "inlineStr")
                 if is_missing or (never_calculated and value == "0"):
-                    unsaved.append((number, f"={formula}" if formula else f"in {cell.get('r')}"))
+                    place = cell.get("r")
+                    column = coordinate_to_tuple(place)[1] if place else [*element].index(cell) + 1
+                    unsaved.append((number, column, f"={formula or '…'}"))
             element.clear()
-    return merged, unsaved
+    return merged, unsaved, hidden

@@ -5,10 +5,26 @@ logging of its own; `logging.getLogger("lhdcat").setLevel("ERROR")` silences the
 """
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_SILENT = ContextVar("silent", default=False)
 
 
 def note(message: str) -> None:
-    logging.getLogger("lhdcat").warning(message)
+    if not _SILENT.get():
+        logging.getLogger("lhdcat").warning(message)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Drop this thread's notes, while something is only being tried."""
+    token = _SILENT.set(True)
+    try:
+        yield
+    finally:
+        _SILENT.reset(token)
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -35,14 +35,31 @@ def midpoints(written):
     return values
 
 
+def offers_in(message):
+    """The `columns` of each of the readings that a message offers."""
+    offers = re.findall(r"add (--column .*?)\.(?: [A-Z]|$)", message, re.MULTILINE)
+    return [shlex.split(offer)[1::2] for offer in offers]
+
+
 @pytest.fixture
 def refusal(written):
-    """The message, and the `columns` of each of the readings that it offers."""
+    """The message, and the readings that it offers."""
 
-    def refuse(table):
-        with pytest.raises(ValueError, match=r"table\.csv") as caught:
-            lhdcat.describe(written(table))
-        offers = re.findall(r"add (--column .*?)\.(?: [A-Z]|$)", str(caught.value))
-        return str(caught.value), [shlex.split(offer)[1::2] for offer in offers]
+    def refuse(table, name="table.csv"):
+        with pytest.raises(ValueError, match=re.escape(name)) as caught:
+            lhdcat.describe(written(table, name))
+        return str(caught.value), offers_in(str(caught.value))
 
     return refuse
+
+
+@pytest.fixture
+def warning(midpoints, caplog):
+    """The values of a table that is read, its notes, and the readings that they offer."""
+
+    def read(table):
+        caplog.clear()
+        values, notes = midpoints(table), "\n".join(caplog.messages)
+        return values, notes, offers_in(notes)
+
+    return read

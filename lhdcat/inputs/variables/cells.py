@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lhdcat.tables.numerals import Numerals, PerCentShown, is_number
+from lhdcat.tables.reading import has_no_value
 
 _END = r"[+−-]?(?:[\d.]+(?:[eE][+-]?\d+)?|inf)"
 _RANGE = re.compile(rf"[(\[]?\s*({_END})\s*(?:\.\.\.?|…|to|[,;:|–—~-]|\s)\s*({_END})\s*[)\]]?")
@@ -15,6 +16,14 @@ _RANGE = re.compile(rf"[(\[]?\s*({_END})\s*(?:\.\.\.?|…|to|[,;:|–—~-]|\s)\
 _COMMA_END = r"[+−-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?"
 _COMMA_RANGE = re.compile(rf"[(\[]?\s*({_COMMA_END})\s*(?:…|to|[–—~-])\s*({_COMMA_END})\s*[)\]]?")
 _BRACKETED_RANGE = re.compile(rf"[(\[]\s*({_COMMA_END})\s*;\s*({_COMMA_END})\s*[)\]]")
+
+
+def is_blank(cell: Any) -> bool:
+    return isinstance(cell, str | float | None) and has_no_value(cell)
+
+
+def is_zero(cell: Any) -> bool:
+    return is_number(cell) and not str(cell).strip("0.,")
 
 
 def parsed(key: str, cell: Any, numerals: Numerals) -> Any:
@@ -27,7 +36,9 @@ def parsed(key: str, cell: Any, numerals: Numerals) -> Any:
             return _weights(_items(cell), numerals)
         if key in ("cv", "cv_percent") and isinstance(cell, str) and cell.endswith("%"):
             return numerals.read(cell.removesuffix("%")) / (100 if key == "cv" else 1)
-        if key == "cv" and isinstance(cell, PerCentShown):
+        if key == "probability" and isinstance(cell, str) and cell.endswith("%"):
+            return numerals.read(cell.removesuffix("%")) / 100
+        if key in ("cv", "probability") and isinstance(cell, PerCentShown):
             return cell / 100
         if key in ("sd", "half_width") and isinstance(cell, str):
             cell = re.sub(r"^(±|\+/?-)", "", cell)

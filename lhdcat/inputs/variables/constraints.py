@@ -1,15 +1,19 @@
-"""Finding the texts of the constraints in a variables file. They are parsed elsewhere."""
+"""Finding the texts of the constraints in a variables file."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.utils.messages import note
 
 _COMPARISON = re.compile(r"[<>=≤≥≠]|\bin\s*[(\[{]")
 _LOGIC = re.compile(r"(?i)not \w+|(not )?\w+( (and|or)( not)? \w+)+")
 _HEADING = re.compile(
     r"(?i)\b(constraint|rule|condition|limit|expression|formula|equation|name|label|id)s?\b"
+)
+_SECTION = re.compile(
+    r'^[ \t,;]*"?(#+ *|\[)?(constraints?|variables)\]?:?"?[ \t,;]*$', re.IGNORECASE | re.MULTILINE
 )
 
 
@@ -19,6 +23,38 @@ def is_constraints_key(key: Any) -> bool:
 
 def compares(cell: Any) -> bool:
     return isinstance(cell, str) and bool(_COMPARISON.search(cell))
+
+
+def split_section(text: str) -> tuple[str, list[str]]:
+    """The text with its section of constraints blanked out, and that section's lines."""
+    headings = list(_SECTION.finditer(text))
+    kept, lines, start = [], [], 0
+    for heading, following in zip(headings, [*headings[1:], None], strict=False):
+        end = following.start() if following else len(text)
+        body = text[heading.end() : end]
+        first = body.lstrip().partition("\n")[0]
+        is_remark = (heading[1] or "").startswith("#") and not re.search("[<>=≤≥]", first)
+        if heading[2].casefold().startswith("constraint") and not is_remark:
+            kept += [text[start : heading.start()], "\n" * body.count("\n")]
+            lines += body.split("\n")
+            start = end
+        elif heading[2].casefold() == "variables" and (lines or len(headings) > 1):
+            kept.append(text[start : heading.start()])
+            start = heading.end()
+    return "".join(kept) + text[start:], lines
+
+
+def why_not_one(text: str, variables: list[Variable]) -> str:
+    """Why a cell such as ">0" is no constraint on these variables. Empty if it is one."""
+    from lhdcat.sampling.constraints.parser import Vocabulary, parse
+
+    names = [variable.name for variable in variables]
+    labels = {v.name: v.law.labels for v in variables if isinstance(v.law, Margin) and v.law.labels}
+    try:
+        parse(text, Vocabulary(names, names, labels, {}))
+    except ValueError as error:
+        return str(error)
+    return ""
 
 
 def in_rows(rows: Iterable[Iterable[Any]], source: str) -> list[str]:
@@ -96,7 +132,8 @@ def split_off(content: Any, source: str) -> tuple[Any, list[str]]:
 
 
 def _is_rule(text: str) -> bool:
-    return compares(text) or bool(_LOGIC.fullmatch(text))
+    """Not one such as ">0", which is a remark on the variable beside it."""
+    return (compares(text) and not _COMPARISON.match(text)) or bool(_LOGIC.fullmatch(text))
 
 
 def _is_empty(value: Any) -> bool:

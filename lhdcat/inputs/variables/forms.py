@@ -33,7 +33,8 @@ def _sources(argument: str, keys: Collection[str]) -> list[str]:
     if argument in keys:
         return [argument]
     if argument == "sd":
-        return ["variance"] if "variance" in keys else ["cv", "mean"] * ({"cv", "mean"} <= {*keys})
+        relative = ["cv", "mean"] if {"cv", "mean"} <= {*keys} else []
+        return ["variance"] if "variance" in keys else relative
     points, count = _points(keys), _POINTS_NEEDED.get(argument, math.inf)
     if len(points) < count:
         return []
@@ -52,8 +53,16 @@ def used_by(form: Form, keys: Collection[str]) -> set[str]:
     return {key for argument in form.required + form.optional for key in _sources(argument, keys)}
 
 
-def missing_keys(family: Family, keys: Collection[str]) -> list[str]:
-    """What the nearest form lacks."""
+def missing_keys(family: Family, keys: Collection[str], blank: Collection[str] = ()) -> list[str]:
+    """What the nearest form lacks. One that the table's `blank` cells would complete is nearest."""
+    every = {*keys, *blank}
+    completed = [
+        {key for argument in form.required for key in _sources(argument, every)}
+        for form in fitting_forms(family, every)
+    ]
+    best = min(completed, key=lambda used: (-len(used & {*keys}), len(used)), default=set())
+    if best - {*keys} and (best & {*keys} or not keys):
+        return [key for key in blank if key in best and key not in keys]
 
     def lacking(form: Form) -> list[str]:
         return [argument for argument in form.required if not _sources(argument, keys)]
@@ -122,13 +131,6 @@ def margin_from(family: Family, given: Mapping[str, Any]) -> tuple[Margin, set[s
     stated = {key: value for key, value in given.items() if key in used}
     description = {"distribution": family.name, **stated, **margin.description}
     return replace(margin, description=description), used, belied
-
-
-def plain_margin(family: Family, given: Mapping[str, Any]) -> Margin:
-    """For a dialect, which names exactly the parameters of one form."""
-    if not fitting_forms(family, given):
-        raise ValueError(f"{family.name} needs {in_words(missing_keys(family, given))}.")
-    return margin_from(family, given)[0]
 
 
 def _is_same(margin: Margin, form: Form, given: Mapping[str, Any]) -> bool:

@@ -113,7 +113,7 @@ MODIFIER = re.compile(
     r"|nominal|confidence|quartile|decile|iqr|exponent|\^x|\bst?d\b|\dst?d\b|\dth\b|\d in \d"
     r"|\bk ?= ?[2-9]|^(max|upper|lower|mean)$)|\bCI\b|^(\d\d|[2-9]|\d*\.\d+)$"
 )
-_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_BRACKETS = re.compile(r"[(\[]([^)\]]{0,200})[)\]]")
 _NUMBER = r"(\d+(?:[._,]\d+)?)"
 _LOW, _HIGH = "lower|low|lo|min|minimum|lb|ll|lcl", "upper|high|hi|max|maximum|ub|ul|ucl"
 _BESIDE_A_PERCENTILE = re.compile(
@@ -132,7 +132,7 @@ def _without_unit(text: str) -> str:
 
     # In "Standard deviation (σ)" the brackets only repeat the header.
     own = key(_BRACKETS.sub("", text)) or ""
-    return _BRACKETS.sub(lambda b: b[0] * bool(MODIFIER.search(b[1]) and key(b[1]) != own), text)
+    return _BRACKETS.sub(lambda b: b[0] if MODIFIER.search(b[1]) and key(b[1]) != own else "", text)
 
 
 def key_of(header: Any) -> str | None:
@@ -193,6 +193,21 @@ def _percentile_key(header: str) -> str | None:
     # "lower 95%" is the end of an interval, and no percentile.
     is_interval = letter == "%" and percent > 50 and re.search(r"lower|\b(lo|lb|ll)\b", rest)
     return percentile_key(percent) if 0 < percent < 100 and not is_interval else None
+
+
+def interval_end(header: str) -> str | None:
+    """The percentile that a header such as lower_95 may be, as an end of that interval."""
+    words = re.findall(r"[a-z]+|\d+", header.casefold())
+    levels = [float(word) for word in words if word in ("80", "90", "95", "99")]
+    signs = [
+        sign
+        for sign, side in ((-1, f"{_LOW}|l|lwr"), (1, f"{_HIGH}|u|upr"))
+        if any(re.fullmatch(f"(ci)?({side})(ci)?", word) for word in words)
+    ]
+    is_interval = levels or re.search(r"(?i)(?<![a-z])([lu]?ci|cri|conf)", header)
+    if not is_interval or len(signs) != 1:
+        return None
+    return percentile_key(50 + signs[0] * (levels[0] if levels else 95) / 2)
 
 
 def percentile_key(percent: float) -> str:
@@ -270,12 +285,20 @@ def key_named(ours: str) -> str:
     if text in ("name", "distribution", "kind", "ignore", *SWITCHES) or is_parameter(text):
         return key_of(text) or text if probability_of(text) else text
     if key := key_of(ours):
-        return "ignore" if key in ("remark", "unit") else key
+        return {"remark": "ignore", "unit": "ignore", "spacing": "kind"}.get(key, key)
     keys = ", ".join(["name", "distribution", "kind", *PARAMETERS, *SWITCHES])
     raise ValueError(
         f"{ours!r} is not something that a column of variables can be. Choose {keys}, "
         "a percentile such as p10, param1 and so on, or ignore."
     )
+
+
+def qualified_key(header: str) -> str | None:
+    """The key of a header such as "sd (k=2)", whose brackets say more than a unit, but no scale."""
+    brackets = " ".join(_BRACKETS.findall(header)).casefold()
+    if not brackets or re.search("%|percent|pct|log|ln", brackets):
+        return None
+    return _FIRM.get(word_of(_BRACKETS.sub("", header)))
 
 
 def spans(keys: Collection[str | None]) -> bool:
@@ -295,6 +318,8 @@ def likely_meant(header: str) -> list[str]:
     """The keys that an unknown header could be, misspelt."""
     word, known = word_of(header), _FIRM | {"step": "step"}
     if word in _ORDINARY_WORDS or len(word) < 2 or re.search("%|percent|pct", word):
+        return []
+    if interval_end(header):
         return []
     slips = [
         other

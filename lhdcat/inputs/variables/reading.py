@@ -1,35 +1,57 @@
 """Reading variables from a file, pasted text, a SALib problem or a mapping."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from lhdcat.inputs.variables import constraints, layouts
-from lhdcat.inputs.variables.entry import Context, Entry
+from lhdcat.inputs.variables import proposals, sources
+from lhdcat.inputs.variables.context import Context, Fault
+from lhdcat.inputs.variables.hints import Hints
+from lhdcat.inputs.variables.outcome import Outcome, RepeatedName, outcome_of
+from lhdcat.inputs.variables.sources import Loaded, Script
 from lhdcat.inputs.variables.words import hint_in
-from lhdcat.sampling.variable import Conditional, Margin, Variable, blaming
+from lhdcat.sampling.variable import Margin, Variable
+from lhdcat.tables.documents import Document
 from lhdcat.tables.encodings import plain
-from lhdcat.tables.reading import Document, Table, read_file, read_text
-from lhdcat.tables.steering import Steering, listed
+from lhdcat.tables.reading import Table, Text
+from lhdcat.tables.steering import Steering, listed, typed
 from lhdcat.utils.messages import counted, note
 
 Variables: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
-Loaded: TypeAlias = Table | Document | Mapping[str, Any]
+_NAMES_IN_A_NOTE = 8
 
 
 class Listing(NamedTuple):
-    """The variables of a source, the texts of its constraints, and the columns not used."""
+    """The variables of a source, the texts of its constraints, and the columns not used.
+
+    `reading` says what each of the other columns was taken for, as --column would.
+    """
 
     variables: list[Variable]
     constraints: list[str]
     passed_over: list[str]
+    reading: Mapping[str, str] = {}
+
+
+class Unread(ValueError):
+    """A file that was opened and not understood.
+
+    `outcome` has the part that was, and `cause` is the message less its pointer to the draft.
+    """
+
+    def __init__(self, cause: str, pointer: str, outcome: Outcome) -> None:
+        super().__init__(cause + pointer)
+        self.cause, self.outcome = cause, outcome
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ValueError, self.args
 
 
 def load_variables(variables: Variables, steering: Steering | None = None) -> Loaded:
     """A file's content, or else the object itself. Standard input can be read only once."""
     if isinstance(variables, str | os.PathLike):
-        return read_file(Path(variables), "variables", steering)
+        return sources.load(Path(variables), steering or Steering())
     return variables
 
 
@@ -37,9 +59,11 @@ def read_listing(
     variables: Variables | Loaded, *, uncorrelated: bool = False, steering: Steering | None = None
 ) -> Listing:
     """If they are to be `uncorrelated`, the user is told when their file has a correlation too."""
-    context = Context(steering or Steering(), uncorrelated=uncorrelated, has_flags=True)
-    if not isinstance(variables, Table | Document):
-        variables = load_variables(variables, context.steering)
+    steering = steering or Steering()
+    if isinstance(variables, str | os.PathLike):
+        variables = load_variables(variables, steering)
+    has_flags = isinstance(variables, Table | Document | Script)
+    context = Context(steering, sources.source_of(variables), uncorrelated, has_flags)
     return _listing(variables, context)
 
 
@@ -56,90 +80,73 @@ def read_variables(
 
 def read_pasted(text: str, source: str = "The table") -> Listing:
     """Read text from someone who is not trusted. It opens no file, and refuses scipy.NAME."""
-    found = read_text(plain(text), source, "variables")
-    return _listing(found, Context(Steering(), uncorrelated=True, named_only=True))
+    context = Context(Steering(), source, uncorrelated=True, named_only=True)
+    return _listing(sources.load_text(Text(source, plain(text)), context.steering), context)
 
 
 def _listing(found: Loaded, context: Context) -> Listing:
-    if not isinstance(found, Table | Document):
-        context.has_flags = False
-        found, texts = constraints.split_off(found, "variables")
-        variables = _checked(_entries(found, layouts.OBJECT_LAYOUTS, context), "The mapping")
-        context.send_notes()
-        return Listing(variables, texts, list(context.passed_over))
-    context.source, context.is_table = found.source, isinstance(found, Table)
-    context.has_sets = context.has_flags and isinstance(found, Table) and bool(found.delimiter)
-    if context.uncorrelated and any(p.casefold().startswith("correlation") for p in found.parts):
-        note(f"{found.source} also has a correlation. To use it, give that file as one too.")
-    if isinstance(found, Table):
-        possible, texts = (
-            layouts.TABLE_LAYOUTS,
-            constraints.in_rows(found.constraints, found.source),
-        )
+    parts = found.parts if isinstance(found, Table | Document) else ()
+    if context.uncorrelated and any(part.casefold().startswith("correlation") for part in parts):
+        note(f"{context.source} also has a correlation. To use it, give that file as one too.")
+    found, texts = sources.split_constraints(found)
+
+    def read(context: Context) -> Outcome:
+        return outcome_of(sources.parts_of(found, context), context)
+
+    outcome = read(context)
+    outcome.constraints += texts
+    hints = Hints(outcome, read)
+    if outcome.fault or outcome.faulty or not outcome.laws:
+        raise _refusal(found, outcome, hints)
+    _send_notes(found, outcome, hints)
+    return Listing(outcome.variables, outcome.constraints, list(context.passed_over), outcome.flags)
+
+
+def _refusal(found: Loaded, outcome: Outcome, hints: Hints) -> Exception:
+    context, is_file = outcome.context, isinstance(found, Table | Document | Script)
+    if fault := outcome.fault:
+        message, advice = str(fault), hints.advice(getattr(fault, "proposals", ()))
+    elif outcome.faulty:
+        entry = outcome.faulty[0]
+        fault, message = entry.fault, f"{entry.origin}: {entry.fault}"
+        if isinstance(fault, RepeatedName) and entry.statement:
+            advice = hints.advice(proposals.for_repeated_name(entry.statement))
+        else:
+            advice = hints.advice(proposals.for_entry(entry), entry.name)
+            advice = advice or hints.advice(proposals.leaving_out(outcome.faulty))
     else:
-        content, texts = constraints.split_off(found.content, found.source)
-        possible, found = layouts.DOCUMENT_LAYOUTS, Document(found.source, content, found.text)
-    try:
-        variables = _checked(_entries(found, possible, context), found.source)
-    except (ValueError, TypeError) as error:
-        # The argument's type was right, so even a TypeError is about the file's content.
-        shown = f" The headers are {listed(filter(None, context.headers))}." * any(context.headers)
-        if shown and context.has_flags and "--" not in str(error):
-            shown += " If one was misunderstood, say what it is with --column THEIRS=OURS."
-        raise ValueError(f"{error}{shown}{_other_sheets(found, context)}") from error
-    if isinstance(found, Table):
-        _note_remarks(found, variables)
-    context.send_notes()
-    return Listing(variables, context.constraints + texts, list(context.passed_over))
+        source = context.source if is_file else "The mapping"
+        cure = "All are switched off or left out." if outcome.entries else "List at least one."
+        message, advice = f"{source} has no variables. {cure}", ""
+    if not is_file:  # In a file, even a TypeError is about the content and not about an argument.
+        return TypeError(message) if isinstance(fault, TypeError) else ValueError(message)
+    if any(context.headers):
+        message += f" The headers are {listed(filter(None, context.headers))}."
+    message += advice
+    if isinstance(found, Table) and found.parts:
+        flag = context.steering.sheet_flag(found.parts[0], "variables")
+        message += (
+            f" The workbook also has {listed(found.parts)}; to read another sheet, add {flag}."
+        )
+    can_be_drafted = outcome.faulty or (isinstance(found, Table) and isinstance(fault, Fault))
+    if not context.has_flags or not can_be_drafted or outcome.is_draft:
+        return Unread(message, "", outcome)
+    command = f"lhdcat describe {typed(context.source)} -o draft.csv"
+    return Unread(message, f" For a draft to fill in, run: {command}", outcome)
 
 
-def _note_remarks(table: Table, variables: list[Variable]) -> None:
-    """A title or a comment may say what no column does."""
-    if any(variable.describe().get("distribution") != "uniform" for variable in variables):
-        return
-    for row in table.rows:
-        is_remark = row.commented or len(row.filled) == 1 or table.delimiter == " "
-        if is_remark and (hint := hint_in(" ".join(map(str, row.filled)))):
-            note(f"{table.where(row)} speaks of {hint}, which is not applied.")
-            return
-
-
-def _other_sheets(found: Table | Document, context: Context) -> str:
-    if isinstance(found, Document) or not found.parts:
-        return ""
-    flag = context.steering.sheet_flag(found.parts[0], "variables")
-    return f" The workbook also has {listed(found.parts)}; to read another sheet, add {flag}."
-
-
-def _entries(found: Loaded, possible: list[layouts.Layout], context: Context) -> Iterable[Entry]:
-    for layout in possible:
-        if (entries := layout(found, context)) is not None:
-            return entries
-    raise TypeError(
-        "variables must be a path, a SALib problem, or a mapping such as "
-        f"{{'load': (0, 10)}}; got {type(found).__name__}."
-    )
-
-
-def _checked(entries: Iterable[Entry], source: str) -> list[Variable]:
-    variables: dict[str, Variable] = {}
-    for name, make, where in entries:
-        origin = f"{where}: variable {name!r}" if where else f"Variable {name!r}"
-        with blaming(origin):
-            if not isinstance(name, str):
-                raise TypeError("a name must be text.")
-            if not name.strip():
-                raise ValueError("it has no name. Give it one.")
-            if name in variables:
-                raise ValueError("that name is used twice. Rename one of them.")
-            if (law := make()) is None:
-                continue
-            for given in law.given if isinstance(law, Conditional) else ():
-                if given not in variables:
-                    raise ValueError(f"it is given {given!r}, which must be listed before it.")
-        if isinstance(law, Margin) and law.caveat:
-            note(f"{origin}: {law.caveat}")
-        variables[name] = Variable(name, law, origin)
-    if not variables:
-        raise ValueError(f"{source} has no variables. List at least one.")
-    return list(variables.values())
+def _send_notes(found: Loaded, outcome: Outcome, hints: Hints) -> None:
+    for entry in outcome.entries:
+        if isinstance(entry.law, Margin) and entry.law.caveat:
+            note(f"{entry.origin}: {entry.law.caveat}")
+    for (where, text), kept in outcome.context.notes.items():
+        subject = f"{listed(kept.names, _NAMES_IN_A_NOTE)}: " if kept.names else ""
+        advice = hints.advice(kept.proposals, next(iter(kept.names), None))
+        note(f"{where}: {subject}{text}{advice}")
+    is_plain = all(v.describe().get("distribution") == "uniform" for v in outcome.variables)
+    if isinstance(found, Table) and is_plain:  # A title or a comment may say what no column does.
+        for row in found.rows:
+            is_remark = row.commented or len(row.filled) == 1 or found.delimiter == " "
+            if is_remark and (hint := hint_in(" ".join(map(str, row.filled)))):
+                note(f"{found.where(row)} speaks of {hint}, which is not applied.")
+                break

@@ -1,42 +1,38 @@
 """One variable as Python or JSON gives it: a tuple, list, dict, distribution or function."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.variables.entry import Context
-from lhdcat.inputs.variables.records import margin_of_record
+from lhdcat.inputs.variables.context import Context
+from lhdcat.inputs.variables.grid import Grid, Line, grid_of
+from lhdcat.inputs.variables.outcome import read_grid
+from lhdcat.inputs.variables.strict import Entry
 from lhdcat.sampling.distributions.from_scipy import margin_of_scipy, scipy_family
 from lhdcat.sampling.variable import Conditional, Margin
 from lhdcat.tables.numerals import is_number
 from lhdcat.utils.arrays import Array, Floats
-from lhdcat.utils.messages import note
 
+WRAPPERS = ("parameters", "params", "args", "distribution")
+"""The keys under which a record may keep its parameters, one level down."""
 _CONDITIONAL = 'A conditional variable is {"given": ["a"], "distribution": lambda a: ...}.'
 
 
-def law_of(name: str, spec: Any, context: Context) -> Margin | Conditional | None:
-    if isinstance(spec, Mapping) and "given" in spec:
-        given = [spec["given"]] if isinstance(spec["given"], str) else list(spec["given"])
-        function = spec.get("distribution")
-        if not given or not callable(function):
-            raise TypeError(f"it needs names and a function. {_CONDITIONAL}")
-        return Conditional(given, partial(_margin_given, function))
-    margin = margin_of(spec, name, context)
+def part_of(name: Any, spec: Any, where: str, context: Context) -> Grid | Entry:
+    """Plain data is a grid of one line, and an object is read at once."""
+    try:
+        if law := _law_of_object(spec, is_python=not where):
+            return Entry(name, where, law)
+        pairs = list(_flattened(_record(spec)))
+    except (ValueError, TypeError) as error:
+        return Entry(name, where, fault=error)
     if looks_like_range(spec) and list(spec) != [0, 1]:
-        note(f"Variable {name!r} takes only the two values {spec}. For a range, use a tuple.")
-    return margin
-
-
-# Pickled samples name this function and `_call_quantile`: see lhdcat/pickles.py.
-def _margin_given(function: Callable[..., Any], *values: Any) -> Margin:
-    margin = margin_of(function(*values), "", Context())
-    if margin is None:
-        raise ValueError("it is switched off in some runs. Give it a constant there.")
-    return margin
+        context.note(f"takes only the two values {spec}. For a range, use a tuple.", name)
+    line = Line([value for _, value in pairs], where, name)
+    return grid_of([key for key, _ in pairs], [line], context)
 
 
 def looks_like_range(spec: Any) -> bool:
@@ -44,25 +40,60 @@ def looks_like_range(spec: Any) -> bool:
     return is_pair and all(is_number(end) and not isinstance(end, str) for end in spec)
 
 
-def margin_of(spec: Any, name: str, context: Context) -> Margin | None:
+def _law_of_object(spec: Any, is_python: bool) -> Margin | Conditional | None:
+    if is_python and isinstance(spec, Mapping) and "given" in spec:
+        given = [spec["given"]] if isinstance(spec["given"], str) else list(spec["given"])
+        function = spec.get("distribution")
+        if not given or not callable(function):
+            raise TypeError(f"it needs names and a function. {_CONDITIONAL}")
+        return Conditional(given, partial(_margin_given, function))
     if hasattr(spec, "ppf") or hasattr(spec, "icdf"):
         if isinstance(spec, type) or getattr(spec, "shapes", None):
             raise TypeError("give the distribution its parameters, as in stats.gamma(2).")
         return replace(margin_of_scipy(spec), description=_scipy_record(spec))
     if callable(spec):
         return Margin(partial(_call_quantile, spec), description={"distribution": "function"})
+    return None
+
+
+def _record(spec: Any) -> Mapping[Any, Any]:
     if isinstance(spec, tuple):
         if len(spec) != 2:
             raise ValueError(f"a tuple is (min, max); got {spec}. For categories, use a list.")
-        spec = {"min": spec[0], "max": spec[1]}
-    elif isinstance(spec, list | range | np.ndarray):
-        spec = {"distribution": "categorical", "values": list(spec)}
-    elif not isinstance(spec, Mapping):
+        return {"min": spec[0], "max": spec[1]}
+    if isinstance(spec, list | range | np.ndarray):
+        return {"distribution": "categorical", "values": list(spec)}
+    if not isinstance(spec, Mapping):
         raise TypeError(
             f"{spec!r} is not a (min, max) tuple, a dict of parameters, a list of categories, "
             "a scipy distribution or a quantile function."
         )
-    return margin_of_record(spec, name, context)
+    return spec
+
+
+def _flattened(record: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
+    """The parameters may be one level down, by name or in order."""
+    for key, value in record.items():
+        word = str(key).casefold()
+        if word in WRAPPERS and isinstance(value, Mapping):
+            is_law = word == "distribution"
+            yield from ((key if is_law and k == "name" else k, v) for k, v in _flattened(value))
+        elif isinstance(value, list) and word in (*WRAPPERS, "_value"):  # The last is NNI's.
+            yield from ((f"param{at}", item) for at, item in enumerate(value, 1))
+        else:
+            yield str(key), value
+
+
+# Pickled samples name this function and `_call_quantile`: see lhdcat/pickles.py.
+def _margin_given(function: Callable[..., Any], *values: Any) -> Margin:
+    context = Context()
+    part = part_of("", function(*values), "", context)
+    entry = part if isinstance(part, Entry) else read_grid(part, context)[1][0]
+    if entry.fault:
+        raise entry.fault
+    if not isinstance(entry.law, Margin):
+        raise ValueError("it has no distribution in some runs. Give it a constant there.")
+    return entry.law
 
 
 def _scipy_record(spec: Any) -> dict[str, Any]:

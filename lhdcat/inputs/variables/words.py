@@ -6,12 +6,15 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
+from lhdcat.inputs.variables.headers import word_of
 from lhdcat.sampling.distributions import FAMILIES, Family
 from lhdcat.sampling.distributions.from_scipy import scipy_family
 from lhdcat.tables.numerals import NARROW
 
 LOG, PLAIN, DISCRETE, UNSUPPORTED = "log", "plain", "discrete", "unsupported"
 """The traits beside the distributions' own names. A plain one changes nothing."""
+OFF = "off"
+"""The trait of a switch that holds its variable."""
 
 _FAMILIES = {word: f for f in FAMILIES for word in (f.name, *f.others.split())}
 _TRAITS = {word: family.name for word, family in _FAMILIES.items()} | {
@@ -108,9 +111,31 @@ def _traits_of(cell: str) -> frozenset[str]:
     return frozenset(_TRAITS[word] for word in words) if is_phrase else frozenset()
 
 
+def stated_traits(cell: str, is_law: bool, is_scale: bool) -> frozenset[str]:
+    """What a cell says in a column of distributions, scales or types. Empty if unknown."""
+    text = split_call(cell)[0].strip().casefold()
+    if is_law and text == "ln":
+        return frozenset(["lognormal"])
+    # A remark in brackets is dropped, unless it may hold a parameter or mirror the distribution.
+    if is_law and not traits_of(text) and not re.search(r"\d|\(.*(min|small|left|neg)", text):
+        text = word_of(text)
+    # As a transformation, these are not the distributions of the same name.
+    is_transform = not is_law and text in ("reciprocal", "exp", "exponential")
+    # As a type, this is what a length or an angle is.
+    is_vague = text == "geometric" and not is_scale
+    is_known = not (is_transform or is_vague or UNSUPPORTED in traits_of(text))
+    return traits_of(text) if is_known else frozenset()
+
+
+def names_a_distribution(cell: Any, is_headed: bool = False) -> bool:
+    """Whether it surely names one other than uniform. Under a fitting header, gamma is sure too."""
+    is_sure = is_strong(cell) or (is_headed and len(str(cell)) > 3)
+    return is_sure and bool(traits_of(cell) - {"uniform", PLAIN, LOG, DISCRETE, UNSUPPORTED})
+
+
 def is_strong(cell: Any) -> bool:
     """Whether the cell, under any header, would change a uniform variable or confirm it."""
-    text = str(cell).strip().casefold()
+    text = str(cell).strip(" $\\{}").casefold()
     return bool(traits_of(cell) - {PLAIN}) and (text in ("ln", "lg") or not _WEAK.fullmatch(text))
 
 
@@ -190,14 +215,14 @@ def _is_discrete(names: Collection[str]) -> bool:
 
 
 def not_a_distribution(cell: Any) -> tuple[str, str]:
-    """The message for an unknown name, and the distribution that it is most like."""
+    """The message for an unknown name, and the distribution that it is most like, if any."""
     word = re.sub(r"[\W_]", "", str(cell).casefold())
     guesses = [_FAMILIES[close].name for close in get_close_matches(word, _FAMILIES, 1, 0.7)]
     guesses += [f"scipy.{word}"] if scipy_family(f"scipy.{word}") else []
     guess = f" Did you mean {guesses[-1]}?" if guesses else ""
     names = ", ".join(family.name for family in FAMILIES)
     message = f"{cell!r} is not a distribution.{guess} Choose {names} or scipy.NAME."
-    return message, guesses[-1] if guesses else "NAME"
+    return message, guesses[-1] if guesses else ""
 
 
 def arguments_in(cell: Any) -> list[str]:

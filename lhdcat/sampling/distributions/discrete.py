@@ -81,8 +81,11 @@ def _grid(low: Fraction, high: Fraction, count: int) -> Margin:
     return Margin(quantile, (kind(low), kind(high)), discrete=True, count=count)
 
 
-def binary(min: float = 0, max: float = 1) -> Margin:
-    return categorical([min, max])
+def binary(min: float = 0, max: float = 1, probability: float = 0.5) -> Margin:
+    """`max` with that `probability`, and else `min`."""
+    if not 0 <= probability <= 1:
+        raise ValueError(f"probability must be from 0 to 1; got {probability}.")
+    return categorical([min, max], [1 - probability, probability])
 
 
 def categorical(values: Sequence[Any], weights: Sequence[float] | None = None) -> Margin:

@@ -1,8 +1,10 @@
-"""SALib's and Dakota's files mean what they mean to those tools."""
+"""Other tools' files mean what they mean to those tools."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
+import openpyxl
 import pytest
 from SALib.util import read_param_file, scale_samples
 from scipy import stats
@@ -67,6 +69,15 @@ DAKOTA = {
     "geometric_uncertain 1 probability_per_trial .3": stats.geom(0.3).ppf(UNIT) - 1,
     "histogram_point_uncertain integer 1 abscissas 3 7 counts 1 3": [3, 7, 7, 7],
     "continuous_interval_uncertain 1 num_intervals 1 lower_bounds 1 upper_bounds 9": [2, 4, 6, 8],
+    "lognormal_uncertain 1 parameters option_3 lambdas 0 zetas 1": np.exp(stats.norm.ppf(UNIT)),
+    "discrete_interval_uncertain 1 range_probs 1 lower_bounds 1 upper_bounds 4": [1, 2, 3, 4],
+    "active design normal_uncertain 1 means 7 std_deviations 1": [7] * 4,
+    "active design triangular_uncertain 1 modes 3 lower_bounds 0 upper_bounds 3": [2] * 4,
+    "active design poisson_uncertain 1 lambdas 3.2": [3] * 4,
+    "active design histogram_point_uncertain real 1 abscissas 3 7 counts 1 3": [7] * 4,
+    "continuous_state 1 lower_bounds 1 upper_bounds 9": [5] * 4,
+    "discrete_state_range 1 lower_bounds 1 upper_bounds 4": [2] * 4,
+    "discrete_state_set integer 1 elements 1 2 7 9": [2] * 4,
     "continuous_state 1 initial_state 4 lower_bounds 1 upper_bounds 9": [4] * 4,
     "active all continuous_state 1 initial_state 4 lower_bounds 1 upper_bounds 9": [2, 4, 6, 8],
 }
@@ -106,6 +117,7 @@ def test_a_whole_dakota_input_file(midpoints):
         ("interface", "linear_inequality_upper_bounds 1 interface", "'linear_inequality_upper"),
         ("seed 1", "linear_equality_targets 1", "'linear_equality_targets'"),
         ("2* -1.", "-1.", "lower_bounds has 1 values"),
+        ("interface", "active 'a' interface", "active takes one of"),
         ("std_deviations 1", "", "normal_uncertain needs std_deviations"),
         ("2* -1.", "9999999999* -1.", "over 1,000,000 values"),
         ("interface", "variables id_variables 'b' interface", "--sheet 1 or --sheet b"),
@@ -125,3 +137,154 @@ def test_dakotas_correlation_follows_its_own_order_and_is_never_dropped(written)
         path, 40, criterion="maximin", correlation=path, correlation_kind="spearman"
     )
     assert [pair[:3] for pair in runs.correlations] == [("y", "z", 0.8)]
+
+
+def test_dakota_is_told_from_the_untouched_text(midpoints):
+    block = "variables / discrete_design_set integer 2 elements_per_variable 2 elements {} 2 3 4"
+    one = f"# variables / {block.format(1)} descriptors'x''y' / # constraints / # a < b"
+    assert midpoints(one) == {"x": [1, 1, 2, 2], "y": [3, 3, 4, 4]}
+    two = f"{one} / {block.format(0)} descriptors 'z' 'w'"
+    with pytest.raises(
+        ValueError, match=r"2 variables blocks\. Choose one: --sheet 1 or --sheet 2"
+    ):
+        midpoints(two)
+    assert list(midpoints(two, sheet="2")) == ["z", "w"]
+
+
+def test_a_note_says_where_dakotas_method_would_vary_others(warning):
+    assert "would vary uncertain variables. For that, add `active uncertain`" in warning(STUDY)[1]
+    assert not warning(STUDY.replace("sampling samples", "dace lhs samples"))[1]
+
+
+NORMAL = stats.norm(1, 2).ppf(UNIT)
+LOGNORMAL = np.exp(NORMAL)
+HALF_NORMAL = stats.halfnorm(1, 2).ppf(UNIT)
+DECADES = 10 ** (4 * UNIT)
+
+
+def close(found, expected):
+    assert list(found) == list(expected)
+    for name, values in expected.items():
+        assert found[name] == pytest.approx(list(values))
+
+
+def test_an_ert_parameter_file(midpoints, refusal, caplog):
+    text = (
+        "-- Priors, by layer / A UNIFORM 1 9 / B CONST 0.2 -- held, for now / C LOGNORMAL 1 2 / "
+        "D LOGUNIF 1 1e4 / E DUNIF 4 0 6 / F RAW / G TRIANGULAR 0 1 1 / H NORMAL 1 2 / "
+        "I TRUNCATED_NORMAL 1 2 1 99"
+    )
+    values = [[2, 4, 6, 8], [0.2] * 4, LOGNORMAL, DECADES, [0, 2, 4, 6], stats.norm.ppf(UNIT)]
+    values += [UNIT**0.5, NORMAL, HALF_NORMAL]
+    close(midpoints(text), dict(zip("ABCDEFGHI", values, strict=True)))
+    assert "'I': it is truncated, so no run lies on a bound. ERT clips it" in caplog.text
+    assert "ERT's ERRF is not supported" in refusal(f"{text} / J ERRF 0 1 0 1")[0]
+    steered = midpoints("C LOGNORMAL 30 5", ["lognormal=mean,sd"])
+    assert steered["C"] == midpoints("name,dist,mean,sd / C,lognormal,30,5")["C"]
+
+
+PEST = """pcf
+* control data
+restart estimation
+* parameter groups
+g relative 0.01 0.0 switch 2.0 parabolic
+* parameter data
+k log factor 5 1.0D+00 1.0E+04 g 1.0 0.0 1
+r none relative 1 0.5 4.5 g -2.0 10.0 1  # recharge
+s fixed factor 3 1 9 g 1.0 0.0 1
+t tied factor 3 1 9 g 1.0 0.0 1
+t k
+* observation groups
+heads"""
+
+
+def test_a_pest_control_file(midpoints, refusal):
+    message, offers = refusal(PEST)
+    assert "line 10: variable 't': PEST's tied parameters are not supported" in message
+    close(midpoints(PEST, offers[0]), {"k": DECADES, "r": [2, 4, 6, 8], "s": [3] * 4})
+    assert "external" in refusal(PEST.replace("parameter data", "parameter data external"))[0]
+
+
+def test_a_petab_parameter_table(midpoints, refusal, warning):
+    table = (
+        "parameterId,parameterScale,lowerBound,upperBound,nominalValue,estimate,"
+        "initializationPriorType,initializationPriorParameters / a,log10,1,1e4,5,1,, / "
+        "b,log10,1,9,3,0,, / c,log10,1,99,3,1,uniform,0;9 / d,log10,1e-9,1e9,3,1,"
+        "parameterScaleUniform,0;4 / e,lin,1,999,3,1,normal,1;2 / f,lin,0,1e99,3,1,logNormal,1;2 / "
+        "g,log10,1e-99,1e99,3,1,parameterScaleNormal,1;2"
+    )
+    values = [DECADES, [3] * 4, [2, 4, 6, 8], DECADES, HALF_NORMAL, LOGNORMAL, 10**NORMAL]
+    expected = dict(zip("abcdefg", values, strict=True))
+    close(midpoints(table), expected)
+    assert "prior laplace is not supported" in refusal(table.replace(",normal", ",laplace"))[0]
+    objective = table.replace("initialization", "objective")
+    close(midpoints(objective, warning(objective)[2][0]), expected)
+    second = "parameterId,lowerBound,upperBound,estimate,priorDistribution,priorParameters / "
+    found = midpoints(second + "a,1,9,true,, / b,0,1e99,true,log-normal,1;2")
+    close(found, {"a": [2, 4, 6, 8], "b": LOGNORMAL})
+
+
+def test_an_fmudesign_workbook_and_its_correlation(midpoints, tmp_path, caplog):
+    header = "sensname type param_name dist_name dist_param1 dist_param2 dist_param3 corr_sheet"
+    sheets = {
+        "general_input": [["designtype", "onebyone"], ["repeats", 1]],
+        "designinput": [
+            header.split(),
+            ["faults", "scenario", "z"],
+            ["mc", "dist", "a", "logn", 1, 2, None, "corr1"],
+            [None, None, "b", "uniform_p10_p90", 1.8, 8.2, None, "corr1"],
+            [None, None, "c", "discrete", "1, 5", "0.25, 0.75"],
+            ["other", "dist", "d", "triang", 0, 1, 1],
+        ],
+        "corr1": [[None, "a", "b"], ["a", 1], ["b", 0.1, 1]],
+    }
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        list(map(book.create_sheet(title).append, rows))
+    book.save(path := tmp_path / "design.xlsx")
+    expected = {"a": LOGNORMAL, "b": [2, 4, 6, 8], "c": [1, 5, 5, 5]}
+    close(midpoints(path), expected | {"d": UNIT**0.5})
+    for said in ("correlations in 'corr1' are not applied", "'faults'", "add --sheet mc"):
+        assert said in caplog.text
+    close(midpoints(path, sheet="mc"), expected)
+    runs = lhdcat.sample(path, 40, criterion="maximin", correlation=path, sheet="mc")
+    assert [pair[:3] for pair in runs.correlations] == [("a", "b", 0.1)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "no: {distribution: normal, mean: 1, sigma: 2} / 010: {min: 1e0, max: 1e4, log: yes}",
+        "seed: 3 / parameters: /   no: &n {dist: normal, mean: 1, sd: 2} /   010: /     <<: "
+        "{min: 1, max: 1e4} /     scale: log",
+        "- name: no /   dist: normal /   params: [1, 2] / - 010: {dist: logunif, range: [1, 1e4]}",
+    ],
+)
+@pytest.mark.parametrize("name", ["in.yaml", "in.txt"])
+def test_yaml_is_read_as_toml_is(midpoints, written, text, name):
+    close(midpoints(written(text, name)), {"no": NORMAL, "010": DECADES})
+
+
+def test_a_documents_groups_and_sections(midpoints, written):
+    path = written("soil: /   k: {min: 1, max: 9} / air: /   k: {min: 0, max: 1}", "in.yml")
+    assert list(midpoints(path)) == ["soil.k", "air.k"]
+    assert midpoints(path, sheet="soil") == {"k": [2, 4, 6, 8]}
+
+
+LAUGHS = " / ".join(f"{b}: &{b} [{f'*{a}, ' * 9}]" for a, b in pairwise("abcdefghi"))
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [
+        ("a: !!python/object/apply:math.sqrt [4]", "the tag !!python"),
+        (f"a: &a [1] / {LAUGHS}", "aliases repeat over 100,000"),
+        ("a: &a [*a]", "aliases repeat"),
+        ("a: {min: 1, max: 2} / a: {min: 1, max: 3}", "'a' is used twice"),
+        ("a: {min: 1 / b: [", "in line 2"),
+        ("a: " + "[" * 5000, "nested over 50"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_yaml_that_is_unsafe_or_broken_is_refused(refusal, text, says):
+    assert says in refusal(text, "in.yaml")[0]

@@ -119,7 +119,6 @@ def test_an_error_names_the_file_the_line_and_the_variable(sampled, row, says):
         ('{"x": [1, 5]}', "a range or two categories"),
         ("name,mean,sd\nx,200,10\n", "no distribution is given"),
         ("constraints\na < b\n\nname,min,max\na,0,1\nb,0,1\n", "a line that says variables"),
-        ("name,dist,mean,sd (dB)\nx,lognormal,1,8\n", "logarithmic scale"),
         ("name,dist,mean,sd\nx,normal,200,5%\n", "5% of 200 is 10"),
         ("name,dist,mean,sd [percent]\nx,normal,200,5\n", "needs sd"),
         ('{"names": ["a"], "bounds": [5]}', "a list of bounds"),
@@ -196,7 +195,9 @@ def test_a_merged_cell_holds_for_each_of_its_rows(workbook):
 
 
 def test_a_formula_with_no_saved_value_is_named(workbook):
-    with pytest.raises(ValueError, match=r"row 3: the formula =1\+2 has no saved value"):
+    with pytest.raises(
+        ValueError, match=r"row 3: variable 'b': the formula =1\+2 has no saved value"
+    ):
         lhdcat.sample(workbook([["name", "min", "max"], ["a", 0, 1], ["b", 0, "=1+2"]]), 5)
 
 

@@ -98,7 +98,7 @@ def test_log_spaced_integers_have_their_share_of_the_logarithm():
         ({"distribution": "normal", "p10": 1, "p90": 1}, "must rise"),
         ({"distribution": "normal", "mean": 0, "cv": 0.1}, "sd must be above 0"),
         ({"distribution": "triangular", "p10": 1, "p50": 1.1, "p90": 9}, "as skewed"),
-        ({"min": 0, "max": 1, "step": 2}, "larger than the range"),
+        ({"lo": 0, "hi": 1, "step": 2}, "larger than the range"),
         ({"min": 1, "max": 1}, "use the distribution constant"),
     ],
 )

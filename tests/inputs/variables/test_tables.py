@@ -96,6 +96,8 @@ def same(found, expected):
         ("```csv / name,min,max / a,1,9 / ```", ONE_TO_NINE),
         (",speed,load / min,1,10 / max,2,20", SPEED_AND_LOAD),
         ("Plate study / name,speed,load / upper,2,20 / unit,m,N / lower,1,10", SPEED_AND_LOAD),
+        (",Dist,Mean / min,1,1 / max,9,9", {"Dist": ONE_TO_NINE, "Mean": ONE_TO_NINE}),
+        (r'{"a": {"min": 1, "max": 9, "symbol": "$\\gamma$"}}', ONE_TO_NINE),
         ("speed,load / 1,10 / 2,20", SPEED_AND_LOAD),
         (",alpha,beta / min,1,1 / max,9,9", {"alpha": ONE_TO_NINE, "beta": ONE_TO_NINE}),
         (",speed,load / 0,1,10 / 1,2,20", SPEED_AND_LOAD),
@@ -154,8 +156,6 @@ def test_it_is_read_as_its_author_meant(midpoints, table, expected):
 @pytest.mark.parametrize(
     ("table", "says", "choice", "expected"),
     [
-        ("a,1,2,4 / b,1,2,4", "triangle.*SALib group", 0, {"a": TRIANGLE, "b": TRIANGLE}),
-        ("a,1,9,20 / b,1,9,30", "triangle.*SALib group", 3, {"a": ONE_TO_NINE, "b": ONE_TO_NINE}),
         ("min,1,9 / max,1,9", "run across.*no names", 0, {"min": ONE_TO_NINE, "max": ONE_TO_NINE}),
         ("Größe;bis;von / a;9;1", "headers are 'Größe', 'bis', 'von'", 0, ONE_TO_NINE),
         (",speed,load / von,1,10 / bis,2,20", "needs min and max", 1, SPEED_AND_LOAD),
@@ -163,7 +163,7 @@ def test_it_is_read_as_its_author_meant(midpoints, table, expected):
         ("name,mean,95% CI / a,10,6.080072-13.919928", "gives an interval", 0, NORMAL),
         (
             "name,site,min,max / a,north,1,9 / a,south,1,9 / b,south,1,9",
-            "'a' is used twice",
+            "'a': that name is used twice",
             0,
             dict.fromkeys(["a_north", "a_south", "b_south"], ONE_TO_NINE),
         ),
@@ -175,49 +175,21 @@ def test_it_is_read_as_its_author_meant(midpoints, table, expected):
         ("name,dist,p1,p2 / a,gamma,2,4", "disagree", 1, stats.gamma(2, scale=0.25).ppf(UNIT)),
         ("name,dist,alpha,beta / a,gamma,2,4", "needs shape", 0, stats.gamma(2, 0, 4).ppf(UNIT)),
         ("name,dist,mu,sigma / a,lognormal,0,1", "logarithm", 0, stats.lognorm(1).ppf(UNIT)),
-        ("name,dist,a,b,c / a,triangular,1,4,2", "usual order", 1, TRIANGLE),
+        ("name,dist,a,b,c / a,triangular,1,4,2", "usual order", 0, TRIANGLE),
         ("name,dist,a,b / a,disc,1,4", "range of whole numbers", 0, [1, 2, 3, 4]),
         ("name,lower,upper,dist / a,10,2,norm", "needs mean and sd", 0, NORMAL),
         ("name,dist,mean,cv / a,normal,10,20", "20% or 2000%", 0, NORMAL),
         ("name,dist,mean,sd (%) / a,normal,10,20", "needs sd", 0, NORMAL),
         ("name,dist,mean,sd / a,gauß-glocke,10,2", "not a distribution", None, None),
-        ("name,min,max,transform / a,-4,0,log10", "must be above 0", 0, DECADES),
-        ("name,min,max,transform / a,1,9,logit", "'logit'", 0, ONE_TO_NINE),
-        ("name,min,max,steps / a,1,4,4", "Did you mean 'step'", 1, [1, 2, 3, 4]),
-        ("name,min,max,aktiv / a,1,9,yes / b,1,9,no", "on/off switches", 0, ONE_TO_NINE),
-        ("name,min,max,flag / a,1e-4,1,1 / b,1,9,0", "on/off", 1, LOG_AND_PLAIN),
-        (
-            "name,min,max,notes / a,1e-4,1,log / b,1,9,from tests",
-            "'notes' says 'log'",
-            0,
-            LOG_AND_PLAIN,
-        ),
-        ("name,min,max,how / a,1e-4,1,decades / b,1,9,linear", "'decades'", 0, LOG_AND_PLAIN),
-        ("name,min,max,log10_axis / a,1e-4,1,1", "on/off", 1, DECADES),
-        ("name,min,max,pick / a,1,9,1 / b,1,9,", "on/off", 0, ONE_TO_NINE),
-        ("name,min,max,calib / a,1,9,T / b,1,9,F", "on/off", 0, ONE_TO_NINE),
-        ("name,min,max,estimate / a,1,9,1 / b,1,9,0", "on/off", 0, ONE_TO_NINE),
-        ("name,min,max,vartype / a,1,4,D / b,1,9,C", "'vartype' says 'D'", None, None),
-        ("name,min,max,Verteilung / a,1,4,normalverteilt", "'normalverteilt'", None, None),
-        ("name,min,max,law / a,1,4,N / b,1,9,U", "normal needs mean", None, None),
-        ("a 10 2 N / b 1 9 U", "for a group", 0, {"a": NORMAL, "b": ONE_TO_NINE}),
-        ("a,1,4,2", "triangle.*SALib group", 0, TRIANGLE),
+        ("a 10 2 N / b 1 9 U", "must be below", 0, {"a": NORMAL, "b": ONE_TO_NINE}),
         ("mean,1,10 / sd,2,20", "run across", None, None),
-        ("name,min,max,basis / a,1.8,8.2,P10-P90", "may be percentiles", 0, ONE_TO_NINE),
-        ("name,min,max,CI / a,1.4,8.6,90%", "may be percentiles", 0, ONE_TO_NINE),
-        ("name,low (10),high (90) / a,1,9", "is not a parameter", None, None),
-        ("name,dist,mean,sd / a,truncated normal,10,2", "no min or max", 0, NORMAL),
-        ("name,dist,mean,sd,a,b / a,tnorm,0,1,0,99", "no min", 0, stats.halfnorm.ppf(UNIT)),
         ("name,dist,mean,sd / a,normal (cut at 0),10,2", "not a distribution", None, None),
-        ("name,dist,shape,scale,location / a,weibull,1,2,3", "scipy.weibull_min", None, None),
         ("name,dist,p1,p2 / a,beta,0.02,0.04", "alpha,beta or as mean,sd", None, None),
         ("name,min_now,max_now,min_later,max_later / a,1,9,0,5", "needs min", 0, ONE_TO_NINE),
-        ("name,intercept,se / a,10,2", "mean of a normal", 0, NORMAL),
-        ("name,min,max / b,NA,NA / a,1,9 / c,3,", "lack a bound", 0, ONE_TO_NINE),
-        ("name,min,max,how / a,1e-4,1,UNIT_LOG_SCALE", "no scale or type", 0, DECADES),
-        ("name,min,max,type / a,1,9,geometric", "'geometric'", 1, ONE_TO_NINE),
+        ("name,intercept,se / a,10,2", "as normal", 0, NORMAL),
+        ("name,min,max / b,NA,NA / a,1,9 / c,3,", "leave out 'b', 'c'", 0, ONE_TO_NINE),
+        ("name,min,max,type / a,1,9,geometric", "'geometric'", 0, ONE_TO_NINE),
         ("name,min,max,prior / a,1,9,gamma", "gamma needs", None, None),
-        ("name,dist,mean,sd,basis / a,normal,10,0.2,relative", "share of the mean", 0, NORMAL),
         (
             "name,dist,mean,sd,space / a,lognormal,0,1,log",
             "logarithm",
@@ -227,8 +199,6 @@ def test_it_is_read_as_its_author_meant(midpoints, table, expected):
         ("name,loc,scale / a,10,2", "no distribution is given", 0, NORMAL),
         ("name,min,max,levels / a,1,4,4", "does not use 'levels'", 0, [1, 2, 3, 4]),
         ("name,min,max / angle,-pi,pi / a,1,9", "If it is a variable", 0, ONE_TO_NINE),
-        ("name,dist,mean,sd,type / a,normal,10,2,int", "no distribution is all", 0, NORMAL),
-        ("name,dist,mean,sd,step / a,normal,10,2,1", "does not use 'step'", 0, NORMAL),
         ("name,dist,p10,p50,p90 / a,normal,10,11,20", "does not agree", None, None),
         ("name,min,max / Geometry,, / a,1,9", "no parameters", 0, ONE_TO_NINE),
         ("name,min,max / a,TBD,TBD / b,1,9", "'TBD' is not a number", None, None),
@@ -242,9 +212,77 @@ def test_a_refusal_names_a_flag_that_mends_it(midpoints, refusal, table, says, c
         same(midpoints(table, offers[choice]), expected)
 
 
+PLAIN = {"a": ONE_TO_NINE, "b": ONE_TO_NINE}
+NINTHS = 9**UNIT
+LOG_A = {"a": NINTHS, "b": ONE_TO_NINE}
+HALF = stats.halfnorm(10, 2).ppf(UNIT)
+WIDE = {"a": 1 + 19 * UNIT, "b": 1 + 29 * UNIT}
+CHECKS = ("checked", "approved", "reviewed", "QA", "measured", "critical", "status")
+
+
+@pytest.mark.parametrize(
+    ("table", "read", "says", "choice", "applied"),
+    [
+        *(
+            (f"name,min,max,{word} / a,1,9,yes", ONE_TO_NINE, "on/off", 0, NINTHS)
+            for word in CHECKS
+        ),
+        ("name,min,max,aktiv / a,1,9,yes / b,1,9,no", PLAIN, "on/off", 0, ONE_TO_NINE),
+        ("name,min,max,flag / a,1,9,1 / b,1,9,0", PLAIN, "on/off", 1, LOG_A),
+        ("name,min,max,version / a,1,9,1 / b,1,9,0", PLAIN, "on/off", 1, LOG_A),
+        ("name,min,max,log10_axis / a,1,9,1", ONE_TO_NINE, "on/off", 0, NINTHS),
+        ("name,min,max,pick / a,1,9,1 / b,1,9,", PLAIN, "on/off", 0, ONE_TO_NINE),
+        ("name,min,max,calib / a,1,9,T / b,1,9,F", PLAIN, "on/off", 0, ONE_TO_NINE),
+        ("name,min,max,estimate / a,1,9,1 / b,1,9,0", PLAIN, "on/off", 0, ONE_TO_NINE),
+        ("name,min,max,source / a,1,9,log / b,1,9,core", PLAIN, "says 'log'", 0, LOG_A),
+        ("name,min,max,notes / a,1,9,log / b,1,9,from tests", PLAIN, "says 'log'", 0, LOG_A),
+        ("name,min,max,unit / a,1,9,log10", ONE_TO_NINE, "says 'log10'", 0, NINTHS),
+        ("name,min,max,how / a,1,9,decades / b,1,9,linear", PLAIN, "'decades'", 0, LOG_A),
+        ("name,min,max,how / a,1,9,UNIT_LOG_SCALE", ONE_TO_NINE, "no scale or type", 0, NINTHS),
+        ("name,min,max,expected effect / a,1,9,linear / b,1,9,quadratic", PLAIN, "quad", None, 0),
+        ("name,min,max,transform / a,-4,0,log10", 4 * UNIT - 4, "must be above 0", 0, DECADES),
+        ("name,min,max,transform / a,1,9,logit", ONE_TO_NINE, "'logit'", None, None),
+        ("name,min,max,steps / a,1,9,2", ONE_TO_NINE, "Did you mean 'step'", 1, [1, 1, 9, 9]),
+        ("name,min,max,vartype / a,1,9,D / b,1,9,C", PLAIN, "'vartype' says 'D'", None, None),
+        ("name,min,max,Verteilung / a,1,9,normalverteilt", ONE_TO_NINE, "normalv", None, None),
+        ("name,min,max,law / a,1,9,N / b,1,9,U", PLAIN, "normal needs mean", None, None),
+        ("name,min,max,basis / a,1,9,P10-P90", ONE_TO_NINE, "be percentiles", 0, 10 * UNIT),
+        ("name,min,max,confidence / a,1,9,80%", ONE_TO_NINE, "be percentiles", 0, 10 * UNIT),
+        ("name,min,max,constraint / a,1,9,>0", ONE_TO_NINE, "passed over '>0'", None, None),
+        ("name,min,max,vary / a,1,9,no", ONE_TO_NINE, "no variable would be left", None, None),
+        ("name,min,max,step / a,1,9,10", ONE_TO_NINE, "larger than the range", None, None),
+        ("name,low (10),high (90) / a,1,9", ONE_TO_NINE, "plain min, less its", None, None),
+        ("name,dist,mean,sd (k=2) / a,normal,10,2", NORMAL, "plain sd, less its", None, None),
+        ("name,dist,mean,sd / a,truncated normal,10,2", NORMAL, "no min or max", None, None),
+        ("name,dist,mean,sd,a,b / a,tnorm,10,2,10,99", NORMAL, "no min", 0, HALF),
+        ("name,dist,mean,location / a,expon,1,3", -np.log1p(-UNIT), "not use", None, None),
+        ("name,dist,mean,shift / a,expon,1,3", -np.log1p(-UNIT), "starts at 0", None, None),
+        ("name,dist,mean,sd,basis / a,normal,10,2,relative", NORMAL, "share", 0, 10 * NORMAL - 90),
+        ("name,dist,mean,sd,type / a,normal,10,2,int", NORMAL, "no distribution is", None, None),
+        ("name,dist,mean,sd,step / a,normal,10,2,1", NORMAL, "not use 'step'", None, None),
+        ("a,1,2,4", 1 + UNIT, "SALib's groups", 0, TRIANGLE),
+        ("a,1,4,2", 1 + 3 * UNIT, "SALib's groups", 0, TRIANGLE),
+        ("a,1,9,20 / b,1,9,30", PLAIN, "SALib's groups", 1, WIDE),
+    ],
+)
+def test_what_is_not_understood_is_said_and_does_not_block(
+    midpoints, warning, table, read, says, choice, applied
+):
+    values, notes, offers = warning(table)
+    same(values, read)
+    assert re.search(says, notes)
+    if choice is None:
+        assert not offers
+    else:
+        same(midpoints(table, offers[choice]), applied)
+
+
 @pytest.mark.parametrize(
     ("table", "says"),
     [
+        ("name,dist,mean,sd (dB) / x,lognormal,1,8", "not of its logarithm"),
+        ("name,min,max,step / a,1,9,1 / b,1,9,1 / c,1,9,2", "on a grid.*--column step=ignore"),
+        ("name,min,max,resolution / a,1,9,1", "on a grid are taken, as 'resolution' says"),
         ("name,dist,alpha,beta,lower,upper / p,beta,20,80,0.13,0.28", "stretched.*0.13 to 0.28"),
         ("name,dist,mean,sd,lower,upper / a,normal,10,2,6.1,13.9", "confidence interval"),
         ("name,dist,P10,P90 / a,normal,20,10", "percentiles fall"),
@@ -291,7 +329,7 @@ def test_one_of_several_sets_of_bounds_is_chosen_as_a_sheet(midpoints, refusal, 
 
 def test_the_rows_of_one_model_are_chosen_as_a_sheet(midpoints, refusal):
     table = "name,min,max,model / load,0,1,old / speed,1,2,new / load,10,20,new"
-    assert "as with --sheet old." in refusal(table)[0]
+    assert "add --sheet new." in refusal(table)[0]
     same(midpoints(table, sheet="new"), SPEED_AND_LOAD)
 
 
@@ -364,14 +402,10 @@ def test_a_range_with_decimal_commas(midpoints, cell):
     same(midpoints(f"name;range / a;{cell}"), [1.5, 3.5, 5.5, 7.5])
 
 
-def test_an_expanded_uncertainty_is_no_sd(refusal):
-    assert "normal needs sd" in refusal("name,dist,mean,sd (k=2) / a,normal,10,4")[0]
-
-
 def test_logarithms_in_base_ten_are_not_offered_as_natural_ones(refusal):
     message, offers = refusal("name,dist,mean (log10),sd (log10) / a,lognormal,1,0.2")
     assert "base 10" in message
-    assert offers == [["mean (log10)=ignore"]]
+    assert offers == []
 
 
 def test_half_a_range_is_no_range(refusal):

@@ -1,30 +1,35 @@
 """A table with a column for each variable, and a row for each parameter."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from lhdcat.inputs.variables import headers
-from lhdcat.inputs.variables.columns import is_blank
-from lhdcat.inputs.variables.entry import Context, Entry
+from lhdcat.inputs.variables.cells import is_blank
+from lhdcat.inputs.variables.context import Context, Fault, Flags
+from lhdcat.inputs.variables.grid import Grid, grid_under
 from lhdcat.inputs.variables.layouts import rows as by_rows
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.reading import Row, Table
 
 
-def entries(table: Table, context: Context) -> Iterator[Entry] | None:
+def grid(table: Table, context: Context) -> Grid | None:
     header = by_rows.header_by_keys(table, context)
-    if header and headers.spans(by_rows.keys_in(header.cells, context)):
-        keys = by_rows.keys_in(header.cells, context)
-        # A variable may be called "type" or "range", but hardly two "min" and "max".
-        if keys - {"name", "distribution", "values", "range"} or "name" in keys:
-            return None
-    if context.steering.peek(1, "variables") == "name":
-        return None
+    keys = by_rows.keys_in(header.cells, context) if header else set()
     rows = [row for row in table.rows if not row.commented]
+    is_bounded = {"min", "max"} <= by_rows.keys_in([row.cells[0] for row in rows[:9]], context)
+    # A variable may be called "type" or "mean", but hardly two "min" and "max".
+    is_telling = keys - {"distribution", "values", "range"}
+    if (
+        headers.spans(keys)
+        and is_telling
+        and ({"min", "max"} & keys or "name" in keys or not is_bounded)
+    ):
+        return None
+    if context.peek(1) == "name":
+        return None
     return _labelled(rows, table, context) or _unlabelled(rows, table, context)
 
 
-def _labelled(rows: list[Row], table: Table, context: Context) -> Iterator[Entry] | None:
+def _labelled(rows: list[Row], table: Table, context: Context) -> Grid | None:
     """The rows are labelled min, max and so on, in one of the first columns."""
     if len(rows) > by_rows.ROWS_TO_JUDGE:
         return None
@@ -64,15 +69,15 @@ def _labelled(rows: list[Row], table: Table, context: Context) -> Iterator[Entry
         are_measures = all(key in headers.MEASURED or headers.probability_of(key) for key in every)
         if has_bounds or (all(keys) and are_measures and not {"mu", "sigma"} & set(labels)):
             context.headers = [str(row.cells[left]) for row in body]
-            advice = context.advice(("If each row is a variable after all", [(1, "name")]))
-            raise ValueError(
+            raise Fault(
                 f"{table.where(body[0])}: the variables seem to run across the columns, and have "
-                f"no names. Add a first row with their names.{advice}"
+                "no names. Add a first row with their names.",
+                {1: "name"},
             )
     return None
 
 
-def _unlabelled(rows: list[Row], table: Table, context: Context) -> Iterator[Entry] | None:
+def _unlabelled(rows: list[Row], table: Table, context: Context) -> Grid | None:
     """Names above nothing but numbers, as doepy has them. Two rows are the bounds."""
     if len(rows) == 3 and [str(row.cells[0]) for row in rows] == ["", "0", "1"]:
         rows = [row._replace(cells=["", *row.cells[1:]]) for row in rows]  # The index of pandas.
@@ -87,7 +92,7 @@ def _unlabelled(rows: list[Row], table: Table, context: Context) -> Iterator[Ent
     if any(cell != "" for row in body for cell in row.cells[used[-1] + 1 :]):
         return None
     labels = [f"row{number}" for number in range(1, len(body) + 1)]
-    if not any(context.steering.peek(label, "variables") for label in labels):
+    if not any(context.peek(label) for label in labels):
         context.headers = list(map(str, names.filled))
         numerals = table.numerals(body, used)
         ends = [[row.cells[at] for row in body] for at in used]
@@ -95,28 +100,23 @@ def _unlabelled(rows: list[Row], table: Table, context: Context) -> Iterator[Ent
             all(map(is_number, pair)) and numerals.read(pair[0]) <= numerals.read(pair[1])
             for pair in ends
         ):
-            raise _not_bounds(names, labels, table, context)
+            raise _not_bounds(names, labels, table)
         labels = ["min", "max"]
         context.note("read each column as a variable, and its two rows as min and max.")
     return _transposed(names, body, labels, used, table, context)
 
 
-def _not_bounds(names: Row, labels: list[str], table: Table, context: Context) -> ValueError:
-    choices = []
-    if len(names.filled) == 2:
-        pairs = list(zip(names.filled, ("min", "max"), strict=True))
-        choices.append(("If each row is a variable", pairs))
+def _not_bounds(names: Row, labels: list[str], table: Table) -> Fault:
+    proposals: list[Flags] = [{"row1": "min", label: "max"} for label in (labels[-1], "row2")]
     if len(labels) == 2:
-        pairs = [("row1", "mean"), ("row2", "sd"), ("distribution", "normal")]
-        choices.append(("If the rows are means and sds", pairs))
-    elif 2 < len(labels) < 10:
-        pairs = [("row1", "min"), (labels[-1], "max")]
-        choices.append(("If the first and last rows are the bounds", pairs))
-        choices.append(("If the first two are", [("row1", "min"), ("row2", "max")]))
-    return ValueError(
+        proposals = [{"row1": "mean", "row2": "sd", "distribution": "normal"}]
+    if len(names.filled) == 2:
+        proposals.insert(0, dict(zip(names.filled, ("min", "max"), strict=True)))
+    return Fault(
         f"{table.where(names)}: there are only numbers under this header, and not two rows of min "
         "and max, so it may be a table of runs. Variables need a header such as "
-        f"name,distribution,min,max.{context.advice(*choices)}"
+        "name,distribution,min,max.",
+        *(proposals if len(labels) < 10 else []),
     )
 
 
@@ -127,8 +127,8 @@ def _transposed(
     used: list[int],
     table: Table,
     context: Context,
-) -> Iterator[Entry]:
+) -> Grid:
     lines, titles = ([names, *body], ["name", *labels]) if names else (body, labels)
     rows = [Row(lines[0].line, [line.cells[at] for line in lines]) for at in used]
     places = [f"{table.source}, column {at + 1}" for at in used]
-    return by_rows.entries_under(list(map(str, titles)), rows, places, table, context)
+    return grid_under(list(map(str, titles)), zip(rows, places, strict=True), table, context)

@@ -1,20 +1,16 @@
 """A table with a row for each variable and no header, whose columns are told by their contents."""
 
-from collections.abc import Iterator
-
 from lhdcat.inputs.variables import headers, words
-from lhdcat.inputs.variables.cells import ends_of, is_numbering
-from lhdcat.inputs.variables.columns import is_blank
-from lhdcat.inputs.variables.entry import Choice, Context, Entry
-from lhdcat.inputs.variables.kinds import default_distribution
-from lhdcat.inputs.variables.layouts.rows import entries_under
+from lhdcat.inputs.variables.cells import ends_of, is_blank, is_numbering
+from lhdcat.inputs.variables.context import Context, Fault, Flags
+from lhdcat.inputs.variables.grid import Grid, grid_under
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.reading import Row, Table
 
 
 def uncommented(table: Table, context: Context) -> list[Row]:
     """The rows, less comments, and less the header name,0,1 that pandas gives unnamed columns."""
-    rows = [row for row in table.rows if not row.commented]
+    rows = [Row(row.line, list(row.cells)) for row in table.rows if not row.commented]
     for row in rows if table.delimiter == " " else ():
         marks = [at for at, cell in enumerate(row.cells) if cell == "#" or cell.startswith("# ")]
         for at in marks[:1]:
@@ -31,7 +27,7 @@ def uncommented(table: Table, context: Context) -> list[Row]:
     return rows
 
 
-def entries(table: Table, context: Context) -> Iterator[Entry]:
+def grid(table: Table, context: Context) -> Grid:
     rows = uncommented(table, context) or table.rows
     width = max(at for row in rows for at, cell in enumerate(row.cells) if cell != "") + 1
     rows = [row._replace(cells=row.cells[:width]) for row in rows]
@@ -54,7 +50,7 @@ def entries(table: Table, context: Context) -> Iterator[Entry]:
         keys[kinds[0]] = "distribution"
     ranges = [at for at in texts if all(map(ends_of, columns[at]))]
     bounds = [key for key in ("min", "max") if key not in keys]
-    if "distribution" in keys or default_distribution(context):
+    if "distribution" in keys or words.traits_of(context.peek("distribution")):
         for position, at in enumerate(numeric, 1):
             keys[at] = f"param{position}"
     elif len(numeric) == len(bounds) and ("name" in keys or any(said)):
@@ -63,33 +59,26 @@ def entries(table: Table, context: Context) -> Iterator[Entry]:
     elif len(ranges) == 1 and not numeric:
         keys[ranges[0]] = "range"
     elif bounds:
-        raise _unclear(rows, numeric, table, context)
-    context.steering.assume(dict(zip(numbers, keys, strict=True)), "variables")
+        start = ", ".join(map(str, rows[0].filled[:8]))
+        raise Fault(
+            f"{table.where(rows[0])}: found no header here or below; the table starts with "
+            f"{start!r}. It needs a column 'name' and columns for the parameters, as in: "
+            "name,distribution,min,max.",
+            *readings_of([at + 1 for at in numeric]),
+        )
     shown = ", ".join(f"{n} as {key}" for n, key in zip(numbers, keys, strict=True) if key)
     context.note(f"it has no header, so its columns were read by their contents: {shown}.")
-    return entries_under(numbers, rows, list(map(table.where, rows)), table, context)
+    return grid_under(numbers, ((row, table.where(row)) for row in rows), table, context, keys)
 
 
-def _unclear(rows: list[Row], numeric: list[int], table: Table, context: Context) -> ValueError:
-    choices: list[Choice] = []
-    if len(numeric) == 2:
-        choices.append(
-            ("If each row is a variable", [(numeric[0] + 1, "min"), (numeric[1] + 1, "max")])
-        )
-    elif len(numeric) == 3:
-        first, second, third = (at + 1 for at in numeric)
-        choices = [
-            ("For a triangle's min, mode and max", [("distribution", "triangular")]),
-            ("For min, max and something else", [(third, "ignore")]),
-            ("For a nominal value, min and max", [(first, "nominal")]),
-            ("For min, a nominal value and max", [(second, "nominal")]),
-        ]
-    elif numeric:
-        choices.append(("To say which columns are the bounds", [("N", "min"), ("M", "max")]))
-    context.headers = ()
-    start = ", ".join(map(str, rows[0].filled[:8]))
-    return ValueError(
-        f"{table.where(rows[0])}: found no header here or below; the table starts with {start!r}. "
-        "It needs a column 'name' and columns for the parameters, as in: "
-        f"name,distribution,min,max.{context.advice(*choices)}"
-    )
+def readings_of(numbers: list[int]) -> list[Flags]:
+    """What these columns of numbers could be, where nothing says what they are."""
+    if len(numbers) != 3:
+        return [dict(zip(numbers, ("min", "max"), strict=True))] if len(numbers) == 2 else []
+    triangle = {"distribution": "triangular"}
+    return [
+        triangle,
+        triangle | {"triangular": "min,max,mode"},
+        *({number: key} for key in ("nominal", "ignore") for number in numbers),
+        {numbers[2]: "step"},
+    ]

@@ -1,69 +1,42 @@
-"""A table with a row for each variable, under a header. The other tables are brought to this."""
+"""A table with a row for each variable, under a header."""
 
 import re
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 from lhdcat.inputs.variables import headers, words
-from lhdcat.inputs.variables.columns import SCIPY, Column, classify, is_blank
-from lhdcat.inputs.variables.entry import Context, Entry
-from lhdcat.inputs.variables.records import margin_of_row
+from lhdcat.inputs.variables.cells import is_blank
+from lhdcat.inputs.variables.context import Context, Fault
+from lhdcat.inputs.variables.grid import Grid, grid_under
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.reading import Row, Table
 from lhdcat.tables.steering import IGNORE, listed
-from lhdcat.utils.messages import note
 
 ROWS_TO_JUDGE = 100
-_PLACEHOLDER = re.compile(r"(?i)[\s<>~≈+−-]*[.,]?\d.*|[#=?].*|tb[adc]|todo|unknown|x+|\.+")
+_PLACEHOLDER = re.compile(r"(?i)[\s<>~≈+−-]*[.,]?\d.*|[#=?].*|tb[adc]|todo|fill in|unknown|x+|\.+")
 # A number that stands by itself, as in "€ 100" or "log(2)", but not in "m2", "1/s" or "95%".
 _AMOUNT = re.compile(r"[\s($€£¥][+−-]?\d[\d.,]*\)?$")
 _RESCALES = re.compile(r"(?i)p\d\d?(\.\d)?|log(10)?|ln|percentiles?|quantiles?|\d\d ?% ?CI")
 _SAY_NOTHING_NEW = {None, "name", "min", "max", "distribution", "remark", "unit"}
 
 
-def entries(table: Table, context: Context) -> Iterator[Entry] | None:
+def grid(table: Table, context: Context) -> Grid | None:
     header = header_by_keys(table, context) or header_by_shape(table)
     if header is None:
         return None
     _check_above(header, table, context)
-    rows = _variable_rows(header, table)
-    titles = _aligned(header, rows, table)
-    titles = _with_heading_above(titles, header, table)
-    context.headers = titles
+    rows = _variable_rows(header, table, context)
+    context.headers = titles = _with_heading_above(_aligned(header, rows, table), header, table)
     if rows and _is_second_header(titles, rows) and not context.leaves_out(rows[0].filled[0]):
-        _refuse_if_a_variable(rows, table, context)
-        note(f"{table.where(rows[0])}: passed over, as a row of units or descriptions.")
+        _refuse_if_a_variable(rows, table)
+        context.note("passed over, as a row of units or descriptions.", where=table.where(rows[0]))
         context.headers = titles = list(map(_with_unit, titles, rows.pop(0).cells))
-    if len(rows) == 2 and all(isinstance(row.filled[0], str) for row in rows):
-        pairs = [(row.filled[0], key) for row, key in zip(rows, ("min", "max"), strict=True)]
-        if not headers.spans(keys_in(titles, context)):
-            context.other_layouts = [("If the variables run across the columns", pairs)]
-    rows = _chosen_set(_without_headings(rows, table, context), context)
-    return entries_under(titles, rows, list(map(table.where, rows)), table, context)
-
-
-def entries_under(
-    titles: list[str], rows: list[Row], places: list[str], table: Table, context: Context
-) -> Iterator[Entry]:
-    """`places` says where each row stands in the file."""
-    context.headers = () if all(map(str.isdecimal, titles)) else titles
-    kept = [at for at, row in enumerate(rows) if not context.leaves_out(row.filled[0])]
-    rows, places = [rows[at] for at in kept], [places[at] for at in kept]
-    if not rows:
-        return
-    columns = classify(titles, [row.cells for row in rows], context)
-    _refuse_untitled_numbers(columns, places, context)
-    known = [c.place for c in columns if headers.is_parameter(c.key) or c.key == SCIPY]
-    numerals = table.numerals(rows, known)
-    names = [column.cells for column in columns if column.key == "name"]
-    if not names:
-        context.note("no column has names, so the variables are called x1, x2 and so on.")
-    for at, (row, place) in enumerate(zip(rows, places, strict=True)):
-        name = "_".join(str(part[at]) for part in names) if names else f"x{at + 1}"
-        if not context.leaves_out(name):
-            cells = list(zip(columns, row.cells, strict=True))
-            yield Entry(name, partial(margin_of_row, cells, name, numerals, context), place)
+    rows = _chosen_set(_without_headings(rows, table, context), table, context)
+    found = grid_under(titles, ((row, table.where(row)) for row in rows), table, context)
+    _refuse_untitled_numbers(found)
+    if len(rows) == 2 and not headers.spans(keys_in(titles, context)):  # They may run across.
+        found.proposals.append({rows[0].filled[0]: "min", rows[1].filled[0]: "max"})
+    return found
 
 
 def keys_in(cells: Sequence[Any], context: Context) -> set[str | None]:
@@ -71,7 +44,7 @@ def keys_in(cells: Sequence[Any], context: Context) -> set[str | None]:
     keys = set()
     for cell in cells:
         if isinstance(cell, str) and cell and not is_number(cell):
-            ours = context.steering.peek(cell, "variables")
+            ours = context.peek(cell)
             keys.add(
                 headers.key_of(cell)
                 if ours is None or "," in ours
@@ -145,10 +118,10 @@ def _check_above(header: Row, table: Table, context: Context) -> None:
                     f"{table.where(header)} starts a second table. Put all the variables under "
                     "one header."
                 )
-            note(f"{table.where(row)} is above the header, so it is passed over.")
+            context.note("passed over, as it is above the header.", where=table.where(row))
 
 
-def _variable_rows(header: Row, table: Table) -> list[Row]:
+def _variable_rows(header: Row, table: Table, context: Context) -> list[Row]:
     rows = []
     for row in table.rows:
         is_rule = all(
@@ -159,7 +132,9 @@ def _variable_rows(header: Row, table: Table) -> list[Row]:
         if not row.commented:
             rows.append(row)
         elif any(map(is_number, row.cells)) or any("|" in cell for cell in row.cells):
-            note(f"{table.where(row)} starts with #, so it is passed over as a comment.")
+            context.note(
+                "starts with #, so it is passed over as a comment.", where=table.where(row)
+            )
     return rows
 
 
@@ -214,7 +189,7 @@ def _could_be_a_name(cell: str) -> bool:
     return bool(re.match(r"\w", cell)) and not is_heading
 
 
-def _refuse_if_a_variable(rows: list[Row], table: Table, context: Context) -> None:
+def _refuse_if_a_variable(rows: list[Row], table: Table) -> None:
     """A row such as angle,-pi,pi has no numbers either, and must not be lost as a header."""
     first, below = rows[0], rows[1:ROWS_TO_JUDGE]
     name = _name_cell(rows)
@@ -224,10 +199,10 @@ def _refuse_if_a_variable(rows: list[Row], table: Table, context: Context) -> No
     is_plain = is_plain and not any(re.search(r"[\s(\[%]", cell) for cell in above)
     has_amount = any(_AMOUNT.search(cell) and cell != "(1)" for cell in above)
     if (is_plain or has_amount) and _could_be_a_name(name):
-        advice = context.advice(("If it is a second header", [(name, IGNORE)]))
-        raise ValueError(
+        raise Fault(
             f"{table.where(first)}: {name!r} has {listed(above)} where the other rows have "
-            f"numbers. If it is a variable, write numbers, or list its values.{advice}"
+            f"numbers. If it is a variable, write numbers, or list its values.",
+            {name: IGNORE},
         )
 
 
@@ -270,21 +245,19 @@ def _without_headings(rows: list[Row], table: Table, context: Context) -> list[R
         if len(row.filled) > 1 or is_number(text):
             kept.append(row)
         elif ":" in text or len(text.split()) > 3 or re.match(r"[*\[=-]", text):
-            note(f"{table.where(row)}: passed over, as a heading or a remark.")
+            context.note("passed over, as a heading or a remark.", where=table.where(row))
         elif not context.leaves_out(text):
             unclear.append(row)
     if unclear:
         texts = [row.filled[0] for row in unclear]
-        advice = context.advice(("If it is only a heading", [(t, IGNORE) for t in texts[:20]]))
-        raise ValueError(
-            f"{table.where(unclear[0])}: {listed(texts)} has no parameters. Fill them in.{advice}"
-        )
+        message = f"{table.where(unclear[0])}: {listed(texts)} has no parameters. Fill them in."
+        raise Fault(message, dict.fromkeys(texts, IGNORE))
     return kept
 
 
-def _chosen_set(rows: list[Row], context: Context) -> list[Row]:
+def _chosen_set(rows: list[Row], table: Table, context: Context) -> list[Row]:
     """The rows of the model or site that the user chose as a sheet, or else all of them."""
-    if not context.has_sets or not context.steering.has_sheets:
+    if not table.delimiter or not context.steering.has_sheets:
         return rows
     for cells in zip(*(row.cells for row in rows), strict=True):
         labels = [label for label in dict.fromkeys(cells) if label and not is_number(label)]
@@ -293,14 +266,14 @@ def _chosen_set(rows: list[Row], context: Context) -> list[Row]:
     return rows
 
 
-def _refuse_untitled_numbers(columns: list[Column], places: list[str], context: Context) -> None:
+def _refuse_untitled_numbers(found: Grid) -> None:
     """They are most often the second half of a number with a decimal comma."""
-    first = next(column.place for column in columns if column.title or column.steered)
-    stray = [c for c in columns[first:] if not c.title and not c.steered and c.has_numbers]
+    first = next(column.place for column in found.columns if column.title or column.said)
+    stray = [c for c in found.columns[first:] if not c.title and not c.said and c.has_numbers]
     for column in stray[:1]:
-        at = next(at for at, cell in enumerate(column.cells) if is_number(cell))
-        advice = context.advice(("If it changes nothing", [(c.theirs, IGNORE) for c in stray[:9]]))
-        raise ValueError(
-            f"{places[at]}: {column.cells[at]!r} has no header above it. "
-            f"Name the column, or quote any number that holds a comma.{advice}"
+        line = next(line for line in found.lines if is_number(line.cells[column.place]))
+        raise Fault(
+            f"{line.where}: {line.cells[column.place]!r} has no header above it. "
+            "Name the column, or quote any number that holds a comma.",
+            {column.theirs: IGNORE for column in stray},
         )

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.variables import forms, words
-from lhdcat.inputs.variables.entry import Choice, Context, Entry
-from lhdcat.inputs.variables.layouts.headerless import uncommented
-from lhdcat.sampling.variable import Margin
+from lhdcat.inputs.variables import words
+from lhdcat.inputs.variables.context import Context, Fault, Flags
+from lhdcat.inputs.variables.grid import Grid, Record, grid_of_records
+from lhdcat.inputs.variables.layouts.headerless import readings_of, uncommented
 from lhdcat.tables.numerals import Numerals, is_number
-from lhdcat.tables.reading import Document, Row, Table
+from lhdcat.tables.reading import Row, Table
 
 _PARAMETERS = {
     "unif": ("uniform", "min", "max"),
@@ -25,24 +25,18 @@ _PARAMETERS = {
     "triang": ("triangular", "min", "max", "mode"),
     "weibull": ("scipy.weibull_min", "c", "scale", "loc"),
 }
-# Among other groups, these are more likely to be groups than distributions.
-_ORDINARY = {"normal", "constant", "fixed", "discrete", "category", "choice", "rectangular"}
 
 
-def table_entries(table: Table, context: Context) -> list[Entry] | None:
+def grid(table: Table, context: Context) -> Grid | None:
     """Each line is: name, two numbers, and perhaps a group and a distribution."""
     rows = uncommented(table, context)
-    is_steered = any(context.steering.peek(key, "variables") for key in (2, 3, 5, "distribution"))
-    fourth = context.steering.peek(4, "variables")
+    is_steered = any(map(context.peek, (2, 3, 5, "distribution")))
+    is_steered = is_steered or context.peek(4) not in (None, "group")
     if not rows or not all(map(_is_parameter_row, rows)) or is_steered:
         return None
-    if fourth not in (None, "group"):
-        return None
     lines = list(map(_fields, rows))
-    if any(
-        str(dist).casefold() not in _PARAMETERS and (words.traits_of(dist) or is_number(dist))
-        for *_, dist in lines
-    ):
+    others = [dist for *_, dist in lines if str(dist).casefold() not in _PARAMETERS]
+    if any(words.traits_of(dist) or is_number(dist) for dist in others):
         return None
     numerals = table.numerals(rows, range(len(rows[0].cells)))
     context.said(1)
@@ -50,24 +44,28 @@ def table_entries(table: Table, context: Context) -> list[Entry] | None:
         return None
     if any(group != "" for _, _, _, group, _ in lines):
         context.pass_over("SALib's groups")
-    return [
-        Entry(str(name), partial(_margin, dist, ends, numerals, name, context), table.where(row))
+    records = (
+        _record(str(name), table.where(row), dist, ends, numerals, context)
         for row, (name, *ends, _, dist) in zip(rows, lines, strict=True)
-        if not context.leaves_out(name)
-    ]
+    )
+    found = grid_of_records(records, context)
+    found.proposals = [{4: "distribution"}]
+    return found
 
 
-def document_entries(document: Document, context: Context) -> list[Entry] | None:
-    return problem_entries(document.content, context, document.source)
-
-
-def problem_entries(problem: Any, context: Context, where: str = "") -> list[Entry] | None:
+def problem_grid(problem: Any, context: Context, where: str = "") -> Grid | None:
     if not _is_problem(problem):
         return None
-    return [
-        Entry(name, partial(_margin, dist, bounds, Numerals(), name, context), where)
-        for name, dist, bounds in _problem_rows(problem)
-    ]
+    rows = _problem_rows(problem)
+    records = (_record(name, where, dist, ends, Numerals(), context) for name, dist, ends in rows)
+    return grid_of_records(records, context)
+
+
+def _record(
+    name: Any, where: str, dist: Any, cells: Sequence[Any], numerals: Numerals, context: Context
+) -> Record:
+    original = {"bounds": " ".join(map(str, cells)), "dist": dist}
+    return Record(name, where, original, partial(_keyed, dist, cells, numerals, name, context))
 
 
 def _is_problem(content: Any) -> bool:
@@ -102,72 +100,45 @@ def _fields(row: Row) -> list[Any]:
 
 def _has_groups(lines: list[list[Any]], numerals: Numerals, where: str, context: Context) -> bool:
     """Whether the fourth column is SALib's groups. False if it is plainly something else."""
-    as_group = ("If it is SALib's group", [(4, "group")])
-    if all(is_number(line[0]) for line in lines) and not all(
-        str(line[0]).isdecimal() for line in lines
-    ):
-        raise ValueError(
+    names = [str(line[0]) for line in lines]
+    if all(map(is_number, names)) and not all(map(str.isdecimal, names)):
+        raise Fault(
             f"{where}: there are only numbers here, and no header, so it may be a table of runs. "
-            "Variables need a header such as name,distribution,min,max."
-            + context.advice(
-                ("If each row is a name, min and max", [(1, "name"), (2, "min"), (3, "max")])
-            )
+            "Variables need a header such as name,distribution,min,max.",
+            {1: "name", 2: "min", 3: "max"},
         )
     groups = [line[3] for line in lines if line[3] not in ("", "NA") and line[4] == "unif"]
+    strong = list(filter(words.is_strong, groups))
+    proposals: list[Flags] = []
     if groups and all(map(is_number, groups)):
         triples = [list(map(numerals.read, line[1:4])) for line in lines if is_number(line[3])]
-        if _could_be_groups(triples):
-            context.note("read the fourth column as SALib's groups, which change nothing here.")
-            return True
-        choices: list[Choice] = [
-            ("For the triangle", [("distribution", "triangular")]),
-            (
-                "For a triangle with its mode last",
-                [("distribution", "triangular"), ("triangular", "min,max,mode")],
-            ),
-            ("For min, a nominal value and max", [(3, "nominal")]),
-            ("For a nominal value, min and max", [(2, "nominal")]),
-            ("For the group", [(4, "group")]),
-        ]
-        if all(low <= third <= high for low, high, third in triples):
-            choices = [choices[1], ("For steps", [(4, "step")]), choices[-1]]
-            choices.insert(1, ("For a nominal value", [(4, "nominal")]))
-        else:
-            del choices[1]
-        raise ValueError(
-            f"{where}: with no header, three numbers could be a triangle, or "
-            "min, max and a SALib group, among others. Add a header such as "
-            f"name,distribution,min,mode,max.{context.advice(*choices)}"
-        )
-    strong = [group for group in groups if words.is_strong(group)]
-    if strong and all(map(words.traits_of, groups)):
+        if any(low >= high for low, high, _ in triples):
+            return False
+        proposals = [] if _could_be_groups(triples) else readings_of([2, 3, 4])
+    elif strong and all(map(words.traits_of, groups)):
         return False
-    if groups and not strong and words.seem_kinds(groups):
-        strong = groups
-    if odd := [group for group in strong if group.casefold() not in _ORDINARY]:
-        is_known = all(map(words.traits_of, groups))
-        choices = [("If it is the distribution", [(4, "distribution" if is_known else "kind")])]
-        choices.append(as_group)
-        raise ValueError(
-            f"{where}: SALib would take {odd[0]!r} for a group, and the variable for uniform. "
-            f"Put a group, or NA, before the distribution.{context.advice(*choices)}"
+    elif laws := [group for group in groups if group in _PARAMETERS and group != "unif"]:
+        raise Fault(
+            f"{where}: SALib would take {laws[0]!r} for a group, and the variable for uniform. "
+            "Put a group, or NA, before the distribution.",
+            {4: "kind"},
+            {4: "group"},
         )
-    is_worded = all(len(str(g)) > 1 for g in groups) or set(groups) in ({"T", "F"}, {"Y", "N"})
-    if groups and is_worded and all(words.switch_of(g) is not None for g in groups):
-        choices = [(f"If it is {key}", [(4, key)]) for key in ("active", "log", "integer")]
-        raise ValueError(
-            f"{where}: the fourth column holds on/off switches, and what they switch is not known. "
-            f"Add a header.{context.advice(*choices, as_group)}"
-        )
-    if strong:
-        context.note(f"read {strong[0]!r} as one of SALib's groups, not as a distribution.")
+    elif strong or words.seem_kinds(groups):
+        proposals = [{4: "distribution"}, {4: "kind"}]
+    elif groups and all(words.switch_of(group) is not None for group in groups):
+        proposals = [{4: key} for key in ("active", "log", "integer")]
+    else:
+        return True
+    text = "read its fourth column as SALib's groups, which change nothing here."
+    context.doubt(text, None, proposals)
     return True
 
 
 def _could_be_groups(triples: list[list[float]]) -> bool:
     """Groups are numbered from 0 or 1, or at least do not follow the bounds in every row."""
     thirds = {third for _, _, third in triples}
-    if any(low >= high for low, high, _ in triples) or all(a < b < c for a, b, c in triples):
+    if all(a < b < c for a, b, c in triples):
         return False
     is_numbered = any(thirds == set(range(first, first + len(thirds))) for first in (0, 1))
     is_whole = all(third == int(third) for third in thirds)
@@ -178,12 +149,11 @@ def _could_be_groups(triples: list[list[float]]) -> bool:
     )
 
 
-def _margin(
+def _keyed(
     dist: Any, cells: Sequence[Any], numerals: Numerals, name: str, context: Context
-) -> Margin:
+) -> dict[str, Any]:
     if str(dist).casefold() not in _PARAMETERS:
-        advice = context.advice(("If the fifth column changes nothing", [(5, "ignore")]))
-        raise ValueError(f"{dist!r} is not one of SALib's: {', '.join(_PARAMETERS)}.{advice}")
+        raise Fault(f"{dist!r} is not one of SALib's: {', '.join(_PARAMETERS)}.", {5: "ignore"})
     family, *keys = _PARAMETERS[dist.casefold()]
     numbers = [numerals.read(cell) for cell in cells]
     if len(numbers) == 2 and len(keys) == 3:  # Both of these start from 0 unless told otherwise.
@@ -200,4 +170,4 @@ def _margin(
         if not 0 <= peak <= 1:
             raise ValueError(f"triang's peak is a fraction of the range, 0 to 1; got {peak}.")
         numbers[2] = min(start + peak * (end - start), end)
-    return forms.plain_margin(words.family_named(family), dict(zip(keys, numbers, strict=True)))
+    return {"distribution": family, **dict(zip(keys, numbers, strict=True))}

@@ -1,1 +1,0 @@
-"""The errors for a row that cannot be read with certainty, with the flags that mend it."""

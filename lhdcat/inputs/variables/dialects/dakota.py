@@ -1,0 +1,193 @@
+"""The variables of a Dakota input file, with the meanings that Dakota's reference manual gives."""
+
+import math
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import scipy
+
+from lhdcat.inputs.variables import forms, words
+from lhdcat.inputs.variables.context import Context
+from lhdcat.inputs.variables.dialects.dakota_syntax import (
+    CORRELATION,
+    ELEMENTS,
+    TYPES,
+    VIEWS,
+    Block,
+    Group,
+    block_of,
+)
+from lhdcat.inputs.variables.grid import Grid, Record, grid_of_records
+from lhdcat.inputs.variables.moments import moments
+from lhdcat.tables.reading import Text
+
+_VARIED = "design aleatory epistemic"
+# Without `active`, the first of these that fits the responses or the method sets Dakota's view.
+_DEFAULT_VIEWS = {
+    r"(num_)?(objective_f|calibration_t|least_squares_t)\w*": "design",
+    r"\w+_parameter_st\w*|dace|fsu_\w+|psuade\w*": "all",
+    r"(nond_)?sampling": "uncertain",
+    r"(nond_)?(local|global)_(evidence|interval)\w*": "epistemic",
+    r"\w+_reliability|(nond_)?(polynomial_chaos|stoch_collocation)": "aleatory",
+    r"richardson\w*": "state",
+}
+
+
+def grid(file: Text, context: Context) -> Grid:
+    block = block_of(file, context)
+    matrix = block.settings.get(CORRELATION, [])
+    if sum(value != 0 for value in matrix) > math.isqrt(len(matrix)):
+        if context.uncorrelated:
+            raise ValueError(
+                f"{file.source} has an {CORRELATION}. To use it, give this file as the correlation "
+                "too, with the kind spearman: --correlation FILE --correlation-kind spearman."
+            )
+        context.pass_over(CORRELATION)
+    return grid_of_records(_records(block, file.source, context), context)
+
+
+def correlations(file: Text, context: Context) -> Iterator[tuple[str, str, float]]:
+    """The matrix covers the aleatory variables, in Dakota's order of types."""
+    settings, groups, _ = block_of(file, context)
+    groups.sort(key=lambda g: (list(TYPES).index(g.type), ["", *ELEMENTS].index(g.element)))
+    names = [name for g in groups if g.view == "aleatory" for name in g.names(file.source)]
+    matrix = settings.get(CORRELATION, [])
+    if len(matrix) != len(names) ** 2:
+        raise ValueError(f"{file.source}: {CORRELATION} needs {len(names)} × {len(names)} numbers.")
+    return ((names[at // len(names)], names[at % len(names)], r) for at, r in enumerate(matrix))
+
+
+def _views(block: Block, source: str, context: Context) -> str:
+    """The kinds of variable that vary, with a note where Dakota's own method would vary others."""
+    if (active := block.settings.get("active")) is not None:
+        if len(active) != 1 or active[0] not in VIEWS:
+            raise ValueError(f"{source}: active takes one of {', '.join(VIEWS)}, without quotes.")
+        return VIEWS[active[0]]
+    present = {group.view for group in block.groups}
+    ours = present & set(_VARIED.split())
+    fitting = (
+        v for p, v in _DEFAULT_VIEWS.items() if any(re.fullmatch(p, w) for w in block.elsewhere)
+    )
+    if (view := next(fitting, None)) and present & set(VIEWS[view].split()) not in (ours, set()):
+        context.note(
+            f"its {' and '.join(sorted(ours)) or 'design and uncertain'} variables vary here, "
+            f"where Dakota's method would vary {view} variables. For that, add `active {view}`."
+        )
+    elif not view and "design" in ours and len(ours) > 1:
+        context.note("both its design and its uncertain variables vary. To choose, add `active`.")
+    return _VARIED
+
+
+def _records(block: Block, source: str, context: Context) -> Iterator[Record]:
+    views = _views(block, source, context)
+    for group in block.groups:
+        names, where = group.names(source), f"{source}, line {group.line}"
+        if "log" in group.lists.get("scale_types", ()):
+            context.note("scale_types serves only Dakota's optimisers, so no log scale is applied.")
+        is_active = group.view in views
+        is_given = not is_active and "initial_point" in group.lists
+        try:
+            each = _by_variable(group, len(names), ["initial_point"] if is_given else None)
+        except ValueError as error:
+            raise ValueError(f"{where}: in {group.type}, {error}") from None
+        for name, own in zip(names, each, strict=True):
+            if not is_active:
+                how = "its initial value" if is_given else "Dakota's default for its initial value"
+                context.note(f"not active, so it is held at {how}.", name)
+            translate = partial(_keyed if is_active else _held, group, own)
+            yield Record(name, where, {"type": group.type, **own}, translate)
+
+
+def _by_variable(group: Group, count: int, keywords: list[str] | None) -> list[dict[str, Any]]:
+    """Each variable's values under these of Dakota's keywords, or else under all its parameters."""
+    lists, keys = group.lists, group.keywords
+    is_interval = "interval" in group.type and not keywords
+    if is_interval and len(lists.get("lower_bounds", ())) > count:
+        return [{"num_intervals": lists.get("num_intervals", "")}] * count
+    sizes = lists.get("elements_per_variable") or lists.get("pairs_per_variable") or []
+    sizes = sizes * count if len(sizes) == 1 else sizes
+    records: list[dict[str, Any]] = [{} for _ in range(count)]
+    for keyword in keywords or filter(keys.get, lists):
+        values, is_weights = lists[keyword], keys[keyword] == "weights"
+        if (group.element != "string" or is_weights) and any(isinstance(v, str) for v in values):
+            raise ValueError(f"{keyword} must be numbers.")
+        if (group.element == "integer" or "range" in group.type) and not is_weights:
+            values = [int(value) if value.is_integer() else value for value in values]
+        is_list = keys[keyword] in ("values", "weights")
+        lengths = (sizes or [len(values) // count] * count) if is_list else [1] * count
+        is_whole = all(not isinstance(n, str) and n >= 1 and n % 1 == 0 for n in lengths)
+        if len(lengths) != count or not is_whole or sum(lengths) != len(values):
+            raise ValueError(
+                f"{keyword} has {len(values)} values, which does not suit {count} variables."
+            )
+        start = 0
+        for record, length in zip(records, map(int, lengths), strict=True):
+            record[keyword] = values[start : start + length] if is_list else values[start]
+            start += length
+    return records
+
+
+def _refuse_intervals(own: dict[str, Any]) -> None:
+    if "num_intervals" in own:
+        raise ValueError("num_intervals above 1 is not supported.")
+
+
+def _keyed(group: Group, own: dict[str, Any]) -> dict[str, Any]:
+    _refuse_intervals(own)
+    keys, family = group.keywords, words.family_named(group.distribution)
+    given = {keys[keyword]: value for keyword, value in own.items()}
+    if group.type == "geometric_uncertain":  # It counts the failures before the first success.
+        given["n"] = 1
+    if not forms.fitting_forms(family, given):
+        missing = forms.missing_keys(family, given, [k for k in keys.values() if k not in given])
+        wanted = [keyword for keyword, key in keys.items() if key in missing]
+        raise ValueError(f"{group.type} needs {' and '.join(wanted)}.")
+    if group.type == "gumbel_uncertain" and given["scale"] > 0:
+        given["scale"] = 1 / given["scale"]
+    elif group.type == "histogram_bin_uncertain":
+        edges, heights = given["values"], given["weights"]
+        if heights[-1]:
+            raise ValueError("the last of its counts or ordinates must be 0.")
+        widths = [b - a if "ordinates" in own else 1 for a, b in pairwise(edges)]
+        given["weights"] = [height * width for height, width in zip(heights, widths, strict=False)]
+    return {"distribution": family.name, **given}
+
+
+def _held(group: Group, own: dict[str, Any]) -> dict[str, Any]:
+    """At its initial point, whose default the manual gives under that keyword."""
+    _refuse_intervals(own)
+    low, high = own.get("lower_bounds", -math.inf), own.get("upper_bounds", math.inf)
+    if "initial_point" in own:
+        value = own["initial_point"]
+    elif group.distribution in ("uniform", "integer"):
+        value = (low + high) / 2 if math.isfinite(high - low) else min(max(0, low), high)
+        value = math.floor(value) if group.distribution == "integer" else value
+    elif "means" in own:
+        value = min(max(own["means"], low), high)
+    else:
+        value = _mean(group, _keyed(group, own))
+    return {"distribution": "constant", "value": value}
+
+
+def _mean(group: Group, given: dict[str, Any]) -> Any:
+    """The nearest value to the mean that it can take. A design or state set takes its middle."""
+    family = words.family_named(given.pop("distribution"))
+    margin = forms.margin_from(family, given)[0]
+    if family.name == "categorical":
+        values = given["values"]
+        if group.view in ("design", "state"):
+            return values[(len(values) - 1) // 2]
+        places = np.arange(len(values)) if margin.labels else np.array(values, dtype=float)
+        mean = np.average(places, weights=given.get("weights"))
+        return values[int(np.abs(places - mean).argmin())]
+    if family.name.startswith("scipy."):
+        mean = float(getattr(scipy.stats, family.name.removeprefix("scipy."))(**given).mean())
+    else:
+        mean = moments(margin)[0]
+    if mean is None or not math.isfinite(mean):
+        raise ValueError("it is not active, and has no mean to be held at. Give its initial_point.")
+    return round(mean) if margin.discrete else mean

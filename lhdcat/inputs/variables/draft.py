@@ -1,0 +1,149 @@
+"""Writing variables in the plainest layout, or a draft of it with the gaps marked."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lhdcat.inputs.variables import forms, words
+from lhdcat.inputs.variables.grid import GAP, ORIGINAL
+from lhdcat.inputs.variables.outcome import Outcome
+from lhdcat.inputs.variables.reading import Listing, Unread, read_listing
+from lhdcat.inputs.variables.sources import Loaded
+from lhdcat.inputs.variables.statements import Statement
+from lhdcat.inputs.variables.strict import Entry
+from lhdcat.sampling.variable import Margin, Variable
+from lhdcat.tables.numerals import is_number
+from lhdcat.tables.reading import Table
+from lhdcat.tables.writing import write_table
+from lhdcat.utils.files import check_writable, replacing
+from lhdcat.utils.messages import silenced
+
+_SUFFIXES = (".csv", ".tsv", ".xlsx")
+_USUAL_KEYS = ["min", "max", "mean", "sd", "mode"]
+_PROBLEM = f"{ORIGINAL}problem"
+_CHECKED_AT = np.linspace(0.01, 0.99, 99)
+
+
+def check_output(path: Path, source: Any) -> None:
+    if isinstance(source, str | os.PathLike) and Path(source).resolve() == path.resolve():
+        raise ValueError(f"Writing {path} would overwrite a file in use. Choose another name.")
+    if path.suffix.lower() not in _SUFFIXES:
+        raise ValueError(f"Cannot write the variables to {path}. End it in .csv, .tsv or .xlsx.")
+    check_writable(path)
+
+
+def write_clean(listing: Listing, path: Path) -> None:
+    """Nothing is written unless it reads back to the same variables."""
+    rows = [
+        {"name": variable.name, **_plainest(variable.describe())} for variable in listing.variables
+    ]
+    with replacing(path) as scratch:
+        _write(rows, listing.constraints, scratch, path.suffix.lower())
+        try:
+            with silenced():
+                again = {variable.name: variable for variable in read_listing(scratch).variables}
+            odd = [v.name for v in listing.variables if not _is_same(v, again.get(v.name))]
+        except Unread as error:
+            odd = [entry.name for entry in error.outcome.faulty or listing.variables]
+        if odd:
+            raise ValueError(
+                f"{odd[0]!r} would not read back the same from a table, so {path} is not written. "
+                "A cell cannot hold a function, a label with | in it, or a number as a label."
+            )
+
+
+def write_draft(found: Loaded, outcome: Outcome, path: Path) -> int:
+    """How many rows are left to fill in. With none, there is nothing to draft and no file."""
+    rows = list(map(_drafted, [e for e in outcome.entries if e.law or e.fault]))
+    if outcome.fault:
+        rows = list(_raw_rows(found)) if isinstance(found, Table) else []
+    if gaps := sum(_PROBLEM in row for row in rows):
+        with replacing(path) as scratch:
+            _write(rows, outcome.constraints, scratch, path.suffix.lower(), _USUAL_KEYS)
+    return gaps
+
+
+def _plainest(description: Mapping[str, Any]) -> dict[str, Any]:
+    """Less the parameters that only restate others, such as percentiles beside their fit."""
+    known = words.traits_of(description.get("distribution"))
+    fitting = [
+        f for name in known for f in forms.fitting_forms(words.family_named(name), description)
+    ]
+    used = {"distribution", *forms.used_by(fitting[0], description)} if fitting else description
+    return {key: value for key, value in description.items() if key in used}
+
+
+def _drafted(entry: Entry) -> dict[str, Any]:
+    statement, row = entry.statement, {"name": entry.name or GAP}
+    if isinstance(entry.law, Margin):
+        row |= {**_plainest(entry.law.description), **({"name": GAP} if entry.fault else {})}
+    elif statement and statement.is_named:
+        # A row that only lacks something keeps its other numbers. Else any of them may be wrong.
+        kept = statement.written if entry.missing else {}
+        row["distribution"] = statement.family.name
+        row |= {key: _cell(statement, about.cell) for key, about in kept.items()}
+        wanted = entry.missing or forms.missing_keys(statement.family, ()) or ["min", "max"]
+        row |= dict.fromkeys([key for key in wanted if "percentile" not in key] or ["mean"], GAP)
+    else:
+        row["distribution"] = GAP
+    if entry.fault:
+        row[_PROBLEM] = str(entry.fault)
+    if statement:
+        own = zip((c.theirs for c in statement.grid.columns), statement.line.cells, strict=True)
+        pairs = (statement.line.original or dict(own)).items()
+        row |= {
+            ORIGINAL + title.removeprefix(ORIGINAL): v for title, v in pairs if title != _PROBLEM
+        }
+    return row
+
+
+def _cell(statement: Statement, cell: Any) -> Any:
+    """A number is written anew, since the draft has decimal points whatever the file had."""
+    try:
+        return statement.numerals.read(cell)
+    except (ValueError, TypeError):
+        return cell
+
+
+def _raw_rows(table: Table) -> Iterator[dict[str, Any]]:
+    """For a table whose layout is not understood: each row that has a number may be a variable."""
+    for row in table.rows:
+        if any(map(is_number, row.cells)) and not row.commented:
+            name = GAP if is_number(row.filled[0]) else row.filled[0]
+            cells = {f"{ORIGINAL}{at}": cell for at, cell in enumerate(row.cells, 1) if cell != ""}
+            yield {"name": name, "distribution": GAP, _PROBLEM: "its layout is not known.", **cells}
+
+
+def _write(
+    rows: list[dict[str, Any]],
+    constraints: list[str],
+    path: Path,
+    suffix: str,
+    keys: Sequence[str] = (),
+) -> None:
+    used = dict.fromkeys(["name", "distribution", *keys, *(key for row in rows for key in row)])
+    titles = sorted(used, key=lambda title: (title.startswith(ORIGINAL), title == _PROBLEM))
+    rows = rows + [
+        {"name": text} for text in (["constraints", *constraints] if constraints else [])
+    ]
+    columns = [np.array([_text(row.get(title)) for row in rows], dtype=object) for title in titles]
+    write_table(titles, columns, path, suffix)
+
+
+def _text(value: Any) -> Any:
+    if isinstance(value, list | tuple | np.ndarray):
+        return "|".join(map(str, value))
+    is_infinite = isinstance(value, float) and not np.isfinite(value)
+    return str(value) if is_infinite or isinstance(value, Mapping | bool) else value
+
+
+def _is_same(variable: Variable, other: Variable | None) -> bool:
+    if not (other and isinstance(variable.law, Margin) and isinstance(other.law, Margin)):
+        return False
+    ours, theirs = (law.values(_CHECKED_AT) for law in (variable.law, other.law))
+    if variable.law.labels or other.law.labels:
+        return list(map(str, ours)) == list(map(str, theirs))
+    return bool(np.allclose(ours, theirs, rtol=1e-12, atol=1e-12 * np.ptp(ours)))

@@ -1,0 +1,160 @@
+"""Flags that might mend a line. They are only candidates: `hints` tries each before it is shown."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from lhdcat.inputs.variables import cells, forms, headers, words
+from lhdcat.inputs.variables.context import SHEET, Fault, Flags
+from lhdcat.inputs.variables.grid import GAP, Column
+from lhdcat.inputs.variables.statements import Statement
+from lhdcat.inputs.variables.strict import UNBOUNDED, Entry, is_unbounded
+from lhdcat.sampling.distributions import FAMILIES
+from lhdcat.tables.numerals import is_number
+from lhdcat.tables.steering import IGNORE
+
+_LAWS_OFFERED = 2
+_MOST_LEFT_OUT = 5
+# With more columns of numbers than this, any guess at them is as likely to be wrong.
+_MOST_UNKNOWN = 4
+_SIDES = (("min", "max"), ("lower", "upper"), ("low", "high"), ("lo", "hi"))
+_OTHER_SCALE = re.compile(r"(?i)log|(?<![a-z])ln|\bci\b|conf|(?<!\d)(5|10|25|75|80|90|95|99)(?!\d)")
+
+
+def for_entry(entry: Entry) -> Iterator[Flags]:
+    statement, fault, missing = entry.statement, entry.fault, entry.missing
+    if statement and statement.written and not statement.grid.is_specified:
+        yield from _other_distributions(statement)
+    yield from fault.proposals if isinstance(fault, Fault) else ()
+    if statement and missing and not statement.grid.is_specified:
+        unknown = [
+            column
+            for column, cell in statement.unread()
+            if is_number(str(cell).removesuffix("%"))
+            and not (column.place == 0 and cells.is_numbering(column.cells[:50]))
+        ]
+        yield from _interval_ends(statement, unknown)
+        yield from _other_orders(statement)
+        yield from _unknown_columns(statement, unknown, missing)
+        yield from _columns_of_words(statement)
+    yield from statement.grid.proposals if statement else ()
+
+
+def leaving_out(faulty: list[Entry]) -> Iterator[Flags]:
+    """The last resort, for rows that cannot be read in any way."""
+    statement = faulty[0].statement
+    if statement and GAP in statement.line.cells:
+        return
+    if statement and faulty[0].missing and is_unbounded(statement):
+        yield {UNBOUNDED: IGNORE}
+    if len(faulty) <= _MOST_LEFT_OUT:
+        yield {entry.name: IGNORE for entry in faulty}
+
+
+def for_repeated_name(statement: Statement) -> list[Flags]:
+    """Another column may have the names, complete them, or tell sets of variables apart."""
+    names = [statement.grid.columns[at].theirs for at in statement.reading.places("name")]
+    proposals: list[Flags] = []
+    for column, cell in statement.unread():
+        if column.is_distinct_text and column.stated is None:
+            proposals.append({column.theirs: "name"})
+        elif not column.has_numbers and column.stated != "unit":
+            proposals.append(dict.fromkeys([*names, column.theirs], "name"))
+            proposals += [{SHEET: str(label)} for label in (column.filled[0], cell)]
+    return proposals
+
+
+def _other_distributions(statement: Statement) -> Iterator[Flags]:
+    """Those that would use every number of a line that names none."""
+    keys = statement.written
+    firm = {key for key, about in keys.items() if about.is_firm or headers.probability_of(key)}
+    suited = (
+        {"distribution": family.name}
+        for family in ([] if statement.is_named else FAMILIES)
+        if family.name != "uniform" and not firm <= {"min", "max"} >= keys.keys()
+        if any(
+            form.required and forms.used_by(form, keys) >= ((firm - {"min", "max"}) or set(keys))
+            for form in forms.fitting_forms(family, keys)
+        )
+    )
+    return islice(suited, _LAWS_OFFERED)
+
+
+def _interval_ends(statement: Statement, unknown: list[Column]) -> Iterator[Flags]:
+    ends = {c.theirs: key for c in unknown if (key := headers.interval_end(c.title))}
+    if len(ends) == 2 and statement.is_named:
+        yield ends
+    elif len(ends) == 2:
+        yield from (ends | {"distribution": name} for name in ("normal", "lognormal"))
+    if statement.is_named and {"min", "max"} <= statement.written.keys():
+        yield {statement.scoped("min"): "p2.5", statement.scoped("max"): "p97.5"}
+
+
+def _other_orders(statement: Statement) -> Iterator[Flags]:
+    """Numbers under headers that the distribution does not use may be its own, in order."""
+    numeric = [key for key, about in statement.written.items() if is_number(about.cell)]
+    if statement.is_named and not any(map(headers.probability_of, numeric)):
+        for order in statement.family.orders:
+            if order.count(",") + 1 == len(numeric):
+                yield {statement.family.name: order}
+
+
+def _unknown_columns(
+    statement: Statement, unknown: list[Column], missing: list[str]
+) -> Iterator[Flags]:
+    """Columns of numbers that were not understood may give what is missing."""
+    unknown = [c for c in unknown if not _OTHER_SCALE.search(c.title)]
+    titles = {column.title.casefold(): column.theirs for column in unknown}
+    twins = {
+        titles[title]: titles[title.replace(low, high)]
+        for low, high in _SIDES
+        for title in titles
+        if low in title and title.replace(low, high) in titles
+    }
+    if missing == ["min", "max"] and twins and not statement.written.keys() & {"sd", "cv"}:
+        yield from ({low: "min", high: "max"} for low, high in twins.items())
+        return
+    if len(unknown) > _MOST_UNKNOWN or twins:
+        return
+    for column in unknown:
+        yield from ({column.theirs: k} for k in headers.likely_meant(column.title) if k in missing)
+    if not statement.is_named and statement.written.keys() & {"sd", "cv"}:
+        yield from ({column.theirs: "mean", "distribution": "normal"} for column in unknown)
+        return
+    if statement.is_named and not statement.written and len(statement.traits) == 1:
+        (laws,) = statement.traits.values()
+        every = [
+            c for c in statement.grid.columns[1:] if c.has_numbers and not (c.stated or c.said)
+        ]
+        is_ragged = len(every) < _MOST_UNKNOWN or len(every[-1].filled) < len(every[0].filled)
+        if len(set(map(str, laws.filled))) > 1:
+            if is_ragged and len(every) <= _MOST_UNKNOWN:
+                yield {column.theirs: f"param{at}" for at, column in enumerate(every, 1)}
+            return
+    if missing == ["min", "max"] and len(unknown) > 1:
+        with suppress(ValueError):
+            by_size = sorted(unknown, key=lambda column: _number(statement, column))
+            unknown = [by_size[0], by_size[-1]]
+    if len(unknown) == len(missing) and set(missing) <= set(headers.PARAMETERS):
+        shares = [c for c in unknown if re.search("(?i)%|percent|pct", c.title)]
+        yield {
+            column.theirs: "cv_percent" if key == "sd" and shares == [column] else key
+            for column, key in zip(unknown, missing, strict=True)
+        }
+    for column, meaning, cell in statement.meant():
+        if meaning.key in ("value", "nominal") and is_number(cell) and len(missing) == 1:
+            keys = {"lognormal": ["mean", "median"]}.get(statement.family.name, [])
+            yield from ({f"{statement.family.name}:{column.theirs}": key} for key in keys)
+
+
+def _number(statement: Statement, column: Column) -> float:
+    return statement.numerals.read(statement.line.cells[column.place])
+
+
+def _columns_of_words(statement: Statement) -> Iterator[Flags]:
+    for column, cell in statement.unread():
+        if cells.ends_of(cell):
+            yield {column.theirs: "range"}
+        elif not statement.is_named and words.is_strong(cell):
+            yield {column.theirs: "distribution"}
