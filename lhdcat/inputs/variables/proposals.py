@@ -122,16 +122,14 @@ def _unknown_columns(
     if not statement.is_named and statement.written.keys() & {"sd", "cv"}:
         yield from ({column.theirs: "mean", "distribution": "normal"} for column in unknown)
         return
-    if statement.is_named and not statement.written and len(statement.traits) == 1:
-        (laws,) = statement.traits.values()
-        every = [
-            c for c in statement.grid.columns[1:] if c.has_numbers and not (c.stated or c.said)
-        ]
-        is_ragged = len(every) < _MOST_UNKNOWN or len(every[-1].filled) < len(every[0].filled)
-        if len(set(map(str, laws.filled))) > 1:
-            if is_ragged and len(every) <= _MOST_UNKNOWN:
-                yield {column.theirs: f"param{at}" for at, column in enumerate(every, 1)}
-            return
+    columns = statement.grid.columns
+    laws = {str(c) for at in statement.reading.places("distribution") for c in columns[at].filled}
+    if len(laws) > 1 and not statement.written:
+        every = [c for c in columns[1:] if c.has_numbers and not (c.stated or c.said)]
+        # Few distributions take four numbers, so four full columns are more likely two pairs.
+        if len(every) < 4 or (len(every) == 4 and len(every[3].filled) < len(every[0].filled)):
+            yield {column.theirs: f"param{at}" for at, column in enumerate(every, 1)}
+        return
     if missing == ["min", "max"] and len(unknown) > 1:
         with suppress(ValueError):
             by_size = sorted(unknown, key=lambda column: _number(statement, column))

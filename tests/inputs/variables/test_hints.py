@@ -48,6 +48,8 @@ def figures(rows):
         ),
         ("root_depth 3 0.5 2.0 / leaf_area 3 10 30", ["2=ignore"], r"uniform \(min=0.5, max=2\)"),
         ("name,value,lower,upper / stay,9,3,20 / stay,6,1,40", [], "-o draft.csv"),
+        ("Größe;von;bis;Abstand / a;0,1;10;log / b;2;8;lin", ["von=min bis=max"], "loguniform"),
+        ("name,dist,eins,zwei / a,normal,5,1 / b,unif,2,8", ["eins=param1 zwei=param2"], "sd=1"),
         (TWO_ANALYSES, [], "-o draft.csv"),
     ],
 )
