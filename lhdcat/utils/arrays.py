@@ -13,3 +13,6 @@ Array: TypeAlias = NDArray[Any]
 
 Values: TypeAlias = Any
 """A number, a numpy array, or the lanes of a vector register."""
+
+LARGEST_EXACT = 2**53
+"""Floats hold every whole number up to this."""

@@ -70,6 +70,8 @@ def _sift(region: Region, size: int, stream: Stream) -> tuple[Cloud | None, Floa
     block = _BLOCK // (8 if space.conditional else 1 if space.k <= 128 else 4)
     most = max(_SIFTED_CELLS // max(space.k, 4) // (8 if space.conditional else 1), block)
     affordable = block * _SIFTING_SECONDS / max(region.seconds(block, range(space.k)), 1e-9)
+    if affordable < block:
+        block = min(block, _FEWEST_POINTS)
     population = 4096 if len(region.involved) <= 12 and not space.conditional else 1024
     states, values = [], []
     nearest, distances = np.empty((space.k, 0)), np.empty(0)

@@ -17,7 +17,7 @@ Columns: TypeAlias = Mapping[str, Floats]
 _JUST_OVER = 1e-300
 FARTHEST = 1e30
 """The excess of a point for which a formula has no value. No point is further out."""
-_TERMS_IN_COMPARISON = 4
+_TERMS_IN_COMPARISON, _TERMS_IN_FUNCTION = 4, 10
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 RELATIONS = tuple(_OPPOSITES)
 
@@ -28,7 +28,7 @@ class Quantity:
 
     If it is linear, `slopes` has each variable's factor and `offset` the rest. One that is
     `stepped` takes only separate values, so that it can equal another by chance. Only those keep
-    track of their rounding. `terms` counts the operations that working it out takes.
+    track of their rounding. `terms` counts the work of evaluating it, in additions.
     """
 
     evaluate: Callable[[Columns], Rounded]
@@ -73,8 +73,10 @@ def applied(function: Callable[..., Any], parts: Sequence[Quantity]) -> Quantity
     if len(parts) > 1:
         return _folded([function] * (len(parts) - 1), parts)
     if parts[0].stepped:
-        return _combined(functools.partial(listed.call, function), parts)
-    return _combined(lambda number: Rounded(function(number.values)), parts)
+        result = _combined(functools.partial(listed.call, function), parts)
+    else:
+        result = _combined(lambda number: Rounded(function(number.values)), parts)
+    return replace(result, terms=result.terms + _TERMS_IN_FUNCTION)
 
 
 def _folded(functions: Sequence[Callable[..., Any]], parts: Sequence[Quantity]) -> Quantity:

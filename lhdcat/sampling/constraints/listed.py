@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-LARGEST_EXACT = 2**53
-"""Floats hold every whole number up to this."""
+from lhdcat.utils.arrays import LARGEST_EXACT
+
 # A listed value may have been computed, as 3 * 0.1 is. The last bits of a large one are no noise.
 _ROUNDINGS_IN_LISTED, _MOST_NOISE = 16, 1e-9
 _ROUNDINGS_IN_FUNCTION = 4

@@ -16,9 +16,9 @@ from lhdcat.sampling.model import Constraint
 from lhdcat.sampling.variable import Margin
 from lhdcat.utils.arrays import Array, Floats
 
-MAX_TERMS = 500_000
+MAX_TERMS = 1_000_000
 """Of all the constraints together. Only repeats can reach it: `x in (1, 2)` works out x twice."""
-_TERMS_IN_FUNCTION = 10
+_TERMS_IN_CALLABLE = 10
 # The share of a spread by which a file's runs may miss, beyond what their digits explain.
 _ROUNDED_IN_FILE = 0.01
 _MOST_ROUNDED_SHARE = 0.05
@@ -61,7 +61,7 @@ class Region:
         if not isinstance(rule, str):
             self._named.update(self.space.names)
             excess, rows = partial(self._call, source), frozenset(range(self.space.k))
-            self._tests.append(_Test(excess, source, rows, _TERMS_IN_FUNCTION))
+            self._tests.append(_Test(excess, source, rows, _TERMS_IN_CALLABLE))
             return
         condition, names = parse(rule, self._vocabulary)
         self._named |= names

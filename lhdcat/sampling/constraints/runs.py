@@ -1,5 +1,6 @@
 """Choosing runs in a region: first among the points of its cloud, then anywhere near them."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -79,7 +80,7 @@ def choose_runs(region: Region, cloud: Cloud, request: Request, stream: Stream) 
     if request.crossed.rows:
         impose(request.crossed, region, states, request.batches)
         selection.move_to(placed(space.values(states)))
-    selection.nudge(states, propose, stream)
+    selection.nudge(states, propose, stream, partial(region.seconds, rows=range(space.k)))
     return space.values(states)[:, selection.order()]
 
 

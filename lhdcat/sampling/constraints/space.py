@@ -13,12 +13,11 @@ import numpy as np
 from scipy import special
 from scipy.stats import qmc
 
-from lhdcat.sampling.constraints.listed import LARGEST_EXACT
 from lhdcat.sampling.constraints.parser import Vocabulary
 from lhdcat.sampling.correlation import Dependence
 from lhdcat.sampling.inversion import probability_range
 from lhdcat.sampling.variable import Margin, Variable, blaming
-from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.arrays import LARGEST_EXACT, Array, Floats
 from lhdcat.utils.randomness import Stream
 
 _SCORES = np.linspace(-7.5, 7.5, 1025)

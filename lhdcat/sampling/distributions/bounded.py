@@ -84,9 +84,7 @@ def pert(min: float, mode: float, max: float) -> Margin:
 
 
 def _triangle_at(peak: float, probability: float) -> float:
-    if probability < peak:
-        return math.sqrt(probability * peak)
-    return 1 - math.sqrt((1 - probability) * (1 - peak))
+    return float(quantiles.triangle(peak, 0, 1, np.array(probability)))
 
 
 def _pert_at(peak: float, probability: float) -> float:

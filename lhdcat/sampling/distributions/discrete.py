@@ -13,16 +13,15 @@ import numpy as np
 from lhdcat.sampling.distributions import quantiles
 from lhdcat.sampling.distributions.family import Family, check_positive, check_range
 from lhdcat.sampling.variable import Margin
-from lhdcat.utils.arrays import Floats
+from lhdcat.utils.arrays import LARGEST_EXACT, Floats
 
-_LARGEST_EXACT_INTEGER = 2**53
 _ROUNDING = 1e-9
 
 
 def integer(min: float, max: float) -> Margin:
     if min != max:
         check_range(min, max)
-    if not all(abs(end) <= _LARGEST_EXACT_INTEGER and end == int(end) for end in (min, max)):
+    if not all(abs(end) <= LARGEST_EXACT and end == int(end) for end in (min, max)):
         raise ValueError(f"min and max must be whole numbers within ±2^53; got {min} and {max}.")
     low, count = int(min), int(max) - int(min) + 1
     return Margin(
@@ -66,11 +65,11 @@ def on_levels(min: float, max: float, level_count: float) -> Margin:
 
 
 def _grid(low: Fraction, high: Fraction, count: int) -> Margin:
-    if count > _LARGEST_EXACT_INTEGER:
+    if count > LARGEST_EXACT:
         raise ValueError("it has over 2^53 steps. Leave the step out.")
     stride = (high - low) / (count - 1)
     divisor = math.lcm(low.denominator, stride.denominator)
-    is_exact = max(abs(low), abs(high), Fraction(1)) * divisor <= _LARGEST_EXACT_INTEGER
+    is_exact = max(abs(low), abs(high), Fraction(1)) * divisor <= LARGEST_EXACT
     if is_exact:
         quantile = partial(
             quantiles.on_grid, int(low * divisor), int(stride * divisor), count, divisor

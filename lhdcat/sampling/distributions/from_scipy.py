@@ -13,7 +13,7 @@ import scipy
 from lhdcat.sampling.distributions import scipy_quantiles
 from lhdcat.sampling.distributions.family import Family, finite_bounds
 from lhdcat.sampling.distributions.quantiles import composed
-from lhdcat.sampling.distributions.scipy_quantiles import LARGEST_WHOLE
+from lhdcat.sampling.distributions.scipy_quantiles import LARGEST_WHOLE, asked
 from lhdcat.sampling.variable import Margin
 from lhdcat.utils.arrays import Array
 
@@ -37,7 +37,8 @@ def _family(name: str, law: Any) -> Family:
     def make(**given: Any) -> Margin:
         # Products of Python's whole numbers outgrow every type that numpy has.
         given = {key: float(value) for key, value in given.items()}
-        return margin_of_scipy(law(**given), partial(scipy_quantiles.quantile, attribute, given))
+        quantile = partial(scipy_quantiles.quantile, attribute, given)
+        return margin_of_scipy(asked(law, **given), quantile)
 
     required = [Parameter(key, Parameter.KEYWORD_ONLY) for key in shapes]
     optional = [Parameter(key, Parameter.KEYWORD_ONLY, default=None) for key in others]
@@ -55,12 +56,7 @@ def _whole(values: Array) -> Array:
 def margin_of_scipy(distribution: Any, quantile: Callable[[Any], Any] | None = None) -> Margin:
     """A frozen distribution, or one of the newer kind with `icdf`. `quantile` replaces its own."""
     quantile = quantile or (distribution.ppf if hasattr(distribution, "ppf") else distribution.icdf)
-    low, high = -np.inf, np.inf
-    if hasattr(distribution, "support"):
-        try:
-            low, high = distribution.support()
-        except (ZeroDivisionError, np.exceptions.AxisError):
-            low = np.nan
+    low, high = asked(getattr(distribution, "support", lambda: (-np.inf, np.inf)))
     if np.isnan(low).any():
         raise ValueError("scipy does not accept these parameters. See the distribution's page.")
     family = getattr(distribution, "dist", distribution)

@@ -10,7 +10,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -52,18 +52,41 @@ def _has_formula(law: Any) -> bool:
     return type(law)._ppf is not scipy.stats.rv_continuous._ppf
 
 
+def asked(function: Callable[..., Any], *arguments: Any, **parameters: float) -> Any:
+    """Call one of scipy's functions, which with extreme parameters may fail in any way."""
+    try:
+        return function(*arguments, **parameters)
+    except Exception as error:
+        raise ValueError(f"scipy cannot compute it ({type(error).__name__}). {_CURE}") from error
+
+
 def _computed(name: str, parameters: Mapping[str, float], unit: Floats) -> Array:
     law = getattr(scipy.stats, name)
-    try:
-        if isinstance(law, scipy.stats.rv_continuous):
-            return law.ppf(unit, **parameters)
-        shapes = {key: value for key, value in parameters.items() if key != "loc"}
-        reach = LARGEST_WHOLE if _has_formula(law) else _MOST_TERMS_SUMMED
-        values = _inverted(lambda k: law.cdf(k, **shapes), law.support(**shapes)[0], reach, unit)
-    except (RuntimeError, MemoryError, OverflowError) as error:
-        raise ValueError(f"scipy cannot compute its values. {_CURE}") from error
+    if isinstance(law, scipy.stats.rv_continuous):
+        return asked(law.ppf, unit, **parameters)
+    shapes = {key: value for key, value in parameters.items() if key != "loc"}
+    low = law.support(**shapes)[0]
+    if _has_formula(law):
+        values = _inverted(partial(asked, law.cdf, **shapes), low, LARGEST_WHOLE, unit)
+    else:
+        cdf = _summed(partial(asked, law.pmf, **shapes), int(low))
+        values = _inverted(cdf, low, _MOST_TERMS_SUMMED, unit)
     loc = parameters.get("loc", 0)
     return values + (int(loc) if loc % 1 == 0 and abs(loc) < LARGEST_WHOLE else loc)
+
+
+def _summed(pmf: Callable[[Array], Floats], low: int) -> Callable[[Array], Floats]:
+    """A cdf that keeps its running sums. scipy's adds up all the terms afresh for each value."""
+    sums = np.zeros(1, dtype=np.longdouble)
+
+    def cdf(points: Array) -> Floats:
+        nonlocal sums
+        places = (points - low + 1).astype(np.int64)
+        terms = pmf(low - 1 + np.arange(len(sums), places.max() + 1))
+        sums = np.concatenate([sums, sums[-1] + np.cumsum(terms, dtype=sums.dtype)])
+        return sums[places].astype(np.float64)
+
+    return cdf
 
 
 def _inverted(cdf: Callable[[Array], Floats], low: float, reach: int, unit: Floats) -> Array:

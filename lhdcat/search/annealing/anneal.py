@@ -17,8 +17,8 @@ from lhdcat.search.core.simd import WIDTH, padded
 from lhdcat.search.starts.symmetry import Layout, plain_layout
 from lhdcat.utils.arrays import Array, Floats, Levels
 
-_STAGES = (np.arange(128) + 0.5) / 128
-_NARROWEST_WINDOW = 1.85
+STAGES = (np.arange(128) + 0.5) / 128
+NARROWEST_WINDOW = 1.85
 _MOST_SHORT_SHARE = 0.4
 _REBUILT_CELLS_IN_SLICE = 500_000_000
 _TRIES_FOR_LEADER = 4
@@ -51,7 +51,7 @@ def _schedule(cooling: Cooling, n: int, levels: int, k: int, warmth: float) -> F
     """The window, acceptance rate and number of short pairs at each stage of a run."""
     times = np.cumsum([0, cooling.shaping, 1, cooling.polishing])
     skipped = np.interp(warmth, [0, 0.5, 1], [times[1] + 0.8, times[1], 0])
-    stages = skipped + (times[-1] - skipped) * _STAGES
+    stages = skipped + (times[-1] - skipped) * STAGES
 
     def course(*values: float) -> Floats:
         return np.exp(np.interp(stages, times, np.log(values)))
@@ -62,9 +62,9 @@ def _schedule(cooling: Cooling, n: int, levels: int, k: int, warmth: float) -> F
     crowding = course(*(columns * pairs for pairs in for_column), cooling.polished_crowding)
 
     schedule = np.empty((len(stages), 3))
-    schedule[:, kernel.WINDOW] = np.minimum(np.maximum(heat, _NARROWEST_WINDOW), levels - 1)
+    schedule[:, kernel.WINDOW] = np.minimum(np.maximum(heat, NARROWEST_WINDOW), levels - 1)
     # Below one level the moves cannot shrink with the heat, so fewer are taken instead.
-    chill = np.minimum(heat / _NARROWEST_WINDOW, 1)
+    chill = np.minimum(heat / NARROWEST_WINDOW, 1)
     schedule[:, kernel.ACCEPTANCE] = cooling.acceptance * chill**2
     schedule[:, kernel.WANTED_PAIRS] = levels / (1 / crowding + 1 / (_MOST_SHORT_SHARE * (n - 1)))
     return schedule
@@ -130,7 +130,7 @@ def anneal(
     schedule = _schedule(cooling, n, levels, k, warmth)
     if leaders < levels:  # Short pairs come in whole orbits, so it takes more to guide the search.
         wanted = schedule[:, kernel.WANTED_PAIRS]
-        wanted *= 1 + 0.6 * (1 - _STAGES**2) * (1 - wanted / (_MOST_SHORT_SHARE * n * n))
+        wanted *= 1 + 0.6 * (1 - STAGES**2) * (1 - wanted / (_MOST_SHORT_SHARE * n * n))
     neighbour = round(2 * schedule[0, kernel.WANTED_PAIRS] / levels)
     target = typical_distance(energy, state.points[:, :n], neighbour, min(4, leaders))
     control = np.array([0, target, math.inf, 0])

@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from lhdcat.search.annealing.anneal import NARROWEST_WINDOW, STAGES
 from lhdcat.search.arranging import kernel, state
 from lhdcat.search.arranging.aliases import aliases
 from lhdcat.search.arranging.columns import Classes, Column
@@ -26,8 +27,6 @@ from lhdcat.utils.randomness import Stream
 MOST_RUNS = 2_000
 """The most runs whose pairs are all weighed. Above it, only the crossing is searched."""
 
-_STAGES = (np.arange(128) + 0.5) / 128
-_NARROWEST_WINDOW = 1.85
 _SWEEPS_BETWEEN_REBUILDS = 24
 _FEWEST_SWEEPS, _MOST_SWEEPS = 60, 20_000
 _TRIES_FOR_RUN = 5
@@ -97,9 +96,9 @@ def _schedule(n: int, warmth: float) -> Floats:
     """The reach of a swap in levels, and the share of uphill ones taken, at each stage."""
     times = [0, 0.56, 0.96, 1]
     heats = np.log([0.15 * n + 1, 0.03 * n + 0.5, 0.4, 0.11])
-    heat = np.exp(np.interp(1 - warmth * (1 - _STAGES), times, heats))
-    acceptance = _ACCEPTANCE * np.minimum(heat / _NARROWEST_WINDOW, 1) ** 2
-    return np.column_stack([np.maximum(heat, _NARROWEST_WINDOW), acceptance])
+    heat = np.exp(np.interp(1 - warmth * (1 - STAGES), times, heats))
+    acceptance = _ACCEPTANCE * np.minimum(heat / NARROWEST_WINDOW, 1) ** 2
+    return np.column_stack([np.maximum(heat, NARROWEST_WINDOW), acceptance])
 
 
 class _Search:

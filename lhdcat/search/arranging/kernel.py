@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 import lhdcat.search.core.energies  # noqa: F401  (It lets kernels call a SimulationKernel.)
-from lhdcat.search.annealing.kernel import draw_move, next_temperature
+from lhdcat.search.annealing.kernel import draw_move, next_temperature, steering_gain
 from lhdcat.search.arranging.crossing import Crossing, crossing_change, recount
 from lhdcat.search.arranging.slots import Slots, partner, swap
 from lhdcat.search.arranging.terms import PRODUCT, STEEP, Terms
@@ -206,7 +206,7 @@ def advance(
                     if is_crossed:
                         recount(crossing, slots.codes, column, a, b)
                 swap(slots, column, low, high)
-        gain = min(0.7, max(300 * stride, 6 / (1 + visit), 0.001))
+        gain = steering_gain(visit, stride)
         control[TEMPERATURE] = next_temperature(
             control[TEMPERATURE], uphill, taken, rises, stage[ACCEPTANCE], gain
         )

@@ -17,6 +17,7 @@ _TRIES = 24
 _WORK = 3e6
 _MOST_POOLS = 24
 _MOST_ROUNDS = 60
+_PROPOSING_SECONDS = 5
 _LONGEST_STEP, _SHORTEST_STEP = 0.3, 0.02
 
 Proposer: TypeAlias = Callable[[Floats, Floats], tuple[Floats, Floats, Array]]
@@ -145,15 +146,27 @@ class Selection:
     def move_to(self, points: Floats) -> None:
         self._runs = self._energy.embed(points)
 
-    def nudge(self, states: Floats, propose: Proposer, stream: Stream) -> None:
-        """Move the runs off the candidates by ever shorter steps. `states` is changed in place."""
+    def nudge(
+        self,
+        states: Floats,
+        propose: Proposer,
+        stream: Stream,
+        seconds_for: Callable[[int], float] = lambda _: 0.0,
+    ) -> None:
+        """Move the runs off the candidates by ever shorter steps. `states` is changed in place.
+
+        `seconds_for` models the time to propose that many points. Slow ones get fewer rounds.
+        """
         n, total = self._n, self._n + self._fixed.shape[1]
         work = n * self._energy.width * (_TRIES + total / 15)
         rounds = int(np.clip(2e9 / work, 4, _MOST_ROUNDS))
+        groups = np.array_split(np.arange(n), -(-n // 64))
+        if seconds := sum(seconds_for(len(group) * _TRIES) for group in groups):
+            rounds = min(rounds, int(_PROPOSING_SECONDS / seconds))
         for length in progress(
             np.geomspace(_LONGEST_STEP, _SHORTEST_STEP, rounds).tolist(), "Refining runs"
         ):
-            for group in np.array_split(np.arange(n), -(-n // 64)):
+            for group in groups:
                 lengths = length * 8 ** (stream.uniform(len(group) * _TRIES) - 0.67)
                 near, places, allowed = propose(
                     np.repeat(states[:, group], _TRIES, axis=1), lengths

@@ -178,7 +178,7 @@ def test_a_rule_whose_repeats_multiply_is_refused():
     rule = "a > 0"
     for _ in range(12):
         rule = f"({rule}) in (1, 2, 3, 4, 5, 6)"
-    with pytest.raises(ValueError, match="limit of 500,000 operations"):
+    with pytest.raises(ValueError, match="limit of 1,000,000 operations"):
         lhdcat.sample(cube("ab"), 5, constraints=rule)
 
 
