@@ -4,14 +4,13 @@ Usage: python -m scripts.site_pictures
 """
 
 import io
-import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
+
+from scripts.local_site import local_site
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs/images"
 WIDTH = 1100
@@ -41,15 +40,8 @@ def take_pictures(address: str) -> None:
 
 
 def main() -> None:
-    command = [sys.executable, "-m", "lhdcat", "serve", "--port", "0"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
-        try:
-            assert server.stderr
-            line = server.stderr.readline()
-            address = re.search(r"http://\S+", line) or sys.exit(line)
-            take_pictures(address[0])
-        finally:
-            server.terminate()
+    with local_site() as (_, address):
+        take_pictures(address)
 
 
 if __name__ == "__main__":

@@ -140,7 +140,7 @@ class Dependence:
     def remove(self, unit: Floats) -> Floats:
         """The independent probabilities that Nataf's model would mix into these."""
         result = unit.copy()
-        scores = special.ndtri(np.clip(unit[:, self._columns], 1e-9, 1 - 1e-9))
+        scores = normal_scores(unit[:, self._columns])
         independent = special.ndtr(scores @ np.linalg.pinv(self._root).T)
         # A variable fixed by the others has no freedom of its own; its strata are as good as any.
         free = np.diag(self._root) > 0
@@ -250,6 +250,11 @@ class Dependence:
                 f"{worst.first!r} and {worst.second!r} have a correlation of {worst.achieved:.2f} "
                 "by chance. To remove it, give it as 0, with the correlation method iman-conover."
             )
+
+
+def normal_scores(unit: Floats) -> Floats:
+    """They are finite even for a run that lies on a bound."""
+    return np.asarray(special.ndtri(np.clip(unit, 1e-9, 1 - 1e-9)))
 
 
 def _correlatable(variable: Variable) -> Margin:

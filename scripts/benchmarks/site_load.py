@@ -6,10 +6,8 @@ It starts `lhdcat serve` on a free port of 127.0.0.1, and talks to nothing else.
 """
 
 import itertools
-import re
 import statistics
 import subprocess
-import sys
 import threading
 import time
 from collections import Counter
@@ -18,10 +16,11 @@ from contextlib import suppress
 
 import httpx
 
+from scripts.local_site import local_site
 from scripts.markdown_table import print_table
 
 VISITORS = 10
-PAGES = 60
+PAGES = 100
 PAUSE = 0.05
 RETRY_PAUSE = 1.0
 SLOW_TABLE = "name,distribution,values\n" + "".join(f"c{at},choice,a|b|c\n" for at in range(20))
@@ -71,16 +70,11 @@ def measure(server: subprocess.Popen[str], client: httpx.Client) -> None:
 
 
 def main() -> None:
-    command = [sys.executable, "-m", "lhdcat", "serve", "--host", "127.0.0.1", "--port", "0"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
-        try:
-            assert server.stderr
-            line = server.stderr.readline()
-            address = re.search(r"http://\S+", line) or sys.exit(line)
-            with httpx.Client(base_url=address[0], trust_env=False, timeout=None) as client:
-                measure(server, client)
-        finally:
-            server.kill()
+    with (
+        local_site() as (server, address),
+        httpx.Client(base_url=address, trust_env=False, timeout=None) as client,
+    ):
+        measure(server, client)
 
 
 if __name__ == "__main__":

@@ -74,6 +74,19 @@ def compilation() -> str:
     return f"{seconds_for(lhdcat.optimize, 40, 3, effort=0.01):.1f} s"
 
 
+def first_extension() -> str:
+    """In processor time, with a cache of its own."""
+    runs, before = Path(_CACHE.name, "runs.csv"), os.times()
+    lhdcat.sample(dict.fromkeys("abc", (0, 1)), 20).save(runs)
+    empty = os.environ | {"NUMBA_CACHE_DIR": str(Path(_CACHE.name, "extend"))}
+    command = [COMMAND, "extend", runs, "--add", "20"]
+    subprocess.run(command, env=empty, capture_output=True, check=True)
+    after = os.times()
+    seconds = after.children_user + after.children_system
+    seconds -= before.children_user + before.children_system
+    return f"{seconds:.1f} s of processor time"
+
+
 def cached() -> str:
     """A new process asks for a size that an earlier one searched for."""
     commands = [[COMMAND, "get", "2000", "8"], [COMMAND, "get", "1000", "8"]]
@@ -88,6 +101,7 @@ def main() -> None:
         "The whole command `lhdcat get 50 5`": start_up,
         "The whole command `lhdcat sample`, 50 runs of a uniform, normal and lognormal": sampling,
         "Compiling, for the first search on a machine": compilation,
+        "The whole command `lhdcat extend`, the first time on a machine": first_extension,
         "`sample` of 50 variables, all correlated, after the design's search": correlated,
         "The whole command `lhdcat get 2000 8`, the second time": cached,
     }

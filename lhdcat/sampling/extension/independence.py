@@ -10,6 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import special
 
+from lhdcat.sampling.correlation import normal_scores
 from lhdcat.sampling.inversion import probability_range
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.variable import Margin
@@ -20,10 +21,6 @@ from lhdcat.utils.randomness import Stream
 _EDGE = 1e-9
 _SWEEPS = 12
 _RIDGE = 1e-3
-
-
-def normal_scores(unit: Floats) -> Floats:
-    return np.asarray(special.ndtri(np.clip(unit, _EDGE, 1 - _EDGE)))
 
 
 def independent_runs(

@@ -9,10 +9,11 @@ from scipy import special
 from lhdcat import metrics
 from lhdcat.design import Design
 from lhdcat.sampling.borders import ON_BORDER
+from lhdcat.sampling.correlation import normal_scores
 from lhdcat.sampling.coverage import note_blind_spots, warn_of_repeats
 from lhdcat.sampling.extension import strata
 from lhdcat.sampling.extension.equalities import note_lost_equalities
-from lhdcat.sampling.extension.independence import independent_runs, normal_scores
+from lhdcat.sampling.extension.independence import independent_runs
 from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.means import mean_values
 from lhdcat.sampling.model import Model

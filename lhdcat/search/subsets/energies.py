@@ -150,8 +150,8 @@ class Repulsion:
         self._nominal = np.array(nominal)
         self._low = np.array([[np.nanmin(row)] for row in cloud])
         span = np.array([[np.nanmax(row)] for row in cloud]) - self._low
-        # A variable that an equality fixes differs only by rounding.
-        self._span = np.where(span > 1e-12 * np.abs(self._low), span, np.inf)
+        # A variable that an equality fixes differs only by rounding. Large whole numbers are exact.
+        self._span = np.where((span > 1e-12 * np.abs(self._low)) | (span >= 1), span, np.inf)
         self._criterion = criterion
         self._squarings = {"force": 0, "maxpro": 0, "maximin_l1": 5}.get(criterion, 4)
         # Joseph, Gul and Ba's floor lets runs share a value of a discrete variable.
