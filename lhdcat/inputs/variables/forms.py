@@ -90,7 +90,8 @@ def ways_of(family: Family) -> str:
 def with_rising_percentiles(given: Mapping[str, Any]) -> dict[str, Any]:
     """Where P90 is the low value, as in oil and gas, it is the chance of more that is meant."""
     points = _points(given)
-    steps = np.diff([given[key] for key in points])
+    with np.errstate(over="ignore"):  # Only the signs count.
+        steps = np.diff([given[key] for key in points])
     if len(points) < 2 or (steps > 0).all():
         return dict(given)
     if not (steps < 0).all():
