@@ -81,7 +81,8 @@ def _shapes(block: Block) -> list[Any]:
         return _cells(block)
     block = b"\0" + block
     for before in _BEFORE_DIGITS:
-        block = block.replace(before + b"0", before + b"\x01")
+        if before[:1] in block:
+            block = block.replace(before + b"0", before + b"\x01")
     return block.translate(_SHAPES).decode().split("\0")[1:]
 
 
@@ -197,14 +198,16 @@ class Column:
 
 def _numbers(block: Block, numerals: Numerals) -> Sequence[float]:
     def read(cell: Any) -> float:
-        with suppress(ValueError, OverflowError):
-            return float(numerals.read(cell)) if _kind(cell) == Kind.NUMBER else math.nan
-        return math.nan
+        try:
+            return float(numerals.read(cell)) if is_number(cell) else math.nan
+        except (ValueError, OverflowError):
+            return math.nan
 
     def is_plain(cell: str) -> bool:
-        with suppress(ValueError):
-            return float(cell.replace(",", ".")) == read(cell)
-        return False
+        try:
+            return not math.isnan(number := read(cell)) and float(cell.replace(",", ".")) == number
+        except ValueError:
+            return False
 
     cells = _cells(block)
     if not isinstance(block, bytes):

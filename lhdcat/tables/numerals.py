@@ -19,6 +19,7 @@ _WITH_MARK = {
     )
     for mark, group in (".,", ",.")
 }
+_STARTS_AS_NUMBER = re.compile(r"[\s+\-−–.,＋－．，]*+\d")
 _INFINITY = re.compile(r"[+-]?(inf|infinity|∞)", re.IGNORECASE)
 
 
@@ -41,7 +42,7 @@ def _possible_marks(text: str) -> list[str]:
 
 def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
-        return bool(_possible_marks(_tidied(cell)))
+        return bool(_STARTS_AS_NUMBER.match(cell) and _possible_marks(_tidied(cell)))
     return isinstance(cell, Real) and not isinstance(cell, bool)
 
 
@@ -88,7 +89,7 @@ class Numerals:
 
     @cached_property
     def _marks_in_use(self) -> set[str]:
-        texts = (_tidied(cell) for cell in self._cells() if isinstance(cell, str))
+        texts = (_tidied(cell) for cell in self._cells() if isinstance(cell, str) and is_number(cell))
         return {marks[0] for marks in map(_possible_marks, texts) if len(marks) == 1}
 
     def _settle(self, text: str, written: str) -> str:
