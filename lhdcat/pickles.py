@@ -7,8 +7,8 @@ from typing import Any
 
 # For each module that is gone, the names that pickles hold and the modules that have them now.
 _MOVED = {
-    "lhdcat.inputs.run_matching": {"_Spelt": "lhdcat.inputs.runs.existing"},
-    "lhdcat.sampling.existing": {"_Spelt": "lhdcat.inputs.runs.existing"},
+    "lhdcat.inputs.run_matching": {"_Spelt": "lhdcat.tables.spelling"},
+    "lhdcat.sampling.existing": {"_Spelt": "lhdcat.tables.spelling"},
     "lhdcat.analysis.importance": {"Importance": "lhdcat.analysis.result"},
     "lhdcat.sampling.numerals": {"Percentage": "lhdcat.tables.numerals"},
     "lhdcat.sampling.variables": {

@@ -15,6 +15,8 @@ from lhdcat.sampling.batches import BATCH
 from lhdcat.sampling.correlation import PairCorrelation
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.rounding import rounded_columns
+from lhdcat.tables.columns import Column
+from lhdcat.tables.spelling import Respelt
 from lhdcat.tables.style import Style
 from lhdcat.tables.writing import write_table
 from lhdcat.utils.arrays import Array
@@ -28,8 +30,8 @@ if TYPE_CHECKING:
 class Written(NamedTuple):
     """How the runs stood in their file, so that they are written back in the same way."""
 
-    columns: Mapping[str, Array] = {}
-    """With the file's own spelling of its numbers, such as 1.50."""
+    texts: Mapping[str, Column] = {}
+    """The file's own spelling of each column."""
     style: Style = Style()
     counters: Sequence[str] = ()
     """The names of the columns that number the runs."""
@@ -49,7 +51,8 @@ class Sample:
     """
 
     batches: Array | None = None
-    # Those of the file that was extended. A pickle from an earlier release has neither.
+    # Those of the file that was extended. A pickle from an earlier release lacks some.
+    _texts: Mapping[str, Column] = {}
     _style = Style()
     _counters: Sequence[str] = ()
 
@@ -66,8 +69,8 @@ class Sample:
         self._columns = dict(columns)
         if batch_column is not None:
             self.batches = self._columns.pop(batch_column).astype(np.int64)
-        spelt, self._style, self._counters = written or Written()
-        self._as_written = {**columns, **spelt}
+        self._texts, self._style, self._counters = written or Written()
+        self._as_written = dict(columns)
         self._model = model
         self._options = dict(options)
         self.design = design
@@ -84,8 +87,13 @@ class Sample:
 
     @property
     def written(self) -> Written:
-        spelt = {name: self._as_written[name] for name in self._columns}
-        return Written(spelt, self._style, self._counters)
+        # A pickle from an earlier release has its spellings among the values.
+        spelt = {
+            name: Column.of(list(map(str, self._as_written[name])))
+            for name, values in self._columns.items()
+            if self._as_written[name] is not values
+        }
+        return Written({**spelt, **self._texts}, self._style, self._counters)
 
     @property
     def constraints(self) -> list[Any]:
@@ -194,7 +202,10 @@ class Sample:
             table = {run_column: np.arange(1, len(self) + 1), **table}
         write_table(
             list(table),
-            list(table.values()),
+            [
+                Respelt(table[name], self._texts[name]) if name in self._texts else table[name]
+                for name in table
+            ],
             path,
             suffix,
             style=self._style,

@@ -89,7 +89,9 @@ class Numerals:
 
     @cached_property
     def _marks_in_use(self) -> set[str]:
-        texts = (_tidied(cell) for cell in self._cells() if isinstance(cell, str) and is_number(cell))
+        texts = (
+            _tidied(cell) for cell in self._cells() if isinstance(cell, str) and is_number(cell)
+        )
         return {marks[0] for marks in map(_possible_marks, texts) if len(marks) == 1}
 
     def _settle(self, text: str, written: str) -> str:

@@ -26,7 +26,7 @@ def _numbers(columns: int, digits: int) -> list[str]:
 def _write(path: Path, header: str, row: Callable[[int], str], encoding: str = "utf-8") -> None:
     with path.open("wb") as file:
         size = file.write(f"{header}\n".encode(encoding))
-        for at in range(1_000_000):
+        for at in range(999_000):
             if (size := size + file.write(f"{row(at)}\n".encode(encoding))) > BYTES:
                 break
 
@@ -67,7 +67,10 @@ table.write(Path("out.csv"), {"y": inputs["глубина1"]})
 """,
     "select": "import lhdcat.cli; lhdcat.cli.main('select table.csv -n 20 -o out.csv'.split())",
     "summarize": "import lhdcat; lhdcat.summarize('table.csv', 'глубина1', quiet=True)",
-    "extend": "import lhdcat; lhdcat.extend('table.csv', 10, variables={'глубина1': (0, 1)}).save('out.csv')",
+    "extend": """
+import lhdcat
+lhdcat.extend("table.csv", 10, variables={"глубина1": (0, 1)}).save("out.csv")
+""",
 }
 
 

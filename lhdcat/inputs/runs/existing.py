@@ -23,22 +23,11 @@ from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import is_latin
 from lhdcat.utils.messages import note
 
-_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?")
-
 
 class Existing(NamedTuple):
     columns: dict[str, Array]
     variables: Sequence[Variable]
     written: Written
-
-
-class _Spelt(float):
-    """A number that prints as it was written."""
-
-    text: str
-
-    def __str__(self) -> str:
-        return self.text
 
 
 def read_existing(
@@ -54,7 +43,7 @@ def read_existing(
     # Once it is known to be no variable, a first column that counts is in no doubt.
     if 0 not in {*matched, *runs.named} and len(runs) > 1 and counts_from_start(runs.cells(0)):
         counters.add(0)
-    columns, spelt = {}, {}
+    columns, texts = {}, {}
     for at, title in enumerate(runs.names):
         name = matched[at].name if at in matched else title
         if name in columns:
@@ -66,13 +55,12 @@ def read_existing(
         else:
             columns[name] = _run_numbers(runs, at) if at in counters else _other(runs, at)
         if runs.grid.origin.delimiter:
-            cells = map(_as_written, runs.cells(at), columns[name].tolist())
-            spelt[name] = np.fromiter(cells, dtype=object)
+            texts[name] = runs.cells(at)
     style = runs.style(list(columns))
     # A Sample may be saved over its file at the cost of comments, but not of whole sheets.
     style = style if style.lacks == OTHER_SHEETS else replace(style, path="", lacks="")
     names = [runs.names[at] for at in sorted(counters)]
-    return Existing(columns, variables, Written(spelt, style, names))
+    return Existing(columns, variables, Written(texts, style, names))
 
 
 def read_runs(
@@ -92,15 +80,6 @@ def match_variables(
     varying = [variable.name for variable in variables if not variable.is_constant]
     matched = match_columns(runs, list(named), varying, steering)
     return {at: named[name] for at, name in matched.items()}
-
-
-def _as_written(cell: str, value: Any) -> Any:
-    cell = cell.replace(",", ".")  # The writer puts a decimal comma back.
-    if type(value) is not float or not _PLAIN_NUMBER.fullmatch(cell) or float(cell) != value:
-        return value
-    spelt = _Spelt(value)
-    spelt.text = cell
-    return spelt
 
 
 def column_values(runs: RunTable, at: int, variable: Variable) -> Array:

@@ -134,6 +134,8 @@ def _by_number(runs: RunTable, other: RunTable, shared: dict[int, int]) -> Join 
     numbers, n = _numbers(other, at) or [], len(runs)
     is_whole = len(numbers) == len(other)
     firsts = [first for first in (0, 1) if is_whole and set(numbers) <= {*range(first, first + n)}]
+    if len(other) < n and counters.counts_from_start(other.cells(at)):
+        firsts = []  # It may have numbered the rows that were left.
     if len(firsts) == 1:
         places = list(range(firsts[0], firsts[0] + n))
         return _by_ids(

@@ -129,7 +129,7 @@ def parts_in_files(
     """Each column of these files, under the name of its result.
 
     Where files have one name for different runs, that is one result. Where they have it for the
-    same runs, each takes its file's name first.
+    same runs, each has its file's name added.
     """
     titles = _titles([path for path, _ in files])
     found: list[tuple[str, Part]] = []
@@ -158,7 +158,7 @@ def parts_in_files(
     for name, part in found:
         covered[name] = covered.get(name, 0) + (part.rows >= 0).astype(int)
     return [
-        (f"{owner}_{name}" if covered[name].max() > 1 else name, part)
+        (f"{name}_{owner}" if covered[name].max() > 1 else name, part)
         for owner, (name, part) in zip(owners, found, strict=True)
     ]
 
@@ -180,8 +180,11 @@ def _titles(paths: Sequence[Path]) -> list[str]:
 
 def _read_results(path: Path, n: int, steering: Steering) -> RunTable:
     table = read_table(path, steering, topic="results")
+    is_across = not table.has_header and len(table.names) == n
+    if is_across and n / 2 < len(table) <= n:
+        note(f"{path} has a column for each run. If that is meant, turn it: a run needs a row.")
     # With a column for each run, and nowhere near a row for each, it can be read in only one way.
-    if not table.has_header and len(table.names) == n and not n / 2 <= len(table) <= n + 1:
+    elif is_across and len(table) != n + 1:
         note(f"{path}: read each of its {n:,} columns as a run, and each row as a result.")
         rows = [result_numbers(table, at) for at in range(n)]
         return read_table(np.array(rows), name=f"{path} (turned)")

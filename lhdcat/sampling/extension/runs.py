@@ -109,13 +109,7 @@ def joined_sample(
     columns = _joined(old.columns, {**old.following, **added}, old.n, whole.n - old.n)
     if old.batch_column is not None and old.batches is not None:
         columns[old.batch_column] = old.batches
-    spelt = {
-        name: np.concatenate([cells, columns[name][old.n :]])
-        for name, cells in old.written.columns.items()
-        if name in columns and name != old.batch_column
-    }
-    written = old.written._replace(columns=spelt)
-    return Sample(columns, whole, model, options, latin, written, old.batch_column)
+    return Sample(columns, whole, model, options, latin, old.written, old.batch_column)
 
 
 def _note_loose_batches(new: Floats, batches: int, n: int) -> None:

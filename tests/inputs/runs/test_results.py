@@ -61,6 +61,7 @@ def test_a_file_is_joined_and_a_note_says_how(written, caplog, runs, results, ex
         (NUMBERED, "run,y / 1,1.5 / 2,2.5 / 9,4.5", "line 4, column 'run': .* has no run '9'"),
         (NUMBERED, "run,y / 1,1.5 / 2,2.5 / 1,4.5", "the run '1' is also at line 2"),
         (PLAIN, "id,y / 1,1.5 / 2,2.5 / 4,4.5", "from 0 or from 1"),
+        (PLAIN, "id,y / 0,1.5 / 1,2.5 / 2,4.5", "have no such names"),
         (PLAIN, "id,y / 71,1.5 / 72,2.5 / 74,4.5", "have no such names"),
         (NUMBERED, "run,b,y / 1,0.7,1.5 / 2,0.9,2.5", "line 3, column 'b' has 0.9, but its run"),
         (NUMBERED, "run,a / 1,0.1 / 2,0.3", "no column of results"),
@@ -96,7 +97,7 @@ def test_several_files_name_their_results_apart_or_make_up_one(written):
     early, late = (written(f"run,T / 1,{y} / 2,3", f"{y}.csv") for y in (2050, 2100))
     rest, bare = written("run,T / 4,7 / 5,8", "rest.csv"), written(" / ".join(POINTS), "flux.txt")
     assert list(read_study(runs, [early, late, bare])[1].results) == [
-        *("2050_T", "2100_T", "flux_1", "flux_2")
+        *("T_2050", "T_2100", "flux_1", "flux_2")
     ]
     same(read_study(runs, [early, rest])[1].results, {"T": [2050, 3, NAN, 7, 8]})
     assert list(read_study(runs, {"heat": early, "q": bare})[1].results) == ["heat", "q_1", "q_2"]
