@@ -1,10 +1,9 @@
 """All the cells of a table that may be long, column by column, with no word on what they mean."""
 
-import io
-import re
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -16,8 +15,8 @@ from lhdcat.tables.columns import Column, Kind, as_cell, packed
 from lhdcat.tables.documents import language_of, read_document
 from lhdcat.tables.encodings import decode_in_parts, read_bytes, text_parts
 from lhdcat.tables.numerals import Numerals
-from lhdcat.tables.reading import Row
-from lhdcat.tables.records import columns_of, padded_columns
+from lhdcat.tables.reading import Row, open_bytes, unfenced
+from lhdcat.tables.records import columns_of_document, columns_of_npy, is_npy, padded_columns
 from lhdcat.tables.steering import Steering
 from lhdcat.tables.workbooks import Workbook
 from lhdcat.tables.writing import unescape_formula
@@ -100,62 +99,33 @@ def grid_of(source: str, columns: Sequence[Any], names: Sequence[Any] | None = N
 
 def read_grid(path: Path, topic: str, steering: Steering) -> Grid:
     """A file's rows that are not blank. In a workbook, a sheet named `topic` is preferred."""
-    content = b"" if path in steering.workbooks else read_bytes(path)
-    if content.startswith(b"PK\x03\x04"):
-        steering.workbooks[path] = Workbook(content, path)
-    if book := steering.workbooks.get(path):
-        title = book.choose(topic, steering)
-        grid = _of_rows(str(path), book.rows(title) if title else [])
-        grid = replace(grid, origin=Origin(has_other_sheets=len(book.titles) > 1))
-    elif content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(f"{path} is an old or encrypted workbook. Save it as plain xlsx or CSV.")
-    elif content.startswith(b"\x93NUMPY"):
-        grid = _of_npy(str(path), content)
+    found, source = open_bytes(path, steering), str(path)
+    if isinstance(found, Workbook):
+        title = found.choose(topic, steering)
+        rows = found.rows(title) if title else []
+        grid = grid_of(source, padded_columns(rows, None) if rows else []).without_blank_rows()
+        grid = replace(grid, origin=Origin(has_other_sheets=len(found.titles) > 1))
+    elif is_npy(found):
+        names, columns = columns_of_npy(found, source)
+        grid = grid_of(source, columns, names)
     else:
-        grid = _of_text(path, content)
+        grid = _of_text(path, found)
     if not len(grid):
         raise ValueError(f"{path} is empty.")
     return replace(grid, origin=replace(grid.origin, path=path))
-
-
-def _of_rows(source: str, rows: Sequence[Sequence[Any]]) -> Grid:
-    return grid_of(source, padded_columns(rows, None) if rows else []).without_blank_rows()
-
-
-def _of_npy(source: str, content: bytes) -> Grid:
-    try:
-        array = np.load(io.BytesIO(content), allow_pickle=False)
-    except (ValueError, EOFError) as error:
-        raise ValueError(f"{source} is damaged, or holds objects and not numbers.") from error
-    if array.ndim not in (1, 2):
-        raise ValueError(f"{source} must hold an n × k array; its shape is {array.shape}.")
-    names, columns = columns_of(array, source)
-    return grid_of(source, columns, names)
-
-
-def _of_document(source: str, content: Any) -> Grid:
-    if isinstance(content, Mapping) and len(content) == 1:
-        (inner,) = content.values()
-        if isinstance(inner, list) and inner and isinstance(inner[0], list | Mapping):
-            content = inner
-    if isinstance(content, list) and not all(isinstance(row, Mapping) for row in content):
-        return _of_rows(source, [row if isinstance(row, list) else [row] for row in content])
-    lists = content.values() if isinstance(content, Mapping) else [content]
-    if not all(isinstance(each, list) for each in lists):
-        raise ValueError(f"{source} is not a table. Give a list of rows or of records.")
-    names, columns = columns_of(content, source)
-    return grid_of(source, columns, names).without_blank_rows()
 
 
 def _of_text(path: Path, content: bytes) -> Grid:
     source, suffix = str(path), path.suffix.lower()
     parts, encoding, newline = decode_in_parts(content, path)
     top = next(parts())
-    if top.lstrip().startswith("```"):  # As copied from Markdown.
-        top = re.sub(r"(?m)^```\w*$", "", "".join(parts()))
-        parts = lambda: iter([top])  # noqa: E731
+    if unfenced(top) != top:
+        top = unfenced("".join(parts()))
+        parts = partial(iter, [top])
     if language := language_of(top, suffix):
-        return _of_document(source, read_document("".join(parts()), source, language).content)
+        document = read_document("".join(parts()), source, language)
+        names, columns = columns_of_document(document.content, source)
+        return grid_of(source, columns, names).without_blank_rows()
 
     lines = max(content.count(b"\n"), content.count(b"\r")) + 1
     cells = sum(map(content.count, b",;\t| "))

@@ -1,11 +1,11 @@
-"""The one reader of users' files: CSV and its relatives, xlsx, npy, JSON, TOML and YAML.
+"""Opening users' files: CSV and its relatives, xlsx, npy, JSON, TOML and YAML.
 
-It finds the cells. What they mean is left to the readers of variables, correlations and runs.
+It finds the cells, row by row, for the readers of variables and correlations. Tables of runs may be
+long, so `grid` holds theirs by column.
 """
 
-import io
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,13 +16,12 @@ from lhdcat.tables import delimited
 from lhdcat.tables.documents import Document, language_of, read_document
 from lhdcat.tables.encodings import decode, read_bytes
 from lhdcat.tables.numerals import Numerals, is_number
+from lhdcat.tables.records import columns_of_document, columns_of_npy, is_npy, widest_allowed
 from lhdcat.tables.steering import Steering
 from lhdcat.tables.workbooks import Workbook
 from lhdcat.tables.writing import unescape_formula
 
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
-_CELLS_ALWAYS_ALLOWED = 1_000_000
-_MOST_PADDING = 20
 
 
 class Row(NamedTuple):
@@ -50,8 +49,6 @@ class Table:
     delimiter: str = ""
     parts: Sequence[str] = ()
     text: str = ""
-    encoding: str = "utf-8"
-    newline: str = "\n"
     constraints: list[list[Any]] = field(default_factory=list)
     unsaved: Collection[str] = ()
 
@@ -61,8 +58,7 @@ class Table:
             raise ValueError(f"{self.source} is empty.")
         lengths = [len(row.cells) for row in self.rows]
         # One very long line must not make every row as long, so its end becomes one cell.
-        allowed = (_CELLS_ALWAYS_ALLOWED + _MOST_PADDING * sum(lengths)) // len(lengths)
-        width = min(max(lengths), allowed)
+        width = min(max(lengths), widest_allowed(len(lengths), sum(lengths)))
         for row in self.rows:
             if len(row.cells) > width:
                 row.cells[width - 1 :] = [" ".join(map(str, row.cells[width - 1 :])).strip()]
@@ -87,8 +83,6 @@ class Text(NamedTuple):
     source: str
     text: str
     suffix: str = ""
-    encoding: str = "utf-8"
-    newline: str = "\n"
 
 
 def has_no_value(cell: Any) -> bool:
@@ -98,8 +92,8 @@ def has_no_value(cell: Any) -> bool:
     return cell is None or (isinstance(cell, float) and np.isnan(cell))
 
 
-def open_file(path: Path, steering: Steering) -> Workbook | Table | Text:
-    """What the file's bytes hold: a workbook, the table of an npy file, or text."""
+def open_bytes(path: Path, steering: Steering) -> Workbook | bytes:
+    """A workbook, which is loaded only once, or the content of any other file."""
     if path in steering.workbooks:
         return steering.workbooks[path]
     content = read_bytes(path)
@@ -108,10 +102,18 @@ def open_file(path: Path, steering: Steering) -> Workbook | Table | Text:
         return steering.workbooks[path]
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"{path} is an old or encrypted workbook. Save it as plain xlsx or CSV.")
-    if content.startswith(b"\x93NUMPY"):
-        return _read_npy(content, str(path))
-    text, encoding, newline = decode(content, path)
-    return Text(str(path), text, path.suffix.lower(), encoding, newline)
+    return content
+
+
+def open_file(path: Path, steering: Steering) -> Workbook | Table | Text:
+    """What the file's bytes hold: a workbook, the table of an npy file, or text."""
+    content = open_bytes(path, steering)
+    if isinstance(content, Workbook):
+        return content
+    if is_npy(content):
+        names, columns = columns_of_npy(content, str(path))
+        return _of_columns(str(path), names, [column.tolist() for column in columns])
+    return Text(str(path), decode(content, path)[0], path.suffix.lower())
 
 
 def read_file(path: Path, topic: str, steering: Steering | None = None) -> Table | Document:
@@ -126,10 +128,7 @@ def read_opened(found: Workbook | Table | Text, topic: str, steering: Steering) 
         return table_of(found.source, found.rows(title) if title else [])
     if isinstance(found, Table):
         return found
-    read = read_text(found.text, found.source, found.suffix)
-    if isinstance(read, Table):
-        read.encoding, read.newline = found.encoding, found.newline
-    return read
+    return read_text(found.text, found.source, found.suffix)
 
 
 def read_text(text: str, source: str, suffix: str = "") -> Table | Document:
@@ -150,31 +149,14 @@ def unfenced(text: str) -> str:
     return re.sub(r"(?m)^```\w*$", "", text) if re.match(r"\s*```", text) else text
 
 
-def read_table(path: Path, topic: str, steering: Steering | None = None) -> Table:
-    found = read_file(path, topic, steering)
-    return found if isinstance(found, Table) else tabulate(found.source, found.content)
-
-
 def tabulate(source: str, content: Any) -> Table:
     """A table from a list of rows, a list of records, or a mapping from names to columns."""
-    if isinstance(content, Mapping) and len(content) == 1:
-        (inner,) = content.values()
-        if isinstance(inner, list) and inner and isinstance(inner[0], list | Mapping):
-            content = inner
-    if isinstance(content, Mapping) and all(isinstance(c, list) for c in content.values()):
-        if len({len(column) for column in content.values()}) > 1:
-            raise ValueError(f"{source}: the columns differ in length.")
-        return table_of(source, [list(content), *zip(*content.values(), strict=True)], first=0)
-    if not isinstance(content, list):
-        raise ValueError(f"{source} is not a table. Give a list of rows or of records.")
-    if all(isinstance(record, Mapping) for record in content):
-        names = list(dict.fromkeys(name for record in content for name in record))
-        filled = sum(map(len, content))
-        if len(names) * len(content) > _CELLS_ALWAYS_ALLOWED + _MOST_PADDING * filled:
-            raise ValueError(f"{source} is not a table: its records have different keys.")
-        rows = [[record.get(name) for name in names] for record in content]
-        return table_of(source, [names, *rows], first=0)
-    return table_of(source, [row if isinstance(row, list | tuple) else [row] for row in content])
+    return _of_columns(source, *columns_of_document(content, source))
+
+
+def _of_columns(source: str, names: list[Any] | None, columns: list[Any]) -> Table:
+    rows = zip(*columns, strict=True)
+    return table_of(source, rows) if names is None else table_of(source, [names, *rows], first=0)
 
 
 def table_of(source: str, rows: Iterable[Sequence[Any]], first: int = 1) -> Table:
@@ -184,14 +166,3 @@ def table_of(source: str, rows: Iterable[Sequence[Any]], first: int = 1) -> Tabl
         return "" if value is None else str(value).strip()
 
     return Table(source, [Row(at, list(map(cell, row))) for at, row in enumerate(rows, first)])
-
-
-def _read_npy(content: bytes, source: str) -> Table:
-    try:
-        array = np.load(io.BytesIO(content), allow_pickle=False)
-    except (ValueError, EOFError) as error:
-        raise ValueError(f"{source} is damaged, or holds objects and not numbers.") from error
-    if array.ndim not in (1, 2):
-        raise ValueError(f"{source} must hold an n × k array; its shape is {array.shape}.")
-    names = [list(array.dtype.names)] if array.dtype.names else []
-    return tabulate(source, names + array.tolist())

@@ -1,5 +1,6 @@
 """The one way to columns from a frame, a mapping, records, rows or an array."""
 
+import io
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
@@ -46,6 +47,35 @@ def columns_of(table: Any, source: str) -> tuple[list[Any] | None, list[Any]]:
             f"got {got}."
         )
     return None, [array] if array.ndim == 1 else list(array.T)
+
+
+def columns_of_document(content: Any, source: str) -> tuple[list[Any] | None, list[Any]]:
+    """As `columns_of`, for what a JSON file holds. Its rows may be ragged, or under one key."""
+    if isinstance(content, Mapping) and len(content) == 1:
+        (inner,) = content.values()
+        if isinstance(inner, list) and inner and isinstance(inner[0], list | Mapping):
+            content = inner
+    if isinstance(content, list) and not all(isinstance(row, Mapping) for row in content):
+        rows = [row if isinstance(row, list | tuple) else [row] for row in content]
+        return None, padded_columns(rows, None)
+    lists = content.values() if isinstance(content, Mapping) else [content]
+    if not all(isinstance(each, list) for each in lists):
+        raise ValueError(f"{source} is not a table. Give a list of rows or of records.")
+    return columns_of(content, source)
+
+
+def is_npy(content: bytes) -> bool:
+    return content.startswith(b"\x93NUMPY")
+
+
+def columns_of_npy(content: bytes, source: str) -> tuple[list[Any] | None, list[Any]]:
+    try:
+        array = np.load(io.BytesIO(content), allow_pickle=False)
+    except (ValueError, EOFError) as error:
+        raise ValueError(f"{source} is damaged, or holds objects and not numbers.") from error
+    if array.ndim not in (1, 2):
+        raise ValueError(f"{source} must hold an n × k array; its shape is {array.shape}.")
+    return columns_of(array, source)
 
 
 def _named_columns(table: Any, source: str) -> tuple[list[Any], list[Any]]:

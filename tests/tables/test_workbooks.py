@@ -6,7 +6,9 @@ import openpyxl
 import pytest
 
 import lhdcat
-from lhdcat.tables.reading import read_table
+from lhdcat.tables.grid import read_grid
+from lhdcat.tables.reading import read_file
+from lhdcat.tables.steering import Steering
 
 HEADER = ["name", "min", "max"]
 
@@ -96,4 +98,5 @@ def test_one_workbook_for_a_whole_study_is_loaded_once(tmp_path, monkeypatch):
 
 def test_one_long_line_does_not_make_every_row_as_long(tmp_path):
     (tmp_path / "a.csv").write_text("," * 20_000 + "title\n" + "1,2\n" * 20_000)
-    assert sum(len(row.cells) for row in read_table(tmp_path / "a.csv", "runs").rows) < 3_000_000
+    assert sum(len(row.cells) for row in read_file(tmp_path / "a.csv", "runs").rows) < 3_000_000
+    assert sum(map(len, read_grid(tmp_path / "a.csv", "runs", Steering()).columns)) < 3_000_000
