@@ -15,7 +15,7 @@ from lhdcat.sampling.batches import BATCH, batch_column, check_batches, continue
 from lhdcat.sampling.extension.runs import Old, add_runs
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
-from lhdcat.sampling.sample import Sample
+from lhdcat.sampling.sample import Sample, model_of, written_of
 from lhdcat.sampling.variable import Variable
 from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.checks import check_seed, whole_number
@@ -101,7 +101,7 @@ def extend(
     placement.check(model)
     if isinstance(existing, Design):
         existing, variables = _placed(existing, model, placement), None
-        model = existing.model
+        model = model_of(existing)
     old = guessed[0] if guessed else _start(existing, model, variables is None, steering)
     steering.check_used()
     before, batches = _in_batches(old, model, add, check_batches(batches, add, model, "add"))
@@ -134,7 +134,7 @@ def _start(existing: Any, model: Model, has_own_variables: bool, steering: Steer
     if existing.batches is not None:
         columns[BATCH] = existing.batches
     if has_own_variables:
-        return Existing(columns, model.variables, existing.written)
+        return Existing(columns, model.variables, written_of(existing))
     return read_existing(columns, model.variables, steering)
 
 

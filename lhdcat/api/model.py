@@ -14,7 +14,7 @@ from lhdcat.inputs.variables.reading import Loaded, Variables, load_variables, r
 from lhdcat.sampling.correlation import KINDS, METHODS, REORDERING
 from lhdcat.sampling.model import Constraint, Model
 from lhdcat.sampling.placement import Placement
-from lhdcat.sampling.sample import Sample
+from lhdcat.sampling.sample import Sample, model_of
 from lhdcat.sampling.variable import Variable
 from lhdcat.tables.documents import Document
 from lhdcat.tables.reading import read_file
@@ -92,14 +92,14 @@ def settle(
         listed: Sequence[Variable] = listing.variables
         rules = [*rules, *listing.constraints]
     elif is_sample or guess:
-        listed = guess() if guess and not is_sample else runs.model.variables
+        listed = guess() if guess and not is_sample else model_of(runs).variables
     elif given or constraints is not None:
         raise ValueError("A correlation or constraint needs the variables too. Give them.")
     else:
         return Settled(None, criterion, placement, {})
 
     if is_sample and found is None and not given.keys() & _SHAPE_THE_MODEL:
-        model = runs.model
+        model = model_of(runs)
     else:
         if is_sample and stated.get("correlation") and "correlation" not in given | recorded:
             correlation = _pairs_among(stated["correlation"], listed)

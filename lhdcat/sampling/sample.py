@@ -81,21 +81,6 @@ class Sample:
         return list(self._columns)
 
     @property
-    def model(self) -> Model:
-        """The variables, with their correlation and constraints."""
-        return self._model
-
-    @property
-    def written(self) -> Written:
-        # A pickle from an earlier release has its spellings among the values.
-        spelt = {
-            name: Column.of(list(map(str, self._as_written[name])))
-            for name, values in self._columns.items()
-            if self._as_written[name] is not values
-        }
-        return Written({**spelt, **self._texts}, self._style, self._counters)
-
-    @property
     def constraints(self) -> list[Any]:
         """The texts and functions that the runs satisfy."""
         return [constraint.rule for constraint in self._model.constraints]
@@ -241,3 +226,18 @@ class Sample:
 
     def __repr__(self) -> str:
         return f"Sample(n={len(self)}, names={self.names}, criterion={self.design.criterion!r})"
+
+
+# These two are for lhdcat's own verbs. As a Sample's attributes, they would be public for good.
+def model_of(runs: Sample) -> Model:
+    return runs._model
+
+
+def written_of(runs: Sample) -> Written:
+    # A pickle from an earlier release has its spellings among the values.
+    spelt = {
+        name: Column.of(list(map(str, runs._as_written[name])))
+        for name, values in runs._columns.items()
+        if runs._as_written[name] is not values
+    }
+    return Written({**spelt, **runs._texts}, runs._style, runs._counters)

@@ -8,6 +8,7 @@ import pytest
 
 import lhdcat
 from lhdcat.api.outcomes import read_study
+from lhdcat.sampling.sample import model_of
 
 RELEASED = Path(__file__).parents[1] / "released" / "0.1.0"
 VARIABLES = {"a": (0, 1), "b": {"distribution": "lognormal", "mean": 5, "sd": 2}}
@@ -114,6 +115,6 @@ def test_every_verb_settles_the_same_study_from_a_sample_and_from_its_provenance
     old = stored(correlation_method="iman-conover", correlation_kind="spearman")
     for runs, variables in [(old, None), (old, VARIABLES), ("runs.csv", "how.json")]:
         model, _ = read_study(runs, {"y": old["a"]}, variables)
-        extended = lhdcat.extend(runs, 30, variables=variables).model
+        extended = model_of(lhdcat.extend(runs, 30, variables=variables))
         for each in (model.dependence, extended.dependence):
             assert (each.method, each.kind) == ("iman-conover", "spearman")
