@@ -95,3 +95,15 @@ def test_a_provenance_file_gives_its_sample_again():
     runs = lhdcat.sample(record, 20, correlation=record, correlation_method="iman-conover")
     assert runs.provenance["criterion"] == "uniform"
     assert sorted(runs["modulus"]) == pytest.approx(sorted(unpickled("reordered")["modulus"]))
+
+
+def test_a_pickled_summary_says_what_it_said(tmp_path):
+    folder = STORED.parent / "summary"
+    summary = pickle.loads((folder / "summary.pickle").read_bytes())
+    said = json.loads((folder / "summary.json").read_text())["y"]
+    says = summary["y"].to_dict(above=2, percentiles=[10, 50, 90])
+    assert {key: says[key] for key in said} == said
+    assert "noise: 20 runs" in str(summary)
+    assert len(summary.plot(tmp_path / "summary.png").axes) == 6
+    with pytest.raises(ValueError, match=r"lhdcat\.emulate"):
+        _ = summary.emulator

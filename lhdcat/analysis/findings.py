@@ -16,6 +16,8 @@ from lhdcat.emulator.surrogate import Surrogate, fit_of, in_units
 from lhdcat.emulator.training import MOST_RUNS
 from lhdcat.utils.arrays import Array, Floats
 
+_COMPARED = 4_096
+
 Meaning = tuple[str, str | None]
 """A variable, and one of its labels if it has any."""
 
@@ -80,7 +82,7 @@ def _is_lopsided(study: Study, surrogate: Surrogate, checked: Checked, values: F
     if odd.dependence or odd.margins or checked.fit <= TRUSTED_FITS[0]:
         return False
     in_runs = surrogate.predict(study.training.encode(study.design))
-    usual = surrogate.process.to_results(values)
+    usual = surrogate.process.to_results(values[:_COMPARED])
     # A step is sharp at the runs and blurred elsewhere, so left-out runs must agree.
     return is_lopsided(in_runs, usual) and is_lopsided(checked.predicted, usual)
 

@@ -16,7 +16,7 @@ from lhdcat.emulator.features import Features, stacked
 from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.utils.arrays import Array, Floats
 
-_MOST_PREDICTIONS = 50_000
+_MOST_PREDICTIONS = 30_000
 _DRAWS, _ANCHORS = 80, 192
 _DRAWN_POINTS = 1_024
 _DRAWN_SWAPS = 2_048
@@ -24,7 +24,7 @@ _FEWEST_SWAPPED = 64
 # A model that misses a share m of the variance may misplace about that much. These say how much of
 # it goes to an index s, by √(m·s) and by m itself, and how much a finite population adds. They were
 # tuned on the tuning models of scripts/studies/summaries.py.
-_MISPLACED, _OVERLOOKED, _ROUNDING = 0.3, 0.25, 0.02
+_MISPLACED, _OVERLOOKED, _ROUNDING = 0.3, 0.5, 0.02
 
 
 class Effect(NamedTuple):

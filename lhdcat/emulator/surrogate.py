@@ -12,12 +12,12 @@ from lhdcat.emulator.kernel import Settings
 from lhdcat.emulator.process import Process
 from lhdcat.emulator.scales import Scale, scales_for
 from lhdcat.emulator.training import MOST_RUNS, Support
-from lhdcat.emulator.tuning import QUICK, bend, tune
+from lhdcat.emulator.tuning import QUICK, THOROUGH, Patience, bend, tune
 from lhdcat.utils.arrays import Array, Floats
 
 FEWEST_RUNS = 6
 _MOST_TUNING_RUNS = 300
-_FOLDS = 5
+_MANY_RUNS = 90
 _GOOD_FIT = 0.9
 _Z = float(special.ndtri(0.975))
 # Few runs understate the errors. Intervals are this many times 1/√n wider, which was tuned on the
@@ -49,6 +49,13 @@ def surrogate_for(support: Support, results: Floats) -> "Surrogate | None":
     if support.sites.max() + 1 < FEWEST_RUNS or not np.ptp(values[:MOST_RUNS]):
         return None
     return Surrogate(support, values[:MOST_RUNS], unit)
+
+
+def _folds_for(n: int) -> tuple[int, Patience]:
+    """The more runs there are, the less the settings depend on any of them."""
+    if n < _MANY_RUNS:
+        return 5, THOROUGH
+    return (3 if n <= 2 * _MOST_TUNING_RUNS else 1), QUICK
 
 
 class _Trial(NamedTuple):
@@ -135,13 +142,15 @@ class Surrogate:
         started from them. So each fold gets its own, from a cold start. They have no bends, which
         saves time and errs on the side of doubt.
         """
-        folds = 1 if self._sites.max() >= 2 * _MOST_TUNING_RUNS else _FOLDS
+        folds, patience = _folds_for(self._sites.max() + 1)
         predicted, scores = np.empty((2, len(self.actual)))
         for fold in range(folds):
             held, own = self._sites % folds == fold, settings
             if folds > 1:
                 others = np.flatnonzero(~held)[:_MOST_TUNING_RUNS]
-                own = tune(scale, self.support.points.rows(others), self.actual[others], QUICK)[0]
+                own = tune(scale, self.support.points.rows(others), self.actual[others], patience)[
+                    0
+                ]
             process = self._process_with(scale, own)
             predicted[held] = process.to_results(process.left_out)[held]
             scores[held] = ((process.values - process.left_out) / process.left_out_sds)[held]

@@ -21,6 +21,7 @@ from scripts.studies import accuracy_models, rough_models, summary_cases
 from scripts.studies.accuracy_models import Model
 
 RUNS = (30, 60, 100)
+_INDEX_SLACK = 0.001
 SETS = {
     "held-out": accuracy_models.HELD_OUT + rough_models.HELD_OUT,
     "tuning": accuracy_models.TUNING + rough_models.TUNING,
@@ -45,6 +46,8 @@ class Tally:
     p90_errors: list[tuple[float, float]] = field(default_factory=list)
     fits: list[float] = field(default_factory=list)
     warned: int = 0
+    indices_held: list[bool] = field(default_factory=list)
+    index_widths: list[float] = field(default_factory=list)
     index_errors: list[list[float]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -58,7 +61,7 @@ class Tally:
         estimates.append(result.probability(above=p90))
         pairs = zip(estimates, self._truths, strict=True)
         self.covered.append([each.low <= truth <= each.high for each, truth in pairs])
-        if np.ptp(results):
+        if 0 < result.mean.high - result.mean.low < np.inf:
             textbook = 2 * stats.t.ppf(0.975, len(results) - 1) * stats.sem(results)
             self.narrowing.append(textbook / (result.mean.high - result.mean.low))
         self.p90_errors.append((np.percentile(results, 90) - p90, estimates[4].value - p90))
@@ -69,7 +72,7 @@ class Tally:
         """The fit, the narrowing of the mean, the gain in P90, and each kind's coverage."""
         own, ours = np.transpose(self.p90_errors)
         gain = rms(own) / rms(ours) if ours.any() else 1.0
-        first = [np.mean(self.fits), stats.gmean(self.narrowing), gain]
+        first = [np.mean(self.fits), stats.gmean(self.narrowing or [1]), gain]
         return np.append(first, np.mean(self.covered, axis=0))
 
 
@@ -108,7 +111,7 @@ def index_errors(result: Result, inputs: Floats, results: Floats, truths: list[F
 def tally_model(model: Model, seeds: int, with_indices: bool) -> Tally:
     tally, k = Tally(model.name, model.reference), rough_models.seen(model)
     variables = dict(list(model.variables.items())[:k])
-    truths = true_indices(model) if with_indices else []
+    truths = true_indices(model)
     for n in RUNS:
         for seed in range(seeds):
             runs = lhdcat.sample(variables, n, criterion="simulation", seed=seed)
@@ -117,6 +120,12 @@ def tally_model(model: Model, seeds: int, with_indices: bool) -> Tally:
             results = model.results(np.column_stack([np.asarray(runs), *noise]))
             result = lhdcat.summarize(runs, {"y": results})["y"]
             tally.add(result, results)
+            if intervals := result.importance_interval:
+                lows, highs = np.transpose([*intervals.values()])
+                # The report gives two decimals, and the truth has an error of its own.
+                held = (lows - _INDEX_SLACK <= truths[0]) & (truths[0] <= highs + _INDEX_SLACK)
+                tally.indices_held += held.tolist()
+                tally.index_widths += (highs - lows).tolist()
             # SALib is slow, so it gets the first seed alone.
             if with_indices and seed == 0 and result.importance:
                 tally.index_errors.append(index_errors(result, np.asarray(runs), results, truths))
@@ -155,6 +164,14 @@ def print_tallies(title: str, tallies: Iterator[Tally]) -> list[Tally]:
     return done
 
 
+def print_index_intervals(tallies: list[Tally]) -> None:
+    told = {each.name: each for each in tallies if each.indices_held}
+    table = np.array([[np.mean(t.indices_held), np.mean(t.index_widths)] for t in told.values()])
+    named = [*zip(told, table, strict=True), ("All", table.mean(axis=0))]
+    rows = ([name, f"{held:.0%}", f"{width:.3f}"] for name, (held, width) in named)
+    print_table("Intervals of the total indices", ["Model", "Held", "Mean width"], rows)
+
+
 def print_indices(tallies: list[Tally]) -> None:
     told = [tally for tally in tallies if tally.index_errors]
     errors = np.array([np.mean(tally.index_errors, axis=0) for tally in told])
@@ -190,6 +207,7 @@ def main(parts: tuple[str, ...], seeds: int) -> None:
         else:
             with_indices = part == "held-out"
             done = print_tallies(part, (tally_model(m, seeds, with_indices) for m in SETS[part]))
+            print_index_intervals(done)
             if with_indices:
                 print_indices(done)
 
