@@ -63,6 +63,13 @@ class Findings:
         return self.fit is None or self.fit < min(max(15 / self.n, 0.2), 0.9)
 
     @property
+    def has_long_tail(self) -> bool:
+        """Whether much of the sd may lie beyond the runs, where no trusted model reaches."""
+        estimator = self.estimator
+        is_left_to_runs = estimator.weight() < 1 and estimator.own.unseen.is_large
+        return is_left_to_runs or bool(np.isinf(estimator.sd().high))
+
+    @property
     def can_rank_variables(self) -> bool:
         has_gaps = self.lost or self.odd.unreached or self.odd.dependence
         return not (self.is_too_few or self.may_fit_by_chance or has_gaps)

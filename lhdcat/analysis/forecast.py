@@ -20,8 +20,8 @@ _MEAN_MISSES, _SD_MISSES, _QUANTILE_MISSES = 0.5, 1.0, 0.5
 # sds divided by n for the mean and the sd, and in runs for a quantile.
 _MEAN_UNSEEN, _SD_UNSEEN, _QUANTILE_UNSEEN = 0.25, 1.0, 0.5
 _TAIL_DOUBT = 10
-# A tail that is too long for the runs is too long for the model too, unless it is near perfect.
-_SURE_OF_TAIL = 0.1
+# A tail as long as that of a lognormal with this log sd is beyond all but a near perfect model.
+_VERY_LONG_TAIL, _SURE_OF_TAIL = 1.25, 0.1
 _DRAWS = 256
 _ANCHORS = 512
 _BLOCKS = 16
@@ -111,8 +111,10 @@ def _moments(checked: Checked, outcomes: Floats, span: Floats) -> tuple[Floats, 
     guessed = guess * np.median(sds - inner.std(axis=1))
     spread += [0, -guessed / 2, max(guessed, np.median(sds - body.std(axis=1)))]
     unseen = ModelFree(np.sort(actual), n).unseen
-    if np.isinf(unseen.stretch) and guess > _SURE_OF_TAIL:
-        mean[2 if unseen.shift > 0 else 1], spread[2] = unseen.shift, np.inf
+    if unseen.log_sd > _VERY_LONG_TAIL and guess > _SURE_OF_TAIL:
+        # The model's interval then reaches as far again as the unseen tail may.
+        mean[2 if unseen.shift > 0 else 1] += unseen.shift * sd
+        spread[2] *= unseen.stretch
     return mean, spread
 
 

@@ -16,10 +16,12 @@ from lhdcat.utils.arrays import Floats
 
 _FEWEST, _MOST = 8, 5_000
 _LOG_SDS = np.linspace(1e-7, 4, 80)
-# The sd of the estimate of a log sd s is about √((0.8 + 0.7s²)/n). This many are allowed for.
-_ALLOWANCE = 2.0
+# The sd of the estimate of a log sd s is about √((0.8 + 0.7s²)/n). This many are allowed for,
+# which makes the sd's interval hold in 95% of studies of 30 lognormal runs.
+_ALLOWANCE = 3.2
 # Where the sd may be more than this many times what the runs show, no end is worth quoting.
 _MOST_STRETCH = 3.0
+_LARGE_STRETCH = 1.5
 
 
 class Unseen(NamedTuple):
@@ -27,6 +29,12 @@ class Unseen(NamedTuple):
     """What it may add to the mean, in sds of the runs. It is negative for a long lower tail."""
     stretch: float
     """What it may multiply the sd by. Both are infinite if the runs set no useful limit."""
+    log_sd: float
+    """Of the lognormal that the runs look most like."""
+
+    @property
+    def is_large(self) -> bool:
+        return self.stretch > _LARGE_STRETCH
 
 
 def _l_skew(ordered: Floats) -> Floats:
@@ -51,15 +59,15 @@ def _typical(n: int) -> tuple[Floats, Floats, Floats]:
 def unseen_tail(distinct: Floats, n: int) -> Unseen:
     """`distinct` is the results in ascending order, but for ties, which make no tail."""
     if len(distinct) < _FEWEST:
-        return Unseen(0.0, 1.0)
+        return Unseen(0.0, 1.0, 0.0)
     n = int(np.clip(min(n, len(distinct)), _FEWEST, _MOST))
     skew = float(_l_skew(distinct - distinct.mean()))
     skews, shifts, stretches = _typical(n)
-    log_sd = np.interp(abs(skew), skews, _LOG_SDS)
+    log_sd = float(np.interp(abs(skew), skews, _LOG_SDS))
     # The allowance grows with the skew, so that results with none get none.
     error = math.sqrt((0.8 + 0.7 * log_sd**2) / n)
-    log_sd += min(_ALLOWANCE * error, 2 * log_sd)
-    shift, stretch = (float(np.interp(log_sd, _LOG_SDS, each)) for each in (shifts, stretches))
+    most = log_sd + _ALLOWANCE * min(error, log_sd)
+    shift, stretch = (float(np.interp(most, _LOG_SDS, each)) for each in (shifts, stretches))
     if stretch > _MOST_STRETCH:
         shift = stretch = math.inf
-    return Unseen(math.copysign(shift, skew), stretch)
+    return Unseen(math.copysign(shift, skew), stretch, log_sd)

@@ -177,7 +177,12 @@ class Surrogate:
         """A row for each blind spot: what it hides, if together they hold one sd of the results."""
         spots = self.support.blind_spots
         gaps = np.reshape([spot.gaps(points) for spot in spots], (len(spots), points.size))
-        return gaps * self.actual.std() / math.sqrt(max(len(spots), 1))
+        return gaps * self._spread / math.sqrt(len(spots)) if spots else gaps
+
+    @cached_property
+    def _spread(self) -> float:
+        """Runs with blind spots often keep near the centre, and vary less than the population."""
+        return float(max(self.actual.std(), self.predict(self.support.population).std()))
 
     def hidden(self, points: Features, count: int) -> Floats | float:
         """Rows of what the blind spots may add to the results. They are the same at every call."""

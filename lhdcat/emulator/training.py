@@ -13,6 +13,7 @@ MOST_RUNS = 2_000
 MOST_VARIABLES = 100
 # A point is covered up to this share of the runs' range beyond them, or up to three runs' gaps.
 _OVERHANG = 0.1
+_FEW_POINTS = 128
 
 
 class Support(NamedTuple):
@@ -24,6 +25,8 @@ class Support(NamedTuple):
     """A number for each run, from 0, which is the same for runs that repeat each other."""
     points: Features
     blind_spots: Sequence[BlindSpot]
+    population: Features
+    """A few points that follow the variables."""
 
     def beyond(self, points: Features) -> Array:
         """For each point and variable, whether it is well outside the range of the runs."""
@@ -45,7 +48,7 @@ def sites_of(columns: Columns, n: int) -> Array:
     return sites
 
 
-def first_seen(sites: Array) -> Array:
+def _first_seen(sites: Array) -> Array:
     """The sites numbered anew from 0, in the order that they come."""
     _, first, places = np.unique(sites, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first))[places]
@@ -70,5 +73,6 @@ class Training:
         if self._last is None or not np.array_equal(self._last.places, places):
             points = self.encode(rows_of(self._inputs, places[:MOST_RUNS]))
             spots = blind_spots(points, self.population)
-            self._last = Support(places, first_seen(self._sites[places]), points, spots)
+            few = self.population.rows(np.arange(_FEW_POINTS))
+            self._last = Support(places, _first_seen(self._sites[places]), points, spots, few)
         return self._last

@@ -100,12 +100,12 @@ def test_a_wild_result_beside_failures_leaves_the_median_alone(runs):
 
 def test_a_model_with_no_weight_widens_nothing():
     generator = np.random.default_rng(0)
-    frame = pd.DataFrame({"a": generator.random(200)})
-    frame["b"] = frame.a + generator.normal(0, 0.02, 200)
+    frame = pd.DataFrame({"a": generator.random(500)})
+    frame["b"] = frame.a + generator.normal(0, 0.02, 500)
     results = frame.a + 300 * (frame.a - frame.b) ** 2
-    sd, own = one(frame, results).sd, ModelFree(np.sort(results), 200).sd()
+    sd, own = one(frame, results).sd, ModelFree(np.sort(results), 500).sd()
     assert (sd.value, sd.low, sd.high) == pytest.approx(own)
-    assert 0.25 < sd.low < 0.335 < sd.high < 0.42
+    assert 0.3 < sd.low < 0.335 < sd.high < 0.37
 
 
 @pytest.mark.parametrize("seed", [0, 2])
@@ -122,11 +122,16 @@ def test_an_input_that_looks_like_a_result_is_named():
     assert "follows z almost exactly" in result.warnings[0]
 
 
-@pytest.mark.parametrize(("log_sd", "least"), [(1, 0.94), (1.5, 0.92)])
-def test_the_sd_of_a_lognormal_is_held(log_sd, least):
+@pytest.mark.parametrize("log_sd", [1, 1.5])
+def test_the_sd_of_a_lognormal_is_held_or_comes_with_a_warning(log_sd):
     law = stats.lognorm(log_sd)
-    found = [ModelFree(np.sort(each), 30).sd() for each in law.rvs((600, 30), random_state=1)]
-    assert np.mean([low <= law.std() <= high for _, low, high in found]) >= least
+    studies = law.rvs((600, 30), random_state=1)
+    found = [ModelFree(np.sort(each), 30) for each in studies]
+    held = np.array([each.sd()[1] <= law.std() <= each.sd()[2] for each in found])
+    assert held.mean() > 0.92
+    assert np.mean(held | [each.unseen.is_large for each in found]) > 0.95
+    unrelated = {"a": np.random.default_rng(0).random(30)}
+    assert "long tail" in one(unrelated, studies[0], cube("a")).warnings[0]
 
 
 def test_a_percentile_that_the_greatest_run_cannot_bound_is_open():

@@ -1,6 +1,5 @@
 """The warnings of a summary: each reason to doubt a result's estimates, and what to do about it."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from lhdcat.analysis.findings import Findings, Meaning
@@ -42,10 +41,11 @@ def cautions(found: Findings, labels: Sequence[int | str]) -> Iterator[str]:
         yield _blindness(found)
     if len(found.wild):
         yield _wild([labels[at] for at in found.wild], found.results[found.wild])
-    elif math.isinf(found.estimator.sd().high):
+    elif found.has_long_tail:
         yield (
-            "The results have so long a tail that rare cases beyond these runs may rule the mean "
-            "and sd, so their intervals have an open end. Go by the percentiles, or add runs."
+            "The results have a long tail, so rare cases beyond these runs may rule the mean and "
+            "sd. Their intervals are wide or open for that, and may still fall short. Go by the "
+            "percentiles, or add runs."
         )
     if found.echoes:
         yield echo(found.echoes)
