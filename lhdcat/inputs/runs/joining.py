@@ -123,7 +123,14 @@ def _by_number(runs: RunTable, other: RunTable, shared: dict[int, int]) -> Join 
     name = other.names[at]
     is_index = other.has_header and counters.is_index(name)
     if is_index and counters.counts_from_start(other.cells(at)):
-        return None  # pandas and R number the rows that are left, and not the runs.
+        # pandas and R number the rows that are left, and not the runs.
+        if any(counters.is_index(runs.names[own]) for own in _unsorted_counters(runs)):
+            raise ValueError(
+                f"The index of {runs.source} is in another order than that of {other.source}, "
+                "which may only number its rows. If both number the runs, add --column 1=run "
+                f"--column results:1=run.{_cure(runs, other, at)}"
+            )
+        return None
     how = "by its first column" if is_index or not other.has_header else f"by {name!r}"
     for own in sorted(runs.counters):
         if counters.is_index(runs.names[own]) == is_index:
@@ -158,6 +165,8 @@ def _by_number(runs: RunTable, other: RunTable, shared: dict[int, int]) -> Join 
 def _numbering_column(other: RunTable, n: int, shared: Collection[int]) -> int | None:
     free = [at for at in range(len(other.names)) if at not in shared and len(other.names) > 1]
     titled = [at for at in free if names_runs(other, at)]
+    if len(other) == n:  # With a row for each run, what repeats is a result, such as iterations.
+        titled = [at for at in titled if _are_distinct(_ids(other, at))]
     if titled:
         return min(titled, key=lambda at: (counters.is_index(other.names[at]), at))
     if 0 not in free or 0 in other.named | other.ignored:
@@ -220,7 +229,15 @@ def _by_position(runs: RunTable, other: RunTable) -> Join:
             f"{counted(len(runs), 'run')}, so they cannot be matched by position. {cure}. Or give "
             "both tables a column 'run' with each run's number."
         )
-    return Join(np.arange(len(runs)), "by position", set())
+    caveat = (
+        ", although the runs are not in their numbers' order" if _unsorted_counters(runs) else ""
+    )
+    return Join(np.arange(len(runs)), f"by position{caveat}", set())
+
+
+def _unsorted_counters(runs: RunTable) -> list[int]:
+    places = runs.counters - runs.ignored
+    return [at for at in places if (np.diff(_numbers(runs, at) or []) < 0).any()]
 
 
 def _check_agreement(runs: RunTable, own: int, other: RunTable, at: int, found: Join) -> None:

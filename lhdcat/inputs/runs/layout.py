@@ -53,7 +53,7 @@ def header_and_runs(grid: Grid, expected: Collection[str]) -> tuple[Row | None, 
         titles = list(takewhile(lambda row: _is_title(row, width), head))
         rows = plain[len(titles) :] if len(titles) < len(head) else plain
         if titles:
-            _refuse_lone_decimal_commas(grid, rows)
+            refuse_lone_decimal_commas(grid, rows)
         return None, rows[_rows_of_size(grid, rows, width) :]
 
     header = _unmarked(grid, found, width)
@@ -216,10 +216,11 @@ def _is_far(value: float, others: Array) -> bool:
     return not others.min() - np.ptp(others) <= value <= others.max() + np.ptp(others)
 
 
-def _refuse_lone_decimal_commas(grid: Grid, rows: Array) -> None:
+def refuse_lone_decimal_commas(grid: Grid, rows: Array) -> None:
     head = grid.rows(rows[:_ROWS_TO_JUDGE])
-    pairs = (re.fullmatch(r"-?\d+,\d+", ",".join(map(str, row.filled))) for row in head)
-    if grid.origin.delimiter == "," and all(pairs):
+    lines = [",".join(map(str, row.filled)) for row in head if not _is_failed_run(row)]
+    pairs = [re.fullmatch(r"-?\d+(,\d+)?", line) for line in lines]
+    if grid.origin.delimiter == "," and all(pairs) and any("," in line for line in lines):
         raise ValueError(
             f"{grid.where(head[0].line)} could be two whole numbers, or one with a decimal comma. "
             "Name both columns, or write decimal points."

@@ -228,8 +228,8 @@ def _pending(chosen: Results, labels: Sequence[int | str]) -> Array:
         sources = [source for source, each in lacking.items() if (each == missing).all()]
         runs = [labels[run] for run in np.flatnonzero(missing).tolist()]
         note(
-            f"There is no row in {shortlist(sources)} for {counted(len(runs), 'run')}, which "
-            f"count as failed: {shortlist(runs)}."
+            f"Counted {counted(len(runs), 'run')} as failed, for want of a row in "
+            f"{shortlist(sources)}: {shortlist(runs)}."
         )
     return pending
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from lhdcat.inputs.runs.failures import result_numbers
 from lhdcat.inputs.runs.joining import Join, join
+from lhdcat.inputs.runs.layout import refuse_lone_decimal_commas
 from lhdcat.inputs.runs.reading import read_table
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.tables.columns import Kind
@@ -180,6 +181,8 @@ def _titles(paths: Sequence[Path]) -> list[str]:
 
 def _read_results(path: Path, n: int, steering: Steering) -> RunTable:
     table = read_table(path, steering, topic="results")
+    if not table.has_header:
+        refuse_lone_decimal_commas(table.grid, np.arange(len(table)))
     is_across = not table.has_header and len(table.names) == n
     if is_across and n / 2 < len(table) <= n:
         note(f"{path} has a column for each run. If that is meant, turn it: a run needs a row.")

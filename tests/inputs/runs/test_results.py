@@ -50,7 +50,7 @@ def test_a_file_is_joined_and_a_note_says_how(written, caplog, runs, results, ex
     same(outcomes.results, {"y": expected})
     assert not outcomes.pending.any()
     assert how in caplog.text
-    assert ("1 run, which" in caplog.text) == (expected is LACKING)
+    assert ("Counted 1 run as failed" in caplog.text) == (expected is LACKING)
 
 
 @pytest.mark.parametrize(
@@ -64,6 +64,7 @@ def test_a_file_is_joined_and_a_note_says_how(written, caplog, runs, results, ex
         (PLAIN, "id,y / 0,1.5 / 1,2.5 / 2,4.5", "have no such names"),
         (PLAIN, "id,y / 71,1.5 / 72,2.5 / 74,4.5", "have no such names"),
         (NUMBERED, "run,b,y / 1,0.7,1.5 / 2,0.9,2.5", "line 3, column 'b' has 0.9, but its run"),
+        (PLAIN, "1,5 / 2,5 / failed / 4 / 5,25", "two whole numbers, or one with a decimal comma"),
         (NUMBERED, "run,a / 1,0.1 / 2,0.3", "no column of results"),
     ],
 )
@@ -90,6 +91,20 @@ def test_any_order_of_either_table_gives_each_run_its_own_result(written, ours, 
     same(read_study(runs, results, VARIABLES)[1].results, {"y": expected})
     frame = pandas.read_csv(results)
     same(read_study(runs, frame, VARIABLES)[1].results, {"y": expected})
+
+
+def test_two_indexes_in_different_orders_need_the_users_word(written, caplog):
+    files = written(",a / 2,0.5 / 0,0.1 / 1,0.3"), written(",y / 0,1.5 / 1,2.5 / 2,3.5", "y.csv")
+    with pytest.raises(ValueError, match=r"1=run --column results:1=run\..*results:1=ignore"):
+        read_study(*files)
+    same(read_study(*files, columns=["1=run", "results:1=run"])[1].results, {"y": [3.5, 1.5, 2.5]})
+    same(read_study(*files, columns=["results:1=ignore"])[1].results, {"y": [1.5, 2.5, 3.5]})
+    assert "by position, although the runs are not in their numbers' order" in caplog.text
+
+
+def test_a_count_of_iterations_is_no_id(written):
+    results = written("iter,y / 3,1.5 / 4,2.5 / 3,3.5 / 1,4.5 / 2,5.5", "y.csv")
+    same(read_study(written(NUMBERED), results)[1].results, {"iter": [3, 4, 3, 1, 2], "y": WHOLE})
 
 
 def test_several_files_name_their_results_apart_or_make_up_one(written):
