@@ -162,7 +162,8 @@ def _read(runs: Any, sheet: Any, columns: Any) -> RunTable:
             f"{len(table):,} runs are over the limit of {MAX_RUNS:,}. Split the table."
         )
     # A Sample knows its variables, whatever their names.
-    known = {variable.name for variable in getattr(getattr(runs, "model", None), "variables", ())}
+    provenance = getattr(runs, "provenance", None)
+    known = provenance["variables"] if isinstance(provenance, dict) else ()
     table.named |= {at for at, name in enumerate(table.names) if name in known}
     # A column that only its values show to be a counter may be a variable that the simulator needs.
     table.named |= {at for at in table.counters if not counters.is_header(table.names[at])}
