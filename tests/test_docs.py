@@ -21,7 +21,7 @@ from lhdcat.sampling.distributions import FAMILIES
 
 ROOT = Path(__file__).parent.parent
 PAGES = {page.stem: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
-IN_EXAMPLES = ("study", "running")
+IN_EXAMPLES = ("study", "running", "aiming")
 PROGRAMS = {"lhdcat": lhdcat.cli.main, "lhdcat-build": catalog_builder.cli.main}
 
 

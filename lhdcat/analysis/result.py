@@ -11,7 +11,8 @@ import numpy as np
 from lhdcat.analysis.estimates import Estimate, Estimator, basis_of
 from lhdcat.analysis.findings import Findings
 from lhdcat.analysis.sensitivity import Effect
-from lhdcat.analysis.words import report, wording
+from lhdcat.analysis.tails.tail import Tails
+from lhdcat.analysis.words import rare, report, wording
 from lhdcat.analysis.words.cautions import cautions
 from lhdcat.utils.arrays import Floats
 
@@ -40,6 +41,34 @@ def _plain(estimate: Estimate) -> dict[str, Any]:
     """JSON has no number for an infinite end."""
     fields = asdict(estimate).items()
     return {key: None if value in (math.inf, -math.inf) else value for key, value in fields}
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The probability of a result beyond a threshold, and what leads there.
+
+    Attributes
+    ----------
+    probability
+        As `Result.probability` gives it.
+    likeliest
+        The most likely inputs that put the result on the rare side of the threshold.
+    drivers
+        Each variable's share of what sets those rare cases apart. Both need aimed runs, and are
+        None without them.
+    advice
+        Whether another batch is worth it, in words. It is empty for an ordinary probability.
+    """
+
+    probability: Estimate
+    likeliest: dict[str, Any] | None = None
+    drivers: dict[str, float] | None = None
+    advice: str = ""
+
+
+def _plain_tail(tail: Tail) -> dict[str, Any]:
+    told = {"likeliest": tail.likeliest, "drivers": tail.drivers, "advice": tail.advice}
+    return _plain(tail.probability) | {key: value for key, value in told.items() if value}
 
 
 class Importance(NamedTuple):
@@ -81,10 +110,16 @@ class Result:
     _importance: Importance = field(kw_only=True)
     _basis_remark: str = field(kw_only=True)
     _checked: tuple[Floats, Floats] | None = field(kw_only=True)
+    _tails: Tails | None = field(default=None, kw_only=True)  # An older pickle has none.
 
     @classmethod
     def of(
-        cls, name: str, found: Findings, labels: Sequence[int | str], doubts: list[str]
+        cls,
+        name: str,
+        found: Findings,
+        labels: Sequence[int | str],
+        doubts: list[str],
+        tails: Tails,
     ) -> "Result":
         """`labels` name the runs, and `doubts` are warnings that hold for every result."""
         importance, unit = (
@@ -106,6 +141,7 @@ class Result:
             _importance=importance,
             _basis_remark=wording.basis(found),
             _checked=(checked.actual * unit, checked.predicted * unit) if checked else None,
+            _tails=tails,
         )
 
     @property
@@ -128,13 +164,25 @@ class Result:
 
     def probability(self, *, above: float | None = None, below: float | None = None) -> Estimate:
         """The probability of a result strictly above one value, below another, or both."""
+        return self.tail(above=above, below=below).probability
+
+    def tail(self, *, above: float | None = None, below: float | None = None) -> Tail:
+        """That probability and, if runs were aimed at it, the inputs that lead there."""
         if above is None and below is None:
             raise TypeError("Give a threshold, as in probability(above=250) or (below=0).")
         low = -math.inf if above is None else checked_number(above, "above")
         high = math.inf if below is None else checked_number(below, "below")
         if low >= high:
             raise ValueError(f"No result is both above {low:g} and below {high:g}. Ask for each.")
-        return self._estimator.between(low, high)
+        usual = self._estimator.between(low, high)
+        if self._tails is None or math.isfinite(high - low):
+            return Tail(usual)
+        threshold, side = (high, -1) if above is None else (low, 1)
+        estimate, found, rare_side = self._tails.beyond(threshold, side, usual)
+        if found is None:
+            return Tail(estimate)
+        advice = rare.advice(found, threshold, rare_side, self._tails.unfinished)
+        return Tail(estimate, found.likeliest, found.drivers, advice)
 
     @property
     def importance(self) -> dict[str, float] | None:
@@ -189,7 +237,7 @@ class Result:
                 for each in as_list(percentiles)
             },
             "probabilities": [
-                _plain(self.probability(**side)) | {key: float(side[key]) for key in side}
+                _plain_tail(self.tail(**side)) | {key: float(side[key]) for key in side}
                 for side in sides
             ],
             "importance": self.importance,

@@ -1,6 +1,6 @@
 """Adding runs to ones already made."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,16 +9,19 @@ from lhdcat.api.model import Constraints, settle
 from lhdcat.design import Design
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.runs.counters import next_labels
-from lhdcat.inputs.runs.existing import Existing, read_existing
+from lhdcat.inputs.runs.existing import Existing, read_existing, read_runs
+from lhdcat.inputs.runs.results import is_path
 from lhdcat.inputs.variables.reading import Variables
 from lhdcat.sampling.batches import BATCH, batch_column, check_batches, continued
-from lhdcat.sampling.extension.runs import Old, add_runs
+from lhdcat.sampling.extension.runs import Old, add_runs, joined_sample
+from lhdcat.sampling.marks import AIM
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
 from lhdcat.sampling.sample import Sample, model_of, written_of
 from lhdcat.sampling.variable import Variable
 from lhdcat.tables.steering import Columns, Sheet, Steering
-from lhdcat.utils.checks import check_seed, whole_number
+from lhdcat.utils.arrays import Array
+from lhdcat.utils.checks import check_seed, ranks, whole_number
 
 
 def extend(
@@ -35,10 +38,15 @@ def extend(
     means: bool | None = None,
     constraints: Constraints = None,
     batches: int | None = None,
+    results: Any = None,
+    above: float | None = None,
+    below: float | None = None,
     sheet: Sheet = None,
     columns: Columns = None,
 ) -> Sample:
     """Add runs in the strata that the old ones leave empty, as far from them as can be.
+
+    With `above` or `below`, the results so far aim the new runs instead.
 
     Parameters
     ----------
@@ -60,6 +68,11 @@ def extend(
     batches
         The number of batches that the new runs form. If the old runs are in batches, the new ones
         are by default in more of the same size.
+    results
+        As for `summarize`, for runs that are aimed. A run whose results are blank is pending, and
+        the new runs allow for what it will tell.
+    above, below
+        Aim at the probability that the one result is beyond this threshold.
     sheet, columns
         As for `describe`, for the runs and for the variables. `{"T": "temperature"}` matches a
         column of the runs to a variable.
@@ -68,7 +81,7 @@ def extend(
     -------
     Sample
         The old runs, then the new. Its `latin` says whether the whole is a Latin hypercube; if it
-        is not, a note says why.
+        is not, a note says why. Its `aimed` marks the runs that are no fair sample.
 
     Examples
     --------
@@ -78,9 +91,20 @@ def extend(
     """
     add, seed = whole_number(add, "add (the number of new runs)"), check_seed(seed)
     steering = Steering(sheet, columns, runs=existing)
+    aims = {"above": above, "below": below}
+    is_aimed = results is not None or any(aim is not None for aim in aims.values())
+    if is_aimed:
+        from lhdcat.api import aiming  # It needs the emulator, which is slow to import.
+
+        unsuited = {"criterion": criterion, "jitter": jitter, "means": means, "batches": batches}
+        aiming.check_aim(add, aims, unsuited)
     guessed: list[Existing] = []
 
     def guess() -> Sequence[Variable]:
+        if is_aimed:
+            raise ValueError(
+                "Aiming needs the variables' distributions. Give the variables (--variables)."
+            )
         guessed.append(read_existing(existing, None, steering))
         return guessed[0].variables
 
@@ -96,16 +120,71 @@ def extend(
         means=means,
         constraints=constraints,
         guess=guess,
+        takes_listed_correlation=is_aimed,
     )
     assert model is not None
     placement.check(model)
     if isinstance(existing, Design):
         existing, variables = _placed(existing, model, placement), None
         model = model_of(existing)
+    if is_aimed and is_path(existing):  # Standard input can be read only once.
+        existing = read_runs(existing, model.variables, steering, "existing")
     old = guessed[0] if guessed else _start(existing, model, variables is None, steering)
+    options = {"seed": seed, "added": add, "jitter": placement.jitter, "means": placement.means}
+    if is_aimed:
+        name = _mark_column(old)
+        added, mark = aiming.aimed_runs(existing, results, model, steering, aims, add, seed)
+        before, _ = _in_batches(old, model, add, 1 if batch_column(old.columns, model) else None)
+        return _after_aiming(_marked(before, name, [mark] * add), added, model, criterion, options)
     steering.check_used()
     before, batches = _in_batches(old, model, add, check_batches(batches, add, model, "add"))
+    if not before.aimed.any():
+        return _fair_runs(before, model, add, criterion, placement, seed, batches)
+    # Strata that aimed runs fill are still empty for the fair sample.
+    fair = before.without_aimed()
+    if not fair.n:
+        raise ValueError("Every run is marked as aimed. Make fair runs with sample, and join them.")
+    more = _fair_runs(fair, model, add, criterion, placement, seed, batches)
+    added = {variable.name: more[variable.name][fair.n :] for variable in model.variables}
+    return _after_aiming(before, added, model, criterion, options)
 
+
+def _mark_column(old: Existing) -> str:
+    if not old.written.marks and AIM in (name.casefold() for name in old.columns):
+        raise ValueError(f"The column {AIM!r} is needed to mark the aimed runs. Rename yours.")
+    return old.written.marks[0] if old.written.marks else AIM
+
+
+def _marked(old: Old, name: str, marks: list[str]) -> Old:
+    return old._replace(
+        columns={**old.columns, name: old.columns.get(name, np.full(old.n, None))},
+        written=old.written._replace(marks=old.written.marks or [name]),
+        following={**old.following, name: np.array(marks, dtype=object)},
+    )
+
+
+def _after_aiming(
+    old: Old, added: Mapping[str, Array], model: Model, criterion: str, options: dict[str, Any]
+) -> Sample:
+    """Runs of which some were aimed have no strata, so their design is only their ranks."""
+    columns = [np.concatenate([old.columns[each.name], added[each.name]]) for each in model.varying]
+    codes = [
+        np.unique(c.astype(str) if c.dtype == object else c, return_inverse=True)[1]
+        for c in columns
+    ]
+    design = Design(ranks(np.transpose(codes)), criterion, "search", "ranks of aimed runs")
+    return joined_sample(old, added, design, model, options, latin=False)
+
+
+def _fair_runs(
+    before: Old,
+    model: Model,
+    add: int,
+    criterion: str,
+    placement: Placement,
+    seed: int,
+    batches: int,
+) -> Sample:
     def latin_runs() -> Sample:
         return add_runs(before, model, add, criterion, placement, seed, batches)
 
@@ -130,7 +209,7 @@ def _placed(design: Design, model: Model, placement: Placement) -> Sample:
 def _start(existing: Any, model: Model, has_own_variables: bool, steering: Steering) -> Existing:
     if not isinstance(existing, Sample):
         return read_existing(existing, model.variables, steering)
-    columns = {name: existing[name] for name in existing}
+    columns = {name: existing[name] for name in [*existing, *written_of(existing).marks]}
     if existing.batches is not None:
         columns[BATCH] = existing.batches
     if has_own_variables:

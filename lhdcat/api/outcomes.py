@@ -8,10 +8,10 @@ from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.runs.outcomes import Outcomes, read_outcomes
 from lhdcat.inputs.variables.reading import Variables
 from lhdcat.sampling.model import Model
-from lhdcat.sampling.sample import Sample
+from lhdcat.sampling.sample import Sample, written_of
 from lhdcat.tables.steering import Columns, Sheet, Steering
 
-__all__ = ["Outcomes", "read_study"]
+__all__ = ["Outcomes", "outcomes_of", "read_study"]
 
 
 def read_study(
@@ -41,11 +41,15 @@ def read_study(
         constraints=constraints,
         takes_listed_correlation=True,
     ).model
-    if isinstance(runs, Design):
-        runs = runs.unit
-    elif isinstance(runs, Sample):
-        runs = {name: runs[name] for name in runs}
-    outcomes = read_outcomes(runs, results, model.variables if model else None, steering)
+    outcomes = outcomes_of(runs, results, model, steering)
     if is_last:
         steering.check_used()
     return model, outcomes
+
+
+def outcomes_of(runs: Any, results: Any, model: Model | None, steering: Steering) -> Outcomes:
+    if isinstance(runs, Design):
+        runs = runs.unit
+    elif isinstance(runs, Sample):
+        runs = {name: runs[name] for name in [*runs, *written_of(runs).marks]}
+    return read_outcomes(runs, results, model.variables if model else None, steering)

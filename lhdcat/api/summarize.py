@@ -7,6 +7,7 @@ from lhdcat.analysis.findings import assess
 from lhdcat.analysis.result import Result
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.summary import Summary
+from lhdcat.analysis.tails.tail import Charts, Tails
 from lhdcat.analysis.words.cautions import each_once
 from lhdcat.api.emulator import Emulator
 from lhdcat.api.model import Constraints
@@ -83,8 +84,12 @@ def summarize(
     every = on_all_cores(partial(assess, study), list(outcomes.results.values()), "Summarizing")
     findings = dict(zip(outcomes.results, every, strict=True))
     surrogates = {name: found.surrogate for name, found in findings.items()}
+    charts = Charts(model)
     summary = Summary(
-        (Result.of(*each, outcomes.labels, outcomes.doubts) for each in findings.items()),
+        (
+            Result.of(name, found, outcomes.labels, outcomes.doubts, Tails(study, found, charts))
+            for name, found in findings.items()
+        ),
         Emulator(study, model, outcomes.results, surrogates),
     )
     if not quiet:

@@ -8,7 +8,12 @@ import click
 
 from lhdcat.cli.shared.common import Number
 from lhdcat.cli.shared.sampling import MEANS_HELP, deliver, sampling_options
-from lhdcat.cli.shared.table_options import INPUT_FILE, protect, take_writing_options
+from lhdcat.cli.shared.table_options import (
+    INPUT_FILE,
+    protect,
+    results_options,
+    take_writing_options,
+)
 
 if TYPE_CHECKING:
     from lhdcat.sampling.sample import Sample
@@ -16,12 +21,15 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("runs", type=INPUT_FILE)
+@results_options
 @click.option("--add", type=Number(), required=True, help="The number of new runs.")
 @click.option(
     "--variables",
     type=INPUT_FILE,
     help="The variables file that the runs follow, or their provenance file.",
 )
+@click.option("--above", type=float, help="Aim at the probability of a result above this.")
+@click.option("--below", type=float, help="Aim at the probability of a result below this.")
 @click.option("--seed", type=Number(), default=0, show_default=True, help="Seeds the search.")
 @click.option("--jitter/--no-jitter", default=None, help="Draw inside each stratum.")
 @click.option("--means/--no-means", default=None, help=MEANS_HELP)
@@ -30,10 +38,12 @@ def extend(runs: Path, output: Path | None, provenance: Path | None, **options: 
     """Add runs to ones already made, by any tool. The old runs come first, unchanged.
 
     With a provenance file as --variables, options that you leave out are those that it records.
+    With --above or --below, the results so far aim the new runs, and a column aim marks them.
 
     \b
     Example:
       lhdcat extend runs.csv --add 50 --variables docs/examples/variables.csv
+      lhdcat extend runs.csv --add 10 --variables variables.csv --result peak --above 36
     """
     from lhdcat.api.extend import extend
 
@@ -58,7 +68,9 @@ def _check_only_grows(path: Path, result: "Sample", writing: dict[str, Any]) -> 
     with TemporaryDirectory() as folder:
         result.save(trial := Path(folder, path.name), **writing | {"digits": None})
         old, new = path.read_bytes().rstrip(b"\r\n").splitlines(), trial.read_bytes().splitlines()
-    if new[: len(old)] != old:
+    # A line may gain a cell, as it does when the first aimed runs are marked.
+    rests = [after.removeprefix(before) for before, after in zip(old, new, strict=False)]
+    if not all(map(bytes.startswith, new, old)) or any(rest[:1] not in b",;\t |" for rest in rests):
         raise ValueError(
             f"Writing {path} would change its layout, or lose some. Choose another name."
         )

@@ -28,6 +28,10 @@ class Scale(ABC):
     def bend(self, power: float) -> float:
         """How strongly it draws in a tail: 0 not at all, and 1 as a logarithm does."""
 
+    def reaches(self, results: Floats) -> bool:
+        """Whether these lie on the scale, whatever its power."""
+        return True
+
 
 def _log_unbent(values: Floats, power: float | Floats) -> Floats:
     """The logarithm of the inverse of Box and Cox's transformation."""
@@ -69,6 +73,9 @@ class BoxCox(Scale):
 
     def bend(self, power: float) -> float:
         return max(1 - power, 0)
+
+    def reaches(self, results: Floats) -> bool:
+        return bool(np.all(results / self._unit > 0))
 
 
 class YeoJohnson(Scale):

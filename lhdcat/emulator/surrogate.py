@@ -85,10 +85,13 @@ class Surrogate:
         This many times its sds give intervals that hold, with allowance for misses not seen.
     """
 
-    def __init__(self, support: Support, results: Floats, unit: float = 1) -> None:
+    def __init__(
+        self, support: Support, results: Floats, unit: float = 1, scales: list[Scale] | None = None
+    ) -> None:
         self.support, self.actual, self.unit = support, results, unit
         self._sites = support.sites[: len(results)]
-        self._scale, settings, self.predicted, self.scores, self.fit = self._best_trial()
+        trial = self._best_trial(scales or scales_for(results))
+        self._scale, settings, self.predicted, self.scores, self.fit = trial
         self._settings = bend(self._scale, *self._tuning_runs, settings)
         process, n = self.process, self._sites.max() + 1
         self.scatter = float(process.noise_sd**2 / np.mean(process.left_out_sds**2))
@@ -101,6 +104,12 @@ class Surrogate:
     def process(self) -> Process:
         """It takes n² numbers, so it is made again after `shrink` or pickling."""
         return self._process_with(self._scale, self._settings)
+
+    def reaching(self, *results: float) -> "Surrogate":
+        """This model or, if its scale ends short of these results, one on a scale that does not."""
+        if self._scale.reaches(np.array(results)):
+            return self
+        return Surrogate(self.support, self.actual, self.unit, scales_for(self.actual)[:1])
 
     def shrink(self) -> None:
         vars(self).pop("process", None)
@@ -125,9 +134,8 @@ class Surrogate:
             misfit += len(results) / 2 * math.log(misses @ misses + 1e-300)
         return misfit, settings
 
-    def _best_trial(self) -> _Trial:
+    def _best_trial(self, scales: list[Scale]) -> _Trial:
         """The likeliest scale. If that fits poorly, the one that no shift changes is tried too."""
-        scales = scales_for(self.actual)
         misfits, settings = zip(*map(self._tuned, scales), strict=True)
         likeliest = int(np.argmin(misfits))
         trials = [self._cross_validate(scales[likeliest], settings[likeliest])]
@@ -167,13 +175,13 @@ class Surrogate:
         reach = _Z * self.caution * np.hypot(process.sds(points), process.noise_sd)
         value = process.to_results(values)
         low, high = (process.to_results(values + way * reach, limited=False) for way in (-1, 1))
-        hidden = _HIDDEN_REACH * np.linalg.norm(self._blindness(points), axis=0)
+        hidden = _HIDDEN_REACH * np.linalg.norm(self.blindness(points), axis=0)
         return value, np.minimum(low, value) - hidden, np.maximum(high, value) + hidden
 
     def is_blind_at(self, points: Features) -> Array:
-        return np.count_nonzero(self._blindness(points), axis=0) > 0
+        return np.count_nonzero(self.blindness(points), axis=0) > 0
 
-    def _blindness(self, points: Features) -> Floats:
+    def blindness(self, points: Features) -> Floats:
         """A row for each blind spot: what it hides, if together they hold one sd of the results."""
         spots = self.support.blind_spots
         gaps = np.reshape([spot.gaps(points) for spot in spots], (len(spots), points.size))
@@ -192,7 +200,7 @@ class Surrogate:
         shares = (generator.permutation(count) + 0.5) / count / _HIDING_CHANCE
         sizes = np.where(shares < 1, np.tan(np.pi * (shares - 0.5)), 0)
         directions = generator.choice([-1.0, 1.0], (count, len(self.support.blind_spots)))
-        return sizes[:, None] * directions @ self._blindness(points)
+        return sizes[:, None] * directions @ self.blindness(points)
 
     def errors(self, points: Features, count: int, anchors: int) -> Floats:
         """Rows of what the truth may differ from the process by, on its scale, noise aside.

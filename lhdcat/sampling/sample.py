@@ -13,6 +13,7 @@ from lhdcat.errors import MissingExtra
 from lhdcat.plots.pairs import plot_columns
 from lhdcat.sampling.batches import BATCH
 from lhdcat.sampling.correlation import PairCorrelation
+from lhdcat.sampling.marks import is_marked
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.rounding import rounded_columns
 from lhdcat.tables.columns import Column
@@ -35,6 +36,8 @@ class Written(NamedTuple):
     style: Style = Style()
     counters: Sequence[str] = ()
     """The names of the columns that number the runs."""
+    marks: Sequence[str] = ()
+    """The name of the column that marks the aimed runs, if there is one."""
 
 
 class Sample:
@@ -55,6 +58,7 @@ class Sample:
     _texts: Mapping[str, Column] = {}
     _style = Style()
     _counters: Sequence[str] = ()
+    _marks: Mapping[str, Array] = {}
 
     def __init__(
         self,
@@ -69,7 +73,8 @@ class Sample:
         self._columns = dict(columns)
         if batch_column is not None:
             self.batches = self._columns.pop(batch_column).astype(np.int64)
-        self._texts, self._style, self._counters = written or Written()
+        self._texts, self._style, self._counters, marks = written or Written()
+        self._marks = {name: self._columns.pop(name) for name in marks}
         self._as_written = dict(columns)
         self._model = model
         self._options = dict(options)
@@ -79,6 +84,11 @@ class Sample:
     @property
     def names(self) -> list[str]:
         return list(self._columns)
+
+    @property
+    def aimed(self) -> Array:
+        """True for each run that was aimed. Files and data frames get that as the column `aim`."""
+        return np.any([np.zeros(len(self), bool), *map(is_marked, self._marks.values())], axis=0)
 
     @property
     def constraints(self) -> list[Any]:
@@ -117,14 +127,13 @@ class Sample:
 
     def rows(self, *, batches: bool = False) -> list[dict[str, Any]]:
         """One dict for each run, of plain Python values. With `batches`, each has its batch too."""
-        table = self._table(batches)
+        table = {name: c for name, c in self._table(batches).items() if name not in self._marks}
         columns = [column.tolist() for column in table.values()]
         return [dict(zip(table, run, strict=True)) for run in zip(*columns, strict=True)]
 
     def _table(self, batches: bool) -> dict[str, Array]:
-        if not batches or self.batches is None:
-            return self._columns
-        return {**self._columns, BATCH: self.batches}
+        table = {**self._columns, **self._marks}
+        return table | {BATCH: self.batches} if batches and self.batches is not None else table
 
     def to_pandas(self, *, batches: bool = False) -> Any:
         """A data frame. With `batches`, runs that are in batches get the column `batch`."""
@@ -205,9 +214,10 @@ class Sample:
         return plot_columns(self.names, self.__getitem__, path, columns, batches=self.batches)
 
     def __getitem__(self, name: str) -> Array:
-        if not isinstance(name, str) or name not in self._columns:
+        table = self._table(batches=False)
+        if not isinstance(name, str) or name not in table:
             raise KeyError(f"{name!r} is not a column. They are: {', '.join(self._columns)}.")
-        return self._columns[name].copy()
+        return table[name].copy()
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._columns)
@@ -240,4 +250,4 @@ def written_of(runs: Sample) -> Written:
         for name, values in runs._columns.items()
         if runs._as_written[name] is not values
     }
-    return Written({**spelt, **runs._texts}, runs._style, runs._counters)
+    return Written({**spelt, **runs._texts}, runs._style, runs._counters, list(runs._marks))

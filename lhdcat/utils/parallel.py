@@ -3,6 +3,7 @@
 import math
 import pickle
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -16,11 +17,15 @@ _FEWEST_FOR_PROCESSES = 12
 _MOST_CHUNKS = 60
 
 
-def _each(work: Callable[[Item], Made], items: Sequence[Item]) -> list[Made]:
+def one_thread() -> AbstractContextManager[object]:
+    """Threads slow small matrices down, and their number would change the last digits."""
     from threadpoolctl import threadpool_limits
 
-    # Threads slow small matrices down, and their number would change the last digits.
-    with threadpool_limits(1, user_api="blas"):
+    return threadpool_limits(1, user_api="blas")
+
+
+def _each(work: Callable[[Item], Made], items: Sequence[Item]) -> list[Made]:
+    with one_thread():
         return [work(item) for item in items]
 
 

@@ -64,7 +64,8 @@ def _strange_margins(names: Sequence[str], follows_variables: bool) -> str:
     )
     return (
         f"The runs do not follow the stated distribution of {listed(names)}. {outcome} "
-        "Check the variables, their units and any constraints."
+        "Check the variables, their units and any constraints, and that a column named aim marks "
+        "any aimed runs."
     )
 
 

@@ -36,6 +36,15 @@ def _ranked(importance: Mapping[str, float]) -> list[str]:
     return sorted(importance, key=lambda variable: -importance[variable])
 
 
+def _causes(drivers: Mapping[str, float], likeliest: Mapping[str, object]) -> str:
+    rows = [["", "likeliest case", "drives it", ""]]
+    for variable in _ranked(drivers):
+        value, share = likeliest.get(variable, ""), drivers[variable]
+        shown = f"{value:.4g}" if isinstance(value, float) else str(value)
+        rows.append([variable, shown, f"{share:.2f}", "#" * round(_BAR * share)])
+    return table(rows)
+
+
 def _in_full(name: str, record: Record) -> Iterator[str]:
     yield wrapped(f"{name}: {_count(record)}")
     yield from (wrapped(f"Warning: {warning}") for warning in record["warnings"])
@@ -47,6 +56,11 @@ def _in_full(name: str, record: Record) -> Iterator[str]:
         rows.append([f"P{key}", *shown, percentiles[key]["basis"]])
     rows += [[_event(name, each), *cells(each), each["basis"]] for each in record["probabilities"]]
     yield table(rows)
+    for each in record["probabilities"]:
+        if "advice" in each:
+            yield wrapped(f"{_event(name, each)}: {each['advice']}")
+        if "drivers" in each:
+            yield _causes(each["drivers"], each.get("likeliest", {}))
 
     note, rows = wrapped(record["importance_note"]), []
     for variable in _ranked(record["importance"] or {}):
@@ -92,6 +106,12 @@ def _overview(records: Mapping[str, Record]) -> Iterator[str]:
         yield wrapped(f"Some results or all are missing in {runs_named(failed)}.")
     for key in ("importance_note", "advice"):
         lines = each_once({name: [record[key]] for name, record in records.items()})
+        yield "\n".join(map(wrapped, lines))
+    advice = {
+        name: [each["advice"] for each in record["probabilities"] if "advice" in each]
+        for name, record in records.items()
+    }
+    if lines := each_once(advice):
         yield "\n".join(map(wrapped, lines))
     yield wrapped(
         "The fit is the share of the variance that the model predicts in unseen runs. For a "

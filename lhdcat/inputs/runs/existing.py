@@ -60,7 +60,8 @@ def read_existing(
     # A Sample may be saved over its file at the cost of comments, but not of whole sheets.
     style = style if style.lacks == OTHER_SHEETS else replace(style, path="", lacks="")
     names = [runs.names[at] for at in sorted(counters)]
-    return Existing(columns, variables, Written(texts, style, names))
+    marks = [name for at, name in enumerate(runs.names) if at not in matched and runs.is_aim(at)]
+    return Existing(columns, variables, Written(texts, style, names, marks))
 
 
 def read_runs(

@@ -16,6 +16,7 @@ from lhdcat.inputs.runs.failures import (
 from lhdcat.inputs.runs.joining import shortlist
 from lhdcat.inputs.runs.results import Part, parts_in_files, parts_in_memory, sort_out
 from lhdcat.inputs.runs.table import RunTable
+from lhdcat.sampling.marks import DENIALS, is_marked
 from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.tables.columns import Kind
 from lhdcat.tables.numerals import is_number
@@ -26,7 +27,6 @@ from lhdcat.utils.messages import counted, note
 
 MAX_RESULTS = 5_000
 _FILLED = (Kind.NO_VALUE, Kind.NUMBER, Kind.TEXT)
-_DENIALS = ("0", "0.0", "false", "no")
 
 Results = dict[str, list[Part]]
 """Several tables may each have a result for some of the runs."""
@@ -237,8 +237,7 @@ def _pending(chosen: Results, labels: Sequence[int | str]) -> Array:
 def _aimed(runs: RunTable, places: Sequence[int]) -> Array:
     aimed = np.zeros(len(runs), dtype=bool)
     for at in filter(runs.is_aim, places):
-        cells = runs.cells(at)
-        aimed |= [not (has_no_value(cell) or str(cell).casefold() in _DENIALS) for cell in cells]
+        aimed |= is_marked(runs.cells(at))
     return aimed
 
 
@@ -252,7 +251,7 @@ def _statuses(
         if not is_verdict and (part.name in results or part.table.has_numbers(part.at)):
             continue
         says_failed = [
-            (is_marked_failed(cell) or (is_verdict and str(cell).casefold() in _DENIALS))
+            (is_marked_failed(cell) or (is_verdict and str(cell).casefold() in DENIALS))
             and not has_no_value(cell)
             for cell in column
         ]

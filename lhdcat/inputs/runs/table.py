@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from lhdcat.inputs.runs import counters
+from lhdcat.sampling.marks import AIM
 from lhdcat.tables.columns import Column, Kind
 from lhdcat.tables.grid import Grid
 from lhdcat.tables.numerals import Numerals
@@ -18,8 +19,6 @@ from lhdcat.tables.style import Style
 from lhdcat.tables.writing import check_destination, is_text, write_table
 from lhdcat.utils.arrays import Array, Floats
 
-AIM = "aim"
-"""The name of the column that marks the runs which were aimed. It is blank for the others."""
 _DAKOTAS_RESULT = re.compile(r"(response_fn|obj_fn|least_sq_term|nln_(in)?eq_con)(_\d+)?")
 
 

@@ -160,10 +160,10 @@ class Space:
             return False
         return self.discrete[row] or 2 * len(np.unique(self.pilot[row])) < _PILOT
 
-    def states(self, unit: Floats) -> Floats:
-        """From independent probabilities."""
+    def states(self, unit: Floats, joined: bool = True) -> Floats:
+        """From independent probabilities, which stay so unless they are `joined` by the copula."""
         states = unit.copy()
-        if rows := self.correlated:
+        if joined and (rows := self.correlated):
             states[rows] = special.ndtr(self._root @ special.ndtri(unit[rows])).clip(
                 _EDGE, 1 - _EDGE
             )

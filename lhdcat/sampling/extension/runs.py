@@ -15,6 +15,7 @@ from lhdcat.sampling.extension import strata
 from lhdcat.sampling.extension.equalities import note_lost_equalities
 from lhdcat.sampling.extension.independence import independent_runs
 from lhdcat.sampling.inversion import unit_points
+from lhdcat.sampling.marks import is_marked
 from lhdcat.sampling.means import mean_values
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.pairing import columns_to_pair, needs_pairing
@@ -37,6 +38,17 @@ class Old(NamedTuple):
     """Those of the old runs, and then of the new."""
     following: Mapping[str, Array] = {}
     """What the new runs have in columns of no variable, which are otherwise blank."""
+
+    @property
+    def aimed(self) -> Array:
+        marks = (is_marked(self.columns[name]) for name in self.written.marks)
+        return np.any([np.zeros(self.n, dtype=bool), *marks], axis=0)
+
+    def without_aimed(self) -> "Old":
+        """Only as much of them as new runs are placed by."""
+        is_fair = ~self.aimed
+        columns = {name: column[is_fair] for name, column in self.columns.items()}
+        return Old(int(is_fair.sum()), columns, Written())
 
 
 def add_runs(

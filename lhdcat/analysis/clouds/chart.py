@@ -1,0 +1,68 @@
+"""The variables as a function of normal scores, in which a far tail is as easy as the middle."""
+
+import numpy as np
+from scipy import linalg, special
+
+from lhdcat.analysis.clouds.mixture import Mixture
+from lhdcat.emulator.features import Columns
+from lhdcat.sampling.constraints.cloud import draw_cloud
+from lhdcat.sampling.constraints.region import Region
+from lhdcat.sampling.constraints.space import Space
+from lhdcat.sampling.model import Model
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.randomness import Stream
+
+# The variables' tables end here, where a tail holds 1e-13.
+_FARTHEST_SCORE = 7.4
+_CONSTRAINED_POINTS = 4_096
+
+
+class Chart:
+    """Points are rows of scores, one for each variable that no equality fixes.
+
+    Attributes
+    ----------
+    body
+        A mixture that covers the bulk of the distribution, within its constraints.
+    is_slow
+        Whether a variable depends on others, which may take a call for each point.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self._space = space = Space(model.variables, model.dependence)
+        self._region = Region(space, model.constraints)
+        self._pivots = self._region.polytope.pivots.rows
+        self._free = np.setdiff1d(np.arange(space.k), self._pivots)
+        # Solving for a correlated variable would undo its mixing, so the copula is a weight then.
+        self._weighs_copula = not set(self._pivots).isdisjoint(space.correlated)
+        self._root = model.dependence.root if model.dependence else None
+        self.names, self.is_slow = space.names, bool(space.conditional)
+        self.body = Mixture.standard(len(self._free))
+        if model.constraints:
+            states = draw_cloud(self._region, _CONSTRAINED_POINTS, Stream(None)).states
+            scores = self._scores_of(states)
+            self.body = Mixture.around(scores, np.ones(len(scores)), Stream(None))
+
+    def _scores_of(self, states: Floats) -> Floats:
+        space = self._space
+        unit = np.array([space.probabilities(states, row) for row in range(space.k)])
+        scores = special.ndtri(unit).clip(-_FARTHEST_SCORE, _FARTHEST_SCORE)
+        if self._root is not None and space.correlated and not self._weighs_copula:
+            scores[space.correlated] = linalg.solve(self._root, scores[space.correlated])
+        return scores[self._free].T
+
+    def locate(self, scores: Floats) -> tuple[Array, Floats, Columns]:
+        """The rows that are within the constraints, with their log densities and their values.
+
+        The density is that of the scores, but for a constant factor.
+        """
+        space = self._space
+        rows = np.flatnonzero(np.abs(scores).max(axis=1, initial=0) < _FARTHEST_SCORE)
+        unit = np.full((space.k, len(rows)), 0.5)
+        unit[self._free] = special.ndtr(scores[rows].T)
+        states = space.states(unit, joined=not self._weighs_copula)
+        values, inside = self._region.settle(states)
+        rows = rows[inside]
+        densities = space.log_density(states[:, inside], self._pivots, self._weighs_copula)
+        densities -= np.einsum("ij,ij->i", scores[rows], scores[rows]) / 2
+        return rows, densities, space.columns(values[:, inside])
