@@ -55,11 +55,11 @@ def describe(
     try:
         listing = read_listing(found, steering=steering)
     except Unread as error:
-        if output is None or not (gaps := draft.write_draft(found, error.outcome, output)):
+        if output is None or not error.can_be_drafted:
             raise
-        raise ValueError(
-            f"{error.cause} Wrote a draft to {output}. Replace {GAP} in its {counted(gaps, 'row')}."
-        ) from None
+        rows = counted(draft.write_draft(found, error.outcome, output), "row")
+        cure = f"Wrote a draft to {output}, with {GAP} in {rows}. Replace or clear each."
+        raise ValueError(f"{error.cause} {cure}") from None
     steering.check_used()
     description = Description(listing)
     if output is not None:

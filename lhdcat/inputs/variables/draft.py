@@ -56,14 +56,19 @@ def write_clean(listing: Listing, path: Path) -> None:
 
 
 def write_draft(found: Loaded, outcome: Outcome, path: Path) -> int:
-    """How many rows are left to fill in. With none, there is nothing to draft and no file."""
-    rows = list(map(_drafted, [e for e in outcome.entries if e.law or e.fault]))
-    if outcome.fault:
-        rows = list(_raw_rows(found)) if isinstance(found, Table) else []
-    if gaps := sum(_PROBLEM in row for row in rows):
-        with replacing(path) as scratch:
-            _write(rows, outcome.constraints, scratch, path.suffix.lower(), _USUAL_KEYS)
-    return gaps
+    """Returns how many rows are left to fill in.
+
+    The draft no longer has what a doubt rested on, so a doubtful row is left open too.
+    """
+    notes = outcome.context.notes.items()
+    doubts = {name: text for (_, text), kept in notes if kept.is_doubt for name in kept.names}
+    entries = [entry for entry in outcome.entries if entry.law or entry.fault]
+    rows = [_drafted(e, str(e.fault) if e.fault else doubts.get(e.name, "")) for e in entries]
+    if outcome.fault and isinstance(found, Table):
+        rows = list(_raw_rows(found))
+    with replacing(path) as scratch:
+        _write(rows, outcome.constraints, scratch, path.suffix.lower(), _USUAL_KEYS)
+    return sum(_PROBLEM in row for row in rows)
 
 
 def _plainest(description: Mapping[str, Any]) -> dict[str, Any]:
@@ -76,27 +81,30 @@ def _plainest(description: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in description.items() if key in used}
 
 
-def _drafted(entry: Entry) -> dict[str, Any]:
-    statement, row = entry.statement, {"name": entry.name or GAP}
+def _drafted(entry: Entry, problem: str) -> dict[str, Any]:
+    statement, row = entry.statement, {"name": entry.name or GAP, "distribution": GAP}
     if isinstance(entry.law, Margin):
-        row |= {**_plainest(entry.law.description), **({"name": GAP} if entry.fault else {})}
+        row |= _plainest(entry.law.description)
+        if problem:
+            row["name" if entry.fault else "distribution"] = GAP
     elif statement and statement.is_named:
-        # A row that only lacks something keeps its other numbers. Else any of them may be wrong.
-        kept = statement.written if entry.missing else {}
-        row["distribution"] = statement.family.name
-        row |= {key: _cell(statement, about.cell) for key, about in kept.items()}
-        wanted = entry.missing or forms.missing_keys(statement.family, ()) or ["min", "max"]
-        row |= dict.fromkeys([key for key in wanted if "percentile" not in key] or ["mean"], GAP)
-    else:
-        row["distribution"] = GAP
-    if entry.fault:
-        row[_PROBLEM] = str(entry.fault)
+        row |= {"distribution": statement.family.name, **_with_gaps(statement, entry.missing)}
     if statement:
         own = zip((c.theirs for c in statement.grid.columns), statement.line.cells, strict=True)
-        pairs = (statement.line.original or dict(own)).items()
-        row |= {
-            ORIGINAL + title.removeprefix(ORIGINAL): v for title, v in pairs if title != _PROBLEM
-        }
+        for title, cell in (statement.line.original or dict(own)).items():
+            if title != _PROBLEM:
+                row[ORIGINAL + title.removeprefix(ORIGINAL)] = cell
+    return row | {_PROBLEM: problem} if problem else row
+
+
+def _with_gaps(statement: Statement, missing: list[str]) -> dict[str, Any]:
+    """A row that only lacks something keeps its other numbers. Else any of them may be wrong."""
+    usual = forms.missing_keys(statement.family, ()) or ["min", "max"]
+    row = dict.fromkeys([key for key in missing if "percentile" not in key] or usual, GAP)
+    for key, about in statement.written.items() if missing else ():
+        # Beside a distribution that needs no bounds, lower and upper may be an interval.
+        is_open = key in ("min", "max") and key not in usual and about.word not in (key, "")
+        row[key] = GAP if is_open else _cell(statement, about.cell)
     return row
 
 

@@ -35,7 +35,7 @@ def for_entry(entry: Entry) -> Iterator[Flags]:
             and not (column.place == 0 and cells.is_numbering(column.cells[:50]))
         ]
         yield from _interval_ends(statement, unknown)
-        yield from _other_orders(statement)
+        yield from _other_orders(statement, missing)
         yield from _unknown_columns(statement, unknown, missing)
         yield from _columns_of_words(statement)
     yield from statement.grid.proposals if statement else ()
@@ -48,8 +48,9 @@ def leaving_out(faulty: list[Entry]) -> Iterator[Flags]:
         return
     if statement and faulty[0].missing and is_unbounded(statement):
         yield {UNBOUNDED: IGNORE}
-    if len(faulty) <= _MOST_LEFT_OUT:
-        yield {entry.name: IGNORE for entry in faulty}
+    alike = [entry.name for entry in faulty if entry.missing == faulty[0].missing]
+    if len(alike) <= _MOST_LEFT_OUT:
+        yield dict.fromkeys(alike, IGNORE)
 
 
 def for_repeated_name(statement: Statement) -> list[Flags]:
@@ -59,7 +60,7 @@ def for_repeated_name(statement: Statement) -> list[Flags]:
     for column, cell in statement.unread():
         if column.is_distinct_text and column.stated is None:
             proposals.append({column.theirs: "name"})
-        elif not column.has_numbers and column.stated != "unit":
+        elif len(column.filled) == len(column.cells) and column.stated != "unit":
             proposals.append(dict.fromkeys([*names, column.theirs], "name"))
             proposals += [{SHEET: str(label)} for label in (column.filled[0], cell)]
     return proposals
@@ -91,10 +92,11 @@ def _interval_ends(statement: Statement, unknown: list[Column]) -> Iterator[Flag
         yield {statement.scoped("min"): "p2.5", statement.scoped("max"): "p97.5"}
 
 
-def _other_orders(statement: Statement) -> Iterator[Flags]:
+def _other_orders(statement: Statement, missing: list[str]) -> Iterator[Flags]:
     """Numbers under headers that the distribution does not use may be its own, in order."""
     numeric = [key for key, about in statement.written.items() if is_number(about.cell)]
-    if statement.is_named and not any(map(headers.probability_of, numeric)):
+    has_own_columns = statement.reading.places(*missing)
+    if statement.is_named and not has_own_columns and not any(map(headers.probability_of, numeric)):
         for order in statement.family.orders:
             if order.count(",") + 1 == len(numeric):
                 yield {statement.family.name: order}

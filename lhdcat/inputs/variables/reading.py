@@ -37,12 +37,13 @@ class Listing(NamedTuple):
 class Unread(ValueError):
     """A file that was opened and not understood.
 
-    `outcome` has the part that was, and `cause` is the message less its pointer to the draft.
+    `outcome` has the part that was, and `cause` is the message less its pointer to the draft, if it
+    has one.
     """
 
-    def __init__(self, cause: str, pointer: str, outcome: Outcome) -> None:
+    def __init__(self, cause: str, pointer: str, outcome: Outcome, can_be_drafted: bool) -> None:
         super().__init__(cause + pointer)
-        self.cause, self.outcome = cause, outcome
+        self.cause, self.outcome, self.can_be_drafted = cause, outcome, can_be_drafted
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ValueError, self.args
@@ -128,11 +129,13 @@ def _refusal(found: Loaded, outcome: Outcome, hints: Hints) -> Exception:
         message += (
             f" The workbook also has {listed(found.parts)}; to read another sheet, add {flag}."
         )
-    can_be_drafted = outcome.faulty or (isinstance(found, Table) and isinstance(fault, Fault))
-    if not context.has_flags or not can_be_drafted or outcome.is_draft:
-        return Unread(message, "", outcome)
-    command = f"lhdcat describe {typed(context.source)} -o draft.csv"
-    return Unread(message, f" For a draft to fill in, run: {command}", outcome)
+    can_be_drafted = isinstance(found, Table) and isinstance(fault, Fault)
+    can_be_drafted = can_be_drafted or bool(outcome.faulty and not outcome.fault)
+    pointer = ""
+    if can_be_drafted and context.has_flags and not outcome.is_draft:
+        command = f"lhdcat describe {typed(context.source)} -o draft.csv"
+        pointer = f" For a draft to fill in, with your own cells beside the gaps, run: {command}"
+    return Unread(message, pointer, outcome, can_be_drafted)
 
 
 def _send_notes(found: Loaded, outcome: Outcome, hints: Hints) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from lhdcat.inputs.variables.context import Context
 from lhdcat.inputs.variables.grid import Grid, Line, grid_of
+from lhdcat.inputs.variables.headers import key_of
 from lhdcat.inputs.variables.outcome import read_grid
 from lhdcat.inputs.variables.strict import Entry
 from lhdcat.sampling.distributions.from_scipy import margin_of_scipy, scipy_family
@@ -16,7 +17,7 @@ from lhdcat.sampling.variable import Conditional, Margin
 from lhdcat.tables.numerals import is_number
 from lhdcat.utils.arrays import Array, Floats
 
-WRAPPERS = ("parameters", "params", "args", "distribution")
+WRAPPERS = ("parameters", "params", "args", "distribution", "prior")
 """The keys under which a record may keep its parameters, one level down."""
 _CONDITIONAL = 'A conditional variable is {"given": ["a"], "distribution": lambda a: ...}.'
 
@@ -75,10 +76,13 @@ def _flattened(record: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
     """The parameters may be one level down, by name or in order."""
     for key, value in record.items():
         word = str(key).casefold()
-        if word in WRAPPERS and isinstance(value, Mapping):
-            is_law = word == "distribution"
-            yield from ((key if is_law and k == "name" else k, v) for k, v in _flattened(value))
-        elif isinstance(value, list) and word in (*WRAPPERS, "_value"):  # The last is NNI's.
+        if word == "prior" and not {"min", "max", "mean"}.isdisjoint(map(key_of, record)):
+            yield word, value  # The record has parameters of its own.
+        elif word in WRAPPERS and isinstance(value, Mapping):
+            is_law = word in ("distribution", "prior")
+            inner = _flattened(value)
+            yield from (("distribution" if is_law and k == "name" else k, v) for k, v in inner)
+        elif isinstance(value, list) and word in (*WRAPPERS, "_value") and word != "prior":
             yield from ((f"param{at}", item) for at, item in enumerate(value, 1))
         else:
             yield str(key), value

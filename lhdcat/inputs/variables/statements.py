@@ -12,6 +12,7 @@ from lhdcat.sampling.distributions import Family
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.steering import IGNORE
 from lhdcat.tables.workbooks import unsaved_message
+from lhdcat.utils.messages import counted
 
 
 class Written(NamedTuple):
@@ -276,7 +277,7 @@ def _usual_order(statement: Statement, listed: list[Written]) -> list[str]:
     orders = [order for order in orders if len(order) == min(map(len, orders))]
     if not orders:
         ways = " or ".join(family.orders) or forms.ways_of(family)
-        raise Fault(f"{family.name} takes {ways}; got {len(listed)} of them.")
+        raise Fault(f"{family.name} takes {ways}, and it has {counted(len(listed), 'number')}.")
     if len(orders) > 1 and family.disputed:
         why = f"tools disagree on the order of {family.name}'s parameters, so its numbers"
     elif len(orders) > 1 and not _is_plausible(orders[0], listed, statement.numerals):

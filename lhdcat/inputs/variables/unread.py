@@ -1,11 +1,10 @@
 """Saying what a table has that is not applied, with the flags that might apply it."""
 
 import re
-from collections.abc import Iterator
 from typing import Any
 
 from lhdcat.inputs.variables import headers, words
-from lhdcat.inputs.variables.cells import ends_of, is_zero
+from lhdcat.inputs.variables.cells import ends_of, is_blank, is_zero
 from lhdcat.inputs.variables.context import Context, Flags
 from lhdcat.inputs.variables.grid import ORIGINAL, Column, Grid
 from lhdcat.inputs.variables.meanings import KIND, Reading
@@ -15,7 +14,8 @@ from lhdcat.sampling.variable import Margin
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.steering import IGNORE
 
-_Why = Iterator[tuple[str, list[Flags]]]
+_Why = tuple[str, list[Flags]] | None
+_SWITCHED = ("active", "log", "integer", "fixed")
 _SWITCH_LIKE = re.compile(r"(?i)(?<![a-z])(log|lg|ln\b|int(eger)?(?![a-z]))|log(10|flag|scale)")
 _FROM_ZERO = ("lognormal", "gamma", "weibull", "exponential")
 # Two percentiles of a positive quantity are seldom further apart than this factor.
@@ -41,7 +41,7 @@ def report(grid: Grid, reading: Reading, entries: list[Entry], context: Context)
             context.pass_over(title)
             is_index = column.place < first_name and column.has_numbers and not column.stated
             if column.filled and not is_index and not is_dropped:
-                _say_why(column, statements, context)
+                _say_why(column, title, statements, context)
     _sds_like_percentiles(entries, context)
     if mixed := headers.mixed_units(column.title for column in grid.columns):
         context.note(
@@ -49,94 +49,91 @@ def report(grid: Grid, reading: Reading, entries: list[Entry], context: Context)
         )
 
 
-def _say_why(column: Column, statements: list[Statement], context: Context) -> None:
-    """Each test says whether the column may be meant to change the variables, and how."""
-    rows = [(s, cell) for s in statements if (cell := s.line.cells[column.place]) != ""]
-    tests = (_switches, _kinds, _percentiles, _relative, _shift, _misspelt, _spoken)
-    found = [why for test in tests for why in test(column, rows)]
-    title = column.title or f"column {column.theirs}"
-    if found:
-        proposals = [flags for _, some in found for flags in some]
-        context.doubt(f"passed over {title!r}, {found[0][0]}", None, proposals)
+def _say_why(column: Column, title: str, statements: list[Statement], context: Context) -> None:
+    """Each test says whether a cell may be meant to change its variable, and by which flags."""
+    rows = [(s, cell) for s in statements if not is_blank(cell := s.line.cells[column.place])]
+    found = [(s.name, why) for test in _TESTS for s, cell in rows if (why := test(column, s, cell))]
+    if _holds_switches(column):
+        text = f"passed over {title!r}, which holds on/off switches. What they switch is not known."
+        context.doubt(text, None, ({column.theirs: key} for key in _SWITCHED))
+    elif found:
+        text, proposals = found[0][1]
+        for name in dict.fromkeys(name for name, _ in found):
+            context.doubt(f"passed over {title!r}, {text}", name, proposals)
     elif column.stated in headers.SWITCHES:
         context.pass_over(title, "whose cells are not true or false.")
     elif any(map(_is_setting, column.filled)):
         context.pass_over(title, "which is not a parameter.")
 
 
-def _switches(column: Column, rows: list[tuple[Statement, Any]]) -> _Why:
-    texts, is_remark = (
-        {str(c).casefold() for c in column.filled},
-        column.stated in ("remark", "unit"),
-    )
+def _holds_switches(column: Column) -> bool:
+    is_remark = column.stated in ("remark", "unit")
+    if None in column.switches:
+        return False
     if all(map(is_number, column.filled)):
         is_marked = column.switches == {True} and "" in column.cells
-        is_like = len(column.switches) == 2 or is_marked or bool(_SWITCH_LIKE.search(column.title))
-        is_like = is_like and not is_remark and column.word not in ("index", "id")
-    else:
-        # N alone is newtons, or a normal distribution.
-        is_symbol = texts <= {"n", "t", "f"} and texts != {"t", "f"}
-        is_like = not is_symbol and (not is_remark or len(column.switches) == 2)
-    if is_like and None not in column.switches:
-        proposals: list[Flags] = [
-            {column.theirs: key} for key in ("active", "log", "integer", "fixed")
-        ]
-        yield "which holds on/off switches, since what they switch is not known.", proposals
+        is_like = len(column.switches) == 2 or is_marked or _SWITCH_LIKE.search(column.title)
+        return bool(is_like) and not is_remark and column.word not in ("index", "id")
+    texts = {str(cell).casefold() for cell in column.filled}
+    is_symbol = texts <= {"n", "t", "f"} and texts != {"t", "f"}  # N alone is newtons.
+    return not is_symbol and (not is_remark or len(column.switches) == 2)
 
 
-def _kinds(column: Column, rows: list[tuple[Statement, Any]]) -> _Why:
-    for statement, cell in rows:
-        if words.is_strong(cell) and words.traits_of(cell) != {statement.family.name}:
-            yield f"which says {cell!r}.", [{column.theirs: KIND}]
-            return
+def _kind(column: Column, statement: Statement, cell: Any) -> _Why:
+    if words.is_strong(cell) and words.traits_of(cell) != {statement.family.name}:
+        return f"which says {cell!r}.", [{column.theirs: KIND}]
+    return None
 
 
-def _percentiles(column: Column, rows: list[tuple[Statement, Any]]) -> _Why:
+def _percentiles(column: Column, statement: Statement, cell: Any) -> _Why:
     is_level = column.word in ("ci", "confidence", "confidencelevel")
-    for statement, cell in rows:
-        is_range = statement.family.name in ("uniform", "loguniform")
-        ends = words.percentiles_in(f"{cell} CI" if is_level else cell)
-        if ends and is_range and {"min", "max"} <= statement.written.keys():
-            low, high = map(headers.percentile_key, ends)
-            flags = {statement.theirs("min"): low, statement.theirs("max"): high}
-            yield f"which says {cell!r}, so min and max may be percentiles.", [flags]
-            return
+    is_range = "uniform" in statement.family.name and {"min", "max"} <= statement.written.keys()
+    if is_range and (ends := words.percentiles_in(f"{cell} CI" if is_level else cell)):
+        low, high = map(headers.percentile_key, ends)
+        flags = {statement.theirs("min"): low, statement.theirs("max"): high}
+        return f"which says {cell!r}, so min and max may be percentiles.", [flags]
+    return None
 
 
-def _relative(column: Column, rows: list[tuple[Statement, Any]]) -> _Why:
-    for statement, cell in rows:
-        if "sd" in statement.written and str(cell).casefold() in ("relative", "rel", "cv", "cov"):
-            why = f"which says {cell!r}, so the sd may be a share of the mean."
-            yield why, [{statement.theirs("sd"): "cv"}]
-            return
+def _relative(column: Column, statement: Statement, cell: Any) -> _Why:
+    if "sd" in statement.written and str(cell).casefold() in ("relative", "rel", "cv", "cov"):
+        why = f"which says {cell!r}, so the sd may be a share of the mean."
+        return why, [{statement.theirs("sd"): "cv"}]
+    return None
 
 
-def _shift(column: Column, rows: list[tuple[Statement, Any]]) -> _Why:
-    if column.word in ("shift", "offset", "threshold") and any(
-        s.family.name in _FROM_ZERO and is_number(cell) and not is_zero(cell) for s, cell in rows
-    ):
-        yield "so the distribution starts at 0. To shift it, use scipy.NAME with loc.", []
+def _shift(column: Column, statement: Statement, cell: Any) -> _Why:
+    is_shift = column.word in ("shift", "offset", "threshold") and not is_zero(cell)
+    if is_shift and is_number(cell) and statement.family.name in _FROM_ZERO:
+        return "so the distribution starts at 0. To shift it, use scipy.NAME with loc.", []
+    return None
 
 
-def _misspelt(column: Column, rows: list[tuple[Statement, Any]]) -> _Why:
-    wanted = {key for s, _ in rows for key in s.family.keys if key not in s.written}
+def _truncation(column: Column, statement: Statement, cell: Any) -> _Why:
+    is_bounded = statement.written.keys() & {"min", "max"}
+    if "trunc" in column.word and not is_bounded and words.switch_of(cell) is not False:
+        return "so nothing is truncated. For that, give min or max.", []
+    return None
+
+
+def _misspelt(column: Column, statement: Statement, cell: Any) -> _Why:
     for key in [] if column.stated else headers.likely_meant(column.title):
-        if key in wanted and (column.has_numbers or key in ("values", "weights")):
+        is_wanted = key in statement.family.keys and key not in statement.written
+        if is_wanted and (is_number(cell) or key in ("values", "weights")):
             keys = [key, "level_count"] if key == "step" else [key]
-            yield (
-                f"which is not a parameter. Did you mean {key!r}?",
-                [{column.theirs: k} for k in keys],
-            )
-            return
+            why = f"which is not a parameter. Did you mean {key!r}?"
+            return why, [{column.theirs: key} for key in keys]
+    return None
 
 
-def _spoken(column: Column, rows: list[tuple[Statement, Any]]) -> _Why:
-    if re.search("(?i)trunc", column.title) and column.switches != {False}:
-        yield "so nothing is truncated. For that, give min or max.", []
-    for statement, cell in rows:
-        if statement.family.name == "uniform" and (hint := words.hint_in(cell)):
-            yield f"which speaks of {hint}, which is not applied.", []
-            return
+def _remark(column: Column, statement: Statement, cell: Any) -> _Why:
+    is_range = statement.family.name == "uniform" and "min" in statement.written
+    if is_range and (hint := words.hint_in(cell)):
+        return f"so what it says of {hint} is not applied.", []
+    return None
+
+
+_TESTS = [_kind, _percentiles, _relative, _shift, _truncation, _misspelt, _remark]
 
 
 def _is_setting(cell: Any) -> bool:

@@ -257,6 +257,8 @@ def test_an_fmudesign_workbook_and_its_correlation(midpoints, tmp_path, caplog):
         "no: {distribution: normal, mean: 1, sigma: 2} / 010: {min: 1e0, max: 1e4, log: yes}",
         "seed: 3 / parameters: /   no: &n {dist: normal, mean: 1, sd: 2} /   010: /     <<: "
         "{min: 1, max: 1e4} /     scale: log",
+        "no: /   prior: {dist: norm, loc: 1, scale: 2} /   proposal: 0.1 / 010: /   prior: "
+        "{name: loguniform, min: 1, max: 1e4}",
         "- name: no /   dist: normal /   params: [1, 2] / - 010: {dist: logunif, range: [1, 1e4]}",
     ],
 )

@@ -14,6 +14,7 @@ from lhdcat.inputs.variables.reading import read_listing
 from lhdcat.tables.steering import Steering
 
 UNIT = (np.arange(4) + 0.5) / 4
+NINETY_FIVE = "normal:low=p2.5 normal:high=p97.5"
 TWO_ANALYSES = (
     "name,dist,psa_first,psa_second,owsa_low,owsa_high / p,beta,20,80,0.1,0.3 / c,normal,9,1,7,11"
 )
@@ -50,6 +51,8 @@ def figures(rows):
         ("name,value,lower,upper / stay,9,3,20 / stay,6,1,40", [], "-o draft.csv"),
         ("Größe;von;bis;Abstand / a;0,1;10;log / b;2;8;lin", ["von=min bis=max"], "loguniform"),
         ("name,dist,eins,zwei / a,normal,5,1 / b,unif,2,8", ["eins=param1 zwei=param2"], "sd=1"),
+        ("name,dist,mean,sd,low,high / a,truncnorm,,,1,12", [NINETY_FIVE], "Fill in its 'mean'"),
+        ("name,min,max,band / q,0,1,0 / q,0,2,1", ["name=name band=name"], "'q_0'"),
         (TWO_ANALYSES, [], "-o draft.csv"),
     ],
 )
@@ -141,7 +144,7 @@ def test_a_draft_is_refused_until_it_is_complete(shell, tmp_path):
     table = "Name;Dist;Mean;SD;Source\nspan;normal;1,5;0,1;A\nwells;normal;2,5;;B\nslip;mix;3;1;C\n"
     (tmp_path / "in.csv").write_text(table)
     assert "overwrite" in shell("lhdcat describe in.csv -o in.csv", fails=True).stderr
-    assert "in its 2 rows" in shell("lhdcat describe in.csv -o draft.csv", fails=True).stderr
+    assert "FILL IN in 2 rows" in shell("lhdcat describe in.csv -o draft.csv", fails=True).stderr
     with (tmp_path / "draft.csv").open() as file:
         span, wells, slip = csv.DictReader(file)
     assert (span["mean"], wells["mean"], wells["sd"]) == ("1.5", "2.5", "FILL IN")
@@ -172,3 +175,13 @@ def test_a_workbooks_hidden_parts_and_stray_formulas(tmp_path, caplog):
     assert description.constraints == []
     assert "1 hidden row, from row 3" in caplog.text
     assert "is hidden, so it is not applied" in caplog.text
+
+
+def test_a_draft_leaves_open_what_may_be_a_confidence_interval(written, tmp_path):
+    table = "name,dist,lower,upper,unit / a,,1,2,years [95% CI] / b,,1,2,days / c,beta,0.1,0.3, / d,,3,,"
+    with pytest.raises(ValueError, match="FILL IN in 3 rows"):
+        lhdcat.describe(written(table), output=tmp_path / "draft.csv")
+    with (tmp_path / "draft.csv").open() as file:
+        a, b, c, _ = csv.DictReader(file)
+    assert (a["distribution"], b["distribution"], c["min"]) == ("FILL IN", "uniform", "FILL IN")
+    assert "confidence interval" in a["original: problem"]

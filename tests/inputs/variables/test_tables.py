@@ -290,7 +290,7 @@ def test_what_is_not_understood_is_said_and_does_not_block(
         ("name,min,max / -,mm,mm / a,1,9", "line 2: passed over, as a row of units"),
         ("name,min,max,step / a,0,1,0.3", "stop at 0.9"),
         ("name,base,low,high / a,200,0.8,1.2", "'base' is outside its bounds"),
-        ("name,min,max,note / a,1,9,perhaps on a log scale later", "log scale, which is not"),
+        ("name,min,max,note / a,1,9,perhaps on a log scale later", "of a log scale is not applied"),
         ("# All on a log scale / name,min,max / a,1,9", "line 1 speaks of a log scale"),
         ("a 1 9 # log", "its comment says 'log'"),
         ("name,min,max / a,1,9 / b,2,2", "'b': held constant"),

@@ -11,7 +11,7 @@ from lhdcat.tables.numerals import Numerals
 from lhdcat.tables.reading import Row, Table, table_of
 from lhdcat.tables.steering import listed
 from lhdcat.tables.workbooks import Workbook
-from lhdcat.utils.messages import silenced
+from lhdcat.utils.messages import counted, silenced
 
 _REQUIRED = {"sensname", "type", "param_name", "dist_name", "dist_param1"}
 # fmudesign knows a distribution by the start of its name, and tries these in order. Each has the
@@ -112,4 +112,6 @@ def _keyed(own: dict[str, Any]) -> dict[str, Any]:
     for keys in (order.split(",") for order in orders):
         if len(keys) == len(cells):
             return {"distribution": family, **dict(zip(keys, cells, strict=True))}
-    raise ValueError(f"{name} takes {' or '.join(orders)}; got {len(cells)} of them.")
+    raise ValueError(
+        f"{name} takes {' or '.join(orders)}, and it has {counted(len(cells), 'number')}."
+    )
