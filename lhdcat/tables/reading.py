@@ -14,7 +14,7 @@ import numpy as np
 
 from lhdcat.tables import delimited
 from lhdcat.tables.documents import Document, language_of, read_document
-from lhdcat.tables.encodings import decode, read_bytes
+from lhdcat.tables.encodings import MAX_BYTES, decode, read_bytes
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.records import columns_of_document, columns_of_npy, is_npy, widest_allowed
 from lhdcat.tables.steering import Steering
@@ -105,11 +105,16 @@ def open_bytes(path: Path, steering: Steering) -> Workbook | bytes:
     return content
 
 
-def open_file(path: Path, steering: Steering) -> Workbook | Table | Text:
+def open_file(
+    path: Path, steering: Steering, most_bytes: int = MAX_BYTES
+) -> Workbook | Table | Text:
     """What the file's bytes hold: a workbook, the table of an npy file, or text."""
     content = open_bytes(path, steering)
     if isinstance(content, Workbook):
         return content
+    if len(content) > most_bytes:
+        limit = f"{most_bytes // 10**6} MB for a file of variables"
+        raise ValueError(f"{path} is over the limit of {limit}. Is it a table of runs?")
     if is_npy(content):
         names, columns = columns_of_npy(content, str(path))
         return _of_columns(str(path), names, [column.tolist() for column in columns])

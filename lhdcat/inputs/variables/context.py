@@ -1,7 +1,7 @@
 """The user's choices for one reading of a source, and what that reading finds beside variables."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 from lhdcat.tables.steering import IGNORE, Steering
@@ -51,8 +51,14 @@ class Context:
 
     def anew(self, steering: Steering | None = None) -> "Context":
         """The same settings with nothing found yet, for a trial."""
-        steering = steering or self.steering
-        return Context(steering, self.source, self.uncorrelated, self.has_flags, self.named_only)
+        return replace(self, steering=steering or self.steering, passed_over={}, notes={})
+
+    def take_in(self, other: "Context") -> None:
+        """Keep what a trial found."""
+        self.passed_over |= other.passed_over
+        for key, note in other.notes.items():
+            if self.notes.setdefault(key, note) is not note:
+                self.notes[key].names += note.names
 
     def peek(self, theirs: Any) -> str | None:
         """What the user says that a header, a word or a variable is."""

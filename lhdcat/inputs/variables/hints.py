@@ -1,7 +1,7 @@
 """Trying a proposal before it is shown: read again with its flags, and say what it would mean."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from lhdcat.inputs.variables.context import SHEET, Context, Flags
@@ -13,7 +13,7 @@ from lhdcat.utils.messages import counted, silenced
 _MOST_HINTS = 4
 # The trials of one reading stop at either limit, so that a large table is still refused quickly.
 _MOST_TRIALS = 60
-_MOST_LINES = 20_000
+_MOST_CELLS = 25_000
 _VALUES_SHOWN = 12
 
 
@@ -36,8 +36,7 @@ class Hints:
         """A sentence for each proposal that works as well as any, to follow a message on `name`."""
         worked: list[_Trial] = []
         for flags in proposals if self.before.context.has_flags else ():
-            lines = self.trials * len(self.before.entries)
-            if self.trials >= _MOST_TRIALS or lines > _MOST_LINES:
+            if self.trials >= _MOST_TRIALS or self.trials * self.before.size > _MOST_CELLS:
                 break
             self.trials += 1
             worked += filter(None, [self._tried(flags, name)])
@@ -55,9 +54,8 @@ class Hints:
         if any(context.peek(theirs) not in (None, ours) for theirs, ours in columns.items()):
             return None  # The user has said otherwise.
         with silenced():
-            after = self.read(
-                context.anew(context.steering.with_choices(columns, flags.get(SHEET)))
-            )
+            steering = context.steering.with_choices(columns, flags.get(SHEET))
+            after = self.read(replace(context.anew(steering), headers=()))
         faults, earlier = ({(e.where, e.name) for e in o.faulty} for o in (after, before))
         is_past = all((entry.where, entry.name) not in faults for entry in before.faulty[:1])
         if after.fault or not after.laws or not is_past or not (before.fault or faults <= earlier):

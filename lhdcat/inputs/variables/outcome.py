@@ -35,6 +35,11 @@ class Outcome:
     def laws(self) -> dict[Any, Margin | Conditional]:
         return {entry.name: entry.law for entry in self.entries if entry.law and not entry.fault}
 
+    @cached_property
+    def size(self) -> int:
+        """The number of cells that were read."""
+        return sum(len(entry.statement.line.cells) for entry in self.entries if entry.statement)
+
     @property
     def is_draft(self) -> bool:
         return any(header.startswith(ORIGINAL) for header in self.context.headers)
@@ -70,10 +75,21 @@ def outcome_of(parts: Iterable[Grid | Entry], context: Context) -> Outcome:
 
 
 def read_grid(grid: Grid, context: Context) -> tuple[Reading, list[Entry]]:
-    reading = _without_failed_guesses(grid, rules.guess(grid, context), context)
-    entries = list(strict.entries_of(grid, reading, context))
+    reading, found = rules.guess(grid, context), context.anew()
+    entries = list(strict.entries_of(grid, reading, found))
+    if _faults(grid, entries) and _guesses(reading, Standing.FIRM):
+        reading, found = _without_failed_guesses(grid, reading, context), context.anew()
+        with silenced():  # Notes on the numbers have been given.
+            entries = list(strict.entries_of(grid, reading, found))
+    context.take_in(found)
     unread.report(grid, reading, entries, context)
     return reading, entries
+
+
+def _faults(grid: Grid, entries: list[Entry]) -> dict[int, Entry]:
+    if grid.table and not any(entry.law or entry.fault for entry in entries):
+        entries = [replace(entry, fault=Fault("no variable would be left.")) for entry in entries]
+    return {at: entry for at, entry in enumerate(entries) if entry.fault}
 
 
 def _guesses(reading: Reading, floor: Standing) -> list[list[int]]:
@@ -95,13 +111,9 @@ def _without_failed_guesses(grid: Grid, reading: Reading, context: Context) -> R
     def faults(dropped: list[list[int]]) -> dict[int, Entry]:
         tried = reading.without({place for group in dropped for place in group})
         with silenced():
-            entries = list(strict.entries_of(grid, tried, context.anew()))
-        if grid.table and not any(entry.law or entry.fault for entry in entries):
-            entries = [replace(e, fault=Fault("no variable would be left.")) for e in entries]
-        return {at: entry for at, entry in enumerate(entries) if entry.fault}
+            return _faults(grid, list(strict.entries_of(grid, tried, context.anew())))
 
-    if not (dropped := _guesses(reading, Standing.FIRM)) or not faults([]):
-        return reading
+    dropped = _guesses(reading, Standing.FIRM)
     names = [reading.columns[place].standing for place in reading.places("name")]
     is_headed = not grid.table or min(names, default=Standing.POSSIBLE) >= Standing.FIRM
     if not is_headed or faults(dropped):

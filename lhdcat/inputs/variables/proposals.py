@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
 
 from lhdcat.inputs.variables import cells, forms, headers, words
 from lhdcat.inputs.variables.context import SHEET, Fault, Flags
@@ -37,6 +36,7 @@ def for_entry(entry: Entry) -> Iterator[Flags]:
         yield from _interval_ends(statement, unknown)
         yield from _other_orders(statement, missing)
         yield from _unknown_columns(statement, unknown, missing)
+        yield from _centre_of_lognormal(statement)
         yield from _columns_of_words(statement)
     yield from statement.grid.proposals if statement else ()
 
@@ -66,20 +66,20 @@ def for_repeated_name(statement: Statement) -> list[Flags]:
     return proposals
 
 
-def _other_distributions(statement: Statement) -> Iterator[Flags]:
+def _other_distributions(statement: Statement) -> list[Flags]:
     """Those that would use every number of a line that names none."""
     keys = statement.written
     firm = {key for key, about in keys.items() if about.is_firm or headers.probability_of(key)}
-    suited = (
-        {"distribution": family.name}
-        for family in ([] if statement.is_named else FAMILIES)
-        if family.name != "uniform" and not firm <= {"min", "max"} >= keys.keys()
-        if any(
-            form.required and forms.used_by(form, keys) >= ((firm - {"min", "max"}) or set(keys))
-            for form in forms.fitting_forms(family, keys)
-        )
-    )
-    return islice(suited, _LAWS_OFFERED)
+    if statement.is_named or keys.keys() <= {"min", "max"}:
+        return []
+    wanted = (firm - {"min", "max"}) or set(keys)
+    suited = [
+        family.name
+        for family in FAMILIES
+        if family.name != "uniform"
+        if any(forms.used_by(form, keys) >= wanted for form in forms.fitting_forms(family, keys))
+    ]
+    return [{"distribution": name} for name in suited[:_LAWS_OFFERED]]
 
 
 def _interval_ends(statement: Statement, unknown: list[Column]) -> Iterator[Flags]:
@@ -104,52 +104,67 @@ def _other_orders(statement: Statement, missing: list[str]) -> Iterator[Flags]:
 
 def _unknown_columns(
     statement: Statement, unknown: list[Column], missing: list[str]
-) -> Iterator[Flags]:
+) -> list[Flags]:
     """Columns of numbers that were not understood may give what is missing."""
-    unknown = [c for c in unknown if not _OTHER_SCALE.search(c.title)]
-    titles = {column.title.casefold(): column.theirs for column in unknown}
-    twins = {
-        titles[title]: titles[title.replace(low, high)]
-        for low, high in _SIDES
-        for title in titles
-        if low in title and title.replace(low, high) in titles
-    }
-    if missing == ["min", "max"] and twins and not statement.written.keys() & {"sd", "cv"}:
-        yield from ({low: "min", high: "max"} for low, high in twins.items())
-        return
-    if len(unknown) > _MOST_UNKNOWN or twins:
-        return
-    for column in unknown:
-        yield from ({column.theirs: k} for k in headers.likely_meant(column.title) if k in missing)
+    unknown = [column for column in unknown if not _OTHER_SCALE.search(column.title)]
     if not statement.is_named and statement.written.keys() & {"sd", "cv"}:
-        yield from ({column.theirs: "mean", "distribution": "normal"} for column in unknown)
-        return
+        means = unknown if len(unknown) <= _MOST_UNKNOWN else []
+        return [{column.theirs: "mean", "distribution": "normal"} for column in means]
+    if twins := _twins(unknown):
+        return twins if missing == ["min", "max"] else []
+    if len(unknown) > _MOST_UNKNOWN:
+        return []
     columns = statement.grid.columns
     laws = {str(c) for at in statement.reading.places("distribution") for c in columns[at].filled}
     if len(laws) > 1 and not statement.written:
-        every = [c for c in columns[1:] if c.has_numbers and not (c.stated or c.said)]
-        # Few distributions take four numbers, so four full columns are more likely two pairs.
-        if len(every) < 4 or (len(every) == 4 and len(every[3].filled) < len(every[0].filled)):
-            yield {column.theirs: f"param{at}" for at, column in enumerate(every, 1)}
-        return
+        return _as_positions(columns)
+    misspelt: list[Flags] = [
+        {column.theirs: key}
+        for column in unknown
+        for key in headers.likely_meant(column.title)
+        if key in missing
+    ]
+    return misspelt + _in_order(statement, unknown, missing)
+
+
+def _twins(columns: list[Column]) -> list[Flags]:
+    """Headers that differ only as min does from max."""
+    titles = {column.title.casefold(): column.theirs for column in columns}
+    return [
+        {titles[title]: "min", titles[title.replace(low, high)]: "max"}
+        for low, high in _SIDES
+        for title in titles
+        if low in title and title.replace(low, high) in titles
+    ]
+
+
+def _as_positions(columns: list[Column]) -> list[Flags]:
+    every = [c for c in columns[1:] if c.has_numbers and not (c.stated or c.said)]
+    # Few distributions take four numbers, so four full columns are more likely two pairs.
+    if len(every) > 4 or (len(every) == 4 and len(every[3].filled) >= len(every[0].filled)):
+        return []
+    return [{column.theirs: f"param{at}" for at, column in enumerate(every, 1)}]
+
+
+def _in_order(statement: Statement, unknown: list[Column], missing: list[str]) -> list[Flags]:
     if missing == ["min", "max"] and len(unknown) > 1:
         with suppress(ValueError):
-            by_size = sorted(unknown, key=lambda column: _number(statement, column))
+            read, row = statement.numerals.read, statement.line.cells
+            by_size = sorted(unknown, key=lambda column: read(row[column.place]))
             unknown = [by_size[0], by_size[-1]]
-    if len(unknown) == len(missing) and set(missing) <= set(headers.PARAMETERS):
-        shares = [c for c in unknown if re.search("(?i)%|percent|pct", c.title)]
-        yield {
-            column.theirs: "cv_percent" if key == "sd" and shares == [column] else key
-            for column, key in zip(unknown, missing, strict=True)
-        }
-    for column, meaning, cell in statement.meant():
-        if meaning.key in ("value", "nominal") and is_number(cell) and len(missing) == 1:
-            keys = {"lognormal": ["mean", "median"]}.get(statement.family.name, [])
-            yield from ({f"{statement.family.name}:{column.theirs}": key} for key in keys)
+    if len(unknown) != len(missing) or not set(missing) <= set(headers.PARAMETERS):
+        return []
+    # Beside a mean in per cent, an sd in per cent is in the same unit.
+    shares = [column for column in unknown if re.search("(?i)%|percent|pct", column.title)]
+    pairs = zip(unknown, missing, strict=True)
+    return [{c.theirs: "cv_percent" if key == "sd" and shares == [c] else key for c, key in pairs}]
 
 
-def _number(statement: Statement, column: Column) -> float:
-    return statement.numerals.read(statement.line.cells[column.place])
+def _centre_of_lognormal(statement: Statement) -> Iterator[Flags]:
+    """Its nominal value is as often the median as the mean."""
+    for column, meaning, _ in statement.meant() if statement.family.name == "lognormal" else ():
+        if meaning.key in ("value", "nominal"):
+            yield from ({f"lognormal:{column.theirs}": key} for key in ("mean", "median"))
 
 
 def _columns_of_words(statement: Statement) -> Iterator[Flags]:

@@ -134,7 +134,9 @@ def _refusal(found: Loaded, outcome: Outcome, hints: Hints) -> Exception:
     pointer = ""
     if can_be_drafted and context.has_flags and not outcome.is_draft:
         command = f"lhdcat describe {typed(context.source)} -o draft.csv"
-        pointer = f" For a draft to fill in, with your own cells beside the gaps, run: {command}"
+        is_steered = context.steering.has_sheets or context.steering.has_columns
+        how = "run this with the same flags" if is_steered else "run"
+        pointer = f" For a draft to fill in, with your own cells beside the gaps, {how}: {command}"
     return Unread(message, pointer, outcome, can_be_drafted)
 
 

@@ -15,12 +15,14 @@ from lhdcat.inputs.variables.layouts import across, headerless, paired, rows
 from lhdcat.inputs.variables.strict import Entry
 from lhdcat.tables.delimited import split_outside_brackets
 from lhdcat.tables.documents import Document, language_of
+from lhdcat.tables.encodings import MAX_BYTES
 from lhdcat.tables.reading import Table, Text, open_file, read_text, table_of, unfenced
 from lhdcat.tables.steering import Steering
 from lhdcat.tables.workbooks import Workbook, is_named
 from lhdcat.tables.writing import unescape_formula
 from lhdcat.utils.messages import note
 
+_MAX_BYTES = 10_000_000
 # Each gives None for a table that is laid out in another way, and they are tried in order.
 _LAYOUTS: list[Callable[[Table, Context], Grid | None]] = [
     petab.grid,
@@ -43,7 +45,8 @@ Loaded: TypeAlias = Table | Document | Script | Mapping[str, Any]
 
 
 def load(path: Path, steering: Steering) -> Table | Document | Script:
-    found = open_file(path, steering)
+    # A provenance may be large, and JSON takes far less memory than a table's rows do.
+    found = open_file(path, steering, MAX_BYTES if path.suffix == ".json" else _MAX_BYTES)
     if isinstance(found, Workbook):
         return _sheet(found, steering)
     return load_text(found, steering) if isinstance(found, Text) else found
@@ -73,10 +76,10 @@ def load_text(file: Text, steering: Steering) -> Table | Document | Script:
 
 
 def _sheet(book: Workbook, steering: Steering) -> Table:
-    title = fmudesign.input_sheet(book)  # There, a chosen sheet may be one of the sensitivities.
-    title = (
-        steering.set_among(book.titles) or title if title else book.choose("variables", steering)
-    )
+    if title := fmudesign.input_sheet(book):  # There, --sheet may also choose a sensitivity.
+        title = steering.set_among(book.titles) or title
+    else:
+        title = book.choose("variables", steering)
     cells, unsaved = book.shown_rows(title) if title else ([], set())
     rules: list[list[Any]] = []
     for at, row in enumerate(cells):

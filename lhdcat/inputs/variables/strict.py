@@ -79,8 +79,8 @@ def _law(statement: Statement, context: Context) -> Margin | None:
 
 
 def is_unbounded(statement: Statement) -> bool:
-    needs_bounds = "max" in forms.missing_keys(statement.family, ())
-    return statement.written.keys() < {"min", "max"} and needs_bounds
+    lacks_one = statement.written.keys() < {"min", "max"}
+    return lacks_one and "max" in forms.missing_keys(statement.family, ())
 
 
 def _held_at(statement: Statement) -> tuple[str | None, str]:

@@ -208,6 +208,11 @@ def test_a_percentage_cell_is_read_only_among_percentages(workbook):
         lhdcat.sample(workbook(rows, percentages=["D2"]), 1)
 
 
+def test_a_long_table_of_runs_is_not_taken_for_variables(sampled):
+    with pytest.raises(ValueError, match="limit of 10 MB for a file of variables"):
+        sampled(b"1,2\n" * 2_500_001)
+
+
 def test_a_table_over_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(200_000_001)

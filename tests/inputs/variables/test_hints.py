@@ -178,7 +178,7 @@ def test_a_workbooks_hidden_parts_and_stray_formulas(tmp_path, caplog):
 
 
 def test_a_draft_leaves_open_what_may_be_a_confidence_interval(written, tmp_path):
-    table = "name,dist,lower,upper,unit / a,,1,2,years [95% CI] / b,,1,2,days / c,beta,0.1,0.3, / d,,3,,"
+    table = "name,dist,lower,upper,unit / a,,1,2,y [95% CI] / b,,1,2,d / c,beta,0.1,0.3, / d,,3,,"
     with pytest.raises(ValueError, match="FILL IN in 3 rows"):
         lhdcat.describe(written(table), output=tmp_path / "draft.csv")
     with (tmp_path / "draft.csv").open() as file:

@@ -15,14 +15,12 @@ def grid(table: Table, context: Context) -> Grid | None:
     header = by_rows.header_by_keys(table, context)
     keys = by_rows.keys_in(header.cells, context) if header else set()
     rows = [row for row in table.rows if not row.commented]
-    is_bounded = {"min", "max"} <= by_rows.keys_in([row.cells[0] for row in rows[:9]], context)
+    labels = by_rows.keys_in([row.cells[0] for row in rows[: by_rows.ROWS_TO_JUDGE]], context)
     # A variable may be called "type" or "mean", but hardly two "min" and "max".
-    is_telling = keys - {"distribution", "values", "range"}
-    if (
-        headers.spans(keys)
-        and is_telling
-        and ({"min", "max"} & keys or "name" in keys or not is_bounded)
-    ):
+    telling = keys - {"distribution", "values", "range"}
+    if {"min", "max"} <= labels:
+        telling &= {"name", "min", "max"}
+    if headers.spans(keys) and telling:
         return None
     if context.peek(1) == "name":
         return None

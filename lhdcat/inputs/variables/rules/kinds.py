@@ -112,12 +112,16 @@ def _seems_kinds(column: Column) -> bool:
 
 
 def _of_switches(column: Column, key: str, standing: Standing) -> Claim:
+    nothing = frozenset[str]()
     trait = frozenset([key if key in ("log", "integer") else words.OFF])
-    meant = {key != "active": trait, key == "active": frozenset()}
-    known = {str(c): meant[on] for c in column.filled if (on := words.switch_of(c)) is not None}
+    on, off = (nothing, trait) if key == "active" else (trait, nothing)
+    switches = {str(cell): words.switch_of(cell) for cell in column.filled}
+    known = {cell: on if is_on else off for cell, is_on in switches.items() if is_on is not None}
     # Where only the exceptions are marked, a blank means the opposite of the marks.
-    if key != "active" or len(column.switches) < 2:
-        known[""] = meant[key == "active" and column.switches != {True}]
+    if key != "active" or column.switches == {True}:
+        known[""] = off
+    elif len(column.switches) < 2:
+        known[""] = on
     return Claim(column, Meaning(key, standing, known))
 
 
