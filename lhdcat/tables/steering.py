@@ -103,9 +103,11 @@ class Steering:
 
     def with_choices(self, columns: Mapping[Any, str], sheet: str | None = None) -> "Steering":
         """A copy with further choices for the variables, in which a hint can be tried."""
-        sheets = [*self._sheets.values(), *([f"variables:{sheet}"] if sheet else [])]
+        sheets = [f"variables:{sheet}"] if sheet else list(self._sheets.values())
         added = {f"variables:{theirs}": ours for theirs, ours in columns.items()}
-        return Steering(sheets, self._columns | added, self._runs)
+        copy = Steering(sheets, self._columns | added, self._runs)
+        copy.workbooks = self.workbooks
+        return copy
 
     def flag(self, theirs: Any, ours: str, topic: str = "variables") -> str:
         """The option as it would be typed, for a message."""

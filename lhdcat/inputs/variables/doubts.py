@@ -165,6 +165,16 @@ def _no_truncation(statement: Statement, given: Mapping[str, Any], context: Cont
         context.doubt(text, statement.name, proposals)
 
 
+def _even_odds(statement: Statement, given: Mapping[str, Any], context: Context) -> None:
+    if statement.family.name != "binary" or "probability" in given:
+        return
+    used = {statement.written[key].column for key in given}
+    for column, cell in zip(statement.grid.columns, statement.line.cells, strict=True):
+        if column not in used and not column.said and re.match(r"0?[.,]\d*[1-9]|\d.*%$", str(cell)):
+            text = f"its two values are equally likely, since {column.theirs!r} is not applied."
+            context.doubt(text, statement.name, [{f"binary:{column.theirs}": "probability"}])
+
+
 def _listed_values(statement: Statement, given: Mapping[str, Any], context: Context) -> None:
     cell = statement.written["values"].cell if statement.family.name == "categorical" else None
     if not isinstance(cell, str):
@@ -188,5 +198,6 @@ _TESTS = [
     _logarithms_sd,
     _interval_as_bounds,
     _no_truncation,
+    _even_odds,
     _listed_values,
 ]

@@ -84,7 +84,7 @@ def in_words(arguments: Collection[str]) -> str:
 def ways_of(family: Family) -> str:
     """The first few of the ways in which it can be given."""
     shortest = sorted(family.forms, key=lambda form: max(len(form.required), 2))[:3]
-    return ", or ".join(in_words(form.required) for form in shortest)
+    return ", or ".join(in_words(form.required or form.optional) for form in shortest)
 
 
 def with_rising_percentiles(given: Mapping[str, Any]) -> dict[str, Any]:

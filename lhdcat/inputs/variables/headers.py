@@ -204,7 +204,7 @@ def interval_end(header: str) -> str | None:
         for sign, side in ((-1, f"{_LOW}|l|lwr"), (1, f"{_HIGH}|u|upr"))
         if any(re.fullmatch(f"(ci)?({side})(ci)?", word) for word in words)
     ]
-    is_interval = levels or re.search(r"(?i)(?<![a-z])([lu]?ci|cri|conf)", header)
+    is_interval = levels or re.search(r"(?i)(?<![a-z])([lu]?ci|[lu]cl|cri|conf|hpd|hdi)", header)
     if not is_interval or len(signs) != 1:
         return None
     return percentile_key(50 + signs[0] * (levels[0] if levels else 95) / 2)

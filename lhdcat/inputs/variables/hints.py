@@ -76,11 +76,13 @@ class Hints:
 
 def _meaning(before: Outcome, after: Outcome, name: Any) -> str:
     """What changes: for the variable `name` first, and then for one that was read already."""
-    old, new = ({n: law_in_words(law) for n, law in o.laws.items()} for o in (before, after))
-    changed = [n for n in new if new[n] != old.get(n)]
+    old, new = before.laws, after.laws
+    changed = [n for n in new if n not in old or _described(new[n]) != _described(old[n])]
     changed.sort(key=lambda n: (n != name, n not in old))
     shown = [n for at, n in enumerate(changed[:2]) if at == 0 or (n in old and before.faulty)]
-    parts = [f"read {' and '.join(f'{n!r} as {new[n]}' for n in shown)}"] if shown else []
+    parts = (
+        [f"read {' and '.join(f'{n!r} as {law_in_words(new[n])}' for n in shown)}"] if shown else []
+    )
     if more := len(changed) - len(shown):
         parts.append(f"{counted(more, 'more variable')} likewise")
     had, has = ([e.name for e in o.entries if e.law or e.fault] for o in (before, after))
@@ -91,8 +93,13 @@ def _meaning(before: Outcome, after: Outcome, name: Any) -> str:
 
 def law_in_words(law: Any) -> str:
     """Such as "normal (mean=10, sd=2)"."""
-    given = dict(law.description) if isinstance(law, Margin) else {}
-    return f"{given.pop('distribution', 'conditional')} ({parameters_in_words(given)})"
+    given = _described(law)
+    name = given.pop("distribution", "conditional")
+    return f"{name} ({parameters_in_words(given)})" if given else str(name)
+
+
+def _described(law: Any) -> dict[str, Any]:
+    return dict(law.description) if isinstance(law, Margin) else {}
 
 
 def parameters_in_words(given: dict[str, Any], digits: int = 6) -> str:

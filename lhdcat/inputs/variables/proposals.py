@@ -63,7 +63,7 @@ def for_repeated_name(statement: Statement) -> list[Flags]:
         elif len(column.filled) == len(column.cells) and column.stated != "unit":
             proposals.append(dict.fromkeys([*names, column.theirs], "name"))
             proposals += [{SHEET: str(label)} for label in (column.filled[0], cell)]
-    return proposals
+    return proposals + statement.grid.proposals
 
 
 def _other_distributions(statement: Statement) -> list[Flags]:
@@ -107,6 +107,7 @@ def _unknown_columns(
 ) -> list[Flags]:
     """Columns of numbers that were not understood may give what is missing."""
     unknown = [column for column in unknown if not _OTHER_SCALE.search(column.title)]
+    unknown = [column for column in unknown if not headers.interval_end(column.title)]
     if not statement.is_named and statement.written.keys() & {"sd", "cv"}:
         means = unknown if len(unknown) <= _MOST_UNKNOWN else []
         return [{column.theirs: "mean", "distribution": "normal"} for column in means]

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from lhdcat.inputs.variables import proposals, sources
-from lhdcat.inputs.variables.context import Context, Fault
+from lhdcat.inputs.variables.context import SHEET, Context, Fault
 from lhdcat.inputs.variables.hints import Hints
 from lhdcat.inputs.variables.outcome import Outcome, RepeatedName, outcome_of
 from lhdcat.inputs.variables.sources import Loaded, Script
@@ -91,16 +92,22 @@ def _listing(found: Loaded, context: Context) -> Listing:
         note(f"{context.source} also has a correlation. To use it, give that file as one too.")
     found, texts = sources.split_constraints(found)
 
-    def read(context: Context) -> Outcome:
-        return outcome_of(sources.parts_of(found, context), context)
-
-    outcome = read(context)
+    outcome = outcome_of(sources.parts_of(found, context), context)
     outcome.constraints += texts
-    hints = Hints(outcome, read)
+    hints = Hints(outcome, partial(_read_again, found))
     if outcome.fault or outcome.faulty or not outcome.laws:
         raise _refusal(found, outcome, hints)
     _send_notes(found, outcome, hints)
     return Listing(outcome.variables, outcome.constraints, list(context.passed_over), outcome.flags)
+
+
+def _read_again(found: Loaded, context: Context) -> Outcome:
+    if isinstance(found, Table) and found.parts:  # The choice of a sheet may have changed.
+        try:
+            found = sources.load(Path(found.source), context.steering)
+        except ValueError as error:
+            return Outcome(context, fault=error)
+    return outcome_of(sources.parts_of(found, context), context)
 
 
 def _refusal(found: Loaded, outcome: Outcome, hints: Hints) -> Exception:
@@ -125,10 +132,8 @@ def _refusal(found: Loaded, outcome: Outcome, hints: Hints) -> Exception:
         message += f" The headers are {listed(filter(None, context.headers))}."
     message += advice
     if isinstance(found, Table) and found.parts:
-        flag = context.steering.sheet_flag(found.parts[0], "variables")
-        message += (
-            f" The workbook also has {listed(found.parts)}; to read another sheet, add {flag}."
-        )
+        message += f" The workbook also has {listed(found.parts)}."
+        message += "" if advice else hints.advice({SHEET: title} for title in found.parts)
     can_be_drafted = isinstance(found, Table) and isinstance(fault, Fault)
     can_be_drafted = can_be_drafted or bool(outcome.faulty and not outcome.fault)
     pointer = ""

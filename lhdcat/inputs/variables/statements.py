@@ -110,13 +110,17 @@ def _unknown_word(column: Column, meaning: Meaning, cell: Any) -> Fault:
     if meaning.key in headers.SWITCHES:
         return Fault(f"{theirs!r} must be true or false; got {cell!r}.", {theirs: IGNORE})
     message, likeliest = words.not_a_distribution(cell)
-    proposals = [{word: likeliest}] if likeliest and not words.traits_of(cell) else []
+    # A word that is known and not supported, such as logit, is no slip for another.
+    is_slip = likeliest and (not words.traits_of(cell) or likeliest.startswith("scipy."))
+    proposals = [{word: likeliest}] if is_slip else []
     if meaning.key == KIND:
         message = f"{theirs!r} says {cell!r}, which is no scale or type that lhdcat knows."
         if re.search("(?i)log|dec|exp|pow|10", word) and not words.traits_of(cell):
             proposals = [{word: "log", theirs: KIND}]
         proposals.append({theirs: KIND})
-    if not any(map(words.names_a_distribution, column.filled)):
+    # Without its column of distributions, every triangle would be uniform.
+    may_be_other = meaning.key == KIND or column.word == "type"
+    if may_be_other and not any(map(words.names_a_distribution, column.filled)):
         proposals.append({theirs: IGNORE})
     return Fault(message, *proposals)
 

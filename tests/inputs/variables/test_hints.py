@@ -53,6 +53,13 @@ def figures(rows):
         ("name,dist,eins,zwei / a,normal,5,1 / b,unif,2,8", ["eins=param1 zwei=param2"], "sd=1"),
         ("name,dist,mean,sd,low,high / a,truncnorm,,,1,12", [NINETY_FIVE], "Fill in its 'mean'"),
         ("name,min,max,band / q,0,1,0 / q,0,2,1", ["name=name band=name"], "'q_0'"),
+        ("name,dist,low,high / a,triangle-ish,1,2 / b,foo,1,2", [], "Did you mean triangular"),
+        ("name,dist,p / a,bernoulli,0.9", ["bernoulli=scipy.bernoulli"], "p=0.9"),
+        ("name,dist,mean / a,binary,0.9", ["binary:mean=probability"], "probability=0.9"),
+        *(
+            (f"name,dist,{low},{high} / a,normal,1,2", [f"{low}=p2.5 {high}=p97.5"], "")
+            for low, high in (("lcl", "ucl"), ("ci_low", "ci_high"), ("hpd_lower", "hpd_upper"))
+        ),
         (TWO_ANALYSES, [], "-o draft.csv"),
     ],
 )
@@ -68,6 +75,23 @@ def test_a_binary_has_its_probability(written, header):
     table = f"name,distribution,mean,sd,{header} / valve,binary,,,0.9 / flow,normal,20,2,"
     valve = read_listing(written(table)).variables[0]
     assert valve.law.values((np.arange(100) + 0.5) / 100).sum() == 90
+
+
+@pytest.mark.parametrize("header", ["share", "rate", "base", "p_value"])
+def test_a_binary_with_a_stray_fraction_gets_a_warning(warning, midpoints, header):
+    values, notes, offers = warning(table := f"name,distribution,{header} / a,binary,0.75")
+    assert "equally likely" in notes
+    assert (values["a"], midpoints(table, offers[0])["a"]) == ([0, 0, 1, 1], [0, 1, 1, 1])
+
+
+def test_only_a_sheet_that_can_be_read_is_offered(tmp_path):
+    book = openpyxl.Workbook()
+    for title, last in (("First", None), ("Notes", "x"), ("Good", 9)):
+        list(map(book.create_sheet(title).append, [["name", "min", "max"], ["a", 1, last]]))
+    book.save(tmp_path / "in.xlsx")
+    with pytest.raises(ValueError, match=r"\(min=1, max=9\), add --sheet Good") as caught:
+        lhdcat.describe(tmp_path / "in.xlsx")
+    assert "--sheet Notes" not in str(caught.value)
 
 
 def test_sds_just_above_their_means_may_be_percentiles(warning, midpoints):

@@ -60,7 +60,10 @@ def grid(table: Table, context: Context) -> Grid | None:
                 )
         name = str(own.get("param_name", ""))
         records.append(Record(name, table.where(row), own, partial(_keyed, own)))
-    return grid_of_records(records, context)
+    found = grid_of_records(records, context)
+    sensitivities = (line.original.get("sensname") for line in found.lines if line.original)
+    found.proposals = [{SHEET: str(name)} for name in sensitivities if name]
+    return found
 
 
 def correlation_tables(book: Workbook, context: Context) -> list[Table]:

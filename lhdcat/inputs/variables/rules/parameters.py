@@ -13,7 +13,7 @@ from lhdcat.inputs.variables.rules.claims import Claim, Claims
 from lhdcat.sampling.distributions.from_scipy import scipy_family
 from lhdcat.tables.numerals import is_number
 
-_CHANCE = re.compile(r"(?i)(?<![a-z])(p|pr|prob\w*|chance)(?![a-z0-9])")
+_CHANCE = re.compile(r"(?i)(?<![a-z])(p|pr|prob\w*|chance)(?![a-z0-9]|[ _.-]val)")
 # How many times nearer a base value must be to one mean than to the other, to settle which it is.
 _CLEARLY_NEARER = 3
 
