@@ -42,8 +42,8 @@ def summarize(
         A Sample, a path, a data frame, a mapping of columns or an n × k array.
     results
         A mapping from each result's name to its n values, a dict of results for each run, or names
-        of columns of `runs`. By default, every column that is no variable. A blank, NaN or word
-        marks a failed run.
+        of columns of `runs`, or paths of other files. By default, every column that is no variable.
+        A blank, NaN or word marks a run that has no result.
     variables
         As for `sample`, or a provenance file. A Sample brings its own. Without any, the other
         columns are the inputs, and the estimates are the runs' own.

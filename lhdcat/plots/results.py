@@ -142,6 +142,9 @@ def plot_results(rows: Sequence[Panels | SeriesPanels], path: Destination) -> "F
             _draw_bands(left, panels)
             _draw_importance_along(middle, panels)
             _draw_fit_along(right, panels)
+            for axes in row:
+                axes.locator_params("x", nbins=5, integer=bool(np.all(panels.places % 1 == 0)))
+                axes.set_xlabel(f"along the series {as_text(panels.name)}")
         for axes in row:
             axes.spines[["top", "right"]].set_visible(False)
     return save(figure, path)

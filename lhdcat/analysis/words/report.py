@@ -114,6 +114,7 @@ def _overview(records: Mapping[str, Record]) -> Iterator[str]:
     if lines := each_once(advice):
         yield "\n".join(map(wrapped, lines))
     yield wrapped(
-        "The fit is the share of the variance that the model predicts in unseen runs. For a "
-        "result's other intervals, ask for it alone (--result), or for JSON."
+        "The fit is the share of the variance that the model predicts in unseen runs. The "
+        "column 'from' says whether the estimates are the model's or the runs' own. For a result's "
+        "other intervals, ask for it alone (--result), or for JSON."
     )

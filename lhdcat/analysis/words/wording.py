@@ -28,8 +28,8 @@ def basis(found: Findings) -> str:
     if found.is_stated or not found.k:
         return own
     return (
-        f"{own} They take the runs for a fair sample of the inputs. Give the variables' "
-        "distributions, and a good model will narrow them."
+        f"{own} They take the runs for a fair sample of the inputs. Give the variables, and a "
+        "good model will narrow them."
     )
 
 
@@ -48,7 +48,7 @@ def advice(found: Findings) -> str:
     if found.gathering or found.odd.unreached or (found.is_stated and found.blind_spots):
         return "More runs are worth it if they give results where these have none."
     if not found.is_stated and (fit or 0) >= TRUSTED_FITS[1]:
-        return "With those, more runs may not be needed."
+        return "With the variables' distributions, more runs may not be needed."
     if fit is None:
         return "More runs narrow the intervals slowly: four times as many would halve them."
     if fit >= 0.99:
