@@ -22,7 +22,9 @@ _GOOD_FIT = 0.9
 _Z = float(special.ndtri(0.975))
 # Few runs understate the errors. Intervals are this many times 1/√n wider, which was tuned on the
 # tuning half of scripts/studies/predictions.py.
-_FEW_RUNS_MARGIN = 1.5
+_FEW_RUNS_MARGIN = 0.5
+# A final process that is far surer than this has found an exact fit, which the folds missed.
+_MOST_SURER = 2
 # A blind spot holds an effect this often. Its size is then Cauchy's, in the results' sds.
 _HIDING_CHANCE = 0.3
 _HIDDEN_REACH = math.tan(math.pi / 2 * (1 - 0.05 / _HIDING_CHANCE))
@@ -49,6 +51,12 @@ def surrogate_for(support: Support, results: Floats) -> "Surrogate | None":
     if support.sites.max() + 1 < FEWEST_RUNS or not np.ptp(values[:MOST_RUNS]):
         return None
     return Surrogate(support, values[:MOST_RUNS], unit)
+
+
+def _needed(scores: Floats) -> float:
+    """The multiple of the sds that would have held 95% of these errors, normal or not."""
+    sizes = np.minimum(np.abs(scores), 1e100)
+    return float(max(np.sqrt(np.mean(sizes**2)), np.quantile(sizes, 0.95) / _Z))
 
 
 def _folds_for(n: int) -> tuple[int, Patience]:
@@ -96,7 +104,10 @@ class Surrogate:
         process, n = self.process, self._sites.max() + 1
         self.scatter = float(process.noise_sd**2 / np.mean(process.left_out_sds**2))
         self.doubt = float(np.sqrt(np.mean(self.scores**2)))
-        needed = max(self.doubt, float(np.quantile(np.abs(self.scores), 0.95)) / _Z)
+        # The final process is surer than the folds' are, so their misses are set against it too.
+        finals = (process.values - process.to_values(self.predicted)) / process.left_out_sds
+        needed = _needed(self.scores)
+        needed = float(np.clip(_needed(finals), needed, _MOST_SURER * needed))
         self.caution = needed * (1 + _FEW_RUNS_MARGIN / math.sqrt(n))
         self.shrink()
 
