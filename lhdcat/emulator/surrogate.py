@@ -23,8 +23,6 @@ _Z = float(special.ndtri(0.975))
 # Few runs understate the errors. Intervals are this many times 1/√n wider, which was tuned on the
 # tuning half of scripts/studies/predictions.py.
 _FEW_RUNS_MARGIN = 0.5
-# A final process that is far surer than this has found an exact fit, which the folds missed.
-_MOST_SURER = 2
 # A blind spot holds an effect this often. Its size is then Cauchy's, in the results' sds.
 _HIDING_CHANCE = 0.3
 _HIDDEN_REACH = math.tan(math.pi / 2 * (1 - 0.05 / _HIDING_CHANCE))
@@ -104,10 +102,9 @@ class Surrogate:
         process, n = self.process, self._sites.max() + 1
         self.scatter = float(process.noise_sd**2 / np.mean(process.left_out_sds**2))
         self.doubt = float(np.sqrt(np.mean(self.scores**2)))
-        # The final process is surer than the folds' are, so their misses are set against it too.
+        # The final process may fit the runs by chance, so the folds' misses are set against it too.
         finals = (process.values - process.to_values(self.predicted)) / process.left_out_sds
-        needed = _needed(self.scores)
-        needed = float(np.clip(_needed(finals), needed, _MOST_SURER * needed))
+        needed = max(_needed(self.scores), _needed(finals))
         self.caution = needed * (1 + _FEW_RUNS_MARGIN / math.sqrt(n))
         self.shrink()
 

@@ -152,3 +152,16 @@ def test_a_constant_is_not_moved_in_silence():
     assert (found["y"].value[0], found["flat"].value[0]) == pytest.approx((4.905, 7), abs=1e-3)
     with pytest.raises(ValueError, match=r"hold g at 9\.81"):
         emulator.predict({"a": 0.5, "b": 0.5, "g": 1.6})
+
+
+def test_a_fit_that_is_exact_by_chance_gets_no_narrow_interval():
+    """With 20 variables there are more settings to tune than these 40 runs."""
+
+    def growth(returns):
+        return np.cumprod(1 + np.asarray(returns)[:, ::-1], axis=1).sum(axis=1)
+
+    law = stats.norm(0.05, 0.1)
+    runs = lhdcat.sample({f"x{at + 1}": law for at in range(20)}, 40, seed=40)
+    new = law.rvs((300, 20), random_state=0)
+    found = lhdcat.emulate(runs, {"y": growth(runs)}).predict(new)["y"]
+    assert np.mean((found.low < growth(new)) & (growth(new) < found.high)) > 0.9
