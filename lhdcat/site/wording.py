@@ -17,10 +17,10 @@ class Purpose(NamedTuple):
 
 
 _DESCRIBED = {
-    "simulation": Purpose("Accurate averages", "for means and spreads"),
-    "maximin": Purpose("Runs as far apart as possible", "for fitting a surrogate model"),
+    "simulation": Purpose("Accurate averages", "for means, spreads and surrogate models"),
+    "maximin": Purpose("Runs as far apart as possible", "so that no two are alike"),
     "orthogonal": Purpose("Uncorrelated variables", "for regression and screening"),
-    "maxpro": Purpose("Well spread in any subset", "when only some variables will matter"),
+    "maxpro": Purpose("Well spread in any subset", "of the variables, by the MaxPro measure"),
     "uniform": Purpose("Even coverage of the whole range", "by the mixture discrepancy"),
     "centered": Purpose("Even by scipy's measure", "which is the centred discrepancy"),
     "phi_p": Purpose("Few close pairs of runs", "a smooth form of maximin"),

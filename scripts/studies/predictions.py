@@ -25,7 +25,7 @@ _RUNS = (60, 70, 80)
 _NEW_RUNS = 500
 _FEWEST_NEW_RUNS = 10
 # An error below this share of the sd counts as this, or one exact fit would sway a mean of ratios.
-_FLOOR = 0.002
+FLOOR = 0.002
 
 
 class Case(NamedTuple):
@@ -53,7 +53,7 @@ def figures(case: Case) -> list[float]:
         (case.new_inputs - low) / width, return_std=True
     )
     errors = [np.sqrt(np.mean((each - truth) ** 2)) / truth.std() for each in (ours.value, theirs)]
-    errors = np.maximum(errors, _FLOOR)
+    errors = np.maximum(errors, FLOOR)
     held = np.mean((ours.low <= truth) & (truth <= ours.high))
     return [errors[0], errors[0] / errors[1], held, np.mean(np.abs(theirs - truth) <= 1.96 * sds)]
 

@@ -13,7 +13,7 @@ EXTENDED = "extended"
 """Half of the runs from `sample`, and the other half from `extend`."""
 
 
-def _points(method: str, n: int, k: int, seed: int) -> Floats:
+def points_of(method: str, n: int, k: int, seed: int) -> Floats:
     if method == "Monte Carlo":
         return np.random.default_rng(seed).random((n, k))
     if method == "Plain LHS":
@@ -38,4 +38,4 @@ def _extended(n: int, k: int) -> Floats:
 @cache
 def unit_points(method: str, n: int, k: int, seeds: int) -> Floats:
     """Seed, run, variable."""
-    return np.stack([_points(method, n, k, seed) for seed in range(seeds)])
+    return np.stack([points_of(method, n, k, seed) for seed in range(seeds)])
