@@ -48,6 +48,8 @@ def same(found, expected):
             "name,min,max,vary,default / a,1,9,yes,5 / b,1,9,no,3 / c,1,9,no,",
             {"a": ONE_TO_NINE, "b": [3] * 4},
         ),
+        ("name,min,max,active / a,1,9, / b,1,9,N", ONE_TO_NINE),
+        ("name,variable,dist,mean,sd / a,log,normal,10,2", NORMAL),
         ("name,min,max,include / a,1,9,x / b,1,9,", ONE_TO_NINE),
         (
             "parnme partrans parval1 parlbnd parubnd / a log 1 1e-4 1 / b fixed 3 1 9",

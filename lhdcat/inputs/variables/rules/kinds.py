@@ -31,8 +31,9 @@ def headed_switches(grid: Grid, context: Context) -> Claims:
     """A column such as log or active that holds yes and no, and has no rival."""
     for key in headers.SWITCHES:
         rivals = [c for c in grid.columns if key in (c.said, c.stated) and c.switches - {None}]
-        if len(rivals) == 1 and not rivals[0].said and not rivals[0].is_all_traits:
-            yield _of_switches(rivals[0], key, Standing.LIKELY)
+        for column in rivals if len(rivals) == 1 else ():
+            if not column.said and (None not in column.switches or not column.is_all_traits):
+                yield _of_switches(column, key, Standing.LIKELY)
 
 
 def headed_scales(grid: Grid, context: Context) -> Claims:
@@ -77,9 +78,9 @@ def known_words(grid: Grid, context: Context) -> Claims:
             is_wanted = needs_law and not _SYMBOLS.search(column.title)
             is_meant = bool(column.stated) or is_sure or is_wanted
         if is_meant:
-            is_sole = not has_own and any(map(words.names_a_distribution, column.filled))
-            standing = Standing.FIRM if is_sole or column.is_firm else Standing.POSSIBLE
-            yield _of_words(column, KIND, standing, context)
+            is_sole = own is None and any(map(words.names_a_distribution, column.filled))
+            is_firm = is_sole or (column.is_firm and column.stated != "name")
+            yield _of_words(column, KIND, Standing.FIRM if is_firm else Standing.POSSIBLE, context)
 
 
 def words_like_kinds(grid: Grid, context: Context) -> Claims:
