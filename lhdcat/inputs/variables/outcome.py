@@ -1,7 +1,7 @@
 """One pass over a source: to grids, to their readings, to an entry for each variable."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -77,19 +77,13 @@ def outcome_of(parts: Iterable[Grid | Entry], context: Context) -> Outcome:
 def read_grid(grid: Grid, context: Context) -> tuple[Reading, list[Entry]]:
     reading, found = rules.guess(grid, context), context.anew()
     entries = list(strict.entries_of(grid, reading, found))
-    if _faults(grid, entries) and _guesses(reading, Standing.FIRM):
+    if any(entry.fault for entry in entries) and _guesses(reading, Standing.FIRM):
         reading, found = _without_failed_guesses(grid, reading, context), context.anew()
         with silenced():  # Notes on the numbers have been given.
             entries = list(strict.entries_of(grid, reading, found))
     context.take_in(found)
     unread.report(grid, reading, entries, context)
     return reading, entries
-
-
-def _faults(grid: Grid, entries: list[Entry]) -> dict[int, Entry]:
-    if grid.table and not any(entry.law or entry.fault for entry in entries):
-        entries = [replace(entry, fault=Fault("no variable would be left.")) for entry in entries]
-    return {at: entry for at, entry in enumerate(entries) if entry.fault}
 
 
 def _guesses(reading: Reading, floor: Standing) -> list[list[int]]:
@@ -111,7 +105,8 @@ def _without_failed_guesses(grid: Grid, reading: Reading, context: Context) -> R
     def faults(dropped: list[list[int]]) -> dict[int, Entry]:
         tried = reading.without({place for group in dropped for place in group})
         with silenced():
-            return _faults(grid, list(strict.entries_of(grid, tried, context.anew())))
+            entries = strict.entries_of(grid, tried, context.anew())
+            return {at: entry for at, entry in enumerate(entries) if entry.fault}
 
     dropped = _guesses(reading, Standing.FIRM)
     names = [reading.columns[place].standing for place in reading.places("name")]

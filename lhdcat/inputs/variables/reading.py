@@ -11,12 +11,12 @@ from lhdcat.inputs.variables.context import SHEET, Context, Fault
 from lhdcat.inputs.variables.hints import Hints
 from lhdcat.inputs.variables.outcome import Outcome, RepeatedName, outcome_of
 from lhdcat.inputs.variables.sources import Loaded, Script
-from lhdcat.inputs.variables.words import hint_in
+from lhdcat.inputs.variables.words import OFF, hint_in
 from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.tables.documents import Document
 from lhdcat.tables.encodings import plain
 from lhdcat.tables.reading import Table, Text
-from lhdcat.tables.steering import Steering, listed, typed
+from lhdcat.tables.steering import IGNORE, Steering, listed, typed
 from lhdcat.utils.messages import counted, note
 
 Variables: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
@@ -93,12 +93,26 @@ def _listing(found: Loaded, context: Context) -> Listing:
     found, texts = sources.split_constraints(found)
 
     outcome = outcome_of(sources.parts_of(found, context), context)
+    if not (outcome.fault or outcome.faulty or outcome.laws):
+        outcome = _without_switches(found, outcome)
     outcome.constraints += texts
     hints = Hints(outcome, partial(_read_again, found))
     if outcome.fault or outcome.faulty or not outcome.laws:
         raise _refusal(found, outcome, hints)
     _send_notes(found, outcome, hints)
-    return Listing(outcome.variables, outcome.constraints, list(context.passed_over), outcome.flags)
+    passed_over = list(outcome.context.passed_over)
+    return Listing(outcome.variables, outcome.constraints, passed_over, outcome.flags)
+
+
+def _without_switches(found: Loaded, outcome: Outcome) -> Outcome:
+    """A column that would switch every variable off must mean something else."""
+    context, statements = outcome.context, filter(None, (e.statement for e in outcome.entries))
+    switches = {s.traits[OFF].theirs: IGNORE for s in statements if OFF in s.traits}
+    if not switches or any(map(context.peek, switches)):
+        return outcome
+    again = _read_again(found, context.anew(context.steering.with_choices(switches)))
+    again.context.doubt(f"passed over {listed(switches)}, with which no variable would be left.")
+    return again if again.laws and not again.faulty else outcome
 
 
 def _read_again(found: Loaded, context: Context) -> Outcome:

@@ -128,8 +128,6 @@ def test_generated_tables_have_hints_that_work_and_a_clean_file_or_a_draft(tmp_p
             counts["clean"] += 1
             assert figures(lhdcat.describe(output).rows()) == figures(rows)
             continue
-        if "All are switched off" in message:
-            continue
         counts["draft"] += 1
         with pytest.raises(ValueError, match="Complete the draft"):
             read_listing(output)

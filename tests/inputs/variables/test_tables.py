@@ -252,6 +252,7 @@ CHECKS = ("checked", "approved", "reviewed", "QA", "measured", "critical", "stat
         ("name,min,max,confidence / a,1,9,80%", ONE_TO_NINE, "be percentiles", 0, 10 * UNIT),
         ("name,min,max,constraint / a,1,9,>0", ONE_TO_NINE, "passed over '>0'", None, None),
         ("name,min,max,vary / a,1,9,no", ONE_TO_NINE, "no variable would be left", None, None),
+        ('{"a": {"min": 1, "max": 9, "vary": false}}', ONE_TO_NINE, "would be left", None, None),
         ("name,min,max,step / a,1,9,10", ONE_TO_NINE, "larger than the range", None, None),
         ("name,low (10),high (90) / a,1,9", ONE_TO_NINE, "plain min, less its", None, None),
         ("name,dist,mean,sd (k=2) / a,normal,10,2", NORMAL, "plain sd, less its", None, None),
