@@ -5,7 +5,6 @@ Without it, the smooth test models are used.
 """
 
 import logging
-import time
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -89,35 +88,12 @@ def print_accuracy(groups: dict[str, Iterator[Case]]) -> None:
     print_table("Predictions of new runs", header, rows)
 
 
-def print_times() -> None:
-    """A series of 60 results: the level of a tank that fills and drains, at 60 times."""
-    runs = lhdcat.sample({f"x{at}": (0, 1) for at in range(10)}, 100)
-    x, level, results = np.asarray(runs).T, 1 + runs["x0"], {}
-    for step in range(60):
-        inflow = (0.5 + x[1]) * (1 + 0.5 * x[2] * np.sin(step / (4 + 3 * x[3]) + x[4]))
-        outflow = (0.3 + 0.4 * x[5]) * level ** (0.4 + 0.3 * x[6]) + 0.05 * x[7] * x[8]
-        level = results[f"level_{step}"] = level + 0.2 * (inflow - outflow)
-    summarize, start = lhdcat.summarize, time.perf_counter()
-    str(summarize(runs, results))
-    middle = time.perf_counter()
-    for values in results.values():
-        rival(x.T, values)
-    ours, theirs = middle - start, time.perf_counter() - middle
-    row = [f"{ours:.1f}", f"{theirs:.1f}", f"{ours / theirs:.2f}"]
-    print_table(
-        "Seconds for 60 results at 100 × 10", ["summarize", "scikit-learn's fit", "Ratio"], [row]
-    )
-
-
 @click.command(help=__doc__)
 @click.argument("ensembles", required=False, type=click.Path(exists=True, path_type=Path))
 @click.option("--splits", default=12, show_default=True, help="Studies of each ensemble.")
-@click.option("--times", is_flag=True, help="Time a summary of many results instead.")
-def main(ensembles: Path | None, splits: int, times: bool) -> None:
+def main(ensembles: Path | None, splits: int) -> None:
     logging.getLogger("lhdcat").setLevel("ERROR")
-    if times:
-        print_times()
-    elif ensembles:
+    if ensembles:
         print_accuracy(
             {each.name: real_cases(each, splits) for each in sorted(ensembles.iterdir())}
         )
