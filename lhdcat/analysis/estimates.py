@@ -67,7 +67,8 @@ class Estimator:
         is_partial = self.own.n > MOST_RUNS and self.is_fair and not self.is_wary
         if model is None or (is_partial and high - low < model[2] - model[1]):
             weight = 0.0  # All of the runs tell more than a model of some of them.
-        if model is not None and weight:
+        # A model with no weight has no say, unless the runs' own interval is of something else.
+        if model is not None and (weight or not self.is_fair):
             value = (1 - weight) * value + weight * model[0]
             low, high = min(low, model[1]), max(high, model[2])
             if self.is_wary:

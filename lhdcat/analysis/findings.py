@@ -135,7 +135,9 @@ def assess(study: Study, results: Floats) -> Findings:
         if odd.margins:
             # The runs' own figures are then of another distribution, so no blend means anything.
             credit = float(credit >= TRUSTED_FITS[1])
-        if credit > TRUSTED_FITS[0]:
+        # Only a model can reach from runs that are no fair sample to the stated variables.
+        must_reach = odd.margins and checked.fit >= TRUSTED_FITS[1] and not is_too_few
+        if credit > TRUSTED_FITS[0] or must_reach:
             forecast = Forecast(surrogate, checked, study.training.population, predictions)
     is_doubted = study.is_stated and (len(study.outside) or odd.dependence or lopsided)
     estimator = Estimator(

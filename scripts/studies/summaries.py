@@ -3,7 +3,6 @@
 import contextlib
 import io
 import logging
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -184,25 +183,13 @@ def print_indices(tallies: list[Tally]) -> None:
     print_table(title, ["Model", *INDICES], rows)
 
 
-def seconds(n: int, k: int) -> float:
-    inputs = stats.qmc.LatinHypercube(k, rng=0).random(n)
-    results = np.sin(3 * inputs[:, 0]) * inputs[:, 1] + np.abs(inputs - 0.3) @ np.linspace(1, 0, k)
-    summarize, start = lhdcat.summarize, time.process_time()
-    str(summarize(inputs, {"y": results}, {f"x{at + 1}": (0, 1) for at in range(k)}))
-    return time.process_time() - start
-
-
 @click.command(help=__doc__)
-@click.argument("parts", nargs=-1, type=click.Choice([*SETS, "situations", "times"]))
+@click.argument("parts", nargs=-1, type=click.Choice([*SETS, "situations"]))
 @click.option("--seeds", default=4, show_default=True, help="Studies of each model at each size.")
 def main(parts: tuple[str, ...], seeds: int) -> None:
     logging.getLogger("lhdcat").setLevel("ERROR")
     for part in parts or ["held-out"]:
-        if part == "times":
-            sizes = [(100, 10), (500, 20), (2000, 20)]
-            rows = ([f"{n} × {k}", f"{seconds(n, k):.1f}"] for n, k in sizes)
-            print_table("Time for one result", ["Size", "CPU seconds"], rows)
-        elif part == "situations":
+        if part == "situations":
             print_tallies(part, (tally_case(case, seeds) for case in summary_cases.CASES))
         else:
             with_indices = part == "held-out"

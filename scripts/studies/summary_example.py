@@ -14,8 +14,9 @@ def main() -> None:
     twisting = runs.load * runs.offset / (0.231 * runs.height * runs.width**2)
     runs["stress"] = np.sqrt(bending**2 + 3 * twisting**2).where(runs.index != 16)
     runs.to_csv(RUNS, index=False, float_format="%.5g", na_rep="failed")
-    figure = lhdcat.summarize(RUNS, variables=VARIABLES).plot()
-    figure.savefig("docs/images/summary.png", dpi=90)
+    summary = lhdcat.summarize(RUNS, variables=VARIABLES)
+    summary.plot().savefig("docs/images/summary.png", dpi=90)
+    summary.plot_effects().savefig("docs/images/effects.png", dpi=90)
 
 
 if __name__ == "__main__":

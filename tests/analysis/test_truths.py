@@ -166,3 +166,11 @@ def test_rounding_keeps_percentiles_in_order():
     shown = [float(value) for value, _ in cells_in_order(estimates)]
     assert shown == sorted(shown)
     assert cells(record(-999.0, -999.0, 0.25))[0] == "-999"
+
+
+def test_runs_that_cover_too_little_get_intervals_that_reach_the_stated_variables(runs):
+    narrow = 0.1 + 0.6 * runs.to_pandas()
+    result = one(narrow, narrow.a + 2 * narrow.b**2, cube("ab"))
+    assert result.basis == "runs"
+    assert "may be far off" in result.warnings[0]
+    assert covers(result.mean, 7 / 6)

@@ -14,7 +14,7 @@ def cautions(found: Findings, labels: Sequence[int | str]) -> Iterator[str]:
     odd, is_modelled = found.odd, found.estimator.forecast is not None
     widened = ", so the intervals are widened to allow for either" if is_modelled else ""
     if odd.margins:
-        yield _strange_margins(odd.margins, is_modelled)
+        yield _strange_margins(odd.margins, found.estimator.weight() > 0)
     if len(found.outside):
         yield (
             f"The constraints are broken by {runs_named([labels[at] for at in found.outside])}"
