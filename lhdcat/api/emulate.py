@@ -67,6 +67,6 @@ def emulator_of(model: Model | None, outcomes: Outcomes) -> Emulator:
     study = Study(outcomes.inputs, model, outcomes.aimed)
     fitted = on_all_cores(study.surrogate, list(outcomes.results.values()), "Fitting")
     surrogates = dict(zip(outcomes.results, fitted, strict=True))
-    emulator = Emulator(study, model, outcomes.results, surrogates)
+    emulator = Emulator(study, model, outcomes, surrogates)
     emulator.check()
     return emulator

@@ -11,11 +11,11 @@ from lhdcat.analysis.study import Study
 from lhdcat.analysis.words import predictions as words
 from lhdcat.analysis.words.cautions import each_once
 from lhdcat.analysis.words.phrases import listed
+from lhdcat.api.points import PointReader
 from lhdcat.emulator.features import Columns, rows_of
 from lhdcat.emulator.surrogate import Surrogate
-from lhdcat.inputs.runs.points import read_inputs
+from lhdcat.inputs.runs.outcomes import Outcomes
 from lhdcat.sampling.model import Model
-from lhdcat.tables.steering import Steering
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.messages import note
 from lhdcat.utils.progress import progress
@@ -46,22 +46,6 @@ class Prediction:
     outside: Array
 
 
-def _categories(study: Study, model: Model | None) -> dict[str, list[Any] | None]:
-    stated = (
-        {each.name: getattr(each.law, "labels", None) for each in model.varying} if model else {}
-    )
-    known = study.population.columns if study.population else study.inputs
-    return {
-        name: [*(stated.get(name) or dict.fromkeys(column))] if column.dtype == object else None
-        for name, column in known.items()
-    }
-
-
-def _constants(model: Model | None) -> dict[str, Any]:
-    held = [each for each in model.variables if each.is_constant] if model else []
-    return {each.name: each.margin({}).values(np.array([0.5])).item() for each in held}
-
-
 class Emulator:
     """A model of each result, as `emulate` gives it. It can be pickled.
 
@@ -77,11 +61,11 @@ class Emulator:
         self,
         study: Study,
         model: Model | None,
-        results: Mapping[str, Floats],
+        outcomes: Outcomes,
         surrogates: Mapping[str, Surrogate | None],
     ) -> None:
-        self.inputs = list(study.inputs)
-        self._categories, self._constants = _categories(study, model), _constants(model)
+        self.inputs, results = list(study.inputs), outcomes.results
+        self.reader = PointReader(study, model, outcomes)
         self._encode = study.training.encode if study.population else None
         self._models: dict[str, Surrogate | float] = {}
         self._lacking: dict[str, str] = {}
@@ -132,24 +116,7 @@ class Emulator:
             A dict of columns, a data frame, a path, or an array with a column for each of `inputs`.
             A single value in a dict holds for every point. Other columns are passed over.
         """
-        return self.predict_columns(self.read(points))
-
-    def read(self, points: Any, steering: Steering | None = None) -> Columns:
-        """The points as a column for each of `inputs`."""
-        held = {name: [v] if isinstance(v, str) else None for name, v in self._constants.items()}
-        columns = read_inputs(points, self._categories | held, steering, list(held))
-        for name, value in self._constants.items():
-            column = columns.pop(name, None)
-            if (
-                column is not None
-                and held[name] is None
-                and not np.allclose(column, value, 1e-3, 0)
-            ):
-                raise ValueError(
-                    f"The runs hold {name} at {value:g}, so they cannot tell what it does at "
-                    f"{column[np.abs(column - value).argmax()]:g}. Leave it out of the points."
-                )
-        return columns
+        return self.predict_columns(self.reader.read(points))
 
     def _blocks(self, columns: Columns) -> list[slice]:
         self.check()
@@ -168,7 +135,7 @@ class Emulator:
         return [slice(start, start + step) for start in range(0, size, step)]
 
     def predict_columns(self, columns: Columns) -> dict[str, Prediction]:
-        """As `predict`, for columns that `read` gave."""
+        """As `predict`, for columns that `reader` gave."""
         blocks, size = self._blocks(columns), len(columns[self.inputs[0]])
         assert self._encode
         figures = {name: np.empty((3, size)) for name in self}
@@ -180,9 +147,10 @@ class Emulator:
                 if not isinstance(model, Surrogate):
                     figures[name][:, block] = model
                     continue
-                figures[name][:, block] = np.multiply(model.interval(points), model.unit)
+                with np.errstate(over="ignore"):
+                    figures[name][:, block] = np.multiply(model.interval(points), model.unit)
                 beyond = model.support.beyond(points)
-                outside[name][block] = beyond.any(axis=1) | model.is_blind_at(points)
+                outside[name][block] = beyond.any(axis=1) | model.support.is_apart(points)
                 strays |= beyond.any(axis=0)
                 if len(self._models) > _MOST_KEPT_READY:
                     model.shrink()
@@ -203,11 +171,11 @@ class Emulator:
             )
         is_plain = isinstance(points, np.ndarray) and points.dtype.kind == "f" and points.ndim < 3
         is_plain = is_plain and points.shape[-1:] == (len(self.inputs),)
-        if is_plain and np.isfinite(points).all() and not any(self._categories.values()):
+        if is_plain and np.isfinite(points).all() and not self.reader.has_categories:
             # An optimiser calls this thousands of times, so it skips the reader of tables.
             columns: Columns = dict(zip(self.inputs, np.atleast_2d(points).T, strict=True))
         else:
-            columns = self.read(points)
+            columns = self.reader.read(points)
         values = np.concatenate(
             [self._values(rows_of(columns, at)) for at in self._blocks(columns)]
         )
@@ -222,7 +190,7 @@ class Emulator:
         if not isinstance(model, Surrogate):
             return np.full(points.size, model)
         beyond = model.support.beyond(points)
-        if not self._has_strayed and (beyond.any() or model.is_blind_at(points).any()):
+        if not self._has_strayed and (beyond.any() or model.support.is_apart(points).any()):
             self._has_strayed = True
             note(words.strayed([self.inputs[at] for at in np.flatnonzero(beyond.any(axis=0))]))
         return model.predict(points) * model.unit

@@ -35,7 +35,7 @@ def predict_table(
             "column of the runs, as with --column, or choose the results with --result."
         )
     emulator = emulator_of(model, outcomes)
-    for name, found in emulator.predict_columns(emulator.read(table, steering)).items():
+    for name, found in emulator.predict_columns(emulator.reader.read(table, steering)).items():
         figures = (found.value, found.low, found.high)
         added |= {name + ending: each for ending, each in zip(_ENDINGS, figures, strict=True)}
     table.write(output, added)

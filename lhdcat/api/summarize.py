@@ -90,7 +90,7 @@ def summarize(
             Result.of(name, found, outcomes.labels, outcomes.doubts, Tails(study, found, charts))
             for name, found in findings.items()
         ),
-        Emulator(study, model, outcomes.results, surrogates),
+        Emulator(study, model, outcomes, surrogates),
     )
     if not quiet:
         for line in each_once({name: result.warnings for name, result in summary.items()}):

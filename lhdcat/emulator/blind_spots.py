@@ -92,14 +92,29 @@ def _spots(
     ]
 
 
+def _single_spots(runs: Features, population: Floats) -> list[BlindSpot]:
+    """Of variables that move together, the later one is the blind spot."""
+    owners, found = runs.position_owners, []
+    for column, owner in enumerate(owners):
+        found += _spots(runs.positions, population, [(column,)], owners < owner, len(owners))
+    return found
+
+
+def ties(runs: Features, population: Features) -> list[BlindSpot]:
+    """Variables that move together in the runs, even where they do so in the population too.
+
+    No estimate suffers from that. A prediction at a point that breaks the tie does.
+    """
+    apart, generator = population.positions[:_POPULATION].copy(), np.random.default_rng(0)
+    for variable in range(population.k):
+        own = population.position_owners == variable
+        apart[:, own] = generator.permutation(apart[:, own])
+    return _single_spots(runs, apart)
+
+
 def blind_spots(runs: Features, population: Features) -> list[BlindSpot]:
     population, owners = population.rows(slice(_POPULATION)), runs.position_owners
-    count, found = len(owners), []
-    for column in range(count):
-        # Of variables that move together, the later one is the blind spot.
-        found += _spots(
-            runs.positions, population.positions, [(column,)], owners < owners[column], count
-        )
+    count, found = len(owners), _single_spots(runs, population.positions)
     is_free = ~np.isin(np.arange(count), [spot.factors[0] for spot in found])
     seen, whole = _columns(runs, 2), _columns(population, 2)
     for first in np.flatnonzero(is_free).tolist():

@@ -17,6 +17,8 @@ _WAVES = np.arange(1, 9)
 _WAVE_DECAY = 1.5
 _HEAVY_KURTOSIS = 8
 _KNOTS = 257
+# In sds. So far out nothing is known anyway, and beyond it squares would lose every digit.
+_FARTHEST = 1e4
 # Two labels are about as far apart as two numbers that differ by two sds.
 _FLAG = 1.5
 
@@ -148,7 +150,7 @@ def _moments(values: Floats) -> tuple[float, float]:
 
 
 def _scores(values: Floats, mean: float, sd: float) -> Floats:
-    return (values - mean) / sd
+    return np.clip(values - mean, -_FARTHEST * sd, _FARTHEST * sd) / sd
 
 
 def _skew(values: Floats) -> float:

@@ -1,19 +1,21 @@
 """The model of one result: fitted to the runs, and tested on runs that it has not seen."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
+from lhdcat.emulator.blind_spots import BlindSpot
 from lhdcat.emulator.features import Features
 from lhdcat.emulator.kernel import Settings
 from lhdcat.emulator.process import Process
 from lhdcat.emulator.scales import Scale, scales_for
 from lhdcat.emulator.training import MOST_RUNS, Support
 from lhdcat.emulator.tuning import QUICK, THOROUGH, Patience, bend, tune
-from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.arrays import Floats
 
 FEWEST_RUNS = 6
 _MOST_TUNING_RUNS = 300
@@ -183,15 +185,14 @@ class Surrogate:
         reach = _Z * self.caution * np.hypot(process.sds(points), process.noise_sd)
         value = process.to_results(values)
         low, high = (process.to_results(values + way * reach, limited=False) for way in (-1, 1))
-        hidden = _HIDDEN_REACH * np.linalg.norm(self.blindness(points), axis=0)
+        hidden = _HIDDEN_REACH * np.linalg.norm(self._hiding(self.support.gaps, points), axis=0)
         return value, np.minimum(low, value) - hidden, np.maximum(high, value) + hidden
-
-    def is_blind_at(self, points: Features) -> Array:
-        return np.count_nonzero(self.blindness(points), axis=0) > 0
 
     def blindness(self, points: Features) -> Floats:
         """A row for each blind spot: what it hides, if together they hold one sd of the results."""
-        spots = self.support.blind_spots
+        return self._hiding(self.support.blind_spots, points)
+
+    def _hiding(self, spots: Sequence[BlindSpot], points: Features) -> Floats:
         gaps = np.reshape([spot.gaps(points) for spot in spots], (len(spots), points.size))
         return gaps * self._spread / math.sqrt(len(spots)) if spots else gaps
 

@@ -165,3 +165,31 @@ def test_a_fit_that_is_exact_by_chance_gets_no_narrow_interval():
     new = law.rvs((300, 20), random_state=0)
     found = lhdcat.emulate(runs, {"y": growth(runs)}).predict(new)["y"]
     assert np.mean((found.low < growth(new)) & (growth(new) < found.high)) > 0.9
+
+
+def test_a_column_that_the_runs_hold_is_not_moved_in_silence(runs):
+    emulator = lhdcat.emulate(runs.to_pandas().assign(g=9.81, stress=stress), "stress")
+    with pytest.raises(ValueError, match=r"hold g at 9\.81"):
+        emulator.predict({"a": 0.5, "b": 1.5, "wood": "ash", "g": 1.6})
+
+
+@pytest.mark.parametrize("rule", ["a + b + c == 1", "a + b <= 1"])
+def test_a_point_that_breaks_the_runs_constraint_is_named(rule):
+    runs = lhdcat.sample(SQUARE | {"c": (0, 1)}, 30, constraints=rule)
+    emulator = lhdcat.emulate(runs, {"y": runs["a"] + 2 * runs["b"]})
+    found = emulator.predict({"a": [0.2, 0.8], "b": [0.3, 0.8], "c": 0.5})["y"]
+    assert found.outside.tolist() == [False, True]
+    assert found.low[1] < 2.4 < found.high[1]
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_absurd_point_is_named_and_overflows_nothing(plain):
+    found = plain.predict({"a": [1e200, -1e308], "b": 0.5})["y"]
+    assert found.outside.all()
+    assert np.all((found.low <= found.value) & (found.value <= found.high))
+
+
+def test_results_over_twelve_decades_are_fitted():
+    runs = lhdcat.sample(SQUARE, 20)
+    emulator = lhdcat.emulate(runs, {"y": 10 ** (12 * runs["a"] + runs["b"] ** 2)})
+    assert emulator([0.25, 0.5]) == pytest.approx(10**3.25, rel=0.05)

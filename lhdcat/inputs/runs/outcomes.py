@@ -44,6 +44,8 @@ class Outcomes(NamedTuple):
     """True for a run whose results are all blank, since it has yet to be made."""
     aimed: Array
     """True for a run that the column `aim` marks. It is no fair sample of the variables."""
+    held: Mapping[str, float]
+    """Where no variables are known, the columns that have one number in every run."""
 
 
 def read_outcomes(
@@ -90,17 +92,18 @@ def read_outcomes(
     others = [part for part in free if part.at not in taken and part.name not in chosen]
     statuses = _statuses([*free, *(part for _, part in offered)], read, labels)
     doubts = [doubt for _, doubt in statuses]
+    held: dict[str, float] = {}
     if variables is None:
         flagging = {part.at for part, _ in statuses if part.table is runs}
         places = [part.at for part in others if runs.is_input(part.at) and part.at not in flagging]
-        columns = _guess_inputs(runs, places)
+        columns, held = _guess_inputs(runs, places)
     else:
         columns, misfits = _stated_inputs(runs, matched, variables, labels)
         doubts += misfits
     is_strict = bool(wanted.names or wanted.values)
     aimed = _aimed(runs, [at for at in range(len(own)) if at not in {*matched, *taken}])
     return Outcomes(
-        columns, _usable(read, is_strict), labels, doubts, _pending(chosen, labels), aimed
+        columns, _usable(read, is_strict), labels, doubts, _pending(chosen, labels), aimed, held
     )
 
 
@@ -328,16 +331,17 @@ def _usable(results: dict[str, Floats], is_strict: bool) -> dict[str, Floats]:
     return {name: values for name, values in results.items() if counts[name] >= 2}
 
 
-def _guess_inputs(runs: RunTable, places: list[int]) -> dict[str, Array]:
-    """The columns that vary and are whole: numbers, or labels that repeat."""
+def _guess_inputs(runs: RunTable, places: list[int]) -> tuple[dict[str, Array], dict[str, float]]:
+    """The columns that vary and are whole: numbers, or labels that repeat. Then those held."""
     inputs: dict[str, Array] = {}
-    passed = []
+    passed, held = [], {}
     for at in places:
         cells, name = runs.cells(at), runs.names[at]
         first = str(cells[0])
         if all(str(cell) == first for cell in cells):
-            continue
-        if (cells.kinds == Kind.NUMBER).all():
+            if np.isfinite(value := cells.numbers(runs.numerals)[0]):
+                held[name] = float(value)
+        elif (cells.kinds == Kind.NUMBER).all():
             inputs[name] = runs.numbers(at)
         elif _are_categories(set(map(str, cells)), len(cells)):
             inputs[name] = np.array([str(cell) for cell in cells], dtype=object)
@@ -346,7 +350,7 @@ def _guess_inputs(runs: RunTable, places: list[int]) -> dict[str, Array]:
     taken = f"took {', '.join(inputs)} for the inputs" if inputs else "found no inputs"
     left = f", and passed over {', '.join(passed)}" if passed else ""
     note(f"With no variables given, {taken}{left}. If any is a result, name it as one too.")
-    return inputs
+    return inputs, held
 
 
 def _are_categories(distinct: set[str], runs: int) -> bool:
