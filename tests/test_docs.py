@@ -52,7 +52,7 @@ def assert_is_printed(shown, printed):
 
 @pytest.mark.parametrize("name", [n for n in PAGES if {"sh", "python"} & dict(blocks(n)).keys()])
 def test_the_examples_run(name, tmp_path, monkeypatch):
-    if name in IN_EXAMPLES and not shutil.which("ngspice"):
+    if "-- ngspice" in text(name) and not shutil.which("ngspice"):
         pytest.skip("ngspice is not installed.")
     shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
     (tmp_path / "data").symlink_to(ROOT / "data")
