@@ -13,6 +13,7 @@ from lhdcat.scores import Scores
 from lhdcat.version import __version__
 
 if TYPE_CHECKING:
+    from lhdcat.api.calibrate import calibrate
     from lhdcat.api.describe import describe
     from lhdcat.api.emulate import emulate
     from lhdcat.api.extend import extend
@@ -31,6 +32,7 @@ _LAZY = {
     "run": "lhdcat.api.run",
     "Sample": "lhdcat.sampling.sample",
     "sample": "lhdcat.api.sample",
+    "calibrate": "lhdcat.api.calibrate",
     "describe": "lhdcat.api.describe",
     "emulate": "lhdcat.api.emulate",
     "extend": "lhdcat.api.extend",
@@ -47,6 +49,7 @@ __all__ = [
     "Scores",
     "SimulatorError",
     "__version__",
+    "calibrate",
     "describe",
     "emulate",
     "extend",

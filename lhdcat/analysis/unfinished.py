@@ -17,11 +17,12 @@ _BLOCK = 2_048
 
 
 class Unfinished:
-    """`points` are the last runs that failed or are pending."""
+    """`points` are the last runs that failed or are pending, and `pending` the latter's inputs."""
 
     def __init__(self, study: Study, lacks_result: Array, pending: Array) -> None:
         self._inputs, encode = study.inputs, study.training.encode
         self.points = encode(rows_of(study.inputs, np.flatnonzero(lacks_result)[-_MOST_HEEDED:]))
+        self.pending = rows_of(study.inputs, np.flatnonzero(pending)[-_MOST_HEEDED:])
         made = np.flatnonzero(~pending)[-MOST_RUNS:]
         self._made, self._worked = encode(rows_of(study.inputs, made)), ~lacks_result[made]
 

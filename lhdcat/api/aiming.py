@@ -1,22 +1,26 @@
 """The runs that `extend` adds where the results so far say that they are most needed."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from lhdcat.analysis.calibration.targets import Observation
+from lhdcat.analysis.calibration.wave import next_wave
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.estimates import TRUSTED_FITS
 from lhdcat.analysis.result import checked_number
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.tails.batch import aimed_batch
 from lhdcat.analysis.tails.limit import Limit
-from lhdcat.analysis.tails.tail import is_at_step
+from lhdcat.analysis.tails.steps import between_steps, is_at_plateau
 from lhdcat.analysis.unfinished import Unfinished
-from lhdcat.analysis.words import predictions, rare
+from lhdcat.analysis.words import matches, predictions, rare
 from lhdcat.analysis.words.phrases import listed, percent
+from lhdcat.api.calibrate import matching_of
 from lhdcat.api.outcomes import Outcomes, outcomes_of
 from lhdcat.emulator.features import Columns
+from lhdcat.inputs.observations import read_observations
 from lhdcat.sampling.model import Model
 from lhdcat.tables.steering import Steering
 from lhdcat.utils.messages import counted, note
@@ -24,11 +28,6 @@ from lhdcat.utils.parallel import one_thread
 from lhdcat.utils.randomness import Stream
 
 MOST_AIMED = 500
-
-
-class Threshold(NamedTuple):
-    value: float
-    side: int
 
 
 def check_aim(add: int, aims: Mapping[str, Any], unsuited: Mapping[str, Any]) -> None:
@@ -64,14 +63,20 @@ def aimed_runs(
     seed: int,
 ) -> tuple[Columns, str]:
     """The new runs, and their mark."""
-    way = next(name for name, value in aims.items() if value is not None)
-    threshold = Threshold(checked_number(aims[way], way), 1 if way == "above" else -1)
-    outcomes = outcomes_of(runs, results, model, steering)
-    steering.check_used()
+    outcomes, stream = outcomes_of(runs, results, model, steering), Stream(seed)
     for doubt in outcomes.doubts:
         note(doubt)
-    with one_thread():
-        added, mark = _towards_threshold(model, outcomes, threshold, add, Stream(seed))
+    if aims["observed"] is not None:
+        observed = read_observations(aims["observed"], steering)
+        steering.check_used()
+        added, mark = _towards_observed(model, outcomes, observed, add, stream), "observed"
+    else:
+        steering.check_used()
+        way, sign, side = ("below", "<", -1) if aims["above"] is None else ("above", ">", 1)
+        name, threshold = _only_result(outcomes), checked_number(aims[way], way)
+        with one_thread():
+            added = _towards_threshold(model, outcomes, threshold, side, add, stream)
+        mark = f"{name}{sign}{threshold:.12g}"
     if (found := len(next(iter(added.values())))) < add:
         raise ValueError(
             f"Found only {counted(found, 'point')} to aim at that no run has yet, as the variables "
@@ -80,14 +85,30 @@ def aimed_runs(
     return added, mark
 
 
-def _towards_threshold(
-    model: Model, outcomes: Outcomes, threshold: Threshold, add: int, stream: Stream
-) -> tuple[Columns, str]:
+def _towards_observed(
+    model: Model, outcomes: Outcomes, observed: Mapping[str, Observation], add: int, stream: Stream
+) -> Columns:
+    study, matching = matching_of(model, outcomes, observed, stream)
+    if matching.left is None:
+        raise ValueError(matches.conflict(matching, outcomes.results))
+    lacking = np.mean([np.isnan(outcomes.results[name]) for name in matching.windows], axis=0)
+    unfinished = Unfinished(study, lacking > 0.5, outcomes.pending)
+    with one_thread():
+        return next_wave(matching.left, matching.targets, unfinished, add, stream)
+
+
+def _only_result(outcomes: Outcomes) -> str:
     if len(outcomes.results) > 1:
         raise ValueError(
             f"A threshold is for one result, and there are {listed([*outcomes.results])}. Name one "
             "(--result)."
         )
+    return next(iter(outcomes.results))
+
+
+def _towards_threshold(
+    model: Model, outcomes: Outcomes, threshold: float, side: int, add: int, stream: Stream
+) -> Columns:
     ((name, results),) = outcomes.results.items()
     study = Study(outcomes.inputs, model, outcomes.aimed)
     surrogate = study.surrogate(results)
@@ -97,7 +118,8 @@ def _towards_threshold(
             "such as a margin."
         )
         raise ValueError(f"{name}: {reason}")
-    if is_at_step(surrogate, threshold.value):
+    threshold = between_steps(known := results[~np.isnan(results)], threshold, side)
+    if is_at_plateau(known, threshold):
         raise ValueError(f"{name}: {rare.STEP}")
     if surrogate.fit <= TRUSTED_FITS[0]:
         note(
@@ -106,8 +128,7 @@ def _towards_threshold(
         )
     # Either side has the same limit, and the search for it goes towards the rarer one.
     usual = np.median(surrogate.predict(study.training.population)) * surrogate.unit
-    side = 1 if usual < threshold.value else -1
-    limit = Limit(surrogate, study.training.encode, threshold.value, side)
+    side = 1 if usual < threshold else -1
+    limit = Limit(surrogate, study.training.encode, threshold, side)
     unfinished = Unfinished(study, np.isnan(results), outcomes.pending)
-    added = aimed_batch(limit, Chart(model), unfinished, add, stream)
-    return added, f"{name}{'>' if threshold.side > 0 else '<'}{threshold.value:.12g}"
+    return aimed_batch(limit, Chart(model), unfinished, add, stream)

@@ -41,12 +41,13 @@ def extend(
     results: Any = None,
     above: float | None = None,
     below: float | None = None,
+    observed: Any = None,
     sheet: Sheet = None,
     columns: Columns = None,
 ) -> Sample:
     """Add runs in the strata that the old ones leave empty, as far from them as can be.
 
-    With `above` or `below`, the results so far aim the new runs instead.
+    With `above`, `below` or `observed`, the results so far aim the new runs instead.
 
     Parameters
     ----------
@@ -73,6 +74,8 @@ def extend(
         the new runs allow for what it will tell.
     above, below
         Aim at the probability that the one result is beyond this threshold.
+    observed
+        As for `calibrate`. The new runs are spread over the inputs that it does not rule out.
     sheet, columns
         As for `describe`, for the runs and for the variables. `{"T": "temperature"}` matches a
         column of the runs to a variable.
@@ -91,7 +94,7 @@ def extend(
     """
     add, seed = whole_number(add, "add (the number of new runs)"), check_seed(seed)
     steering = Steering(sheet, columns, runs=existing)
-    aims = {"above": above, "below": below}
+    aims = {"above": above, "below": below, "observed": observed}
     is_aimed = results is not None or any(aim is not None for aim in aims.values())
     if is_aimed:
         from lhdcat.api import aiming  # It needs the emulator, which is slow to import.

@@ -3,6 +3,7 @@
 import click
 
 from lhdcat.cli import (
+    calibrate,
     describe,
     extend,
     get,
@@ -41,6 +42,7 @@ for command in (
     select.select,
     summarize.summarize,
     predict.predict,
+    calibrate.calibrate,
     plot.plot,
     serve.serve,
 ):

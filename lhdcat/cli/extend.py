@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 )
 @click.option("--above", type=float, help="Aim at the probability of a result above this.")
 @click.option("--below", type=float, help="Aim at the probability of a result below this.")
+@click.option("--observed", type=INPUT_FILE, help="Aim at the inputs that could match this table.")
 @click.option("--seed", type=Number(), default=0, show_default=True, help="Seeds the search.")
 @click.option("--jitter/--no-jitter", default=None, help="Draw inside each stratum.")
 @click.option("--means/--no-means", default=None, help=MEANS_HELP)
@@ -38,7 +39,7 @@ def extend(runs: Path, output: Path | None, provenance: Path | None, **options: 
     """Add runs to ones already made, by any tool. The old runs come first, unchanged.
 
     With a provenance file as --variables, options that you leave out are those that it records.
-    With --above or --below, the results so far aim the new runs, and a column aim marks them.
+    With --above, --below or --observed, the results aim the new runs, which a column aim marks.
 
     \b
     Example:
@@ -55,8 +56,11 @@ def extend(runs: Path, output: Path | None, provenance: Path | None, **options: 
             _check_only_grows(runs, result, writing)
         return result
 
-    protect([options["variables"], options["correlation"]], output)
-    protect([options["variables"], options["correlation"], runs, output], provenance)
+    protect([options["variables"], options["correlation"], options["observed"]], output)
+    protect(
+        [options["variables"], options["correlation"], options["observed"], runs, output],
+        provenance,
+    )
     result = deliver(extended, output, provenance, writing)
     if result.latin:
         caveat = " before rounding" if writing["digits"] else ""

@@ -11,6 +11,7 @@ from scipy import special
 from lhdcat.utils.arrays import Floats
 
 _NEARLY_STRAIGHT = 0.7
+_WIDEST_CENTRE = 20
 # The runs' results are near 1 at most, so this limit only keeps squares finite.
 _MOST_LOGARITHM = 50
 
@@ -103,6 +104,35 @@ class YeoJohnson(Scale):
 
     def bend(self, power: float) -> float:
         return abs(1 - power)
+
+
+class Centred(Scale):
+    """Straight near one result, and logarithmic far from it, so that far runs count for less.
+
+    The power sets the width of the straight part: at 1, it holds half of the runs.
+    """
+
+    usual_power = 1.0
+
+    def __init__(self, results: Floats, centre: float) -> None:
+        self._centre, self._gaps = centre, results - centre
+        self._usual_width = float(np.median(np.abs(self._gaps[self._gaps != 0])))
+
+    def _width_and_stretch(self, power: float) -> tuple[float, float]:
+        width = self._usual_width * _WIDEST_CENTRE ** (power - 1)
+        return width, float(np.exp(np.log(np.hypot(width, self._gaps)).mean()))
+
+    def forward(self, results: Floats, power: float) -> Floats:
+        width, stretch = self._width_and_stretch(power)
+        return stretch * np.arcsinh((results - self._centre) / width)
+
+    def back(self, values: Floats, power: float) -> Floats:
+        width, stretch = self._width_and_stretch(power)
+        unbent = np.sinh(np.clip(values / stretch, -_MOST_LOGARITHM, _MOST_LOGARITHM))
+        return self._centre + width * unbent
+
+    def bend(self, power: float) -> float:
+        return 1 - power / 2
 
 
 def scales_for(results: Floats) -> list[Scale]:

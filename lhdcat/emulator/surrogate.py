@@ -15,7 +15,7 @@ from lhdcat.emulator.process import Process
 from lhdcat.emulator.scales import Scale, scales_for
 from lhdcat.emulator.training import MOST_RUNS, Support
 from lhdcat.emulator.tuning import QUICK, THOROUGH, Patience, bend, tune
-from lhdcat.utils.arrays import Floats
+from lhdcat.utils.arrays import Array, Floats
 
 FEWEST_RUNS = 6
 _MOST_TUNING_RUNS = 300
@@ -101,14 +101,19 @@ class Surrogate:
         trial = self._best_trial(scales or scales_for(results))
         self._scale, settings, self.predicted, self.scores, self.fit = trial
         self._settings = bend(self._scale, *self._tuning_runs, settings)
-        process, n = self.process, self._sites.max() + 1
+        process = self.process
         self.scatter = float(process.noise_sd**2 / np.mean(process.left_out_sds**2))
         self.doubt = float(np.sqrt(np.mean(self.scores**2)))
+        self.caution = self.caution_among(np.ones(len(results), dtype=bool))
+        self.shrink()
+
+    def caution_among(self, runs: Array) -> float:
+        """The `caution` that the misses of these runs call for."""
+        process, n = self.process, len(np.unique(self._sites[runs]))
         # The final process may fit the runs by chance, so the folds' misses are set against it too.
         finals = (process.values - process.to_values(self.predicted)) / process.left_out_sds
-        needed = max(_needed(self.scores), _needed(finals))
-        self.caution = needed * (1 + _FEW_RUNS_MARGIN / math.sqrt(n))
-        self.shrink()
+        needed = max(_needed(self.scores[runs]), _needed(finals[runs]))
+        return needed * (1 + _FEW_RUNS_MARGIN / math.sqrt(n))
 
     @cached_property
     def process(self) -> Process:

@@ -30,7 +30,7 @@ BAR_COLOUR = "#9ecae1"
 _FAILED_COLOUR = "#d55e00"
 
 
-class _Column(NamedTuple):
+class Plotted(NamedTuple):
     """A column as numbers. Text is numbered by its place in `labels`, and NaN is a failed run."""
 
     name: str
@@ -51,13 +51,13 @@ def _spans_decades(values: Floats) -> bool:
     return bool(np.nanmin(values) > 0 and 100 * np.nanmedian(values) < np.nanmax(values))
 
 
-def _as_numbers(name: str, column: Array) -> _Column:
+def as_numbers(name: str, column: Array) -> Plotted:
     if column.dtype.kind == "f" and _spans_decades(column):
-        return _Column(f"log10 {name}", np.log10(column), [])
+        return Plotted(f"log10 {name}", np.log10(column), [])
     if column.dtype.kind in "iuf":
-        return _Column(name, column.astype(np.float64), [])
+        return Plotted(name, column.astype(np.float64), [])
     labels, places = np.unique(column.astype(str), return_inverse=True)
-    return _Column(name, places.astype(np.float64), labels.tolist())
+    return Plotted(name, places.astype(np.float64), labels.tolist())
 
 
 def name_list(names: Iterable[str], argument: str) -> list[str]:
@@ -70,7 +70,7 @@ def name_list(names: Iterable[str], argument: str) -> list[str]:
     return listed
 
 
-def _chosen(names: list[str], columns: Sequence[str] | None) -> list[str]:
+def chosen_columns(names: list[str], columns: Sequence[str] | None) -> list[str]:
     if columns is None:
         return names[:_DEFAULT_COLUMNS]
     chosen = name_list(columns, "columns")
@@ -100,7 +100,7 @@ def _bin_count(n: int) -> int:
     return min(near, key=lambda count: (n % count > 0, abs(count - aim)))
 
 
-def _bin_edges(variable: _Column) -> Floats:
+def _bin_edges(variable: Plotted) -> Floats:
     low, high = variable.known.min(), variable.known.max()
     count = _bin_count(len(variable.known))
     if not variable.whole or max(-low, high) > 2**50:
@@ -113,7 +113,7 @@ def _bin_edges(variable: _Column) -> Floats:
     return np.append(np.arange(low, high + 1, width), high + 1) - 0.5
 
 
-def _draw_histogram(axes: "Axes", variable: _Column, sideways: bool) -> None:
+def _draw_histogram(axes: "Axes", variable: Plotted, sideways: bool) -> None:
     counts, edges = np.histogram(variable.known, _bin_edges(variable))
     widths = np.diff(edges)
     heights = counts * (widths[0] / widths)
@@ -129,7 +129,7 @@ def as_text(label: str) -> str:
     return short.replace("$", r"\$")
 
 
-def _label_axis(axes: "Axes", side: str, variable: _Column) -> None:
+def label_axis(axes: "Axes", side: str, variable: Plotted) -> None:
     from matplotlib.ticker import MaxNLocator
 
     axis = axes.xaxis if side == "x" else axes.yaxis
@@ -146,7 +146,7 @@ def _label_axis(axes: "Axes", side: str, variable: _Column) -> None:
 
 
 def _draw_matrix(
-    figure: "Figure", variables: list[_Column], rows: Array, colours: str | list[str]
+    figure: "Figure", variables: list[Plotted], rows: Array, colours: str | list[str]
 ) -> None:
     """Scatter plots below the diagonal and histograms on it, which are slim for a single pair."""
     count = len(variables)
@@ -178,9 +178,9 @@ def _draw_matrix(
         axes.yaxis.offsetText.set(visible=column == 0, size=8)
     for index, variable in enumerate(variables):
         if not (pair and index == 1):
-            _label_axis(grid[-1, index], "x", variable)
+            label_axis(grid[-1, index], "x", variable)
         if index > 0:
-            _label_axis(grid[index, 0], "y", variable)
+            label_axis(grid[index, 0], "y", variable)
     figure.align_labels()
 
 
@@ -225,7 +225,7 @@ def plot_columns(
     batches: Array | None = None,
 ) -> "Figure":
     """`column` is asked only for what is drawn. `remark` follows the size in the title."""
-    variables = [_as_numbers(name, column(name)) for name in _chosen(names, columns)]
+    variables = [as_numbers(name, column(name)) for name in chosen_columns(names, columns)]
     n, k = len(variables[0].values), len(names)
     title = f"{counted(n, 'run')} × {counted(k, 'variable')}{remark}"
     if len(variables) < k:

@@ -65,7 +65,7 @@ def test_without_aimed_runs_it_is_a_bound_and_says_how_to_aim(first):
 
 
 def test_a_threshold_that_no_run_crosses_keeps_the_bound_of_the_fair_runs(result):
-    tail = result.tail(below=-LIMIT)
+    tail = result.tail(below=-1.5 * LIMIT)
     assert tail.probability.is_bound
     assert tail.probability.high > 0.1
     assert "No run is below" in tail.advice
@@ -192,6 +192,15 @@ def test_a_result_that_is_cut_off_at_the_threshold_gets_no_model_estimate(more):
     assert "step" in tail.advice
     with pytest.raises(ValueError, match="cannot place such a step"):
         aimed(more, spill, above=0)
+
+
+def test_a_count_is_strictly_above_its_threshold(first):
+    def count(runs):
+        return np.rint(load(runs))
+
+    found = summary_of(aimed(first, count, 2, above=18), count).probability(above=18)
+    assert holds(found, NORMAL.sf(18.5 / 5))
+    assert found.value == pytest.approx(NORMAL.sf(18.5 / 5), rel=0.15)
 
 
 @pytest.mark.parametrize(

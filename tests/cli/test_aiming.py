@@ -47,3 +47,15 @@ def test_results_may_be_in_a_file_of_their_own(shell, study):
         Path(name).write_text("\n".join(column))
     apart = shell(f"lhdcat extend x.csv y.csv {AIM}").stdout.splitlines()
     assert apart[-1] == together[-1].replace(",,", ",")
+
+
+def test_calibrate_and_its_next_wave(shell, study):
+    Path("observed.csv").write_text("name,min,max\ny,1.8,2\n")
+    given = "runs.csv --variables variables.csv --observed observed.csv"
+    found = json.loads(shell(f"lhdcat calibrate {given} --json --plot left.svg").stdout)
+    assert found["share"] == pytest.approx(0.02, rel=0.05)
+    assert Path("left.svg").exists()
+    shell(f"lhdcat extend {given} --add 4 -o observed.csv", fails=True)
+    shell(f"lhdcat extend {given} --add 4 -o runs.csv")
+    fill_in()
+    assert f"Runs that match: {found['matching'] + 4}." in shell(f"lhdcat calibrate {given}").stdout

@@ -9,18 +9,15 @@ import numpy as np
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.estimates import TRUSTED_FITS, Estimate
 from lhdcat.analysis.findings import Findings
-from lhdcat.analysis.model_free import ModelFree
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.tails.estimate import SMALLEST, Footing, Sampled, sampled
 from lhdcat.analysis.tails.limit import Limit
-from lhdcat.emulator.surrogate import Surrogate
+from lhdcat.analysis.tails.steps import between_steps, is_at_plateau
 from lhdcat.sampling.model import Model
 from lhdcat.utils.parallel import one_thread
 
 # A probability counts as small while its usual interval reaches down to this.
 _SMALL = 0.05
-# A limit is clear of a step if at least this many runs lie between the two.
-_RUNS_FROM_STEP = 2
 
 
 class Beyond(NamedTuple):
@@ -29,15 +26,6 @@ class Beyond(NamedTuple):
     probability: Estimate
     sampled: Sampled | None
     side: int
-
-
-def is_at_step(surrogate: Surrogate, threshold: float) -> bool:
-    """Whether it is next to a result that many runs share, which a smooth model would blur."""
-    results, level = surrogate.actual, threshold / surrogate.unit
-    ties = ModelFree(np.sort(results), len(results)).ties
-    others = np.setdiff1d(results, ties)
-    between = (np.sum((others - tie) * (others - level) < 0) for tie in ties)
-    return any(count < _RUNS_FROM_STEP for count in between)
 
 
 def _mirrored(estimate: Estimate) -> Estimate:
@@ -77,11 +65,13 @@ class Tails:
         self._is_fitted = bool(
             found.surrogate and found.surrogate.fit > TRUSTED_FITS[0] and not found.is_too_few
         )
+        self._results = found.results[~np.isnan(found.results)]
         self.unfinished = int(np.sum(np.isnan(found.results) & ~study.is_fair))
         self._known: dict[tuple[float, int], Sampled] = {}
 
     def beyond(self, threshold: float, side: int, usual: Estimate) -> Beyond:
         """`side` is 1 for above and −1 for below. `usual` is what the fair runs say of that."""
+        threshold = between_steps(self._results, threshold, side)
         if usual.value <= 0.5:
             return self._rare(threshold, side, usual)
         other = self._rare(threshold, -side, mirror := _mirrored(usual))
@@ -108,7 +98,7 @@ class Tails:
     def _sample(self, threshold: float, side: int) -> Sampled:
         if not self._is_stated:
             return Sampled(Footing.NO_VARIABLES)
-        if self._surrogate and is_at_step(self._surrogate, threshold):
+        if is_at_plateau(self._results, threshold):
             return Sampled(Footing.STEP)
         if not (self._is_fitted and self._surrogate and self._encode):
             return Sampled(Footing.POOR_FIT)

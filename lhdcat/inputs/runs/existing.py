@@ -152,11 +152,11 @@ def _guess_variables(runs: RunTable, steering: Steering) -> list[Variable]:
             f"greatest: {', '.join(runs.names[at] for at in places)}. If any is a result, or for "
             "the true ranges and distributions, give the variables."
         )
-        specs = [_guess_range(column) for column in matrix.T]
+        specs = [guess_range(column) for column in matrix.T]
     return read_variables({runs.names[at]: spec for at, spec in zip(places, specs, strict=True)})
 
 
-def _guess_range(column: Floats) -> dict[str, Any]:
+def guess_range(column: Floats) -> dict[str, Any]:
     low, high = column.min(), column.max()
     if low == high:
         return {"distribution": "constant", "value": low}

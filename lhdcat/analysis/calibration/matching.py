@@ -1,0 +1,84 @@
+"""From a study and its observations to the targets, and to how near each run came."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from lhdcat.analysis.calibration.region import Left, what_is_left
+from lhdcat.analysis.calibration.targets import (
+    Observation,
+    Target,
+    Targets,
+    gaps,
+    tolerance,
+    yardstick,
+)
+from lhdcat.analysis.clouds.chart import Chart
+from lhdcat.analysis.study import Study
+from lhdcat.sampling.model import Model
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.parallel import on_all_cores, one_thread
+from lhdcat.utils.randomness import Stream
+
+
+class Misfits(NamedTuple):
+    """For each run, its worst miss in half widths of the window, and the result that has it.
+
+    A run matches if that is at most 1. It is NaN for a run that lacks an observed result.
+    """
+
+    sizes: Floats
+    results: Array
+
+
+def _target(study: Study, sds: float, given: tuple[Floats, Observation]) -> Target | None:
+    surrogate = study.surrogate(given[0])
+    if surrogate is None:
+        return None
+    target = Target(surrogate, given[1].window(sds), sds)
+    target.surrogate.shrink()
+    return target
+
+
+class Matching:
+    """Every observed result must have runs enough for a model, though it may be constant.
+
+    Attributes
+    ----------
+    left
+        None if nothing is. `conflict` then names observations that leave nothing.
+    constants
+        The results that are the same in every run. No model tells where they would differ.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        model: Model,
+        results: Mapping[str, Floats],
+        observed: Mapping[str, Observation],
+        stream: Stream,
+    ) -> None:
+        self.sds = sds = tolerance(len(observed))
+        self.windows = {name: each.window(sds) for name, each in observed.items()}
+        pairs = [(results[name], each) for name, each in observed.items()]
+        fitted = on_all_cores(partial(_target, study, sds), pairs, "Fitting")
+        targets = {name: each for name, each in zip(observed, fitted, strict=True) if each}
+        self.targets = Targets(targets, study.training.encode)
+        self.constants = [name for name in observed if name not in targets]
+
+        misses = {name: _misses(results[name], *self.windows[name]) for name in observed}
+        table = np.array(list(misses.values()))
+        self.misfits = Misfits(table.max(axis=0), np.array(list(misses))[table.argmax(axis=0)])
+        self.left: Left | None = None
+        self.conflict = [name for name in self.constants if np.nanmin(misses[name]) > 1][:1]
+        if not self.conflict:
+            with one_thread():
+                found = what_is_left(self.targets, Chart(model), stream)
+            self.left, self.conflict = (found, []) if isinstance(found, Left) else (None, found)
+
+
+def _misses(values: Floats, low: float, high: float) -> Floats:
+    return np.maximum(1 + gaps(values, low, high) / yardstick(low, high, values), 0)

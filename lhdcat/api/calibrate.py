@@ -1,0 +1,105 @@
+"""From runs and observations to the inputs that could have given those."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lhdcat.analysis.calibration.matching import Matching
+from lhdcat.analysis.calibration.targets import Observation
+from lhdcat.analysis.study import Study
+from lhdcat.analysis.words import predictions
+from lhdcat.api.match import Match
+from lhdcat.api.model import Constraints
+from lhdcat.api.outcomes import Outcomes, read_study
+from lhdcat.inputs.correlations import Correlations
+from lhdcat.inputs.observations import matched, read_observations
+from lhdcat.inputs.runs.existing import guess_range
+from lhdcat.inputs.variables.reading import Variables, read_variables
+from lhdcat.sampling.model import Model
+from lhdcat.tables.steering import Columns, Sheet, Steering
+from lhdcat.utils.messages import note
+from lhdcat.utils.randomness import Stream
+
+
+def calibrate(
+    runs: Any,
+    results: Any = None,
+    variables: Variables | None = None,
+    *,
+    observed: Any,
+    correlation: Correlations | None = None,
+    correlation_kind: str | None = None,
+    constraints: Constraints = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+    quiet: bool = False,
+) -> Match:
+    """Rule out the inputs that cannot match the observations. This is history matching.
+
+    A result matches within 3 sds of its observation, or a little more if there are over ten. A
+    point is ruled out only if a prediction misses by more than its model may be wrong.
+
+    Parameters
+    ----------
+    runs, results, variables, correlation, correlation_kind, constraints, sheet, columns, quiet
+        As for `summarize`. Without variables, each input is uniform over its range in the runs.
+    observed
+        A mapping from a result's name to (value, sd), or to a range such as
+        `{"min": 38, "max": 44}`. Or a path or data frame with the columns name, value and sd, or
+        name, min and max.
+
+    Returns
+    -------
+    Match
+        It has the `share` that is left, the `ranges` and `plausible`, and prints as a report.
+
+    Examples
+    --------
+    >>> import lhdcat
+    >>> runs = lhdcat.sample({"load": (10, 20), "area": (1, 2)}, 30)
+    >>> results = {"stress": runs["load"] / runs["area"]}
+    >>> match = calibrate(runs, results, observed={"stress": (18, 0.2)})
+    >>> match.plausible({"load": [19, 12], "area": 1.05}).tolist()
+    [True, False]
+    """
+    steering = Steering(sheet, columns, runs=runs)
+    observations = read_observations(observed, steering)
+    model, outcomes = read_study(
+        runs,
+        results,
+        variables,
+        correlation=correlation,
+        correlation_kind=correlation_kind,
+        constraints=constraints,
+        steering=steering,
+    )
+    steering.check_used()
+    model = model or _spanning(outcomes)
+    study, matching = matching_of(model, outcomes, observations, Stream(None))
+    match = Match(study, model, outcomes, matching)
+    for warning in () if quiet else match.warnings:
+        note(warning)
+    return match
+
+
+def _spanning(outcomes: Outcomes) -> Model:
+    if not outcomes.inputs:
+        raise ValueError("No input is known, so nothing can be ruled out. Give the variables.")
+    note("Took each input as uniform over its range in the runs. The variables would say better.")
+    specs = {
+        name: {"values": list(dict.fromkeys(column))}
+        if column.dtype == object
+        else guess_range(column)
+        for name, column in outcomes.inputs.items()
+    }
+    return Model(read_variables(specs))
+
+
+def matching_of(
+    model: Model, outcomes: Outcomes, observed: Mapping[str, Observation], stream: Stream
+) -> tuple[Study, Matching]:
+    observed = matched(observed, outcomes.results)
+    study = Study(outcomes.inputs, model, outcomes.aimed)
+    for name in observed:
+        if reason := predictions.no_model(study, outcomes.results[name]):
+            raise ValueError(f"{name}: {reason}")
+    return study, Matching(study, model, outcomes.results, observed, stream)
