@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from lhdcat.analysis.calibration.region import Conflict
 from lhdcat.analysis.calibration.targets import Observation
 from lhdcat.analysis.calibration.wave import next_wave
 from lhdcat.analysis.clouds.chart import Chart
@@ -89,12 +90,12 @@ def _towards_observed(
     model: Model, outcomes: Outcomes, observed: Mapping[str, Observation], add: int, stream: Stream
 ) -> Columns:
     study, matching = matching_of(model, outcomes, observed, stream)
-    if matching.left is None:
-        raise ValueError(matches.conflict(matching, outcomes.results))
+    if isinstance(left := matching.outcome, Conflict):
+        raise ValueError(matches.conflict(left, matching, outcomes.results))
     lacking = np.mean([np.isnan(outcomes.results[name]) for name in matching.windows], axis=0)
     unfinished = Unfinished(study, lacking > 0.5, outcomes.pending)
     with one_thread():
-        return next_wave(matching.left, matching.targets, unfinished, add, stream)
+        return next_wave(left, matching.targets, unfinished, add, stream)
 
 
 def _only_result(outcomes: Outcomes) -> str:

@@ -1,6 +1,7 @@
 """What `calibrate` returns: the inputs that the observations do not rule out."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -57,11 +58,10 @@ class Match:
     """
 
     def __init__(self, study: Study, model: Model, outcomes: Outcomes, matching: Matching) -> None:
-        self._targets, self._sds, left = matching.targets, matching.sds, matching.left
+        self._targets, self._sds = matching.targets, matching.sds
         surrogates = {name: each.surrogate for name, each in self._targets.targets.items()}
         self._reader = PointReader(study, model, outcomes)
         self._inputs, self._misses = outcomes.inputs, matching.misfits.sizes
-        self.conflicts = matching.conflict
         self.fit = {name: getattr(surrogates.get(name), "fit", None) for name in matching.windows}
         doubts = {name: predictions.doubts(study, each) for name, each in surrogates.items()}
         self.warnings = [*outcomes.doubts, *each_once(doubts)]
@@ -75,37 +75,31 @@ class Match:
             for at in np.argsort(self._misses, kind="stable")[:_BEST_RUNS].tolist()
             if not np.isnan(self._misses[at])
         ]
-        self.share = left.share if left else 0.0
+        self.share, self.points = 0.0, dict(rows_of(outcomes.inputs, slice(0)))
         self.ranges: dict[str, tuple[Any, ...]] = {}
-        self.points = dict(rows_of(outcomes.inputs, slice(0)))
         self._kept: dict[str, float] = {}
-        if left:
-            self._describe(study, left)
-        self.advice = (
-            words.advice(left.expected) if left else words.conflict(matching, outcomes.results)
-        )
+        self.conflicts: list[str] = []
+        if isinstance(found := matching.outcome, Left):
+            self.advice = words.advice(found.expected)
+            self._describe(study, found)
+        else:
+            self.advice = words.conflict(found, matching, outcomes.results)
+            self.conflicts = found.names
 
     def _describe(self, study: Study, left: Left) -> None:
         assert study.population
-        columns, weights = (
-            {name: left.cloud.columns[name] for name in self._inputs},
-            left.cloud.weights,
-        )
+        columns = {name: left.cloud.columns[name] for name in self._inputs}
+        weights, self.share = left.cloud.weights, left.share
         self.points = dict(rows_of(columns, drawn_by_weight(weights, _POINTS_KEPT)))
         self.ranges = {name: range_of(column, weights) for name, column in columns.items()}
         self._kept = {
             name: _kept(study.population.columns[name], ends) for name, ends in self.ranges.items()
         }
-        support = study.training.support(~np.isnan(self._misses)) if self.best else None
-        if (
-            support
-            and (beyond := support.beyond(self._targets.encode(self.points))).any(axis=1).mean()
-            > 0.5
-        ):
-            names = np.array(list(self._inputs))[
-                beyond.mean(axis=0) >= beyond.mean(axis=0).max() / 2
-            ]
-            self.warnings.append(words.outside(names.tolist()))
+        for target in list(self._targets.targets.values())[:1]:
+            beyond = target.surrogate.support.beyond(self._targets.encode(self.points))
+            strays = compress(self._inputs, beyond.mean(axis=0) > 0.5)
+            if names := list(strays):
+                self.warnings.append(words.outside(names))
 
     def plausible(self, points: Any) -> Array:
         """For each point, whether the observations leave it. It takes what `predict` takes."""

@@ -24,14 +24,18 @@ _NEAR = 0.15
 _POINTS_IN_LEVEL = 1_000
 
 
-def ours(problem: Problem, seed: int) -> Any:
+def ours(problem: Problem, seed: int) -> tuple[Any, bool]:
+    """The summary's result, and whether there is a warning once the marks are lost."""
+
     def results() -> dict[str, Floats]:
         return {"margin": problem.margin(*np.asarray(runs).T)}
 
     runs = lhdcat.sample(problem.variables, _FIRST, seed=seed)
     for _ in range(_BATCHES):
         runs = lhdcat.extend(runs, _BATCH, results=results(), below=0, seed=seed)
-    return lhdcat.summarize(runs, results())["margin"]
+    unmarked = lhdcat.summarize(runs.rows(), results(), problem.variables)["margin"]
+    is_noticed = any("named aim" in warning for warning in unmarked.warnings)
+    return lhdcat.summarize(runs, results())["margin"], is_noticed
 
 
 def _form(event: Any, k: int) -> float:
@@ -73,12 +77,13 @@ def _mean_of(problem: Problem) -> float:
 
 def compare(problems: list[Problem], seeds: int) -> None:
     ratios: dict[str, list[Floats]] = {"lhdcat": [], "FORM": [], "Subset sampling": []}
-    ends, means = [], []
+    ends, means, noticed = [], [], []
 
     def rows():
         for problem in problems:
             truth, mean = problem.probability(), _mean_of(problem)
-            results = [ours(problem, seed) for seed in range(seeds)]
+            results, notices = zip(*(ours(problem, seed) for seed in range(seeds)), strict=True)
+            noticed.extend(notices)
             found = [result.probability(below=0) for result in results]
             ratios["lhdcat"].append(np.array([each.value for each in found]) / truth)
             ends.extend((each.low / truth, each.high / truth) for each in found)
@@ -103,7 +108,7 @@ def compare(problems: list[Problem], seeds: int) -> None:
     low, high = np.transpose(ends)
     print(f"\nThe interval holds in {np.sum((low <= 1) & (high >= 1))} of {len(low)} studies.")
     print(f"Its ends are within a factor of {1 / np.median(low / high):.2f} in the median.")
-    print(f"The mean's interval holds in {sum(means)}.")
+    print(f"The mean's interval holds in {sum(means)}. Lost marks are noticed in {sum(noticed)}.")
 
 
 def time_a_batch() -> None:

@@ -158,7 +158,9 @@ def test_noise_counts_towards_the_probability():
         return load(runs) + np.random.default_rng(0).normal(0, 1.5, len(runs))
 
     found = summary_of(aimed(lhdcat.sample(VARIABLES, 30), simulate, 2, above=17), simulate)
-    assert holds(found.probability(above=17), NORMAL.sf(17 / np.hypot(5, 1.5)), 10)
+    estimate, truth = found.probability(above=17), NORMAL.sf(17 / np.hypot(5, 1.5))
+    assert estimate.low < truth < estimate.high
+    assert estimate.value == pytest.approx(truth, rel=0.25)  # Without the noise, it is 40% less.
 
 
 def test_a_batch_keeps_away_from_pending_runs_and_few_values_are_not_repeated():

@@ -116,6 +116,18 @@ def test_if_nothing_matches_the_observations_at_fault_are_named(runs, changes, b
         lhdcat.extend(runs, 5, results=simulate(runs), observed=observed)
 
 
+def test_one_slip_among_several_observations_is_singled_out(runs):
+    results = {f"y{at}": runs["a"] + at * runs["b"] for at in range(5)}
+    observed = {f"y{at}": (0.5 + at / 2, 0.01) for at in range(5)} | {"y2": (1.8, 0.01)}
+    assert "Without y2, all" in lhdcat.calibrate(runs, results, observed=observed).advice
+
+
+def test_a_region_beyond_the_runs_gets_a_warning():
+    runs = lhdcat.sample({"a": stats.norm(), "b": (0, 1)}, 20)
+    found = lhdcat.calibrate(runs, {"y": runs["a"] + runs["b"]}, observed={"y": (5, 0.1)})
+    assert "has a beyond the range of the runs" in found.warnings[0]
+
+
 def test_a_constant_result_either_tells_nothing_or_conflicts(runs):
     results = {"flat": np.full(24, 2.0)}
     assert lhdcat.calibrate(runs, results, observed={"flat": (2.1, 0.1)}).share == pytest.approx(1)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.analysis.calibration.region import Left, what_is_left
+from lhdcat.analysis.calibration.region import Conflict, Left, what_is_left
 from lhdcat.analysis.calibration.targets import (
     Observation,
     Target,
@@ -47,8 +47,8 @@ class Matching:
 
     Attributes
     ----------
-    left
-        None if nothing is. `conflict` then names observations that leave nothing.
+    outcome
+        What is left or, if nothing is, the observations that conflict.
     constants
         The results that are the same in every run. No model tells where they would differ.
     """
@@ -72,12 +72,12 @@ class Matching:
         misses = {name: _misses(results[name], *self.windows[name]) for name in observed}
         table = np.array(list(misses.values()))
         self.misfits = Misfits(table.max(axis=0), np.array(list(misses))[table.argmax(axis=0)])
-        self.left: Left | None = None
-        self.conflict = [name for name in self.constants if np.nanmin(misses[name]) > 1][:1]
-        if not self.conflict:
+        self.outcome: Left | Conflict
+        if missed := [name for name in self.constants if np.nanmin(misses[name]) > 1]:
+            self.outcome = Conflict(missed[:1], [])
+        else:
             with one_thread():
-                found = what_is_left(self.targets, Chart(model), stream)
-            self.left, self.conflict = (found, []) if isinstance(found, Left) else (None, found)
+                self.outcome = what_is_left(self.targets, Chart(model), stream)
 
 
 def _misses(values: Floats, low: float, high: float) -> Floats:

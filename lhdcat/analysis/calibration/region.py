@@ -1,5 +1,6 @@
 """What is left of the inputs or, if nothing is, which observations are to blame."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,8 +33,14 @@ class Left(NamedTuple):
         return float(np.average(self.chances, weights=self.cloud.weights))
 
 
-def what_is_left(targets: Targets, chart: Chart, stream: Stream) -> Left | list[str]:
-    """If nothing is, the names of a few observations that already leave nothing."""
+class Conflict(NamedTuple):
+    names: list[str]
+    """Observations that no point matches together, though some point matches all but any one."""
+    culprits: list[str]
+    """Those of them without which all the other observations can be matched."""
+
+
+def what_is_left(targets: Targets, chart: Chart, stream: Stream) -> Left | Conflict:
     way = approach(chart, targets.excess, stream)
     if way.has_arrived:
         cloud = cloud_along(chart, [way], stream)
@@ -43,11 +50,13 @@ def what_is_left(targets: Targets, chart: Chart, stream: Stream) -> Left | list[
     return _conflict(targets, chart, way.nearest, stream)
 
 
-def _conflict(targets: Targets, chart: Chart, points: Columns, stream: Stream) -> list[str]:
-    """Observations that no point matches together, though some point matches all but any one.
+def _conflict(targets: Targets, chart: Chart, points: Columns, stream: Stream) -> Conflict:
+    """Add the worst missed until nothing is left, then drop each that was not needed."""
 
-    It adds the worst missed until nothing is left, and then drops each that was not needed.
-    """
+    def can_match_without(name: str, among: Iterable[str]) -> bool:
+        rest = targets.among([other for other in among if other != name])
+        return approach(chart, rest.excess, stream).has_arrived
+
     names: list[str] = []
     while others := [name for name in targets.targets if name not in names]:
         misses = targets.among(others).each_excess(points)
@@ -57,10 +66,10 @@ def _conflict(targets: Targets, chart: Chart, points: Columns, stream: Stream) -
             break
         points = way.nearest
     for name in names[:-1]:
-        rest = [other for other in names if other != name]
-        if not approach(chart, targets.among(rest).excess, stream).has_arrived:
-            names = rest
-    return [name for name in targets.targets if name in names]
+        if not can_match_without(name, names):
+            names.remove(name)
+    names = [name for name in targets.targets if name in names]
+    return Conflict(names, [name for name in names if can_match_without(name, targets.targets)])
 
 
 def range_of(column: Array, weights: Floats) -> tuple[Any, ...]:

@@ -10,6 +10,7 @@ from lhdcat.sampling.constraints.region import Region
 from lhdcat.sampling.constraints.space import Space
 from lhdcat.sampling.model import Model
 from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.messages import silenced
 from lhdcat.utils.randomness import Stream
 
 # The variables' tables end here, where a tail holds 1e-13.
@@ -39,7 +40,8 @@ class Chart:
         self.names, self.is_slow = space.names, bool(space.conditional)
         self.body = Mixture.standard(len(self._free))
         if model.constraints:
-            states = draw_cloud(self._region, _CONSTRAINED_POINTS, Stream(None)).states
+            with silenced():  # The weights make up for a rough cloud, so it needs no warning.
+                states = draw_cloud(self._region, _CONSTRAINED_POINTS, Stream(None)).states
             scores = self._scores_of(states)
             self.body = Mixture.around(scores, np.ones(len(scores)), Stream(None))
 

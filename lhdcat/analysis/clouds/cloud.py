@@ -20,7 +20,7 @@ For a point that is beyond the level given second, any figure above that level w
 BLOCKS = 16
 """A cloud is this many independent ones, whose differences show its error."""
 _BLOCK = 1_024
-_SCOUTS = 2_048
+_ROUND = 2_048
 _FIRST_ROUNDS = 4
 _SLOW_DIVISOR = 4
 # The first points come from the variables' own distribution, and from wider ones.
@@ -79,7 +79,7 @@ def approach(chart: Chart, excess: Excess, stream: Stream) -> Approach:
     mixtures = [chart.body.widened(*_WIDTHS)] * _FIRST_ROUNDS
     scores = np.empty((0, chart.body.means.shape[1]))
     densities, excesses = np.empty((2, 0))
-    levels, size = [np.inf], _size(chart, _SCOUTS) * _FIRST_ROUNDS
+    levels, size = [np.inf], _size(chart, _ROUND) * _FIRST_ROUNDS
     while len(levels) <= _MOST_LEVELS and levels[-_LAST_LEVELS:] != [0] * _LAST_LEVELS:
         drawn = mixtures[-1].draw(size, stream)
         rows, new_densities, columns = chart.locate(drawn)
@@ -88,13 +88,13 @@ def approach(chart: Chart, excess: Excess, stream: Stream) -> Approach:
         new = excess(columns, levels[-1])
         scores, densities = np.vstack([scores, drawn[rows]]), np.append(densities, new_densities)
         excesses = np.append(excesses, new)
-        wanted = min(max(int(_KEPT_SHARE * len(new)), _FEWEST_POINTS), _SCOUTS // _FIRST_ROUNDS)
+        wanted = min(max(int(_KEPT_SHARE * len(new)), _FEWEST_POINTS), _ROUND // _FIRST_ROUNDS)
         levels.append(min(max(float(np.sort(excesses)[wanted - 1]), 0), levels[-1]))
         kept = excesses <= levels[-1]
         scores, densities, excesses = scores[kept], densities[kept], excesses[kept]
         weights = _tamed(densities - Mixture.of(mixtures).log_density(scores))
         mixtures.append(Mixture.around(scores, weights, stream))
-        size = _size(chart, _SCOUTS)
+        size = _size(chart, _ROUND)
         if len(levels) > _PATIENCE and levels[-1] > _STALLED * levels[-1 - _PATIENCE]:
             break
     if not len(scores):

@@ -22,6 +22,7 @@ _POINTS = 512
 # for other ways to fail. They were tuned on the tuning half of scripts/studies/reliability.py.
 _DOUBTS = (1.0, 3.0, 1.0, 8.0)
 _JITTER = 1e-8
+_FARTHEST_HEEDED = 24
 _RUNS_TO_A_SCOUT = 10
 # In normal scores: how much farther out than a failure scouts go, and by how much that may vary.
 _SCOUTING_BEYOND, _SHELL = 0.5, 0.25
@@ -102,6 +103,8 @@ def aimed_batch(
         return cloud.columns
     points = limit.encode(cloud.columns)
     scores = limit.margins(points) / limit.spreads(points)
+    # If no point is anywhere near failing, the nearest must still stand out.
+    scores /= max(np.abs(scores).min() / _FARTHEST_HEEDED, 1)
     prospects = unfinished.prospects(points)
     weights, size = cloud.weights * prospects, max(_POINTS // 2, 2 * count)
     groups = {

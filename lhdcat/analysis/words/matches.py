@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lhdcat.analysis.calibration.matching import Matching
+from lhdcat.analysis.calibration.region import Conflict
 from lhdcat.analysis.words.figures import Record
 from lhdcat.analysis.words.phrases import listed, table, wrapped
 from lhdcat.utils.arrays import Floats
@@ -18,17 +19,26 @@ _BAR = 30
 _MOST_INPUTS_SHOWN = 8
 
 
-def conflict(matching: Matching, results: Mapping[str, Floats]) -> str:
-    names = matching.conflict
+def conflict(found: Conflict, matching: Matching, results: Mapping[str, Floats]) -> str:
+    if count := int(np.sum(matching.misfits.sizes <= 1)):
+        return (
+            f"The observations are matched by {counted(count, 'run')}, but what is left around "
+            "there is too small to find, or lies outside the variables. Check the variables, and "
+            "give each observation an sd or a range that is not 0."
+        )
+    names = found.names
     cure = "Check the values, their units and sds, and the variables' ranges."
+    if found.culprits and len(matching.windows) > len(names):
+        cure = f"Without {' or '.join(found.culprits)}, all the others can be matched. {cure}"
     if len(names) > 1:
         return (
             f"Nothing matches: {listed(names)} conflict. No inputs match these together, though "
             f"some match all but any one. {cure} An sd must cover the simulator's own error too."
         )
     (low, high), values = matching.windows[names[0]], results[names[0]]
-    wanted = {-math.inf: f"below {high:.6g}"}.get(low, f"from {low:.6g} to {high:.6g}")
-    wanted = f"above {low:.6g}" if high == math.inf else wanted
+    wanted = f"from {low:.6g} to {high:.6g}"
+    if math.isinf(high - low):
+        wanted = f"above {low:.6g}" if math.isinf(high) else f"below {high:.6g}"
     seen = f"The runs give from {np.nanmin(values):.6g} to {np.nanmax(values):.6g}."
     if names[0] in matching.constants:
         seen = f"Every run gives {np.nanmax(values):.6g}, so nothing hints at other values."
@@ -77,7 +87,7 @@ def _paragraphs(record: Record, labelled: Sequence[str]) -> Iterator[str]:
     yield from (wrapped(f"Warning: {warning}") for warning in record["warnings"])
     if record["ranges"]:
         yield f"Not ruled out: {_share(record['share'])} of the variables' distribution."
-        rows = [["", "what is left", "share of its own", ""]]
+        rows = [["", "what is left", "of its distribution", ""]]
         for name, ends in record["ranges"].items():
             kept = record["kept"][name]
             bar = "#" * round(_BAR * kept)
