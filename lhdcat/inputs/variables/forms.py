@@ -65,7 +65,11 @@ def missing_keys(family: Family, keys: Collection[str], blank: Collection[str] =
         return [key for key in blank if key in best and key not in keys]
 
     def lacking(form: Form) -> list[str]:
-        return [argument for argument in form.required if not _sources(argument, keys)]
+        absent = [argument for argument in form.required if not _sources(argument, keys)]
+        # A cv gives the sd as soon as there is a mean.
+        if "cv" in keys and "mean" in absent:
+            return [argument for argument in absent if argument != "sd"]
+        return absent
 
     usual = family.orders[0].split(",") if family.orders else []
 

@@ -23,9 +23,12 @@ _OTHER_SCALE = re.compile(r"(?i)log|(?<![a-z])ln|\bci\b|conf|(?<!\d)(5|10|25|75|
 
 def for_entry(entry: Entry) -> Iterator[Flags]:
     statement, fault, missing = entry.statement, entry.fault, entry.missing
-    if statement and statement.written and not statement.grid.is_specified:
+    own = fault.proposals if isinstance(fault, Fault) else []
+    # A fault that offers distributions knows which of them suit, as it does for an interval.
+    offers_laws = any("distribution" in flags for flags in own)
+    if statement and statement.written and not statement.grid.is_specified and not offers_laws:
         yield from _other_distributions(statement)
-    yield from fault.proposals if isinstance(fault, Fault) else ()
+    yield from own
     if statement and missing and not statement.grid.is_specified:
         unknown = [
             column

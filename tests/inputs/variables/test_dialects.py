@@ -205,6 +205,11 @@ def test_a_pest_control_file(midpoints, refusal):
     assert "external" in refusal(PEST.replace("parameter data", "parameter data external"))[0]
 
 
+def test_petab_columns_that_are_not_used_are_listed(written):
+    table = "parameterId,lowerBound,upperBound,nominalValue,estimate,effect / a,1,9,2,1,normal"
+    assert lhdcat.describe(written(table)).passed_over == ["effect"]
+
+
 def test_a_petab_parameter_table(midpoints, refusal, warning):
     table = (
         "parameterId,parameterScale,lowerBound,upperBound,nominalValue,estimate,"

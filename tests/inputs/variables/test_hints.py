@@ -61,6 +61,11 @@ def figures(rows):
             for low, high in (("lcl", "ucl"), ("ci_low", "ci_high"), ("hpd_lower", "hpd_upper"))
         ),
         (TWO_ANALYSES, [], "-o draft.csv"),
+        (
+            "name,95% HPD / age,6.2-7.8",
+            ["distribution=normal", "distribution=lognormal"],
+            "gives an interval",
+        ),
     ],
 )
 def test_only_what_works_is_offered_with_its_meaning(refusal, midpoints, table, offered, means):
@@ -68,6 +73,16 @@ def test_only_what_works_is_offered_with_its_meaning(refusal, midpoints, table, 
     assert [" ".join(offer) for offer in offers] == offered
     assert re.search(means, message)
     assert all(midpoints(table, offer) for offer in offers)
+
+
+@pytest.mark.parametrize("law", ["normal", "lognormal", "gamma"])
+def test_a_draft_asks_only_for_the_mean_beside_a_cv(written, tmp_path, law):
+    source, draft = written(f"rate: {{dist: {law}, cv: 0.05}}", "in.yaml"), tmp_path / "draft.csv"
+    with pytest.raises(ValueError, match=rf"{law} needs mean\."):
+        lhdcat.describe(source, output=draft)
+    draft.write_text(draft.read_text().replace("FILL IN", "200"))
+    (row,) = lhdcat.describe(draft).rows()
+    assert (row["mean"], row["sd"]) == pytest.approx((200, 10))
 
 
 @pytest.mark.parametrize("header", ["prob_of_yes", "probability", "p", "Chance", "param1"])

@@ -12,6 +12,7 @@ from lhdcat.tables.numerals import Numerals
 from lhdcat.tables.reading import Table
 
 _REQUIRED = {"parameterId", "lowerBound", "upperBound", "estimate"}
+_OPTIONAL = {"parameterScale", "nominalValue"}
 # The natural logarithm of each scale's base. That of the linear scale is not needed.
 _LOG_BASES = {"lin": 0.0, "log": 1.0, "log10": math.log(10)}
 _PRIORS = {
@@ -29,6 +30,9 @@ def grid(table: Table, context: Context) -> Grid | None:
     prior = "version 2" if "priorDistribution" in header.cells else "initialization"
     if context.peek("prior") in _PRIORS:
         prior = str(context.said("prior"))
+    for title in header.filled:
+        if title not in {*_REQUIRED, *_OPTIONAL, *_PRIORS[prior]}:
+            context.pass_over(str(title))
     numerals, records = table.numerals(rows, range(len(header.cells))), []
     for row in rows:
         own = {str(k): v for k, v in zip(header.cells, row.cells, strict=True) if not is_blank(v)}
