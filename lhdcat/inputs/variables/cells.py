@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from lhdcat.tables.numerals import Numerals, PerCentShown, is_number
-from lhdcat.tables.reading import has_no_value
 
 _END = r"[+−-]?(?:[\d.]+(?:[eE][+-]?\d+)?|inf)"
 _RANGE = re.compile(rf"[(\[]?\s*({_END})\s*(?:\.\.\.?|…|to|[,;:|–—~-]|\s)\s*({_END})\s*[)\]]?")
@@ -16,10 +15,6 @@ _RANGE = re.compile(rf"[(\[]?\s*({_END})\s*(?:\.\.\.?|…|to|[,;:|–—~-]|\s)\
 _COMMA_END = r"[+−-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?"
 _COMMA_RANGE = re.compile(rf"[(\[]?\s*({_COMMA_END})\s*(?:…|to|[–—~-])\s*({_COMMA_END})\s*[)\]]?")
 _BRACKETED_RANGE = re.compile(rf"[(\[]\s*({_COMMA_END})\s*;\s*({_COMMA_END})\s*[)\]]")
-
-
-def is_blank(cell: Any) -> bool:
-    return isinstance(cell, str | float | None) and has_no_value(cell)
 
 
 def is_zero(cell: Any) -> bool:

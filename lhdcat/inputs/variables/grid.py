@@ -7,10 +7,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from lhdcat.inputs.variables import headers, words
-from lhdcat.inputs.variables.cells import is_blank
 from lhdcat.inputs.variables.context import Context, Fault, Flags
 from lhdcat.tables.numerals import Numerals, is_number
-from lhdcat.tables.reading import Row, Table
+from lhdcat.tables.reading import Row, Table, has_no_value
 
 GAP = "FILL IN"
 """What a draft has in a cell that is left to the user."""
@@ -50,7 +49,7 @@ class Column:
 
     @cached_property
     def filled(self) -> list[Any]:
-        return [cell for cell in self.cells if not is_blank(cell)]
+        return [cell for cell in self.cells if not has_no_value(cell)]
 
     @cached_property
     def has_numbers(self) -> bool:

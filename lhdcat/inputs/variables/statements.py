@@ -10,6 +10,7 @@ from lhdcat.inputs.variables.grid import GAP, Column, Grid, Line
 from lhdcat.inputs.variables.meanings import ARGUMENTS, KIND, SCIPY, Meaning, Reading, Standing
 from lhdcat.sampling.distributions import Family
 from lhdcat.tables.numerals import Numerals, is_number
+from lhdcat.tables.reading import has_no_value
 from lhdcat.tables.steering import IGNORE
 from lhdcat.tables.workbooks import unsaved_message
 from lhdcat.utils.messages import counted
@@ -57,7 +58,7 @@ class Statement:
             for column, cell in zip(self.grid.columns, self.line.cells, strict=True)
             if column.place not in self.reading.columns
             and (self.family.name, column.place) not in self.reading.scoped
-            and not cells.is_blank(cell)
+            and not has_no_value(cell)
         ]
 
     def theirs(self, key: str) -> str:
@@ -75,7 +76,7 @@ def fill(statement: Statement, context: Context) -> None:
     unsaved = statement.grid.table.unsaved if statement.grid.table else ()
     unknown, arguments = list[Fault](), list[Written]()
     for column, meaning, cell in statement.meant():
-        text = "" if cells.is_blank(cell) else str(cell)
+        text = "" if has_no_value(cell) else str(cell)
         if text == GAP and meaning.key != IGNORE:
             raise Fault(f"its {column.theirs!r} still says {GAP}. Complete the draft.")
         if text in unsaved and meaning.key != IGNORE:
@@ -126,7 +127,7 @@ def _unknown_word(column: Column, meaning: Meaning, cell: Any) -> Fault:
 
 
 def _find_family(statement: Statement, arguments: list[Written], context: Context) -> None:
-    filled = [(m.key, cell) for _, m, cell in statement.meant() if not cells.is_blank(cell)]
+    filled = [(m.key, cell) for _, m, cell in statement.meant() if not has_no_value(cell)]
     keys, traits = {key for key, _ in filled}, set(statement.traits)
     if traits <= {words.PLAIN} and statement.reading.default:
         traits = set(words.traits_of(statement.reading.default))
@@ -182,7 +183,7 @@ def _by_key(statement: Statement, context: Context) -> dict[str, Written]:
     for column, key, standing in sorted(keyed, key=lambda item: (-item[2], item[1] == "range")):
         cell = statement.line.cells[column.place]
         is_label = key in ("value", "values") and key in family.keys and isinstance(cell, str)
-        is_blank = cells.is_blank(cell) and not (is_label and cell)
+        is_blank = has_no_value(cell) and not (is_label and cell)
         if key is None or is_blank or (key == "step" and cells.is_zero(cell)):
             continue
         if key == "range" and standing != Standing.SAID and family.name in ("normal", "lognormal"):

@@ -11,6 +11,7 @@ from lhdcat.inputs.variables.meanings import SCIPY, Reading
 from lhdcat.inputs.variables.statements import Statement
 from lhdcat.sampling.variable import Conditional, Margin
 from lhdcat.tables.numerals import Percentage, is_number
+from lhdcat.tables.reading import has_no_value
 from lhdcat.tables.steering import IGNORE
 
 UNBOUNDED = "unbounded"
@@ -165,7 +166,7 @@ def _subject(statement: Statement) -> str:
 
 def _lacking(statement: Statement) -> Fault:
     family, written = statement.family, statement.written
-    blank = {m.key: column for column, m, cell in statement.meant() if cells.is_blank(cell)}
+    blank = {m.key: column for column, m, cell in statement.meant() if has_no_value(cell)}
     missing = forms.missing_keys(family, written, blank)
     if not statement.is_named and (not missing or not written.keys() & {"min", "max"}):
         missing = forms.missing_keys(family, written.keys() & {"min", "max"}, ["min", "max"])

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from lhdcat.inputs.variables import headers, words
-from lhdcat.inputs.variables.cells import ends_of, is_blank, is_zero
+from lhdcat.inputs.variables.cells import ends_of, is_zero
 from lhdcat.inputs.variables.context import Context, Flags
 from lhdcat.inputs.variables.grid import ORIGINAL, Column, Grid
 from lhdcat.inputs.variables.meanings import KIND, Reading
@@ -12,6 +12,7 @@ from lhdcat.inputs.variables.statements import Statement
 from lhdcat.inputs.variables.strict import Entry
 from lhdcat.sampling.variable import Margin
 from lhdcat.tables.numerals import is_number
+from lhdcat.tables.reading import has_no_value
 from lhdcat.tables.steering import IGNORE
 
 _Why = tuple[str, list[Flags]] | None
@@ -51,7 +52,7 @@ def report(grid: Grid, reading: Reading, entries: list[Entry], context: Context)
 
 def _say_why(column: Column, title: str, statements: list[Statement], context: Context) -> None:
     """Each test says whether a cell may be meant to change its variable, and by which flags."""
-    rows = [(s, cell) for s in statements if not is_blank(cell := s.line.cells[column.place])]
+    rows = [(s, cell) for s in statements if not has_no_value(cell := s.line.cells[column.place])]
     found = [(s.name, why) for test in _TESTS for s, cell in rows if (why := test(column, s, cell))]
     if _holds_switches(column):
         text = f"passed over {title!r}, which holds on/off switches. What they switch is not known."

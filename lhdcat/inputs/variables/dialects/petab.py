@@ -4,12 +4,11 @@ import math
 from functools import partial
 from typing import Any
 
-from lhdcat.inputs.variables.cells import is_blank
 from lhdcat.inputs.variables.context import Context
 from lhdcat.inputs.variables.grid import Grid, Record, grid_of_records
 from lhdcat.inputs.variables.words import switch_of
 from lhdcat.tables.numerals import Numerals
-from lhdcat.tables.reading import Table
+from lhdcat.tables.reading import Table, has_no_value
 
 _REQUIRED = {"parameterId", "lowerBound", "upperBound", "estimate"}
 _OPTIONAL = {"parameterScale", "nominalValue"}
@@ -35,7 +34,9 @@ def grid(table: Table, context: Context) -> Grid | None:
             context.pass_over(str(title))
     numerals, records = table.numerals(rows, range(len(header.cells))), []
     for row in rows:
-        own = {str(k): v for k, v in zip(header.cells, row.cells, strict=True) if not is_blank(v)}
+        own = {
+            str(k): v for k, v in zip(header.cells, row.cells, strict=True) if not has_no_value(v)
+        }
         if "objectivePriorType" in own and prior != "objective":
             text = "read the priors for initial points, and not objectivePriorType."
             context.doubt(text, None, [{"prior": "objective"}])

@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 from lhdcat.inputs.variables import headers
-from lhdcat.inputs.variables.cells import is_blank
 from lhdcat.inputs.variables.context import Context, Fault, Flags
 from lhdcat.inputs.variables.grid import Grid, grid_under
 from lhdcat.inputs.variables.layouts import rows as by_rows
 from lhdcat.tables.numerals import is_number
-from lhdcat.tables.reading import Row, Table
+from lhdcat.tables.reading import Row, Table, has_no_value
 
 
 def grid(table: Table, context: Context) -> Grid | None:
@@ -85,7 +84,7 @@ def _unlabelled(rows: list[Row], table: Table, context: Context) -> Grid | None:
         return None
     body = [row for row in rows if row.line > names.line]
     used = [at for at, name in enumerate(names.cells) if name != ""]
-    if not all(is_number(cell) or is_blank(cell) for row in body for cell in row.cells):
+    if not all(is_number(cell) or has_no_value(cell) for row in body for cell in row.cells):
         return None
     if any(cell != "" for row in body for cell in row.cells[used[-1] + 1 :]):
         return None

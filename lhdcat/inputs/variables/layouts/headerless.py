@@ -1,11 +1,11 @@
 """A table with a row for each variable and no header, whose columns are told by their contents."""
 
 from lhdcat.inputs.variables import headers, words
-from lhdcat.inputs.variables.cells import ends_of, is_blank, is_numbering
+from lhdcat.inputs.variables.cells import ends_of, is_numbering
 from lhdcat.inputs.variables.context import Context, Fault, Flags
 from lhdcat.inputs.variables.grid import Grid, grid_under
 from lhdcat.tables.numerals import is_number
-from lhdcat.tables.reading import Row, Table
+from lhdcat.tables.reading import Row, Table, has_no_value
 
 
 def uncommented(table: Table, context: Context) -> list[Row]:
@@ -31,7 +31,7 @@ def grid(table: Table, context: Context) -> Grid:
     rows = uncommented(table, context) or table.rows
     width = max(at for row in rows for at, cell in enumerate(row.cells) if cell != "") + 1
     rows = [row._replace(cells=row.cells[:width]) for row in rows]
-    columns = [[c for row in rows if not is_blank(c := row.cells[at])] for at in range(width)]
+    columns = [[c for row in rows if not has_no_value(c := row.cells[at])] for at in range(width)]
     numbers = [str(at + 1) for at in range(width)]
     said = context.steering.for_headers(numbers, "variables")
     keys = [ours and headers.key_named(ours) for ours in said]

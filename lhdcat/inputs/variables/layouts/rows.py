@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from lhdcat.inputs.variables import headers, words
-from lhdcat.inputs.variables.cells import is_blank
 from lhdcat.inputs.variables.context import Context, Fault
 from lhdcat.inputs.variables.grid import Grid, grid_under
 from lhdcat.tables.numerals import is_number
-from lhdcat.tables.reading import Row, Table
+from lhdcat.tables.reading import Row, Table, has_no_value
 from lhdcat.tables.steering import IGNORE, listed
 
 ROWS_TO_JUDGE = 100
@@ -161,7 +160,7 @@ def _is_second_header(titles: list[str], rows: list[Row]) -> bool:
     """Whether the first row has words, and nothing else, where the rows below have numbers."""
     first, below = rows[0], rows[1:ROWS_TO_JUDGE]
     numeric = [at for at in range(len(titles)) if any(is_number(row.cells[at]) for row in below)]
-    above = [first.cells[at] for at in numeric if not is_blank(first.cells[at])]
+    above = [first.cells[at] for at in numeric if not has_no_value(first.cells[at])]
     keys = list(map(headers.key_of, titles))
     is_variable = any(
         (key in ("value", "values", "nominal") and "|" in str(cell))
@@ -171,7 +170,7 @@ def _is_second_header(titles: list[str], rows: list[Row]) -> bool:
     if is_variable or any(map(is_number, first.cells)):
         return False
     if not above:  # A row of units may have none for the numbers, such as "-".
-        return len(first.filled) > 1 and is_blank(first.cells[0]) and bool(numeric)
+        return len(first.filled) > 1 and has_no_value(first.cells[0]) and bool(numeric)
     names, is_named = {row.filled[0] for row in below}, _could_be_a_name(_name_cell(rows))
     return not any(
         cell in names or (_PLACEHOLDER.fullmatch(cell) and not _is_unit_with_digits(cell, is_named))
@@ -194,7 +193,7 @@ def _refuse_if_a_variable(rows: list[Row], table: Table) -> None:
     first, below = rows[0], rows[1:ROWS_TO_JUDGE]
     name = _name_cell(rows)
     numeric = [at for at in range(len(first.cells)) if any(is_number(r.cells[at]) for r in below)]
-    above = [cell for at in numeric if not is_blank(cell := first.cells[at])]
+    above = [cell for at in numeric if not has_no_value(cell := first.cells[at])]
     is_plain = len(above) > 1 and len(set(above)) == len(above)
     is_plain = is_plain and not any(re.search(r"[\s(\[%]", cell) for cell in above)
     has_amount = any(_AMOUNT.search(cell) and cell != "(1)" for cell in above)
