@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from lhdcat.tables.numerals import Numerals, is_number
-from lhdcat.tables.reading import has_no_value
+from lhdcat.tables.reading import as_cell, has_no_value, is_absent
 from lhdcat.utils.arrays import Array, Floats
 
 Block: TypeAlias = bytes | Array
@@ -30,21 +30,6 @@ class Kind(IntEnum):
     """Such as NA, NaN or a dash."""
     NUMBER = 2
     TEXT = 3
-
-
-def as_cell(value: Any) -> Any:
-    """A number, or else trimmed text, which is "" for a blank."""
-    if type(value) is float:
-        return value
-    if isinstance(value, np.generic | np.ndarray) and value.size == 1:
-        value = value.item()
-    if not isinstance(value, str) and is_number(value):
-        return value
-    return "" if _is_blank(value) else str(value).strip()
-
-
-def _is_blank(value: Any) -> bool:
-    return value is None or type(value).__name__ in ("NAType", "NaTType")  # Those are pandas'.
 
 
 @lru_cache(maxsize=4096)
@@ -178,7 +163,7 @@ class Column:
 
         def value(cell: Any) -> Any:
             if not isinstance(cell, str):
-                return None if _is_blank(cell) else cell
+                return None if is_absent(cell) else cell
             if is_number(cell := cell.strip()) and not _CODE.match(cell):
                 with suppress(ValueError):
                     return numerals.read(cell)

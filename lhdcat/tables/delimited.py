@@ -17,12 +17,7 @@ Record: TypeAlias = tuple[int, list[str], bool]
 _Taken = TypeVar("_Taken")
 
 
-def split(text: str, source: str) -> tuple[str, list[Record]]:
-    """The delimiter and the records."""
-    return split_parts(lambda: iter([text]), source, list)
-
-
-def split_parts(
+def split(
     parts: Callable[[], Iterator[str]], source: str, take: Callable[[Iterator[Record]], _Taken]
 ) -> tuple[str, _Taken]:
     """The delimiter, and what `take` makes of the records of a text in parts of whole lines."""

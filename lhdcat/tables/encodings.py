@@ -65,8 +65,7 @@ def decode(content: bytes, path: Path) -> tuple[str, str, str]:
         _refuse_mixed(content, path, error.start)
         encoding, guessed = _code_page(content), True
         text = content.decode(encoding, errors="replace")
-    if _BINARY.search(text):
-        raise ValueError(f"{path} is not text, xlsx or npy. {_RESAVE}")
+    _refuse_binary(text, path)
     newline = "\r\n" if "\r\n" in text else "\n"
     text = plain(text)
     if guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
@@ -103,11 +102,15 @@ def text_parts(content: bytes, encoding: str, path: Path) -> Iterator[str]:
     with io.TextIOWrapper(io.BytesIO(content), encoding) as file:
         try:
             while part := file.read(_PART) + file.readline():
-                if _BINARY.search(part):
-                    raise ValueError(f"{path} is not text, xlsx or npy. {_RESAVE}")
+                _refuse_binary(part, path)
                 yield plain(part)
         except UnicodeDecodeError:
             raise ValueError(f"{path} is not {encoding} to its end. {_RESAVE}") from None
+
+
+def _refuse_binary(text: str, path: Path) -> None:
+    if _BINARY.search(text):
+        raise ValueError(f"{path} is not text, xlsx or npy. {_RESAVE}")
 
 
 def _refuse_mixed(content: bytes, path: Path, first_bad: int) -> None:

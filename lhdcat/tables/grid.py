@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from lhdcat.tables import delimited
-from lhdcat.tables.columns import Column, Kind, as_cell, packed
+from lhdcat.tables.columns import Column, Kind, packed
 from lhdcat.tables.documents import language_of, read_document
 from lhdcat.tables.encodings import decode_in_parts, read_bytes, text_parts
 from lhdcat.tables.numerals import Numerals
-from lhdcat.tables.reading import Row, open_bytes, unfenced
+from lhdcat.tables.reading import Row, as_cell, open_bytes, unfenced
 from lhdcat.tables.records import columns_of_document, columns_of_npy, is_npy, padded_columns
 from lhdcat.tables.steering import Steering
 from lhdcat.tables.workbooks import Workbook
@@ -101,8 +101,7 @@ def read_grid(path: Path, topic: str, steering: Steering) -> Grid:
     """A file's rows that are not blank. In a workbook, a sheet named `topic` is preferred."""
     found, source = open_bytes(path, steering), str(path)
     if isinstance(found, Workbook):
-        title = found.choose(topic, steering)
-        rows = found.rows(title) if title else []
+        rows = found.rows_for(topic, steering)
         grid = grid_of(source, padded_columns(rows, None) if rows else []).without_blank_rows()
         grid = replace(grid, origin=Origin(has_other_sheets=len(found.titles) > 1))
     elif is_npy(found):
@@ -130,7 +129,7 @@ def _of_text(path: Path, content: bytes) -> Grid:
     lines = max(content.count(b"\n"), content.count(b"\r")) + 1
     cells = sum(map(content.count, b",;\t| "))
     blocks = max(len(content) // _BYTES_IN_BLOCK, min(cells, len(content) // 2) // _CELLS_IN_BLOCK)
-    delimiter, grid = delimited.split_parts(
+    delimiter, grid = delimited.split(
         parts, source, lambda records: _of_records(source, records, lines, blocks + 1)
     )
     piped = None if path.is_file() and source != "-" else content

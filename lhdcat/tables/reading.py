@@ -16,7 +16,7 @@ from lhdcat.tables import delimited
 from lhdcat.tables.documents import Document, language_of, read_document
 from lhdcat.tables.encodings import MAX_BYTES, decode, read_bytes
 from lhdcat.tables.numerals import Numerals, is_number
-from lhdcat.tables.records import columns_of_document, columns_of_npy, is_npy, widest_allowed
+from lhdcat.tables.records import columns_of_document, columns_of_npy, is_npy, padded_columns
 from lhdcat.tables.steering import Steering
 from lhdcat.tables.workbooks import Workbook
 from lhdcat.tables.writing import unescape_formula
@@ -56,13 +56,9 @@ class Table:
         self.rows = [row for row in self.rows if row.cells.count("") < len(row.cells)]
         if not self.rows:
             raise ValueError(f"{self.source} is empty.")
-        lengths = [len(row.cells) for row in self.rows]
-        # One very long line must not make every row as long, so its end becomes one cell.
-        width = min(max(lengths), widest_allowed(len(lengths), sum(lengths)))
-        for row in self.rows:
-            if len(row.cells) > width:
-                row.cells[width - 1 :] = [" ".join(map(str, row.cells[width - 1 :])).strip()]
-            row.cells.extend([""] * (width - len(row.cells)))
+        columns = padded_columns([row.cells for row in self.rows], "")
+        for row, cells in zip(self.rows, zip(*columns, strict=True), strict=True):
+            row.cells[:] = cells
 
     def where(self, row: Row) -> str:
         return f"{self.source}, {'line' if self.delimiter else 'row'} {row.line}"
@@ -83,6 +79,21 @@ class Text(NamedTuple):
     source: str
     text: str
     suffix: str = ""
+
+
+def as_cell(value: Any) -> Any:
+    """A number, or else trimmed text, which is "" for a blank."""
+    if type(value) is float:
+        return value
+    if isinstance(value, np.generic | np.ndarray) and value.size == 1:
+        value = value.item()
+    if not isinstance(value, str) and is_number(value):
+        return value
+    return "" if is_absent(value) else str(value).strip()
+
+
+def is_absent(value: Any) -> bool:
+    return value is None or type(value).__name__ in ("NAType", "NaTType")  # Those are pandas'.
 
 
 def has_no_value(cell: Any) -> bool:
@@ -129,8 +140,7 @@ def read_file(path: Path, topic: str, steering: Steering | None = None) -> Table
 
 def read_opened(found: Workbook | Table | Text, topic: str, steering: Steering) -> Table | Document:
     if isinstance(found, Workbook):
-        title = found.choose(topic, steering)
-        return table_of(found.source, found.rows(title) if title else [])
+        return table_of(found.source, found.rows_for(topic, steering))
     if isinstance(found, Table):
         return found
     return read_text(found.text, found.source, found.suffix)
@@ -143,7 +153,7 @@ def read_text(text: str, source: str, suffix: str = "") -> Table | Document:
         raise ValueError(f"{source} is empty.")
     if language := language_of(text, suffix):
         return read_document(text, source, language)
-    delimiter, records = delimited.split(text, source)
+    delimiter, records = delimited.split(lambda: iter([text]), source, list)
     trim = (lambda cell: unescape_formula(cell.strip())) if "'" in text else str.strip
     rows = [Row(line, list(map(trim, cells)), commented) for line, cells, commented in records]
     return Table(source, rows, delimiter, text=text)
@@ -165,9 +175,4 @@ def _of_columns(source: str, names: list[Any] | None, columns: list[Any]) -> Tab
 
 
 def table_of(source: str, rows: Iterable[Sequence[Any]], first: int = 1) -> Table:
-    def cell(value: Any) -> Any:
-        if type(value) is float or is_number(value):
-            return value.strip() if isinstance(value, str) else value
-        return "" if value is None else str(value).strip()
-
-    return Table(source, [Row(at, list(map(cell, row))) for at, row in enumerate(rows, first)])
+    return Table(source, [Row(at, list(map(as_cell, row))) for at, row in enumerate(rows, first)])

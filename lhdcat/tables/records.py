@@ -11,7 +11,7 @@ _CELLS_ALWAYS_ALLOWED = 1_000_000
 _MOST_PADDING = 20
 
 
-def widest_allowed(rows: int, cells: int) -> int:
+def _widest_allowed(rows: int, cells: int) -> int:
     """One very long row must not make all the others as long."""
     return (_CELLS_ALWAYS_ALLOWED + _MOST_PADDING * cells) // rows
 
@@ -94,7 +94,7 @@ def _named_columns(table: Any, source: str) -> tuple[list[Any], list[Any]]:
 
 def _by_name(records: Sequence[Mapping[Any, Any]], source: str) -> dict[Any, list[Any]]:
     names = dict.fromkeys(name for record in records for name in record)
-    if len(names) > widest_allowed(len(records), sum(map(len, records))):
+    if len(names) > _widest_allowed(len(records), sum(map(len, records))):
         raise ValueError(f"{source} is not a table: its records have different keys.")
     return {name: [record.get(name) for record in records] for name in names}
 
@@ -102,7 +102,7 @@ def _by_name(records: Sequence[Mapping[Any, Any]], source: str) -> dict[Any, lis
 def padded_columns(rows: Sequence[Sequence[Any]], blank: Any) -> list[tuple[Any, ...]]:
     """The columns of rows that may be ragged. The end of a row that is far too long is one cell."""
     lengths = list(map(len, rows))
-    if max(lengths) > (width := widest_allowed(len(rows), sum(lengths))):
+    if max(lengths) > (width := _widest_allowed(len(rows), sum(lengths))):
         rows = [row if len(row) <= width else _shortened(row, width) for row in rows]
     if min(lengths) == max(lengths):
         return list(zip(*rows, strict=True))

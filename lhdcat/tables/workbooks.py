@@ -86,9 +86,14 @@ class Workbook:
             )
         return chosen
 
+    def rows_for(self, topic: str, steering: Steering) -> list[list[Any]]:
+        title = self.choose(topic, steering)
+        return self.rows(title) if title else []
+
     def rows(self, title: str) -> list[list[Any]]:
         sheet = self._sheet(title)
-        for number, _, formula in sheet.unsaved[:1]:
+        if sheet.unsaved:
+            number, _, formula = sheet.unsaved[0]
             raise ValueError(f"{self._path}, row {number}: {unsaved_message(formula)}")
         return self._noting_hidden(sheet).rows
 
