@@ -156,7 +156,7 @@ def _read(runs: Any, sheet: Any, columns: Any) -> RunTable:
     steering = Steering(sheet, columns)
     table = read_table(runs, steering)
     steering.check_used()
-    table.check_names(steering)
+    table.check_names()
     if len(table) > MAX_RUNS:
         raise ValueError(
             f"{len(table):,} runs are over the limit of {MAX_RUNS:,}. Split the table."

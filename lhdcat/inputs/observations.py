@@ -15,7 +15,7 @@ from lhdcat.tables.grid import Grid, grid_of, read_grid
 from lhdcat.tables.numerals import Numerals
 from lhdcat.tables.reading import Row, has_no_value
 from lhdcat.tables.records import columns_of
-from lhdcat.tables.steering import IGNORE, Steering, listed
+from lhdcat.tables.steering import IGNORE, Steering, column_flag, listed
 from lhdcat.utils.messages import note
 
 MAX_OBSERVATIONS = 500
@@ -111,7 +111,7 @@ def _columns(header: Row, where: str, steering: Steering) -> dict[str, int]:
         if key in places:
             raise ValueError(
                 f"{where}: both {header.cells[places[key]]!r} and {title!r} could be the {key}. "
-                f"Pass over one, as with {steering.flag(title, IGNORE, TOPIC)}."
+                f"Pass over one, as with {column_flag(title, IGNORE)}."
             )
         places[key] = at
     if "name" not in places and 0 not in places.values():

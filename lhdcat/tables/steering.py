@@ -109,10 +109,9 @@ class Steering:
         copy.workbooks = self.workbooks
         return copy
 
-    def flag(self, theirs: Any, ours: str, topic: str = "variables") -> str:
-        """The option as it would be typed, for a message."""
-        is_shared = self._runs is not None and topic == "variables" and str(theirs).isdecimal()
-        return f"--column {typed(('variables:' if is_shared else '') + f'{theirs}={ours}')}"
+    def variables_flag(self, theirs: Any, ours: str) -> str:
+        """As `column_flag`, for a column of the variables."""
+        return column_flag(f"variables:{theirs}" if self._is_for_runs(theirs) else theirs, ours)
 
     def sheet_flag(self, title: str, topic: str) -> str:
         is_shared = self._runs is not None and topic == "variables"
@@ -130,17 +129,28 @@ class Steering:
             if ("column", theirs) not in self._used:
                 found = f" The headers are {listed(self._headers)}." if self._headers else ""
                 raise ValueError(
-                    f"{self.flag(theirs, ours, '')} matches nothing: there is no column "
+                    f"{column_flag(theirs, ours)} matches nothing: there is no column "
                     f"{theirs!r}.{found} The file's own header goes before the = sign."
                 )
 
+    def _is_for_runs(self, theirs: Any) -> bool:
+        """Where there are two tables, both have a column of each number, and the runs get it."""
+        return self._runs is not None and str(theirs).isdecimal()
+
     def _key(self, theirs: Any, topic: str) -> str | None:
-        # Where there are two tables, both have a column of each number, and the runs get it.
-        is_for_runs = self._runs is not None and topic == "variables" and str(theirs).isdecimal()
-        for text in [f"{topic}:{theirs}", str(theirs)][: 2 - is_for_runs] if self._columns else ():
+        if not self._columns:
+            return None
+        own = f"{topic}:{theirs}"
+        needs_topic = topic == "variables" and self._is_for_runs(theirs)
+        for text in [own] if needs_topic else [own, str(theirs)]:
             if key := text if text in self._columns else self._by_folded.get(_folded(text)):
                 return key
         return None
+
+
+def column_flag(theirs: Any, ours: str) -> str:
+    """The option as it would be typed, for a message."""
+    return f"--column {typed(f'{theirs}={ours}')}"
 
 
 def listed(names: Iterable[Any], most: int = _HEADERS_SHOWN) -> str:

@@ -17,7 +17,7 @@ from lhdcat.inputs.variables.reading import read_variables
 from lhdcat.sampling.sample import Written
 from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.tables.columns import Kind
-from lhdcat.tables.steering import Steering, listed
+from lhdcat.tables.steering import IGNORE, Steering, column_flag, listed
 from lhdcat.tables.style import OTHER_SHEETS
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import is_latin
@@ -37,8 +37,8 @@ def read_existing(
     steering = steering or Steering()
     runs = read_runs(existing, variables, steering, "existing")
     if variables is None:
-        variables = _guess_variables(runs, steering)
-    matched = match_variables(runs, variables, steering)
+        variables = _guess_variables(runs)
+    matched = match_variables(runs, variables)
     counters = runs.counters - set(matched)
     # Once it is known to be no variable, a first column that counts is in no doubt.
     if 0 not in {*matched, *runs.named} and len(runs) > 1 and counts_from_start(runs.cells(0)):
@@ -70,16 +70,14 @@ def read_runs(
     """`name` is what messages call runs that come from no file."""
     expected = [each.name for each in variables or () if not each.is_constant]
     runs = read_table(source, steering, expected=expected, name=name, every_row=False)
-    runs.check_names(steering)
+    runs.check_names()
     return runs
 
 
-def match_variables(
-    runs: RunTable, variables: Sequence[Variable], steering: Steering
-) -> dict[int, Variable]:
+def match_variables(runs: RunTable, variables: Sequence[Variable]) -> dict[int, Variable]:
     named = {variable.name: variable for variable in variables}
     varying = [variable.name for variable in variables if not variable.is_constant]
-    matched = match_columns(runs, list(named), varying, steering)
+    matched = match_columns(runs, list(named), varying)
     return {at: named[name] for at, name in matched.items()}
 
 
@@ -122,7 +120,7 @@ def _are_whole(numbers: Floats) -> bool:
     return bool((numbers == np.rint(numbers)).all() and np.abs(numbers).max() < 2**62)
 
 
-def _guess_variables(runs: RunTable, steering: Steering) -> list[Variable]:
+def _guess_variables(runs: RunTable) -> list[Variable]:
     """Uniform variables on the levels, the unit cube or the runs' own ranges."""
     source = runs.source
     places = [at for at in range(len(runs.names)) if runs.is_input(at)]
@@ -130,14 +128,14 @@ def _guess_variables(runs: RunTable, steering: Steering) -> list[Variable]:
         raise ValueError(f"{source} has no column of inputs, only {listed(runs.names)}.")
     for at in places:
         if not runs.has_numbers(at):
-            flag = steering.flag(runs.names[at] or at + 1, "ignore", "runs")
+            flag = column_flag(runs.names[at] or at + 1, IGNORE)
             raise ValueError(
                 f"{runs.where(0, at)} has labels, not numbers. Give the variables, or add {flag}. "
                 f"The headers are {listed(runs.names)}."
             )
-    if doubt := keep_flag(runs, steering):
+    if doubt := keep_flag(runs):
         note(f"{source}: a column counts the runs, and its numbers are carried on.{doubt}")
-    note_possible_counters(runs, places, steering)
+    note_possible_counters(runs, places)
     matrix = matrix_of(runs, places)
     n, first = len(matrix), matrix.min()
     if n > 1 and first in (0, 1) and is_latin(matrix - first):

@@ -9,7 +9,7 @@ from lhdcat.inputs.runs import counters
 from lhdcat.inputs.runs.matching import match_by_name
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.tables.columns import Kind
-from lhdcat.tables.steering import IGNORE, Steering
+from lhdcat.tables.steering import IGNORE, column_flag
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.messages import counted
 
@@ -204,7 +204,7 @@ def _cure(runs: RunTable, other: RunTable, at: int) -> str:
     if len(other) != len(runs):
         return ""
     theirs = other.names[at] if other.has_header and other.names[at] else at + 1
-    flag = Steering().flag(f"results:{theirs}", IGNORE, "results")
+    flag = column_flag(f"results:{theirs}", IGNORE)
     return f" If the rows are in the runs' order, add {flag}."
 
 
@@ -253,7 +253,7 @@ def _check_agreement(runs: RunTable, own: int, other: RunTable, at: int, found: 
         else:
             agrees = abs(a - b) <= max(slack, _last_digit(other.cells(at)[row]) if a != b else 0)
         if not agrees:
-            flag = Steering().flag(f"results:{other.names[at]}", IGNORE, "results")
+            flag = column_flag(f"results:{other.names[at]}", IGNORE)
             raise ValueError(
                 f"{other.where(row, at)} has {other.cells(at)[row]}, but its run, matched "
                 f"{found.how}, has {runs.cells(own)[run]} ({runs.where(run)}). Check that these "

@@ -10,7 +10,7 @@ import numpy as np
 
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.tables.numerals import is_number
-from lhdcat.tables.steering import Steering, listed
+from lhdcat.tables.steering import column_flag, listed
 from lhdcat.utils.arrays import Array
 
 _MOST_FLAGS = 12
@@ -32,9 +32,7 @@ def match_by_name(table: RunTable, names: Sequence[str]) -> dict[int, str]:
     return matched
 
 
-def match_columns(
-    table: RunTable, names: Sequence[str], needed: Sequence[str], steering: Steering
-) -> dict[int, str]:
+def match_columns(table: RunTable, names: Sequence[str], needed: Sequence[str]) -> dict[int, str]:
     """The column of each name, by position if the columns have no names of their own.
 
     Those that are not `needed`, such as constants, may lack one.
@@ -51,7 +49,7 @@ def match_columns(
             if len(chosen) == len(places):
                 return dict(zip(places, chosen, strict=True))
     free = [table.names[at] for at in inputs if at not in matched]
-    cure = f"Say which is which, as with {_flags(missing, free, steering)}."
+    cure = f"Say which is which, as with {_flags(missing, free)}."
     if not table.has_header:
         cure = f"Without a header, it needs a column for each of {listed(needed)}. {cure}"
     raise ValueError(
@@ -65,14 +63,14 @@ def _plain_name(header: str) -> str:
     return normalize("NFC", header).casefold().lstrip("%# ") or header
 
 
-def _flags(missing: list[str], free: list[str], steering: Steering) -> str:
+def _flags(missing: list[str], free: list[str]) -> str:
     """For each variable, a column with a name like its own, or else the next that is left."""
     flags, free = [], free[:_MOST_COMPARED]
     for name in missing[:_MOST_FLAGS]:
         like = [t for t in free if re.sub(r"\s*[(\[].*", "", t).casefold() == name.casefold()]
         theirs = next(iter(like or get_close_matches(name, free, 1) or free), "THEIRS")
         free = [title for title in free if title != theirs]
-        flags.append(steering.flag(theirs, name, "runs"))
+        flags.append(column_flag(theirs, name))
     return " ".join(flags)
 
 

@@ -60,7 +60,7 @@ def read_outcomes(
     wanted = sort_out(results, runs.names)
     if not wanted.values:
         runs = _without_rows_of_words(runs)
-    matched = {} if variables is None else match_variables(runs, variables, steering)
+    matched = {} if variables is None else match_variables(runs, variables)
     own = [Part(runs, at, np.arange(len(runs))) for at in range(len(runs.names))]
     free = [part for part in own if part.at not in matched and not runs.is_bookkeeping(part.at)]
 

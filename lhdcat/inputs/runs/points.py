@@ -11,7 +11,7 @@ from lhdcat.inputs.runs.matching import categories, match_columns
 from lhdcat.inputs.runs.reading import read_table
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.tables.records import has_names
-from lhdcat.tables.steering import IGNORE, Steering, listed
+from lhdcat.tables.steering import IGNORE, Steering, column_flag, listed
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.messages import note
 
@@ -30,11 +30,10 @@ def read_inputs(
     >>> read_inputs([0.5, "OAK"], {"span": None, "wood": ["ash", "oak"]})
     {'span': array([0.5]), 'wood': array(['oak'], dtype=object)}
     """
-    steering = steering or Steering()
     needed = [name for name in inputs if name not in constants]
     table = read_table(_as_table(points, len(needed)), steering, expected=needed, name="points")
-    table.check_names(steering)
-    places = {name: at for at, name in match_columns(table, list(inputs), needed, steering).items()}
+    table.check_names()
+    places = {name: at for at, name in match_columns(table, list(inputs), needed).items()}
 
     def column(name: str) -> Array:
         labels, at = inputs[name], places[name]
@@ -66,7 +65,6 @@ def _is_single(value: Any) -> bool:
 
 def read_points(path: str | os.PathLike[str], steering: Steering | None = None) -> Floats:
     """A file's runs as an n × k matrix, less any column of run numbers or of labels."""
-    steering = steering or Steering()
     table = read_table(path, steering)
     every = range(len(table.names))
     kept = [at for at in every if table.has_numbers(at) and table.is_input(at)]
@@ -79,10 +77,9 @@ def read_points(path: str | os.PathLike[str], steering: Steering | None = None) 
         names = listed(table.names[at] for at in passed)
         results = ", and the results," if any(map(table.is_response, passed)) else ""
         note(
-            f"{path}: passed over the run numbers or labels{results} in {names}."
-            f"{keep_flag(table, steering)}"
+            f"{path}: passed over the run numbers or labels{results} in {names}.{keep_flag(table)}"
         )
-    note_possible_counters(table, kept, steering)
+    note_possible_counters(table, kept)
     return matrix_of(table, kept)
 
 
@@ -93,18 +90,18 @@ def matrix_of(table: RunTable, places: Sequence[int]) -> Floats:
     return matrix
 
 
-def note_possible_counters(table: RunTable, kept: Sequence[int], steering: Steering) -> None:
+def note_possible_counters(table: RunTable, kept: Sequence[int]) -> None:
     for at in counters.possible(table.names, kept, table.grid.columns):
         if at not in table.named:
-            name, flag = table.names[at], steering.flag(table.names[at], IGNORE, "runs")
+            name, flag = table.names[at], column_flag(table.names[at], IGNORE)
             note(
                 f"{table.source}: read {name!r} as a variable. If it numbers the runs, add {flag}."
             )
 
 
-def keep_flag(table: RunTable, steering: Steering) -> str:
+def keep_flag(table: RunTable) -> str:
     """How to keep a column that only its values showed to be run numbers, if there is one."""
     for at in sorted(table.counters):
         if table.has_numbers(at) and not counters.is_header(name := table.names[at]):
-            return f" If {name!r} is a variable, add {steering.flag(name, name, 'runs')}."
+            return f" If {name!r} is a variable, add {column_flag(name, name)}."
     return ""

@@ -191,7 +191,7 @@ def _read_results(path: Path, n: int, steering: Steering) -> RunTable:
         note(f"{path}: read each of its {n:,} columns as a run, and each row as a result.")
         rows = [result_numbers(table, at) for at in range(n)]
         return read_table(np.array(rows), name=f"{path} (turned)")
-    table.check_names(steering)
+    table.check_names()
     return table
 
 

@@ -14,7 +14,7 @@ from lhdcat.sampling.marks import AIM
 from lhdcat.tables.columns import Column, Kind
 from lhdcat.tables.grid import Grid
 from lhdcat.tables.numerals import Numerals
-from lhdcat.tables.steering import IGNORE, Steering, listed
+from lhdcat.tables.steering import IGNORE, column_flag, listed
 from lhdcat.tables.style import Style
 from lhdcat.tables.writing import check_destination, is_text, write_table
 from lhdcat.utils.arrays import Array, Floats
@@ -47,9 +47,9 @@ class RunTable:
 
     def where(self, row: int, at: int | None = None) -> str:
         place = self.grid.where(self.grid.lines[row])
-        return (
-            place if at is None or len(self.names) == 1 else f"{place}, column {self.names[at]!r}"
-        )
+        if at is None or len(self.names) == 1:
+            return place
+        return f"{place}, column {self.names[at]!r}"
 
     def cells(self, at: int) -> Column:
         """As they were written: numbers or trimmed text, and "" where blank."""
@@ -84,7 +84,7 @@ class RunTable:
                 self.numerals.read(column[row])
             except (ValueError, OverflowError) as error:
                 problem = str(error)
-        flag = Steering().flag(self.names[at] or at + 1, IGNORE, "runs")
+        flag = column_flag(self.names[at] or at + 1, IGNORE)
         raise ValueError(
             f"{self.where(row, at)}: {problem} If the column is no variable, add {flag}. "
             f"The headers are {listed(self.names)}."
@@ -138,13 +138,13 @@ class RunTable:
         """Whether the column may be a variable."""
         return not self.is_bookkeeping(at) and not self.is_response(at)
 
-    def check_names(self, steering: Steering) -> None:
+    def check_names(self) -> None:
         seen = set()
         for at, name in enumerate(self.names):
             if name in seen:
                 raise ValueError(
                     f"{self.source}: two columns are named {name!r}. Rename one, as with "
-                    f"{steering.flag(at + 1, 'NAME', 'runs')}."
+                    f"{column_flag(at + 1, 'NAME')}."
                 )
             seen.add(name)
 

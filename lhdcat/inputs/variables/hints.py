@@ -69,7 +69,7 @@ class Hints:
         return " ".join(
             steering.sheet_flag(ours, "variables")
             if theirs is SHEET
-            else steering.flag(theirs, ours)
+            else steering.variables_flag(theirs, ours)
             for theirs, ours in flags.items()
         )
 
