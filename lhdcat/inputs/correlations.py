@@ -16,7 +16,7 @@ from lhdcat.inputs.variables.dialects.dakota_syntax import is_dakota
 from lhdcat.sampling.variable import Variable, blaming
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.reading import Row, Table, Text, has_no_value, open_file, read_opened, tabulate
-from lhdcat.tables.steering import Steering
+from lhdcat.tables.steering import Steering, name_among
 from lhdcat.tables.workbooks import Workbook
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import as_matrix
@@ -71,11 +71,8 @@ def read_targets(
 
 
 def _position(name: Any, positions: Mapping[str, int]) -> int:
-    if str(name) in positions:
-        return positions[str(name)]
-    alike = [known for known in positions if known.casefold() == str(name).casefold()]
-    if len(alike) == 1:
-        return positions[alike[0]]
+    if (known := name_among(name, positions)) is not None:
+        return positions[known]
     close = get_close_matches(str(name), positions, 1)
     cure = f"Did you mean {close[0]!r}?" if close else f"They are {', '.join(positions)}."
     raise ValueError(f"{name!r} is not one of the variables. {cure}")

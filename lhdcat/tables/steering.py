@@ -3,7 +3,7 @@
 import os
 import re
 import zipfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from html import unescape
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -151,6 +151,14 @@ class Steering:
 def column_flag(theirs: Any, ours: str) -> str:
     """The option as it would be typed, for a message."""
     return f"--column {typed(f'{theirs}={ours}')}"
+
+
+def name_among(name: Any, names: Collection[str]) -> str | None:
+    """The one of the `names` that is spelt so, exactly or else but for case."""
+    if (text := str(name)) in names:
+        return text
+    alike = [known for known in names if known.casefold() == text.casefold()]
+    return alike[0] if len(alike) == 1 else None
 
 
 def listed(names: Iterable[Any], most: int = _HEADERS_SHOWN) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from lhdcat.inputs.runs import counters
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.tables.columns import Kind
-from lhdcat.tables.steering import listed
+from lhdcat.tables.steering import listed, name_among
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import MAX_SEARCH_VARIABLES
 from lhdcat.utils.messages import counted, note
@@ -132,14 +132,12 @@ def _named(candidates: RunTable, use: Any) -> list[int]:
     for name in given:
         is_list = isinstance(name, str) and name not in names
         wanted += [part.strip() for part in name.split(",")] if is_list else [name]
-    folded, chosen = [name.casefold() for name in names], []
+    chosen = []
     for name in wanted:
         if isinstance(name, int | np.integer) and 0 <= name < len(names):
             chosen.append(int(name))
-        elif name in names or folded.count(str(name).casefold()) == 1:
-            chosen.append(
-                names.index(name) if name in names else folded.index(str(name).casefold())
-            )
+        elif (known := name_among(name, names)) is not None:
+            chosen.append(names.index(known))
         else:
             close = get_close_matches(str(name), names, n=1)
             hint = f"Did you mean {close[0]!r}?" if close else f"They are {listed(names)}."

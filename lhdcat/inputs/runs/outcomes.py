@@ -21,7 +21,7 @@ from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.tables.columns import Kind
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.reading import has_no_value
-from lhdcat.tables.steering import Steering, listed
+from lhdcat.tables.steering import Steering, listed, name_among
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.messages import counted, note
 
@@ -132,15 +132,13 @@ def _named(
     """The results of these names. One of another file comes before a column of the runs."""
     known = {part.name: [part] for part in own} | _grouped(offered)
     chosen = {}
-    for name in names:
-        alike = [each for each in known if each.casefold() == name.casefold()]
-        if name not in known and len(alike) != 1:
+    for given in names:
+        if (name := name_among(given, known)) is None:
             sources = ", ".join(dict.fromkeys(parts[0].table.source for parts in known.values()))
             raise ValueError(
-                f"{sources} has no column {name!r}, and there is no file of that name. "
+                f"{sources} has no column {given!r}, and there is no file of that name. "
                 f"The columns are {listed(known)}."
             )
-        name = name if name in known else alike[0]
         if known[name][0].table is own[0].table and known[name][0].at in matched:
             raise ValueError(f"{name!r} is one of the variables. Name a column of results.")
         chosen[name] = known[name]
