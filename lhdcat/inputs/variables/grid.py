@@ -42,6 +42,11 @@ class Column:
     said: str | None
     stated: str | None
 
+    @property
+    def key(self) -> str | None:
+        """Whichever of the two it has. It never has both."""
+        return self.said or self.stated
+
     @cached_property
     def word(self) -> str:
         """The header's own word, unless the column's meaning is settled otherwise."""

@@ -143,7 +143,7 @@ def _twins(columns: list[Column]) -> list[Flags]:
 
 
 def _as_positions(columns: list[Column]) -> list[Flags]:
-    every = [c for c in columns[1:] if c.has_numbers and not (c.stated or c.said)]
+    every = [c for c in columns[1:] if c.has_numbers and not c.key]
     # Few distributions take four numbers, so four full columns are more likely two pairs.
     if len(every) > 4 or (len(every) == 4 and len(every[3].filled) >= len(every[0].filled)):
         return []

@@ -30,7 +30,7 @@ def headed_distribution(grid: Grid, context: Context) -> Claims:
 def headed_switches(grid: Grid, context: Context) -> Claims:
     """A column such as log or active that holds yes and no, and has no rival."""
     for key in headers.SWITCHES:
-        rivals = [c for c in grid.columns if key in (c.said, c.stated) and c.switches - {None}]
+        rivals = [c for c in grid.columns if c.key == key and c.switches - {None}]
         for column in rivals if len(rivals) == 1 else ():
             if not column.said and (None not in column.switches or not column.is_all_traits):
                 yield _of_switches(column, key, Standing.LIKELY)
@@ -61,7 +61,7 @@ def known_words(grid: Grid, context: Context) -> Claims:
     """Under any header but a unit's, a column of nothing but known words means them."""
     own = own_column(grid)
     has_own = own is not None and headers.word_of(own.title) != "type"
-    keys = {column.said or column.stated for column in grid.columns}
+    keys = {column.key for column in grid.columns}
     needs_law = own is None and any(
         headers.is_parameter(key) for key in keys - {"min", "max", "nominal", "value"}
     )
@@ -86,7 +86,7 @@ def known_words(grid: Grid, context: Context) -> Claims:
 def words_like_kinds(grid: Grid, context: Context) -> Claims:
     """A few words that go together, such as U and N, or linear and decades."""
     for column in grid.columns:
-        if not column.said and column.stated is None and _seems_kinds(column):
+        if column.key is None and _seems_kinds(column):
             yield _of_words(column, KIND, Standing.POSSIBLE, context)
 
 
@@ -97,7 +97,7 @@ def own_column(grid: Grid) -> Column | None:
         is_other_type = column.word == "type" and not column.is_all_traits
         return not column.said, is_other_type, headers.rank_of(column.title)
 
-    rivals = [column for column in grid.columns if "distribution" in (column.said, column.stated)]
+    rivals = [column for column in grid.columns if column.key == "distribution"]
     best = min(rivals, key=precedence, default=None)
     return best if best and (best.said or best.is_firm) else None
 

@@ -24,7 +24,7 @@ def headed_names(grid: Grid, context: Context) -> Claims:
 
 def distinct_text(grid: Grid, context: Context) -> Claims:
     """With no such header, the names are in the column of text that is most like names."""
-    if grid.table is None or any("name" in (c.said, c.stated) for c in grid.columns):
+    if grid.table is None or any(c.key == "name" for c in grid.columns):
         return
     free = [c for c in grid.columns if not c.said and c.stated in (None, "remark") and c.filled]
     texts = [c for c in free if not all(map(is_number, c.filled)) and None in c.switches]

@@ -47,10 +47,10 @@ def _suits(column: Column) -> bool:
 
 def qualified_parameters(grid: Grid, context: Context) -> Claims:
     """A column such as "sd (k=2)", if no other gives that parameter and the table needs one."""
-    given = {column.said or column.stated for column in grid.columns}
+    given = {column.key for column in grid.columns}
     has_range = {"min", "max"} <= given and kinds.own_column(grid) is None
     for column in () if has_range else grid.columns:
-        key = None if column.said or column.stated else headers.qualified_key(column.title)
+        key = None if column.key else headers.qualified_key(column.title)
         if key and headers.is_parameter(key) and key not in given:
             yield Claim(column, Meaning(key, Standing.POSSIBLE))
 
@@ -58,7 +58,7 @@ def qualified_parameters(grid: Grid, context: Context) -> Claims:
 def numbered_parameters(grid: Grid, context: Context) -> Claims:
     """Columns such as param1 and param2, where a distribution could give them a meaning."""
     if kinds.default_distribution(context) or any(
-        {column.said, column.stated} & {"distribution", "kind"}
+        column.key in ("distribution", "kind")
         or (column.is_all_traits and column.stated not in ("name", "unit", "remark"))
         for column in grid.columns
     ):
@@ -69,7 +69,7 @@ def numbered_parameters(grid: Grid, context: Context) -> Claims:
 
 def listed_parameters(grid: Grid, context: Context) -> Claims:
     """One column for all of a distribution's numbers, with cells such as "10, 2"."""
-    keys = {column.said or column.stated for column in grid.columns} - {"nominal", "value"}
+    keys = {column.key for column in grid.columns} - {"nominal", "value"}
     if kinds.own_column(grid) is None or any(map(headers.is_parameter, keys)):
         return
     for column in grid.columns:
@@ -107,7 +107,7 @@ def probability_of_binary(grid: Grid, context: Context) -> Claims:
 
 def unstretched_beta(grid: Grid, context: Context) -> Claims:
     """Bounds do not stretch a beta whose base value is its mean only if they do not."""
-    by_key = {column.said or column.stated: column for column in grid.columns}
+    by_key = {column.key: column for column in grid.columns}
     wanted = ["alpha param1", "beta param2", "min", "max", "nominal value mean"]
     found = [by_key[key] for keys in wanted for key in [k for k in keys.split() if k in by_key][:1]]
     if len(found) < len(wanted) or found[2].said or found[3].said:
@@ -138,7 +138,7 @@ def constraints_column(grid: Grid, context: Context) -> Claims:
 
 
 def _rows_of(distribution: str, grid: Grid) -> Iterator[int]:
-    typed = [column for column in grid.columns if "distribution" in (column.said, column.stated)]
+    typed = [column for column in grid.columns if column.key == "distribution"]
     for row in range(len(grid.lines)):
         if any(distribution in words.traits_of(column.cells[row]) for column in typed):
             yield row
