@@ -35,6 +35,11 @@ class Row(NamedTuple):
     def filled(self) -> list[Any]:
         return [cell for cell in self.cells if cell != ""]
 
+    def under(self, header: "Row") -> dict[str, Any]:
+        """The cells that have a value, by their titles."""
+        pairs = zip(header.cells, self.cells, strict=True)
+        return {str(title): cell for title, cell in pairs if not has_no_value(cell)}
+
 
 @dataclass
 class Table:
@@ -59,6 +64,10 @@ class Table:
         columns = padded_columns([row.cells for row in self.rows], "")
         for row, cells in zip(self.rows, zip(*columns, strict=True), strict=True):
             row.cells[:] = cells
+
+    @property
+    def uncommented(self) -> list[Row]:
+        return [row for row in self.rows if not row.commented]
 
     def where(self, row: Row) -> str:
         return f"{self.source}, {'line' if self.delimiter else 'row'} {row.line}"

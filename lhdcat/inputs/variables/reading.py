@@ -10,7 +10,7 @@ from lhdcat.inputs.variables import proposals, sources
 from lhdcat.inputs.variables.context import SHEET, Context, Fault
 from lhdcat.inputs.variables.hints import Hints
 from lhdcat.inputs.variables.outcome import Outcome, RepeatedName, outcome_of
-from lhdcat.inputs.variables.sources import Loaded, Script
+from lhdcat.inputs.variables.sources import File, Loaded
 from lhdcat.inputs.variables.words import OFF, hint_in
 from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.tables.documents import Document
@@ -50,7 +50,7 @@ class Unread(ValueError):
         return ValueError, self.args
 
 
-def load_variables(variables: Variables, steering: Steering | None = None) -> Loaded:
+def load_variables(variables: Variables | Loaded, steering: Steering | None = None) -> Loaded:
     """A file's content, or else the object itself. Standard input can be read only once."""
     if isinstance(variables, str | os.PathLike):
         return sources.load(Path(variables), steering or Steering())
@@ -62,11 +62,10 @@ def read_listing(
 ) -> Listing:
     """If they are to be `uncorrelated`, the user is told when their file has a correlation too."""
     steering = steering or Steering()
-    if isinstance(variables, str | os.PathLike):
-        variables = load_variables(variables, steering)
-    has_flags = isinstance(variables, Table | Document | Script)
-    context = Context(steering, sources.source_of(variables), uncorrelated, has_flags)
-    return _listing(variables, context)
+    found = load_variables(variables, steering)
+    if isinstance(found, File):
+        return _listing(found, Context(steering, found.source, uncorrelated, has_flags=True))
+    return _listing(found, Context(steering, uncorrelated=uncorrelated))
 
 
 def read_variables(
@@ -125,7 +124,7 @@ def _read_again(found: Loaded, context: Context) -> Outcome:
 
 
 def _refusal(found: Loaded, outcome: Outcome, hints: Hints) -> Exception:
-    context, is_file = outcome.context, isinstance(found, Table | Document | Script)
+    context, is_file = outcome.context, isinstance(found, File)
     if fault := outcome.fault:
         message, advice = str(fault), hints.advice(getattr(fault, "proposals", ()))
     elif outcome.faulty:

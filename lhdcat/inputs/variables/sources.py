@@ -40,11 +40,16 @@ class Script(NamedTuple):
     file: Text
     read: Callable[[Text, Context], Grid]
 
+    @property
+    def source(self) -> str:
+        return self.file.source
 
-Loaded: TypeAlias = Table | Document | Script | Mapping[str, Any]
+
+File: TypeAlias = Table | Document | Script
+Loaded: TypeAlias = File | Mapping[str, Any]
 
 
-def load(path: Path, steering: Steering) -> Table | Document | Script:
+def load(path: Path, steering: Steering) -> File:
     # A provenance may be large, and JSON takes far less memory than a table's rows do.
     found = open_file(path, steering, MAX_BYTES if path.suffix == ".json" else _MAX_BYTES)
     if isinstance(found, Workbook):
@@ -52,7 +57,7 @@ def load(path: Path, steering: Steering) -> Table | Document | Script:
     return load_text(found, steering) if isinstance(found, Text) else found
 
 
-def load_text(file: Text, steering: Steering) -> Table | Document | Script:
+def load_text(file: Text, steering: Steering) -> File:
     file = file._replace(text=unfenced(file.text))
     if language_of(file.text, file.suffix):
         return read_text(file.text, file.source, file.suffix)
@@ -101,13 +106,6 @@ def _sheet(book: Workbook, steering: Steering) -> Table:
     table.parts = [t for t in others if not is_named(t, "correlation") or book.is_filled(t)]
     table.constraints, table.unsaved = rules, unsaved
     return table
-
-
-def source_of(found: Loaded) -> str:
-    """What messages call it."""
-    if isinstance(found, Table | Document | Script):
-        return (found.file if isinstance(found, Script) else found).source
-    return "variables"
 
 
 def split_constraints(found: Loaded) -> tuple[Loaded, list[str]]:

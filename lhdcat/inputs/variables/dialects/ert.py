@@ -1,6 +1,6 @@
 """ERT's parameter files, as GEN_KW reads them. The meanings are those of ERT 23's source."""
 
-import re
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -26,22 +26,29 @@ _COUNTS |= {"ERRF": 4, "DERRF": 5}
 
 def is_ert(text: str, context: Context) -> bool:
     """Unless a flag says that its words or columns mean something else."""
-    count = 0
-    for line in re.finditer(".+", text):
-        if fields := line[0].partition("--")[0].split():
-            keyword, count = "".join(fields[1:2]), count + 1
-            if _COUNTS.get(keyword) != len(fields) - 2 or not all(map(is_number, fields[2:])):
-                return False
-    return count > 0 and not any(map(context.peek, [*_PARAMETERS, *range(1, 7)]))
+    if not any(_lines(text)) or not all(_is_parameter(fields) for _, fields in _lines(text)):
+        return False
+    return not any(map(context.peek, [*_PARAMETERS, *range(1, 7)]))
+
+
+def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
+    """The number and the fields of each line that has more than a comment."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if fields := line.partition("--")[0].split():
+            yield number, fields
+
+
+def _is_parameter(fields: list[str]) -> bool:
+    cells = fields[2:]
+    return len(fields) > 1 and _COUNTS.get(fields[1]) == len(cells) and all(map(is_number, cells))
 
 
 def grid(file: Text, context: Context) -> Grid:
     records = []
-    for number, line in enumerate(file.text.split("\n"), 1):
-        if fields := line.partition("--")[0].split():
-            own = {"distribution": fields[1], "numbers": " ".join(fields[2:])}
-            translate = partial(_keyed, fields[0], fields[1], fields[2:], context)
-            records.append(Record(fields[0], f"{file.source}, line {number}", own, translate))
+    for number, (name, keyword, *cells) in _lines(file.text):
+        own = {"distribution": keyword, "numbers": " ".join(cells)}
+        translate = partial(_keyed, name, keyword, cells, context)
+        records.append(Record(name, f"{file.source}, line {number}", own, translate))
     return grid_of_records(records, context)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from lhdcat.inputs.variables.context import SHEET, Context
 from lhdcat.inputs.variables.grid import Grid, Record, grid_of_records
 from lhdcat.tables.numerals import Numerals
-from lhdcat.tables.reading import Row, Table, has_no_value, table_of
+from lhdcat.tables.reading import Row, Table, table_of
 from lhdcat.tables.steering import listed
 from lhdcat.tables.workbooks import Workbook
 from lhdcat.utils.messages import counted, silenced
@@ -84,9 +84,7 @@ def _chosen_rows(table: Table, context: Context) -> Iterator[tuple[Row, dict[str
     sensitivities: dict[str, list[tuple[Row, dict[str, Any]]]] = {}
     name = ""
     for row in rows:
-        own = {
-            str(k): v for k, v in zip(header.cells, row.cells, strict=True) if not has_no_value(v)
-        }
+        own = row.under(header)
         name = str(own.get("sensname", name))
         if own.keys() - {""}:
             sensitivities.setdefault(name, []).append((row, own))

@@ -8,7 +8,7 @@ from lhdcat.inputs.variables.context import Context
 from lhdcat.inputs.variables.grid import Grid, Record, grid_of_records
 from lhdcat.inputs.variables.words import switch_of
 from lhdcat.tables.numerals import Numerals
-from lhdcat.tables.reading import Table, has_no_value
+from lhdcat.tables.reading import Table
 
 _REQUIRED = {"parameterId", "lowerBound", "upperBound", "estimate"}
 _OPTIONAL = {"parameterScale", "nominalValue"}
@@ -23,7 +23,7 @@ _PRIORS = {
 
 def grid(table: Table, context: Context) -> Grid | None:
     """None also if a flag says that one of its columns means something else."""
-    header, *rows = [row for row in table.rows if not row.commented] or table.rows
+    header, *rows = table.uncommented or table.rows
     if not set(header.cells) >= _REQUIRED or any(map(context.peek, header.filled)):
         return None
     prior = "version 2" if "priorDistribution" in header.cells else "initialization"
@@ -34,9 +34,7 @@ def grid(table: Table, context: Context) -> Grid | None:
             context.pass_over(str(title))
     numerals, records = table.numerals(rows, range(len(header.cells))), []
     for row in rows:
-        own = {
-            str(k): v for k, v in zip(header.cells, row.cells, strict=True) if not has_no_value(v)
-        }
+        own = row.under(header)
         if "objectivePriorType" in own and prior != "objective":
             text = "read the priors for initial points, and not objectivePriorType."
             context.doubt(text, None, [{"prior": "objective"}])

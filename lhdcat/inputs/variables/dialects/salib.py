@@ -12,7 +12,7 @@ import numpy as np
 from lhdcat.inputs.variables import words
 from lhdcat.inputs.variables.context import Context, Fault, Flags
 from lhdcat.inputs.variables.grid import Grid, Record, grid_of_records
-from lhdcat.inputs.variables.layouts.headerless import readings_of, uncommented
+from lhdcat.inputs.variables.layouts.headerless import readings_of, without_comments
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.reading import Row, Table
 
@@ -29,7 +29,7 @@ _PARAMETERS = {
 
 def grid(table: Table, context: Context) -> Grid | None:
     """Each line is: name, two numbers, and perhaps a group and a distribution."""
-    rows = uncommented(table, context)
+    rows = without_comments(table, context)
     is_steered = any(map(context.peek, (2, 3, 5, "distribution")))
     is_steered = is_steered or context.peek(4) not in (None, "group")
     if not rows or not all(map(_is_parameter_row, rows)) or is_steered:

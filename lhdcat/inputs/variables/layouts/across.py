@@ -13,7 +13,7 @@ from lhdcat.tables.reading import Row, Table, has_no_value
 def grid(table: Table, context: Context) -> Grid | None:
     header = by_rows.header_by_keys(table, context)
     keys = by_rows.keys_in(header.cells, context) if header else set()
-    rows = [row for row in table.rows if not row.commented]
+    rows = table.uncommented
     labels = by_rows.keys_in([row.cells[0] for row in rows[: by_rows.ROWS_TO_JUDGE]], context)
     # A variable may be called "type" or "mean", but hardly two "min" and "max".
     telling = keys - {"distribution", "values", "range"}

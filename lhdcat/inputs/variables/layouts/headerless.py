@@ -8,9 +8,9 @@ from lhdcat.tables.numerals import is_number
 from lhdcat.tables.reading import Row, Table, has_no_value
 
 
-def uncommented(table: Table, context: Context) -> list[Row]:
+def without_comments(table: Table, context: Context) -> list[Row]:
     """The rows, less comments, and less the header name,0,1 that pandas gives unnamed columns."""
-    rows = [Row(row.line, list(row.cells)) for row in table.rows if not row.commented]
+    rows = [Row(row.line, list(row.cells)) for row in table.uncommented]
     for row in rows if table.delimiter == " " else ():
         marks = [at for at, cell in enumerate(row.cells) if cell == "#" or cell.startswith("# ")]
         for at in marks[:1]:
@@ -28,7 +28,7 @@ def uncommented(table: Table, context: Context) -> list[Row]:
 
 
 def grid(table: Table, context: Context) -> Grid:
-    rows = uncommented(table, context) or table.rows
+    rows = without_comments(table, context) or table.rows
     width = max(at for row in rows for at, cell in enumerate(row.cells) if cell != "") + 1
     rows = [row._replace(cells=row.cells[:width]) for row in rows]
     columns = [[c for row in rows if not has_no_value(c := row.cells[at])] for at in range(width)]

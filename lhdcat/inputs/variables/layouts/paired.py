@@ -13,7 +13,7 @@ _BOUND = re.compile(rf"(?i)(?P<name>.+)[ _.](?P<side>{_SIDE})|(?P<start>{_SIDE})
 
 
 def grid(table: Table, context: Context) -> Grid | None:
-    header, *rows = [row for row in table.rows if not row.commented] or table.rows
+    header, *rows = table.uncommented or table.rows
     places: dict[str, dict[bool, int]] = {}
     for at, title in enumerate(header.cells):
         if found := _BOUND.fullmatch(str(title)):

@@ -54,7 +54,7 @@ def keys_in(cells: Sequence[Any], context: Context) -> set[str | None]:
 
 def header_by_keys(table: Table, context: Context) -> Row | None:
     """The row that names the most parameters."""
-    first = next((row for row in table.rows if not row.commented), None)
+    first = next(iter(table.uncommented), None)
     is_salib = (
         first is not None and len(first.filled) > 2 and all(map(is_number, first.filled[1:3]))
     )
@@ -107,11 +107,11 @@ def header_by_shape(table: Table) -> Row | None:
 
 def _check_above(header: Row, table: Table, context: Context) -> None:
     """Titles are passed over, but not a table of other variables."""
-    for row in table.rows:
+    for row in table.uncommented:
         if row.line >= header.line:
             break
-        if not row.commented and sum(map(is_number, row.cells)) > 1:
-            above = (r for r in table.rows if r.line < row.line and not r.commented)
+        if sum(map(is_number, row.cells)) > 1:
+            above = (r for r in table.uncommented if r.line < row.line)
             if any(headers.spans(keys_in(r.cells, context)) for r in above):
                 raise ValueError(
                     f"{table.where(header)} starts a second table. Put all the variables under "
