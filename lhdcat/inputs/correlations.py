@@ -102,8 +102,10 @@ def _pairs(
 
 def _reported_pairs(content: Any, where: str) -> list[_Pair]:
     """Those of a list such as a sample's `correlations`, or its provenance's; else none."""
+    if not isinstance(content, list):
+        return []
     pairs = []
-    for item in content if isinstance(content, list) else ():
+    for item in content:
         if isinstance(item, Mapping):
             item = [item.get(key) for key in ("first", "second", "target")]
         if not isinstance(item, list | tuple) or len(item) < 3 or not is_number(item[2]):
@@ -242,20 +244,21 @@ def _matrix_pairs(
     has_labels = any(
         not is_number(row.cells[left]) and not has_no_value(row.cells[left]) for row in body
     )
+    start = left + 1 if has_labels else left
     right = max(at for row in body for at, cell in enumerate(row.cells) if cell != "") + 1
     if header is not None:
         across = header.cells[left:]
         # The header may lack the blank cell above the rows' names.
         if has_labels and across[0] == body[0].cells[left] and across[right - left - 1] == "":
             across = ["", *across]
-        across = across[has_labels:]
+        across = across[start - left :]
     elif has_labels:
         across = [row.cells[left] for row in body]
     else:
         across = _names_in_order((len(body), right - left), variables, table.source)
     for index, row in enumerate(body):
         name = row.cells[left] if has_labels else across[min(index, len(across) - 1)]
-        for at, cell in enumerate(row.cells[left + has_labels :]):
+        for at, cell in enumerate(row.cells[start:]):
             if has_no_value(cell):
                 continue
             if at >= len(across) or across[at] == "":

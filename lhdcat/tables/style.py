@@ -46,11 +46,12 @@ class Style:
 
     def chosen(self, suffix: str, separator: Any = None, decimal_comma: Any = None) -> "Style":
         """The style for a file of this suffix. What the user asks for comes first."""
+        is_converted = suffix != self.suffix
         if separator is not None:
             separator = _separator(separator)
-        elif suffix == ".tsv" != self.suffix:
+        elif is_converted and suffix == ".tsv":
             separator = "\t"
-        elif suffix == ".csv" != self.suffix and self.separator not in ",;":
+        elif is_converted and suffix == ".csv" and self.separator not in ",;":
             separator = ";" if self.decimal_comma or decimal_comma else ","
         else:
             separator = ";" if decimal_comma and self.separator == "," else self.separator

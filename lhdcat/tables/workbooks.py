@@ -103,8 +103,7 @@ class Workbook:
         rows = [list(row) for row in sheet.rows]
         for number, column, formula in sheet.unsaved:
             if number <= len(rows):
-                rows[number - 1].extend([None] * (column - len(rows[number - 1])))
-                rows[number - 1][column - 1] = formula
+                _put(rows[number - 1], column - 1, formula)
         _fill_merged(rows, sheet.merged)
         return rows, {formula for _, _, formula in sheet.unsaved}
 
@@ -188,10 +187,14 @@ def _fill_merged(rows: list[list[Any]], merged: list[str]) -> None:
 
     for area in map(CellRange, merged):
         column, spanned = area.min_col - 1, rows[area.min_row - 1 : area.max_row]
-        for row in spanned[1:] if spanned and column < len(spanned[0]) else ():
-            if row:
-                row.extend([None] * (column + 1 - len(row)))
-                row[column] = spanned[0][column]
+        if spanned and column < len(spanned[0]):
+            for row in filter(None, spanned[1:]):
+                _put(row, column, spanned[0][column])
+
+
+def _put(row: list[Any], column: int, cell: Any) -> None:
+    row.extend([None] * (column + 1 - len(row)))
+    row[column] = cell
 
 
 def _trimmed(row: list[Any]) -> list[Any]:

@@ -69,8 +69,9 @@ def _texts(names: Sequence[str], columns: Sequence[Cells]) -> Iterator[str]:
     """All that is not held as a number."""
     yield from names
     for column in columns:
-        for (values,) in () if _is_numeric(column) else _blocks([column]):
-            yield from set(map(str, values))
+        if not _is_numeric(column):
+            for (values,) in _blocks([column]):
+                yield from set(map(str, values))
 
 
 def _write_delimited(

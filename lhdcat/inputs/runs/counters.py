@@ -71,14 +71,17 @@ def find(names: Sequence[str | None], columns: Sequence[Column]) -> set[int]:
         if not _is_sorted_variable(first, names, columns):
             found.add(first)
     elif doubtful == [0] and not found and names[0] is not None and not _shares_stem(0, names):
-        found |= {0} if whole_numbers(columns[1]) is None else set()
+        if whole_numbers(columns[1]) is None:
+            found.add(0)
     return found
 
 
 def possible(names: Sequence[str], kept: Sequence[int], columns: Sequence[Column]) -> list[int]:
     """Of the columns that were kept as variables, those that could as well number the runs."""
+    if len(kept) < 2:
+        return []
     complete, in_order, titled = [], [], []
-    for at in kept if len(kept) > 1 else ():
+    for at in kept:
         if (own := whole_numbers(columns[at])) is None:
             continue
         if _BOOKKEEPING.fullmatch(names[at].casefold()):

@@ -111,7 +111,8 @@ def features(candidates: RunTable, use: Any) -> tuple[list[Floats], list[bool]]:
 def _varies(values: Floats) -> bool:
     """A column of ticks has only one value, and varies by its blanks."""
     blank = np.isnan(values)
-    return bool(np.fmin.reduce(values) < np.fmax.reduce(values) or blank.any() > blank.all())
+    has_some_blanks = blank.any() and not blank.all()
+    return bool(np.fmin.reduce(values) < np.fmax.reduce(values) or has_some_blanks)
 
 
 def _names_rows(name: str, values: Floats, is_nominal: bool) -> bool:
@@ -146,10 +147,8 @@ def _named(candidates: RunTable, use: Any) -> list[int]:
 
 
 def _check_numbers(candidates: RunTable, at: int, feature: Feature) -> None:
-    column, cure = (
-        candidates.cells(at),
-        "Correct it, leave it blank, or name the others with --use.",
-    )
+    column = candidates.cells(at)
+    cure = "Correct it, leave it blank, or name the others with --use."
     if feature.texts and not feature.is_nominal:
         row = int(feature.has_text.argmax())
         problem = f"{column[row]!r} is not a number, as most of the column is. {cure}"

@@ -35,9 +35,9 @@ def kept_rows(keep: Any, candidates: RunTable, n: int) -> Array:
             "keep must be a list of row positions, True or False for each row, or a table of the "
             f"rows; got {given.dtype} of shape {given.shape}."
         )
-    for position in given[(given < 0) | (given >= len(candidates))][:1]:
+    if len(outside := given[(given < 0) | (given >= len(candidates))]):
         raise ValueError(
-            f"keep has {position}, and the rows' positions run from 0 to {len(candidates) - 1:,}."
+            f"keep has {outside[0]}, and the rows' positions run from 0 to {len(candidates) - 1:,}."
         )
     positions = np.unique(given).astype(np.int64)
     _check_count(len(positions), n)
@@ -115,7 +115,9 @@ def _shared_columns(
             return wanted, places
     elif len(wanted.names) == len(every):
         return wanted, [(at, at) for at in every]
-    for at in every if len(wanted.names) == 1 and wanted.grid.origin.path else ():
+    if len(wanted.names) != 1 or not wanted.grid.origin.path:
+        return wanted, []
+    for at in every:
         feature, first = feature_of(candidates, at), wanted.names[0]
         if not (feature.names_rows or counts_rows(candidates, at)):
             continue
@@ -140,7 +142,8 @@ def _by_number(wanted: RunTable, candidates: RunTable) -> Array:
             f"{wanted.source} has none of the columns of {candidates.source}, which are "
             f"{listed(candidates.names)}. Give the rows to keep under the same header."
         )
-    for row in np.flatnonzero((numbers < 1) | (numbers > len(candidates)))[:1]:
+    if (is_outside := (numbers < 1) | (numbers > len(candidates))).any():
+        row = int(is_outside.argmax())
         raise ValueError(
             f"{wanted.where(row)}: there is no row {numbers[row]:g}. In a file, the rows are "
             f"numbered from 1 to {len(candidates):,}."

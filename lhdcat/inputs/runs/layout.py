@@ -124,8 +124,8 @@ def _is_title(row: Row, width: int) -> bool:
 
 def _header_with(names: Collection[str], rows: list[Row]) -> Row | None:
     wanted = {name.casefold() for name in names}
-    for row in rows if wanted else ():
-        if wanted <= {str(cell).casefold() for cell in row.cells}:
+    for row in rows:
+        if wanted and wanted <= {str(cell).casefold() for cell in row.cells}:
             return row
     return None
 
@@ -136,14 +136,19 @@ def _header_by_shape(grid: Grid, head: list[Row], plain: Array, width: int) -> R
     above = list(takewhile(lambda row: _count_numbers(row) < max(usual, 1), head))
     # Above a column of labels, the corner may hold anything.
     is_labelled = width > 2 and usual == width - 1 and not is_number(grid.columns[0][plain[-1]])
-    texts = [row for row in above if not any(map(is_number, row.cells[is_labelled:]))]
+    left = 1 if is_labelled else 0
+    texts = [row for row in above if not any(map(is_number, row.cells[left:]))]
     texts = [
         row for row in texts if not str(row.filled[0]).endswith(":") and not _is_failed_run(row)
     ]
     if width == 1:
         return texts[-1] if texts and len(above) < len(head) else next(iter(texts), None)
     # The column of row numbers may have no name.
-    wide = [row for row in texts if len(row.filled) >= width - (width > 2 or row.cells[0] == "")]
+    wide = [
+        row
+        for row in texts
+        if len(row.filled) >= (width - 1 if width > 2 or row.cells[0] == "" else width)
+    ]
     if wide:
         # Headings of groups of columns repeat or leave gaps, and units come after the names.
         return max(wide, key=lambda row: min(len({*row.cells[1:]} - {"", row.cells[0]}), width - 1))
@@ -265,8 +270,10 @@ def _rows_of_bounds(grid: Grid, rows: Array) -> int:
 
 def _rows_of_size(grid: Grid, rows: Array, width: int) -> int:
     """One or two, if so many at the top count the runs and the variables."""
+    if len(rows) < _FEWEST_TO_JUDGE:
+        return 0
     head = grid.rows(rows[:_ROWS_TO_JUDGE])
-    for count in (1, 2) if len(rows) > 3 else ():
+    for count in (1, 2):
         sizes = [str(cell) for row in head[:count] for cell in row.filled]
         if not all(map(str.isdecimal, sizes)) or str(len(rows) - count) not in sizes:
             continue

@@ -45,8 +45,8 @@ def match_columns(table: RunTable, names: Sequence[str], needed: Sequence[str]) 
     inputs = [at for at in usable if table.is_input(at)]
     for places in (inputs, usable):
         is_unnamed = all(re.fullmatch(r"(?i)[xv]?\d+", table.names[at]) for at in places)
-        for chosen in (names, needed) if is_unnamed else ():
-            if len(chosen) == len(places):
+        for chosen in (names, needed):
+            if is_unnamed and len(chosen) == len(places):
                 return dict(zip(places, chosen, strict=True))
     free = [table.names[at] for at in inputs if at not in matched]
     cure = f"Say which is which, as with {_flags(missing, free)}."

@@ -82,9 +82,10 @@ def read_outcomes(
             "want with --result."
         )
     # The runs' own column of a result may hold what the files lack, such as an earlier batch's.
-    for part in free if wanted.files else ():
-        if part.name in chosen and all(each.table is not runs for each in chosen[part.name]):
-            chosen[part.name].append(part)
+    if wanted.files:
+        for part in free:
+            if part.name in chosen and all(each.table is not runs for each in chosen[part.name]):
+                chosen[part.name].append(part)
 
     taken = {part.at for parts in chosen.values() for part in parts if part.table is runs}
     labels = runs.labels_among(list(runs.counters - set(matched) - taken - runs.ignored))
@@ -205,7 +206,8 @@ def _merged(name: str, parts: list[Part], labels: Sequence[int | str]) -> Floats
     for part in parts[1:]:
         more = part.numbers()
         differs = ~np.isnan(values + more) & ~np.isclose(values, more, rtol=1e-9, atol=0)
-        for run in np.flatnonzero(differs)[:1].tolist():
+        if differs.any():
+            run = int(differs.argmax())
             raise ValueError(
                 f"{part.table.where(part.rows[run], part.at)} has {more[run]:.10g} for run "
                 f"{labels[run]}, and {parts[0].table.source} has {values[run]:.10g}. Keep one of "

@@ -58,12 +58,7 @@ def read_table(
 
 def _steered(table: RunTable, steering: Steering, topic: str) -> RunTable:
     """The table, with its columns renamed or set aside as the user says."""
-    said = steering.for_headers(table.names, topic) if topic == "runs" else []
-    for at, name in enumerate(table.names) if topic != "runs" else ():
-        # Every table has a first column, so a bare number means that of the runs.
-        own = steering.take(name, topic) if table.has_header and name else None
-        said.append(own or steering.take(f"{topic}:{at + 1}", topic))
-    for at, ours in enumerate(said):
+    for at, ours in enumerate(_said(table, steering, topic)):
         if ours == IGNORE:
             table.ignored.add(at)
             table.named.discard(at)
@@ -72,6 +67,17 @@ def _steered(table: RunTable, steering: Steering, topic: str) -> RunTable:
             if not counters.is_header(ours):
                 table.named.add(at)
     return table
+
+
+def _said(table: RunTable, steering: Steering, topic: str) -> list[str | None]:
+    if topic == "runs":
+        return steering.for_headers(table.names, topic)
+    said = []
+    for at, name in enumerate(table.names):
+        # Every table has a first column, so a bare number means that of the runs.
+        own = steering.take(name, topic) if table.has_header and name else None
+        said.append(own or steering.take(f"{topic}:{at + 1}", topic))
+    return said
 
 
 def _numbered(count: int) -> list[str]:

@@ -104,10 +104,6 @@ class RunTable:
         cells = self.cells(min(places, key=lambda at: (counters.is_index(self.names[at]), at)))
         return [int(cell) if str(cell).isdecimal() else str(cell) for cell in cells]
 
-    @property
-    def labels(self) -> Sequence[int | str]:
-        return self.labels_among(list(self.counters))
-
     def is_bookkeeping(self, at: int) -> bool:
         """Whether the column numbers, groups or marks the runs, or is to be ignored."""
         name = self.names[at]

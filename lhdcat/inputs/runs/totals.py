@@ -52,7 +52,7 @@ def rows_of_totals(grid: Grid, numerals: Numerals, needs_word: bool) -> int:
         word, first = _word(foot[row], grid), foot[row].filled[0]
         if row >= numbered and is_plain and _word_in(first):
             return True
-        pairs = lambda: _pairs(foot[row], grid, runs, numerals)  # noqa: E731
+        pairs = partial(_pairs, foot[row], grid, runs, numerals)
         if word and runs >= _FEWEST_UNDER_A_WORD and _bears_out(word, pairs(), len(grid) - runs):
             return True
         if needs_word or runs < _FEWEST_TO_JUDGE or sum(map(is_number, foot[row].cells)) < 2:
