@@ -70,8 +70,9 @@ def find(names: Sequence[str | None], columns: Sequence[Column]) -> set[int]:
     if doubtful and not numbered - indexes and len(names) - len(indexes) > 2:
         if not _is_sorted_variable(first, names, columns):
             found.add(first)
-    elif doubtful == [0] and not found and names[0] is not None and not _shares_stem(0, names):
-        if whole_numbers(columns[1]) is None:
+    elif doubtful == [0] and not found:
+        has_own_name = names[0] is not None and not _shares_stem(0, names)
+        if has_own_name and whole_numbers(columns[1]) is None:
             found.add(0)
     return found
 

@@ -80,9 +80,11 @@ def in_rows(rows: Iterable[Iterable[Any]], source: str) -> list[str]:
         else:
             # Whatever is not understood is handed on whole, so that the parser refuses it.
             texts.append(" ".join(cells))
-    for text in doubtful if texts else ():
+    if not texts:
+        return doubtful
+    for text in doubtful:
         note(f"{source}: passed over {text!r}, as a heading. A constraint needs a comparison.")
-    return texts or doubtful
+    return texts
 
 
 def _may_be_heading(cells: list[str]) -> bool:

@@ -101,8 +101,9 @@ def note_stray_nominal(statement: Statement, context: Context) -> None:
 
 def warn(statement: Statement, given: Mapping[str, Any], context: Context) -> None:
     """Say what is allowed and may well not have been meant. `given` has the parameters in use."""
-    for test in () if statement.grid.is_specified else _TESTS:
-        test(statement, given, context)
+    if not statement.grid.is_specified:
+        for test in _TESTS:
+            test(statement, given, context)
 
 
 def _log_scale(statement: Statement, given: Mapping[str, Any], context: Context) -> None:

@@ -101,7 +101,9 @@ def _with_gaps(statement: Statement, missing: list[str]) -> dict[str, Any]:
     """A row that only lacks something keeps its other numbers. Else any of them may be wrong."""
     usual = forms.missing_keys(statement.family, ()) or ["min", "max"]
     row = dict.fromkeys([key for key in missing if "percentile" not in key] or usual, GAP)
-    for key, about in statement.written.items() if missing else ():
+    if not missing:
+        return row
+    for key, about in statement.written.items():
         # Beside a distribution that needs no bounds, lower and upper may be an interval.
         is_open = key in ("min", "max") and key not in usual and about.word not in (key, "")
         row[key] = GAP if is_open else _cell(statement, about.cell)

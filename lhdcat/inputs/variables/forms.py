@@ -35,14 +35,11 @@ def _sources(argument: str, keys: Collection[str]) -> list[str]:
     if argument == "sd":
         relative = ["cv", "mean"] if {"cv", "mean"} <= {*keys} else []
         return ["variance"] if "variance" in keys else relative
-    points, count = _points(keys), _POINTS_NEEDED.get(argument, math.inf)
-    if len(points) < count:
+    points, count = _points(keys), _POINTS_NEEDED.get(argument)
+    if count is None or len(points) < count:
         return []
-    return (
-        [points[-1]]
-        if count == 1
-        else [points[0], *points[len(points) // 2 :][: int(count) - 2], points[-1]]
-    )
+    lowest, middle, highest = points[0], points[len(points) // 2], points[-1]
+    return {1: [highest], 2: [lowest, highest], 3: [lowest, middle, highest]}[count]
 
 
 def fitting_forms(family: Family, keys: Collection[str]) -> list[Form]:
@@ -129,8 +126,9 @@ def margin_from(family: Family, given: Mapping[str, Any]) -> tuple[Margin, set[s
     first, *others = fitting_forms(family, given)
     margin, used = _made(first, given), used_by(first, given)
     spare = [key for key in given if key not in used]
-    for form in others if spare and not margin.discrete else ():
-        if not used_by(form, given).isdisjoint(spare) and _is_same(margin, form, given):
+    for form in others:
+        could_restate = not margin.discrete and not used_by(form, given).isdisjoint(spare)
+        if could_restate and _is_same(margin, form, given):
             spare = [key for key in spare if key not in used_by(form, given)]
     belied = [key for key in spare if not _restates(margin, key, given)]
     stated = {key: value for key, value in given.items() if key in used}

@@ -283,7 +283,7 @@ def key_named(ours: str) -> str:
     """The key for the OURS of --column THEIRS=OURS."""
     text = ours.strip().casefold()
     if text in ("name", "distribution", "kind", "ignore", *SWITCHES) or is_parameter(text):
-        return key_of(text) or text if probability_of(text) else text
+        return (key_of(text) or text) if probability_of(text) else text
     if key := key_of(ours):
         return {"remark": "ignore", "unit": "ignore", "spacing": "kind"}.get(key, key)
     keys = ", ".join(["name", "distribution", "kind", *PARAMETERS, *SWITCHES])

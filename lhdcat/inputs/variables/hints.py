@@ -34,12 +34,15 @@ class Hints:
 
     def advice(self, proposals: Iterable[Flags], name: Any = None) -> str:
         """A sentence for each proposal that works as well as any, to follow a message on `name`."""
+        if not self.before.context.has_flags:
+            return ""
         worked: list[_Trial] = []
-        for flags in proposals if self.before.context.has_flags else ():
+        for flags in proposals:
             if self.trials >= _MOST_TRIALS or self.trials * self.before.size > _MOST_CELLS:
                 break
             self.trials += 1
-            worked += filter(None, [self._tried(flags, name)])
+            if trial := self._tried(flags, name):
+                worked.append(trial)
         best = min((trial.flaws for trial in worked), default=None)
         sentences: dict[str, str] = {}
         for flags, meaning, flaws in worked:

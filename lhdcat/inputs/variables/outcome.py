@@ -147,8 +147,9 @@ def _check_names(entries: list[Entry]) -> None:
         elif entry.name in seen:
             entry.fault = RepeatedName("that name is used twice. Rename one of them.")
         elif isinstance(entry.law, Conditional):
-            for given in [given for given in entry.law.given if given not in seen][:1]:
-                entry.fault = Fault(f"it is given {given!r}, which must be listed before it.")
+            later = [given for given in entry.law.given if given not in seen]
+            if later:
+                entry.fault = Fault(f"it is given {later[0]!r}, which must be listed before it.")
         if isinstance(entry.name, str) and (entry.law or entry.fault):
             seen.add(entry.name)
 

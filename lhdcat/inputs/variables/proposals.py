@@ -41,7 +41,8 @@ def for_entry(entry: Entry) -> Iterator[Flags]:
         yield from _unknown_columns(statement, unknown, missing)
         yield from _centre_of_lognormal(statement)
         yield from _columns_of_words(statement)
-    yield from statement.grid.proposals if statement else ()
+    if statement:
+        yield from statement.grid.proposals
 
 
 def leaving_out(faulty: list[Entry]) -> Iterator[Flags]:
@@ -166,8 +167,8 @@ def _in_order(statement: Statement, unknown: list[Column], missing: list[str]) -
 
 def _centre_of_lognormal(statement: Statement) -> Iterator[Flags]:
     """Its nominal value is as often the median as the mean."""
-    for column, meaning, _ in statement.meant() if statement.family.name == "lognormal" else ():
-        if meaning.key in ("value", "nominal"):
+    for column, meaning, _ in statement.meant():
+        if statement.family.name == "lognormal" and meaning.key in ("value", "nominal"):
             yield from ({f"lognormal:{column.theirs}": key} for key in ("mean", "median"))
 
 

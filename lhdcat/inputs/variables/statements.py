@@ -223,9 +223,8 @@ def _name_positions(statement: Statement, arguments: list[Written], context: Con
     family, written = statement.family, statement.written
     places = sorted((at, key) for key in written if (at := headers.position_of(key)))
     listed = [written.pop(key) for _, key in places]
-    listed = (
-        [argument for argument in arguments if "=" not in argument.cell] if arguments else listed
-    )
+    if arguments:
+        listed = [argument for argument in arguments if "=" not in argument.cell]
     for argument in arguments:
         key, _, cell = map(str.strip, argument.cell.rpartition("="))
         if key:

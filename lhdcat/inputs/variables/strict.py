@@ -176,7 +176,7 @@ def _lacking(statement: Statement) -> Fault:
     elif statement.is_named and len(family.forms) > 1:
         cure += f" It can be given by {forms.ways_of(family)}."
     for column, _ in statement.unread():
-        for key in [key for key in headers.likely_meant(column.title) if key in missing][:1]:
+        if key := next((k for k in headers.likely_meant(column.title) if k in missing), None):
             if key.startswith("log_") and "10" in column.title:
                 cure += f" {column.title!r} is in base 10: multiply it by 2.302585 to get {key}."
             else:

@@ -28,10 +28,8 @@ def report(grid: Grid, reading: Reading, entries: list[Entry], context: Context)
     first_name = min(reading.places("name"), default=0)
     applied = {place for (_, place), key in reading.scoped.items() if key != IGNORE}
     for column in grid.columns:
-        meaning, title = (
-            reading.columns.get(column.place),
-            column.title or f"column {column.theirs}",
-        )
+        meaning = reading.columns.get(column.place)
+        title = column.title or f"column {column.theirs}"
         if meaning and meaning.key == IGNORE and not title.startswith(ORIGINAL):
             context.pass_over(title)
         elif meaning and meaning.key == KIND and not column.said:
@@ -118,7 +116,9 @@ def _truncation(column: Column, statement: Statement, cell: Any) -> _Why:
 
 
 def _misspelt(column: Column, statement: Statement, cell: Any) -> _Why:
-    for key in [] if column.stated else headers.likely_meant(column.title):
+    if column.stated:
+        return None
+    for key in headers.likely_meant(column.title):
         is_wanted = key in statement.family.keys and key not in statement.written
         if is_wanted and (is_number(cell) or key in ("values", "weights")):
             keys = [key, "level_count"] if key == "step" else [key]

@@ -36,9 +36,8 @@ def grid(file: Text, context: Context) -> Grid:
         # Below the parameters, a line of two names says which one a parameter is tied to.
         if fields and not fields[0].startswith("++") and fields[0].casefold() not in tied:
             own = dict(zip(_FIELDS.split(), fields, strict=False))
-            tied |= (
-                {fields[0].casefold()} if own.get("PARTRANS", "").casefold() == "tied" else set()
-            )
+            if own.get("PARTRANS", "").casefold() == "tied":
+                tied.add(fields[0].casefold())
             where = f"{file.source}, line {number}"
             records.append(Record(fields[0], where, own, partial(_keyed, own, context)))
     return grid_of_records(records, context)

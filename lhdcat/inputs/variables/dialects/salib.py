@@ -93,7 +93,7 @@ def _fields(row: Row) -> list[Any]:
     """The name, two numbers, group and distribution."""
     name, first, second, *rest = row.filled
     # The group may be blank in a delimited file; alone, the fourth cell is the group.
-    if len(rest) == 1 and len(row.cells) == 5 and row.cells[3] == "" != row.cells[4]:
+    if len(rest) == 1 and len(row.cells) == 5 and row.cells[3] == "" and row.cells[4] != "":
         rest = ["", *rest]
     return [name, first, second, *rest, *["", "unif"][len(rest) :]]
 
@@ -159,7 +159,7 @@ def _keyed(
     if len(numbers) == 2 and len(keys) == 3:  # Both of these start from 0 unless told otherwise.
         numbers.insert(0 if family == "triangular" else 2, 0)
     # SALib reads only the numbers that it needs, so that bounds can be a rectangular array.
-    if len(numbers) > len(keys) != 3:
+    if len(numbers) > len(keys) and len(keys) != 3:
         if any(numbers[len(keys) :]):
             context.note(f"{dist} takes {len(keys)} numbers, so the rest are passed over.", name)
         numbers = numbers[: len(keys)]

@@ -19,9 +19,7 @@ def grid(table: Table, context: Context) -> Grid | None:
     telling = keys - {"distribution", "values", "range"}
     if {"min", "max"} <= labels:
         telling &= {"name", "min", "max"}
-    if headers.spans(keys) and telling:
-        return None
-    if context.peek(1) == "name":
+    if (headers.spans(keys) and telling) or context.peek(1) == "name":
         return None
     return _labelled(rows, table, context) or _unlabelled(rows, table, context)
 

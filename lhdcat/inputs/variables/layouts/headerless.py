@@ -11,12 +11,9 @@ from lhdcat.tables.reading import Row, Table, has_no_value
 def without_comments(table: Table, context: Context) -> list[Row]:
     """The rows, less comments, and less the header name,0,1 that pandas gives unnamed columns."""
     rows = [Row(row.line, list(row.cells)) for row in table.uncommented]
-    for row in rows if table.delimiter == " " else ():
-        marks = [at for at, cell in enumerate(row.cells) if cell == "#" or cell.startswith("# ")]
-        for at in marks[:1]:
-            if words.is_strong(remark := " ".join(row.cells[at:]).strip("# ")):
-                context.note(f"its comment says {remark!r}, which is not applied.", row.cells[0])
-            row.cells[at:] = [""] * (len(row.cells) - at)
+    if table.delimiter == " ":
+        for row in rows:
+            _clear_comment(row.cells, context)
     if len(rows) > 1:
         corner, *numbers = (str(cell) for cell in rows[0].cells)
         numbers = list(filter(None, numbers))
@@ -25,6 +22,14 @@ def without_comments(table: Table, context: Context) -> list[Row]:
             context.note("passed over its first row, which only numbers the columns.")
             return rows[1:]
     return rows
+
+
+def _clear_comment(cells: list[str], context: Context) -> None:
+    at = next((at for at, cell in enumerate(cells) if cell == "#" or cell.startswith("# ")), None)
+    if at is not None:
+        if words.is_strong(remark := " ".join(cells[at:]).strip("# ")):
+            context.note(f"its comment says {remark!r}, which is not applied.", cells[0])
+        cells[at:] = [""] * (len(cells) - at)
 
 
 def grid(table: Table, context: Context) -> Grid:

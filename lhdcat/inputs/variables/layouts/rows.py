@@ -158,8 +158,7 @@ def _aligned(header: Row, rows: list[Row], table: Table) -> list[str]:
 
 def _is_second_header(titles: list[str], rows: list[Row]) -> bool:
     """Whether the first row has words, and nothing else, where the rows below have numbers."""
-    first, below = rows[0], rows[1:ROWS_TO_JUDGE]
-    numeric = [at for at in range(len(titles)) if any(is_number(row.cells[at]) for row in below)]
+    first, below, numeric = rows[0], rows[1:ROWS_TO_JUDGE], _numeric_below_first(rows)
     above = [first.cells[at] for at in numeric if not has_no_value(first.cells[at])]
     keys = list(map(headers.key_of, titles))
     is_variable = any(
@@ -178,6 +177,11 @@ def _is_second_header(titles: list[str], rows: list[Row]) -> bool:
     )
 
 
+def _numeric_below_first(rows: list[Row]) -> list[int]:
+    below = rows[1:ROWS_TO_JUDGE]
+    return [at for at in range(len(rows[0].cells)) if any(is_number(r.cells[at]) for r in below)]
+
+
 def _name_cell(rows: list[Row]) -> str:
     """What the first row has where the second has its name."""
     return str(rows[0].cells[next(at for at, cell in enumerate(rows[1].cells) if cell != "")])
@@ -190,9 +194,7 @@ def _could_be_a_name(cell: str) -> bool:
 
 def _refuse_if_a_variable(rows: list[Row], table: Table) -> None:
     """A row such as angle,-pi,pi has no numbers either, and must not be lost as a header."""
-    first, below = rows[0], rows[1:ROWS_TO_JUDGE]
-    name = _name_cell(rows)
-    numeric = [at for at in range(len(first.cells)) if any(is_number(r.cells[at]) for r in below)]
+    first, name, numeric = rows[0], _name_cell(rows), _numeric_below_first(rows)
     above = [cell for at in numeric if not has_no_value(cell := first.cells[at])]
     is_plain = len(above) > 1 and len(set(above)) == len(above)
     is_plain = is_plain and not any(re.search(r"[\s(\[%]", cell) for cell in above)
@@ -269,7 +271,8 @@ def _refuse_untitled_numbers(found: Grid) -> None:
     """They are most often the second half of a number with a decimal comma."""
     first = next(column.place for column in found.columns if column.title or column.said)
     stray = [c for c in found.columns[first:] if not c.title and not c.said and c.has_numbers]
-    for column in stray[:1]:
+    if stray:
+        column = stray[0]
         line = next(line for line in found.lines if is_number(line.cells[column.place]))
         raise Fault(
             f"{line.where}: {line.cells[column.place]!r} has no header above it. "

@@ -31,9 +31,10 @@ def headed_switches(grid: Grid, context: Context) -> Claims:
     """A column such as log or active that holds yes and no, and has no rival."""
     for key in headers.SWITCHES:
         rivals = [c for c in grid.columns if c.key == key and c.switches - {None}]
-        for column in rivals if len(rivals) == 1 else ():
-            if not column.said and (None not in column.switches or not column.is_all_traits):
-                yield _of_switches(column, key, Standing.LIKELY)
+        if len(rivals) != 1 or (column := rivals[0]).said:
+            continue
+        if None not in column.switches or not column.is_all_traits:
+            yield _of_switches(column, key, Standing.LIKELY)
 
 
 def headed_scales(grid: Grid, context: Context) -> Claims:

@@ -44,8 +44,10 @@ def distinct_text(grid: Grid, context: Context) -> Claims:
     if len(texts) > 1:
         text = f"the names could be in {listed(c.theirs for c in texts)}. The first is read."
         context.doubt(text, None, ({column.theirs: "name"} for column in texts[1:]))
-    for column in texts[:1]:
+    if texts:
+        column = texts[0]
         # A few labels that are repeated down the column name groups, not variables.
-        is_grouping = 2 * len(set(map(str, column.filled))) <= len(column.filled) > 2
+        count = len(column.filled)
+        is_grouping = count > 2 and 2 * len(set(map(str, column.filled))) <= count
         if not is_grouping or sum(not other.has_numbers for other in free) > 1:
             yield Claim(column, Meaning("name", Standing.LIKELY))

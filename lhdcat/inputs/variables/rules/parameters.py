@@ -48,8 +48,9 @@ def _suits(column: Column) -> bool:
 def qualified_parameters(grid: Grid, context: Context) -> Claims:
     """A column such as "sd (k=2)", if no other gives that parameter and the table needs one."""
     given = {column.key for column in grid.columns}
-    has_range = {"min", "max"} <= given and kinds.own_column(grid) is None
-    for column in () if has_range else grid.columns:
+    if {"min", "max"} <= given and kinds.own_column(grid) is None:
+        return
+    for column in grid.columns:
         key = None if column.key else headers.qualified_key(column.title)
         if key and headers.is_parameter(key) and key not in given:
             yield Claim(column, Meaning(key, Standing.POSSIBLE))
@@ -93,10 +94,11 @@ def scipy_parameters(grid: Grid, context: Context) -> Claims:
 
 def probability_of_binary(grid: Grid, context: Context) -> Claims:
     """The one column such as p or prob_of_yes that has a number beside a binary variable."""
-    rows = list(_rows_of("binary", grid))
+    if not (rows := list(_rows_of("binary", grid))):
+        return
     chances = [
         column
-        for column in (grid.columns if rows else ())
+        for column in grid.columns
         if not column.said
         and _CHANCE.search(column.title)
         and any(is_number(str(column.cells[row]).removesuffix("%")) for row in rows)
@@ -108,9 +110,13 @@ def probability_of_binary(grid: Grid, context: Context) -> Claims:
 def unstretched_beta(grid: Grid, context: Context) -> Claims:
     """Bounds do not stretch a beta whose base value is its mean only if they do not."""
     by_key = {column.key: column for column in grid.columns}
-    wanted = ["alpha param1", "beta param2", "min", "max", "nominal value mean"]
-    found = [by_key[key] for keys in wanted for key in [k for k in keys.split() if k in by_key][:1]]
-    if len(found) < len(wanted) or found[2].said or found[3].said:
+    found = []
+    for keys in ("alpha param1", "beta param2", "min", "max", "nominal value mean"):
+        if not (present := [by_key[key] for key in keys.split() if key in by_key]):
+            return
+        found.append(present[0])
+    *_, lower, upper, nominal = found
+    if lower.said or upper.said:
         return
     numerals, verdicts = grid.numerals([column.place for column in found]), set()
     for row in _rows_of("beta", grid):
@@ -124,10 +130,11 @@ def unstretched_beta(grid: Grid, context: Context) -> Claims:
             verdicts.add(plain < stretched and 0 <= low <= mean <= high <= 1)
     if verdicts == {True}:
         context.note(
-            f"a beta is not stretched to {found[2].theirs!r} and {found[3].theirs!r}, since "
-            f"{found[4].theirs!r} is its mean on the range from 0 to 1."
+            f"a beta is not stretched to {lower.theirs!r} and {upper.theirs!r}, since "
+            f"{nominal.theirs!r} is its mean on the range from 0 to 1."
         )
-        yield from (Claim(bound, Meaning("ignore", Standing.FIRM), "beta") for bound in found[2:4])
+        for bound in (lower, upper):
+            yield Claim(bound, Meaning("ignore", Standing.FIRM), "beta")
 
 
 def constraints_column(grid: Grid, context: Context) -> Claims:
