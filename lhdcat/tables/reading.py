@@ -45,15 +45,14 @@ class Row(NamedTuple):
 class Table:
     """The rows that are not blank, padded to one width.
 
-    `parts` names a workbook's other sheets. `text` is a text file's own, and `constraints` has the
-    rows of a sheet or section of that name. `unsaved` has the formulas that stand in for no value.
+    `parts` names a workbook's other sheets, and `constraints` has the rows of a sheet or section of
+    that name. `unsaved` has the formulas that stand in for no value.
     """
 
     source: str
     rows: list[Row]
     delimiter: str = ""
     parts: Sequence[str] = ()
-    text: str = ""
     constraints: list[list[Any]] = field(default_factory=list)
     unsaved: Collection[str] = ()
 
@@ -141,9 +140,9 @@ def open_file(
     return Text(str(path), decode(content, path)[0], path.suffix.lower())
 
 
-def read_file(path: Path, topic: str, steering: Steering | None = None) -> Table | Document:
+def read_file(path: Path, topic: str) -> Table | Document:
     """Read a file by its content. In a workbook, a sheet named `topic` is preferred."""
-    steering = steering or Steering()
+    steering = Steering()
     return read_opened(open_file(path, steering), topic, steering)
 
 
@@ -165,7 +164,7 @@ def read_text(text: str, source: str, suffix: str = "") -> Table | Document:
     delimiter, records = delimited.split(lambda: iter([text]), source, list)
     trim = (lambda cell: unescape_formula(cell.strip())) if "'" in text else str.strip
     rows = [Row(line, list(map(trim, cells)), commented) for line, cells, commented in records]
-    return Table(source, rows, delimiter, text=text)
+    return Table(source, rows, delimiter)
 
 
 def unfenced(text: str) -> str:

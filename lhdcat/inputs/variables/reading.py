@@ -69,10 +69,10 @@ def read_listing(
 
 
 def read_variables(
-    variables: Variables | Loaded, *, uncorrelated: bool = False, steering: Steering | None = None
+    variables: Variables | Loaded, *, steering: Steering | None = None
 ) -> list[Variable]:
     """The variables alone, for a caller that has no use for constraints."""
-    listing = read_listing(variables, uncorrelated=uncorrelated, steering=steering)
+    listing = read_listing(variables, steering=steering)
     if listing.constraints:
         count = counted(len(listing.constraints), "constraint")
         note(f"The variables come with {count}, which this does not take into account.")
