@@ -1,6 +1,6 @@
 """Adding runs to ones already made."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,15 +13,14 @@ from lhdcat.inputs.runs.existing import Existing, read_existing, read_runs
 from lhdcat.inputs.runs.results import is_path
 from lhdcat.inputs.variables.reading import Variables
 from lhdcat.sampling.batches import BATCH, batch_column, check_batches, continued
-from lhdcat.sampling.extension.runs import Old, add_runs, joined_sample
-from lhdcat.sampling.marks import AIM
+from lhdcat.sampling.extension.aimed import joined_without_strata, mark_column, marked
+from lhdcat.sampling.extension.runs import Old, add_runs
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
 from lhdcat.sampling.sample import Sample, model_of, written_of
 from lhdcat.sampling.variable import Variable
 from lhdcat.tables.steering import Columns, Sheet, Steering
-from lhdcat.utils.arrays import Array
-from lhdcat.utils.checks import check_seed, ranks, whole_number
+from lhdcat.utils.checks import check_seed, whole_number
 
 
 def extend(
@@ -135,10 +134,11 @@ def extend(
     old = guessed[0] if guessed else _start(existing, model, variables is None, steering)
     options = {"seed": seed, "added": add, "jitter": placement.jitter, "means": placement.means}
     if is_aimed:
-        name = _mark_column(old)
+        name = mark_column(old.columns, old.written)
         added, mark = aiming.aimed_runs(existing, results, model, steering, aims, add, seed)
         before, _ = _in_batches(old, model, add, 1 if batch_column(old.columns, model) else None)
-        return _after_aiming(_marked(before, name, [mark] * add), added, model, criterion, options)
+        before = marked(before, name, [mark] * add)
+        return joined_without_strata(before, added, model, criterion, options)
     steering.check_used()
     before, batches = _in_batches(old, model, add, check_batches(batches, add, model, "add"))
     if not before.aimed.any():
@@ -149,34 +149,7 @@ def extend(
         raise ValueError("Every run is marked as aimed. Make fair runs with sample, and join them.")
     more = _fair_runs(fair, model, add, criterion, placement, seed, batches)
     added = {variable.name: more[variable.name][fair.n :] for variable in model.variables}
-    return _after_aiming(before, added, model, criterion, options)
-
-
-def _mark_column(old: Existing) -> str:
-    if not old.written.marks and AIM in (name.casefold() for name in old.columns):
-        raise ValueError(f"The column {AIM!r} is needed to mark the aimed runs. Rename yours.")
-    return old.written.marks[0] if old.written.marks else AIM
-
-
-def _marked(old: Old, name: str, marks: list[str]) -> Old:
-    return old._replace(
-        columns={**old.columns, name: old.columns.get(name, np.full(old.n, None))},
-        written=old.written._replace(marks=old.written.marks or [name]),
-        following={**old.following, name: np.array(marks, dtype=object)},
-    )
-
-
-def _after_aiming(
-    old: Old, added: Mapping[str, Array], model: Model, criterion: str, options: dict[str, Any]
-) -> Sample:
-    """Runs of which some were aimed have no strata, so their design is only their ranks."""
-    columns = [np.concatenate([old.columns[each.name], added[each.name]]) for each in model.varying]
-    codes = [
-        np.unique(c.astype(str) if c.dtype == object else c, return_inverse=True)[1]
-        for c in columns
-    ]
-    design = Design(ranks(np.transpose(codes)), criterion, "search", "ranks of aimed runs")
-    return joined_sample(old, added, design, model, options, latin=False)
+    return joined_without_strata(before, added, model, criterion, options)
 
 
 def _fair_runs(

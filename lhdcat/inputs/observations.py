@@ -51,6 +51,8 @@ def read_observations(observed: Any, steering: Steering) -> dict[str, Observatio
         )
     found: dict[str, Observation] = {}
     for where, name, numbers in stated:
+        if not name:
+            raise ValueError(f"{where} has no name. Give that of the result that was observed.")
         if name in found:
             raise ValueError(f"{where}: {name!r} is observed twice. Give one value for the two.")
         found[name] = _observation(where, numbers)
@@ -164,7 +166,7 @@ def _observation(where: str, numbers: Mapping[str, float]) -> Observation:
         return Observation(value, value, sd)
     # A value beside a range is only its best guess.
     if "sd" in numbers or not numbers.keys() & {"min", "max"}:
-        raise ValueError(f"{where} has {listed(numbers) or 'no number'}. {_FORMS}")
+        raise ValueError(f"{where} gives {' and '.join(numbers) or 'no number'}. {_FORMS}")
     low, high = numbers.get("min", -math.inf), numbers.get("max", math.inf)
     if not (low <= high and (math.isfinite(low) or math.isfinite(high))):
         raise ValueError(f"{where}: the min must not be above the max; got {low:g} and {high:g}.")

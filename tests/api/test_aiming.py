@@ -196,6 +196,16 @@ def test_a_result_that_is_cut_off_at_the_threshold_gets_no_model_estimate(more):
         aimed(more, spill, above=0)
 
 
+def test_scouts_find_a_way_to_fail_that_no_fair_run_hints_at():
+    def simulate(runs):
+        return runs["a"] + runs["b"] + 10 * (runs["w"] == "broken")
+
+    rare = {"values": ["ok", "broken"], "weights": [1 - 2e-5, 2e-5]}
+    runs = aimed(lhdcat.sample({"a": NORMAL, "b": NORMAL, "w": rare}, 20), simulate, 2, above=6.5)
+    truth = NORMAL.sf(6.5 / 2**0.5) + 2e-5 * NORMAL.cdf(3.5 / 2**0.5)
+    assert holds(summary_of(runs, simulate).probability(above=6.5), truth)
+
+
 def test_a_count_is_strictly_above_its_threshold(first):
     def count(runs):
         return np.rint(load(runs))

@@ -45,7 +45,8 @@ def test_an_error_of_unknown_meaning_must_be_named(tmp_path):
     [
         ("name,value,sd (%)\npeak,41.5,2\n", "need the columns"),
         ("name,value,sd\npeak,41.5,5%\n", "line 2: '5%' is not a number"),
-        ("name,value,sd\npeak,41.5,\n", "line 2 has 'value'"),
+        ("name,value,sd\npeak,41.5,\n", "line 2 gives value. Give a value and its sd"),
+        ("name,value,sd\n,41.5,2\n", "line 2 has no name"),
         ("name,value,sd\npeak,41.5,-2\n", "0 or more"),
         ("name,value,sd\npeak,41.5,2\npeak,40,2\n", "observed twice"),
         ("name,min,max\npeak,4,3\n", "min must not be above"),
