@@ -75,11 +75,15 @@ class Report:
         words = f"{counted(len(good), 'run')} with results"
         if failed := [row for row in rows if row.failure]:
             words += f", and {len(failed):,} failed ({_listed(failed)})"
-        if not made and not ledger.names:
-            words += f", taking {', '.join(map(repr, ledger.expected))} for the results"
         if made < len(rows):
             words += f". {len(rows) - made:,} had been made before"
         note(f"{words}.")
+        if not made and not ledger.names:
+            note(
+                f"Nothing was run, since {', '.join(map(repr, ledger.expected))} was taken for the "
+                "results. If it is an input, give it a value in every row. If the results are "
+                "others, name them with --read."
+            )
 
 
 def shown(path: Path) -> Path:

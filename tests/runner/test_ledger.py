@@ -45,6 +45,12 @@ def test_a_column_with_gaps_is_not_taken_for_the_result(bench, run, caplog):
     assert "no value of 'measured' in run 2." in caplog.text
 
 
+def test_an_input_that_is_taken_for_the_results_is_named_with_the_cure(bench, run, caplog):
+    bench.table("x,load", "0.5,7", "1.5,NaN")
+    run("runs.csv")
+    assert "Nothing was run, since 'load' was taken for the results. If it is an" in caplog.text
+
+
 def test_bookkeeping_order_and_results_make_no_run_again(run, seen):
     run({"x": [5, 1], "z": [0.5, 0.5]})
     more = {"run": [1, 2, 3], "z": [0.5] * 3, "x": [1.0, 5.0, 2.5], "batch": [1, 1, 2]}
