@@ -91,3 +91,19 @@ def criterion_option(default: str = "maximin") -> Any:
 unit_option = click.option(
     "--unit", is_flag=True, help="Print midpoints in the unit cube, not the levels 0..N-1."
 )
+
+
+def with_options(options: list[Any], command: Any) -> Any:
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def constraint_option(meaning: str) -> Any:
+    return click.option(
+        "--constraint",
+        "constraints",
+        multiple=True,
+        callback=lambda _context, _option, texts: list(texts) or None,
+        help=f'{meaning}, such as "a + b <= 1". Repeat it for more.',
+    )

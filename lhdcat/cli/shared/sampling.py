@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lhdcat.api.defaults import SAMPLING_CRITERION
-from lhdcat.cli.shared.common import Number
+from lhdcat.cli.shared.common import Number, constraint_option, with_options
 from lhdcat.cli.shared.table_options import (
     INPUT_FILE,
     output_option,
@@ -38,13 +38,7 @@ _CORRELATION_OPTIONS = [
     click.option("--correlation-kind", help="pearson or spearman.  [default: pearson]"),
 ]
 _DESIGN_OPTIONS = [
-    click.option(
-        "--constraint",
-        "constraints",
-        multiple=True,
-        callback=lambda _context, _option, texts: list(texts) or None,
-        help='What every run must satisfy, such as "a + b <= 1". Repeat it for more.',
-    ),
+    constraint_option("What every run must satisfy"),
     click.option("--batches", type=Number(), help="Split the runs into this many equal batches."),
 ]
 _SHARED_OPTIONS = [
@@ -67,15 +61,9 @@ _SHARED_OPTIONS = [
 MEANS_HELP = "Use each stratum's mean, not its midpoint."
 
 
-def _with_options(options: list[Any], command: Any) -> Any:
-    for option in reversed(options):
-        command = option(command)
-    return command
-
-
-correlation_options = partial(_with_options, _CORRELATION_OPTIONS)
-design_options = partial(_with_options, _DESIGN_OPTIONS)
-sampling_options = partial(_with_options, _SHARED_OPTIONS)
+correlation_options = partial(with_options, _CORRELATION_OPTIONS)
+design_options = partial(with_options, _DESIGN_OPTIONS)
+sampling_options = partial(with_options, _SHARED_OPTIONS)
 
 
 def given_options(options: dict[str, Any]) -> dict[str, Any]:

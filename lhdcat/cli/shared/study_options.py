@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from lhdcat.cli.shared.common import constraint_option, with_options
 from lhdcat.cli.shared.table_options import INPUT_FILE, reading_options
 
 _OPTIONS = [
@@ -16,19 +17,11 @@ _OPTIONS = [
     click.option(
         "--correlation-kind", help="pearson or spearman. By default as recorded, or pearson."
     ),
-    click.option(
-        "--constraint",
-        "constraints",
-        multiple=True,
-        callback=lambda _context, _option, texts: list(texts) or None,
-        help='A constraint that the runs were made with, such as "a + b <= 1". It can be repeated.',
-    ),
+    constraint_option("A constraint that the runs were made with"),
     reading_options,
 ]
 
 
 def study_options(command: Any) -> Any:
     """Adds the arguments of `read_study` that follow the runs and the results."""
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+    return with_options(_OPTIONS, command)

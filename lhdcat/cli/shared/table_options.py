@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from lhdcat.cli.shared.common import with_options
+
 output_option = click.option(
     "--output",
     "-o",
@@ -73,9 +75,7 @@ _WRITING_OPTIONS = [
 
 
 def writing_options(command: Any) -> Any:
-    for option in reversed(_WRITING_OPTIONS):
-        command = option(command)
-    return command
+    return with_options(_WRITING_OPTIONS, command)
 
 
 def take_writing_options(options: dict[str, Any]) -> dict[str, Any]:
