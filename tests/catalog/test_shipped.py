@@ -1,3 +1,6 @@
+import hashlib
+import random
+import warnings
 from itertools import groupby
 from pathlib import Path
 
@@ -10,10 +13,15 @@ from catalog_builder.comparison import comparison, falls_short
 from catalog_builder.grid import wanted_entries
 from catalog_builder.storage.store import entry_of
 from lhdcat.catalog.reader import open_catalog
-from lhdcat.catalog.verification import size_problems
+from lhdcat.catalog.verification import problems, size_problems
 from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.search.edition import EDITION
 from lhdcat.utils.checks import is_latin
+from lhdcat.utils.cores import usable_cores
 from lhdcat.utils.data import DATA
+
+VERIFIED_DATA = "e1857e5526c5e121"
+"""The digest of data/ when all of it was last scored again. The test gives it only on a pass."""
 
 
 @pytest.fixture(scope="module")
@@ -25,15 +33,27 @@ def of_criterion(rows, name):
     return {(row["n"], row["k"]): row for row in rows if row["criterion"] == name}
 
 
+def digest_of_data():
+    files = sorted(path for path in DATA.rglob("*") if path.suffix in (".csv", ".db", ".h5"))
+    content = b"".join(path.read_bytes() for path in files if path.name != "build.db")
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
 def test_every_design_is_latin_and_matches_its_hash(rows):
     assert all(is_latin(lhdcat.lookup(*entry_of(row)).levels) for row in rows)
 
 
-def test_every_eleventh_size_verifies():
-    """Scoring them all again takes minutes, so that is left to `lhdcat verify`."""
-    catalog = open_catalog(DATA)
-    sizes = [list(rows) for _, rows in groupby(catalog.stored_rows(), lambda r: (r["n"], r["k"]))]
-    assert [line for rows in sizes[::11] for line in size_problems(catalog, rows)] == []
+def test_the_scores_are_those_of_the_designs():
+    """Scoring every design takes minutes, so data that have passed once are only sampled."""
+    catalog, digest = open_catalog(DATA), digest_of_data()
+    if digest == VERIFIED_DATA:
+        by_size = groupby(catalog.stored_rows(), lambda row: (row["n"], row["k"]))
+        sizes = random.Random(digest).sample([list(rows) for _, rows in by_size], 300)
+        assert [line for rows in sizes for line in size_problems(catalog, rows)] == []
+    else:
+        assert list(problems(catalog, workers=usable_cores())) == []
+        advice = f'data/ has changed, and verifies. Set VERIFIED_DATA = "{digest}".'
+        warnings.warn(advice, stacklevel=1)
 
 
 def test_it_covers_the_grid_within_45_megabytes(rows):
@@ -70,11 +90,25 @@ def test_no_run_of_a_simulation_design_gathers_the_extremes(rows):
         assert chance_of_its_farthest_run(levels) > 0.1, size
 
 
+def test_the_simulation_entries_up_to_200_runs_have_had_the_default_search(rows):
+    due = [row for (n, _), row in of_criterion(rows, "simulation").items() if n <= 200]
+    assert {row["search_edition"] for row in due} == {EDITION}
+
+
 @pytest.mark.parametrize("name", CATALOG_CRITERIA)
-@pytest.mark.parametrize("size", [(11, 3), (20, 9)])
-def test_the_default_search_does_not_beat_it(name, size):
-    searched, stored = lhdcat.optimize(*size, name), lhdcat.lookup(*size, name)
-    assert not CATALOG_CRITERIA[name].better(searched.scores, stored.scores)
+def test_the_default_search_does_not_beat_it(rows, name):
+    """Or by little, if the entry has yet to have that search.
+
+    The catalog's edition seeds the draw, so to search these sizes is to draw others.
+    """
+    entries = {size: row for size, row in of_criterion(rows, name).items() if size[0] <= 200}
+    chance, criterion = random.Random(open_catalog(DATA).edition + name), CATALOG_CRITERIA[name]
+    for size in chance.sample(sorted(entries), 2):
+        searched, stored = lhdcat.optimize(*size, name).scores, lhdcat.lookup(*size, name).scores
+        if entries[size]["search_edition"] == EDITION:
+            assert not criterion.better(searched, stored), size
+        else:
+            assert criterion.gain(searched, stored) <= 0.04, size
 
 
 def test_the_docs_hold_its_comparison(rows):
