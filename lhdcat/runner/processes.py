@@ -32,7 +32,10 @@ def has_children() -> bool:
 
 
 def tree(leader: int) -> list[psutil.Process]:
-    """The living descendants of a session's leader, and the session's orphans if it has died."""
+    """The living descendants of a session's leader, and the session's orphans if it has died.
+
+    Parents come first, since a script whose child is ended before it would go on to its next step.
+    """
     found = set()
     with suppress(psutil.NoSuchProcess):
         found.update(psutil.Process(leader).children(recursive=True))
@@ -41,7 +44,14 @@ def tree(leader: int) -> list[psutil.Process]:
             with suppress(OSError, psutil.Error):
                 if pid != leader and os.getsid(pid) == leader:
                     found.add(psutil.Process(pid))
-    return [process for process in found if _is_alive(process)]
+    return sorted(filter(_is_alive, found), key=_depth)
+
+
+def _depth(process: psutil.Process) -> int:
+    try:
+        return len(process.parents())
+    except psutil.Error:
+        return 0
 
 
 def end_tree(leader: int) -> None:
