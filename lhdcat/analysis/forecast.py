@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from lhdcat.analysis.checks.blur import clustering, coarseness, misses_near
+from lhdcat.analysis.long_tails import Unseen
 from lhdcat.analysis.model_free import TAIL, Interval, ModelFree, student
 from lhdcat.emulator.features import Features
 from lhdcat.emulator.surrogate import Surrogate
@@ -87,7 +88,9 @@ def _limits(results: Floats) -> tuple[float, float]:
     return floor, ceiling
 
 
-def _moments(checked: Checked, outcomes: Floats, span: Floats) -> tuple[Floats, Floats]:
+def _moments(
+    checked: Checked, unseen: Unseen, outcomes: Floats, span: Floats
+) -> tuple[Floats, Floats]:
     """The intervals of the mean and of the sd. `span` is the least and greatest of any run."""
     actual, n = checked.actual, checked.n
     error, sd = student(n - 1) / np.sqrt(n), actual.std()
@@ -110,7 +113,6 @@ def _moments(checked: Checked, outcomes: Floats, span: Floats) -> tuple[Floats, 
     spread = _interval(sds, missed, _SD_UNSEEN * sd / n)
     guessed = guess * np.median(sds - inner.std(axis=1))
     spread += [0, -guessed / 2, max(guessed, np.median(sds - body.std(axis=1)))]
-    unseen = ModelFree(np.sort(actual), n).unseen
     if unseen.log_sd > _VERY_LONG_TAIL and guess > _SURE_OF_TAIL:
         # The model's interval then reaches as far again as the unseen tail may.
         mean[2 if unseen.shift > 0 else 1] += unseen.shift * sd
@@ -147,13 +149,14 @@ class Forecast:
         outcomes = _outcomes(surrogate, population, values, checked.n)
         outcomes.sort(axis=1)
         limits, span = _limits(surrogate.actual), np.quantile(surrogate.actual, [0, 1])
-        mean, sd = _moments(checked, outcomes, span)
+        own = ModelFree(np.sort(checked.actual), checked.n)
+        mean, sd = _moments(checked, own.unseen, outcomes, span)
         self.mean: Interval = tuple(np.clip(mean, *limits))
         self.sd: Interval = tuple(sd)
         self._band = np.clip(_band(checked, outcomes, span), *limits)
         blur = coarseness(checked.actual, checked.predicted, checked.n)
         # Ties are steps that are plain to see, and are dealt with one by one.
-        if not len(ModelFree(np.sort(checked.actual), checked.n).ties):
+        if not len(own.ties):
             actual, predicted = (np.interp(each, self._band[0], SHARES) for each in checked[:2])
             blur = max(blur, clustering(actual, predicted, checked.fit))
         self.blur = blur

@@ -189,10 +189,11 @@ class Emulator:
         points = self._encode(columns)
         if not isinstance(model, Surrogate):
             return np.full(points.size, model)
-        beyond = model.support.beyond(points)
-        if not self._has_strayed and (beyond.any() or model.support.is_apart(points).any()):
-            self._has_strayed = True
-            note(words.strayed([self.inputs[at] for at in np.flatnonzero(beyond.any(axis=0))]))
+        if not self._has_strayed:
+            strays = model.support.beyond(points).any(axis=0)
+            if strays.any() or model.support.is_apart(points).any():
+                self._has_strayed = True
+                note(words.strayed([self.inputs[at] for at in np.flatnonzero(strays)]))
         return model.predict(points) * model.unit
 
     def __repr__(self) -> str:

@@ -95,7 +95,7 @@ class Match:
         self._kept = {
             name: _kept(study.population.columns[name], ends) for name, ends in self.ranges.items()
         }
-        for target in list(self._targets.targets.values())[:1]:
+        if target := next(iter(self._targets.targets.values()), None):
             beyond = target.surrogate.support.beyond(self._targets.encode(self.points))
             strays = compress(self._inputs, beyond.mean(axis=0) > 0.5)
             if names := list(strays):

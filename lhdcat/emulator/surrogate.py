@@ -171,9 +171,8 @@ class Surrogate:
             held, own = self._sites % folds == fold, settings
             if folds > 1:
                 others = np.flatnonzero(~held)[:_MOST_TUNING_RUNS]
-                own = tune(scale, self.support.points.rows(others), self.actual[others], patience)[
-                    0
-                ]
+                points = self.support.points.rows(others)
+                own, _ = tune(scale, points, self.actual[others], patience)
             process = self._process_with(scale, own)
             predicted[held] = process.to_results(process.left_out)[held]
             scores[held] = ((process.values - process.left_out) / process.left_out_sds)[held]

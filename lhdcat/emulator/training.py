@@ -78,14 +78,11 @@ def _first_seen(sites: Array) -> Array:
 class Training:
     """`population` is a set of points that follow the variables. It sets their scales."""
 
-    def __init__(
-        self, inputs: Columns, population: Columns, order: Array, sites: Array | None = None
-    ) -> None:
+    def __init__(self, inputs: Columns, population: Columns, order: Array, sites: Array) -> None:
         """`order` is the runs' places in a random order. Repeats share a number in `sites`."""
         self.encode = Encoding(population)
         self.population = self.encode(population)
-        self._inputs, self._order = inputs, order
-        self._sites = np.arange(len(order)) if sites is None else sites
+        self._inputs, self._order, self._sites = inputs, order, sites
         self._last: Support | None = None
 
     def support(self, has_result: Array) -> Support:
