@@ -1,10 +1,12 @@
 """The work that a worker does, here or on a cluster. A job holds all that it needs."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from catalog_builder.mirror_columns import choose_mirror_columns
+from catalog_builder.dynamics import settle
+from catalog_builder.low_correlation import choose_low_correlation
 from catalog_builder.optimizers import GPU_METHODS, run_optimizer
 from catalog_builder.storage.store import Candidate
 from catalog_builder.whole_columns import choose_columns
@@ -17,12 +19,17 @@ from lhdcat.search.core.rng import seed_for, uniforms
 from lhdcat.search.race import search, usual_seconds
 from lhdcat.search.routes import Problem, Route, family_of, warm_up
 from lhdcat.search.starts.constructions import only_design
+from lhdcat.search.starts.resize import resized
+from lhdcat.search.starts.symmetry import plain_layout
 from lhdcat.utils.arrays import Array, Levels
 
 _SHORTEST_RUN = 0.002
 _COLUMN_RUN = 0.01
 # The fewest sweeps that a run is worth making with.
 _SWEEPS_FOR_ROUTE, _SWEEPS_FOR_PLAIN, _SWEEPS_FOR_REHEAT = 100, 5000, 10_000
+_MOST_SWEEPS = 300_000
+# After molecular dynamics, swaps get this share of the time and this warmth.
+_MENDING_SHARE, _MENDING_WARMTH = 0.3, 0.35
 
 
 class Job(NamedTuple):
@@ -91,6 +98,29 @@ def _from_start(job: Job) -> tuple[Array, str]:
     return _best_of(job, [route], _SWEEPS_FOR_REHEAT)
 
 
+def _long_reheat(job: Job) -> tuple[Array, str]:
+    """As few runs as can be. Only a small design has time for more than one."""
+    assert job.start is not None
+    problem = _problem(job)
+    longest = _MOST_SWEEPS * sweep_seconds(problem.criterion, problem.n, problem.k)
+    runs = math.ceil(job.seconds / longest)
+    budget = Budget(job.seconds / runs)
+    found = (problem.refine(job.start, job.warmth, job.seed + run, budget) for run in range(runs))
+    return min(found, key=lambda result: result.loss).levels, job.name
+
+
+def _by_dynamics(job: Job) -> tuple[Array, str]:
+    """From `start`, which may be of another size, or else from a random design."""
+    (n, k, _), budget = job.entry, Budget(job.seconds)
+    if job.start is None:
+        start, warmth = plain_layout(n, k).random_levels(job.seed), 1.0
+    else:
+        start, warmth = resized(job.start, n, k, job.seed), job.warmth
+    settled = settle(start, warmth, job.seed, budget.share(1 - _MENDING_SHARE))
+    mended = _problem(job).refine(settled, _MENDING_WARMTH, job.seed, budget.share(_MENDING_SHARE))
+    return mended.levels, job.name
+
+
 def _whole_columns(job: Job) -> tuple[Array, str]:
     n, k, name = job.entry
     criterion, runs = CRITERIA[name], 1 + int(job.seconds / _COLUMN_RUN)
@@ -99,9 +129,10 @@ def _whole_columns(job: Job) -> tuple[Array, str]:
     return min(found, key=lambda levels: criterion.loss(Scores(levels))), "whole columns"
 
 
-def _mirror_columns(job: Job) -> tuple[Array, str]:
-    levels = choose_mirror_columns(*job.entry[:2], job.seed, job.seconds)
-    return _first(job) if levels is None else (levels, "mirror columns")
+def _low_correlation(job: Job) -> tuple[Array, str]:
+    budget = Budget(job.seconds)
+    levels = choose_low_correlation(*job.entry[:2], job.seed, budget.share(0.9))
+    return _problem(job).polish(levels, job.seed, budget.share(0.1)).levels, "low correlation"
 
 
 def _method(job: Job) -> tuple[Array, str]:
@@ -122,8 +153,12 @@ _KINDS: dict[str, Callable[[Job], tuple[Array, str]]] = {
     "sibling": _from_start,
     "neighbour": _from_start,
     "joined": _from_start,
+    "long reheat": _long_reheat,
+    "dynamics": _by_dynamics,
+    "own design by dynamics": _by_dynamics,
+    "neighbour by dynamics": _by_dynamics,
     "whole columns": _whole_columns,
-    "mirror columns": _mirror_columns,
+    "low correlation": _low_correlation,
     "method": _method,
 }
 

@@ -16,11 +16,13 @@ from catalog_builder.comparison import falls_short
 from catalog_builder.optimizers import OPTIMIZERS, PAPER_SIZES
 from catalog_builder.outliers import is_outlier, neighbours_leads
 from catalog_builder.scheduling.jobs import Job
-from catalog_builder.scheduling.strategies import Strategies
+from catalog_builder.scheduling.strategies import Strategies, wants_long_runs
 from catalog_builder.storage.store import Record, Store, entry_of, levels_of
 from lhdcat.bounds import d1_bound, upper_bound
 from lhdcat.catalog.reader import Entry, Row
 from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.criteria.orthogonal import NEGLIGIBLE_CORRELATION, ORTHOGONAL
+from lhdcat.scores import same_score
 from lhdcat.search.core.rng import seed_for
 from lhdcat.search.edition import EDITION
 from lhdcat.search.race import usual_seconds
@@ -58,6 +60,7 @@ class Planner:
             [*self._first_jobs(), *self._quick_jobs(), *self._method_jobs(), *self._usual_jobs()]
         )
         self._duties.extend(self._long_jobs(effort) if effort > 1 else ())
+        self._duties.extend(self._narrowing_jobs(sorted(self._rows)))
         self._spreading: dict[Entry, Entry] = {}
         self._queue: list[tuple[float, Entry]] = []
         self._ranks: dict[Entry, float] = {}
@@ -98,6 +101,23 @@ class Planner:
                 jobs.append(Job("race", entry, self._chance.getrandbits(31), seconds))
         return jobs
 
+    def _narrowing_jobs(self, entries: Iterable[Entry]) -> list[Job]:
+        """Fewer columns never raise the largest correlation, so a wider design may be better."""
+        jobs = []
+        for wider in (entry for entry in entries if entry.criterion == ORTHOGONAL.name):
+            entry = wider._replace(k=wider.k - 1)
+            held = self._rows.get(entry, {}).get("max_correlation", 0)
+            offered = max(self._rows[wider]["max_correlation"], NEGLIGIBLE_CORRELATION)
+            if entry in self._wanted and offered < held and not same_score(offered, held):
+                jobs.append(self._from_neighbour(entry, wider, warmth=0))
+        return jobs
+
+    def _from_neighbour(self, entry: Entry, source: Entry, warmth: float) -> Job:
+        row, seed = self._store.row(source), self._chance.getrandbits(31)
+        assert row
+        seconds = usual_seconds(*entry[:2]) / 5
+        return Job("neighbour", entry, seed, seconds, RESIZED, levels_of(row), warmth=warmth)
+
     def _next_duty(self) -> Job:
         job = self._duties.popleft()
         # Maximin's design is nearly the best for these.
@@ -106,6 +126,10 @@ class Planner:
             if maximin:
                 start, name = maximin
                 return job._replace(kind="sibling", name=name, start=start, warmth=_GENTLE_WARMTH)
+        is_long_run = job.kind == "race" and wants_long_runs(*job.entry)
+        if is_long_run and (own := self._strategies.design(job.entry)):
+            (start, name), warmth = own, self._strategies.warmth(job.entry)
+            return job._replace(kind="long reheat", name=name, start=start, warmth=warmth)
         return job
 
     def _method_jobs(self) -> list[Job]:
@@ -156,19 +180,15 @@ class Planner:
         """None if there is nothing to do until a job in flight ends."""
         if self._duties and duties_first:
             return self._next_duty()
-        seed = self._chance.getrandbits(31)
         if self._spreading:
             entry, source = self._spreading.popitem()
-            row = self._store.row(source)
-            assert row
-            seconds, warmth = usual_seconds(*entry[:2]) / 5, self._strategies.warmth(entry)
-            return Job("neighbour", entry, seed, seconds, RESIZED, levels_of(row), warmth=warmth)
+            return self._from_neighbour(entry, source, self._strategies.warmth(entry))
         while self._queue:
             rank, entry = heapq.heappop(self._queue)
             if self._ranks.get(entry) == rank:
                 row = self._rows[entry]
                 offer = max(usual_seconds(*entry[:2]) / 2, min(row["effort"] / 8, _LONGEST_OFFER))
-                job = self._strategies.job(entry, seed, offer)
+                job = self._strategies.job(entry, self._chance.getrandbits(31), offer)
                 row["effort"] += job.seconds  # So that other workers go elsewhere, if they can.
                 self._enqueue(entry)
                 return job
@@ -185,6 +205,7 @@ class Planner:
         self._strategies.learn(job, sum(r.gain for r in records if r.entry == job.entry))
         for record in records:
             self._spread(record, job)
+        self._duties.extend(self._narrowing_jobs(record.entry for record in records))
 
     def _spread(self, record: Record, job: Job) -> None:
         """A new best may make outliers of its neighbours, and may be a good start for them."""
@@ -192,7 +213,7 @@ class Planner:
         for neighbour in (Entry(n + dn, k + dk, criterion) for dn, dk in _SIDES):
             self._enqueue(neighbour)
             clear_gain = record.gain > _GAIN_TO_SPREAD
-            searched = job.kind not in ("first", "quick", "usual", "method")
+            searched = job.kind not in ("first", "quick", "usual", "method", "long reheat")
             if searched and clear_gain and neighbour.k == k and neighbour in self._ranks:
                 self._spreading[neighbour] = record.entry
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog_builder import mirror_columns, whole_columns
+from catalog_builder import dynamics, low_correlation, whole_columns
 from catalog_builder.scheduling.jobs import Job
 from catalog_builder.storage.store import Store, levels_of
 from lhdcat.catalog.reader import Entry, open_catalog
@@ -21,16 +21,20 @@ from lhdcat.utils.data import DATA
 
 _STEPS = [(-1, 0), (1, 0), (-1, 0), (1, 0), (-2, 0), (2, 0), (0, -1), (0, 1)]
 _MEMORY = 0.99
-_PRIOR_WORK = 8
-# A lucky leap counts as no more than this many typical records.
+_PRIOR_WORK = 4
+_EXPLORING_SHARE = 0.08
+"""This share of the jobs goes to the least tried strategy, which a poor prior may shut out."""
+# A lucky leap counts as no more than this many typical records, for each offer's time.
 _MOST_RECORDS_FOR_GAIN = 4
 # With few variables a design is nearly a lattice, which heat would melt.
 _MOST_VARIABLES_KEPT_COOL = 3
 _COOL, _WARM = (0, 0, 0.2, 0.35, 0.5, 0.65), (0.2, 0.45, 0.55, 0.55, 0.65, 0.7, 0.8)
+_HOT = (0.65, 0.8, 0.8)
 _SHORT, _MIDDLING, _LONG = 1 / 3, 1, 3
 
 Plan = tuple[str, Levels | None]
 """A job's `name` and `start`."""
+Plans = Callable[[Entry], Plan | None]
 
 
 class Strategy(NamedTuple):
@@ -41,21 +45,38 @@ class Strategy(NamedTuple):
     """Its gain in a second, against the others', until a build shows otherwise."""
 
 
-# The priors follow a trial on `maximin`, which docs/building.md describes.
+# The priors follow trials that docs/building.md describes.
 STRATEGIES = (
     Strategy("neighbour", _SHORT, 0.6),
     Strategy("neighbour", _MIDDLING, 0.45),
     Strategy("own design", _SHORT, 0.5),
     Strategy("own design", _MIDDLING, 0.3),
     Strategy("own design", _LONG, 0.2),
+    Strategy("neighbour by dynamics", _MIDDLING, 0.6),
+    Strategy("own design by dynamics", _MIDDLING, 0.6),
+    Strategy("dynamics", _LONG, 0.4),
+    Strategy("long reheat", _LONG, 1.5),
     Strategy("race", _LONG, 0.15),
     Strategy("routes", _MIDDLING, 0.2),
     Strategy("routes", _LONG, 0.15),
     Strategy("sibling", _MIDDLING, 0.15),
     Strategy("joined", _MIDDLING, 0.2),
     Strategy("whole columns", _MIDDLING, 0.3),
-    Strategy("mirror columns", _MIDDLING, 0.3),
+    Strategy("low correlation", _LONG, 2),
 )
+
+
+def wants_long_runs(n: int, k: int, criterion: str) -> bool:
+    """With no symmetry to find, one long and hot run gains far more than a race of short ones."""
+    return not CATALOG_CRITERIA[criterion].symmetric
+
+
+def _afresh(entry: Entry) -> Plan:
+    return "", None
+
+
+def _only_if(suits: Callable[[int, int, str], bool], plans: Plans) -> Plans:
+    return lambda entry: plans(entry) if suits(*entry) else None
 
 
 class Tally:
@@ -80,15 +101,19 @@ class Strategies:
         self._tallies: dict[object, Tally] = defaultdict(Tally)
         self._records: dict[str, Tally] = defaultdict(Tally)
         self._under_way: dict[tuple[Entry, int], Strategy] = {}
-        self._planners: dict[str, Callable[[Entry], Plan | None]] = {
-            "race": lambda entry: ("", None),
+        self._planners: dict[str, Plans] = {
+            "race": _afresh,
             "routes": self._winning_routes,
             "own design": self._own_design,
             "sibling": self._sibling,
             "neighbour": self._neighbour,
             "joined": self._joined,
-            "whole columns": lambda entry: ("", None) if whole_columns.suits(*entry) else None,
-            "mirror columns": lambda entry: ("", None) if mirror_columns.suits(*entry) else None,
+            "long reheat": _only_if(wants_long_runs, self._own_design),
+            "dynamics": _only_if(dynamics.suits, lambda entry: ("molecular dynamics", None)),
+            "own design by dynamics": _only_if(dynamics.suits, self._own_design),
+            "neighbour by dynamics": _only_if(dynamics.suits, self._neighbour),
+            "whole columns": _only_if(whole_columns.suits, _afresh),
+            "low correlation": _only_if(low_correlation.suits, _afresh),
         }
 
     def _tally_for(self, entry: Entry, strategy: Strategy) -> Tally:
@@ -99,22 +124,31 @@ class Strategies:
         """`gain` is the share by which the job improved its entry's score."""
         if not (strategy := self._under_way.pop((job.entry, job.seed), None)):
             return
-        worth = 0.0
-        if gain:  # Criteria differ a hundredfold in their gains, so each has its own yardstick.
-            records = self._records[job.entry.criterion]
-            records.add(gain, 1)
-            worth = min(gain * records.cost / records.gain, _MOST_RECORDS_FOR_GAIN)
-        self._tally_for(job.entry, strategy).add(worth, strategy.length)
+        if gain:
+            self._records[job.entry.criterion].add(gain, 1)
+        most = _MOST_RECORDS_FOR_GAIN * max(strategy.length, 1) * self._typical_gain(job.entry)
+        self._tally_for(job.entry, strategy).add(min(gain, most), strategy.length)
+
+    def _typical_gain(self, entry: Entry) -> float:
+        """Criteria differ a hundredfold in their gains, so each has its own yardstick."""
+        records = self._records[entry.criterion]
+        return records.gain / records.cost if records.gain else 1
 
     def job(self, entry: Entry, seed: int, seconds: float) -> Job:
-        def wait(strategy: Strategy) -> float:
-            """The least wins, so each strategy's share of the time goes as its rate squared."""
-            tally = self._tally_for(entry, strategy)
-            gain, cost = tally.gain + strategy.prior * _PRIOR_WORK, tally.cost + _PRIOR_WORK
-            rate = self._chance.gammavariate(gain, 1 / cost)
-            return self._chance.expovariate(1) * strategy.length / max(rate**2, sys.float_info.min)
+        typical = self._typical_gain(entry)
 
-        for strategy in sorted(STRATEGIES, key=wait):
+        def wait(strategy: Strategy) -> float:
+            """The least wins, so each strategy's share of the time goes as its rate cubed."""
+            tally = self._tally_for(entry, strategy)
+            gain = tally.gain / typical + strategy.prior * _PRIOR_WORK
+            rate = self._chance.gammavariate(gain, 1 / (tally.cost + _PRIOR_WORK))
+            return self._chance.expovariate(1) * strategy.length / max(rate**3, sys.float_info.min)
+
+        def tried(strategy: Strategy) -> float:
+            return self._tally_for(entry, strategy).cost
+
+        explores = self._chance.random() < _EXPLORING_SHARE
+        for strategy in sorted(STRATEGIES, key=tried if explores else wait):
             if plan := self._planners[strategy.kind](entry):
                 self._under_way[entry, seed] = strategy
                 job = Job(strategy.kind, entry, seed, seconds * strategy.length, *plan)
@@ -122,6 +156,8 @@ class Strategies:
         raise AssertionError("a race is always possible")
 
     def warmth(self, entry: Entry) -> float:
+        if wants_long_runs(*entry):
+            return self._chance.choice(_HOT)
         return self._chance.choice(_COOL if entry.k <= _MOST_VARIABLES_KEPT_COOL else _WARM)
 
     def design(self, entry: Entry) -> tuple[Levels, str] | None:

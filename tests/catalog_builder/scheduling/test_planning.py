@@ -8,7 +8,6 @@ import pytest
 import lhdcat
 from catalog_builder.comparison import comparison, falls_short
 from catalog_builder.grid import GRID, parse_sizes, wanted_entries
-from catalog_builder.mirror_columns import choose_mirror_columns
 from catalog_builder.optimizers import OPTIMIZERS
 from catalog_builder.outliers import is_outlier, neighbours_leads
 from catalog_builder.scheduling import build as loop
@@ -20,6 +19,7 @@ from catalog_builder.whole_columns import choose_columns
 from lhdcat.catalog.reader import Entry
 from lhdcat.criteria import CRITERIA
 from lhdcat.search.core.budget import Budget
+from lhdcat.search.edition import EDITION
 from lhdcat.search.race import usual_seconds
 
 
@@ -29,10 +29,10 @@ def store(tmp_path):
         yield opened
 
 
-def planner_for(store, designs):
+def planner_for(store, designs, seed=0):
     for levels in designs:
         store.offer(Candidate(levels, "anneal", 0, 0.1), ["maximin"])
-    return Planner(store, wanted_entries([d.shape for d in designs], ["maximin"]), 0, "cpu")
+    return Planner(store, wanted_entries([d.shape for d in designs], ["maximin"]), seed, "cpu")
 
 
 def test_the_grid():
@@ -72,9 +72,30 @@ def test_long_searches_go_to_the_entries_that_have_had_less_and_can_improve(stor
     assert long == [(n, 20 * usual_seconds(n, 21)) for n in (9, 11)]
 
 
+def test_a_long_search_for_simulation_is_one_hot_run_from_its_design(store):
+    store.offer(Candidate(start := naive.latin(40, 21), "anneal", 0, 0.1), ["simulation"])
+    planner = Planner(store, wanted_entries([(40, 21)], ["simulation"]), 0, "cpu", effort=3)
+    job = [planner.next_job() for _ in range(planner.duties_left)][-1]
+    assert (job.kind, job.seconds) == ("long reheat", 3 * usual_seconds(40, 21))
+    assert job.warmth > 0.6
+    assert sorted(job.start.tolist()) == sorted(start.tolist())
+
+
+def test_a_wider_orthogonal_design_is_handed_down_while_it_is_better(store):
+    for levels in (naive.latin(17, 5), naive.latin(17, 6), lhdcat.get(17, 7, "orthogonal").levels):
+        store.offer(Candidate(levels, "anneal", 0, 1000), ["orthogonal"])
+        store.charge(Entry(*levels.shape, "orthogonal"), 0, EDITION)
+    planner = Planner(store, wanted_entries(parse_sizes("17x5-7"), ["orthogonal"]), 0, "cpu")
+    while planner.duties_left:
+        job = planner.next_job()._replace(seconds=1e-5)
+        loop.store_result(store, planner, job, work(job))
+    assert [row["max_correlation"] <= 0.01 for row in store.rows()] == [True] * 3
+
+
 @pytest.mark.parametrize("fruitful", ["race", "own design"])
-def test_time_moves_to_the_strategy_that_gains_most_though_all_set_records(store, fruitful):
-    planner = planner_for(store, [lhdcat.get(n, 12).levels for n in (40, 41)])
+@pytest.mark.parametrize("seed", range(4))
+def test_time_moves_to_the_strategy_that_gains_most_though_all_set_records(store, fruitful, seed):
+    planner = planner_for(store, [lhdcat.get(n, 12).levels for n in (40, 41)], seed)
     seconds = Counter()
     for turn in range(600):
         job = planner.next_job(duties_first=False)
@@ -132,11 +153,13 @@ def test_the_comparison_counts_and_lists_what_falls_short():
     assert text.endswith("-51×2:26against52")
 
 
-@pytest.mark.parametrize("criterion", ["maximin", "uniform"])
-def test_every_strategy_gives_a_design_of_the_size_asked_for(store, criterion):
-    for n, k in [(6, 8), (6, 4), (7, 8), (30, 3), (31, 3)]:
+@pytest.mark.parametrize(
+    ("criterion", "count"), [("maximin", 10), ("uniform", 5), ("simulation", 6), ("orthogonal", 7)]
+)
+def test_every_strategy_gives_a_design_of_the_size_asked_for(store, criterion, count):
+    for n, k in [(6, 8), (6, 4), (7, 8), (30, 3), (31, 3), (30, 4)]:
         store.offer(Candidate(naive.latin(n, k), "anneal", 0, 0.1))
-    planner = Planner(store, wanted_entries([(6, 8), (30, 3)], [criterion]), 0, "cpu")
+    planner = Planner(store, wanted_entries([(6, 8), (30, 3), (30, 4)], [criterion]), 0, "cpu")
     kinds = Counter()
     for _ in range(1500):
         job = planner.next_job(duties_first=False)._replace(seconds=0.003)
@@ -145,19 +168,12 @@ def test_every_strategy_gives_a_design_of_the_size_asked_for(store, criterion):
             levels = work(job).levels
             assert levels.shape == job.entry[:2]
             assert naive.is_latin(levels)
-    assert len(kinds) == (7 if criterion == "maximin" else 5)
+    assert len(kinds) == count
 
 
 def test_whole_columns_come_within_two_of_the_bound_of_70():
     found = (choose_columns(CRITERIA["maximin"], 6, 10, s, Budget(0.005)) for s in range(40))
     assert max(map(naive.d2, found)) >= 68
-
-
-def test_mirror_columns_are_latin_and_nearly_orthogonal():
-    for n in (12, 15):
-        levels = choose_mirror_columns(n, 4, 0, 0.1)
-        assert naive.is_latin(levels)
-        assert naive.scores(levels)["max_correlation"] <= 0.01
 
 
 def test_each_method_is_run_and_recorded_at_a_papers_size(store):
