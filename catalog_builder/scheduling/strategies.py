@@ -149,11 +149,17 @@ class Strategies:
 
         explores = self._chance.random() < _EXPLORING_SHARE
         for strategy in sorted(STRATEGIES, key=tried if explores else wait):
-            if plan := self._planners[strategy.kind](entry):
+            if job := self.job_by(strategy, entry, seed, seconds):
                 self._under_way[entry, seed] = strategy
-                job = Job(strategy.kind, entry, seed, seconds * strategy.length, *plan)
-                return job._replace(warmth=self.warmth(entry))
+                return job
         raise AssertionError("a race is always possible")
+
+    def job_by(self, strategy: Strategy, entry: Entry, seed: int, seconds: float) -> Job | None:
+        """None if the strategy does not suit the entry."""
+        if not (plan := self._planners[strategy.kind](entry)):
+            return None
+        job = Job(strategy.kind, entry, seed, seconds * strategy.length, *plan)
+        return job._replace(warmth=self.warmth(entry))
 
     def warmth(self, entry: Entry) -> float:
         if wants_long_runs(*entry):
