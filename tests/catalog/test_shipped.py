@@ -71,8 +71,15 @@ def test_uniform_beats_the_plain_good_lattice_at_55_by_6():
 
 def test_orthogonal_designs_keep_their_stated_correlations(rows):
     for (n, k), row in of_criterion(rows, "orthogonal").items():
-        limit = 0.01 if n >= max(30, 3 * k) else 0.05 if n >= max(12, 2 * k) else 1
+        limit = 0.01 if n > 20 else 0.05 if n > max(k, 9) else 1
         assert row["max_correlation"] <= limit, (n, k)
+
+
+def test_no_orthogonal_design_is_more_correlated_than_a_wider_one(rows):
+    entries = of_criterion(rows, "orthogonal")
+    for (n, k), row in entries.items():
+        wider = entries.get((n, k + 1), row)
+        assert row["max_correlation"] <= max(wider["max_correlation"], 0.01) + 1e-9, (n, k)
 
 
 def chance_of_its_farthest_run(levels):
@@ -90,9 +97,9 @@ def test_no_run_of_a_simulation_design_gathers_the_extremes(rows):
         assert chance_of_its_farthest_run(levels) > 0.1, size
 
 
-def test_the_simulation_entries_up_to_200_runs_have_had_the_default_search(rows):
-    due = [row for (n, _), row in of_criterion(rows, "simulation").items() if n <= 200]
-    assert {row["search_edition"] for row in due} == {EDITION}
+@pytest.mark.parametrize("name", ["simulation", "orthogonal", "maximin_l1"])
+def test_every_entry_has_had_the_default_search(rows, name):
+    assert {row["search_edition"] for row in of_criterion(rows, name).values()} == {EDITION}
 
 
 @pytest.mark.parametrize("name", CATALOG_CRITERIA)
