@@ -45,7 +45,8 @@ class Strategy(NamedTuple):
     """Its gain in a second, against the others', until a build shows otherwise."""
 
 
-# The priors follow trials that docs/building.md describes.
+# The priors suit entries that have had a few times the default effort.
+# scripts/benchmarks/strategies.py measures them.
 STRATEGIES = (
     Strategy("neighbour", _SHORT, 0.6),
     Strategy("neighbour", _MIDDLING, 0.45),
