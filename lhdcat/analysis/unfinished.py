@@ -3,40 +3,44 @@
 import numpy as np
 
 from lhdcat.analysis.clouds.cloud import Cloud
-from lhdcat.analysis.clouds.mixture import squared_distances
 from lhdcat.analysis.study import Study
-from lhdcat.emulator.features import Features, rows_of
+from lhdcat.emulator.classifier import chances_at
+from lhdcat.emulator.features import rows_of
 from lhdcat.emulator.training import MOST_RUNS, sites_of
 from lhdcat.utils.arrays import Array, Floats
 
 _MOST_HEEDED = 500
-# A run's vote falls with this power of its squared distance, so that the nearest few decide.
-_LOCALITY = 3
-_LEAST_PROSPECT = 1e-6
-_BLOCK = 2_048
+# No run goes where its chance to give a result is under this share of the best point's.
+_LEAST_PROSPECT = 0.5
 
 
 class Unfinished:
     """`points` are the last runs that failed or are pending, and `pending` the latter's inputs."""
 
     def __init__(self, study: Study, lacks_result: Array, pending: Array) -> None:
-        self._inputs, encode = study.inputs, study.training.encode
+        encode = study.training.encode
+        self._inputs, self._encode = study.inputs, encode
         self.points = encode(rows_of(study.inputs, np.flatnonzero(lacks_result)[-_MOST_HEEDED:]))
         self.pending = rows_of(study.inputs, np.flatnonzero(pending)[-_MOST_HEEDED:])
         made = np.flatnonzero(~pending)[-MOST_RUNS:]
         self._made, self._worked = encode(rows_of(study.inputs, made)), ~lacks_result[made]
 
-    def prospects(self, points: Features) -> Floats:
-        """The chance that a run at each point gives a result, judged by the runs nearest to it."""
-        if self._worked.all():
-            return np.ones(points.size)
-        shares = []
-        for block in np.array_split(points.positions, points.size // _BLOCK + 1):
-            votes = (squared_distances(block, self._made.positions) + 1e-9) ** -_LOCALITY
-            shares.append(votes @ self._worked / votes.sum(axis=1))
-        return np.maximum(np.concatenate(shares) ** 2, _LEAST_PROSPECT)
+    def choices_in(self, cloud: Cloud, count: int) -> tuple[Cloud, Floats]:
+        """Its points that are worth a run, at least `count` if it has as many, and their prospects.
 
-    def new_in(self, cloud: Cloud) -> Cloud:
+        A prospect is the square of the chance to give a result. It cannot steer alone, since the
+        model's doubt is greatest just where runs fail, so the poorest points are left out.
+        """
+        cloud = self._new_in(cloud)
+        if self._worked.all() or len(cloud.weights) <= count:
+            return cloud, np.ones(len(cloud.weights))
+        positions = self._encode(cloud.columns).positions
+        chances = chances_at(positions, self._made.positions, self._worked)
+        least = min(_LEAST_PROSPECT * chances.max(), np.sort(chances)[-count])
+        kept = np.flatnonzero(chances >= least)
+        return cloud.rows(kept), chances[kept] ** 2
+
+    def _new_in(self, cloud: Cloud) -> Cloud:
         """Its different points that are no run yet. Only discrete variables ever repeat."""
         n = len(next(iter(self._inputs.values())))
         both = {name: np.append(old, cloud.columns[name]) for name, old in self._inputs.items()}

@@ -175,14 +175,36 @@ def test_a_batch_keeps_away_from_pending_runs_and_few_values_are_not_repeated():
         aimed(runs, lambda runs: simulate(runs) + [None] * 20, above=24.5)
 
 
-def test_batches_turn_away_from_where_runs_fail_and_the_summary_says_so(first):
+def test_batches_turn_away_from_where_runs_fail_and_the_summary_says_so():
     def simulate(runs):
         return np.where(runs["a"] > 2.6, np.nan, load(runs) + np.sin(2 * runs["a"]))
 
-    runs = aimed(first, simulate, 3, above=20)
-    failed = np.isnan(simulate(runs))
-    assert failed[40:].sum() <= 2 < failed[20:30].sum()
-    assert "no result for" in summary_of(runs, simulate).tail(above=20).advice
+    # Later runs feel for the edge, and rounding decides how many of them step just over it.
+    studies = [
+        aimed(lhdcat.sample(VARIABLES, 20, seed=seed), simulate, 3, above=20)
+        for seed in (None, 31, 32, 33)
+    ]
+    failed = np.isnan([simulate(runs) for runs in studies])
+    assert (failed[:, 20:30].sum(axis=1) > 2).all()
+    assert failed[:, 40:].sum(axis=1).mean() <= 2
+    for runs, lost in zip(studies, failed, strict=True):
+        assert runs["a"][30:].max() < runs["a"][:30][lost[:30]].min() + 0.1
+    assert "no result for" in summary_of(studies[0], simulate).tail(above=20).advice
+
+
+def test_so_do_the_runs_that_an_exact_model_has_no_use_for(first):
+    def simulate(runs):
+        return np.where(runs["c"] > 0.6, np.nan, load(runs))
+
+    runs = aimed(first, simulate, 2, above=LIMIT)
+    assert np.isnan(simulate(runs))[20:].sum() <= 2
+
+
+def test_the_summary_owns_up_to_a_fair_run_that_failed_too(more):
+    def simulate(runs):
+        return np.where(np.arange(40) == 3, np.nan, load(runs))
+
+    assert "no result for 1 run," in summary_of(more, simulate).tail(above=LIMIT).advice
 
 
 def test_a_result_that_is_cut_off_at_the_threshold_gets_no_model_estimate(more):

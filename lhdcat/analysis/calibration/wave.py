@@ -29,10 +29,10 @@ def next_wave(
     """It has fewer than `count` runs only if no more different points are left."""
     odds = left.chances / max(left.expected, 1e-300) + _FRINGE
     cloud = left.cloud._replace(weights=left.cloud.weights * odds)
-    cloud = unfinished.new_in(cloud)
+    cloud, prospects = unfinished.choices_in(cloud, count)
     if len(cloud.weights) <= count:
         return cloud.columns
-    appeal = cloud.weights * unfinished.prospects(targets.encode(cloud.columns))
+    appeal = cloud.weights * prospects
     # Drawn by weight, each at most once (Efraimidis and Spirakis 2006), few enough to be fair.
     size = max(min(int(effective_count(appeal) / 2), _MOST_CANDIDATES), _LEAST_CHOICE * count)
     keys = np.log(-np.log(stream.uniform(len(appeal)))) - np.log(appeal + 1e-300)

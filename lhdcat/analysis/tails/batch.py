@@ -57,6 +57,9 @@ class _Planner:
 
     def add_run(self, at: int) -> None:
         shared = self._covariance[at] / np.sqrt(max(self._left[at], 0) + self._noise)
+        # A run explains at most what is left. Rounding says more where the model is all but exact.
+        most = np.sqrt(np.maximum(self._left, 0))
+        shared = shared.clip(-most, most)
         self._covariance -= np.outer(shared, shared)
         self._left -= shared**2
 
@@ -98,14 +101,13 @@ def aimed_batch(
     limit: Limit, chart: Chart, unfinished: Unfinished, count: int, stream: Stream
 ) -> Columns:
     """It has fewer than `count` runs only if the variables have no more different values."""
-    cloud = unfinished.new_in(limit.cloud(chart, max(_DOUBTS), stream))
+    cloud, prospects = unfinished.choices_in(limit.cloud(chart, max(_DOUBTS), stream), count)
     if len(cloud.weights) <= count:
         return cloud.columns
     points = limit.encode(cloud.columns)
     scores = limit.margins(points) / limit.spreads(points)
     # If no point is anywhere near failing, the nearest must still stand out.
     scores /= max(np.abs(scores).min() / _FARTHEST_HEEDED, 1)
-    prospects = unfinished.prospects(points)
     weights, size = cloud.weights * prospects, max(_POINTS // 2, 2 * count)
     groups = {
         doubt: _targets(weights * _indecision(scores / doubt), weights, size) for doubt in _DOUBTS

@@ -55,7 +55,7 @@ class Charts:
 class Tails:
     """It does no work until it is asked, and keeps each answer.
 
-    `unfinished` counts the aimed runs that have no result.
+    `unfinished` counts the runs that have no result.
     """
 
     def __init__(self, study: Study, found: Findings, charts: Charts) -> None:
@@ -66,7 +66,7 @@ class Tails:
             found.surrogate and found.surrogate.fit > TRUSTED_FITS[0] and not found.is_too_few
         )
         self._results = found.results[~np.isnan(found.results)]
-        self.unfinished = int(np.sum(np.isnan(found.results) & ~study.is_fair))
+        self.unfinished = int(np.isnan(found.results).sum())
         self._known: dict[tuple[float, int], Sampled] = {}
 
     def beyond(self, threshold: float, side: int, usual: Estimate) -> Beyond:

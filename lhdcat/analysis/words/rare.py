@@ -37,7 +37,7 @@ def advice(found: Sampled, threshold: float, side: int, unfinished: int) -> str:
     )
     if unfinished:
         text = (
-            f"There is no result for {counted(unfinished, 'aimed run')}, so the model guesses "
+            f"There is no result for {counted(unfinished, 'run')}, so the model guesses "
             f"there. If a run that breaks down counts as {beyond}, this is too low. {text}"
         )
     return text
