@@ -23,7 +23,7 @@ _MOST_BUMPS = 128
 
 
 def _explanations(runs: Floats) -> Iterator[tuple[float, _Terms]]:
-    """Each with its prior odds: luck, a slope or a bowl in one variable or in all, and any shape."""
+    """Each with its prior odds: luck, a slope or a bowl in one variable or all, and any shape."""
     k, centres = runs.shape[1], runs[:: 1 + (len(runs) - 1) // _MOST_BUMPS]
 
     def sloped(size: float, columns: slice, power: int) -> _Terms:
