@@ -49,6 +49,7 @@ class Candidate(NamedTuple):
 class Record(NamedTuple):
     entry: Entry
     old: float | None
+    """This and `new` are the score that decided, so for `orthogonal` they may be D²."""
     new: float
     method: str
 
@@ -174,7 +175,7 @@ class Store:
             rows = self.query("select * from entries where n = ? and k = ?", scores.n, scores.k)
             held = {row["criterion"]: (scores_of(row), row) for row in rows}
             for name, criterion in CATALOG_CRITERIA.items():
-                own, row = held.get(name, (None, None))
+                own = held[name][0] if name in held else None
                 if not (criterion.better(scores, own) if own else name in create):
                     continue
                 best, chosen = scores, candidate
@@ -184,8 +185,8 @@ class Store:
                         best, chosen = other, Candidate(levels_of(its), *origin)
                 entry = Entry(scores.n, scores.k, name)
                 self._keep(entry, chosen, best, name == ordered_for and chosen is candidate)
-                old, new = row[criterion.score] if row else None, getattr(best, criterion.score)
-                records.append(Record(entry, old or None, new, chosen.method))
+                score = attrgetter(criterion.deciding_score(best, own) if own else criterion.score)
+                records.append(Record(entry, own and score(own), score(best), chosen.method))
         return records
 
     def _keep(self, entry: Entry, candidate: Candidate, scores: Scores, ordered: bool) -> None:

@@ -188,6 +188,10 @@ class Criterion:
         ours, theirs = self.loss(scores)[0], self.loss(other)[0]
         return 0.0 if same_score(ours, theirs) else (theirs - ours) / abs(theirs or ours)
 
+    def deciding_score(self, scores: Scores, other: Scores) -> str:
+        """The attribute of `Scores` in which `gain` measures these two."""
+        return self.score
+
     def breaks_tie(self, scores: Scores, other: Scores) -> bool:
         return False
 

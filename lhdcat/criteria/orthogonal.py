@@ -15,6 +15,9 @@ class Orthogonal(Maximin):
         """In the largest correlation, or in D² where that ties."""
         return super().gain(scores, other) or MAXIMIN.gain(scores, other)
 
+    def deciding_score(self, scores: Scores, other: Scores) -> str:
+        return self.score if super().gain(scores, other) else MAXIMIN.score
+
 
 # It anneals as maximin does. `search.annealing.decorrelation` then finishes each design.
 ORTHOGONAL = Orthogonal(

@@ -40,6 +40,38 @@ def test_each_entry_is_the_best_design_ever_offered(tmp_path_factory, seeds):
         assert naive.scores(levels)[score] == pytest.approx(least)
 
 
+@pytest.mark.parametrize(
+    ("columns", "old", "new", "gain"),
+    [
+        # Their correlations are 0 and 1/143, which are both negligible, so D² decides.
+        (
+            ([4, 9, 5, 1, 7, 8, 6, 3, 11, 2, 0, 10], [8, 6, 0, 2, 10, 7, 5, 9, 4, 1, 11, 3]),
+            2,
+            5,
+            1.5,
+        ),
+        (
+            ([4, 8, 10, 6, 0, 3, 2, 11, 1, 9, 7, 5], [6, 10, 2, 7, 5, 0, 3, 11, 4, 8, 1, 9]),
+            2,
+            5,
+            1.5,
+        ),
+        # Here the correlation halves, at a cost in D².
+        (
+            ([3, 9, 4, 1, 5, 2, 8, 10, 6, 0, 7, 11], [5, 4, 8, 3, 9, 2, 6, 1, 7, 10, 0, 11]),
+            4 / 13,
+            2 / 13,
+            0.5,
+        ),
+    ],
+)
+def test_an_orthogonal_record_is_in_the_score_that_decided(tmp_path, columns, old, new, gain):
+    with Store(tmp_path) as store:
+        for column in columns:
+            [record] = store.offer(candidate(np.c_[range(12), column]), ["orthogonal"])
+    assert (record.old, record.new, record.gain) == pytest.approx((old, new, gain))
+
+
 @pytest.mark.parametrize("size", [(10, 2), (42, 2), (62, 3), (200, 2), (30, 20)])
 @pytest.mark.parametrize("name", ["uniform", "centered", "simulation", "maxpro", "maximin"])
 def test_an_equal_design_replaces_no_entry(tmp_path, size, name):
