@@ -186,7 +186,8 @@ class Store:
                 entry = Entry(scores.n, scores.k, name)
                 self._keep(entry, chosen, best, name == ordered_for and chosen is candidate)
                 score = attrgetter(criterion.deciding_score(best, own) if own else criterion.score)
-                records.append(Record(entry, own and score(own), score(best), chosen.method))
+                old = score(own) if own else None
+                records.append(Record(entry, old, score(best), chosen.method))
         return records
 
     def _keep(self, entry: Entry, candidate: Candidate, scores: Scores, ordered: bool) -> None:
