@@ -12,6 +12,7 @@ from collections import deque
 from collections.abc import Iterable
 from itertools import product
 
+from catalog_builder import low_correlation
 from catalog_builder.comparison import falls_short
 from catalog_builder.optimizers import OPTIMIZERS, PAPER_SIZES
 from catalog_builder.outliers import is_outlier, neighbours_leads
@@ -126,6 +127,8 @@ class Planner:
             if maximin:
                 start, name = maximin
                 return job._replace(kind="sibling", name=name, start=start, warmth=_GENTLE_WARMTH)
+        if job.kind == "race" and low_correlation.suits(*job.entry):
+            return job._replace(kind="low correlation")
         is_long_run = job.kind == "race" and wants_long_runs(*job.entry)
         if is_long_run and (own := self._strategies.design(job.entry)):
             (start, name), warmth = own, self._strategies.warmth(job.entry)

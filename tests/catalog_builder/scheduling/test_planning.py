@@ -81,6 +81,13 @@ def test_a_long_search_for_simulation_is_one_hot_run_from_its_design(store):
     assert sorted(job.start.tolist()) == sorted(start.tolist())
 
 
+def test_a_long_search_for_orthogonal_keeps_a_symmetry_unless_the_design_is_large(store):
+    wanted = wanted_entries([(30, 21), (90, 21)], ["orthogonal"])
+    planner = Planner(store, wanted, 0, "cpu", effort=3)
+    jobs = [planner.next_job() for _ in range(planner.duties_left)][-2:]
+    assert [(job.entry.n, job.kind) for job in jobs] == [(30, "low correlation"), (90, "race")]
+
+
 def test_a_wider_orthogonal_design_is_handed_down_while_it_is_better(store):
     for levels in (naive.latin(17, 5), naive.latin(17, 6), lhdcat.get(17, 7, "orthogonal").levels):
         store.offer(Candidate(levels, "anneal", 0, 1000), ["orthogonal"])
