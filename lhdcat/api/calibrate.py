@@ -3,10 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from lhdcat.analysis.calibration.matching import Matching
+from lhdcat.analysis.calibration.region import Conflict
 from lhdcat.analysis.calibration.targets import Observation
+from lhdcat.analysis.calibration.wave import next_wave
 from lhdcat.analysis.study import Study
-from lhdcat.analysis.words import predictions
+from lhdcat.analysis.unfinished import Unfinished
+from lhdcat.analysis.words import matches, predictions
 from lhdcat.api.match import Match
 from lhdcat.api.model import Constraints
 from lhdcat.api.outcomes import Outcomes, read_study
@@ -16,7 +21,9 @@ from lhdcat.inputs.runs.existing import guess_range
 from lhdcat.inputs.variables.reading import Variables, read_variables
 from lhdcat.sampling.model import Model
 from lhdcat.tables.steering import Columns, Sheet, Steering
+from lhdcat.utils.arrays import Array
 from lhdcat.utils.messages import note
+from lhdcat.utils.parallel import one_thread
 from lhdcat.utils.randomness import Stream
 
 
@@ -103,3 +110,16 @@ def matching_of(
         if reason := predictions.no_model(study, outcomes.results[name]):
             raise ValueError(f"{name}: {reason}")
     return study, Matching(study, model, outcomes.results, observed, stream)
+
+
+def wave_of(
+    model: Model, outcomes: Outcomes, observed: Mapping[str, Observation], add: int, stream: Stream
+) -> Mapping[str, Array]:
+    """The runs that `extend` adds for these observations."""
+    study, matching = matching_of(model, outcomes, observed, stream)
+    if isinstance(left := matching.outcome, Conflict):
+        raise ValueError(matches.conflict(left, matching, outcomes.results))
+    lacking = np.mean([np.isnan(outcomes.results[name]) for name in matching.windows], axis=0)
+    unfinished = Unfinished(study, lacking > 0.5, outcomes.pending)
+    with one_thread():
+        return next_wave(left, matching.targets, unfinished, add, stream)
