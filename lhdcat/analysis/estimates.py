@@ -1,7 +1,8 @@
 """Estimates that move from the model's to the runs' own as the model deserves less trust."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -21,12 +22,14 @@ class Estimate:
     Attributes
     ----------
     value, low, high
-        An end that the runs cannot show is infinite.
+        An end that the runs cannot show is open: infinite or, for a probability, 0 or 1.
     basis
         Where it comes from: "model", "runs" or "both".
     is_bound
         Whether it is a probability that is beyond what the runs can show. Its interval then
         reaches 0 or 1, and only the other end should be quoted.
+    to_close
+        Where ground that no run has tested leaves an end open or wide, what would close it.
     """
 
     value: float
@@ -34,6 +37,19 @@ class Estimate:
     high: float
     basis: str
     is_bound: bool = False
+    to_close: str = ""
+
+    def __float__(self) -> float:
+        return self.value
+
+    def opened(self, to_close: str, low: float = -math.inf, high: float = math.inf) -> "Estimate":
+        """With ends that reach as far as untested ground could move them."""
+        return replace(self, low=min(low, self.low), high=max(high, self.high), to_close=to_close)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values. JSON has no number for an infinite end, so that is None."""
+        fields = ((key, value) for key, value in asdict(self).items() if value != "")
+        return {key: None if value in (math.inf, -math.inf) else value for key, value in fields}
 
 
 def basis_of(weight: float) -> str:

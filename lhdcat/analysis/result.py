@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -37,12 +37,6 @@ def as_list(given: float | Iterable[float]) -> list[float]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def _plain(estimate: Estimate) -> dict[str, Any]:
-    """JSON has no number for an infinite end."""
-    fields = asdict(estimate).items()
-    return {key: None if value in (math.inf, -math.inf) else value for key, value in fields}
-
-
 @dataclass(frozen=True)
 class Tail:
     """The probability of a result beyond a threshold, and what leads there.
@@ -68,7 +62,7 @@ class Tail:
 
 def _plain_tail(tail: Tail) -> dict[str, Any]:
     told = {"likeliest": tail.likeliest, "drivers": tail.drivers, "advice": tail.advice}
-    return _plain(tail.probability) | {key: value for key, value in told.items() if value}
+    return tail.probability.to_dict() | {key: value for key, value in told.items() if value}
 
 
 class Importance(NamedTuple):
@@ -230,10 +224,10 @@ class Result:
         return {
             "n": self.n,
             "failed": self.failed,
-            "mean": _plain(self.mean),
-            "sd": _plain(self.sd),
+            "mean": self.mean.to_dict(),
+            "sd": self.sd.to_dict(),
             "percentiles": {
-                f"{checked_percentile(each):.12g}": _plain(self.percentile(each))
+                f"{checked_percentile(each):.12g}": self.percentile(each).to_dict()
                 for each in as_list(percentiles)
             },
             "probabilities": [

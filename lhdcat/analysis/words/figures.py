@@ -1,9 +1,8 @@
 """Estimates as text, to the digits that their intervals make worth showing."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
-from itertools import pairwise
 from typing import Any, TypeAlias
 
 Record: TypeAlias = Mapping[str, Any]
@@ -53,8 +52,20 @@ def cells(estimate: Record, finer: int = 0) -> tuple[str, str]:
         return f"below {end}" if low == 0 else f"above {start}", "a bound: beyond the runs"
     if start and end:
         return _rounded(value, place), f"{start} to {end}"
-    interval = f"at least {start}" if start else f"at most {end}" if end else "unknown"
-    return _rounded(value, place), interval
+    interval = f"at least {start}" if start else f"at most {end}" if end else "open"
+    return _rounded(value, place) if start or end else "unknown", interval
+
+
+def chance_cells(estimate: Record) -> tuple[str, str]:
+    """As `cells`, for a probability, whose open ends are 0 and 1."""
+    if estimate.get("to_close") and estimate["high"] == 1:
+        estimate = {**estimate, "low": estimate["low"] or None, "high": None, "is_bound": False}
+    return cells(estimate)
+
+
+def closing_lines(estimates: Iterable[Record]) -> list[str]:
+    """What would close the open ends of these estimates, each thing once."""
+    return [*dict.fromkeys(filter(None, (each.get("to_close") for each in estimates)))]
 
 
 def cells_in_order(estimates: Sequence[Record]) -> list[tuple[str, str]]:
@@ -62,6 +73,7 @@ def cells_in_order(estimates: Sequence[Record]) -> list[tuple[str, str]]:
     order = sorted(range(len(estimates)), key=lambda at: estimates[at]["value"])
     for finer in range(_MOST_DIGITS):
         shown = [cells(estimate, finer) for estimate in estimates]
-        if all(float(shown[a][0]) <= float(shown[b][0]) for a, b in pairwise(order)):
+        values = [float(shown[at][0]) for at in order if shown[at][0] != "unknown"]
+        if values == sorted(values):
             break
     return shown

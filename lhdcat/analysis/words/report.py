@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from lhdcat.analysis.words.cautions import each_once
-from lhdcat.analysis.words.figures import Record, cells, cells_in_order
+from lhdcat.analysis.words.figures import Record, cells, cells_in_order, chance_cells, closing_lines
 from lhdcat.analysis.words.phrases import percent, runs_named, table, wrapped
 from lhdcat.utils.messages import counted
 
@@ -45,6 +45,11 @@ def _causes(drivers: Mapping[str, float], likeliest: Mapping[str, object]) -> st
     return table(rows)
 
 
+def _closing(record: Record) -> list[str]:
+    estimates = [record["mean"], record["sd"], *record["percentiles"].values()]
+    return closing_lines([*estimates, *record["probabilities"]])
+
+
 def _in_full(name: str, record: Record) -> Iterator[str]:
     yield wrapped(f"{name}: {_count(record)}")
     yield from (wrapped(f"Warning: {warning}") for warning in record["warnings"])
@@ -54,8 +59,10 @@ def _in_full(name: str, record: Record) -> Iterator[str]:
     percentiles = record["percentiles"]
     for key, shown in zip(percentiles, cells_in_order([*percentiles.values()]), strict=True):
         rows.append([f"P{key}", *shown, percentiles[key]["basis"]])
-    rows += [[_event(name, each), *cells(each), each["basis"]] for each in record["probabilities"]]
+    for each in record["probabilities"]:
+        rows.append([_event(name, each), *chance_cells(each), each["basis"]])
     yield table(rows)
+    yield from map(wrapped, _closing(record))
     for each in record["probabilities"]:
         if "advice" in each:
             yield wrapped(f"{_event(name, each)}: {each['advice']}")
@@ -75,7 +82,7 @@ def _row(name: str, record: Record) -> list[str]:
     row = [name, f"{record['n']:,}", *cells(record["mean"]), cells(record["sd"])[0]]
     row += [value for value, _ in cells_in_order([*record["percentiles"].values()])]
     for each in record["probabilities"]:
-        value, interval = cells(each)
+        value, interval = chance_cells(each)
         row.append(value if each["is_bound"] else f"{value} ({interval})")
     importance = record["importance"] or {}
     leading = [each for each in _ranked(importance) if importance[each] >= _LEAST_IN_ROW]
@@ -102,6 +109,7 @@ def _overview(records: Mapping[str, Record]) -> Iterator[str]:
     rows = [_row(name, record) for name, record in records.items()]
     yield table([[*header, "fit", "from", "most important"], *rows])
 
+    yield from map(wrapped, each_once({name: _closing(each) for name, each in records.items()}))
     if failed := list(dict.fromkeys(run for each in records.values() for run in each["failed"])):
         yield wrapped(f"Some results or all are missing in {runs_named(failed)}.")
     for key in ("importance_note", "advice"):
