@@ -11,8 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from lhdcat.tables.numerals import Numerals, is_number
-from lhdcat.tables.reading import as_cell, has_no_value, is_absent
+from lhdcat.tables.numerals import Numerals, Unsaved, is_number
 from lhdcat.utils.arrays import Array, Floats
 
 Block: TypeAlias = bytes | Array
@@ -21,6 +20,7 @@ Block: TypeAlias = bytes | Array
 _ROWS_IN_BLOCK = 50_000
 _SHAPES = bytes.maketrans(b"023456789\x01", b"1111111110")
 _BEFORE_DIGITS = (b"\0", b"-", b"+", "−".encode())
+_NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
 _CODE = re.compile(r"0\d|\d{16,}$|\w*[dD]")
 
 
@@ -32,7 +32,29 @@ class Kind(IntEnum):
     TEXT = 3
 
 
-@lru_cache(maxsize=4096)
+def as_cell(value: Any) -> Any:
+    """A number, or else trimmed text, which is "" for a blank."""
+    if type(value) in (float, Unsaved):
+        return value
+    if isinstance(value, np.generic | np.ndarray) and value.size == 1:
+        value = value.item()
+    if not isinstance(value, str) and is_number(value):
+        return value
+    return "" if is_absent(value) else str(value).strip()
+
+
+def is_absent(value: Any) -> bool:
+    return value is None or type(value).__name__ in ("NAType", "NaTType")  # Those are pandas'.
+
+
+def has_no_value(cell: Any) -> bool:
+    """Whether a cell is blank, or says so in the way of a person, R or pandas."""
+    if isinstance(cell, str):
+        return cell.strip().casefold() in _NO_VALUE
+    return cell is None or (isinstance(cell, float) and np.isnan(cell))
+
+
+@lru_cache(maxsize=4096, typed=True)
 def _kind(cell: Any) -> int:
     if has_no_value(cell):
         return Kind.BLANK if cell == "" else Kind.NO_VALUE
@@ -164,6 +186,8 @@ class Column:
         def value(cell: Any) -> Any:
             if not isinstance(cell, str):
                 return None if is_absent(cell) else cell
+            if isinstance(cell, Unsaved):
+                raise ValueError(f"{numerals.source}: {cell.problem}")
             if is_number(cell := cell.strip()) and not _CODE.match(cell):
                 with suppress(ValueError):
                     return numerals.read(cell)
@@ -183,6 +207,8 @@ class Column:
 
 def _numbers(block: Block, numerals: Numerals) -> Sequence[float]:
     def read(cell: Any) -> float:
+        if isinstance(cell, Unsaved):
+            raise ValueError(f"{numerals.source}: {cell.problem}")
         try:
             return float(numerals.read(cell)) if is_number(cell) else math.nan
         except (ValueError, OverflowError):

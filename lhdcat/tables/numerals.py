@@ -31,6 +31,14 @@ class PerCentShown(float):
     """A workbook's number that only has a per cent sign put after it: 5 for 5%."""
 
 
+class Unsaved(str):
+    """A workbook's formula that has no saved value. It is an error only where it is needed."""
+
+    @property
+    def problem(self) -> str:
+        return f"the formula {self} has no saved value. Recalculate the workbook, and save it."
+
+
 def _tidied(text: str) -> str:
     text = (text if text.isascii() else text.translate(NARROW)).strip().translate(_SIGNS)
     return re.sub(r"[\s'’]", "", text) if _SPACED_THOUSANDS.fullmatch(text) else text
@@ -54,7 +62,7 @@ class Numerals:
     ) -> None:
         self._cells = cells
         self._delimiter = delimiter
-        self._source = source
+        self.source = source
         self._noted = False
 
     def read(self, cell: Any) -> float:
@@ -64,6 +72,8 @@ class Numerals:
                 raise TypeError(f"{cell!r} is not a number.")
             is_whole = isinstance(cell, PerCentShown) and cell.is_integer()
             return int(cell) if is_whole or isinstance(cell, int) else float(cell)
+        if isinstance(cell, Unsaved):
+            raise ValueError(cell.problem)
         text = _tidied(cell)
         marks = _possible_marks(text)
         if not marks:
@@ -105,6 +115,6 @@ class Numerals:
             decimal = text.replace(",", ".")
             raise ValueError(f"{text!r} could mean {whole} or {decimal}. Write {whole} or {text}0.")
         if not self._noted:
-            note(f"{self._source}: read {text} as {whole}, to agree with the other numbers.")
+            note(f"{self.source}: read {text} as {whole}, to agree with the other numbers.")
             self._noted = True
         return next(iter(marks))

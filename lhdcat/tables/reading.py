@@ -10,18 +10,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from lhdcat.tables import delimited
+from lhdcat.tables.columns import as_cell as as_cell
+from lhdcat.tables.columns import has_no_value as has_no_value
+from lhdcat.tables.columns import is_absent as is_absent
 from lhdcat.tables.documents import Document, language_of, read_document
 from lhdcat.tables.encodings import MAX_BYTES, decode, read_bytes
-from lhdcat.tables.numerals import Numerals, is_number
+from lhdcat.tables.numerals import Numerals
 from lhdcat.tables.records import columns_of_document, columns_of_npy, is_npy, padded_columns
 from lhdcat.tables.steering import Steering
 from lhdcat.tables.workbooks import Workbook
 from lhdcat.tables.writing import unescape_formula
-
-_NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 
 class Row(NamedTuple):
@@ -87,28 +86,6 @@ class Text(NamedTuple):
     source: str
     text: str
     suffix: str = ""
-
-
-def as_cell(value: Any) -> Any:
-    """A number, or else trimmed text, which is "" for a blank."""
-    if type(value) is float:
-        return value
-    if isinstance(value, np.generic | np.ndarray) and value.size == 1:
-        value = value.item()
-    if not isinstance(value, str) and is_number(value):
-        return value
-    return "" if is_absent(value) else str(value).strip()
-
-
-def is_absent(value: Any) -> bool:
-    return value is None or type(value).__name__ in ("NAType", "NaTType")  # Those are pandas'.
-
-
-def has_no_value(cell: Any) -> bool:
-    """Whether a cell is blank, or says so in the way of a person, R or pandas."""
-    if isinstance(cell, str):
-        return cell.strip().casefold() in _NO_VALUE
-    return cell is None or (isinstance(cell, float) and np.isnan(cell))
 
 
 def open_bytes(path: Path, steering: Steering) -> Workbook | bytes:

@@ -34,9 +34,18 @@ class Steering:
         self._headers: list[str] = []
         self.workbooks: dict[Path, Any] = {}
         """Those opened so far, since one file may hold the variables, correlation and runs."""
+        self.opened: dict[Path, Any] = {}
+        """Workbooks and pipes, since one may hold the variables, the correlation and the runs."""
 
-    def sheet_among(self, titles: Sequence[str], topic: str, path: Path) -> str | None:
-        """The sheet that was chosen for `topic` in this workbook, if any."""
+    def mentions(self, theirs: Any, topic: str) -> bool:
+        return self._key(theirs, topic) is not None
+
+    def sheet_among(
+        self, titles: Sequence[str], topic: str, path: Path | None = None
+    ) -> str | None:
+        """The sheet of the workbook at `path`, or else the section, that was chosen for `topic`."""
+        if path is None:
+            return self.set_among(titles)
         if topic == "correlation":
             return None
         self._titles += titles

@@ -18,6 +18,8 @@ import numpy as np
 
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.style import Style
+from lhdcat.tables.style import escape_formula as escape_formula
+from lhdcat.tables.style import unescape_formula as unescape_formula
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.files import check_writable, replacing
 from lhdcat.utils.messages import note
@@ -25,8 +27,6 @@ from lhdcat.utils.messages import note
 _CELLS_IN_BLOCK = 100_000
 _XLSX_MAX_COLUMNS = 16_384
 _PLAIN = Style()
-# What a spreadsheet would run, perhaps behind apostrophes. A sign or number is no formula.
-_FORMULA = re.compile(r"'*(?![+-](\d*[.,]?\d+([eE][+-]?\d+)?)?\Z)\s*[=+\-@]")
 _PLAIN_NUMBERS = re.compile(r"(?:[+-]?+[\d.,]*+(?:[eE][+-]?\d++)?+\0)*+")
 _NOT_FINITE = ("-inf", "+inf", "-nan")
 
@@ -38,15 +38,6 @@ class Cells(Protocol):
     def dtype(self) -> Any: ...
     def __len__(self) -> int: ...
     def __getitem__(self, rows: slice, /) -> Array: ...
-
-
-def escape_formula(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would take for a formula."""
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
-def unescape_formula(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def _blocks(columns: Sequence[Cells]) -> Iterator[list[list[Any]]]:

@@ -1,0 +1,186 @@
+"""Reading workbooks: xlsx through openpyxl, and ods and xls through calamine."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from html import unescape
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from lhdcat.tables.numerals import Percentage, PerCentShown, Unsaved
+from lhdcat.tables.steering import Steering, listed
+from lhdcat.tables.table import Table, check_padding
+from lhdcat.utils.messages import counted, note
+
+_MAX_UNPACKED_MB = 600
+_MAX_SPAN = 20_000_000
+_Cells: TypeAlias = dict[int, dict[int, Any]]
+"""The cells that are filled, by their row and column from 1."""
+# In a number format, a quoted or escaped sign is only shown, and scales nothing.
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+_FORMULA = re.compile(r'<c r="(\w+)"([^>]*)>\s*<f\b[^>]*?(?:/>|>([^<]*)</f>)\s*(?:<v>([^<]*))?')
+
+
+class Workbook:
+    """A workbook that is loaded once. A sheet is parsed when it is first needed."""
+
+    def __init__(self, content: bytes, path: Path) -> None:
+        self.path, self.source = path, str(path)
+        self._tables: dict[str, Table] = {}
+        parts = {}
+        if content.startswith(b"PK"):
+            with self._parsing():
+                archive = zipfile.ZipFile(io.BytesIO(content))
+            parts = {member.filename: member.file_size for member in archive.infolist()}
+            if sum(parts.values()) > _MAX_UNPACKED_MB * 10**6:
+                raise ValueError(f"{path} unpacks to over the limit of {_MAX_UNPACKED_MB} MB.")
+            if not {"xl/workbook.xml", "content.xml"} & set(parts):
+                raise ValueError(f"{path} is not in a format that lhdcat reads. Save it as CSV.")
+        with self._parsing():
+            self._book = (_Xlsx if "xl/workbook.xml" in parts else _Calamine)(content)
+        self.titles = list(self._book.is_visible)
+        self.visible = [title for title in self.titles if self._book.is_visible[title]]
+
+    def choose(self, topic: str, steering: Steering) -> str:
+        """The sheet that the user chose, else one named `topic`, else the first with a table."""
+        if chosen := steering.sheet_among(self.titles, topic, self.path):
+            return chosen
+        for title in self.visible:
+            if is_named(title, topic) and len(self.table(title)):
+                return title
+        possible = [
+            t for t in self.visible if not is_named(t, "constraints") and len(self.table(t))
+        ]
+        if not possible:
+            raise ValueError(f"{self.path} is empty.")
+        wide = (t for t in possible if min(len(self.table(t)), len(self.table(t).columns)) > 1)
+        chosen = next(wide, possible[0])
+        if others := [title for title in possible if title != chosen]:
+            note(
+                f"{self.path}: read the sheet {chosen!r}, not {listed(others)}. To use another, "
+                f"name it {topic!r}, or add --sheet {topic}:NAME."
+            )
+        return chosen
+
+    def table(self, title: str) -> Table:
+        """The rows and columns that are not blank."""
+        if title not in self._tables:
+            with self._parsing():
+                cells = self._book.cells(title)
+            if cells is None:
+                raise ValueError(f"{self.path} spans over the limit of {_MAX_SPAN:,} cells.")
+            lines, used = sorted(cells), sorted(set[int]().union(*cells.values()))
+            check_padding(self.source, len(lines), len(used), sum(map(len, cells.values())))
+            table = Table.of(self.source, [[cells[line].get(at) for line in lines] for at in used])
+            self._tables[title] = replace(table, lines=np.array(lines, np.int64), path=self.path)
+        return self._tables[title]
+
+    @contextmanager
+    def _parsing(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings(action="ignore"):  # They are about styles and charts.
+                yield
+        except MemoryError:
+            raise
+        except Exception as error:  # Both let through whatever their zip and XML readers raise.
+            raise ValueError(
+                f"{self.path} is damaged or encrypted, or is no workbook. Save it as xlsx or CSV."
+            ) from error
+
+
+def is_named(title: str, topic: str) -> bool:
+    return title.strip().casefold().startswith(topic.rstrip("s"))
+
+
+class _Xlsx:
+    def __init__(self, content: bytes) -> None:
+        from openpyxl.reader.excel import ExcelReader
+
+        self._reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=True)
+        self._reader.read()
+        self.is_visible = {s.title: s.sheet_state == "visible" for s in self._reader.wb.worksheets}
+
+    def cells(self, title: str) -> _Cells | None:
+        sheet, span = self._reader.wb[title], 0
+        cells: _Cells = {}
+        sheet.reset_dimensions()  # Some programs record a wrong extent.
+        for line, row in enumerate(sheet.iter_rows(), 1):
+            if (span := span + len(row)) > _MAX_SPAN:
+                return None
+            if row and (own := {c.column: _value(c) for c in row if _is_filled(c.value)}):
+                cells[line] = own
+        self._add_unread(title, cells)
+        return cells
+
+    def _add_unread(self, title: str, cells: _Cells) -> None:
+        """Formulas, merged cells and hidden rows. For those, openpyxl would load every sheet."""
+        from openpyxl.utils.cell import coordinate_to_tuple as place
+
+        read, parts = self._reader.archive.read, self._reader.parser.find_sheets()
+        xml = read(next(part.target for s, part in parts if s.name == title)).decode()
+        # XlsxWriter saves 0 for every formula, and asks for the workbook to be calculated.
+        is_stale = re.search(rb'fullCalcOnLoad="(1|true)"', read("xl/workbook.xml"))
+        for cell, attributes, formula, value in _FORMULA.findall(xml):
+            if (not value and 't="str"' not in attributes) or (is_stale and value == "0"):
+                line, column = place(cell)
+                cells.setdefault(line, {})[column] = Unsaved(f"={unescape(formula) or '…'}")
+        for first, last in re.findall(r'<mergeCell ref="(\w+):(\w+)"', xml):
+            _fill_merged(cells, place(first), place(last))
+        rows = map(int, re.findall(r'<row r="(\d+)"[^>]* hidden="(?:1|true)"', xml))
+        if hidden := [line for line in rows if line in cells]:
+            note(
+                f"The sheet {title!r} has {counted(len(hidden), 'hidden row')}, from row "
+                f"{hidden[0]}. They are read like the others, so delete any that are not meant."
+            )
+
+
+class _Calamine:
+    def __init__(self, content: bytes) -> None:
+        from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+        self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = self._book.sheets_metadata
+        self.is_visible = {each.name: each.visible == SheetVisibleEnum.Visible for each in sheets}
+
+    def cells(self, title: str) -> _Cells | None:
+        sheet = self._book.get_sheet_by_name(title)
+        if sheet.total_height * sheet.total_width > _MAX_SPAN:
+            return None
+        cells: _Cells = {}
+        for line, row in enumerate(sheet.to_python(skip_empty_area=False), 1):
+            if own := {at: _whole(cell) for at, cell in enumerate(row, 1) if _is_filled(cell)}:
+                cells[line] = own
+        for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+            _fill_merged(cells, (top + 1, left + 1), (bottom + 1, right + 1))
+        return cells
+
+
+def _fill_merged(cells: _Cells, first: tuple[int, int], last: tuple[int, int]) -> None:
+    """A cell that is merged over several rows holds for each of them."""
+    top, column = first
+    if column in cells.get(top, ()):
+        for line in cells.keys() & range(top + 1, last[0] + 1):
+            cells[line][column] = cells[top][column]
+
+
+def _is_filled(value: Any) -> bool:
+    return bool(value.strip()) if isinstance(value, str) else value is not None
+
+
+def _whole(value: Any) -> Any:
+    return (
+        int(value) if type(value) is float and value.is_integer() and abs(value) < 1e15 else value
+    )
+
+
+def _value(cell: Any) -> Any:
+    if type(cell.value) in (int, float) and "%" in cell.number_format:
+        is_scaled = "%" in _LITERAL.sub("", cell.number_format)
+        return Percentage(cell.value) if is_scaled else PerCentShown(cell.value)
+    return cell.value

@@ -1,0 +1,172 @@
+"""From a text file's bytes to its lines, and from those to cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from lhdcat.tables.columns import Column, packed
+from lhdcat.tables.numerals import is_number
+from lhdcat.tables.style import Style, unescape_formula
+from lhdcat.tables.table import Row, Table, check_size, transposed
+from lhdcat.utils.messages import note
+from lhdcat.utils.progress import progress
+
+# What spreadsheets save. With rarer code pages among them, a short file is more often misjudged.
+_ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "mac-roman"]
+_ENCODINGS += [f"cp{page}" for page in (932, 949, *range(1250, 1257))] + ["gb18030", "big5hkscs"]
+TOP_LINES = 200
+"""The separator and the header are judged by this many."""
+_CELLS_IN_BLOCK = 300_000
+_CHARACTERS_TO_JUDGE = 5_000
+# #3 and #N/A are cells.
+_COMMENT = re.compile(r"\s*#(?!\d|N/A|[A-Z/0]+[!?])")
+_TOP_COMMENT = re.compile(rf"{_COMMENT.pattern}|%|!|//")
+_DECLARED = re.compile(r'(?i)"?sep=(.)"?[;,\t]*$')
+
+
+@dataclass(frozen=True)
+class Text:
+    """A text file, held as bytes since Python's strings may take four times the room."""
+
+    source: str
+    content: bytes
+    encoding: str = "utf-8"
+    suffix: str = ""
+
+    @classmethod
+    def of(cls, text: str, source: str, suffix: str = "") -> "Text":
+        return cls(source, text.encode(errors="replace"), "utf-8", suffix)
+
+    @classmethod
+    def decoded(cls, content: bytes, source: str, suffix: str = "") -> "Text":
+        import chardet
+
+        encoding = chardet.detect(
+            content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS, compat_names=False
+        )["encoding"]
+        if encoding is None:
+            raise ValueError(f"{source} is not in a format that lhdcat reads. Save it as CSV.")
+        text = cls(source, content, "utf-8" if encoding == "ascii" else encoding, suffix)
+        if not text.encoding.startswith("utf"):
+            line = next((line for line in text.lines() if not line.isascii()), "")
+            word = next((w for w in re.split(r'[\t\n ,;"]', line) if not w.isascii()), "")
+            note(f"{source}: read as {encoding}, giving {word!r}. If not, save it as UTF-8.")
+        return text
+
+    def lines(self) -> Iterator[str]:
+        """Each with its line end, which is plain."""
+        try:
+            for line in io.TextIOWrapper(io.BytesIO(self.content), self.encoding):
+                yield line if line.isascii() else line.replace("\ufeff", "").replace("\u200b", "")
+        except UnicodeError:
+            raise ValueError(f"{self.source} is not all {self.encoding}. Save it again.") from None
+
+    @cached_property
+    def text(self) -> str:
+        return "".join(self.lines())
+
+    @cached_property
+    def top(self) -> list[str]:
+        return [line.removesuffix("\n") for line in islice(self.lines(), TOP_LINES)]
+
+    def table(self) -> Table:
+        """The rows that are neither blank nor comments."""
+        delimiter, remarks = self._delimiter(), list[Row]()
+        most = max(self.content.count(b"\n"), self.content.count(b"\r")) + 1
+        check_size(self.source, most - TOP_LINES, 1)
+        width = max((line.count(delimiter) for line in self.top), default=0) + 1
+        if delimiter != " ":
+            check_size(self.source, 1, width)
+            check_size(self.source, most - TOP_LINES, self.content.count(ord(delimiter)) // most)
+        records, step = self._records(delimiter, remarks), _CELLS_IN_BLOCK // width + 1
+        blocks: list[list[bytes]] = []
+        lines = [np.empty(0, dtype=np.int64)]
+        for _ in progress(range(most // step + 1), f"Reading {self.source}"):
+            if not (rows := list(islice(records, step))):
+                break
+            columns = transposed([cells for _, cells in rows], "", self.source)
+            check_size(self.source, step * len(lines[1:]), max(len(columns), len(blocks)))
+            for _ in range(len(blocks), len(columns)):
+                blocks.append([bytes(len(earlier) - 1) for earlier in lines[1:]])
+            for at, own in enumerate(blocks):
+                own.append(_block(columns[at]) if at < len(columns) else bytes(len(rows) - 1))
+            lines.append(np.array([line for line, _ in rows]))
+        newline = "\r\n" if re.search(rb"\r\0*\n", self.content[:100_000]) else "\n"
+        style = Style(
+            delimiter, False, self.encoding, newline, "\n".join(self.top), (), self.suffix
+        )
+        return Table(
+            self.source,
+            list(map(Column, blocks)),
+            np.concatenate(lines),
+            remarks=remarks,
+            style=style,
+            delimiter=delimiter,
+        )
+
+    def _records(self, delimiter: str, remarks: list[Row]) -> Iterator[tuple[int, list[str]]]:
+        """Each row with the line at which it starts. Comments are put in `remarks`."""
+        start, comment = 0, _TOP_COMMENT
+        gap = re.compile(rf'(?<!")" +(?=[{delimiter}\n])')
+
+        def uncommented() -> Iterator[str]:
+            nonlocal start
+            for number, line in enumerate(self.lines(), 1):
+                if delimiter == " ":
+                    line = line.replace("\t", " ").strip() + "\n"
+                if not start and comment.match(line):
+                    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+                    remarks.append(Row(number, [cell.strip() for cell in cells]))
+                elif number > 1 or not _DECLARED.match(line):
+                    start = start or number
+                    yield gap.sub('"', line) if '" ' in line else line
+
+        reader = csv.reader(uncommented(), delimiter=delimiter, skipinitialspace=True, strict=True)
+        try:
+            for cells in reader:
+                if any(map(str.strip, cells)):
+                    comment = _COMMENT
+                    yield start, cells
+                start = 0
+        except csv.Error:
+            raise ValueError(
+                f"{self.source}, line {start}: a cell does not end where it should. "
+                "Close or remove its quotation mark."
+            ) from None
+
+    def _delimiter(self) -> str:
+        if self.top and (declared := _DECLARED.match(self.top[0])) and declared[1] in ",;\t| ":
+            return declared[1]
+        filled = (line for line in self.lines() if line.strip() and not _TOP_COMMENT.match(line))
+        lines = [line[:_CHARACTERS_TO_JUDGE].strip(" \n") for line in islice(filled, TOP_LINES)]
+        later = lines[len(lines) // 2 :]  # Titles come first.
+        possible = [d for d in ",;\t| " if 2 * sum(d in line for line in later) >= len(later) > 0]
+        if possible == [","] and _is_one_column(lines):
+            return ";"
+        if possible == [" "] and " " not in lines[0] and not any(map(is_number, later[-1].split())):
+            return ","  # One column of labels.
+        if len(possible) < 2:
+            return "".join(possible) or ","
+        import clevercsv
+
+        split = (re.sub(" +", " ", line) for line in lines if any(d in line for d in possible))
+        sample = "\n".join(split)[:_CHARACTERS_TO_JUDGE]
+        dialect = clevercsv.Detector().detect(sample, delimiters=possible, method="consistency")
+        return (dialect and dialect.delimiter) or possible[0]
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Whether one name stands above numbers with decimal commas, which clevercsv would split."""
+    words = [line for line in lines if not re.fullmatch(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?", line)]
+    return bool(words) and not any("," in line for line in words)
+
+
+def _block(cells: tuple[str, ...]) -> bytes:
+    block = packed(map(str.strip, cells))
+    return packed(unescape_formula(cell.strip()) for cell in cells) if b"'" in block else block
