@@ -8,6 +8,8 @@ import numba
 import pytest
 from processes import python, start
 
+from lhdcat.search.core import kernel_cache
+
 SOURCE = "from lhdcat.search.core.jit import kernel\n\n@kernel\ndef f(x):\n    return x * {}\n"
 
 
@@ -19,6 +21,7 @@ def fresh(tmp_path, monkeypatch):
     (tmp_path / "small.py").write_text(SOURCE.format(2))
 
     def load():
+        kernel_cache._digest.cache_clear()
         spec = importlib.util.spec_from_file_location("small", tmp_path / "small.py")
         module = importlib.util.module_from_spec(spec)
         monkeypatch.setitem(sys.modules, "small", module)
@@ -62,6 +65,19 @@ def test_the_code_of_an_older_source_is_never_loaded(fresh, tmp_path):
     fresh()(1)
     file.write_bytes(old)  # As when the index was written, and then the disk was full.
     assert fresh()(1) == 30
+
+
+@pytest.mark.parametrize("edited", ["search/core/rng.py", "criteria/force.py", "../helper.py"])
+def test_an_edit_to_any_source_of_the_kernels_compiles_them_again(
+    fresh, tmp_path, monkeypatch, edited
+):
+    monkeypatch.setattr(kernel_cache, "_PACKAGE", tmp_path / "package")
+    file = tmp_path / "package" / edited
+    file.parent.mkdir(parents=True, exist_ok=True)
+    for content, hits in [("a = 1", 0), ("a = 1", 1), ("a = 2", 0)]:
+        file.write_text(content)
+        kernel = fresh()
+        assert (kernel(21), len(kernel.stats.cache_hits)) == (42, hits)
 
 
 def test_it_goes_on_when_the_cache_cannot_be_written(fresh, tmp_path):

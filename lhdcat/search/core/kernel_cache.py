@@ -1,9 +1,12 @@
 """numba's cache of compiled kernels, made so that no state of its files can stop a search."""
 
+import hashlib
 import pickle
 import threading
 import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache, IndexDataCacheFile
@@ -11,6 +14,20 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from lhdcat.utils.messages import note
 
 _unsaid = threading.Lock()
+_PACKAGE = Path(__file__).parents[2]
+# The search's kernels, and the energies that they compile in.
+_SOURCES = ("search/**/*.py", "criteria/*.py", "simulation_kernel.py")
+
+
+@cache
+def _digest(package: Path, folder: Path) -> str:
+    """Of every source that a kernel in `folder` may have compiled into it.
+
+    numba stamps a kernel by its own file alone, so an upgrade would leave the old helpers in it.
+    """
+    files = {file for pattern in _SOURCES for file in package.glob(pattern)}
+    contents = [file.read_bytes() for file in sorted(files | {*folder.glob("*.py")})]
+    return hashlib.sha256(b"".join(contents)).hexdigest()
 
 
 class _CheckedFiles(IndexDataCacheFile):
@@ -46,7 +63,8 @@ class KernelCache(FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
+        folder = Path(function.__code__.co_filename).parent
+        stamp = self._impl.locator.get_source_stamp(), _digest(_PACKAGE, folder)
         self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
