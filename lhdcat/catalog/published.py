@@ -5,11 +5,14 @@ from functools import cache
 from typing import NamedTuple
 
 from lhdcat.criteria.orthogonal import NEGLIGIBLE_CORRELATION
+from lhdcat.scores import same_score
 from lhdcat.utils.data import rows_by_size
 
 WEB_TABLES = "spacefillingdesigns.nl"
 CHEN = "Chen et al. (2013)"
 CIOPPA = "Cioppa and Lucas (2007)"
+UNIDOE = "UniDOE"
+SFD = "the R package sfd"
 _DISTANCES = ("d2", "d1")
 
 
@@ -46,6 +49,9 @@ TABLES = (
     Table("chen2013_phi50.csv", "phi_p", CHEN, "phi_p", 5e-5),
     Table("spacefillingdesigns_maximin_l1.csv", "maximin_l1", WEB_TABLES, "d1", 0),
     Table("nearly_orthogonal.csv", "orthogonal", CIOPPA, "d2", 0),
+    Table("unidoe_centered_discrepancy.csv", "centered", UNIDOE, "centered_discrepancy", 0),
+    Table("unidoe_mixture_discrepancy.csv", "uniform", UNIDOE, "discrepancy", 0),
+    Table("sfd_mixture_discrepancy.csv", "uniform", SFD, "discrepancy", 0),
 )
 
 
@@ -77,6 +83,6 @@ def gain(score_named: Callable[[str], float], figure: Figure) -> float:
     if figure.max_correlation < 1 and score_named("max_correlation") > figure.max_correlation:
         return 1 - score_named("max_correlation") / figure.max_correlation
     value = score_named(figure.score)
-    if abs(value - figure.value) <= figure.rounding:
+    if abs(value - figure.value) <= figure.rounding or same_score(value, figure.value):
         return 0.0
     return figure.sign * (value / figure.value - 1)
