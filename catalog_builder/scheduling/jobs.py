@@ -8,6 +8,7 @@ from typing import NamedTuple
 from catalog_builder.dynamics import settle
 from catalog_builder.low_correlation import choose_low_correlation
 from catalog_builder.optimizers import GPU_METHODS, run_optimizer
+from catalog_builder.orthogonal_designs import orthogonal_design
 from catalog_builder.storage.store import Candidate
 from catalog_builder.whole_columns import choose_columns
 from lhdcat.catalog.reader import Entry
@@ -135,6 +136,10 @@ def _low_correlation(job: Job) -> tuple[Array, str]:
     return _problem(job).polish(levels, job.seed, budget.share(0.1)).levels, "low correlation"
 
 
+def _construction(job: Job) -> tuple[Array, str]:
+    return orthogonal_design(*job.entry[:2], job.seed, Budget(job.seconds))
+
+
 def _method(job: Job) -> tuple[Array, str]:
     device = job.device if job.name in GPU_METHODS else "cpu"
     levels = run_optimizer(
@@ -159,6 +164,7 @@ _KINDS: dict[str, Callable[[Job], tuple[Array, str]]] = {
     "neighbour by dynamics": _by_dynamics,
     "whole columns": _whole_columns,
     "low correlation": _low_correlation,
+    "construction": _construction,
     "method": _method,
 }
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog_builder import dynamics, low_correlation, whole_columns
+from catalog_builder import dynamics, low_correlation, orthogonal_designs, whole_columns
 from catalog_builder.scheduling.jobs import Job
 from catalog_builder.storage.store import Store, levels_of
 from lhdcat.catalog.reader import Entry, open_catalog
@@ -64,6 +64,7 @@ STRATEGIES = (
     Strategy("joined", _MIDDLING, 0.2),
     Strategy("whole columns", _MIDDLING, 0.3),
     Strategy("low correlation", _LONG, 2),
+    Strategy("construction", _MIDDLING, 1),
 )
 
 
@@ -115,6 +116,7 @@ class Strategies:
             "neighbour by dynamics": _only_if(dynamics.suits, self._neighbour),
             "whole columns": _only_if(whole_columns.suits, _afresh),
             "low correlation": _only_if(low_correlation.suits, _afresh),
+            "construction": _only_if(orthogonal_designs.suits, _afresh),
         }
 
     def _tally_for(self, entry: Entry, strategy: Strategy) -> Tally:
