@@ -13,7 +13,7 @@ import click
 
 from catalog_builder.grid import parse_sizes, wanted_entries
 from catalog_builder.optimizers.gpu.device import DEVICES, check_device
-from catalog_builder.storage.store import STORE, Record, Store
+from catalog_builder.storage.store import STORE, Record, Store, entry_of
 from lhdcat.catalog.reader import MATRICES, open_catalog
 from lhdcat.cli.shared.common import Number
 from lhdcat.errors import CatalogError
@@ -159,7 +159,7 @@ def status(folder: Path) -> None:
     """Compare a catalog, and any results not yet published, with the published tables."""
     from catalog_builder.comparison import comparison, outlier_list
     from catalog_builder.storage.merge import catch_up
-    from lhdcat.search.edition import EDITION
+    from lhdcat.search.edition import last_changed
 
     _must_exist(folder)
     if (folder / STORE).exists():
@@ -170,7 +170,7 @@ def status(folder: Path) -> None:
         rows = open_catalog(folder).stored_rows()
     sizes = {(row["n"], row["k"]) for row in rows}
     hours = sum(row["effort"] for row in rows) / 3600
-    unsearched = sum(row["search_edition"] < EDITION for row in rows)
+    unsearched = sum(row["search_edition"] < last_changed(*entry_of(row)) for row in rows)
     entries = counted(len(rows), "entry", "entries")
     click.echo(f"{entries} at {counted(len(sizes), 'size')}, from {hours:.1f} core-hours.")
     click.echo(f"Entries yet to get this release's default search: {unsearched:,}.")

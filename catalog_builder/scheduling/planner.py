@@ -25,7 +25,7 @@ from lhdcat.criteria import CATALOG_CRITERIA
 from lhdcat.criteria.orthogonal import NEGLIGIBLE_CORRELATION, ORTHOGONAL
 from lhdcat.scores import same_score
 from lhdcat.search.core.rng import seed_for
-from lhdcat.search.edition import EDITION
+from lhdcat.search.edition import last_changed
 from lhdcat.search.race import usual_seconds
 from lhdcat.search.routes import RESIZED
 
@@ -83,7 +83,8 @@ class Planner:
 
     def _unsearched(self) -> list[Entry]:
         """Those that lack the default search: the most used criteria first, and small sizes."""
-        due = [e for e in self._wanted if self._rows.get(e, {}).get("search_edition", 0) < EDITION]
+        had = {entry: self._rows.get(entry, {}).get("search_edition", 0) for entry in self._wanted}
+        due = [e for e in self._wanted if had[e] < last_changed(*e)]
         return sorted(due, key=lambda e: (e.criterion not in _FAVOURED, e.criterion, e.n * e.k, e))
 
     def _quick_jobs(self) -> list[Job]:

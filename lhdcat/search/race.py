@@ -1,6 +1,6 @@
 """The whole search: the routes race in short runs, and the best of them get the longer ones.
 
-A change that alters the designs found here must raise `edition.EDITION`.
+A change that alters the designs found here needs a new edition, in `edition.py`.
 """
 
 import math
@@ -106,8 +106,9 @@ class Race:
             return self._hurry(head_starts)
 
         if not problem.criterion.symmetric and problem.k > _MOST_VARIABLES_FOR_LATTICE:
-            # No other route beats plain annealing here, and it gains most from long runs.
-            self._round([*head_starts, plain], 2 + 2 * min(heats // 100, 3), 1)
+            # No symmetry helps here, and annealing gains most from long runs.
+            routes = [*head_starts, *problem.shifted_routes(), plain]
+            self._round(routes, 2 + 2 * min(heats // 100, 3), 1)
             return self.best
 
         constructed = [*head_starts, *problem.constructed_routes()]
@@ -142,7 +143,9 @@ class Race:
         routes = [*(constructed[:1] if pays else []), problem.plain_route]
         if problem.n >= LARGE_RUNS and (has_time or not budget.on_clock):
             is_packing = problem.criterion.euclidean and problem.k <= MOST_PACKED
-            routes = routes if pays and (is_packing or problem.k == 2) else [problem.large_route]
+            if not (pays and (is_packing or problem.k == 2)):
+                routes = problem.shifted_routes(min(deadline, budget.seconds))
+                routes = routes or [problem.large_route]
         routes = [*head_starts, *routes]
         if problem.n >= LARGE_RUNS and (problem.is_parallel or not budget.on_clock):
             return self._alone(routes[0])

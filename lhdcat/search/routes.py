@@ -20,7 +20,7 @@ from lhdcat.search.annealing.parallel import parts_for
 from lhdcat.search.annealing.state import MOST_BYTES
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.ordering import spread_order
-from lhdcat.search.starts import lattices, periodic
+from lhdcat.search.starts import lattices, periodic, shifted_lattice
 from lhdcat.search.starts.cheap import Construction, best_construction, judging_seconds
 from lhdcat.search.starts.constructions import fold_over, manhattan_stripes
 from lhdcat.search.starts.good_lattice import GOOD_LATTICE, exchange_seconds, good_lattice_start
@@ -158,9 +158,25 @@ class Problem:
         # With no deadline to keep, even the least effort compares them properly.
         allowed = choosing if budget.on_clock else max(choosing, _LEAST_CHOOSING_SECONDS)
         start = self.construction(seed, allowed).levels
+        return self.refine(start, self._reheating, seed, budget.lasting(budget.seconds - choosing))
+
+    @property
+    def _reheating(self) -> float:
+        """The warmth for a large construction. With more columns, less of it is worth keeping."""
         warmth = min(max(self.criterion.cooling.reheating * self.k, 0.3), 1)
-        warmth = 1 if self.criterion.by_distance else warmth
-        return self.refine(start, warmth, seed, budget.lasting(budget.seconds - choosing))
+        return 1 if self.criterion.by_distance else warmth
+
+    def _shifted(self, seed: int, budget: Budget) -> Annealed:
+        start = shifted_lattice.shifted_lattice(self.criterion, self.n, self.k, seed, budget)
+        left = budget.seconds - shifted_lattice.shifting_seconds(self.n, self.k)
+        return self.refine(start, self._reheating, seed, budget.lasting(max(left, 1e-6)))
+
+    def shifted_routes(self, seconds: float = math.inf) -> list[Route]:
+        """The route from a shifted lattice, if that leaves most of `seconds` for annealing."""
+        suits = shifted_lattice.suits(self.criterion, self.n, self.k) and self._reheating < 1
+        if suits and 3 * shifted_lattice.shifting_seconds(self.n, self.k) < seconds:
+            return [Route(shifted_lattice.SHIFTED_LATTICE, self._shifted)]
+        return []
 
     @property
     def large_route(self) -> Route:
@@ -206,7 +222,8 @@ class Problem:
             routes.append(self.from_design(folded, "fold-over", 0))
         if 4 * exchange_seconds(criterion, n, k) < deadline:
             routes.append(Route(GOOD_LATTICE, self._good_lattice))
-        return routes
+        shifted = self.shifted_routes(deadline)
+        return [*routes, *shifted] if k == 2 else [*shifted, *routes]
 
     def symmetric_routes(self) -> list[Route]:
         possible = symmetries(self.n, self.k) if self.criterion.symmetric else ()

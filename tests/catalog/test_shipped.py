@@ -15,7 +15,7 @@ from catalog_builder.storage.store import entry_of
 from lhdcat.catalog.reader import open_catalog
 from lhdcat.catalog.verification import problems, size_problems
 from lhdcat.criteria import CATALOG_CRITERIA
-from lhdcat.search.edition import EDITION
+from lhdcat.search.edition import last_changed
 from lhdcat.utils.checks import is_latin
 from lhdcat.utils.cores import usable_cores
 from lhdcat.utils.data import DATA
@@ -99,7 +99,8 @@ def test_no_run_of_a_simulation_design_gathers_the_extremes(rows):
 
 @pytest.mark.parametrize("name", ["simulation", "orthogonal", "maximin_l1"])
 def test_every_entry_has_had_the_default_search(rows, name):
-    assert {row["search_edition"] for row in of_criterion(rows, name).values()} == {EDITION}
+    entries = of_criterion(rows, name)
+    assert [s for s in entries if entries[s]["search_edition"] < last_changed(*s, name)] == []
 
 
 @pytest.mark.parametrize("name", CATALOG_CRITERIA)
@@ -112,7 +113,7 @@ def test_the_default_search_does_not_beat_it(rows, name):
     chance, criterion = random.Random(open_catalog(DATA).edition + name), CATALOG_CRITERIA[name]
     for size in chance.sample(sorted(entries), 2):
         searched, stored = lhdcat.optimize(*size, name).scores, lhdcat.lookup(*size, name).scores
-        if entries[size]["search_edition"] == EDITION:
+        if entries[size]["search_edition"] >= last_changed(*size, name):
             assert not criterion.better(searched, stored), size
         else:
             assert criterion.gain(searched, stored) <= 0.04, size

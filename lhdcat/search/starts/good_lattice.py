@@ -45,10 +45,31 @@ class Lattice(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _units(modulus: int) -> Array:
+def units_of(modulus: int) -> Array:
     """The generators up to N/2. The others give the same columns, reflected."""
     halves = np.arange(1, modulus // 2 + 1)
     return halves[np.gcd(halves, modulus) == 1]
+
+
+def richer_modulus(n: int) -> int:
+    """n or n + 1, whichever has more generators to choose from."""
+    return max(n, n + 1, key=lambda size: len(units_of(size)))
+
+
+def choose_generators(
+    factors: Floats, weights: Floats, first: list[int], k: int, revisits: int
+) -> list[int]:
+    """k rows of `factors` whose products have a small weighted sum, chosen one at a time."""
+    chosen, product = [*first], weights * factors[first].prod(axis=0)
+    for _ in range(k - len(first) + revisits * k):
+        if len(chosen) == k:
+            product = product / factors[chosen.pop(0)]
+        # Rounded, so that generators that tie exactly are told apart alike on every machine.
+        sums = (factors @ product / product.sum()).round(12)
+        sums[chosen] = math.inf
+        chosen.append(int(sums.argmin()))
+        product = product * factors[chosen[-1]]
+    return chosen
 
 
 def good_generators(modulus: int, k: int, seed: int, thorough: bool = False) -> Array:
@@ -57,7 +78,7 @@ def good_generators(modulus: int, k: int, seed: int, thorough: bool = False) -> 
     That discrepancy is the same for every shift, and for a lattice it takes only O(N). A
     `thorough` choice has more candidates, and reconsiders each generator twice.
     """
-    units = _units(modulus)
+    units = units_of(modulus)
     units = units[permutations(seed, 1, len(units))[0]]
     if k > min(len(units), MOST_CHOSEN_COLUMNS):
         return np.resize(units, k)
@@ -65,21 +86,12 @@ def good_generators(modulus: int, k: int, seed: int, thorough: bool = False) -> 
     gaps = np.arange(modulus) / modulus
     multiples = np.outer(units.astype(np.int32), np.arange(1, modulus // 2 + 1, dtype=np.int32))
     factors = (1.125 - 0.75 * gaps * (1 - gaps))[multiples % modulus]
-    chosen, product = [0], factors[0]
-    for _ in range(k - 1 + 2 * k * thorough):
-        if len(chosen) == k:
-            product = product / factors[chosen.pop(0)]
-        # Rounded, so that generators that tie exactly are told apart alike on every machine.
-        discrepancies = (factors @ product / product.sum()).round(12)
-        discrepancies[chosen] = math.inf
-        chosen.append(int(discrepancies.argmin()))
-        product = product * factors[chosen[-1]]
-    return units[chosen]
+    return units[choose_generators(factors, np.ones(modulus // 2), [0], k, 2 * thorough)]
 
 
 def quick_lattice(n: int, k: int, seed: int, folded: bool) -> Levels:
     """A good lattice with random shifts, in a fraction of a second."""
-    modulus = max(n, n + 1, key=lambda size: len(_units(size)))
+    modulus = richer_modulus(n)
     shifts = (uniforms(seed, 1, k)[0] * modulus).astype(np.int64)
     generators = good_generators(modulus, k, seed, thorough=True)
     return Lattice(n, modulus, folded).columns(generators, shifts).T
@@ -115,7 +127,7 @@ def price_columns(
 def _draw_lattice(criterion: Criterion, n: int, k: int, seed: int) -> tuple[Lattice, Array, Array]:
     """A lattice to start from, with its generators and shifts."""
     size, fold, shifted, shift = uniforms(seed, 1, 4)[0]
-    modulus = n + int(size * (len(_units(n)) + len(_units(n + 1))) >= len(_units(n)))
+    modulus = n + int(size * (len(units_of(n)) + len(units_of(n + 1))) >= len(units_of(n)))
     folded = fold < (0.7 if criterion.by_distance or not criterion.symmetric else 0.1)
     if criterion.by_distance and fold < 0.15:
         modulus = 2 * n + 1
@@ -134,7 +146,7 @@ def _exchanges(criterion: Criterion, n: int, k: int, seed: int) -> Iterator[tupl
     while True:
         seed = seed_for(seed)
         lattice, generators, shifts = _draw_lattice(criterion, n, k, seed)
-        levels, units = lattice.columns(generators, shifts), _units(lattice.modulus)
+        levels, units = lattice.columns(generators, shifts), units_of(lattice.modulus)
         points[:, :n] = coordinates[levels]
         target = target or 1.2 * typical_distance(energy, points[:, :n], 1)
         unchanged = 0
