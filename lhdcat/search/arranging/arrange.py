@@ -1,5 +1,6 @@
 """The search: the discrete columns are settled first, and then the continuous ones around them."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain
@@ -10,7 +11,13 @@ from lhdcat.search.annealing.anneal import NARROWEST_WINDOW, STAGES
 from lhdcat.search.arranging import kernel, state
 from lhdcat.search.arranging.aliases import aliases
 from lhdcat.search.arranging.columns import Classes, Column
-from lhdcat.search.arranging.crossing import Crossing, even_out, new_crossing, unevenness
+from lhdcat.search.arranging.crossing import (
+    Crossing,
+    even_out,
+    new_crossing,
+    uneven_pairs,
+    unevenness,
+)
 from lhdcat.search.arranging.orthogonal_arrays import orthogonal_arrays
 from lhdcat.search.arranging.slots import Slots, copies_of, sliced_levels
 from lhdcat.search.arranging.terms import PRODUCT, Grid, Terms, terms_for
@@ -22,6 +29,7 @@ from lhdcat.search.starts.constructions import ranked_sobol
 from lhdcat.search.subsets.exchange import prefix_order
 from lhdcat.utils.arrays import Array, Floats, Levels
 from lhdcat.utils.checks import ranks
+from lhdcat.utils.messages import note
 from lhdcat.utils.randomness import Stream
 
 MOST_RUNS = 2_000
@@ -76,6 +84,8 @@ def arrange(
             search.anneal(range(discrete), budget.share(share * 0.4), warmth / 2, crossing)
         if discrete < k:
             search.anneal(range(discrete, k), budget.share(1 - share), warmth)
+    if runs == n and discrete > 1:
+        search.note_unevenness()
     rows = search.order() if start is None else np.arange(n)
     return search.levels()[rows][:, np.argsort(order)]
 
@@ -172,6 +182,14 @@ class _Search:
         if not keeps_near:
             self._avoid_aliases(cost, budget)
         return new_crossing(self.classes, self._slots.codes)
+
+    def note_unevenness(self) -> None:
+        if uneven := uneven_pairs(new_crossing(self.classes, self._slots.codes)):
+            note(
+                f"In {uneven} of the {math.comb(len(self.classes), 2)} pairs of discrete "
+                "variables, some values meet more often than others. Another number of runs may "
+                "cross them evenly."
+            )
 
     def _avoid_aliases(self, cost: int, budget: Budget) -> None:
         """Every two columns can be crossed evenly while a third is just their exclusive or."""

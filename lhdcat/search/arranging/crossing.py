@@ -77,12 +77,24 @@ def new_crossing(classes: Sequence[Classes], codes: Array) -> Crossing:
     return Crossing(starts, pairs, combinations, salts, keys, weight)
 
 
+def _runs_out(cells: Array) -> Array:
+    """By how many runs each cell misses a fair number."""
+    count = cells[..., COUNT].astype(np.int64)
+    return np.asarray(np.maximum(cells[..., FEWEST] - count, count - cells[..., MOST]).clip(0))
+
+
+def uneven_pairs(crossing: Crossing) -> int:
+    """The pairs of columns that have a cell without its fair number of runs."""
+    starts = crossing.starts[:-1]
+    out = np.add.reduceat(np.add.reduceat(_runs_out(crossing.pairs), starts), starts, axis=1)
+    return int(np.count_nonzero(out)) // 2
+
+
 def unevenness(crossing: Crossing) -> int:
     """0 if every cell has a fair number of runs. A cell that is x runs out costs x(x + 1)/2."""
 
     def cost(cells: Array) -> int:
-        count = cells[..., COUNT].astype(np.int64)
-        out = np.maximum(cells[..., FEWEST] - count, count - cells[..., MOST]).clip(0)
+        out = _runs_out(cells)
         return int((out * (out + 1)).sum() // 2)
 
     return cost(crossing.pairs) // 2 + crossing.repeat_weight * cost(crossing.combinations)

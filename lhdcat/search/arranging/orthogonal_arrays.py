@@ -1,7 +1,7 @@
 """Arrays in which every two columns are crossed exactly evenly. Annealing finds only small ones.
 
-The constructions are those of Rao and Hamming, and of Paley, as Hedayat, Sloane and Stufken give
-them in Orthogonal Arrays (1999).
+The constructions are those of Rao and Hamming, of Addelman and Kempthorne, and of Paley, as
+Hedayat, Sloane and Stufken give them in Orthogonal Arrays (1999).
 """
 
 import itertools
@@ -53,6 +53,26 @@ def _rao_hamming(n: int, k: int, order: int, stream: Stream) -> Array | None:
     return array
 
 
+def _addelman_kempthorne(n: int, k: int, prime: int, stream: Stream) -> Array | None:
+    """For twice a power of an odd prime, such as 18, 50 or 54 runs.
+
+    Each column of a smaller array is added to each of a difference scheme, in which the difference
+    of any two columns takes every value twice.
+    """
+    if prime == 2 or not _is_prime(prime) or n % (2 * prime * prime):
+        return None
+    smaller = _rao_hamming(n // (2 * prime), max(-(-(k - 1) // (2 * prime)), 1), prime, stream)
+    if smaller is None:
+        return None
+    x, y = np.indices((prime, prime))
+    no_square = min({*range(prime)} - {*(x * x % prime).flat})
+    beta, gamma = ((no_square - 1) * pow(int(4 * each), -1, prime) for each in (no_square, 1))
+    lower = [x * y + beta * y * y, no_square * x * (x + y) + gamma * y * y]
+    scheme = np.block([[x * y, x * (x + y)], lower])
+    sums = (scheme[:, None, None, :] + smaller[None, :, :, None]).reshape(n, -1)
+    return np.column_stack([np.arange(n) // len(smaller), sums])[:, :k] % prime
+
+
 def _hadamard(n: int) -> Array | None:
     """The n − 1 columns of 0s and 1s that are left of a Hadamard matrix without its first."""
     if n % 4:
@@ -73,5 +93,8 @@ def orthogonal_arrays(n: int, sizes: Sequence[int], stream: Stream) -> Iterator[
         fits = (order in _EXTENSIONS or _is_prime(order)) and not any(order % s for s in sizes)
         if fits and (array := _rao_hamming(n, len(sizes), order, stream)) is not None:
             yield array % np.array(sizes)
+    is_alike = len(set(sizes)) == 1
+    if is_alike and (array := _addelman_kempthorne(n, len(sizes), sizes[0], stream)) is not None:
+        yield array
     if set(sizes) == {2} and len(sizes) < n <= 1024 and (array := _hadamard(n)) is not None:
         yield array[:, stream.permutation(n - 1)[: len(sizes)]]
