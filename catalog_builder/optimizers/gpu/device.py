@@ -30,7 +30,8 @@ def open_gpu() -> Gpu:
         reason = " ".join(str(error).split())
         raise ValueError(
             f"There is no usable GPU ({reason}). "
-            "It takes an NVIDIA GPU, its driver and CUDA; or use --device cpu."
+            "It takes an NVIDIA GPU, its driver and CUDA 12, or CUDA 13 with the extra gpu-cuda13 "
+            "in place of gpu; or use --device cpu."
         ) from error
 
 
