@@ -10,7 +10,7 @@ from catalog_builder.optimizers import GPU_METHODS, OPTIMIZERS, run_optimizer
 from catalog_builder.optimizers.gpu.device import DEVICES
 from catalog_builder.optimizers.protocol import Optimizer
 from lhdcat.cli.shared.common import TAKES_SIZE, Number, size_arguments
-from lhdcat.cli.shared.table_options import output_option
+from lhdcat.cli.shared.table_options import output_option, protect
 from lhdcat.tables.writing import check_destination, write_matrix
 
 _WORDS = {"true": True, "false": False}
@@ -101,6 +101,7 @@ def optimize(
     """
     from lhdcat.inputs.runs.points import read_points
 
+    protect([start], output)
     check_destination(output)
     points = None if start is None else read_points(start)
     design = run_optimizer(method, n, k, settings=_settings(assignments), start=points, **options)

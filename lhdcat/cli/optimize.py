@@ -13,7 +13,7 @@ from lhdcat.cli.shared.common import (
     size_arguments,
     unit_option,
 )
-from lhdcat.cli.shared.table_options import output_option
+from lhdcat.cli.shared.table_options import output_option, protect
 from lhdcat.tables.writing import check_destination, write_matrix
 
 
@@ -34,6 +34,7 @@ def optimize(start: Path | None, unit: bool, output: Path | None, **options: Any
     """
     from lhdcat.inputs.runs.points import read_points
 
+    protect([start], output)
     check_destination(output)
     design = designs.optimize(start=read_points(start) if start else None, **options)
     write_matrix(design.unit if unit else design.levels, output)

@@ -16,7 +16,7 @@ from lhdcat.cli.shared.sampling import (
     given_options,
     plain_warnings,
 )
-from lhdcat.cli.shared.table_options import reading_options
+from lhdcat.cli.shared.table_options import protect, reading_options
 from lhdcat.plots.pairs import check_destination
 from lhdcat.tables.steering import Steering
 
@@ -57,6 +57,7 @@ def plot(
     chosen = None if drawn is None else [name.strip() for name in drawn.split(",")]
     for word in subject:
         refuse_unknown_option(word)
+    protect([*map(Path, subject), given.get("correlation")], output)
     check_destination(output)
     if len(subject) == 2 and runs is None:
         n, k = (Number().convert(word, None, None) for word in subject)

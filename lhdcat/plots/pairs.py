@@ -10,7 +10,7 @@ import numpy as np
 
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.extras import require
-from lhdcat.utils.files import check_writable, replacing
+from lhdcat.utils.files import check_writable, saving
 from lhdcat.utils.messages import counted
 
 if TYPE_CHECKING:
@@ -195,8 +195,11 @@ def new_figure(width: float, height: float, path: Destination) -> "Figure":
 
 def save(figure: "Figure", path: Destination) -> "Figure":
     if path is not None:
-        with replacing(path) as scratch:
-            figure.savefig(scratch, dpi=150)
+        # Without a date or random ids, the same picture is the same file, and is not moved aside.
+        undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+        fixed_ids = require("matplotlib", "plot").rc_context({"svg.hashsalt": "lhdcat"})
+        with saving(path) as scratch, fixed_ids:
+            figure.savefig(scratch, dpi=150, metadata=undated.get(scratch.suffix.lower()))
     return figure
 
 

@@ -47,6 +47,11 @@ class Workbook:
         self.titles = list(self._book.is_visible)
         self.visible = [title for title in self.titles if self._book.is_visible[title]]
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is one sheet of values, with no formula, chart or comment."""
+        return len(self.titles) == 1 and isinstance(self._book, _Xlsx) and self._book.is_plain()
+
     def choose(self, topic: str, steering: Steering) -> str:
         """The sheet that the user chose, else one named `topic`, else the first with a table."""
         if chosen := steering.sheet_among(self.titles, topic, self.path):
@@ -117,6 +122,11 @@ class _Xlsx:
                 cells[line] = own
         self._add_unread(title, cells)
         return cells
+
+    def is_plain(self) -> bool:
+        parts = self._reader.archive.namelist()
+        sheets = (self._reader.archive.read(part) for part in parts if "sheets/" in part)
+        return not any(re.search(rb"<(\w+:)?(f|drawing|legacyDrawing)\b", xml) for xml in sheets)
 
     def _add_unread(self, title: str, cells: _Cells) -> None:
         """Formulas, merged cells and hidden rows. For those, openpyxl would load every sheet."""

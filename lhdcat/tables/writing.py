@@ -6,7 +6,7 @@ import json
 import math
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, time, timedelta
@@ -21,7 +21,7 @@ from lhdcat.tables.style import Style
 from lhdcat.tables.style import escape_formula as escape_formula
 from lhdcat.tables.style import unescape_formula as unescape_formula
 from lhdcat.utils.arrays import Array
-from lhdcat.utils.files import check_writable, replacing
+from lhdcat.utils.files import check_writable, make_room, replacing
 from lhdcat.utils.messages import note
 
 _CELLS_IN_BLOCK = 100_000
@@ -234,26 +234,35 @@ def write_table(
     style: Style = _PLAIN,
     separator: str | None = None,
     decimal_comma: bool | None = None,
-) -> None:
+    renewed: Collection[str] = (),
+) -> Path | None:
     """Write to `output`, whole or not at all, in the format of `suffix` or of its own extension.
 
     With None or "-", write text to standard output. Text is in `style`, but for the `separator`
-    and `decimal_comma` if they are given.
+    and `decimal_comma` if they are given. An old file that holds more, outside the columns that are
+    `renewed`, is moved aside, and its new path is returned.
     """
     if output is None or str(output) == "-":
         style = replace(style.chosen("", separator, decimal_comma), encoding="utf-8", newline="\n")
         sys.stdout.flush()
         _write_delimited(names, columns, sys.stdout.buffer, style)
         sys.stdout.buffer.flush()
-        return
+        return None
     check_style(output, separator, decimal_comma, suffix)
-    style.check_overwriting(output)
     writer = _writer_for(output, suffix)
     if writer is _write_delimited:
         style = style.chosen(suffix or output.suffix.lower(), separator, decimal_comma)
         writer = partial(_write_delimited, style=_encodable(style, names, columns))
-    with replacing(output) as scratch, scratch.open("wb") as file:
-        writer(names, columns, file)
+    with replacing(output) as scratch:
+        with scratch.open("wb") as file:
+            writer(names, columns, file)
+        return make_room(output, scratch, partial(_is_contained, renewed=renewed))
+
+
+def _is_contained(old: Path, new: Path, renewed: Collection[str]) -> bool:
+    from lhdcat.tables.losses import is_contained
+
+    return is_contained(old, new, renewed)
 
 
 def check_style(
@@ -267,6 +276,8 @@ def check_style(
         )
 
 
-def write_matrix(matrix: Array, output: Path | None) -> None:
+def write_matrix(matrix: Array, output: Path | None) -> Path | None:
     """Write a design's levels or points under the header x1,…,xK."""
-    write_table([f"x{column + 1}" for column in range(matrix.shape[1])], list(matrix.T), output)
+    return write_table(
+        [f"x{column + 1}" for column in range(matrix.shape[1])], list(matrix.T), output
+    )

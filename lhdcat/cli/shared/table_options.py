@@ -85,8 +85,15 @@ def take_writing_options(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def protect(inputs: list[Path | None], *outputs: Path | None) -> None:
-    taken = {path.resolve() for path in inputs if path and str(path) != "-"}
+    """Refuse an output that is one of the command's inputs, or another of its outputs."""
+    taken = [path for path in inputs if path and str(path) != "-"]
     for path in filter(None, outputs):
-        if path.resolve() in taken:
+        if any(_is_same_file(path, other) for other in taken):
             raise ValueError(f"Writing {path} would overwrite a file in use. Choose another name.")
-        taken.add(path.resolve())
+        taken.append(path)
+
+
+def _is_same_file(first: Path, second: Path) -> bool:
+    if first.exists() and second.exists():
+        return first.is_file() and first.samefile(second)
+    return first.resolve() == second.resolve()
