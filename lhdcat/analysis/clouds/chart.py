@@ -1,5 +1,8 @@
 """The variables as a function of normal scores, in which a far tail is as easy as the middle."""
 
+import copy
+from typing import Any
+
 import numpy as np
 from scipy import linalg, special
 
@@ -9,6 +12,7 @@ from lhdcat.sampling.constraints.cloud import draw_cloud
 from lhdcat.sampling.constraints.region import Region
 from lhdcat.sampling.constraints.space import Space
 from lhdcat.sampling.model import Model
+from lhdcat.sampling.variable import Conditional
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.messages import silenced
 from lhdcat.utils.randomness import Stream
@@ -27,6 +31,9 @@ class Chart:
         A mixture that covers the bulk of the distribution, within its constraints.
     is_slow
         Whether a variable depends on others, which may take a call for each point.
+    constrained, linked
+        The variables whose distribution the constraints change, and those that are tied to others
+        in any way: by a constraint, a correlation or a conditional distribution.
     """
 
     def __init__(self, model: Model) -> None:
@@ -38,12 +45,33 @@ class Chart:
         self._weighs_copula = not set(self._pivots).isdisjoint(space.correlated)
         self._root = model.dependence.root if model.dependence else None
         self.names, self.is_slow = space.names, bool(space.conditional)
+        self.variables, self.vocabulary = space.variables, space.vocabulary()
+        self.constrained = {space.names[row] for row in self._region.involved}
+        self.linked = self.constrained | {space.names[row] for row in space.correlated}
+        for variable in space.variables:
+            if isinstance(variable.law, Conditional):
+                self.linked |= {variable.name, *variable.law.given}
+        self.pins: dict[str, Any] = {}
         self.body = Mixture.standard(len(self._free))
         if model.constraints:
             with silenced():  # The weights make up for a rough cloud, so it needs no warning.
                 states = draw_cloud(self._region, _CONSTRAINED_POINTS, Stream(None)).states
             scores = self._scores_of(states)
             self.body = Mixture.around(scores, np.ones(len(scores)), Stream(None))
+
+    def pinned(self, name: str, value: Any) -> "Chart":
+        """The same, with one value for a variable that is not `linked`."""
+        chart = copy.copy(self)
+        chart.pins = {name: value}
+        return chart
+
+    @property
+    def axes(self) -> Floats:
+        """For each variable, the likeliest way for its own score to rise by 1, others following."""
+        axes, rows = np.eye(self._space.k), self._space.correlated
+        if self._root is not None and not self._weighs_copula:
+            axes[np.ix_(rows, rows)] = self._root
+        return axes[:, self._free]
 
     def _scores_of(self, states: Floats) -> Floats:
         space = self._space
@@ -67,4 +95,7 @@ class Chart:
         rows = rows[inside]
         densities = space.log_density(states[:, inside], self._pivots, self._weighs_copula)
         densities -= np.einsum("ij,ij->i", scores[rows], scores[rows]) / 2
-        return rows, densities, space.columns(values[:, inside])
+        columns = space.columns(values[:, inside])
+        for name, value in self.pins.items():
+            columns[name] = np.full(len(rows), value, dtype=columns[name].dtype)
+        return rows, densities, columns

@@ -116,7 +116,12 @@ def cloud_along(chart: Chart, approaches: Sequence[Approach], stream: Stream) ->
     # Every third level is enough, since each is wider than its points.
     ways = Mixture.of([Mixture.of(each.mixtures[::3]) for each in approaches])
     ways = Mixture.of([ways, ends.widened(1.5)])
-    mixture = Mixture.of([ends, ends, ways, chart.body.widened(*_WIDTHS)])
+    return cloud_around(chart, [ends, ends, ways], stream)
+
+
+def cloud_around(chart: Chart, mixtures: Sequence[Mixture], stream: Stream) -> Cloud:
+    """Equal numbers of points from each mixture, and from anywhere."""
+    mixture = Mixture.of([*mixtures, chart.body.widened(*_WIDTHS)])
     size = _size(chart, _BLOCK)
     scores = np.vstack([mixture.draw(size, stream) for _ in range(BLOCKS)])
     rows, densities, columns = chart.locate(scores)

@@ -37,6 +37,8 @@ class Quantity:
     terms: int = 1
     slopes: Mapping[str, float] | None = None
     offset: float = 0.0
+    extreme_of: tuple[int, Sequence["Quantity"]] | None = None
+    """1 and the parts of which it is the greatest, or −1 and those of which it is the least."""
 
     @property
     def is_constant(self) -> bool:
@@ -134,6 +136,10 @@ def product(parts: Sequence[Quantity], powers: Sequence[int]) -> Quantity:
     return replace(result, slopes=slopes, offset=inner.offset * factor)
 
 
+def _denied(text: str) -> str:
+    return text and f"not ({text})"
+
+
 @dataclass(frozen=True)
 class Comparison:
     """Whether `gap`, which is the left side less the right, has this relation to 0."""
@@ -141,6 +147,8 @@ class Comparison:
     gap: Quantity
     relation: str
     scale: float = 1.0
+    text: str = ""
+    """As it was written, where it stands alone or between an `and` or an `or`."""
 
     def excess(self, columns: Columns) -> Array:
         """How far each point is from satisfying it: above 0 exactly where it does not."""
@@ -153,7 +161,7 @@ class Comparison:
         return np.fmin(gap / self.scale + _JUST_OVER * fails, FARTHEST)
 
     def negated(self) -> "Comparison":
-        return replace(self, relation=_OPPOSITES[self.relation])
+        return replace(self, relation=_OPPOSITES[self.relation], text=_denied(self.text))
 
     def scaled(self, columns: Columns) -> "Comparison":
         """The same, with its excess in units of its spread, so that units do not matter."""
@@ -174,13 +182,15 @@ class Junction:
 
     parts: Sequence["Condition"]
     needs_all: bool
+    text: str = ""
 
     def excess(self, columns: Columns) -> Array:
         join = np.maximum if self.needs_all else np.minimum
         return functools.reduce(join, (part.excess(columns) for part in self.parts))
 
     def negated(self) -> "Junction":
-        return Junction([part.negated() for part in self.parts], not self.needs_all)
+        parts = [part.negated() for part in self.parts]
+        return Junction(parts, not self.needs_all, _denied(self.text))
 
     def scaled(self, columns: Columns) -> "Junction":
         return Junction([part.scaled(columns) for part in self.parts], self.needs_all)

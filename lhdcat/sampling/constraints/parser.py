@@ -5,7 +5,8 @@ import math
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeAlias
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _OF_ONE: dict[str, Callable[..., Any]] = {
 }
 _OF_TWO: dict[str, Callable[..., Any]] = {"pow": np.power, "atan2": np.atan2, "mod": np.mod}
 _OF_MANY: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum, "hypot": np.hypot}
+_WAYS = {"min": -1, "max": 1}
 FUNCTIONS = sorted([*_OF_ONE, *_OF_TWO, *_OF_MANY, "sum"])
 
 
@@ -37,21 +39,26 @@ class Vocabulary(NamedTuple):
     stepped: Collection[str]
     labels: Mapping[str, Sequence[Any]]
     constants: Mapping[str, float]
+    results: Collection[str] = ()
+    """Those of `names` that are results, which only the condition of a failure has."""
 
 
 # A word stays a Token until its neighbours tell whether it is a variable or a label.
 _Node: TypeAlias = Token | Quantity | Comparison | Junction
+_Meant = TypeVar("_Meant")
 
 
 def parse(text: str, vocabulary: Vocabulary) -> tuple[Condition, set[str]]:
     """The condition, and the variables in it. An error's text goes on from "The constraint …"."""
-    if len(text) > MAX_CHARACTERS:
-        raise ValueError(
-            f"has {len(text):,} characters, over the limit of {MAX_CHARACTERS:,}. Split it."
-        )
-    condition = _Parser(text, vocabulary).whole()
-    _refuse_bare_names(text, vocabulary.names)
+    parser = _Parser(text, vocabulary)
+    condition = parser.whole(parser.condition)
     return condition, set(ex.names_in(condition))
+
+
+def parse_quantity(text: str, vocabulary: Vocabulary) -> Quantity:
+    """A formula's value, such as 56.8 * k. A comparison is 1 where it holds. Errors as `parse`."""
+    parser = _Parser(text, vocabulary)
+    return parser.whole(parser.quantity)
 
 
 def _refuse_bare_names(text: str, names: Sequence[str]) -> None:
@@ -83,18 +90,24 @@ class _Parser:
     """Recursive descent, from the loosest sign (`or`) to the tightest (a power)."""
 
     def __init__(self, text: str, vocabulary: Vocabulary) -> None:
-        self._words = vocabulary
+        if len(text) > MAX_CHARACTERS:
+            raise ValueError(
+                f"has {len(text):,} characters, over the limit of {MAX_CHARACTERS:,}. Split it."
+            )
+        self._text, self._words = text, vocabulary
         self._names = set(vocabulary.names)
         self._tokens = tokens_of(text, self._names)[::-1]
         self._depth = 0
 
-    def whole(self) -> Condition:
+    def whole(self, meaning: Callable[[_Node], _Meant]) -> _Meant:
         node = self._junction("or")
         if self._tokens[-1].kind != "end":
             if isinstance(node, Token) and node.text not in self._names:
-                self._quantity(node)  # It may be the first word of a name, which gets a hint.
+                self.quantity(node)  # It may be the first word of a name, which gets a hint.
             raise self._unexpected()
-        return self._condition(node)
+        meant = meaning(node)
+        _refuse_bare_names(self._text, self._words.names)
+        return meant
 
     def _take(self, *signs: str) -> str:
         token = self._tokens[-1]
@@ -130,16 +143,23 @@ class _Parser:
 
     def _junction(self, word: str) -> _Node:
         parts: list[_Node] = []
+        texts = []
         while not parts or self._take(word):
+            start = self._tokens[-1].position - 1
             parts.append(self._junction("and") if word == "or" else self._comparison())
-        if len(parts) == 1:
+            texts.append(self._text[start : self._tokens[-1].position - 1].strip())
+        if len(parts) == 1 and not isinstance(parts[0], Comparison | Junction):
             return parts[0]
-        return Junction([self._condition(part) for part in parts], needs_all=word == "and")
+        named = [
+            replace(part, text=part.text or text)
+            for part, text in zip(map(self.condition, parts), texts, strict=True)
+        ]
+        return Junction(named, needs_all=word == "and") if named[1:] else named[0]
 
     def _comparison(self) -> _Node:
         if self._take("not"):
             with self._deeper():
-                return self._condition(self._comparison()).negated()
+                return self.condition(self._comparison()).negated()
         left = self._sum()
         if word := self._take("in", "not"):
             if word == "not" and not self._take("in"):
@@ -161,7 +181,7 @@ class _Parser:
         while sign := self._take("+", "-"):
             parts.append(self._product())
             signs.append(1 if sign == "+" else -1)
-        return ex.total(list(map(self._quantity, parts)), signs) if parts[1:] else parts[0]
+        return ex.total(list(map(self.quantity, parts)), signs) if parts[1:] else parts[0]
 
     def _product(self) -> _Node:
         parts, powers = [self._power()], [1]
@@ -170,23 +190,23 @@ class _Parser:
                 if self._tokens[-1].kind in ("end", "sign") and self._tokens[-1].text != "(":
                     raise ValueError("has a per cent sign. Write the amount itself: 5% is 0.05.")
                 self._descend()  # Each remainder wraps all that came before it.
-                so_far = ex.product(list(map(self._quantity, parts)), powers)
-                divisor = self._quantity(self._power())
+                so_far = ex.product(list(map(self.quantity, parts)), powers)
+                divisor = self.quantity(self._power())
                 parts, powers = [ex.applied(np.mod, [so_far, divisor])], [1]
             else:
                 parts.append(self._power())
                 powers.append(1 if sign == "*" else -1)
-        return ex.product(list(map(self._quantity, parts)), powers) if parts[1:] else parts[0]
+        return ex.product(list(map(self.quantity, parts)), powers) if parts[1:] else parts[0]
 
     def _power(self) -> _Node:
         if sign := self._take("+", "-"):
             with self._deeper():
-                return ex.total([self._quantity(self._power())], [1 if sign == "+" else -1])
+                return ex.total([self.quantity(self._power())], [1 if sign == "+" else -1])
         base = self._atom()
         if not self._take("**"):
             return base
         with self._deeper():
-            return ex.applied(np.power, [self._quantity(base), self._quantity(self._power())])
+            return ex.applied(np.power, [self.quantity(base), self.quantity(self._power())])
 
     def _atom(self) -> _Node:
         if self._take("("):
@@ -218,17 +238,21 @@ class _Parser:
                 "Write * to multiply." if written in self._names else _suggestion(name, FUNCTIONS)
             )
             raise ValueError(f"calls {written!r}, which is not one of the functions. {hint}")
-        parts = list(map(self._quantity, self._list(")")))
+        parts = list(map(self.quantity, self._list(")")))
         if name == "sum":
             return ex.total(parts, [1] * len(parts))
         if name in _OF_MANY:
-            return ex.applied(_OF_MANY[name], parts) if parts[1:] else parts[0]
+            found = ex.applied(_OF_MANY[name], parts) if parts[1:] else parts[0]
+            return replace(found, extreme_of=(_WAYS[name], parts)) if name in _WAYS else found
         if len(parts) != (1 if name in _OF_ONE else 2):
             wanted = "one argument" if name in _OF_ONE else "two arguments"
             raise ValueError(f"calls {name}, which takes {wanted}, with {len(parts)}.")
         if name in _STEPS:
             return ex.whole(_STEPS[name], parts[0])
-        return ex.applied((_OF_ONE | _OF_TWO)[name], parts)
+        found = ex.applied((_OF_ONE | _OF_TWO)[name], parts)
+        if name == "abs":
+            return replace(found, extreme_of=(1, [parts[0], ex.total(parts, [-1])]))
+        return found
 
     def _labelled(self, node: _Node) -> str | None:
         """The node's name, if it is a variable with labels."""
@@ -239,11 +263,22 @@ class _Parser:
     def _compare(self, left: _Node, relation: str, right: _Node) -> Condition:
         first, second = self._labelled(left), self._labelled(right)
         if first is None and second is None:
-            return ex.compared(self._quantity(left), relation, self._quantity(right))
+            return self._ordered(self.quantity(left), relation, self.quantity(right))
         name, other = (first, right) if first is not None else (str(second), left)
         if relation not in ("==", "!="):
             raise ValueError(f"orders {name!r}, which has labels. Test it with ==, != or in.")
         return ex.compared(self._positions(name), relation, self._label(name, other))
+
+    def _ordered(self, left: Quantity, relation: str, right: Quantity) -> Condition:
+        """The worst of several results is a limit on each, so that none hides behind another."""
+        for side, quantity in ((1, left), (-1, right)):
+            is_of_results = not quantity.names.isdisjoint(self._words.results)
+            if quantity.extreme_of and is_of_results and relation[0] in "<>":
+                way, parts = quantity.extreme_of
+                pairs = [(part, right) if side > 0 else (left, part) for part in parts]
+                each = [self._ordered(first, relation, second) for first, second in pairs]
+                return Junction(each, needs_all=(way == side) == (relation[0] == "<"))
+        return ex.compared(left, relation, right)
 
     def _positions(self, name: str) -> Quantity:
         return ex.variable(name, stepped=True)
@@ -268,7 +303,7 @@ class _Parser:
             f"{_suggestion(node.text, labels)}"
         )
 
-    def _quantity(self, node: _Node) -> Quantity:
+    def quantity(self, node: _Node) -> Quantity:
         if isinstance(node, Quantity):
             return node
         if not isinstance(node, Token):
@@ -280,7 +315,7 @@ class _Parser:
             return ex.constant(float(name))
         if name in self._words.labels:
             if self._is_switch(name):
-                return ex.indicator(self._condition(node))
+                return ex.indicator(self.condition(node))
             raise ValueError(f"calculates with {name!r}, which has labels. Use ==, != or in.")
         if name in self._words.constants:
             return ex.constant(self._words.constants[name])
@@ -288,19 +323,19 @@ class _Parser:
             return ex.variable(name, name in self._words.stepped)
         if name in _NUMBERS:
             return ex.constant(_NUMBERS[name])
-        raise ValueError(
-            f"has {name!r}, which is not one of the variables. "
-            f"{_suggestion(name, self._words.names)}"
+        known = (
+            "neither a result nor an input" if self._words.results else "not one of the variables"
         )
+        raise ValueError(f"has {name!r}, which is {known}. {_suggestion(name, self._words.names)}")
 
     def _is_switch(self, name: str) -> bool:
         return sorted(str(label).lower() for label in self._words.labels[name]) == ["false", "true"]
 
-    def _condition(self, node: _Node) -> Condition:
+    def condition(self, node: _Node) -> Condition:
         if isinstance(node, Comparison | Junction):
             return node
         if (name := self._labelled(node)) is None:
-            self._quantity(node)  # An unknown name is the likelier fault.
+            self.quantity(node)  # An unknown name is the likelier fault.
         elif self._is_switch(name):
             on = [str(label).lower() for label in self._words.labels[name]].index("true")
             return ex.compared(self._positions(name), "==", ex.constant(on))
