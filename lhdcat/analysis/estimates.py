@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from lhdcat.analysis.checks.untested import Untested
 from lhdcat.analysis.forecast import Forecast
 from lhdcat.analysis.model_free import Interval, ModelFree, share
 from lhdcat.emulator.training import MOST_RUNS
@@ -13,6 +14,7 @@ from lhdcat.emulator.training import MOST_RUNS
 # The fits between which trust in the model grows from none to full. A mean forgives more.
 TRUSTED_FITS = (0.5, 0.9)
 TRUSTED_FITS_FOR_MEAN = (0.5, 0.8)
+_TOO_FAR_OUT = "The runs reach too little into the tail. To close the open ends, add runs."
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,8 @@ class Estimate:
 
     def opened(self, to_close: str, low: float = -math.inf, high: float = math.inf) -> "Estimate":
         """With ends that reach as far as untested ground could move them."""
-        return replace(self, low=min(low, self.low), high=max(high, self.high), to_close=to_close)
+        low, high = float(min(low, self.low)), float(max(high, self.high))
+        return replace(self, low=low, high=high, to_close=to_close)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values. JSON has no number for an infinite end, so that is None."""
@@ -74,6 +77,7 @@ class Estimator:
     """Whether each interval must hold both the model's and the runs' own."""
     is_fair: bool = True
     """Whether the runs follow the variables, so that their own estimates are of the same thing."""
+    untested: Untested = Untested()  # noqa: RUF009  (It is a tuple.)
 
     def weight(self, fits: tuple[float, float] = TRUSTED_FITS) -> float:
         return float(np.interp(self.fit, fits, (0, 1))) if self.forecast else 0.0
@@ -83,8 +87,7 @@ class Estimator:
         is_partial = self.own.n > MOST_RUNS and self.is_fair and not self.is_wary
         if model is None or (is_partial and high - low < model[2] - model[1]):
             weight = 0.0  # All of the runs tell more than a model of some of them.
-        # A model with no weight has no say, unless the runs' own interval is of something else.
-        if model is not None and (weight or not self.is_fair):
+        if model is not None and weight:
             value = (1 - weight) * value + weight * model[0]
             low, high = min(low, model[1]), max(high, model[2])
             if self.is_wary:
@@ -97,15 +100,26 @@ class Estimator:
                 low, high = min(low, own[2]), max(high, own[1])
         ends = (value, min(low, value), max(high, value))
         value, low, high = (float(end) * unit + 0.0 for end in ends)
-        return Estimate(value, low, high, basis_of(weight))
+        to_close = _TOO_FAR_OUT if math.isinf(high - low) else ""
+        return Estimate(value, low, high, basis_of(weight), to_close=to_close)
+
+    def of_runs(self) -> "Estimator":
+        """The runs' own estimates, of the cases that they stand for."""
+        return Estimator(self.own, None, 0.0, self.unit)
 
     def mean(self) -> Estimate:
         model = self.forecast.mean if self.forecast else None
-        return self._blend(self.own.mean(), model, self.weight(TRUSTED_FITS_FOR_MEAN), self.unit)
+        own, weight = self.own.widened(ModelFree.mean), self.weight(TRUSTED_FITS_FOR_MEAN)
+        found = self._blend(own, model, weight, self.unit)
+        return found.opened(self.untested.to_close) if self.untested.share else found
 
     def sd(self) -> Estimate:
         model = self.forecast.sd if self.forecast else None
-        found = self._blend(self.own.sd(), model, self.weight(), self.unit)
+        found = self._blend(self.own.widened(ModelFree.sd), model, self.weight(), self.unit)
+        if untested := self.untested.share:
+            # The model's figure includes its guess of that ground, and the runs' own does not.
+            least = min(found.low, self.own.sd()[1] * self.unit) * math.sqrt(1 - untested)
+            found = found.opened(self.untested.to_close, least)
         return replace(found, low=max(found.low, 0.0))
 
     def _is_near_a_tie(self, below: float) -> bool:
@@ -121,7 +135,18 @@ class Estimator:
         return self.weight()
 
     def quantile(self, below: float) -> Estimate:
-        own = self.own.quantile(below, finite=self.ranking_weight > 0)
+        found, (untested, to_close) = self._quantile(below), self.untested
+        if not untested:
+            return found
+        # The untested cases may all lie below it, or all above it. The runs' own leave them out.
+        least, most = below - untested, below + untested
+        if not self.weight() and untested < 1:
+            least, most = least / (1 - untested), below / (1 - untested)
+        low = self._quantile(least).low if least > 0 else -math.inf
+        return found.opened(to_close, low, self._quantile(most).high if most < 1 else math.inf)
+
+    def _quantile(self, below: float) -> Estimate:
+        own = self.own.widened(lambda each: each.quantile(below, finite=self.ranking_weight > 0))
         model = self.forecast.quantile(below) if self.forecast else None
         if not model or not len(self.own.ties):
             return self._blend(own, model, self.ranking_weight, self.unit)
@@ -139,8 +164,16 @@ class Estimator:
 
     def between(self, low: float, high: float) -> Estimate:
         """The probability of a result above `low` and below `high`. Either may be infinite."""
-        low, high = low / self.unit, high / self.unit
-        own, model = self.own.between(low, high), None
+        found, (untested, to_close) = (
+            self._between(low / self.unit, high / self.unit),
+            self.untested,
+        )
+        if not untested:
+            return found
+        return found.opened(to_close, max(found.low - untested, 0), min(found.high + untested, 1))
+
+    def _between(self, low: float, high: float) -> Estimate:
+        own, model = self.own.widened(lambda each: each.between(low, high)), None
         ends = [end for end in (low, high) if math.isfinite(end)]
         tied = any(self._is_near_a_tie(float(np.mean(self.own.ordered < end))) for end in ends)
         if self.forecast and not (tied and self.is_fair):

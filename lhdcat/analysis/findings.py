@@ -1,11 +1,12 @@
 """From a study and one column of results to every number and sign that is reported of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lhdcat.analysis.checks import failures, outliers
+from lhdcat.analysis.checks import outliers, shell
 from lhdcat.analysis.checks.disagreement import Disagreement, is_lopsided
+from lhdcat.analysis.checks.untested import Gap, Untested
 from lhdcat.analysis.estimates import TRUSTED_FITS, Estimator
 from lhdcat.analysis.forecast import Checked, Forecast
 from lhdcat.analysis.model_free import ModelFree
@@ -17,9 +18,16 @@ from lhdcat.emulator.training import MOST_RUNS
 from lhdcat.utils.arrays import Array, Floats
 
 _COMPARED = 4_096
-
-Meaning = tuple[str, str | None]
-"""A variable, and one of its labels if it has any."""
+# Where over this share of the cases is untested, no model reaches it, or ranks the variables.
+_VAST = 0.3
+_ASTRAY = Gap(
+    1.0,
+    "The runs are no sample of the stated variables, and no model is good enough to bridge that.",
+    "check the variables, or add runs that follow them",
+)
+_ONE_SHELL = Gap(
+    1.0, "Every run is equally far from the centre.", "add runs at other distances, as extend does"
+)
 
 
 @dataclass
@@ -40,12 +48,7 @@ class Findings:
     odd: Disagreement
     outside: Array
     is_lopsided: bool
-    lost: str
-    """Where so many runs failed that the model is a guess, or ""."""
-    gathering: str
-    """Where the failed runs gather, or ""."""
-    blind_spots: list[tuple[list[Meaning], list[Meaning]]]
-    """The factors of each effect that the runs cannot show, and what it looks like in them."""
+    is_mostly_untested: bool
     wild: Array
     echoes: list[str]
     surrogate: Surrogate | None
@@ -65,13 +68,13 @@ class Findings:
     @property
     def has_long_tail(self) -> bool:
         """Whether much of the sd may lie beyond the runs, where no trusted model reaches."""
-        estimator = self.estimator
+        estimator = replace(self.estimator, untested=Untested())
         is_left_to_runs = estimator.weight() < 1 and estimator.own.unseen.is_large
         return is_left_to_runs or bool(np.isinf(estimator.sd().high))
 
     @property
     def can_rank_variables(self) -> bool:
-        has_gaps = self.lost or self.odd.unreached or self.odd.dependence
+        has_gaps = self.is_mostly_untested or self.odd.unreached or self.odd.dependence
         return not (self.is_too_few or self.may_fit_by_chance or has_gaps)
 
 
@@ -88,65 +91,61 @@ def _is_lopsided(study: Study, surrogate: Surrogate, checked: Checked, values: F
     odd = study.disagreement
     if odd.dependence or odd.margins or checked.fit <= TRUSTED_FITS[0]:
         return False
-    in_runs = surrogate.predict(study.training.encode(study.design))
+    in_runs = surrogate.predict(study.encoded.rows(study.design_places))
     usual = surrogate.process.to_results(values[:_COMPARED])
     # A step is sharp at the runs and blurred elsewhere, so left-out runs must agree.
     return is_lopsided(in_runs, usual) and is_lopsided(checked.predicted, usual)
 
 
-def _failures(study: Study, failed: Array) -> tuple[str, str]:
-    """Where every run failed, and where the failed runs gather. Aimed runs gather by design."""
-    fair = study.order[study.is_fair[study.order]]
-    if not failed[fair].any():
-        return "", ""
-    lost = failures.lost(rows_of(study.inputs, fair), failed[fair]) if study.is_stated else ""
-    fair = fair[:MOST_RUNS]
-    if lost or not study.population or not failed[fair].any():
-        return lost, lost
-    return lost, failures.gathering(rows_of(study.inputs, fair), failed[fair])
+def _credit(study: Study, checked: Checked | None, is_too_few: bool) -> float:
+    """The fit that the model is credited with."""
+    if checked is None or is_too_few or not study.is_stated:
+        return 0.0
+    # The runs' own figures may be of another distribution, and then no blend means anything.
+    return float(checked.fit >= TRUSTED_FITS[1]) if study.disagreement.margins else checked.fit
 
 
-def _blind_spots(study: Study, surrogate: Surrogate) -> list[tuple[list[Meaning], list[Meaning]]]:
-    meanings = study.training.encode.meanings
-    return [
-        ([meanings[at] for at in spot.factors], [meanings[at] for at in spot.lookalikes])
-        for spot in surrogate.support.blind_spots
-    ]
+def _own(study: Study, used: Array, values: Floats, n: int) -> tuple[ModelFree, list[Gap]]:
+    """The runs' own estimates, and what keeps them from standing for the variables."""
+    cut_off = outliers.cut_off(rows_of(study.inputs, used), values)
+    own, odd = ModelFree(np.sort(values), max(n, 2), cut_off), study.disagreement
+    if odd.margins or odd.dependence or study.population is None:
+        return own, [_ASTRAY] if odd.margins else []
+    measures = study.shell[0][:, used], study.shell[1]
+    others = tuple(ModelFree(np.sort(each), own.n) for each in shell.off_shell(*measures, values))
+    is_blind = study.is_stated and shell.is_blind(*measures, values)
+    return replace(own, others=others), [_ONE_SHELL] if is_blind else []
 
 
 def assess(study: Study, results: Floats) -> Findings:
-    """`results` has NaN for each run that failed, and a number for two fair runs or more."""
-    failed, odd = np.isnan(results), study.disagreement
-    modelled = study.order[~failed[study.order]]
+    """`results` has NaN for each run that has none, and a number for two fair runs or more."""
+    odd, modelled = study.disagreement, study.order[~np.isnan(results)[study.order]]
     all_values, unit = in_units(results[modelled])
     used, values = modelled[study.is_fair[modelled]], all_values[study.is_fair[modelled]]
-    n, inputs = len(np.unique(study.sites[used])), rows_of(study.inputs, used)
+    n = len(np.unique(study.sites[used]))
     is_too_few = len(np.unique(study.sites[modelled])) < study.fewest_to_trust
-    lost, gathering = _failures(study, failed)
 
     surrogate = study.surrogate(results)
     checked = _checked(study, surrogate) if surrogate else None
-    credit, forecast, predictions, lopsided = 0.0, None, None, False
+    credit, forecast, predictions, lopsided = _credit(study, checked, is_too_few), None, None, False
+    gaps = study.gaps(results, surrogate if credit > TRUSTED_FITS[0] else None)
+    if is_mostly_untested := sum(gap.share for gap in gaps) > _VAST:
+        credit = 0.0
     if surrogate and checked:
         predictions = surrogate.process.predict(study.training.population)
-        if study.is_stated:
-            lopsided = _is_lopsided(study, surrogate, checked, predictions)
-            credit = 0.0 if is_too_few or odd.unreached or lost else checked.fit
-        if odd.margins:
-            # The runs' own figures are then of another distribution, so no blend means anything.
-            credit = float(credit >= TRUSTED_FITS[1])
-        # Only a model can reach from runs that are no fair sample to the stated variables.
-        must_reach = odd.margins and checked.fit >= TRUSTED_FITS[1] and not is_too_few
-        if credit > TRUSTED_FITS[0] or must_reach:
+        lopsided = study.is_stated and _is_lopsided(study, surrogate, checked, predictions)
+        if credit > TRUSTED_FITS[0]:
             forecast = Forecast(surrogate, checked, study.training.population, predictions)
-    is_doubted = study.is_stated and (len(study.outside) or odd.dependence or lopsided)
+    own, own_gaps = _own(study, used, values, n)
+    gaps += study.blind_spots(results) + (own_gaps if credit < TRUSTED_FITS[1] else [])
     estimator = Estimator(
-        ModelFree(np.sort(values), max(n, 2), outliers.cut_off(inputs, values)),
+        own,
         forecast,
         credit,
         unit,
-        is_wary=bool(is_doubted or gathering),
+        is_wary=bool(study.is_stated and (len(study.outside) or odd.dependence or lopsided)),
         is_fair=not odd.margins,
+        untested=Untested.of(gaps),
     )
     misses = checked.actual - checked.predicted if checked else None
     found = Findings(
@@ -162,11 +161,9 @@ def assess(study: Study, results: Floats) -> Findings:
         odd=odd,
         outside=study.outside,
         is_lopsided=lopsided,
-        lost=lost,
-        gathering=gathering,
-        blind_spots=_blind_spots(study, surrogate) if surrogate else [],
+        is_mostly_untested=is_mostly_untested,
         wild=np.sort(used[outliers.wild(values, misses)]),
-        echoes=[] if study.is_stated else outliers.echoes(inputs, values),
+        echoes=[] if study.is_stated else outliers.echoes(rows_of(study.inputs, used), values),
         surrogate=surrogate,
         checked=checked,
         estimator=estimator,

@@ -21,9 +21,12 @@ _MEAN_MISSES, _SD_MISSES, _QUANTILE_MISSES = 0.5, 1.0, 0.5
 # sds divided by n for the mean and the sd, and in runs for a quantile.
 _MEAN_UNSEEN, _SD_UNSEEN, _QUANTILE_UNSEEN = 0.25, 1.0, 0.5
 _TAIL_DOUBT = 10
+# Past the runs even a perfect model levels off, and may lose this share of the sd that lies there.
+_LEVELLING = 0.5
 # A tail as long as that of a lognormal with this log sd is beyond all but a near perfect model.
 _VERY_LONG_TAIL, _SURE_OF_TAIL = 1.25, 0.1
-_DRAWS = 256
+_DRAWS = 128
+_POOLS = special.ndtr(np.linspace(-4, 4, 321))
 _ANCHORS = 512
 _BLOCKS = 16
 _BLOCKS_IN_DRAW = 4
@@ -42,12 +45,30 @@ class Checked(NamedTuple):
     fit: float
 
 
-def _outcomes(surrogate: Surrogate, population: Features, values: Floats, n: int) -> Floats:
-    """Rows of results over the population, noise included, each as likely as the next.
+class _Outcomes(NamedTuple):
+    """Draws of the result's distribution: a row of ascending results for each, noise included."""
 
-    `values` are the process's predictions there. Its errors are drawn jointly at a few hundred
-    anchors, and every other point takes the error of an anchor with a like prediction. Each row
-    covers a random part of the population, so the rows also differ by the error of its finite size.
+    results: Floats
+    weights: Floats
+    """The share of the cases that each column stands for."""
+
+    @property
+    def shares(self) -> Floats:
+        return np.cumsum(self.weights) - self.weights / 2
+
+    def moments(self, low: Floats | float = -np.inf, high: Floats | float = np.inf) -> Floats:
+        """Each row's mean and sd, of results that are kept within these ends."""
+        results = np.clip(self.results, low, high)
+        means = results @ self.weights
+        return np.array([means, np.sqrt((results - means[:, None]) ** 2 @ self.weights)])
+
+
+def _outcomes(surrogate: Surrogate, population: Features, values: Floats, n: int) -> _Outcomes:
+    """`values` are the process's predictions over the population.
+
+    Its errors are drawn jointly at a few hundred anchors, and every other point takes the error of
+    an anchor with a like prediction. Each draw covers a random part of the population, so the draws
+    also differ by the error of its finite size.
     """
     process, generator, size = surrogate.process, np.random.default_rng(0), len(values)
     errors = surrogate.errors(population.rows(slice(_ANCHORS)), _DRAWS, _ANCHORS)
@@ -56,19 +77,22 @@ def _outcomes(surrogate: Surrogate, population: Features, values: Floats, n: int
     # Steps of the golden ratio spread the noise evenly over every range of predictions.
     noise = process.noise_sd * special.ndtri((ranks + 0.5) * _GOLDEN_RATIO % 1)
     noise_scales = surrogate.doubt * np.sqrt(n / generator.chisquare(n, _DRAWS))
-    stops = generator.permutation(_DRAWS // 2) < _STOPPING * _DRAWS / 2
-    reaches = np.tile(np.where(stops, 1, np.inf), 2)
-    hidden = np.broadcast_to(surrogate.hidden(population, _DRAWS), (_DRAWS, size))
     blocks = np.arange(size - size % _BLOCKS).reshape(_BLOCKS, -1)
     parts = _BLOCKS // _BLOCKS_IN_DRAW
     rows = np.empty((_DRAWS, blocks.size // parts))
     for first in range(0, _DRAWS, parts):
         for draw, part in enumerate(generator.permutation(blocks).reshape(parts, -1), first):
-            drawn = values[part] + errors[draw, anchors[part]] + noise_scales[draw] * noise[part]
-            rows[draw] = process.to_results(process.within(drawn, reaches[draw]))
-            if surrogate.support.blind_spots:
-                rows[draw] += hidden[draw, part]
-    return rows
+            rows[draw] = (
+                values[part] + errors[draw][anchors[part]] + noise_scales[draw] * noise[part]
+            )
+    rows.sort(axis=1)
+    # Neighbours are pooled, the fewer the farther out, since the way back to results is costly.
+    starts = np.unique((_POOLS * rows.shape[1]).astype(int))
+    counts = np.diff(starts, append=rows.shape[1])
+    pooled = np.add.reduceat(rows, starts, axis=1) / counts
+    stops = np.tile(generator.permutation(_DRAWS // 2) < _STOPPING * _DRAWS / 2, 2)
+    pooled[stops] = process.within(pooled[stops], 1)
+    return _Outcomes(process.to_results(pooled), counts / rows.shape[1])
 
 
 def _interval(draws: Floats, *margins: Floats | float) -> Floats:
@@ -89,30 +113,30 @@ def _limits(results: Floats) -> tuple[float, float]:
 
 
 def _moments(
-    checked: Checked, unseen: Unseen, outcomes: Floats, span: Floats
+    checked: Checked, unseen: Unseen, outcomes: _Outcomes, span: Floats
 ) -> tuple[Floats, Floats]:
     """The intervals of the mean and of the sd. `span` is the least and greatest of any run."""
     actual, n = checked.actual, checked.n
     error, sd = student(n - 1) / np.sqrt(n), actual.std()
-    means, sds = outcomes.mean(axis=1), outcomes.std(axis=1)
+    means, sds = outcomes.moments()
     # Some of each comes from past the last runs, where a long tail is a guess. The better the
     # fit, the better the guess.
-    inner = np.clip(outcomes, *span)
+    inner = outcomes.moments(*span)
     guess = min(_TAIL_DOUBT * np.sqrt(1 - checked.fit), 1)
     # However good the fit, the population itself has too few points in a very long tail.
-    ends = (SHARES[[0, -1]] * outcomes.shape[1]).astype(int)
-    body = np.clip(outcomes, outcomes[:, ends[:1]], outcomes[:, ends[1:]])
+    ends = np.searchsorted(np.cumsum(outcomes.weights), SHARES[[0, -1]])
+    body = outcomes.moments(outcomes.results[:, ends[:1]], outcomes.results[:, ends[1:]])
 
     missed = _MEAN_MISSES * error * np.sqrt(np.mean((actual - checked.predicted) ** 2))
-    guessed = guess * np.median(means - inner.mean(axis=1))
-    unresolved = np.median(means - body.mean(axis=1))
+    guessed = guess * np.median(means - inner[0])
+    unresolved = np.median(means - body[0])
     mean = _interval(means, missed, guessed, unresolved, _MEAN_UNSEEN * sd / n)
 
     squares = (actual - actual.mean()) ** 2 - (checked.predicted - actual.mean()) ** 2
     missed = _SD_MISSES * error * np.sqrt(np.mean(squares**2)) / (2 * sd)
     spread = _interval(sds, missed, _SD_UNSEEN * sd / n)
-    guessed = guess * np.median(sds - inner.std(axis=1))
-    spread += [0, -guessed / 2, max(guessed, np.median(sds - body.std(axis=1)))]
+    beyond, unresolved = np.median(sds - inner[1]), np.median(sds - body[1])
+    spread += [0, -guess * beyond / 2, max(max(guess, _LEVELLING) * beyond, unresolved)]
     if unseen.log_sd > _VERY_LONG_TAIL and guess > _SURE_OF_TAIL:
         # The model's interval then reaches as far again as the unseen tail may.
         mean[2 if unseen.shift > 0 else 1] += unseen.shift * sd
@@ -120,10 +144,11 @@ def _moments(
     return mean, spread
 
 
-def _band(checked: Checked, outcomes: Floats, span: Floats) -> Floats:
-    """The interval of the quantile at each of `SHARES`, from outcomes in ascending order."""
+def _band(checked: Checked, outcomes: _Outcomes, span: Floats) -> Floats:
+    """The interval of the quantile at each of `SHARES`."""
     actual = checked.actual
-    draws = outcomes[:, (SHARES * outcomes.shape[1]).astype(int)]
+    shares = outcomes.shares
+    draws = np.array([np.interp(SHARES, shares, row) for row in outcomes.results])
     missed = _QUANTILE_MISSES * misses_near(actual, checked.predicted, SHARES, checked.n)
     value, low, high = _interval(draws, missed, _MEAN_UNSEEN * actual.std() / checked.n)
     shift = np.minimum(_QUANTILE_UNSEEN / checked.n, np.minimum(SHARES, 1 - SHARES) / 2)
@@ -147,7 +172,6 @@ class Forecast:
     ) -> None:
         """`values` are the process's predictions over the population."""
         outcomes = _outcomes(surrogate, population, values, checked.n)
-        outcomes.sort(axis=1)
         limits, span = _limits(surrogate.actual), np.quantile(surrogate.actual, [0, 1])
         own = ModelFree(np.sort(checked.actual), checked.n)
         mean, sd = _moments(checked, own.unseen, outcomes, span)

@@ -1,8 +1,9 @@
 """Estimates from the results alone, with intervals that hold for independent random runs.
 
-Runs from a good design do better than that, so for them these intervals are wider than need be.
+Runs from a good design mostly do better than that. Where they do worse, `widened` allows for it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,6 +38,13 @@ class ModelFree:
     """How many independent runs they count as: repeats of the same inputs count once."""
     cut_off: tuple[bool, bool] = (False, False)
     """Whether the least and the greatest result are only as far as the design let them go."""
+    others: tuple["ModelFree", ...] = ()
+    """What random runs might have given in place of the design's: see `checks.shell`."""
+
+    def widened(self, estimate: Callable[["ModelFree"], Interval]) -> Interval:
+        """An estimate, with an interval that holds those of the `others` too."""
+        values, lows, highs = zip(*map(estimate, (self, *self.others)), strict=True)
+        return values[0], min(lows), max(highs)
 
     @cached_property
     def ties(self) -> Floats:

@@ -1,5 +1,8 @@
 """Thousands of points that follow the variables, over which the model's predictions are taken."""
 
+from collections.abc import Sequence
+from functools import cached_property
+
 import numpy as np
 from scipy.stats import qmc
 
@@ -8,13 +11,15 @@ from lhdcat.sampling.constraints.region import Region
 from lhdcat.sampling.constraints.space import Space
 from lhdcat.sampling.constraints.studies import joint_points
 from lhdcat.sampling.model import Model
-from lhdcat.sampling.variable import Margin
+from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.utils.arrays import Array, Floats
 
 _SIZE = 16_384
 # Fewer points serve where each costs much time or memory, and for the second set.
 _SMALL_SIZE = 4_096
 _MANY_VARIABLES = 30
+# Numbers with so few values are a switch or a mode, and not points on a range.
+_FEW_VALUES = 5
 
 
 def _size(k: int, is_slow: bool = False) -> int:
@@ -39,11 +44,36 @@ class Population:
     """`others` is a second set of points, independent of the first.
 
     It is given only where the variables are independent, since total indices mix the two sets.
+    `listed` has the values of each variable whose every value needs a run of its own.
     """
 
     def __init__(self, columns: Columns, others: Columns | None, is_stated: bool) -> None:
         self.columns, self.others, self.is_stated = columns, others, is_stated
         self.size = len(next(iter(columns.values())))
+        self.listed = {
+            name: np.unique(column.astype(str))
+            for name, column in columns.items()
+            if column.dtype == object
+        }
+
+    @cached_property
+    def ordered(self) -> Columns:
+        """Each column in ascending order, with labels as text."""
+        columns = self.columns.items()
+        return {name: np.sort(c.astype(str) if c.dtype == object else c) for name, c in columns}
+
+    def _listing(self, variables: Sequence[Variable], is_free: bool) -> "Population":
+        """Without constraints, a value that is too rare for any point is known to occur too."""
+        for variable in variables:
+            name, law = variable.name, variable.law
+            if not isinstance(law, Margin):
+                continue
+            if law.labels and is_free:
+                self.listed[name] = np.unique([str(label) for label in law.labels])
+            elif not law.labels and (law.count <= _FEW_VALUES or law.description.get("weights")):
+                rarest = law.values(np.array([1e-15, 1 - 1e-15]))[: 2 * is_free]
+                self.listed[name] = np.union1d(self.columns[name], rarest)
+        return self
 
     @classmethod
     def of_variables(cls, model: Model) -> "Population":
@@ -53,12 +83,14 @@ class Population:
         is_conditional = not all(isinstance(each.law, Margin) for each in model.varying)
         size = _size(len(model.varying), is_slow=is_conditional)
         if model.constraints:
-            return cls(varying(joint_points(model, size)), None, is_stated=True)
-        first, second = _unit_points(len(model.varying), size)
-        is_correlated = model.dependence and np.triu(model.dependence.target, 1).any()
-        if is_correlated or is_conditional:
-            return cls(varying(model.columns(first)), None, is_stated=True)
-        return cls(varying(model.columns(first)), varying(model.columns(second)), is_stated=True)
+            columns, others = joint_points(model, size), None
+        else:
+            first, second = _unit_points(len(model.varying), size)
+            is_correlated = model.dependence and np.triu(model.dependence.target, 1).any()
+            columns = model.columns(first)
+            others = None if is_correlated or is_conditional else varying(model.columns(second))
+        made = cls(varying(columns), others, is_stated=True)
+        return made._listing(model.varying, is_free=not model.constraints)
 
     @classmethod
     def of_runs(cls, inputs: Columns) -> "Population":

@@ -4,13 +4,15 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
+from lhdcat.analysis.effects import MainEffects
 from lhdcat.analysis.estimates import Estimate, Estimator, basis_of
 from lhdcat.analysis.findings import Findings
 from lhdcat.analysis.sensitivity import Effect
+from lhdcat.analysis.study import Study
 from lhdcat.analysis.tails.tail import Tails
 from lhdcat.analysis.words import rare, report, wording
 from lhdcat.analysis.words.cautions import cautions
@@ -72,7 +74,15 @@ class Importance(NamedTuple):
     remark: str
     """What the indices mean, or why there are none."""
     intervals: dict[str, tuple[float, float]] | None = None
-    effects: dict[str, Effect] | None = None
+    effects: MainEffects | dict[str, Effect] | None = None
+    directions: dict[str, str] | None = None
+
+
+class Survivors(NamedTuple):
+    """The mean and sd of the runs that gave a result, and so of the cases that are like them."""
+
+    mean: Estimate
+    sd: Estimate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,8 +93,9 @@ class Result:
     ----------
     n
         The number of runs that gave a result.
-    failed
-        The runs that gave none: their numbers in the table, or else their places, from 1.
+    failed, pending
+        The runs that gave none, and those that have yet to be made: their numbers in the table, or
+        else their places, from 1.
     fit
         The share of the variance that the model predicts in cross-validation, from 0 to 1. It is
         None where no model could be fitted.
@@ -100,6 +111,7 @@ class Result:
     fit: float | None
     advice: str
     warnings: list[str]
+    pending: Sequence[int | str] = ()
     _estimator: Estimator = field(kw_only=True)
     _importance: Importance = field(kw_only=True)
     _basis_remark: str = field(kw_only=True)
@@ -110,24 +122,26 @@ class Result:
     def of(
         cls,
         name: str,
+        study: Study,
         found: Findings,
         labels: Sequence[int | str],
         doubts: list[str],
         tails: Tails,
     ) -> "Result":
         """`labels` name the runs, and `doubts` are warnings that hold for every result."""
-        importance, unit = (
-            Importance(None, None, "", wording.importance(found)),
-            found.estimator.unit,
-        )
-        if told := found.sensitivity:
+        importance = Importance(None, None, "", wording.importance(found))
+        if (told := found.sensitivity) and found.surrogate:
+            if found.estimator.untested.share:  # Any share of the variance may come from there.
+                told = told._replace(intervals=dict.fromkeys(told.intervals, (0.0, 1.0)))
             kind = "total" if told.total else "first-order"
-            importance = importance._replace(kind=kind, **told._asdict())
-        checked = found.checked
+            effects = MainEffects(study, found.surrogate, found.estimator.mean())
+            importance = importance._replace(kind=kind, effects=effects, **told._asdict())
+        checked, unit = found.checked, found.estimator.unit
         return cls(
             name=name,
             n=found.used + found.aimed,
-            failed=[labels[at] for at in np.flatnonzero(np.isnan(found.results)).tolist()],
+            failed=[labels[at] for at in np.flatnonzero(np.isnan(found.results) & ~study.pending)],
+            pending=[labels[at] for at in np.flatnonzero(study.pending)],
             fit=found.fit,
             advice=wording.advice(found),
             warnings=[*doubts, *cautions(found, labels)],
@@ -152,8 +166,20 @@ class Result:
         """The standard deviation."""
         return self._estimator.sd()
 
-    def percentile(self, percent: float) -> Estimate:
-        """The value that `percent` per cent of results are below: 90 gives P90."""
+    @property
+    def survivors(self) -> Survivors:
+        """What the runs with a result show, where untested ground leaves the mean and sd open."""
+        own = self._estimator.of_runs()
+        return Survivors(own.mean(), own.sd())
+
+    @overload
+    def percentile(self, percent: float) -> Estimate: ...
+    @overload
+    def percentile(self, percent: Iterable[float]) -> list[Estimate]: ...
+    def percentile(self, percent: Any) -> Estimate | list[Estimate]:
+        """The value that `percent` per cent of results are below: 90 gives P90. It takes lists."""
+        if isinstance(percent, Iterable) and not isinstance(percent, str):
+            return [self.percentile(each) for each in percent]
         return self._estimator.quantile(checked_percentile(percent) / 100)
 
     def probability(self, *, above: float | None = None, below: float | None = None) -> Estimate:
@@ -191,7 +217,13 @@ class Result:
     @property
     def main_effects(self) -> dict[str, Effect] | None:
         """For each variable, the result's mean at some of its values, with a 95% band."""
-        return self._importance.effects
+        effects = self._importance.effects
+        return effects.by_variable if isinstance(effects, MainEffects) else effects
+
+    @property
+    def direction(self) -> dict[str, str] | None:
+        """For each number that matters: "raises" or "lowers" the result, or acts "both ways"."""
+        return self._importance.directions
 
     @property
     def importance_kind(self) -> str | None:
@@ -220,12 +252,16 @@ class Result:
         """Everything as plain values, ready for `json.dump`. An infinite end is None."""
         sides = [{"above": each} for each in as_list(above)]
         sides += [{"below": each} for each in as_list(below)]
-        intervals = self.importance_interval
+        intervals, survivors = self.importance_interval, None
+        if self._estimator.untested.share:
+            survivors = {key: each.to_dict() for key, each in self.survivors._asdict().items()}
         return {
             "n": self.n,
             "failed": self.failed,
+            "pending": [*self.pending],
             "mean": self.mean.to_dict(),
             "sd": self.sd.to_dict(),
+            "survivors": survivors,
             "percentiles": {
                 f"{checked_percentile(each):.12g}": self.percentile(each).to_dict()
                 for each in as_list(percentiles)
@@ -237,6 +273,7 @@ class Result:
             "importance": self.importance,
             "importance_interval": intervals
             and {name: [*ends] for name, ends in intervals.items()},
+            "direction": self.direction,
             "importance_kind": self.importance_kind,
             "importance_note": self.importance_note,
             "first_order": self.first_order,

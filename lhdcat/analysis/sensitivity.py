@@ -1,9 +1,10 @@
-"""What matters to a result, and how: its Sobol' indices and main effects, with intervals.
+"""What matters to a result, and how: its Sobol' indices, with intervals, and their directions.
 
 Each figure is the model's own, taken over many points. Its interval comes from draws of the model's
 errors at fewer points, as the change that each draw makes to the same figure there.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,8 @@ from lhdcat.emulator.features import Features, stacked
 from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.utils.arrays import Array, Floats
 
-_MOST_PREDICTIONS = 30_000
-_DRAWS, _ANCHORS = 80, 192
+_MOST_PREDICTIONS = 20_000
+_DRAWS, _ANCHORS = 64, 192
 _DRAWN_POINTS = 1_024
 _DRAWN_SWAPS = 2_048
 _FEWEST_SWAPPED = 64
@@ -25,6 +26,11 @@ _FEWEST_SWAPPED = 64
 # it goes to an index s, by √(m·s) and by m itself, and how much a finite population adds. They were
 # tuned on the tuning models of scripts/studies/summaries.py.
 _MISPLACED, _OVERLOOKED, _ROUNDING = 0.3, 0.5, 0.02
+# Variance that comes from results beyond the runs is a guess, and this much of it may be misplaced.
+_GUESSED = 0.3
+# A variable raises the result if its rises outweigh its falls so far: 19 to 1, by their squares.
+_ONE_WAY = 0.9
+_LEAST_DIRECTED = 0.005
 
 
 class Effect(NamedTuple):
@@ -42,13 +48,24 @@ class Sensitivity(NamedTuple):
     first_order: dict[str, float]
     intervals: dict[str, tuple[float, float]]
     """Of the total indices, or else of the first-order ones."""
-    effects: dict[str, Effect]
+    directions: dict[str, str]
 
 
 def _noise(surrogate: Surrogate, size: int) -> Floats:
     """The simulator's noise counts in the variance, and belongs to no variable."""
-    scores = special.ndtri((np.random.default_rng(0).permutation(size) + 0.5) / size)
-    return surrogate.process.noise_sd * scores
+    return surrogate.process.noise_sd * _scores(size)
+
+
+@lru_cache(maxsize=8)
+def _scores(size: int) -> Floats:
+    return special.ndtri((np.random.default_rng(0).permutation(size) + 0.5) / size)
+
+
+def expected(surrogate: Surrogate, values: Floats) -> tuple[Floats, Floats]:
+    """The mean result at each of the process's values, and a result with noise."""
+    noise = _noise(surrogate, len(values))
+    up, down = (surrogate.process.to_results(values + way * noise) for way in (1, -1))
+    return (up + down) / 2, up
 
 
 def _jansen(results: Floats, swapped: Floats) -> Floats:
@@ -62,73 +79,77 @@ def _power_of_two(most: float) -> int:
     return 2 ** int(np.log2(most))
 
 
-def _total_indices(
+def _swaps(
     surrogate: Surrogate, first: Features, second: Features, values: Floats
-) -> Floats:
+) -> tuple[Floats, Floats]:
+    """The results at some points, and a row of them for each variable that is taken from others."""
     size, process = min(_power_of_two(_MOST_PREDICTIONS / first.k), second.size), surrogate.process
     swapped = process.predict_swapped(first.rows(slice(size)), second.rows(slice(size)))
     noise = _noise(surrogate, size)
-    return _jansen(process.to_results(values[:size] + noise), process.to_results(swapped + noise))
+    return process.to_results(values[:size] + noise), process.to_results(swapped + noise)
 
 
-def _drawn(surrogate: Surrogate, points: Features, noise: Floats) -> Floats:
-    """The model's results at the points, and below them a row for each draw of its errors."""
-    process = surrogate.process
+def _drawn(study: Study, surrogate: Surrogate) -> Floats:
+    """The model's indices at a few points, and below them a row for each draw of its errors."""
+    first, second, process = study.training.population, study.other_points, surrogate.process
+    size = _DRAWN_POINTS
+    if second:
+        size = int(np.clip(_power_of_two(_DRAWN_SWAPS / first.k), _FEWEST_SWAPPED, size))
+    parts = [first.rows(slice(size))]
+    if second:
+        parts += [
+            parts[0].taking(variable, second.rows(slice(size))) for variable in range(first.k)
+        ]
+    points, noise = stacked(parts), np.tile(_noise(surrogate, size), len(parts))
     errors = np.vstack([np.zeros(points.size), surrogate.errors(points, _DRAWS, _ANCHORS)])
     rows = process.to_results(process.predict(points) + noise + errors)
-    rows[1:] += surrogate.hidden(points, _DRAWS)
-    return rows
+    if second:
+        return _jansen(rows[:, :size], rows[:, size:].reshape(len(rows), first.k, size))
+    return np.transpose([each.explained(rows) / rows.var(axis=1) for each in study.bins.values()])
 
 
-def _around(drawn: Floats) -> tuple[Floats, Floats]:
-    """How far the draws reach below and above their first row, which has no error."""
-    low, high = np.quantile(drawn[1:] - drawn[0], [TAIL, 1 - TAIL], axis=0)
-    return np.maximum(-low, 0), np.maximum(high, 0)
+def _direction(changes: Floats, steps: Floats) -> str:
+    """From how the result changes with steps in a variable."""
+    lean = np.sum(changes * np.abs(changes) * np.sign(steps)) / max(np.sum(changes**2), 1e-300)
+    return "raises" if lean > _ONE_WAY else "lowers" if lean < -_ONE_WAY else "both ways"
 
 
 def sensitivity(
     study: Study, surrogate: Surrogate, checked: Checked, values: Floats
 ) -> Sensitivity:
     """`values` are the process's predictions over the population."""
-    first, second, bins = study.training.population, study.other_points, study.bins
-    noise = _noise(surrogate, first.size)
-    up, down = (surrogate.process.to_results(values + way * noise) for way in (1, -1))
-    means, variance = (up + down)[None] / 2, (up.var() + down.var()) / 2
-    first_order = np.clip([each.explained(means)[0] / variance for each in bins.values()], 0, 1)
+    assert study.population
+    columns, others, bins = study.population.columns, study.population.others, study.bins
+    means, results = expected(surrogate, values)
+    explained = [each.explained(means[None])[0] for each in bins.values()]
+    indices = first_order = np.clip(explained / (means.var() + (results - means).var()), 0, 1)
+    if second := study.other_points:
+        plain, swapped = _swaps(surrogate, study.training.population, second, values)
+        indices = np.maximum(_jansen(plain, swapped), first_order)
 
-    parts, noises = [first.rows(slice(_DRAWN_POINTS))], [noise[:_DRAWN_POINTS]]
-    size = int(np.clip(_power_of_two(_DRAWN_SWAPS / first.k), _FEWEST_SWAPPED, _DRAWN_POINTS))
-    if second:
-        few, others = first.rows(slice(size)), second.rows(slice(size))
-        parts += [few.taking(variable, others) for variable in range(first.k)]
-        noises += [noise[:size]] * first.k
-    rows = _drawn(surrogate, stacked(parts), np.concatenate(noises))
-    plain, swapped = rows[:, :_DRAWN_POINTS], rows[:, _DRAWN_POINTS:]
+    directions = {}
+    for at, (name, each) in enumerate(bins.items()):
+        column = columns[name]
+        if column.dtype == object or indices[at] < _LEAST_DIRECTED:
+            continue
+        if others:
+            steps = others[name][: len(plain)] - column[: len(plain)]
+            directions[name] = _direction(swapped[at] - plain, steps)
+        else:
+            given = each.means(means)[each.bins]
+            directions[name] = _direction(np.diff(given), np.diff(each.bins))
 
-    if second:
-        indices = np.maximum(_total_indices(surrogate, first, second, values), first_order)
-        drawn = _jansen(plain[:, :size], swapped.reshape(len(rows), first.k, size))
-    else:
-        indices = first_order
-        drawn = np.transpose([each.explained(plain) / plain.var(axis=1) for each in bins.values()])
-    below, above = _around(drawn)
+    drawn = _drawn(study, surrogate)
+    low, high = np.quantile(drawn[1:] - drawn[0], [TAIL, 1 - TAIL], axis=0)
     missed = 1 - checked.fit
+    guessed = 1 - np.clip(results, *np.quantile(surrogate.actual, [0, 1])).var() / results.var()
     margin = (_MISPLACED * np.sqrt(missed) + _ROUNDING) * np.sqrt(indices)
-    lows = np.maximum(indices - np.hypot(below, margin), 0)
-    highs = np.minimum(indices + np.hypot(above, margin + _OVERLOOKED * missed), 1)
-    for spot in surrogate.support.blind_spots:
-        # All that the model credits to a lookalike may belong to the hidden effect.
-        lows[first.position_owners[list(spot.lookalikes)]] = 0
-        highs[first.position_owners[list(spot.factors)]] = 1
-
-    effects = {}
-    for name, each in bins.items():
-        (middle,), (below, above) = each.means(means), _around(each.means(plain))
-        band = np.array([middle, middle - below, middle + above]) * surrogate.unit
-        effects[name] = Effect(each.places, band)
+    margin += _GUESSED * guessed * np.sqrt(indices * (1 - indices))
+    lows = np.maximum(indices - np.hypot(np.minimum(low, 0), margin), 0)
+    highs = np.minimum(indices + np.hypot(np.maximum(high, 0), margin + _OVERLOOKED * missed), 1)
     return Sensitivity(
         total=dict(zip(bins, indices.tolist(), strict=True)) if second else None,
         first_order=dict(zip(bins, first_order.tolist(), strict=True)),
         intervals=dict(zip(bins, zip(lows.tolist(), highs.tolist(), strict=True), strict=True)),
-        effects=effects,
+        directions=directions,
     )

@@ -6,7 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from lhdcat.analysis.bins import Bins
+from lhdcat.analysis.checks import failures, shell, untested
 from lhdcat.analysis.checks.disagreement import Disagreement, disagreement
+from lhdcat.analysis.checks.untested import Gap, Untested
 from lhdcat.analysis.population import Population, outside_constraints
 from lhdcat.emulator.features import Columns, Features, rows_of
 from lhdcat.emulator.surrogate import Surrogate, surrogate_for
@@ -24,6 +26,8 @@ class Study:
     ----------
     is_fair
         Which runs are a sample of the variables. Aimed runs teach the model, and count for no more.
+    pending
+        Which runs have yet to be made.
     is_stated
         Whether the variables are known. If not, the population has the runs' own values.
     order, sites
@@ -34,9 +38,12 @@ class Study:
         The places of the runs that break a constraint.
     """
 
-    def __init__(self, inputs: Columns, model: Model | None, aimed: Array) -> None:
+    def __init__(
+        self, inputs: Columns, model: Model | None, aimed: Array, pending: Array | None = None
+    ) -> None:
         self.inputs, self.k, self.is_stated = inputs, len(inputs), model is not None
         self.is_fair = ~aimed
+        self.pending = np.zeros_like(aimed) if pending is None else pending
         sites = sites_of(inputs, len(aimed))
         # A fixed shuffle of the sorted runs, so that the table's order does not matter.
         sites = np.random.default_rng(0).permutation(sites.max() + 1)[sites]
@@ -48,6 +55,7 @@ class Study:
             )
         self.sites = sites if self._repeats_are_meant(sites) else np.arange(len(sites))
         self.outside = outside_constraints(inputs, model) if model else np.empty(0, dtype=int)
+        self._gatherings: dict[bytes, str] = {}
 
     def _repeats_are_meant(self, sites: Array) -> bool:
         """Among variables with few values, independent runs repeat each other by chance."""
@@ -89,17 +97,62 @@ class Study:
         return {name: Bins(column) for name, column in self.population.columns.items()}
 
     @cached_property
-    def design(self) -> Columns:
-        """The fair runs' inputs, repeats aside. Failed runs count, as the design had them."""
-        fair = self.order[self.is_fair[self.order]]
-        first = np.sort(np.unique(self.sites[fair], return_index=True)[1])
-        return rows_of(self.inputs, fair[first[:MOST_RUNS]])
+    def design_places(self) -> Array:
+        """The fair runs, repeats aside. Failed runs count, as the design had them."""
+        fair = self.order[(self.is_fair & ~self.pending)[self.order]]
+        return fair[np.sort(np.unique(self.sites[fair], return_index=True)[1])[:MOST_RUNS]]
 
     @cached_property
     def disagreement(self) -> Disagreement:
         if self.population is None:
             return Disagreement([], [], [])
-        return disagreement(self.design, self.population)
+        return disagreement(rows_of(self.inputs, self.design_places), self.population)
+
+    @cached_property
+    def encoded(self) -> Features:
+        """Every run, in the table's order."""
+        return self.training.encode(self.inputs)
+
+    @cached_property
+    def shell(self) -> tuple[Floats, Floats]:
+        """The `shell.measures` of every run, and those of the population in ascending order."""
+        usual = shell.measures(self.training.population.positions)
+        return shell.measures(self.encoded.positions), np.sort(usual)
+
+    def _failed_region(self, lacks_result: Array, model: Surrogate | None) -> list[Gap]:
+        """Aimed runs gather by design, and it is no loss if a run that breaks a rule fails."""
+        made = self.order[(self.is_fair & ~self.pending)[self.order]]
+        fair = made[~np.isin(made, self.outside)][:MOST_RUNS]
+        failed = lacks_result[fair]
+        if not (self.k and failed.any() and not failed.all()):
+            return []
+        if (key := failed.tobytes()) not in self._gatherings:
+            self._gatherings[key] = failures.gathering(rows_of(self.inputs, fair), failed)
+        where = self._gatherings[key]
+        if model and not where:
+            where = failures.by_result(model.predict(self.encoded.rows(fair)), failed)
+        return [untested.failed_region(where, failed)] if where else []
+
+    def gaps(self, results: Floats, model: Surrogate | None = None) -> list[Gap]:
+        """Failed regions, and values or ranges with no run. Aimed runs count only for a `model`."""
+        lacks_result = np.isnan(results)
+        found = self._failed_region(lacks_result, model)
+        if self.population and self.is_stated:
+            # A failed region is named once, and not again as a range with no result.
+            is_run = (self.is_fair | bool(model)) & (~self.pending if found else ~lacks_result)
+            runs = rows_of(self.inputs, is_run)
+            found += untested.in_variables(runs, self.population, self.disagreement.unreached)
+        return found
+
+    def blind_spots(self, results: Floats) -> list[Gap]:
+        if not (self.population and self.is_stated):
+            return []
+        support, points = self.training.support(~np.isnan(results)), self.training.population
+        return [*untested.blind(support, points, [*self.inputs])]
+
+    def untested(self, results: Floats, model: Surrogate | None = None) -> Untested:
+        """`results` has NaN for each run that has none. Give their `model` if it is trusted."""
+        return Untested.of(self.gaps(results, model) + self.blind_spots(results))
 
     def surrogate(self, results: Floats) -> Surrogate | None:
         """`results` has NaN for each run that has none. Not every result can have a model."""

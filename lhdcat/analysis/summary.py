@@ -1,5 +1,6 @@
 """What `summarize` returns."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,7 @@ from lhdcat.analysis.result import Result, as_list
 from lhdcat.analysis.words import report
 from lhdcat.analysis.words.phrases import listed
 from lhdcat.plots.pairs import Destination
+from lhdcat.utils.extras import require_pandas
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,6 +38,21 @@ class Summary(Mapping[str, Result]):
         """Each result's `to_dict`, which takes `percentiles`, `above` and `below`."""
         lists = {key: as_list(given) for key, given in wanted.items()}
         return {name: result.to_dict(**lists) for name, result in self.items()}
+
+    def to_pandas(self, **wanted: float | Iterable[float]) -> Any:
+        """A data frame with a row for each result. The arguments are those of `to_dict`.
+
+        Each estimate has three columns, such as `mean`, `mean_low` and `mean_high`.
+        """
+        pandas, rows = require_pandas(), {}
+        for name, record in self.to_dict(**wanted).items():
+            row = rows[name] = {"n": record["n"]}
+            for key, each in report.estimates("result", record).items():
+                row[key] = each["value"]
+                row[f"{key}_low"] = -math.inf if each["low"] is None else each["low"]
+                row[f"{key}_high"] = math.inf if each["high"] is None else each["high"]
+            row |= {"fit": record["fit"], "basis": record["basis"]}
+        return pandas.DataFrame.from_dict(rows, orient="index").astype({"fit": float})
 
     def plot(self, path: Destination = None, *, results: Sequence[str] | None = None) -> "Figure":
         """Draw each result's distribution, importances and fit. Save that to `path` if given.

@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from lhdcat.analysis.findings import assess
 from lhdcat.analysis.result import Result
 from lhdcat.analysis.study import Study
@@ -79,15 +81,17 @@ def summarize(
         sheet=sheet,
         columns=columns,
     )
-    study = Study(outcomes.inputs, model, outcomes.aimed)
+    # Blank rows at the end are those that extend added. One among the finished runs has failed.
+    pending = np.logical_and.accumulate(outcomes.pending[::-1])[::-1]
+    study = Study(outcomes.inputs, model, outcomes.aimed, pending)
     study.check_fair(outcomes.results)
     every = on_all_cores(partial(assess, study), list(outcomes.results.values()), "Summarizing")
     findings = dict(zip(outcomes.results, every, strict=True))
     surrogates = {name: found.surrogate for name, found in findings.items()}
-    charts = Charts(model)
+    charts, told = Charts(model), (outcomes.labels, outcomes.doubts)
     summary = Summary(
         (
-            Result.of(name, found, outcomes.labels, outcomes.doubts, Tails(study, found, charts))
+            Result.of(name, study, found, *told, Tails(study, found, charts))
             for name, found in findings.items()
         ),
         Emulator(study, model, outcomes, surrogates),

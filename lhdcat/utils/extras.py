@@ -15,3 +15,10 @@ def require(module: str, extra: str) -> ModuleType:
             f"This needs {module.partition('.')[0]}: "
             f'run pip install ".[{extra}]" in your copy of lhdcat.'
         ) from error
+
+
+def require_pandas() -> ModuleType:
+    try:
+        return import_module("pandas")
+    except ImportError as error:
+        raise MissingExtra("This needs pandas: run pip install pandas.") from error

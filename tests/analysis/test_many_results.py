@@ -33,10 +33,10 @@ def test_a_result_is_the_same_among_many_as_alone(runs, results, summary):
     assert summary.emulator["peak"](point) == alone.emulator(point)
 
 
-def test_many_results_get_a_row_each_and_a_warning_once(summary):
+def test_many_results_get_a_row_each_and_their_open_ends_explained_once(summary):
     report = str(summary)
     assert len(report.splitlines()) < len(summary) + 25
-    assert report.count("Warning") == 1
+    assert report.count("To close") == 1
     assert "Every result: The failed runs gather" in report
     (row,) = (line for line in report.splitlines() if line.startswith("  level_2140"))
     assert row.endswith("b 0.88, a 0.12")
@@ -80,7 +80,8 @@ def test_a_series_is_drawn_along_its_years(summary, tmp_path):
     assert figure.axes[1].lines[0].get_ydata()[[0, -1]] == pytest.approx([1, 0.12], abs=0.01)
 
 
-def test_main_effects_are_the_means_given_each_variable(summary, tmp_path):
+def test_main_effects_are_the_means_given_each_variable(runs, tmp_path):
+    summary = lhdcat.summarize(runs, {"peak": runs["a"] ** 2 + (runs["kind"] == "y")})
     effects = summary["peak"].main_effects
     for truth, (middle, low, high) in [
         (effects["a"].places ** 2 + 0.5, effects["a"].band),

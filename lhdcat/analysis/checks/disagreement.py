@@ -10,7 +10,7 @@ from lhdcat.emulator.features import Columns
 from lhdcat.utils.arrays import Array, Floats
 
 # How often independent random runs may raise each alarm by chance.
-_FALSE_ALARMS = 0.004
+FALSE_ALARMS = 0.004
 _FEW_VALUES = 10
 
 
@@ -31,7 +31,7 @@ def disagreement(inputs: Columns, population: Population) -> Disagreement:
         name
         for name in margins
         if reach_of(inputs[name], expected[name]) < 1 - room
-        or _is_coarse(inputs[name], expected[name])
+        or is_coarse(inputs[name], expected[name])
     ]
     return Disagreement(margins, unreached, _strange_dependence(inputs, expected))
 
@@ -41,10 +41,10 @@ def is_lopsided(in_runs: Floats, in_population: Floats) -> bool:
 
     This finds what matters to the result, though no one variable or pair shows it clearly.
     """
-    return _chance_of_shares(in_runs, in_population) < _FALSE_ALARMS
+    return _chance_of_shares(in_runs, in_population) < FALSE_ALARMS
 
 
-def _is_coarse(column: Array, expected: Array) -> bool:
+def is_coarse(column: Array, expected: Array) -> bool:
     """Whether the runs take a few of many values, as on a grid. No run tests the gaps."""
     if expected.dtype == object:
         return False
@@ -96,7 +96,7 @@ def _chance_of_margin(column: Array, expected: Array) -> float:
         return _chance_of_counts(np.searchsorted(values[:-1], column.astype(str)), counts)
     if len(values) <= _FEW_VALUES:
         return _chance_of_counts(np.searchsorted((values[1:] + values[:-1]) / 2, column), counts)
-    if _is_coarse(column, expected):
+    if is_coarse(column, expected):
         return 0.0
     reach = reach_of(column, expected)
     too_narrow = n * reach ** (n - 1) - (n - 1) * reach**n
@@ -115,7 +115,7 @@ def _chance_of_shares(column: Array, expected: Array) -> float:
 
 def _strange_margins(inputs: Columns, population: Columns) -> list[str]:
     """The variables whose values in the runs do not follow their distributions."""
-    limit = _FALSE_ALARMS / len(inputs)
+    limit = FALSE_ALARMS / len(inputs)
     return [name for name in inputs if _chance_of_margin(inputs[name], population[name]) < limit]
 
 
@@ -138,7 +138,7 @@ def _strange_dependence(inputs: Columns, population: Columns) -> list[str]:
         # Fisher's transformation, with Fieller's variance for ranks.
         gaps = np.arctanh(np.clip(seen, -0.98, 0.98)) - np.arctanh(np.clip(expected, -0.98, 0.98))
         scores = np.abs(np.triu(gaps, 1)) / np.sqrt(1.06 / (n - 3) + 1 / len(usual))
-        if k * (k - 1) * special.stdtr(n - 2, -scores.max()) < _FALSE_ALARMS:
+        if k * (k - 1) * special.stdtr(n - 2, -scores.max()) < FALSE_ALARMS:
             return [names[at] for at in np.unravel_index(scores.argmax(), scores.shape)]
     if n <= 2 * k + 4:
         return []

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from lhdcat.analysis.findings import Findings, Meaning
+from lhdcat.analysis.findings import Findings
 from lhdcat.analysis.words.phrases import listed, runs_named
 from lhdcat.utils.arrays import Floats
 
-_MOST_SPOTS_NAMED = 3
 _MOST_RESULTS_NAMED = 4
 
 
@@ -31,14 +30,8 @@ def cautions(found: Findings, labels: Sequence[int | str]) -> Iterator[str]:
             f"{widened}. That can happen with few runs. If they were made with a correlation or "
             "constraints, give those. If some were aimed, mark them in a column named aim."
         )
-    if found.gathering:
-        yield (
-            f"The failed runs gather in one region, where {found.gathering}, so the estimates may "
-            "be biased. No run shows what the result does there."
-        )
-    # Those warnings name the same gap, in plainer words.
-    if found.blind_spots and not (found.lost or odd.dependence or odd.unreached):
-        yield _blindness(found)
+    if to_close := found.estimator.untested.to_close:
+        yield to_close
     if len(found.wild):
         yield _wild([labels[at] for at in found.wild], found.results[found.wild])
     elif found.has_long_tail:
@@ -60,7 +53,7 @@ def _strange_margins(names: Sequence[str], follows_variables: bool) -> str:
     outcome = (
         "The estimates are the model's, for the stated variables and not for these runs."
         if follows_variables
-        else "The estimates describe these runs, and may be far off for the stated variables."
+        else "The values describe these runs, and may be far off for the stated variables."
     )
     return (
         f"The runs do not follow the stated distribution of {listed(names)}. {outcome} "
@@ -73,31 +66,6 @@ def echo(names: Sequence[str]) -> str:
     return (
         f"This result follows {listed(names)} almost exactly, which looks like another result and "
         "not an input. If so, name it as a result too, or give the variables."
-    )
-
-
-def _blind_spot(factors: list[Meaning], lookalikes: list[Meaning]) -> str:
-    names = [name for name, _ in factors]
-    others = list(dict.fromkeys(name for name, _ in lookalikes if name not in names))
-    effect = f"what {listed(names)} do together" if len(names) > 1 else f"the effect of {names[0]}"
-    if others:
-        return f"The runs cannot tell {effect} from the effect of {listed(others)}."
-    if len(factors) == 1 and (label := factors[0][1]) is not None:
-        return f"No run with a result has {names[0]} = {label}."
-    return f"No run shows {effect}."
-
-
-def _blindness(found: Findings) -> str:
-    # Three variables that stand in for each other make three spots, and need one sentence.
-    involved: dict[frozenset[Meaning], str] = {}
-    for factors, lookalikes in found.blind_spots:
-        involved.setdefault(frozenset(factors + lookalikes), _blind_spot(factors, lookalikes))
-    spots = list(dict.fromkeys(involved.values()))
-    if len(spots) > _MOST_SPOTS_NAMED:
-        spots[_MOST_SPOTS_NAMED:] = ["There are more such gaps."]
-    return (
-        f"{' '.join(spots)} A large effect could hide there, whatever the fit, and the intervals "
-        "can only guess at it. Add runs that fill the gap."
     )
 
 

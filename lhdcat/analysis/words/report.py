@@ -12,6 +12,8 @@ MOST_IN_FULL = 5
 _BAR = 30
 _MOST_IN_ROW = 3
 _LEAST_IN_ROW = 0.05
+# Of more variables than this, those that matter less than that share one line.
+_MOST_LISTED, _LEAST_LISTED = 8, 0.015
 
 
 def text(records: Mapping[str, Record]) -> str:
@@ -24,6 +26,8 @@ def _count(record: Record) -> str:
     count = counted(record["n"], "run")
     if failed := record["failed"]:
         count += f" with a result, and {len(failed):,} failed ({runs_named(failed)})"
+    if pending := record["pending"]:
+        count += f", and {len(pending):,} pending ({runs_named(pending)})"
     return count
 
 
@@ -45,14 +49,42 @@ def _causes(drivers: Mapping[str, float], likeliest: Mapping[str, object]) -> st
     return table(rows)
 
 
+def estimates(name: str, record: Record) -> dict[str, Record]:
+    """Each of a result's estimates by what it is called."""
+    found = {key: record[key] for key in ("mean", "sd")}
+    found |= {f"P{key}": each for key, each in record["percentiles"].items()}
+    return found | {_event(name, each): each for each in record["probabilities"]}
+
+
 def _closing(record: Record) -> list[str]:
-    estimates = [record["mean"], record["sd"], *record["percentiles"].values()]
-    return closing_lines([*estimates, *record["probabilities"]])
+    return closing_lines(estimates("", record).values())
+
+
+def _warnings(record: Record) -> list[str]:
+    """What would close the open ends is said below the figures."""
+    return [each for each in record["warnings"] if each not in _closing(record)]
+
+
+def _importances(record: Record) -> str:
+    importance, ends, rows = record["importance"], record["importance_interval"], []
+    ranked = _ranked(importance)
+    slight = [each for each in ranked[_MOST_IN_ROW:] if importance[each] < _LEAST_LISTED]
+    if len(ranked) <= _MOST_LISTED or len(slight) < 2:
+        slight = []
+    for variable in ranked[: len(ranked) - len(slight)]:
+        share, way = importance[variable], (record["direction"] or {}).get(variable, "")
+        interval = "{:.2f} to {:.2f}".format(*ends[variable]) if ends else ""
+        rows.append([variable, f"{share:.2f}", interval, way, "#" * round(_BAR * share)])
+    if not slight:
+        return table(rows)
+    most, total = importance[slight[0]], sum(importance[each] for each in slight)
+    rest = f"The other {len(slight)} have at most {most:.2f} each, and {total:.2f} together."
+    return f"{table(rows)}\n  {rest}"
 
 
 def _in_full(name: str, record: Record) -> Iterator[str]:
     yield wrapped(f"{name}: {_count(record)}")
-    yield from (wrapped(f"Warning: {warning}") for warning in record["warnings"])
+    yield from (wrapped(f"Warning: {warning}") for warning in _warnings(record))
 
     rows = [["", "estimate", "95% interval", "from"]]
     rows += [[key, *cells(record[key]), record[key]["basis"]] for key in ("mean", "sd")]
@@ -61,6 +93,8 @@ def _in_full(name: str, record: Record) -> Iterator[str]:
         rows.append([f"P{key}", *shown, percentiles[key]["basis"]])
     for each in record["probabilities"]:
         rows.append([_event(name, each), *chance_cells(each), each["basis"]])
+    for key, each in (record["survivors"] or {}).items():
+        rows.append([f"{key} of the runs with a result", *cells(each), each["basis"]])
     yield table(rows)
     yield from map(wrapped, _closing(record))
     for each in record["probabilities"]:
@@ -69,12 +103,8 @@ def _in_full(name: str, record: Record) -> Iterator[str]:
         if "drivers" in each:
             yield _causes(each["drivers"], each.get("likeliest", {}))
 
-    note, rows = wrapped(record["importance_note"]), []
-    for variable in _ranked(record["importance"] or {}):
-        share, ends = record["importance"][variable], record["importance_interval"]
-        interval = "{:.2f} to {:.2f}".format(*ends[variable]) if ends else ""
-        rows.append([variable, f"{share:.2f}", interval, "#" * round(_BAR * share)])
-    yield f"{note}\n{table(rows)}" if rows else note
+    note = wrapped(record["importance_note"])
+    yield f"{note}\n{_importances(record)}" if record["importance"] else note
     yield wrapped(f"{record['basis_note']} {record['advice']}")
 
 
@@ -94,7 +124,7 @@ def _row(name: str, record: Record) -> list[str]:
 def _overview(records: Mapping[str, Record]) -> Iterator[str]:
     first = next(iter(records.values()))
     yield counted(len(records), "result")
-    warnings = {name: record["warnings"] for name, record in records.items()}
+    warnings = {name: _warnings(record) for name, record in records.items()}
     yield from (wrapped(f"Warning: {line}") for line in each_once(warnings))
 
     header = [
@@ -110,8 +140,9 @@ def _overview(records: Mapping[str, Record]) -> Iterator[str]:
     yield table([[*header, "fit", "from", "most important"], *rows])
 
     yield from map(wrapped, each_once({name: _closing(each) for name, each in records.items()}))
-    if failed := list(dict.fromkeys(run for each in records.values() for run in each["failed"])):
-        yield wrapped(f"Some results or all are missing in {runs_named(failed)}.")
+    for key, state in (("failed", "missing"), ("pending", "pending")):
+        if runs := list(dict.fromkeys(run for each in records.values() for run in each[key])):
+            yield wrapped(f"Results are {state} in {runs_named(runs)}.")
     for key in ("importance_note", "advice"):
         lines = each_once({name: [record[key]] for name, record in records.items()})
         yield "\n".join(map(wrapped, lines))

@@ -45,7 +45,7 @@ def advice(found: Findings) -> str:
             f"Too few runs: {n:,} cannot support a model of {counted(k, 'variable')}. More runs "
             f"are worth it. Aim for {max(5 * k, 20):,} in all, or {max(10 * k, 40):,} if you can."
         )
-    if found.gathering or found.odd.unreached or (found.is_stated and found.blind_spots):
+    if found.estimator.untested.share:
         return "More runs are worth it if they give results where these have none."
     if not found.is_stated and (fit or 0) >= TRUSTED_FITS[1]:
         return "With the variables' distributions, more runs may not be needed."
@@ -91,8 +91,6 @@ def importance(found: Findings) -> str:
         return "there are too few runs"
     if found.may_fit_by_chance:
         return "the model predicts too little of the result"
-    if found.lost:
-        return f"no run has a result where {found.lost}"
-    if found.odd.unreached:
-        return "the runs do not cover the variables' ranges"
+    if found.is_mostly_untested or found.odd.unreached:
+        return "the runs with a result do not cover the variables' ranges"
     return f"{listed(found.odd.dependence)} go together in the runs, in a way that was not stated"
