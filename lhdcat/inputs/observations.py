@@ -1,35 +1,36 @@
 """What was observed of each result: a value with its sd, or a range."""
 
 import math
+import os
 import re
 from collections.abc import Collection, Iterator, Mapping
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lhdcat.analysis.calibration.targets import Observation
-from lhdcat.inputs.runs.results import is_path
-from lhdcat.tables.grid import Grid, grid_of, read_grid
-from lhdcat.tables.numerals import Numerals
-from lhdcat.tables.reading import Row, has_no_value
-from lhdcat.tables.records import columns_of
+from lhdcat.tables.columns import Kind, has_no_value
+from lhdcat.tables.numerals import is_number
+from lhdcat.tables.sources import read_table
 from lhdcat.tables.steering import IGNORE, Steering, column_flag, listed
+from lhdcat.tables.table import Table
 from lhdcat.utils.messages import note
 
 MAX_OBSERVATIONS = 500
 TOPIC = "observed"
 _HEADERS = {
-    "name": ("name", "result", "output", "quantity", "response", "variable", "target"),
-    "value": ("value", "observed", "observation", "obs", "measured", "measurement", "mean", "val"),
-    "sd": ("sd", "std", "stdev", "stddev", "standarddeviation", "sigma", "se", "standarderror"),
-    "min": ("min", "minimum", "lower", "low", "lowerbound"),
-    "max": ("max", "maximum", "upper", "high", "upperbound"),
+    "name": "name result output quantity response variable target",
+    "value": "value observed observation obs measured measurement mean val",
+    "sd": "sd std stdev stddev standarddeviation sigma se standarderror",
+    "discrepancy": "discrepancy modeldiscrepancy discrepancysd modelerror",
+    "min": "min minimum lower low lowerbound",
+    "max": "max maximum upper high upperbound",
 }
-_KEYS = {word: key for key, words in _HEADERS.items() for word in words}
+_KEYS = {word: key for key, words in _HEADERS.items() for word in words.split()}
+_MIGHT_MATTER = re.compile(r"(?i)err|uncert|toler|weight|bias|varian|discrep|scale|factor|sd\b|%")
 # A percentage is not in the result's unit, so its header stays unknown.
-_UNIT = re.compile(r"[(\[][^%]*[)\]]\s*$")
+_UNIT = re.compile(r"\s*[(\[][^%()]*[)\]]")
 _FORMS = "Give a value and its sd, or else a min, a max or both."
 
 _Stated = tuple[str, str, dict[str, float]]
@@ -38,17 +39,17 @@ _Stated = tuple[str, str, dict[str, float]]
 
 def read_observations(observed: Any, steering: Steering) -> dict[str, Observation]:
     """From a path, a table, or a mapping from each name to (value, sd) or to a row of the table."""
-    if is_path(observed):
-        stated = _in_table(read_grid(Path(observed), TOPIC, steering), steering)
-    elif isinstance(observed, Mapping) and not _is_table(observed):
-        stated = (_in_mapping(str(name), given) for name, given in observed.items())
-    elif isinstance(observed, Mapping | list) or hasattr(observed, "columns"):
-        names, columns = columns_of(observed, TOPIC)
-        stated = _in_table(grid_of(TOPIC, columns, names).without_blank_rows(), steering)
+    if isinstance(observed, Mapping) and not _is_table(observed):
+        stated = [_in_mapping(str(name), given) for name, given in observed.items()]
+    elif isinstance(observed, str | os.PathLike | Mapping | list) or hasattr(observed, "columns"):
+        table = read_table(observed, TOPIC, steering, known=lambda cell: bool(_key_of(cell)))
+        _check_count(len(table))
+        stated = list(_in_table(table))
     else:
         raise TypeError(
             f"observed must be a path, or be like {{'peak': (41.0, 2.0)}}; got {observed!r}."
         )
+    _check_count(len(stated))
     found: dict[str, Observation] = {}
     for where, name, numbers in stated:
         if not name:
@@ -56,10 +57,6 @@ def read_observations(observed: Any, steering: Steering) -> dict[str, Observatio
         if name in found:
             raise ValueError(f"{where}: {name!r} is observed twice. Give one value for the two.")
         found[name] = _observation(where, numbers)
-        if len(found) > MAX_OBSERVATIONS:
-            raise ValueError(
-                f"The observations are over the limit of {MAX_OBSERVATIONS}. Give fewer."
-            )
     if not found:
         raise ValueError(f"There is no observation. {_FORMS}")
     return found
@@ -68,22 +65,32 @@ def read_observations(observed: Any, steering: Steering) -> dict[str, Observatio
 def matched(
     observed: Mapping[str, Observation], results: Collection[str]
 ) -> dict[str, Observation]:
-    """The observations under their results' own spelling."""
+    """The observations under their results' own spelling, which may differ in case or a unit."""
     found = {}
+    plain = {result: _UNIT.sub("", result).casefold() for result in results}
     for name, observation in observed.items():
-        alike = [each for each in results if each.casefold() == name.casefold()]
-        if name not in results and (len(alike) != 1 or alike[0] in observed):
+        alike = [each for each in results if plain[each] == _UNIT.sub("", name).casefold()]
+        own = name if name in results else alike[0] if len(alike) == 1 else None
+        units = {*_UNIT.findall(name), *_UNIT.findall(own or "")}
+        if own is None or own in found or len(set(map(str.strip, units))) > 1:
             raise ValueError(
                 f"{name!r} is observed, but is no result of the runs. They have {listed(results)}."
             )
-        found[name if name in results else alike[0]] = observation
+        found[own] = observation
     return found
 
 
+def _check_count(count: int) -> None:
+    if count > MAX_OBSERVATIONS:
+        raise ValueError(f"The observations are over the limit of {MAX_OBSERVATIONS}. Give fewer.")
+
+
 def _is_table(observed: Mapping[Any, Any]) -> bool:
-    names = observed.get("name", ())
-    is_column = np.iterable(names) and not isinstance(names, Mapping)
-    return is_column and any(isinstance(name, str) for name in names)
+    """Whether it maps headers to columns."""
+    columns = [each for each in observed.values() if np.ndim(each) == 1]
+    if len(columns) < len(observed) or not any(map(_key_of, observed)):
+        return False
+    return any(len(each) != 2 or not all(map(is_number, each)) for each in columns)
 
 
 def _in_mapping(name: str, given: Any) -> _Stated:
@@ -91,7 +98,7 @@ def _in_mapping(name: str, given: Any) -> _Stated:
     if isinstance(given, tuple | list | np.ndarray) and np.ndim(given) == 1 and len(given) == 2:
         given = {"value": given[0], "sd": given[1]}
     numbers = given if isinstance(given, Mapping) else {"": given}
-    is_known = numbers.keys() <= {"value", "sd", "min", "max"}
+    is_known = numbers.keys() <= _HEADERS.keys() - {"name"}
     if not (is_known and all(isinstance(each, Real | None) for each in numbers.values())):
         raise TypeError(
             f"{where} must be (value, sd), or be like {{'min': 38, 'max': 44}}; got {given!r}."
@@ -103,71 +110,81 @@ def _key_of(header: Any) -> str | None:
     return _KEYS.get(re.sub(r"[^\w%]|_", "", _UNIT.sub("", str(header))).casefold())
 
 
-def _columns(header: Row, where: str, steering: Steering) -> dict[str, int]:
-    """The place of each column that is read."""
-    places: dict[str, int] = {}
-    for at, title in enumerate(header.cells):
-        said = steering.take(title, TOPIC)
-        if said == IGNORE or (key := _key_of(said or title)) is None:
-            continue
-        if key in places:
+def _series_key(header: str) -> tuple[str, str]:
+    """The result and the key that a header such as Q, Q_sd or sd_Q stands for."""
+    words = re.split(r"([_ .])", _UNIT.sub("", header))
+    if key := _key_of(words[-1]):
+        return "".join(words[:-2]), key
+    if (key := _key_of(words[0])) in ("sd", "discrepancy"):
+        return "".join(words[2:]), str(key)
+    return header, "value"
+
+
+def _in_table(table: Table) -> Iterator[_Stated]:
+    """Each row names a result, or else is a place along a series, as in minute,Q,sd."""
+    headers = {at: name for at, name in enumerate(table.names) if table.said[at] != IGNORE}
+    first = next((at for at in headers if _key_of(headers[at]) == "name"), min(headers, default=0))
+    numeric = [at for at in headers if at != first and Kind.NUMBER in table.columns[at].kinds]
+    is_series = all(re.match(r"[+-]?\.?\d", str(cell)) for cell in table.columns[first])
+    is_series &= _key_of(headers.get(first)) != "name"
+    keys = {at: ("", key) for at in headers if at != first and (key := _key_of(headers[at]))}
+    for at in set(numeric) - keys.keys():
+        if is_series:
+            keys[at] = _series_key(headers[at])
+        elif _MIGHT_MATTER.search(headers[at]):
             raise ValueError(
-                f"{where}: both {header.cells[places[key]]!r} and {title!r} could be the {key}. "
-                f"Pass over one, as with {column_flag(title, IGNORE)}."
+                f"{table.source}: what is {headers[at]!r}? If it is an sd in the result's unit, "
+                f"add {column_flag(headers[at], 'sd')}, or else {column_flag(headers[at], IGNORE)}."
             )
-        places[key] = at
-    if "name" not in places and 0 not in places.values():
-        places["name"] = 0
-    if "name" not in places or not (
-        {"value", "sd"} <= places.keys() or {"min", "max"} & places.keys()
-    ):
-        raise ValueError(
-            f"{where}: observations need the columns name, value and sd, or name, min and max. The "
-            f"headers are {listed(header.filled)}. Say what one is as with --column error=sd."
-        )
-    return places
+    results = _by_result(table, keys)
+    for line, row in table.rows():
+        where, label = table.where(line), row[first]
+        place = f"{table.number(label, line):.12g}" if is_series and is_number(label) else label
+        for result, places in results.items():
+            cells = {key: row[at] for key, at in places.items() if not has_no_value(row[at])}
+            name = f"{result}_{str(place).removesuffix(' 00:00:00')}" if result else str(label)
+            if cells.keys() & {"value", "min", "max"}:
+                yield where, name, {key: table.number(cell, line) for key, cell in cells.items()}
+            elif label != "":
+                note(f"{where}: passed over {name!r}, which has no value.")
 
 
-def _in_table(grid: Grid, steering: Steering) -> Iterator[_Stated]:
-    rows = grid.rows(np.arange(min(len(grid), 2 * MAX_OBSERVATIONS)))
-    if not rows:
-        return
-    # Titles and comments may stand above the header.
-    header = max(rows, key=lambda row: min(len({*map(_key_of, row.filled)} - {None}), 2))
-    places, numerals = _columns(header, grid.where(header.line), steering), grid.numerals()
-    names = places.pop("name")
-    for row in rows:
-        if row.line <= header.line or row.commented:
-            continue
-        where, name = grid.where(row.line), str(row.cells[names])
-        cells = {
-            key: row.cells[at] for key, at in places.items() if not has_no_value(row.cells[at])
-        }
-        if cells:
-            yield where, name, {key: _number(cell, numerals, where) for key, cell in cells.items()}
-        elif name:
-            note(f"{where}: passed over {name!r}, which has no number.")
-
-
-def _number(cell: Any, numerals: Numerals, where: str) -> float:
-    try:
-        return float(numerals.read(cell))
-    except (ValueError, TypeError, OverflowError) as error:
-        raise ValueError(f"{where}: {error}") from error
+def _by_result(table: Table, keys: dict[int, tuple[str, str]]) -> dict[str, dict[str, int]]:
+    """The place of each key of each series. A table that names its results has one, called ""."""
+    names = sorted((name for name, _ in keys.values() if name), key=len)
+    series = {_UNIT.sub("", name).casefold(): name for name in names}
+    results: dict[str, dict[str, int]] = {}
+    for at, (name, key) in sorted(keys.items()):
+        plain = _UNIT.sub("", name).casefold() if name or len(series) != 1 else next(iter(series))
+        own = results.setdefault(series.get(plain, ""), {})
+        if own.setdefault(key, at) != at:
+            raise ValueError(
+                f"{table.source}: both {table.names[own[key]]!r} and {table.names[at]!r} could be "
+                f"the {key}. Pass over one, as with {column_flag(table.names[at], IGNORE)}."
+            )
+    for own in results.values() or [{}]:
+        has_value = "value" in own and own.keys() & {"sd", "discrepancy"}
+        if not (has_value or own.keys() & {"min", "max"}):
+            raise ValueError(
+                f"{table.source}: observations need the columns name,value,sd or name,min,max, or "
+                f"series such as minute,Q,Q_sd,T,T_sd. The headers are {listed(table.names)}. "
+                "Say what one is as with --column error=sd."
+            )
+    return results
 
 
 def _observation(where: str, numbers: Mapping[str, float]) -> Observation:
-    if numbers.keys() == {"value", "sd"}:
-        value, sd = numbers["value"], numbers["sd"]
-        if not (math.isfinite(value) and 0 <= sd < math.inf):
-            raise ValueError(
-                f"{where}: the value must be finite, and the sd 0 or more; got {value:g}, {sd:g}."
-            )
-        return Observation(value, value, sd)
-    # A value beside a range is only its best guess.
-    if "sd" in numbers or not numbers.keys() & {"min", "max"}:
+    """The model's own error, `discrepancy`, is an sd too, and adds to the variance."""
+    sds = [numbers[key] for key in ("sd", "discrepancy") if key in numbers]
+    has_range = bool(numbers.keys() & {"min", "max"})
+    is_value = "value" in numbers and ("sd" in numbers or not has_range)
+    if (is_value and (has_range or not sds)) or not (is_value or has_range):
         raise ValueError(f"{where} gives {' and '.join(numbers) or 'no number'}. {_FORMS}")
-    low, high = numbers.get("min", -math.inf), numbers.get("max", math.inf)
-    if not (low <= high and (math.isfinite(low) or math.isfinite(high))):
+    # A value beside a range is only its best guess.
+    ends = [numbers.get("min", -math.inf), numbers.get("max", math.inf)]
+    low, high = map(float, [numbers["value"]] * 2 if is_value else ends)
+    if not (all(0 <= sd < math.inf for sd in sds) and (math.isfinite(low) or math.isfinite(high))):
+        raise ValueError(f"{where}: the value must be finite, and the sd 0 or more.")
+    if not low <= high:
         raise ValueError(f"{where}: the min must not be above the max; got {low:g} and {high:g}.")
-    return Observation(low, high)
+    return Observation(low, high, math.hypot(*sds))

@@ -43,7 +43,10 @@ def test_an_error_of_unknown_meaning_must_be_named(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("name,value,sd (%)\npeak,41.5,2\n", "need the columns"),
+        ("name,value,sd (%)\npeak,41.5,2\n", "what is 'sd \\(%\\)'"),
+        ("name,value,sd,weight\npeak,41.5,2,3\n", "--column weight=ignore"),
+        ("name,value\npeak,41.5\n", "need the columns"),
+        ("minute,Q,T,sd\n5,1,2,3\n10,1,2,3\n", "minute,Q,Q_sd,T,T_sd"),
         ("name,value,sd\npeak,41.5,5%\n", "line 2: '5%' is not a number"),
         ("name,value,sd\npeak,41.5,\n", "line 2 gives value. Give a value and its sd"),
         ("name,value,sd\n,41.5,2\n", "line 2 has no name"),
@@ -69,3 +72,43 @@ def test_in_python():
     assert matched({"PEAK": PEAK}, ["peak", "time"]) == {"peak": PEAK}
     with pytest.raises(ValueError, match="'peek' is observed, but is no result"):
         matched({"peek": PEAK}, ["peak"])
+
+
+def test_a_discrepancy_adds_to_the_variance(tmp_path):
+    found = read(tmp_path, "name,value,sd,discrepancy,min,max\na,1,3,4,,\nb,1,3,,,\nc,,,2,0,5\n")
+    assert found == {"a": (1, 1, 5), "b": (1, 1, 3), "c": (0, 5, 2)}
+    assert (
+        read_observations({"a": {"value": 1, "sd": 3, "discrepancy": 4}}, Steering())["a"].sd == 5
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "minute,Q,sd\n5,1.5,0.1\n7.50,2,0.2\n10,,0.2\n",
+        "Gauge 3\n\nminute;Q;Q_sd;remark\n5,0;1,5;0,1;rain\n7,5;2;0,2;\n",
+        "minute\tsd_Q\tQ\n5\t0.1\t1.5\n7.5\t0.2\t2\n",
+    ],
+)
+def test_a_series(tmp_path, text):
+    assert read(tmp_path, text) == {"Q_5": (1.5, 1.5, 0.1), "Q_7.5": (2, 2, 0.2)}
+
+
+def test_several_series_and_dates(tmp_path):
+    found = read(tmp_path, "day,Q,Q sd,T_min,T_max\n2024-05-01,1,2,3,4\n2024-05-02,5,6,,\n")
+    assert found == {
+        "Q_2024-05-01": (1, 1, 2),
+        "T_2024-05-01": (3, 4, 0),
+        "Q_2024-05-02": (5, 5, 6),
+    }
+
+
+def test_a_series_in_python():
+    found = read_observations({"t": [1, 2, 3], "Q": [4, 5, 6], "sd": [1, 1, 1]}, Steering())
+    assert found == {"Q_1": (4, 4, 1), "Q_2": (5, 5, 1), "Q_3": (6, 6, 1)}
+
+
+def test_a_unit_need_not_be_repeated_but_must_not_differ():
+    assert matched({"Q [l/s]_5": PEAK}, ["Q_5"]) == {"Q_5": PEAK}
+    with pytest.raises(ValueError, match="is no result"):
+        matched({"Q [l/s]_5": PEAK}, ["Q [m3/s]_5"])
