@@ -1,4 +1,4 @@
-"""Rounding runs to a number of significant digits, and saying what that breaks."""
+"""Rounding runs to a number of significant digits, or to more where those are too few."""
 
 import math
 from collections.abc import Mapping
@@ -9,49 +9,68 @@ from lhdcat.sampling.model import Model
 from lhdcat.sampling.variable import Margin
 from lhdcat.tables.steering import listed
 from lhdcat.utils.arrays import Array, Floats
-from lhdcat.utils.messages import note
+from lhdcat.utils.messages import counted, note
+
+_ALL_DIGITS = 17
+_CLEARANCE = 1e-12
 
 
 def rounded_columns(
     columns: Mapping[str, Array], model: Model, digits: int, first: int, latin: bool
 ) -> dict[str, Floats]:
-    """The continuous variables, rounded from the run `first` on. Listed values stay as they are."""
-    rounded, beyond, moved = {}, [], []
-    for variable in model.varying:
-        law, exact = variable.law, columns[variable.name]
-        if exact.dtype.kind != "f" or (isinstance(law, Margin) and law.discrete):
-            continue
-        new = [float(f"{value:.{digits}g}") for value in exact[first:].tolist()]
-        rounded[variable.name] = values = np.concatenate([exact[:first], new])
-        if isinstance(law, Margin):
-            beyond += [variable.name] * _breaks_bound(law, values[first:])
-            moved += [variable.name] * (latin and _breaks_stratum(law, exact, values))
-    if beyond:
-        note(f"Rounding to {digits} digits puts {listed(beyond)} beyond a bound. Use more digits.")
-    if moved:
+    """The continuous variables, rounded from the run `first` on. Listed values stay as they are.
+
+    A value gets the fewest further digits that keep it within its bounds and its stratum, and its
+    run within the constraints.
+    """
+    laws = {
+        variable.name: variable.law
+        for variable in model.varying
+        if columns[variable.name].dtype.kind == "f"
+        and not (isinstance(variable.law, Margin) and variable.law.discrete)
+    }
+    rounded = {name: np.array(columns[name]) for name in laws}
+    rooms = {name: _room(law, columns[name], latin) for name, law in laws.items()}
+    waiting = {name: np.arange(len(columns[name])) >= first for name in laws}
+    region, longer = None, set()
+    if model.constraints:
+        from lhdcat.sampling.constraints.region import Region
+        from lhdcat.sampling.constraints.space import Space
+
+        region = Region(Space(model.variables, model.dependence), model.constraints)
+    for count in range(digits, _ALL_DIGITS + 1):
+        for name, rows in waiting.items():
+            rounded[name][rows] = [float(f"{x:.{count}g}") for x in columns[name][rows].tolist()]
+            low, high = rooms[name]
+            rows &= (rounded[name] < low) | (rounded[name] > high)
+        if region:
+            outside = ~region.holds(region.space.values_of({**columns, **rounded}))
+            for name in waiting.keys() & {region.space.names[row] for row in region.involved}:
+                waiting[name] |= outside & (rounded[name] != columns[name])
+        if not (short := {name for name, rows in waiting.items() if rows.any()}):
+            break
+        longer |= short
+    if longer:
         note(
-            f"Rounding to {digits} digits moves values of {listed(moved)} out of their strata, "
-            "so the table is not a Latin hypercube. Use more digits."
-        )
-    if model.constraints and any((rounded[name] != columns[name]).any() for name in rounded):
-        note(
-            f"The constraints hold before rounding. With {digits} digits a run may lie just "
-            "outside them, and a mixture adds up only roughly."
+            f"Some values of {listed(name for name in laws if name in longer)} have more than "
+            f"{counted(digits, 'digit')}, to keep them within their bounds, strata and constraints."
         )
     return rounded
 
 
-def _breaks_bound(margin: Margin, values: Floats) -> bool:
-    stated = margin.description.get("min", -math.inf), margin.description.get("max", math.inf)
-    low, high = margin.bounds or stated
-    return bool(values.min() < low or values.max() > high)
-
-
-def _breaks_stratum(margin: Margin, exact: Floats, values: Floats) -> bool:
-    """A value on a border counts for either side, but equal values never fill two strata."""
+def _room(law: object, exact: Floats, latin: bool) -> tuple[Floats, Floats]:
+    """How low and how high each value may be rounded."""
     n = len(exact)
-    borders = np.concatenate([[-np.inf], margin.numbers(np.arange(1, n) / n), [np.inf]])
-    own = np.searchsorted(borders, exact, side="right") - 1
-    slack = 1e-12 * np.abs(values)
-    outside = (values < borders[own] - slack) | (values > borders[own + 1] + slack)
-    return bool(outside.any()) or len(np.unique(values)) < len(np.unique(exact))
+    # Without strata of its own, it may move by half the width of an average one.
+    reach = np.ptp(exact) / (2 * n) or math.inf
+    low, high = exact - reach, exact + reach
+    if isinstance(law, Margin):
+        if latin:
+            borders = np.concatenate([[-np.inf], law.numbers(np.arange(1, n) / n), [np.inf]])
+            own = np.searchsorted(borders, exact, side="right") - 1
+            low, high = borders[own], borders[own + 1]
+        stated = law.description.get("min", -math.inf), law.description.get("max", math.inf)
+        least, most = law.bounds or stated
+        low, high = np.maximum(low, least), np.minimum(high, most)
+    margin = _CLEARANCE * np.abs(exact)  # A value on a border is not surely in its stratum.
+    return np.minimum(low + margin, exact), np.maximum(high - margin, exact)

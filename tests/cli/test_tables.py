@@ -61,19 +61,12 @@ def test_the_table_is_written_as_asked(shell, options, header, cells):
     )
 
 
-def test_rounding_says_what_it_breaks(shell, caplog):
-    shell(f"{SAMPLE} --digits 4")
-    assert "Rounding" not in caplog.text
-    shell(f"{SAMPLE} --digits 2")
-    assert "puts 'b' beyond a bound" in caplog.text
-    assert "values of 'b' out of their strata" in caplog.text
-
-
 def test_extend_rounds_only_the_new_runs(shell):
     Path("runs.csv").write_text("a,b\n0.2512345,1.055\n0.75,1.0451234\n")
     lines = shell("lhdcat extend runs.csv --add 2 --variables in.csv --digits 2").stdout.split()
     assert lines[1:3] == ["0.2512345,1.055", "0.75,1.0451234"]
-    assert all(len(line) == len("0.12,1.1") for line in lines[3:])
+    assert all(len(line.partition(",")[0]) == len("0.12") for line in lines[3:])
+    assert all(1.04 < float(line.partition(",")[2]) < 1.06 for line in lines[3:])
 
 
 @pytest.mark.parametrize(

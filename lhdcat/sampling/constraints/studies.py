@@ -1,30 +1,12 @@
-"""Samples under constraints: new ones, extended ones, and the population that they stand for."""
+"""The population that a sample under constraints stands for."""
 
-import warnings
-
-import numpy as np
-
-from lhdcat.design import Design
-from lhdcat.sampling.batches import BATCH, numbered
-from lhdcat.sampling.constraints.cloud import Cloud, draw_cloud
-from lhdcat.sampling.constraints.free import Crossed, crossed_rows
+from lhdcat.sampling.constrained import Study as Study
+from lhdcat.sampling.constraints.cloud import draw_cloud
 from lhdcat.sampling.constraints.region import Region
-from lhdcat.sampling.constraints.runs import Request, choose_runs
 from lhdcat.sampling.constraints.space import Space
-from lhdcat.sampling.coverage import note_blind_spots
-from lhdcat.sampling.extension.runs import Old, joined_sample
-from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.model import Model
-from lhdcat.sampling.sample import Sample
-from lhdcat.search.subsets.energies import check_criterion
-from lhdcat.utils.arrays import Array, Floats
-from lhdcat.utils.checks import ranks
-from lhdcat.utils.messages import note
+from lhdcat.utils.arrays import Array
 from lhdcat.utils.randomness import Stream
-
-MAX_RUNS = 2_000
-_CLOUD_POINTS = 2**15
-_CLOUD_CELLS = 2**21
 
 
 def joint_points(model: Model, size: int = 8192, seed: int | None = None) -> dict[str, Array]:
@@ -35,86 +17,3 @@ def joint_points(model: Model, size: int = 8192, seed: int | None = None) -> dic
     """
     region = Region(Space(model.variables, model.dependence), model.constraints)
     return region.space.columns(draw_cloud(region, size, Stream(seed)).values)
-
-
-class Study:
-    """A model's region and a cloud of points in it, for a study of `runs` runs in all."""
-
-    def __init__(self, model: Model, runs: int, criterion: str, seed: int | None) -> None:
-        if runs > MAX_RUNS:
-            raise ValueError(
-                f"{runs:,} runs are over the limit of {MAX_RUNS:,} under constraints. "
-                "Ask for fewer."
-            )
-        check_criterion(criterion, "with constraints")
-        self._model, self._criterion, self._seed = model, criterion, seed
-        self._region = Region(Space(model.variables, model.dependence), model.constraints)
-        self._stream = Stream(seed)
-        size = int(np.clip(_CLOUD_CELLS // self._region.space.k, 4096, _CLOUD_POINTS))
-        self._cloud: Cloud = draw_cloud(self._region, size, self._stream)
-
-    @property
-    def excludes_nothing(self) -> bool:
-        """As far as the cloud tells. A Latin hypercube may then satisfy the constraints."""
-        return self._cloud.is_whole
-
-    def admits(self, runs: Sample) -> bool:
-        values = self._region.space.values_of({name: runs[name] for name in runs})
-        return bool(self._region.holds(values).all())
-
-    def sample(self, n: int, batches: int | None) -> Sample:
-        none = np.empty((self._region.space.k, 0))
-        values = self._choose(n, batches or 1, none)
-        self._tell_of_gaps(values)
-        columns = self._region.space.columns(values)
-        if batches:
-            columns[BATCH] = numbered(n, batches)
-        options = {"seed": self._seed, "jitter": False, "endpoints": False, "means": False}
-        design = self._design(values)
-        return Sample(
-            columns, design, self._model, options, False, None, BATCH if batches else None
-        )
-
-    def extend(self, old: Old, add: int, batches: int) -> Sample:
-        unit_points(old.columns, self._model, old.n + add)  # It refuses runs in other units.
-        before = self._region.space.values_of(old.columns)
-        inside = self._region.holds(before, rounded=True)
-        if not inside.all():
-            run = int(inside.argmin())
-            broken = np.argmax(self._region.excess_by_constraint(before[:, [run]]))
-            note(
-                f"{(~inside).sum():,} of the {old.n:,} old runs are outside the constraints: run "
-                f"{run + 1} breaks {self._region.naming([int(broken)])}. They stay in the table, "
-                "but the new runs go with the others alone, so leave them out of any estimate."
-            )
-        values = self._choose(add, batches, before[:, inside])
-        self._tell_of_gaps(whole := np.hstack([before, values]))
-        design = self._design(whole)
-        options = {"seed": self._seed, "added": add, "jitter": False, "means": False}
-        added = self._region.space.columns(values)
-        return joined_sample(old, added, design, self._model, options, latin=False)
-
-    def _choose(self, n: int, batches: int, old: Floats) -> Floats:
-        region, crossed = self._region, Crossed([], np.empty((0, n)))
-        if not region.space.discrete.all():
-            made = region.space.columns(old) if old.size else None
-            crossed = crossed_rows(region, self._model, n, batches, self._seed, made)
-        request = Request(n, self._criterion, old, batches, crossed)
-        return choose_runs(region, self._cloud, request, self._stream)
-
-    def _design(self, values: Floats) -> Design:
-        return Design(ranks(values.T), self._criterion, "search", "ranks of constrained runs")
-
-    def _tell_of_gaps(self, values: Floats) -> None:
-        space = self._region.space
-        note_blind_spots(space.columns(values), self._model, space.columns(self._cloud.values))
-        # Values that equalities fix still differ by rounding.
-        noise = 1e-12 * np.ptp(space.pilot, axis=1) + 4 * np.spacing(np.abs(values).max(axis=1))
-        varying = (np.ptp(values, axis=1) > noise) | space.discrete
-        n, distinct = values.shape[1], np.unique(values * varying[:, None], axis=1).shape[1]
-        if distinct < n:
-            warnings.warn(
-                f"Only {distinct:,} of the {n:,} runs are distinct, "
-                "as no variable can vary freely.",
-                stacklevel=4,
-            )

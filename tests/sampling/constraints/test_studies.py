@@ -109,11 +109,6 @@ def test_a_region_of_one_point_gets_a_warning():
         lhdcat.sample(cube("ab"), 3, constraints=["a + b == 1", "a == 2 * b"])
 
 
-def test_rounding_a_mixture_gets_a_note(tmp_path, caplog):
-    lhdcat.sample(cube("abc"), 3, constraints="a + b + c == 1").save(tmp_path / "r.csv", digits=2)
-    assert "adds up only roughly" in caplog.text
-
-
 def test_the_runs_match_rejection_from_correlated_skewed_margins_with_a_category():
     rng, size = np.random.default_rng(0), 400_000
     z = rng.multivariate_normal([0, 0], [[1, 0.7], [0.7, 1]], size).T
