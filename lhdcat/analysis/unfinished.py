@@ -9,19 +9,18 @@ from lhdcat.emulator.features import rows_of
 from lhdcat.emulator.training import MOST_RUNS, sites_of
 from lhdcat.utils.arrays import Array, Floats
 
-_MOST_HEEDED = 500
+MOST_HEEDED = 500
 # No run goes where its chance to give a result is under this share of the best point's.
 _LEAST_PROSPECT = 0.5
 
 
 class Unfinished:
-    """`points` are the last runs that failed or are pending, and `pending` the latter's inputs."""
+    """`pending` has the inputs of the last runs that have yet to be made."""
 
     def __init__(self, study: Study, lacks_result: Array, pending: Array) -> None:
         encode = study.training.encode
         self._inputs, self._encode = study.inputs, encode
-        self.points = encode(rows_of(study.inputs, np.flatnonzero(lacks_result)[-_MOST_HEEDED:]))
-        self.pending = rows_of(study.inputs, np.flatnonzero(pending)[-_MOST_HEEDED:])
+        self.pending = rows_of(study.inputs, np.flatnonzero(pending)[-MOST_HEEDED:])
         made = np.flatnonzero(~pending)[-MOST_RUNS:]
         self._made, self._worked = encode(rows_of(study.inputs, made)), ~lacks_result[made]
 

@@ -5,42 +5,52 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.analysis.calibration.region import Conflict
-from lhdcat.analysis.calibration.targets import Observation
-from lhdcat.analysis.calibration.wave import next_wave
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.estimates import TRUSTED_FITS
 from lhdcat.analysis.result import checked_number
 from lhdcat.analysis.study import Study
+from lhdcat.analysis.tails.along import Trace, checked_target, indices, law_along
 from lhdcat.analysis.tails.batch import aimed_batch
-from lhdcat.analysis.tails.limit import Limit
-from lhdcat.analysis.tails.steps import between_steps, is_at_plateau
+from lhdcat.analysis.tails.estimate import Footing
+from lhdcat.analysis.tails.failure import Failure
+from lhdcat.analysis.tails.runs import Runs
+from lhdcat.analysis.tails.system import System, has_step
 from lhdcat.analysis.unfinished import Unfinished
-from lhdcat.analysis.words import matches, predictions, rare
+from lhdcat.analysis.words import predictions, rare
 from lhdcat.analysis.words.phrases import listed, percent
-from lhdcat.api.calibrate import matching_of
+from lhdcat.api.calibrate import wave_of
 from lhdcat.api.outcomes import Outcomes, outcomes_of
 from lhdcat.emulator.features import Columns
+from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.inputs.observations import read_observations
 from lhdcat.sampling.model import Model
 from lhdcat.tables.steering import Steering
 from lhdcat.utils.messages import counted, note
-from lhdcat.utils.parallel import one_thread
+from lhdcat.utils.parallel import on_all_cores, one_thread
+from lhdcat.utils.progress import working
 from lhdcat.utils.randomness import Stream
 
 MOST_AIMED = 500
+_AIMS = ("fails", "above", "below", "observed")
 
 
 def check_aim(add: int, aims: Mapping[str, Any], unsuited: Mapping[str, Any]) -> None:
     """`aims` are the arguments that aim, and `unsuited` those that need strata."""
-    if len(given := [name for name, value in aims.items() if value is not None]) > 1:
+    if len(given := [name for name in _AIMS if aims.get(name) is not None]) > 1:
         raise ValueError(
-            f"A batch has one aim, and {listed(given)} were given. Add a batch for each in turn."
+            f"A batch has one aim, and {listed(given)} were given. Add a batch for each in turn, "
+            "or join the limits in fails."
+        )
+    design = [name for name in ("along", "target") if aims.get(name) is not None]
+    if design and (len(design) < 2 or given in ([], ["observed"])):
+        raise ValueError(
+            "To aim at the value that meets a target, give along and target together, with fails, "
+            "above or below."
         )
     if not given:
         raise ValueError(
-            "Results are for aiming the new runs, so give above, below or observed as well. For "
-            "runs that are a fair sample, leave the results out."
+            "Results are for aiming the new runs, so give above, below or observed as well, or "
+            "fails. For runs that are a fair sample, leave the results out."
         )
     if others := [name for name, value in unsuited.items() if value]:
         raise ValueError(
@@ -70,14 +80,12 @@ def aimed_runs(
     if aims["observed"] is not None:
         observed = read_observations(aims["observed"], steering)
         steering.check_used()
-        added, mark = _towards_observed(model, outcomes, observed, add, stream), "observed"
+        added, mark = wave_of(model, outcomes, observed, add, stream), "observed"
     else:
         steering.check_used()
-        way, sign, side = ("below", "<", -1) if aims["above"] is None else ("above", ">", 1)
-        name, threshold = _only_result(outcomes), checked_number(aims[way], way)
-        with one_thread():
-            added = _towards_threshold(model, outcomes, threshold, side, add, stream)
-        mark = f"{name}{sign}{threshold:.12g}"
+        chart = Chart(model)
+        failure = _failure(aims, outcomes, chart)
+        added, mark = _towards(failure, aims, model, chart, outcomes, add, stream), failure.text
     if (found := len(next(iter(added.values())))) < add:
         raise ValueError(
             f"Found only {counted(found, 'point')} to aim at that no run has yet, as the variables "
@@ -86,50 +94,78 @@ def aimed_runs(
     return added, mark
 
 
-def _towards_observed(
-    model: Model, outcomes: Outcomes, observed: Mapping[str, Observation], add: int, stream: Stream
-) -> Columns:
-    study, matching = matching_of(model, outcomes, observed, stream)
-    if isinstance(left := matching.outcome, Conflict):
-        raise ValueError(matches.conflict(left, matching, outcomes.results))
-    lacking = np.mean([np.isnan(outcomes.results[name]) for name in matching.windows], axis=0)
-    unfinished = Unfinished(study, lacking > 0.5, outcomes.pending)
-    with one_thread():
-        return next_wave(left, matching.targets, unfinished, add, stream)
-
-
-def _only_result(outcomes: Outcomes) -> str:
+def _failure(aims: Mapping[str, Any], outcomes: Outcomes, chart: Chart) -> Failure:
+    if aims.get("fails") is not None:
+        return Failure.read(aims["fails"], chart.vocabulary, outcomes.results)
     if len(outcomes.results) > 1:
         raise ValueError(
             f"A threshold is for one result, and there are {listed([*outcomes.results])}. Name one "
-            "(--result)."
+            "(--result), or give each limit in --fails."
         )
-    return next(iter(outcomes.results))
+    way, side = ("below", -1) if aims["above"] is None else ("above", 1)
+    return Failure.beyond(next(iter(outcomes.results)), checked_number(aims[way], way), side)
 
 
-def _towards_threshold(
-    model: Model, outcomes: Outcomes, threshold: float, side: int, add: int, stream: Stream
+def _surrogates(study: Study, results: Mapping[str, Any]) -> dict[str, Surrogate]:
+    fitted, found = on_all_cores(study.surrogate, [*results.values()], "Fitting"), {}
+    for name, surrogate in zip(results, fitted, strict=True):
+        if surrogate:
+            found[name] = surrogate
+            if surrogate.fit <= TRUSTED_FITS[0]:
+                note(
+                    f"The model predicts only {percent(surrogate.fit)} of the variance of {name}, "
+                    "so the aim is poor. Runs that are not aimed may teach it more."
+                )
+        elif reason := predictions.no_model(study, results[name]):
+            raise ValueError(f"{name}: {reason}")
+    if not found:
+        raise ValueError(
+            f"{listed([*results])}: It is the same in every run, so nothing tells where to aim. "
+            "Use a result that varies, such as a margin."
+        )
+    return found
+
+
+def _place(trace: Trace, target: float, along: str, runs: Runs) -> Any:
+    """Where the curve passes the target: of several places, that with the fewest aimed runs."""
+    if guesses := np.array([guess for guess, _ in trace.guesses(target)]).tolist():
+        nearest = np.abs(runs.inputs[along][~runs.is_fair, None] - guesses).argmin(axis=1)
+        return guesses[np.bincount(nearest, minlength=len(guesses)).argmin()]
+    gaps = indices(trace.bands[0]) - indices(target)
+    # Where the curve is too small to tell, the upper end of its interval says where to look.
+    at = np.lexsort([-trace.bands[2], np.abs(gaps)])[0]
+    note(
+        f"So far, {'every' if gaps[0] >= 0 else 'no'} {along} in its range meets the target. The "
+        f"runs go where it comes nearest, at {trace.places[at]:.5g}."
+    )
+    return trace.places[at]
+
+
+def _towards(
+    failure: Failure,
+    aims: Mapping[str, Any],
+    model: Model,
+    chart: Chart,
+    outcomes: Outcomes,
+    add: int,
+    stream: Stream,
 ) -> Columns:
-    ((name, results),) = outcomes.results.items()
+    if (along := aims.get("along")) is not None:
+        target = checked_target(aims["target"], law_along(chart, along), along)
+    results = {name: outcomes.results[name] for name in failure.results}
     study = Study(outcomes.inputs, model, outcomes.aimed)
-    surrogate = study.surrogate(results)
-    if surrogate is None:
-        reason = predictions.no_model(study, results) or (
-            "It is the same in every run, so nothing tells where to aim. Use a result that varies, "
-            "such as a margin."
-        )
-        raise ValueError(f"{name}: {reason}")
-    threshold = between_steps(known := results[~np.isnan(results)], threshold, side)
-    if is_at_plateau(known, threshold):
-        raise ValueError(f"{name}: {rare.STEP}")
-    if surrogate.fit <= TRUSTED_FITS[0]:
-        note(
-            f"The model predicts only {percent(surrogate.fit)} of the variance of {name}, so the "
-            "aim is poor. Runs that are not aimed may teach it more."
-        )
-    # Either side has the same limit, and the search for it goes towards the rarer one.
-    usual = np.median(surrogate.predict(study.training.population)) * surrogate.unit
-    side = 1 if usual < threshold else -1
-    limit = Limit(surrogate, study.training.encode, threshold, side)
-    unfinished = Unfinished(study, np.isnan(results), outcomes.pending)
-    return aimed_batch(limit, Chart(model), unfinished, add, stream)
+    runs = Runs(study.inputs, results, study.is_fair, outcomes.pending)
+    surrogates = _surrogates(study, results)
+    if not runs.is_complete.any():
+        raise ValueError(f"No run has all of {listed([*results])}. Add some that do.")
+    if has_step(failure, runs):
+        raise ValueError(f"{failure.text}: {rare.REASONS[Footing.STEP]}")
+    with working("Aiming"), one_thread():
+        system = System(failure, runs, surrogates, study.training.encode)
+        # Either side has the same limit, and the search for it goes towards the rarer one.
+        event = system.rare_side_of(failure.whole)
+        if along is not None:
+            chart = chart.pinned(along, _place(Trace(system, chart, along), target, along, runs))
+            event = failure.whole if target <= 0.5 else failure.whole.opposite()
+        unfinished = Unfinished(study, ~runs.is_complete, outcomes.pending)
+        return aimed_batch(system, event, chart, unfinished, add, stream)

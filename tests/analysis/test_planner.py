@@ -1,7 +1,5 @@
 """The bookkeeping of what planned runs will explain."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
@@ -12,9 +10,7 @@ ALL = np.arange(SIZE)
 
 
 def planner_for(covariance, noise_sd):
-    process = SimpleNamespace(covariance=lambda *_: covariance, noise_sd=noise_sd)
-    surrogate = SimpleNamespace(blindness=lambda _: np.empty((0, SIZE)))
-    return _Planner(SimpleNamespace(process=process, surrogate=surrogate, caution=1), None)
+    return _Planner(covariance.copy(), np.full(SIZE, noise_sd**2))
 
 
 def gains(planner):

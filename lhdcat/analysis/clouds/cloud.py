@@ -41,7 +41,7 @@ class Cloud(NamedTuple):
     weights: Floats
     blocks: Array
 
-    def rows(self, chosen: Array) -> "Cloud":
+    def rows(self, chosen: Array | slice) -> "Cloud":
         columns = rows_of(self.columns, chosen)
         return Cloud(self.scores[chosen], columns, self.weights[chosen], self.blocks[chosen])
 

@@ -4,6 +4,8 @@ Each in turn is the one that most lowers the expected doubt over which inputs fa
 uncertainty reduction (Bect et al. 2012), in the closed form of Chevalier et al. (2014).
 """
 
+from itertools import product
+
 import numpy as np
 from scipy import special
 from scipy.spatial.distance import cdist
@@ -11,9 +13,11 @@ from scipy.spatial.distance import cdist
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.cloud import Cloud
 from lhdcat.analysis.clouds.mixture import drawn_by_weight
-from lhdcat.analysis.tails.limit import Limit
-from lhdcat.analysis.unfinished import Unfinished
-from lhdcat.emulator.features import Columns, Features, rows_of, stacked
+from lhdcat.analysis.tails.failure import Event
+from lhdcat.analysis.tails.scouts import Scouts
+from lhdcat.analysis.tails.system import System
+from lhdcat.analysis.unfinished import MOST_HEEDED, Unfinished
+from lhdcat.emulator.features import Columns, Features, rows_of
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.randomness import Stream
 
@@ -23,10 +27,17 @@ _POINTS = 512
 _DOUBTS = (1.0, 3.0, 1.0, 8.0)
 _JITTER = 1e-8
 _FARTHEST_HEEDED = 24
-_RUNS_TO_A_SCOUT = 10
-# In normal scores: how much farther out than a failure scouts go, and by how much that may vary.
-_SCOUTING_BEYOND, _SHELL = 0.5, 0.25
-_LEAST_SCOUTED = 1e-7
+# The first aimed runs are no scouts, since they must first tell how far the scouts need to go.
+_BEFORE_SCOUTS = 10
+# A model that is still unsure sends its scouts as if failure were at most this much rarer than
+# its doubt allows.
+_MOST_OPTIMISM = 100
+_RUNS_TO_A_ROVER = 10
+# In normal scores: how much farther out than a failure rovers go, and by how much that may vary.
+_ROVING_BEYOND, _SHELL = 0.5, 0.25
+_LEAST_ROVED = 1e-7
+# While no run has failed, one goes deeper than this share of the failing cases.
+_DEPTH = 0.9
 
 
 def _indecision(scores: Floats) -> Floats:
@@ -46,17 +57,16 @@ def _doubt_left(scores: Floats, known: Floats) -> Floats:
 
 
 class _Planner:
-    """The model's errors at some points, and how much of them the runs so far would explain."""
+    """One margin's errors at some points, and how much of them the runs so far would explain."""
 
-    def __init__(self, limit: Limit, points: Features) -> None:
-        blindness = limit.surrogate.blindness(points) / limit.caution
-        self._covariance = limit.process.covariance(points, points) + blindness.T @ blindness
-        self.variances = np.maximum(self._covariance.diagonal(), 1e-300)
-        self._noise = limit.process.noise_sd**2 + _JITTER * self.variances.max()
+    def __init__(self, covariance: Floats, noises: Floats) -> None:
+        self._covariance = covariance
+        self.variances = np.maximum(covariance.diagonal(), 1e-150)
+        self._noises = noises + _JITTER * self.variances.max()
         self._left = self.variances.copy()
 
     def add_run(self, at: int) -> None:
-        shared = self._covariance[at] / np.sqrt(max(self._left[at], 0) + self._noise)
+        shared = self._covariance[at] / np.sqrt(max(self._left[at], 0) + self._noises[at])
         # A run explains at most what is left. Rounding says more where the model is all but exact.
         most = np.sqrt(np.maximum(self._left, 0))
         shared = shared.clip(-most, most)
@@ -67,17 +77,17 @@ class _Planner:
         """How far a run at each candidate would lower the weighted doubt at the targets."""
         known = 1 - self._left[targets] / self.variances[targets]
         told = self._covariance[np.ix_(candidates, targets)] ** 2 / self.variances[targets]
-        told /= np.maximum(self._left[candidates, None], 0) + self._noise
+        told /= np.maximum(self._left[candidates, None], 0) + self._noises[candidates, None]
         now, then = (_doubt_left(scores, each.clip(0, 1 - 1e-9)) for each in (known, known + told))
         return (now - then) @ weights
 
 
-def _scouts(cloud: Cloud, points: Features, runs: Floats, chance: float, count: int) -> list[int]:
+def _rovers(cloud: Cloud, points: Features, runs: Floats, chance: float, count: int) -> list[int]:
     """Points far from all `runs`, among those that are about as unusual as a failure is.
 
-    A way to fail that the model has no hint of matters only if it comes about this close.
+    They look for a way to fail that lies between the scouts, and that the model has no hint of.
     """
-    radius = _SCOUTING_BEYOND - special.ndtri(np.clip(chance, _LEAST_SCOUTED, 0.5))
+    radius = _ROVING_BEYOND - special.ndtri(np.clip(chance, _LEAST_ROVED, 0.5))
     offsets = np.abs(np.linalg.norm(cloud.scores, axis=1) - radius)
     shell = np.flatnonzero(offsets <= max(_SHELL, np.sort(offsets)[: _POINTS // 2][-1]))
     places = points.positions[shell]
@@ -97,40 +107,102 @@ def _targets(stakes: Floats, weights: Floats, size: int) -> tuple[Array, Floats]
     return places, repeats * weights[places] / appeal[places]
 
 
+def _decisive(event: Event, scores: Floats) -> Floats:
+    """For each limit and point, the chance that this limit decides the event (Birnbaum 1969)."""
+    chances = {sign: special.ndtr(-sign * scores) for sign in (-1, 1)}
+
+    def given(place: int, chance: float) -> Floats:
+        sure = np.full(scores.shape[1], chance)
+        return event.chances(lambda at, sign: sure if at == place else chances[sign][at])
+
+    return np.array([given(place, 1) - given(place, 0) for place in range(len(scores))])
+
+
+def _joined(first: Columns, second: Columns) -> Columns:
+    return {name: np.append(column, second[name]) for name, column in first.items()}
+
+
+def _with_scouts(system: System, event: Event, chart: Chart, cloud: Cloud) -> Cloud:
+    view = system.view(cloud.columns)
+    chance, doubted = (
+        cloud.weights @ special.ndtr(-event.margins(view.margins / sds))
+        for sds in (view.noises, np.hypot(view.noises, view.spreads))
+    )
+    scouts = Scouts(chart, system.runs, system.encode)
+    sent = scouts.to_send(max(chance, doubted / _MOST_OPTIMISM))
+    return Cloud(
+        np.vstack([sent.scores, cloud.scores]),
+        _joined(sent.columns, cloud.columns),
+        np.append(sent.weights, cloud.weights),
+        np.append(sent.blocks, cloud.blocks),
+    )
+
+
+def _crosser(margins: Floats, weights: Floats) -> list[int]:
+    """A point well within the failing ones. Runs at the limit itself may all fall just short."""
+    failing = np.flatnonzero((margins < 0) & (weights > 0))
+    failing = failing[np.argsort(-margins[failing])]
+    shares = np.cumsum(weights[failing])
+    return [int(failing[np.searchsorted(shares, _DEPTH * shares[-1])])] if len(failing) else []
+
+
 def aimed_batch(
-    limit: Limit, chart: Chart, unfinished: Unfinished, count: int, stream: Stream
+    system: System, event: Event, chart: Chart, unfinished: Unfinished, count: int, stream: Stream
 ) -> Columns:
     """It has fewer than `count` runs only if the variables have no more different values."""
-    cloud, prospects = unfinished.choices_in(limit.cloud(chart, max(_DOUBTS), stream), count)
-    if len(cloud.weights) <= count:
-        return cloud.columns
-    points = limit.encode(cloud.columns)
-    scores = limit.margins(points) / limit.spreads(points)
+    runs, cloud = system.runs, system.cloud(chart, [event], max(_DOUBTS), stream)
+    made = len(runs.is_fair)
+    if room := int(np.clip(np.sum(~runs.is_fair) + count - _BEFORE_SCOUTS, 0, count)):
+        cloud = _with_scouts(system, event, chart, cloud)
+    cloud, prospects = unfinished.choices_in(cloud, count)
+    fixed = np.flatnonzero(cloud.blocks < 0)[:room].tolist()
+    if len(cloud.weights) <= count or len(fixed) == count:
+        return rows_of(cloud.columns, slice(count))
+
+    view, weights = system.view(cloud.columns), cloud.weights * prospects
+    scores = (view.margins / view.spreads).clip(-1e50, 1e50)
     # If no point is anywhere near failing, the nearest must still stand out.
-    scores /= max(np.abs(scores).min() / _FARTHEST_HEEDED, 1)
-    weights, size = cloud.weights * prospects, max(_POINTS // 2, 2 * count)
-    groups = {
-        doubt: _targets(weights * _indecision(scores / doubt), weights, size) for doubt in _DOUBTS
-    }
-    runs = np.vstack([limit.surrogate.support.points.positions, unfinished.points.positions])
-    # Batches of a few runs get their share of scouts too.
-    scouting = (len(runs) + count) // _RUNS_TO_A_SCOUT - len(runs) // _RUNS_TO_A_SCOUT
-    scouts = _scouts(cloud, points, runs, cloud.weights @ special.ndtr(-scores), scouting)
-    pool = np.unique(np.concatenate([range(count), scouts, *(at for at, _ in groups.values())]))
+    scores /= max(np.abs(event.margins(scores)).min() / _FARTHEST_HEEDED, 1)
+    if room and not system.is_tested(event) and not runs.is_pending.any():
+        fixed += _crosser(event.margins(view.margins), weights)
+    # Batches of a few runs get their share of rovers too.
+    roving = (made + count) // _RUNS_TO_A_ROVER - made // _RUNS_TO_A_ROVER
+    others = system.encode(_joined(runs.inputs, rows_of(cloud.columns, np.array(fixed, int))))
+    chance = cloud.weights @ special.ndtr(-event.margins(scores))
+    fixed += _rovers(cloud, system.encode(cloud.columns), others.positions, chance, roving)
+    fixed = list(dict.fromkeys(fixed))[:count]
+
+    groups = {}
+    for doubt in _DOUBTS:
+        decisive = _decisive(event, scores / doubt)
+        stakes = weights * np.sum(decisive * _indecision(scores / doubt), axis=0)
+        places, shares = _targets(stakes, weights, max(_POINTS // 2, 2 * count))
+        groups[doubt] = places, shares * decisive[:, places]
+    pool = np.unique(np.concatenate([range(count), fixed, *(at for at, _ in groups.values())]))
     pool = pool.astype(np.int64)
 
-    planner = _Planner(limit, stacked([points.rows(pool), unfinished.points]))
-    chosen = np.searchsorted(pool, scouts).tolist()
-    for at in [*range(len(pool), len(pool) + unfinished.points.size), *chosen]:
+    lacking = rows_of(runs.inputs, np.flatnonzero(~runs.is_complete)[-MOST_HEEDED:])
+    columns = _joined(lacking, rows_of(cloud.columns, pool))
+    numbers, points = system.numbers(columns), system.encode(columns)
+    planners = [
+        _Planner(*limit.covariance(points, limit.margins(numbers, points).loadings))
+        for limit in system.limits
+    ]
+    start, chosen = points.size - len(pool), np.searchsorted(pool, fixed).tolist()
+    for planner, at in product(planners, [*range(start), *np.add(chosen, start).astype(int)]):
         planner.add_run(at)
-    for turn in range(len(runs), len(runs) + count - len(scouts)):
+    for turn in range(made, made + count - len(fixed)):
         doubt = _DOUBTS[turn % len(_DOUBTS)]
-        places, stakes = groups[doubt]
+        places, shares = groups[doubt]
         targets = np.searchsorted(pool, places)
         candidates = np.setdiff1d(targets, chosen)
         if not len(candidates):
             candidates = np.setdiff1d(np.arange(len(pool)), chosen)
-        gains = planner.gains(candidates, targets, scores[places] / doubt, stakes)
+        gains = sum(
+            planner.gains(start + candidates, start + targets, own[places] / doubt, stakes)
+            for planner, own, stakes in zip(planners, scores, shares, strict=True)
+        )
         chosen.append(int(candidates[np.argmax(gains * prospects[pool[candidates]])]))
-        planner.add_run(chosen[-1])
+        for planner in planners:
+            planner.add_run(start + chosen[-1])
     return rows_of(cloud.columns, pool[chosen])

@@ -1,5 +1,6 @@
 """What failing cases look like: the likeliest of them, and the variables that set them apart."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,7 @@ from scipy import special
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.cloud import Cloud
 from lhdcat.analysis.clouds.mixture import Mixture
-from lhdcat.analysis.tails.limit import Limit
-from lhdcat.emulator.features import rows_of
+from lhdcat.emulator.features import Columns, rows_of
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.randomness import Stream
 
@@ -18,7 +18,9 @@ _TRIES = 256
 _BINS = 12
 
 
-def likeliest(limit: Limit, chart: Chart, failing: Floats, stream: Stream) -> dict[str, Any]:
+def likeliest(
+    margins: Callable[[Columns], Floats], chart: Chart, failing: Floats, stream: Stream
+) -> dict[str, Any]:
     """The design point: of the inputs that fail, those whose normal scores are the most probable.
 
     It starts from rows of scores that fail, and searches ever closer around the best of them.
@@ -26,8 +28,7 @@ def likeliest(limit: Limit, chart: Chart, failing: Floats, stream: Stream) -> di
     around, tries = Mixture.standard(failing.shape[1]), failing
     for step in _STEPS:
         rows, densities, columns = chart.locate(tries)
-        fails = limit.margins(limit.encode(columns)) < 0
-        best = np.where(fails, densities, -np.inf).argmax()
+        best = np.where(margins(columns) < 0, densities, -np.inf).argmax()
         point = tries[rows[best]]
         tries = np.vstack([point, point + step * around.draw(_TRIES, stream)])
     return {name: each.tolist()[0] for name, each in rows_of(columns, slice(best, None)).items()}

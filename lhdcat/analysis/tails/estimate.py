@@ -1,7 +1,9 @@
-"""A small probability by importance sampling on the model, and how far to believe it."""
+"""A small probability by importance sampling on the models, and how far to believe it."""
 
 import math
+from collections.abc import Sequence
 from enum import Enum, auto
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,17 +13,17 @@ from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.cloud import BLOCKS, Cloud
 from lhdcat.analysis.model_free import Interval, student
 from lhdcat.analysis.tails import causes
-from lhdcat.analysis.tails.limit import Limit
-from lhdcat.utils.arrays import Floats
+from lhdcat.analysis.tails.failure import Event
+from lhdcat.analysis.tails.scouts import SMALLEST, Scouting, Scouts
+from lhdcat.analysis.tails.system import System, View
+from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.randomness import Stream
 
-# The ends of the interval move the whole limit by this many of the model's sds. A way to fail is
-# more easily missed than imagined. They were tuned on half of scripts/studies/reliability.py.
-_SDS_TO_LOW, _SDS_TO_HIGH = 2.0, 3.0
-# What the model takes for noise may be detail that it misses, and no run shows the noise's tails.
+# The ends of the interval move every limit by this many of the models' sds. A way to fail is more
+# easily missed than imagined. They were tuned on half of scripts/studies/reliability.py.
+_SDS_TO_LOW, SDS_TO_HIGH = 2.0, 3.0
+# What a model takes for noise may be detail that it misses, and no run shows the noise's tails.
 _NOISE_DOUBT = 1.4
-SMALLEST = 1e-10
-"""The variables' tails are not tabulated far enough to show less."""
 
 
 class Footing(Enum):
@@ -44,28 +46,56 @@ class Sampled(NamedTuple):
     """How many runs are on the rare side."""
     likeliest: dict[str, Any] | None = None
     drivers: dict[str, float] | None = None
+    scouting: Scouting = Scouting()
+    lost: float = 0.0
+    """The share of the cases in which the simulator crashes. The interval allows for them."""
+    modes: tuple["Sampled", ...] = ()
 
 
-def _share(cloud: Cloud, margins: Floats, noise: float) -> tuple[float, float]:
-    """The probability of failing, and the reach of its sampling error as a logarithm."""
-    chances = special.ndtr(-margins / noise)
-    return float(cloud.weights @ chances), student(BLOCKS - 1) * cloud.relative_error(chances)
+def _chances(view: View, sds: float, noise: float, at: int, sign: int) -> Floats:
+    """That each point fails one limit, if that is `sds` nearer and has `noise` times its noise."""
+    nearer = sds * view.spreads[at] - sign * view.margins[at]
+    return special.ndtr(nearer / (noise * view.noises[at]))
 
 
-def sampled(limit: Limit, chart: Chart) -> Sampled:
-    stream = Stream(None)
-    cloud = limit.cloud(chart, _SDS_TO_HIGH, stream)
-    points = limit.encode(cloud.columns)
-    margins, spreads = limit.margins(points), limit.spreads(points)
-    noise = max(limit.process.noise_sd, 1e-200)
-    value, _ = _share(cloud, margins, noise)
-    low, down = _share(cloud, margins + _SDS_TO_LOW * spreads, noise / _NOISE_DOUBT)
-    high, up = _share(cloud, margins - _SDS_TO_HIGH * spreads, noise * _NOISE_DOUBT)
-    interval = value, min(low, value) * math.exp(-down), min(max(high, value) * math.exp(up), 1)
+def interval_of(event: Event, cloud: Cloud, view: View, is_lost: Array) -> Interval:
+    """The limits' noises may go together or not, so the ends join them by Fréchet's bounds."""
+    least = event.joined(
+        partial(_chances, view, -_SDS_TO_LOW, 1 / _NOISE_DOUBT),
+        lambda a, b: np.maximum(a + b - 1, 0),
+        np.maximum,
+    )
+    most = event.joined(
+        partial(_chances, view, SDS_TO_HIGH, _NOISE_DOUBT),
+        np.minimum,
+        lambda a, b: np.minimum(a + b, 1),
+    )
+    every = event.chances(partial(_chances, view, 0, 1)), least * ~is_lost, np.fmax(most, is_lost)
+    value, low, high = (min(float(cloud.weights @ chances), 1.0) for chances in every)
+    down, up = (math.exp(student(BLOCKS - 1) * cloud.relative_error(each)) for each in every[1:])
+    return value, min(low, value) / down, min(max(high, value) * up, 1.0)
 
-    crossed, fails = int(np.sum(limit.run_margins < 0)), margins < 0
-    if not crossed or value < SMALLEST:
-        return Sampled(Footing.TOO_SMALL if crossed else Footing.UNCROSSED, interval, crossed)
-    point = causes.likeliest(limit, chart, cloud.scores[fails], stream) if fails.any() else None
-    drivers = causes.drivers(cloud, special.ndtr(-margins / noise), chart.names)
-    return Sampled(Footing.SOUND, interval, crossed, point, drivers)
+
+def sampled(system: System, events: Sequence[Event], chart: Chart) -> Sampled:
+    """The first of the `events` is the whole, and any others are its modes."""
+    stream, scouts = Stream(None), Scouts(chart, system.runs, system.encode)
+    cloud = system.cloud(chart, events, SDS_TO_HIGH, stream)
+    view, is_lost = system.view(cloud.columns), system.runs.is_lost(cloud.columns, system.encode)
+
+    def of(event: Event) -> Sampled:
+        value, _, high = interval = interval_of(event, cloud, view, is_lost)
+        footing = Footing.SOUND if value >= SMALLEST else Footing.TOO_SMALL
+        if not system.is_tested(event):
+            footing, value = Footing.UNCROSSED, high
+        lost, crossed = float(cloud.weights @ is_lost), system.crossed(event)
+        return Sampled(footing, interval, crossed, scouting=scouts.of(value), lost=lost)
+
+    whole, *modes = map(of, events)
+    if whole.footing is Footing.SOUND:
+        event, failing = events[0], cloud.scores[events[0].margins(view.margins) < 0]
+        margins, chances = partial(system.margins, event), partial(_chances, view, 0, 1)
+        whole = whole._replace(
+            likeliest=causes.likeliest(margins, chart, failing, stream) if len(failing) else None,
+            drivers=causes.drivers(cloud, event.chances(chances), chart.names),
+        )
+    return whole._replace(modes=tuple(modes))

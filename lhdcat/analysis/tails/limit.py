@@ -1,17 +1,33 @@
-"""A threshold on one result, as its model sees it. To *fail* is to be on the rare side of it."""
+"""One comparison, as the models of its results see it. To *fail* is to satisfy it."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.analysis.clouds.chart import Chart
-from lhdcat.analysis.clouds.cloud import Cloud, approach, cloud_along
-from lhdcat.emulator.features import Columns, Encoding, Features
+from lhdcat.analysis.tails.failure import threshold_of
+from lhdcat.analysis.tails.runs import exact_margins
+from lhdcat.analysis.tails.steps import between_steps
+from lhdcat.emulator.features import Features
 from lhdcat.emulator.scales import Centred
 from lhdcat.emulator.surrogate import Surrogate
+from lhdcat.sampling.constraints.expressions import Comparison
 from lhdcat.utils.arrays import Floats
-from lhdcat.utils.randomness import Stream
 
 # The caution comes from this share of the runs, those nearest to failing.
 _NEAR_SHARE = 0.75
+# In a result's own spread: the step that gives a formula's slope, and the ends of what is a margin.
+_STEP, _LEAST, _MOST = 1e-6, 1e-50, 1e50
+
+Numbers = Mapping[str, Floats]
+
+
+class Margins(NamedTuple):
+    """How far each point is from failing, in the sds of the runs' results."""
+
+    values: Floats
+    loadings: Floats
+    """A row for each result: how much nearer to failing a unit on its process's scale brings."""
 
 
 def _best_near(usual: Surrogate, threshold: float) -> Surrogate:
@@ -24,37 +40,115 @@ def _best_near(usual: Surrogate, threshold: float) -> Surrogate:
     return min(models, key=lambda model: float(np.abs(model.predicted - actual)[is_near].mean()))
 
 
+def slopes_of(comparison: Comparison, numbers: Numbers, name: str, size: float) -> Floats:
+    """How fast the points come nearer to failing as a result of this `size` rises."""
+    step = _STEP * size
+    down, up = (
+        exact_margins(comparison, {**numbers, name: numbers[name] + way * step}) for way in (-1, 1)
+    )
+    return (down - up) / (2 * step)
+
+
 class Limit:
-    """`side` is 1 if results above the threshold fail, and −1 if those below it do."""
+    """Each result keeps its own model and scale. The inputs in the comparison are exact.
 
-    def __init__(self, surrogate: Surrogate, encode: Encoding, threshold: float, side: int) -> None:
-        self.surrogate = surrogate = _best_near(surrogate, threshold / surrogate.unit)
-        self.encode, self.side, self.process = encode, side, surrogate.process
-        self._level = float(self.process.to_values(np.array([threshold / surrogate.unit]))[0])
-        self.run_margins = side * (self._level - self.process.values)
-        # A miss does no harm where both the run and its prediction are far from failing.
-        foreseen = side * (self._level - self.process.to_values(surrogate.predicted))
-        nearness = np.minimum(self.run_margins, foreseen)
-        self.caution = surrogate.caution_among(nearness <= np.quantile(nearness, _NEAR_SHARE))
+    At a point, each result alone would have to move some way to reach the limit. The margin is the
+    distance to the plane through those crossings, which is exact for a single result.
+    """
 
-    def margins(self, points: Features) -> Floats:
-        """How far each prediction is from failing, on the process's scale."""
-        return self.side * (self._level - self.process.predict(points))
+    def __init__(
+        self, comparison: Comparison, surrogates: Mapping[str, Surrogate], runs: Numbers, rare: int
+    ) -> None:
+        """`runs` has every row of the table, for each name in the comparison.
 
-    def cloud(self, chart: Chart, reach: float, stream: Stream) -> Cloud:
-        """It crowds where the model fails, and where it is within `reach` sds of that."""
+        `rare` is 1 if the usual run keeps the limit, and −1 if it fails.
+        """
+        self._comparison = comparison.scaled(runs)
+        self._models = {n: each for n, each in surrogates.items() if n in comparison.gap.names}
+        self._threshold = threshold_of(comparison, self._models)
+        if self._threshold:
+            name, value, side, is_strict = self._threshold
+            known = runs[name][~np.isnan(runs[name])]
+            value = between_steps(known, value, side, is_strict)
+            self._threshold = self._threshold._replace(value=value)
+        self._cautions = []
+        for name, usual in self._models.items():
+            crossings = self._crossings(runs, name)[0] / usual.unit
+            if self._threshold:
+                self._models[name] = model = _best_near(usual, float(crossings[0]))
+            else:
+                self._models[name] = model = usual.reaching(*crossings[np.isfinite(crossings)])
+            # A miss does no harm where both the run and its prediction are far from failing.
+            own = {key: runs[key][model.support.places[: len(model.actual)]] for key in runs}
+            values = model.process.values, model.process.to_values(model.predicted)
+            nearness = np.minimum(*(rare * self._distances(own, name, each)[0] for each in values))
+            self._cautions.append(
+                model.caution_among(nearness <= np.quantile(nearness, _NEAR_SHARE))
+            )
 
-        def from_failing(columns: Columns, _level: float) -> Floats:
-            return self.margins(self.encode(columns))
+    def _crossings(self, numbers: Numbers, name: str) -> tuple[Floats, Floats]:
+        """The value of one result that would put each point on the limit, and the failing side."""
+        if self._threshold:
+            return np.array([self._threshold.value]), np.array([self._threshold.side], dtype=float)
+        model = self._models[name]
+        slopes = slopes_of(self._comparison, numbers, name, model.actual.std() * model.unit)
+        with np.errstate(all="ignore"):
+            crossings = numbers[name] + exact_margins(self._comparison, numbers) / slopes
+        return crossings, np.sign(slopes)
 
-        def from_doubt(columns: Columns, _level: float) -> Floats:
-            points = self.encode(columns)
-            return self.margins(points) - reach * self.spreads(points)
+    def _distances(self, numbers: Numbers, name: str, values: Floats) -> tuple[Floats, Floats]:
+        """How far the process's `values` are from those crossings, and the failing side per sd."""
+        model, (crossings, sides) = self._models[name], self._crossings(numbers, name)
+        sides = sides / model.process.values.std()
+        with np.errstate(all="ignore"):
+            distances = sides * (model.process.to_values(crossings / model.unit) - values)
+        distances = np.nan_to_num(distances, nan=_MOST).clip(-_MOST, _MOST)
+        return np.where(np.abs(distances) < _LEAST, _LEAST, distances), sides
 
-        ways = [approach(chart, excess, stream) for excess in (from_failing, from_doubt)]
-        return cloud_along(chart, ways, stream)
+    def margins(self, inputs: Numbers, points: Features) -> Margins:
+        values = {name: model.process.predict(points) for name, model in self._models.items()}
+        numbers = dict(inputs)
+        if not self._threshold:
+            for name, model in self._models.items():
+                numbers[name] = model.process.to_results(values[name]) * model.unit
+        found = [self._distances(numbers, name, values[name]) for name in values]
+        inverses = np.reshape([1 / distances for distances, _ in found], (-1, points.size))
+        sizes = np.linalg.norm(inverses, axis=0)
+        margins = np.copysign(1 / np.maximum(sizes, 1 / _MOST), inverses.sum(axis=0))
+        if not self._threshold:  # Where no result can move a point across, the formula decides.
+            margins = np.where(sizes < _STEP, exact_margins(self._comparison, numbers), margins)
+            inverses[:, sizes < _STEP] = 0
+        for row, (_, sides) in zip(inverses, found, strict=True):
+            row *= np.nan_to_num(sides) * margins
+        return Margins(margins, inverses)
 
-    def spreads(self, points: Features) -> Floats:
+    def noises(self, loadings: Floats) -> Floats:
+        """The sd of each margin between runs at the same point."""
+        sds = np.array([model.process.noise_sd for model in self._models.values()])
+        return np.linalg.norm(sds[:, None] * loadings, axis=0) + _LEAST**3
+
+    def spreads(self, points: Features, loadings: Floats) -> Floats:
         """The sd of each margin, with what the runs' blind spots may hide."""
-        hidden = np.linalg.norm(self.surrogate.blindness(points), axis=0)
-        return np.hypot(self.caution * self.process.sds(points), hidden) + 1e-300
+        variances = np.zeros(points.size)
+        for model, caution, own in zip(
+            self._models.values(), self._cautions, loadings, strict=True
+        ):
+            hidden = np.sum(model.blindness(points) ** 2, axis=0)
+            variances += own**2 * ((caution * model.process.sds(points)) ** 2 + hidden)
+        return np.sqrt(variances) + _LEAST**3
+
+    def covariance(self, points: Features, loadings: Floats) -> tuple[Floats, Floats]:
+        """That of the margins' errors, and the variance of each margin's noise."""
+        covariance, noises = np.zeros((points.size, points.size)), np.zeros(points.size)
+        for model, caution, own in zip(
+            self._models.values(), self._cautions, loadings, strict=True
+        ):
+            blindness, weights = own * model.blindness(points), own * caution
+            covariance += model.process.covariance(points, points) * np.outer(weights, weights)
+            covariance += blindness.T @ blindness
+            noises += (weights * model.process.noise_sd) ** 2
+        return covariance, noises
+
+    def shrink(self) -> None:
+        for model in self._models.values():
+            model.shrink()

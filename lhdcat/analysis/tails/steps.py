@@ -33,8 +33,8 @@ def is_at_plateau(results: Floats, threshold: float) -> bool:
     return any(count < _RUNS_FROM_PLATEAU for count in between)
 
 
-def between_steps(results: Floats, threshold: float, side: int) -> float:
-    """Where a smooth model must cross for the result to be strictly beyond the threshold.
+def between_steps(results: Floats, threshold: float, side: int, is_strict: bool = True) -> float:
+    """Where a smooth model must cross for the result to be beyond the threshold.
 
     >>> counts = np.array([3.0, 4.0, 6.0, 9.0])
     >>> between_steps(counts, 7, side=1), between_steps(counts, 7, side=-1)
@@ -43,5 +43,6 @@ def between_steps(results: Floats, threshold: float, side: int) -> float:
     levels = np.unique(results)
     if not (step := _step(levels)):
         return threshold
+    side = side if is_strict else -side
     steps = side * (threshold - levels[0]) / step
     return float(levels[0] + side * step * (math.floor(steps + _ROUNDING) + 0.5))

@@ -1,35 +1,23 @@
-"""One result's tails: when the aimed runs may speak for a probability, and what they then say."""
+"""What a summary keeps of each result for its tails, and when the models may speak for one."""
 
 import pickle
-from dataclasses import replace
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from lhdcat.analysis.clouds.chart import Chart
-from lhdcat.analysis.estimates import TRUSTED_FITS, Estimate
+from lhdcat.analysis.estimates import TRUSTED_FITS
 from lhdcat.analysis.findings import Findings
 from lhdcat.analysis.study import Study
-from lhdcat.analysis.tails.estimate import SMALLEST, Footing, Sampled, sampled
-from lhdcat.analysis.tails.limit import Limit
-from lhdcat.analysis.tails.steps import between_steps, is_at_plateau
+from lhdcat.analysis.tails.estimate import Footing, Sampled, sampled
+from lhdcat.analysis.tails.failure import Event, Failure, threshold_of
+from lhdcat.analysis.tails.runs import Runs
+from lhdcat.analysis.tails.steps import between_steps
+from lhdcat.analysis.tails.system import System, has_step
 from lhdcat.sampling.model import Model
 from lhdcat.utils.parallel import one_thread
-
-# A probability counts as small while its usual interval reaches down to this.
-_SMALL = 0.05
-
-
-class Beyond(NamedTuple):
-    """`sampled` is None for an ordinary probability. `side` is that of the rare results."""
-
-    probability: Estimate
-    sampled: Sampled | None
-    side: int
-
-
-def _mirrored(estimate: Estimate) -> Estimate:
-    return replace(estimate, value=1 - estimate.value, low=1 - estimate.high, high=1 - estimate.low)
+from lhdcat.utils.progress import working
 
 
 class Charts:
@@ -53,60 +41,80 @@ class Charts:
 
 
 class Tails:
-    """It does no work until it is asked, and keeps each answer.
+    """It does no work until it is asked, and keeps each answer."""
 
-    `unfinished` counts the runs that have no result.
-    """
+    is_older = False
 
     def __init__(self, study: Study, found: Findings, charts: Charts) -> None:
-        self._charts, self._surrogate = charts, found.surrogate
+        self.charts, self._surrogate, self._is_stated = charts, found.surrogate, study.is_stated
         self._encode = study.training.encode if found.surrogate else None
-        self._is_aimed, self._is_stated = not study.is_fair.all(), study.is_stated
         self._is_fitted = bool(
             found.surrogate and found.surrogate.fit > TRUSTED_FITS[0] and not found.is_too_few
         )
-        self._results = found.results[~np.isnan(found.results)]
-        self.unfinished = int(np.isnan(found.results).sum())
-        self._known: dict[tuple[float, int], Sampled] = {}
+        self.inputs, self._results = study.inputs, found.results
+        self._is_fair, self._is_pending = study.is_fair, study.pending
+        self._known: dict[object, Sampled] = {}
 
-    def beyond(self, threshold: float, side: int, usual: Estimate) -> Beyond:
-        """`side` is 1 for above and −1 for below. `usual` is what the fair runs say of that."""
-        threshold = between_steps(self._results, threshold, side)
-        if usual.value <= 0.5:
-            return self._rare(threshold, side, usual)
-        other = self._rare(threshold, -side, mirror := _mirrored(usual))
-        is_same = other.probability is mirror
-        return other._replace(probability=usual if is_same else _mirrored(other.probability))
+        self._estimator, self._tails, self.unfinished = found.estimator, self, 0
 
-    def _rare(self, threshold: float, side: int, usual: Estimate) -> Beyond:
-        if usual.low > _SMALL or not (self._is_aimed or usual.is_bound):
-            return Beyond(usual, None, side)
-        if (threshold, side) not in self._known:
-            self._known[threshold, side] = self._sample(threshold, side)
-        found = self._known[threshold, side]
-        value, low, high = found.interval
-        if found.footing is Footing.SOUND:
-            # The model may narrow what the fair runs say, but not contradict it.
-            found = found._replace(interval=(value, min(low, usual.high), max(high, usual.low)))
-            usual = Estimate(*found.interval, "model")
-        elif found.footing is Footing.UNCROSSED:
-            usual = Estimate(value, 0.0, max(high, usual.high), "both", is_bound=True)
-        elif found.footing is Footing.TOO_SMALL:
-            usual = Estimate(value, 0.0, max(high, SMALLEST), "model", is_bound=True)
-        return Beyond(usual, found, side)
+    def beyond(self, threshold: float, side: int, _: Any) -> Any:
+        """For `Result.tail`, until that calls `tail_between` itself."""
+        from lhdcat.analysis.limits.tail import tail_between
 
-    def _sample(self, threshold: float, side: int) -> Sampled:
-        if not self._is_stated:
-            return Sampled(Footing.NO_VARIABLES)
-        if is_at_plateau(self._results, threshold):
-            return Sampled(Footing.STEP)
-        if not (self._is_fitted and self._surrogate and self._encode):
-            return Sampled(Footing.POOR_FIT)
-        if not self._is_aimed:
-            return Sampled(Footing.UNAIMED)
-        if (chart := self._charts.get()) is None:
-            return Sampled(Footing.UNPICKLED)
-        with one_thread():
-            found = sampled(Limit(self._surrogate, self._encode, threshold, side), chart)
-        self._surrogate.shrink()
-        return found
+        ends = (threshold, np.inf) if side > 0 else (-np.inf, threshold)
+        tail = tail_between("y", self, *ends)
+        return tail.probability, tail, side
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "inputs" in state:
+            return
+        # An earlier release kept only the runs with results, and not their inputs or marks.
+        self.is_older = True
+        self.charts, self.inputs, known = state["_charts"], {}, self._results
+        self._results = np.full(len(known) + state["unfinished"], np.nan)
+        places = self._surrogate.support.places if self._surrogate else np.arange(len(known))
+        self._results[np.sort(places)] = known
+        self._is_fair = np.full(len(self._results), not state["_is_aimed"])
+        self._is_pending = np.zeros(len(self._results), dtype=bool)
+
+
+def runs_of(tails: Mapping[str, Tails]) -> Runs:
+    first, results = next(iter(tails.values())), {n: each._results for n, each in tails.items()}
+    return Runs(first.inputs, results, first._is_fair, first._is_pending)
+
+
+def obstacle(failure: Failure, tails: Mapping[str, Tails]) -> Footing | None:
+    """Why the models cannot speak for this failure, if they cannot."""
+    runs = runs_of(tails)
+    if not next(iter(tails.values()))._is_stated:
+        return Footing.NO_VARIABLES
+    if has_step(failure, runs):
+        return Footing.STEP
+    varying = [tails[name] for name, each in runs.results.items() if np.nanstd(each)]
+    return None if varying and all(each._is_fitted for each in varying) else Footing.POOR_FIT
+
+
+def system_of(failure: Failure, tails: Mapping[str, Tails]) -> System:
+    """There must be no `obstacle`."""
+    surrogates = {name: each._surrogate for name, each in tails.items() if each._surrogate}
+    encode = next(each._encode for each in tails.values() if each._encode)
+    return System(failure, runs_of(tails), surrogates, encode)
+
+
+def sample(failure: Failure, events: Sequence[Event], tails: Mapping[str, Tails]) -> Sampled:
+    """`events` are those of the failure, each turned to its rare side."""
+    first = next(iter(tails.values()))
+    key: object = failure.text
+    if not failure.whole.parts and (one := threshold_of(failure.comparisons[0], tails)):
+        known = first._results[~np.isnan(first._results)]  # Its two sides share one answer.
+        key = between_steps(known, one.value, one.side, one.is_strict), one.side * events[0].sign
+    if key in first._known:
+        return first._known[key]
+    if (chart := first.charts.get()) is None:
+        return Sampled(Footing.UNPICKLED)
+    with working("Counting failures"), one_thread():
+        system = system_of(failure, tails)
+        first._known[key] = sampled(system, events, chart)
+    system.shrink()
+    return first._known[key]

@@ -1,67 +1,130 @@
 """What is said of a small probability: what it rests on, and whether another batch would help."""
 
-from lhdcat.analysis.tails.estimate import SMALLEST, Footing, Sampled
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+from lhdcat.analysis.estimates import Estimate
+from lhdcat.analysis.tails.estimate import Footing, Sampled
+from lhdcat.analysis.tails.failure import Failure, threshold_of
+from lhdcat.analysis.tails.scouts import SMALLEST, Scouting
+from lhdcat.analysis.words.figures import Record, chance_cells, closing_lines
+from lhdcat.analysis.words.phrases import listed, table, wrapped
 from lhdcat.utils.messages import counted
 
-# An interval is narrow, or else fair, if its ends are within these factors.
-_NARROW, _FAIR = 1.25, 2.0
+# An interval is narrow, fair or of little use if its ends are within these factors, or beyond.
+_NARROW, _FAIR, _USELESS = 1.25, 2.0, 10.0
+_BAR = 30
 
-STEP = (
-    "Many runs share one result near this threshold, and a smooth model cannot place such a step. "
-    "Use a result that passes through the threshold, such as a margin that is not cut off at 0."
+CRASHES = (
+    "The simulator gives no result in part of the range, where the cases may all fail or none. To "
+    "close the ends, mend those runs, or rule that part out with a constraint."
 )
-_REASONS = {
-    Footing.STEP: STEP,
+REASONS = {
+    Footing.STEP: (
+        "A result or the formula is flat at the limit, as when many runs share one result, and a "
+        "smooth model cannot place such a step. Use results that pass through their limits, such "
+        "as a margin that is not cut off at 0, and compare each by < or >."
+    ),
     Footing.POOR_FIT: (
-        "The model predicts too little of this result to tell a small probability. More runs are "
-        "worth it, but first ones that are not aimed."
+        "The model predicts too little of a result to tell a small probability. If that is the "
+        "worst of several margins, give each as a result and join them in --fails. If not, more "
+        "runs are worth it, but first ones that are not aimed."
     ),
     Footing.NO_VARIABLES: "A small probability needs the variables' distributions. Give them.",
     Footing.UNPICKLED: (
         "This summary was pickled without its variables, since some are functions. For a small "
         "probability, ask before pickling, or call summarize again."
     ),
-    Footing.TOO_SMALL: f"It is too small to tell below {SMALLEST:g}. Another batch is not needed.",
 }
+_KINK = (
+    "If a result is the worst of several margins, or jumps, give each part as a result of its own "
+    "and join them in --fails."
+)
 
 
-def advice(found: Sampled, threshold: float, side: int, unfinished: int) -> str:
-    way = "above" if side > 0 else "below"
-    if found.footing is Footing.UNAIMED:
-        return f"To settle it, aim a few batches there: extend --{way} {threshold:.12g}."
-    if found.footing in _REASONS:
-        return _REASONS[found.footing]
-    beyond = f"{way} {threshold:.12g}"
-    text = (
-        _uncrossed(found, beyond) if found.footing is Footing.UNCROSSED else _sound(found, beyond)
-    )
-    if unfinished:
-        text = (
-            f"There is no result for {counted(unfinished, 'run')}, so the model guesses "
-            f"there. If a run that breaks down counts as {beyond}, this is too low. {text}"
-        )
-    return text
-
-
-def _uncrossed(found: Sampled, beyond: str) -> str:
-    high = found.interval[2]
-    start = f"No run is {beyond}, so only the bound is sure."
-    if high < SMALLEST:
+def to_scout(scouting: Scouting) -> str:
+    if scouting.blocked and not scouting.wanted:
         return (
-            f"{start} The model finds no way to get there, though it cannot see one that no run "
-            "hints at. Another batch is not worth it."
+            f"The simulator gives no result at {listed(scouting.blocked)}, so no scout has been "
+            "there. To close the open end, mend those runs, or rule that out with a constraint."
         )
-    return f"{start} The model puts it below {high:.1g}. Another batch is worth it, to test that."
-
-
-def _sound(found: Sampled, beyond: str) -> str:
-    _, low, high = found.interval
-    start = (
-        f"With {counted(found.crossed, 'run')} {beyond}, this is the model's estimate for the "
-        "stated variables. It leaves out any way to get there that no run hints at."
+    more = f", which takes {scouting.wanted} more runs" if scouting.wanted > 1 else ""
+    return (
+        f"Scouts have yet to go both ways along each variable{more}. To close the open end, go on "
+        "with extend."
     )
-    if high <= _NARROW * low:
-        return f"{start} Another batch is not needed."
-    if high <= _FAIR * low:
-        return f"{start} Another batch is worth it only if the interval is too wide for you."
-    return f"{start} Another batch is worth it."
+
+
+def _aim(failure: Failure, is_common: bool) -> tuple[str, str]:
+    """The rare side as said of runs, and the flag that aims there."""
+    if failure.is_threshold and (one := threshold_of(failure.comparisons[0], failure.results)):
+        way = "above" if (one.side > 0) != is_common else "below"
+        return f"{way} {one.value:.12g}", f"--{way} {one.value:.12g}"
+    quoted = shlex.quote(failure.text)
+    return "on the safe side" if is_common else "on the failing side", f"--fails {quoted}"
+
+
+def advice_on(
+    found: Sampled, given: Estimate, failure: Failure, is_common: bool, crashed: int
+) -> str:
+    """`given` is the estimate of the rare side, which is the opposite if failure `is_common`."""
+    beyond, flag = _aim(failure, is_common)
+    if found.footing is Footing.UNAIMED:
+        return f"To settle it, aim a few batches there: extend {flag}."
+    if found.footing in REASONS:
+        return REASONS[found.footing]
+    if found.footing is Footing.UNCROSSED:
+        start = f"No run is {beyond}, or near it, so this is only a bound."
+        if not found.scouting.is_done:
+            start += f" The model puts it below {max(found.interval[2], SMALLEST):.1g}."
+    elif found.footing is Footing.TOO_SMALL:
+        start = f"It is too small to tell below {SMALLEST:g}."
+    else:
+        basis = counted(found.crossed, "run") if found.crossed else "runs all but"
+        start = f"With {basis} {beyond}, this is the model's estimate for the stated variables."
+    if crashed:
+        start = (
+            f"There is no result for {counted(crashed, 'run')}, so the model guesses there. {start}"
+        )
+    return f"{start} {_next_batch(found, given)}"
+
+
+def advice(found: Any, *_: Any) -> str:
+    return found.advice
+
+
+def _next_batch(found: Sampled, given: Estimate) -> str:
+    _, low, high = found.interval
+    if found.scouting.wanted:
+        return "Another batch is worth it."
+    if given.to_close:
+        return "Aiming alone cannot settle it."
+    if high <= max(_NARROW * low, SMALLEST):
+        return "Another batch is not needed."
+    if high <= _FAIR * low or found.footing is not Footing.SOUND:
+        return "Another batch is worth it only if the interval is too wide for you."
+    return f"Another batch is worth it. {_KINK * (high > _USELESS * low)}".strip()
+
+
+def causes(drivers: Mapping[str, float], likeliest: Mapping[str, object]) -> str:
+    rows = [["", "likeliest case", "drives it", ""]]
+    for variable in sorted(drivers, key=lambda name: -drivers[name]):
+        value, share = likeliest.get(variable, ""), drivers[variable]
+        shown = f"{value:.4g}" if isinstance(value, float) else str(value)
+        rows.append([variable, shown, f"{share:.2f}", "#" * round(_BAR * share)])
+    return table(rows)
+
+
+def report(record: Record) -> str:
+    """A `Tail` as text, made from the same plain values as its JSON."""
+    modes = record["modes"] if len(record.get("modes", ())) > 1 else {}
+    rows = [["", "probability", "95% interval", "from"]]
+    for text, each in [("in all" if modes else "", record), *modes.items()]:
+        rows.append([text, *chance_cells(each), each["basis"]])
+    parts = [wrapped(f"P({record['fails']})")] if "fails" in record else []
+    lines = [*closing_lines([record, *modes.values()]), record.get("advice", "")]
+    parts += [table(rows), *map(wrapped, filter(None, lines))]
+    if "drivers" in record:
+        parts.append(causes(record["drivers"], record.get("likeliest", {})))
+    return "\n\n".join(parts)

@@ -1,0 +1,52 @@
+"""A design curve as text, made from the same plain values as its JSON."""
+
+from lhdcat.analysis.words.figures import Record, cells, chance_cells, closing_lines
+from lhdcat.analysis.words.phrases import listed, table, wrapped
+
+TO_SCOUT = (
+    "The smallest probabilities lie beyond the scouts, so their upper ends are open or wide. To "
+    "close one, aim at it: extend with --along and --target."
+)
+UNTESTED = "No run has come near to failing. To close the ends, extend with --along and --target."
+TOO_WIDE = "The interval runs past the variable's range. Widen that, or aim another batch."
+
+
+def _shown(place: object) -> str:
+    return f"{place:.5g}" if isinstance(place, float) else str(place)
+
+
+def verdict(record: Record) -> str:
+    """Which values meet the target."""
+    name, places, target = record["along"], record["places"], f"the target of {record['target']:g}"
+    values = [each["value"] for each in record["probabilities"]]
+    is_met, span = (
+        values[0] <= record["target"],
+        f"from {_shown(places[0])} to {_shown(places[-1])}",
+    )
+    if not (crossings := [cells(each) for each in record["crossings"]]):
+        at = values.index(max(values) if is_met else min(values))
+        value, interval = chance_cells(record["probabilities"][at])
+        nearest = f"probability is {value} ({interval}), at {_shown(places[at])}."
+        if is_met:
+            return f"Every {name} {span} meets {target}. The highest {nearest}"
+        return f"No {name} {span} meets {target}. The lowest {nearest}"
+    if len(crossings) == 1:
+        way = "up to" if is_met else "from"
+        return "{} meets {} {} {} (95% interval: {}).".format(name, target, way, *crossings[0])
+    ends = [_shown(places[0])] * is_met + ["{} ({})".format(*each) for each in crossings]
+    ends += [_shown(places[-1])] * (len(ends) % 2)
+    stretches = [f"from {start} to {end}" for start, end in zip(ends[::2], ends[1::2], strict=True)]
+    count = "several stretches" if stretches[1:] else "one stretch with two ends"
+    return f"{name} meets {target} in {count}: {listed(stretches)}."
+
+
+def report(record: Record) -> str:
+    rows = [[record["along"], "probability", "95% interval"]]
+    for place, each in zip(record["places"], record["probabilities"], strict=True):
+        value, interval = chance_cells(each)
+        rows.append([_shown(place), value, "" if each["is_bound"] else interval])
+    lines = closing_lines(record["probabilities"])
+    if "verdict" in record:
+        lines += [" ".join([record["verdict"], *closing_lines(record["crossings"])])]
+    title = wrapped(f"P({record['fails']}), with {record['along']} set to each value")
+    return "\n\n".join([title, table(rows), *map(wrapped, lines)])

@@ -1,0 +1,171 @@
+"""The probability of failing at each value of one variable, which is chosen and not uncertain."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import optimize, special
+
+from lhdcat.analysis.clouds.chart import Chart
+from lhdcat.analysis.clouds.cloud import Cloud, cloud_around
+from lhdcat.analysis.clouds.mixture import Mixture
+from lhdcat.analysis.model_free import Interval
+from lhdcat.analysis.tails.estimate import SDS_TO_HIGH, interval_of
+from lhdcat.analysis.tails.scouts import SMALLEST
+from lhdcat.analysis.tails.system import System
+from lhdcat.sampling.variable import Margin
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.randomness import Stream
+
+_PLACES, _MOST_LISTED = 21, 40
+# A variable with no end is followed to this many normal scores.
+_FARTHEST = 3.0
+# Places are in equal ratios if the last is this many times the first.
+_WIDE_RATIO = 30
+_PILOT = 256
+# A crossing is found to this share of a step between places.
+_PRECISION = 1e-3
+# A cloud serves a probability whose reliability index is within this of its own.
+_SERVED = 0.5
+
+
+def indices(chances: Any) -> Floats:
+    """Reliability indices, in which a curve is nearly straight."""
+    return -special.ndtri(np.clip(chances, SMALLEST / 100, 1 - SMALLEST))
+
+
+def law_along(chart: Chart, name: str) -> Margin:
+    """The distribution of a variable that can be set alone."""
+    laws = {variable.name: variable.law for variable in chart.variables}
+    if not isinstance(name, str) or name not in laws:
+        raise ValueError(f"along is {name!r}, and the variables that vary are {', '.join(laws)}.")
+    if name in chart.linked or not isinstance(law := laws[name], Margin):
+        raise ValueError(
+            f"{name!r} is tied to other variables by a constraint, a correlation or a conditional "
+            "distribution, so it cannot be set alone. Go along a variable that is free of those."
+        )
+    return law
+
+
+def checked_target(target: Any, law: Margin, name: str) -> float:
+    if isinstance(target, bool) or not isinstance(target, Real):
+        raise TypeError(f"target must be a probability, such as 1e-4; got {target!r}.")
+    if not SMALLEST <= float(target) < 1:
+        raise ValueError(
+            f"target must be a probability from {SMALLEST:g} to below 1; got {target!r}."
+        )
+    if law.labels is not None:
+        raise ValueError(f"{name!r} has labels, which have no order in which to meet a target.")
+    return float(target)
+
+
+def _values(law: Margin) -> Array:
+    """Every label, every value of a discrete variable, or equal steps over a continuous one."""
+    if law.labels is not None:
+        return np.fromiter(law.labels, dtype=object)
+    unit = special.ndtr(np.linspace(-_FARTHEST, _FARTHEST, 4_001))
+    if law.discrete:
+        ends = [] if np.isinf(law.count) else [SMALLEST, 1 - SMALLEST]
+        return np.unique(law.values(np.append(unit, ends)))
+    low, high = law.bounds or law.values(unit[[0, -1]])
+    return (np.geomspace if 0 < low * _WIDE_RATIO < high else np.linspace)(low, high, _PLACES)
+
+
+class Crossing(NamedTuple):
+    """`way` is 1 if the target is met above it, and −1 if below. An end may be infinite."""
+
+    value: float
+    low: float
+    high: float
+    way: int
+
+
+class Trace:
+    """`bands` has three rows: the probability at each of `places`, and its interval's ends."""
+
+    def __init__(self, system: System, chart: Chart, name: str) -> None:
+        self._system, self._chart, self._name = system, chart, name
+        self.law, self._event = law_along(chart, name), system.failure.whole
+        self.places = self._values = _values(self.law)
+        if len(self.places) > _MOST_LISTED and self.law.labels is None:
+            self.places = self._values[np.linspace(0, len(self._values) - 1, _PLACES).astype(int)]
+        self.middle = self.places[len(self.places) // 2]
+        cloud = self._cloud_for_all(Stream(None))
+        self.bands = np.transpose([self._at(place, cloud) for place in self.places])
+
+    def _set(self, cloud: Cloud, value: Any) -> dict[str, Array]:
+        return {**cloud.columns, self._name: np.full_like(cloud.columns[self._name], value)}
+
+    def _at(self, value: Any, cloud: Cloud) -> Interval:
+        system, columns = self._system, self._set(cloud, value)
+        is_lost = system.runs.is_lost(columns, system.encode)
+        return interval_of(self._event, cloud, system.view(columns), is_lost)
+
+    def _cloud_for_all(self, stream: Stream) -> Cloud:
+        """One cloud makes a smooth curve. The levels on the way to the rarest place serve all."""
+        system, chart = self._system, self._chart.pinned(self._name, self.middle)
+        pilot = cloud_around(chart, [], stream).rows(slice(_PILOT))
+        views = [system.view(self._set(pilot, place), doubted=False) for place in self.places]
+        paths = []
+        for way in self._event.ways():
+            safest = np.argmax([np.median(way.margins(view.margins)) for view in views])
+            for place, reach in ((self.places[safest], 0), (self.middle, SDS_TO_HIGH)):
+                pinned = chart.pinned(self._name, place)
+                paths.append(Mixture.of(system.approach(pinned, way, reach, stream).mixtures))
+        return cloud_around(chart, [Mixture.of(paths)] * 3, stream)
+
+    def guesses(self, target: float) -> list[tuple[float, int]]:
+        """Where the table passes the target, and the way in which it is then met."""
+        gaps = indices(self.bands[0]) - indices(target)
+        found = []
+        for at in np.flatnonzero(np.diff(gaps >= 0)):
+            start, end = self.places[at : at + 2]
+            guess = start + (end - start) * gaps[at] / (gaps[at] - gaps[at + 1])
+            found.append((self._allowed(guess, way := 1 if gaps[at] < 0 else -1), way))
+        return found
+
+    def _allowed(self, value: float, way: int) -> Any:
+        """The nearest value that the variable can take, on the side of `way`."""
+        if not self.law.discrete or np.isinf(value):
+            return value
+        at = np.searchsorted(self._values, value, "left" if way > 0 else "right") - (way < 0)
+        return self._values[np.clip(at, 0, len(self._values) - 1)].item()
+
+    def crossing(self, guess: float, way: int, target: float, tries: int = 2) -> Crossing:
+        """It is found anew, with a cloud of its own."""
+        chart = self._chart.pinned(self._name, guess)
+        cloud = self._system.cloud(chart, [self._event], SDS_TO_HIGH, Stream(None))
+
+        @cache
+        def gaps(value: float) -> Floats:
+            return indices(self._at(value, cloud)) - indices(target)
+
+        value = self._root(lambda at: gaps(at)[0], guess, way)
+        value = np.clip(value, self.places[0], self.places[-1]).item()
+        if tries > 1 and abs(gaps(guess)[0]) > _SERVED and value != guess:
+            return self.crossing(value, way, target, tries - 1)
+        ends = [self._root(lambda at, row=row: gaps(at)[row], value, way) for row in (1, 2)]  # type: ignore[misc]
+        return Crossing(value, min(*ends, value), max(*ends, value), way)
+
+    def _root(self, gap: Callable[[float], float], start: float, way: int) -> float:
+        """The nearest value where `gap` turns from negative, or infinity if it never does."""
+        is_met = gap(start) >= 0
+        heading, last = -way if is_met else way, start
+        for place in (each for each in self.places[::heading] if heading * (each - start) > 0):
+            if (gap(place) >= 0) != is_met:
+                if self.law.discrete:
+                    return self._first_met(gap, *sorted([last, place])[::way])
+                precision = _PRECISION * np.diff(self.places).min()
+                return float(optimize.brentq(gap, last, place, xtol=precision))
+            last = place
+        return heading * np.inf
+
+    def _first_met(self, gap: Callable[[float], float], unmet: float, met: float) -> float:
+        values: Sequence[float] = self._values.tolist()
+        short, enough = values.index(unmet), values.index(met)
+        while abs(enough - short) > 1:
+            middle = (short + enough) // 2
+            short, enough = (short, middle) if gap(values[middle]) >= 0 else (middle, enough)
+        return values[enough]
