@@ -3,6 +3,8 @@
 import copy
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,18 +14,24 @@ from lhdcat.analysis.words import predictions as words
 from lhdcat.analysis.words.cautions import each_once
 from lhdcat.analysis.words.phrases import listed
 from lhdcat.api.points import PointReader
-from lhdcat.emulator.features import Columns, rows_of
+from lhdcat.emulator.features import Columns, Features, rows_of
+from lhdcat.emulator.ground import Ground
 from lhdcat.emulator.surrogate import Surrogate
+from lhdcat.emulator.training import MOST_RUNS, Support
 from lhdcat.inputs.runs.outcomes import Outcomes
 from lhdcat.sampling.model import Model
 from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.extras import require_pandas
 from lhdcat.utils.messages import note
+from lhdcat.utils.parallel import one_thread
 from lhdcat.utils.progress import progress
 
+ENDINGS = ("", "_low", "_high", "_outside")
 MOST_POINTS = 1_000_000
 MOST_PREDICTIONS = 20_000_000
-_CELLS_IN_BLOCK = 200_000
-_MOST_KEPT_READY = 20
+_POINTS_IN_BLOCK = 2_048
+# Beyond this many numbers in all the models' matrices, each is made anew when it is needed.
+_MOST_CELLS_KEPT = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -35,15 +43,46 @@ class Prediction:
     value
         The median of what a run there would give.
     low, high
-        The ends of a 95% interval for a new run there.
+        The ends of a 95% interval for a new run there. They are infinite where it is `outside`.
     outside
-        True where the runs do not cover the point, so that the interval may not hold.
+        True where no run has tested the model: beyond the runs, or where they failed.
     """
 
     value: Floats
     low: Floats
     high: Floats
     outside: Array
+
+
+class Predictions(dict[str, Prediction]):
+    """Each result's `Prediction`, by its name."""
+
+    _index: Any = None
+
+    def columns(self) -> dict[str, Array]:
+        """NAME, NAME_low and NAME_high for each result, and NAME_outside if any point is."""
+        return {
+            name + ending: column
+            for name, each in self.items()
+            for ending, column in zip(ENDINGS, vars(each).values(), strict=True)
+            if column is not each.outside or column.any()
+        }
+
+    def to_pandas(self) -> Any:
+        """The `columns` as a data frame. It has the points' index, if they were a data frame."""
+        return require_pandas().DataFrame(self.columns(), index=self._index)
+
+
+def check_size(points: int, results: int) -> None:
+    if points > MOST_POINTS:
+        raise ValueError(
+            f"{points:,} points are over the limit of {MOST_POINTS:,}. Give them in parts."
+        )
+    if points * results > MOST_PREDICTIONS:
+        raise ValueError(
+            f"{results:,} results at {points:,} points are over the limit of "
+            f"{MOST_PREDICTIONS:,} predictions. Name fewer results, or give fewer points."
+        )
 
 
 class Emulator:
@@ -70,13 +109,38 @@ class Emulator:
         self._models: dict[str, Surrogate | float] = {}
         self._lacking: dict[str, str] = {}
         self._unsaid: dict[str, list[str]] = {}
+        self._footings: dict[str, tuple[Support, Floats | None]] = {}
         for name, surrogate in surrogates.items():
             if not surrogate and (reason := words.no_model(study, results[name])):
                 self._lacking[name] = reason
                 continue
             self._models[name] = surrogate or float(np.nanmedian(results[name]))
             self._unsaid[name] = words.doubts(study, surrogate)
+            lacks = np.isnan(results[name])
+            support = surrogate.support if surrogate else study.training.support(~lacks)
+            failed = study.order[(lacks & ~study.pending)[study.order]][:MOST_RUNS]
+            self._footings[name] = (
+                support,
+                study.training.encode(rows_of(study.inputs, failed)).positions
+                if len(failed)
+                else None,
+            )
         self._has_strayed = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_grounds"}
+
+    @cached_property
+    def _grounds(self) -> list[tuple[Ground | None, list[str]]]:
+        """Each with its results, since most fail in the same runs. Old pickles have no footings."""
+        shared: dict[bytes, tuple[Ground | None, list[str]]] = {}
+        for name, model in self._models.items():
+            own = (getattr(model, "support", None), None)
+            support, failed = getattr(self, "_footings", {}).get(name, own)
+            if (key := support.places.tobytes() if support else b"") not in shared:
+                shared[key] = support.ground(failed) if support else None, []
+            shared[key][1].append(name)
+        return list(shared.values())
 
     @property
     def results(self) -> list[str]:
@@ -89,6 +153,8 @@ class Emulator:
 
     def check(self) -> None:
         """Refuse to go on if no result has a model, and name any that has none."""
+        if self._models and not self._lacking:
+            return
         reasons = each_once({name: [reason] for name, reason in self._lacking.items()})
         if not self._models:
             raise ValueError(" ".join(reasons))
@@ -107,7 +173,7 @@ class Emulator:
     def __iter__(self) -> Iterator[str]:
         return iter(self._models)
 
-    def predict(self, points: Any) -> dict[str, Prediction]:
+    def predict(self, points: Any) -> Predictions:
         """Each result's value and 95% interval at the points.
 
         Parameters
@@ -116,51 +182,65 @@ class Emulator:
             A dict of columns, a data frame, a path, or an array with a column for each of `inputs`.
             A single value in a dict holds for every point. Other columns are passed over.
         """
-        return self.predict_columns(self.reader.read(points))
+        found = self.predict_columns(self._read(points))
+        found._index = points.index if hasattr(points, "iloc") and points.ndim == 2 else None
+        return found
 
-    def _blocks(self, columns: Columns) -> list[slice]:
-        self.check()
-        for line in each_once({name: self._unsaid.pop(name, []) for name in self}):
-            note(line)
-        size, step = len(columns[self.inputs[0]]), _CELLS_IN_BLOCK // len(self.inputs)
-        if size > MOST_POINTS:
-            raise ValueError(
-                f"{size:,} points are over the limit of {MOST_POINTS:,}. Give them in parts."
-            )
-        if size * len(self._models) > MOST_PREDICTIONS:
-            raise ValueError(
-                f"{len(self._models):,} results at {size:,} points are over the limit of "
-                f"{MOST_PREDICTIONS:,} predictions. Name fewer results, or give fewer points."
-            )
-        return [slice(start, start + step) for start in range(0, size, step)]
+    def _read(self, points: Any) -> Columns:
+        is_plain = isinstance(points, np.ndarray) and points.dtype.kind == "f" and points.ndim < 3
+        is_plain = is_plain and points.size and points.shape[-1:] == (len(self.inputs),)
+        if is_plain and np.isfinite(points).all() and not self.reader.has_categories:
+            # An optimiser gives thousands of these, so they skip the reader of tables.
+            rows = np.asarray(points, dtype=np.float64).reshape(-1, len(self.inputs))
+            return dict(zip(self.inputs, rows.T, strict=True))
+        return self.reader.read(points)
 
-    def predict_columns(self, columns: Columns) -> dict[str, Prediction]:
-        """As `predict`, for columns that `reader` gave."""
-        blocks, size = self._blocks(columns), len(columns[self.inputs[0]])
+    def _blocks(self, columns: Columns) -> Iterator[tuple[slice, Features]]:
+        if not self._unsaid.keys().isdisjoint(self._models):
+            for line in each_once({name: self._unsaid.pop(name, []) for name in self}):
+                note(line)
+        size = len(columns[self.inputs[0]])
+        check_size(size, len(self._models))
         assert self._encode
+        if size <= _POINTS_IN_BLOCK:
+            yield slice(None), self._encode(columns)
+            return
+        with one_thread():
+            for start in progress(range(0, size, _POINTS_IN_BLOCK), "Predicting"):
+                block = slice(start, start + _POINTS_IN_BLOCK)
+                yield block, self._encode(rows_of(columns, block))
+
+    def _where(self, ground: Ground, points: Features) -> str:
+        """In words, why the first of these points is untested."""
+        first = points.rows(slice(1))
+        names = list(compress(self.inputs, ground.beyond(first)[0]))
+        return words.where(names, ground.failing(first)[0])
+
+    def predict_columns(self, columns: Columns) -> Predictions:
+        """As `predict`, for columns that `reader` gave."""
+        self.check()
+        size, where = len(columns[self.inputs[0]]), ""
         figures = {name: np.empty((3, size)) for name in self}
         outside = {name: np.zeros(size, dtype=bool) for name in self}
-        strays = np.zeros(len(self.inputs), dtype=bool)
-        for block in progress(blocks, "Predicting"):
-            points = self._encode(rows_of(columns, block))
+        for block, points in self._blocks(columns):
+            for ground, names in self._grounds:
+                if ground and (untested := ground.untested(points)).any():
+                    where = where or self._where(ground, points.rows(untested))
+                    for name in names:
+                        outside[name][block] = untested
             for name, model in self._models.items():
                 if not isinstance(model, Surrogate):
                     figures[name][:, block] = model
                     continue
                 with np.errstate(over="ignore"):
-                    figures[name][:, block] = np.multiply(model.interval(points), model.unit)
-                beyond = model.support.beyond(points)
-                outside[name][block] = beyond.any(axis=1) | model.support.is_apart(points)
-                strays |= beyond.any(axis=0)
-                if len(self._models) > _MOST_KEPT_READY:
+                    np.multiply(model.interval(points), model.unit, out=figures[name][:, block])
+                if model.actual.size**2 * len(self._models) > _MOST_CELLS_KEPT:
                     model.shrink()
-        anywhere = np.logical_or.reduce(list(outside.values()))
-        if anywhere.any():
-            note(words.outside(anywhere, [self.inputs[at] for at in np.flatnonzero(strays)]))
-        return {
-            name: Prediction(value, low, high, outside[name])
-            for name, (value, low, high) in figures.items()
-        }
+        if where:
+            note(words.outside(np.logical_or.reduce(list(outside.values())), where))
+            for name, (_, low, high) in figures.items():
+                low[outside[name]], high[outside[name]] = -np.inf, np.inf
+        return Predictions({name: Prediction(*figures[name], outside[name]) for name in self})
 
     def __call__(self, points: Any) -> Any:
         """The values alone, as scipy's optimisers and SALib want them: a number for one point."""
@@ -169,31 +249,21 @@ class Emulator:
             raise TypeError(
                 f"This emulator has several results. Call one, as in emulator[{self.results[0]!r}]."
             )
-        is_plain = isinstance(points, np.ndarray) and points.dtype.kind == "f" and points.ndim < 3
-        is_plain = is_plain and points.shape[-1:] == (len(self.inputs),)
-        if is_plain and np.isfinite(points).all() and not self.reader.has_categories:
-            # An optimiser calls this thousands of times, so it skips the reader of tables.
-            columns: Columns = dict(zip(self.inputs, np.atleast_2d(points).T, strict=True))
+        parts = [self._values(each) for _, each in self._blocks(self._read(points))]
+        if isinstance(points, np.ndarray):
+            is_one_point = points.ndim < 2
         else:
-            columns = self.reader.read(points)
-        values = np.concatenate(
-            [self._values(rows_of(columns, at)) for at in self._blocks(columns)]
-        )
-        each = points.values() if isinstance(points, Mapping) else points
-        is_one_point = not np.iterable(each) or not any(np.ndim(value) for value in each)
-        return float(values[0]) if is_one_point and len(values) == 1 else values
+            each = points.values() if isinstance(points, Mapping) else points
+            is_one_point = not np.iterable(each) or not any(np.ndim(value) for value in each)
+        return float(parts[0][0]) if is_one_point and len(parts[0]) == 1 else np.concatenate(parts)
 
-    def _values(self, columns: Columns) -> Floats:
-        (model,) = self._models.values()
-        assert self._encode
-        points = self._encode(columns)
+    def _values(self, points: Features) -> Floats:
+        (model,), ((ground, _),) = self._models.values(), self._grounds
+        if ground and not self._has_strayed and (untested := ground.untested(points)).any():
+            self._has_strayed = True
+            note(words.strayed(self._where(ground, points.rows(untested))))
         if not isinstance(model, Surrogate):
             return np.full(points.size, model)
-        if not self._has_strayed:
-            strays = model.support.beyond(points).any(axis=0)
-            if strays.any() or model.support.is_apart(points).any():
-                self._has_strayed = True
-                note(words.strayed([self.inputs[at] for at in np.flatnonzero(strays)]))
         return model.predict(points) * model.unit
 
     def __repr__(self) -> str:

@@ -20,6 +20,7 @@ _Terms: TypeAlias = Callable[[Floats], Floats]
 # In log odds: how far the overall level, a gentle change and a sharp one are expected to go.
 _LEVEL, _GENTLE, _SHARP = 2.0, 3.0, 10.0
 _MOST_BUMPS = 128
+_NEGLIGIBLE = 1e-5
 
 
 def _explanations(runs: Floats) -> Iterator[tuple[float, _Terms]]:
@@ -71,14 +72,24 @@ def regression(terms: Floats, outcomes: Array) -> tuple[Floats, float]:
     return found.x, float(-found.fun - np.linalg.slogdet(curvature(found.x))[1] / 2)
 
 
-def chances_at(positions: Floats, runs: Floats, outcomes: Array) -> Floats:
-    """The chance of a yes at each row of `positions`, given the `outcomes` at those of `runs`."""
+def classifier(runs: Floats, outcomes: Array) -> Callable[[Floats], Floats]:
+    """A function for the chance of a yes at any positions, given the `outcomes` at the `runs`."""
     fits, supports = [], []
     for odds, terms in _explanations(runs):
         weights, evidence = regression(_with_level(terms(runs)), outcomes)
         fits.append((terms, weights))
         supports.append(np.log(odds) + evidence)
-    chances = np.zeros(len(positions))
-    for (terms, weights), share in zip(fits, special.softmax(supports), strict=True):
-        chances += share * special.expit(_with_level(terms(positions)) @ weights)
+    shares = special.softmax(supports)
+
+    def chances(positions: Floats) -> Floats:
+        found = np.zeros(len(positions))
+        for (terms, weights), share in zip(fits, shares, strict=True):
+            if share > _NEGLIGIBLE:
+                found += share * special.expit(_with_level(terms(positions)) @ weights)
+        return found
+
     return chances
+
+
+def chances_at(positions: Floats, runs: Floats, outcomes: Array) -> Floats:
+    return classifier(runs, outcomes)(positions)

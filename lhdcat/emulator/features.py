@@ -1,6 +1,7 @@
 """The variables' values as the numbers that the Gaussian process works on."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,8 +14,8 @@ Columns: TypeAlias = Mapping[str, Array]
 # The families of terms in the trend. The terms of one family share a weight.
 LINEAR, WAVES = range(2)
 MOST_LABELS = 30
-_WAVES = np.arange(1, 9)
-_WAVE_DECAY = 1.5
+# The sizes of the eight waves over each variable's shares, after that of its linear term.
+_SIZES = np.append(1, np.arange(1, 9) ** -1.5)[:, None]
 _HEAVY_KURTOSIS = 8
 _KNOTS = 257
 # In sds. So far out nothing is known anyway, and beyond it squares would lose every digit.
@@ -48,9 +49,7 @@ class Features(NamedTuple):
         return len(self.positions)
 
     def rows(self, chosen: Array | slice) -> "Features":
-        return self._replace(
-            positions=self.positions[chosen], shares=self.shares[chosen], terms=self.terms[chosen]
-        )
+        return Features(self.positions[chosen], self.shares[chosen], self.terms[chosen], *self[3:])
 
     def taking(self, variable: int, other: "Features") -> "Features":
         """These points, with one variable's values from `other`."""
@@ -67,8 +66,8 @@ def stacked(parts: list[Features]) -> Features:
     return parts[0]._replace(positions=positions, shares=shares, terms=terms)
 
 
-_Encoded: TypeAlias = tuple[Floats, Floats, Floats, list[int]]
-"""One variable's positions, shares and terms, and the terms' families."""
+_Encoded: TypeAlias = tuple[Floats, Floats, Floats]
+"""Positions, shares and terms, with a column for each point."""
 
 
 class _Labels:
@@ -79,8 +78,8 @@ class _Labels:
         self.labels = labels[np.argsort(-counts, kind="stable")[:MOST_LABELS]]
 
     def __call__(self, column: Array) -> _Encoded:
-        flags = (column.astype(str)[:, None] == self.labels).astype(np.float64)
-        return _FLAG * flags, flags, _FLAG * flags, [WAVES] * len(self.labels)
+        flags = (self.labels[:, None] == column.astype(str)).astype(np.float64)
+        return _FLAG * flags, flags, _FLAG * flags
 
 
 class _Numbers:
@@ -104,13 +103,51 @@ class _Numbers:
             return np.log(np.maximum(values, self._floor))
         return np.arcsinh((values - self._middle) / self._width) if self._is_heavy else values
 
-    def __call__(self, column: Array) -> _Encoded:
-        values = column / self._unit
-        shares = np.interp(values, self._knots, self._shares)
-        waves = np.cos(np.pi * np.outer(shares, _WAVES)) / _WAVES**_WAVE_DECAY
-        terms = np.column_stack([_scores(values, *self._plain), waves])
-        tamed = _scores(self._tame(values), *self._tamed)
-        return tamed[:, None], shares[:, None], terms, [LINEAR] + [WAVES] * len(_WAVES)
+    def positions(self, column: Array) -> Floats:
+        return _scores(self._tame(column / self._unit), *self._tamed)
+
+
+class _AllNumbers:
+    """Encodes many variables at once, a row each, since one point would be all overhead."""
+
+    def __init__(self, each: list[_Numbers]) -> None:
+        self._tamed = [
+            (at, one) for at, one in enumerate(each) if one._is_logarithmic or one._is_heavy
+        ]
+        # The variables' knots are laid end to end, so that one interpolation serves them all.
+        knots = [one.positions(one._knots * one._unit) for one in each]
+        ends = np.cumsum([own[-1] - own[0] + 1 for own in knots])
+        offsets = [end - own[-1] for end, own in zip(ends, knots, strict=True)]
+        self._knots = np.concatenate([own + by for own, by in zip(knots, offsets, strict=True)])
+        self._shares = np.concatenate([one._shares for one in each])
+        rows = [
+            (one._unit, *one._plain, *own[[0, -1]]) for one, own in zip(each, knots, strict=True)
+        ]
+        self._units, self._means, self._sds, self._lows, self._highs = np.transpose(rows)[..., None]
+        self._offsets = np.array(offsets)[:, None]
+
+    def __call__(self, columns: Floats) -> _Encoded:
+        plain = _scores(columns / self._units, self._means, self._sds)
+        positions = plain.copy()
+        for at, one in self._tamed:
+            positions[at] = one.positions(columns[at])
+        keys = np.minimum(np.maximum(positions, self._lows), self._highs) + self._offsets
+        order, shares = keys.argsort(axis=None), np.empty(keys.shape)  # In order, it is 3× quicker.
+        shares.ravel()[order] = np.interp(keys.take(order), self._knots, self._shares)
+        # These are cos(jπ·share), from cos(a + b) = 2·cos(a)·cos(b) − cos(a − b).
+        waves = np.empty((len(_SIZES), *keys.shape))
+        waves[0], waves[1] = 1, 2 / (1 + np.tan(np.pi / 2 * shares) ** 2) - 1
+        for j in (1, 2, 4):
+            np.subtract(
+                2 * waves[j] * waves[1 : j + 1], waves[j - 1 :: -1], out=waves[j + 1 : 2 * j + 1]
+            )
+        waves[0] = plain
+        return positions, shares, np.multiply(waves.swapaxes(0, 1), _SIZES, order="C")
+
+
+def positions_of(column: Array) -> Floats:
+    """A column of numbers on the scale that the process would give it."""
+    return _Numbers(column).positions(column)
 
 
 class Encoding:
@@ -131,26 +168,46 @@ class Encoding:
             meanings += [(name, label) for label in labels]
         return meanings
 
-    def __call__(self, columns: Columns) -> Features:
-        parts = [encode(columns[name]) for name, encode in self._encoders.items()]
-        positions, shares, terms, families = zip(*parts, strict=True)
-        owners = np.arange(len(parts))
-        return Features(
-            np.hstack(positions),
-            np.hstack(shares),
-            np.hstack(terms),
-            np.repeat(owners, [block.shape[1] for block in positions]),
-            np.repeat(owners, [block.shape[1] for block in terms]),
-            np.concatenate(families),
+    @cached_property
+    def _layout(self) -> tuple[list[str], _AllNumbers | None, tuple[Array, Array, Array]]:
+        """The variables that are numbers, their encoder, and the last three fields of Features."""
+        each = self._encoders.values()
+        numbers = {name: one for name, one in self._encoders.items() if isinstance(one, _Numbers)}
+        widths = [len(one.labels) if isinstance(one, _Labels) else 1 for one in each]
+        waves = [LINEAR] + [WAVES] * (len(_SIZES) - 1)
+        families = [
+            [WAVES] * len(one.labels) if isinstance(one, _Labels) else waves for one in each
+        ]
+        owners = (
+            np.repeat(np.arange(len(each)), counts) for counts in (widths, [*map(len, families)])
         )
+        encoder = _AllNumbers([*numbers.values()]) if numbers else None
+        return [*numbers], encoder, (next(owners), next(owners), np.concatenate(families))
+
+    def __call__(self, columns: Columns) -> Features:
+        names, numbers, layout = self._layout
+        parts = {}
+        if numbers:
+            positions, shares, terms = numbers(np.array([columns[name] for name in names]))
+            if len(names) == len(self._encoders):
+                terms = terms.reshape(len(layout[1]), shares.shape[1])
+                return Features(positions.T, shares.T, terms.T, *layout)
+            parts = dict(zip(names, zip(positions, shares, terms, strict=True), strict=True))
+        each = [
+            one(columns[name]) if isinstance(one, _Labels) else parts[name]
+            for name, one in self._encoders.items()
+        ]
+        positions, shares, terms = (np.vstack(blocks).T for blocks in zip(*each, strict=True))
+        return Features(positions, shares, terms, *layout)
 
 
 def _moments(values: Floats) -> tuple[float, float]:
     return float(values.mean()), float(values.std()) or 1.0
 
 
-def _scores(values: Floats, mean: float, sd: float) -> Floats:
-    return np.clip(values - mean, -_FARTHEST * sd, _FARTHEST * sd) / sd
+def _scores(values: Floats, mean: Floats | float, sd: Floats | float) -> Floats:
+    farthest = _FARTHEST * sd
+    return np.minimum(np.maximum(values - mean, -farthest), farthest) / sd
 
 
 def _skew(values: Floats) -> float:

@@ -7,6 +7,7 @@ The bowl is the squared distance from the centre. A small design keeps its runs 
 distance, so without this term a result such as a radial error would seem to have little spread.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -33,11 +34,13 @@ class Settings(NamedTuple):
     waves: float
     relevances: Floats
     bends: Floats
+    noise_weights: Floats | None = None
+    """Each term's weight in the logarithm of the noise, if that varies. They are not packed."""
 
     @classmethod
-    def unpacked(cls, vector: Floats) -> "Settings":
+    def unpacked(cls, vector: Floats, noise_weights: Floats | None = None) -> "Settings":
         k = (len(vector) - SHARED) // 2
-        return cls._make([*vector[:SHARED].tolist(), vector[SHARED:-k], vector[-k:]])
+        return cls._make([*vector[:SHARED].tolist(), vector[SHARED:-k], vector[-k:], noise_weights])
 
     def packed(self) -> Floats:
         return np.concatenate([self[:SHARED], self.relevances, self.bends])
@@ -57,19 +60,28 @@ class Placed(NamedTuple):
 
     bent: Floats
     stretched: Floats
-    terms: Floats
     bowl: Floats
+    basis: Floats
+    """All that the trend is a sum of: the terms, the bent positions and the bowl."""
 
-    def rows(self, chosen: slice) -> "Placed":
-        return Placed(*(part[chosen] for part in self))
+
+def facing(first: Floats) -> Floats:
+    """Positions in the form that `distances` takes first. It is worth keeping for the runs."""
+    squares = np.einsum("ij,ij->i", first, first)[:, None]
+    return np.concatenate([-2 * first, squares + 1, np.ones(squares.shape)], axis=1)
 
 
-def correlations(first: Floats, second: Floats) -> Floats:
+def distances(faced: Floats, second: Floats) -> Floats:
+    """1 + d² between two sets of positions, as one product of matrices."""
+    lifted = np.empty((second.shape[1] + 2, len(second)))
+    lifted[:-2], lifted[-2], lifted[-1] = second.T, 1, np.einsum("ij,ij->i", second, second)
+    return faced @ lifted
+
+
+def correlations(faced: Floats, second: Floats) -> Floats:
     """The inverse multiquadric, 1/√(1 + d²), between two sets of stretched positions."""
-    left = np.column_stack([first, np.einsum("ij,ij->i", first, first) + 1, np.ones(len(first))])
-    right = np.vstack([-2 * second.T, np.ones(len(second)), np.einsum("ij,ij->i", second, second)])
-    found = left @ right
-    return np.reciprocal(np.sqrt(found, out=found), out=found)
+    found = distances(faced, second)
+    return np.divide(1.0, np.sqrt(found, out=found), out=found)
 
 
 class Kernel:
@@ -80,27 +92,32 @@ class Kernel:
         by_position = relevances[layout.position_owners]
         families = np.exp([settings.linear, settings.waves])
         self.stretch = np.sqrt(by_position)
-        self.slope_variances = np.exp(settings.slope) * by_position
+        self.slope_variances = math.exp(settings.slope) * by_position
         self.term_variances = relevances[layout.term_owners] * families[layout.term_families]
-        self.bowl_weights = np.exp(settings.bowl / 2) * np.sqrt(layout.k) * by_position
+        self.trend_variances = np.concatenate([self.term_variances, self.slope_variances, [1]])
+        self.bowl_weights = math.exp(settings.bowl / 2) * math.sqrt(layout.k) * by_position
         self._bends = settings.bends[layout.position_owners]
+        self._noise, self._noise_weights = math.exp(settings.noise), settings.noise_weights
+
+    def noise(self, points: Features) -> Floats | float:
+        """Its variance at each point, or at all of them."""
+        weights = self._noise_weights
+        return self._noise if weights is None else self._noise * np.exp(points.terms @ weights)
 
     def place(self, points: Features) -> Placed:
         bent = points.positions + self._bends * elbow(points.positions)
         bowl = (bent * bent - 1) @ self.bowl_weights
-        return Placed(bent, bent * self.stretch, points.terms, bowl)
+        basis = np.concatenate([points.terms.T, bent.T, bowl[None]]).T
+        return Placed(bent, bent * self.stretch, bowl, basis)
 
-    def trend(self, first: Placed, second: Placed) -> Floats:
-        covariance = first.terms @ (second.terms * self.term_variances).T
-        right = np.column_stack([second.bent * self.slope_variances, second.bowl])
-        covariance += np.column_stack([first.bent, first.bowl]) @ right.T
-        return covariance
+    def loadings(self, first: Placed) -> Floats:
+        """Rows whose products with the `basis` of other points are the trend's covariance."""
+        return first.basis * self.trend_variances
 
     def covariance(self, first: Placed, second: Placed) -> Floats:
-        covariance = self.trend(first, second)
-        covariance += correlations(first.stretched, second.stretched)
+        covariance = self.loadings(first) @ second.basis.T
+        covariance += correlations(facing(first.stretched), second.stretched)
         return covariance
 
     def variances(self, points: Placed) -> Floats:
-        trend = points.terms**2 @ self.term_variances + points.bent**2 @ self.slope_variances
-        return 1 + trend + points.bowl**2
+        return 1 + np.square(points.basis) @ self.trend_variances

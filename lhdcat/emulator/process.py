@@ -4,14 +4,15 @@ The formulas are those of Rasmussen and Williams, Gaussian Processes for Machine
 chapters 2 and 5, with the mean and the overall variance solved for.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import blas, lapack
 
 from lhdcat.emulator.features import Features
-from lhdcat.emulator.kernel import Kernel, Placed, Settings, correlations
+from lhdcat.emulator.kernel import Kernel, Placed, Settings, correlations, facing
 from lhdcat.emulator.scales import Scale
 from lhdcat.utils.arrays import Array, Floats
 
@@ -30,29 +31,23 @@ class Inverse(NamedTuple):
     log_determinant: float
 
 
-def _root(covariance: Floats, extra: float) -> Floats:
+def _root(covariance: Floats, extra: Floats | float) -> Floats:
     """Cholesky's factor, with `extra` added to the diagonal in place."""
     covariance.flat[:: len(covariance) + 1] += extra
     return np.asarray(np.linalg.cholesky(covariance), dtype=np.float64)
 
 
 def _inverted(root: Floats) -> Floats:
-    return linalg.lapack.dtrtri(root.T, lower=False)[0].T
+    return lapack.dtrtri(root.T, lower=False)[0].T
 
 
-def inverse_of(covariance: Floats, noise: float) -> Inverse:
+def inverse_of(covariance: Floats, noise: Floats | float) -> Inverse:
     root = _root(covariance, noise + _JITTER * covariance.diagonal().max())
     inverted = _inverted(root)
     precision = inverted.T @ inverted
     sums = precision.sum(axis=0)
-    precision -= np.outer(sums, sums / sums.sum())
+    precision -= np.dot(sums[:, None], (sums / sums.sum())[None])
     return Inverse(inverted, precision, 2 * np.log(root.diagonal()).sum() + np.log(sums.sum()))
-
-
-def _blocks(rows: int, columns: int) -> Iterator[slice]:
-    """Blocks of rows that fit the processor's cache."""
-    step = max(_CELLS_AT_ONCE // columns, _FEWEST_ROWS_AT_ONCE)
-    return (slice(start, start + step) for start in range(0, max(rows, 1), step))
 
 
 class Process:
@@ -65,7 +60,9 @@ class Process:
     left_out, left_out_sds
         Each run as the others predict it, with the sd that the process expects of that.
     noise_sd
-        The sd of the simulator's own noise.
+        The sd of the simulator's own noise, as a root mean square over the runs.
+    surprises
+        Each run's miss in its sds, when the run alone is left out, and its repeats are not.
     """
 
     def __init__(
@@ -74,9 +71,11 @@ class Process:
         """Runs that repeat the same inputs share a number in `sites`."""
         self._scale, self._power = scale, settings.power
         self.values = self.to_values(results)
+        self._span = float(self.values.min()), float(self.values.max())
         self._kernel = kernel = Kernel(settings, points)
         self._runs = runs = kernel.place(points)
-        noise = np.exp(settings.noise)
+        self._faced, self._loadings = facing(runs.stretched), kernel.loadings(runs)
+        noise = kernel.noise(points)
         self._whitener, precision, _ = inverse_of(kernel.covariance(runs, runs), noise)
         self._ones = self._whitener.sum(axis=1)
         # Through the factor, a sum of squares stays positive however near singular the matrix is.
@@ -85,11 +84,13 @@ class Process:
         whitened -= shift * self._ones
         self._mean = self.values.mean() + shift
         self._dual = whitened @ self._whitener
+        self._coefficients = self._dual @ self._loadings
         self._variance = whitened @ whitened / (len(results) - 1)
-        self.noise_sd = float(np.sqrt(noise * self._variance))
+        self.noise_sd = float(np.sqrt(np.mean(noise) * self._variance))
 
         # This is equation 5.12. Repeats are left out together.
         misses, variances = self._dual / precision.diagonal(), 1 / precision.diagonal()
+        self.surprises = misses / np.sqrt(self._variance * np.abs(variances) + 1e-300)
         for site in np.flatnonzero(np.bincount(sites) > 1):
             repeats = np.flatnonzero(sites == site)
             block = np.linalg.inv(precision[np.ix_(repeats, repeats)])
@@ -102,8 +103,9 @@ class Process:
 
     def within(self, values: Floats, reach: float | Floats) -> Floats:
         """The values, at most `reach` times the runs' range beyond the runs."""
-        low, high = self.values.min(), self.values.max()
-        return np.clip(values, low - reach * (high - low), high + reach * (high - low))
+        low, high = self._span
+        room = reach * (high - low)
+        return np.minimum(np.maximum(values, low - room), high + room)
 
     def to_results(self, values: Floats, limited: bool = True) -> Floats:
         if limited:
@@ -112,48 +114,64 @@ class Process:
             values = self.within(values, _LOGARITHMIC_REACH / bend**2)
         return self._scale.back(values, self._power)
 
-    def _trend_parts(self) -> tuple[Floats, Floats, float]:
-        """The coefficients of the terms, of the positions and of the bowl."""
-        kernel, runs, dual = self._kernel, self._runs, self._dual
-        terms = kernel.term_variances * (dual @ runs.terms)
-        return terms, kernel.slope_variances * (dual @ runs.bent), dual @ runs.bowl
+    def _by_blocks(self, work: Callable[[Placed], Floats], points: Features) -> Floats:
+        """`work` gives a column for each point. Its blocks of them fit the processor's cache."""
+        step = max(_CELLS_AT_ONCE // len(self._dual), _FEWEST_ROWS_AT_ONCE)
+        if points.size <= step:
+            return work(self._kernel.place(points))
+        blocks = (points.rows(slice(at, at + step)) for at in range(0, points.size, step))
+        return np.concatenate([work(self._kernel.place(block)) for block in blocks], axis=-1)
 
-    def _rest(self, stretched: Floats) -> Floats:
-        runs, blocks = self._runs.stretched, _blocks(len(stretched), len(self._dual))
-        return np.concatenate([correlations(stretched[at], runs) @ self._dual for at in blocks])
+    def _values(self, points: Placed, smooth: Floats | None = None) -> Floats:
+        smooth = correlations(self._faced, points.stretched) if smooth is None else smooth
+        return self._mean + points.basis @ self._coefficients + self._dual @ smooth
 
     def predict(self, points: Features) -> Floats:
-        placed, (terms, slopes, depth) = self._kernel.place(points), self._trend_parts()
-        trend = placed.terms @ terms + placed.bent @ slopes + depth * placed.bowl
-        return self._mean + trend + self._rest(placed.stretched)
+        return self._by_blocks(self._values, points)
 
     def predict_swapped(self, first: Features, second: Features) -> Floats:
         """A row for each variable: `predict` at `first`, with that variable from `second`."""
-        kernel, (terms, slopes, depth) = self._kernel, self._trend_parts()
-        old, new = kernel.place(first), kernel.place(second)
-        trend = self._mean + old.terms @ terms + old.bent @ slopes + depth * old.bowl
-        # The trend is a sum over the variables, so only one variable's part changes.
+        old, new = self._kernel.place(first), self._kernel.place(second)
         variables = np.arange(first.k)[:, None]
-        owns_term, owns = first.term_owners == variables, first.position_owners == variables
-        changes = (owns_term * terms) @ (new.terms - old.terms).T
-        changes += (owns * slopes) @ (new.bent - old.bent).T
-        changes += (owns * depth * kernel.bowl_weights) @ (new.bent**2 - old.bent**2).T
-        rests = [self._rest(np.where(own, new.stretched, old.stretched)) for own in owns]
-        return trend + changes + rests
+        owners = np.concatenate([first.term_owners, first.position_owners, [-1]])
+        owns, depths = first.position_owners == variables, self._kernel.bowl_weights
+        # The trend is a sum over the variables, so only one variable's part changes.
+        rows = ((owners == variables) * self._coefficients) @ (new.basis - old.basis).T
+        rows += (owns * self._coefficients[-1] * depths) @ (new.bent**2 - old.bent**2).T
+        parts = 1 + first.size * len(self._dual) // _CELLS_AT_ONCE
+        for row, own in zip(rows, owns, strict=True):
+            blocks = np.array_split(np.where(own, new.stretched, old.stretched), parts)
+            row += np.concatenate([self._dual @ correlations(self._faced, at) for at in blocks])
+        return self._mean + old.basis @ self._coefficients + rows
 
-    def _explained(self, points: Placed) -> tuple[Floats, Floats]:
-        """Rows whose products are what the runs take from the covariance, and the mean adds."""
-        explained = self._kernel.covariance(points, self._runs) @ self._whitener.T
-        return explained, (1 - explained @ self._ones) / np.linalg.norm(self._ones)
+    def _explained(self, points: Placed, smooth: Floats | None = None) -> tuple[Floats, Floats]:
+        """Rows whose products are what the runs take from the covariance, and the mean adds.
+
+        It is worked out in the memory of `smooth`, the points' correlations with the runs.
+        """
+        smooth = correlations(self._faced, points.stretched) if smooth is None else smooth
+        both = blas.dgemm(1, points.basis, self._loadings.T, 1, smooth.T, overwrite_c=True)
+        explained = blas.dtrmm(1, self._whitener.T, both, side=1, overwrite_b=True)
+        return explained, (1 - explained @ self._ones) / math.sqrt(self._ones @ self._ones)
+
+    def _values_and_sds(self, points: Placed) -> Floats:
+        smooth = correlations(self._faced, points.stretched)
+        values, variances = self._values(points, smooth), self._kernel.variances(points)
+        explained, of_mean = self._explained(points, smooth)
+        variances += of_mean**2 - np.einsum("ij,ij->i", explained, explained)
+        return np.array([values, np.sqrt(self._variance * np.maximum(variances, 0))])
+
+    def predict_with_sds(self, points: Features) -> Floats:
+        """Two rows: `predict` and `sds`, for little more than the cost of the second."""
+        return self._by_blocks(self._values_and_sds, points) if points.size else np.empty((2, 0))
 
     def sds(self, points: Features) -> Floats:
         """How far the truth may be from `predict`, noise aside."""
-        placed = self._kernel.place(points)
-        variances = self._kernel.variances(placed)
-        for block in _blocks(points.size, len(self._dual)):
-            explained, of_mean = self._explained(placed.rows(block))
-            variances[block] += of_mean**2 - np.einsum("ij,ij->i", explained, explained)
-        return np.sqrt(self._variance * np.maximum(variances, 0))
+        return self.predict_with_sds(points)[1]
+
+    def noise_sds(self, points: Features) -> Floats | float:
+        """The sd of the simulator's noise at each point, or one number if it does not vary."""
+        return np.sqrt(self._variance * self._kernel.noise(points))
 
     def covariance(self, first: Features, second: Features) -> Floats:
         """Of the errors of `predict` at two sets of points, noise aside."""
@@ -161,8 +179,9 @@ class Process:
         left, left_mean = self._explained(rows)
         right, right_mean = (left, left_mean) if second is first else self._explained(columns)
         covariance = self._kernel.covariance(rows, columns)
-        covariance -= np.column_stack([left, left_mean]) @ np.column_stack([right, -right_mean]).T
-        return self._variance * covariance
+        covariance -= np.vstack([left.T, left_mean]).T @ np.vstack([right.T, -right_mean])
+        covariance *= self._variance
+        return covariance
 
     def errors(self, points: Features, normals: Floats) -> Floats:
         """What the truth may differ from `predict` by, noise aside, for each row of `normals`.

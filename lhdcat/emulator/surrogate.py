@@ -1,16 +1,15 @@
 """The model of one result: fitted to the runs, and tested on runs that it has not seen."""
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from lhdcat.emulator.blind_spots import BlindSpot
 from lhdcat.emulator.features import Features
 from lhdcat.emulator.kernel import Settings
+from lhdcat.emulator.noise import noise_weights
 from lhdcat.emulator.process import Process
 from lhdcat.emulator.scales import Scale, scales_for
 from lhdcat.emulator.training import MOST_RUNS, Support
@@ -25,9 +24,8 @@ _Z = float(special.ndtri(0.975))
 # Few runs understate the errors. Intervals are this many times 1/√n wider, which was tuned on the
 # tuning half of scripts/studies/predictions.py.
 _FEW_RUNS_MARGIN = 0.5
-# A blind spot holds an effect this often. Its size is then Cauchy's, in the results' sds.
-_HIDING_CHANCE = 0.3
-_HIDDEN_REACH = math.tan(math.pi / 2 * (1 - 0.05 / _HIDING_CHANCE))
+# Noise is searched for variation only where it is this share of the misses' variance.
+_NOTABLE_SCATTER = 0.25
 
 
 def in_units(results: Floats) -> tuple[Floats, float]:
@@ -66,6 +64,10 @@ def _folds_for(n: int) -> tuple[int, Patience]:
     return (3 if n <= 2 * _MOST_TUNING_RUNS else 1), QUICK
 
 
+def _scatter(process: Process) -> float:
+    return float(process.noise_sd**2 / np.mean(process.left_out_sds**2))
+
+
 class _Trial(NamedTuple):
     scale: Scale
     settings: Settings
@@ -101,8 +103,7 @@ class Surrogate:
         trial = self._best_trial(scales or scales_for(results))
         self._scale, settings, self.predicted, self.scores, self.fit = trial
         self._settings = bend(self._scale, *self._tuning_runs, settings)
-        process = self.process
-        self.scatter = float(process.noise_sd**2 / np.mean(process.left_out_sds**2))
+        self.scatter = _scatter(self.process)
         self.doubt = float(np.sqrt(np.mean(self.scores**2)))
         self.caution = self.caution_among(np.ones(len(results), dtype=bool))
         self.shrink()
@@ -145,6 +146,10 @@ class Surrogate:
         settings, misfit = tune(scale, points, results)
         if np.ptp(results):
             process = Process(settings, scale, points, results, self._sites[: len(results)])
+            if _scatter(process) > _NOTABLE_SCATTER:
+                surprises = self._process_with(scale, settings).surprises
+                if (weights := noise_weights(self.support.points, surprises)) is not None:
+                    settings, misfit = tune(scale, points, results, weights)
             misses = results - process.to_results(process.left_out)
             misfit += len(results) / 2 * math.log(misses @ misses + 1e-300)
         return misfit, settings
@@ -172,7 +177,7 @@ class Surrogate:
             if folds > 1:
                 others = np.flatnonzero(~held)[:_MOST_TUNING_RUNS]
                 points = self.support.points.rows(others)
-                own, _ = tune(scale, points, self.actual[others], patience)
+                own, _ = tune(scale, points, self.actual[others], settings.noise_weights, patience)
             process = self._process_with(scale, own)
             predicted[held] = process.to_results(process.left_out)[held]
             scores[held] = ((process.values - process.left_out) / process.left_out_sds)[held]
@@ -183,20 +188,20 @@ class Surrogate:
         return self.process.to_results(self.process.predict(points))
 
     def interval(self, points: Features) -> tuple[Floats, Floats, Floats]:
-        """The median result at each point, and the ends of a 95% interval for a new run there."""
+        """The median result at each point, and the ends of a 95% interval for a new run there.
+
+        It holds only where the runs have tested the model: see `Ground`.
+        """
         process = self.process
-        values = process.predict(points)
-        reach = _Z * self.caution * np.hypot(process.sds(points), process.noise_sd)
+        values, sds = process.predict_with_sds(points)
+        reach = _Z * self.caution * np.sqrt(sds**2 + process.noise_sds(points) ** 2)
         value = process.to_results(values)
-        low, high = (process.to_results(values + way * reach, limited=False) for way in (-1, 1))
-        hidden = _HIDDEN_REACH * np.linalg.norm(self._hiding(self.support.gaps, points), axis=0)
-        return value, np.minimum(low, value) - hidden, np.maximum(high, value) + hidden
+        low, high = process.to_results(np.array([values - reach, values + reach]), limited=False)
+        return value, np.minimum(low, value), np.maximum(high, value)
 
     def blindness(self, points: Features) -> Floats:
         """A row for each blind spot: what it hides, if together they hold one sd of the results."""
-        return self._hiding(self.support.blind_spots, points)
-
-    def _hiding(self, spots: Sequence[BlindSpot], points: Features) -> Floats:
+        spots = self.support.blind_spots
         gaps = np.reshape([spot.gaps(points) for spot in spots], (len(spots), points.size))
         return gaps * self._spread / math.sqrt(len(spots)) if spots else gaps
 
@@ -204,16 +209,6 @@ class Surrogate:
     def _spread(self) -> float:
         """Runs with blind spots often keep near the centre, and vary less than the population."""
         return float(max(self.actual.std(), self.predict(self.support.population).std()))
-
-    def hidden(self, points: Features, count: int) -> Floats | float:
-        """Rows of what the blind spots may add to the results. They are the same at every call."""
-        if not self.support.blind_spots:
-            return 0.0
-        generator = np.random.default_rng(1)
-        shares = (generator.permutation(count) + 0.5) / count / _HIDING_CHANCE
-        sizes = np.where(shares < 1, np.tan(np.pi * (shares - 0.5)), 0)
-        directions = generator.choice([-1.0, 1.0], (count, len(self.support.blind_spots)))
-        return sizes[:, None] * directions @ self.blindness(points)
 
     def errors(self, points: Features, count: int, anchors: int) -> Floats:
         """Rows of what the truth may differ from the process by, on its scale, noise aside.

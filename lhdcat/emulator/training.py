@@ -1,24 +1,27 @@
 """The runs' inputs, made ready for the model of any of their results."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import distance
+from scipy.spatial import KDTree
 
 from lhdcat.emulator.blind_spots import BlindSpot, blind_spots, ties
-from lhdcat.emulator.features import Columns, Encoding, Features, rows_of
+from lhdcat.emulator.features import Columns, Encoding, Features, positions_of, rows_of
+from lhdcat.emulator.ground import Ground
+from lhdcat.emulator.kernel import distances, facing
 from lhdcat.utils.arrays import Array, Floats
 
 MOST_RUNS = 2_000
 MOST_VARIABLES = 100
-# A point is covered up to this share of the runs' range beyond them, or up to three runs' gaps.
-_OVERHANG = 0.1
 _FEW_POINTS = 128
 # A point is in a hole if it is this many times as far from the runs as the loneliest run is from
 # the others, or as the loneliest point of the population is.
 _BEYOND_RUNS, _BEYOND_POPULATION, _COMPARED = 2, 1.25, 4_096
-_CELLS_AT_ONCE = 2**20
+# Runs are twins if no variable differs by more than this share of the usual step between runs.
+# Random runs of two variables are so near by chance once in 100, and those of more hardly ever.
+_TWINS = 0.05
 
 
 class Support(NamedTuple):
@@ -37,27 +40,22 @@ class Support(NamedTuple):
     population: Features
     """A few points that follow the variables."""
 
+    def ground(self, failed: Floats | None = None) -> Ground:
+        """Where these runs test a model. `failed` has the positions of those with no result."""
+        return Ground(self.points, self.population, self.gaps, self.reach, failed)
+
     def beyond(self, points: Features) -> Array:
-        """For each point and variable, whether it is well outside the range of the runs."""
-        low, high = self.points.positions.min(axis=0), self.points.positions.max(axis=0)
-        room = max(_OVERHANG, 3 / self.points.size) * (high - low) + 1e-9
-        outside = (points.positions < low - room) | (points.positions > high + room)
-        return outside @ (points.position_owners[:, None] == np.arange(points.k))
-
-    def is_apart(self, points: Features) -> Array:
-        """For each point, whether it lies in one of the gaps, or in a hole between the runs."""
-        is_far = _nearest(points.positions, self.points.positions) > self.reach
-        return np.logical_or.reduce([is_far, *(gap.gaps(points) != 0 for gap in self.gaps)])
+        return self.ground().beyond(points)
 
 
-def _nearest(points: Floats, runs: Floats, rank: int = 0) -> Floats:
-    """Each point's distance to the nearest run or, with a `rank` of 1, to the next."""
-    blocks = np.array_split(points, 1 + len(points) * len(runs) // _CELLS_AT_ONCE)
-    each = (distance.cdist(block, runs) for block in blocks)
-    return np.concatenate([np.partition(block, rank)[:, rank] for block in each])
+def _remotest(points: Floats, runs: Floats, rank: int = 0) -> float:
+    """The farthest that any point is from its nearest run or, with a `rank` of 1, from the next."""
+    squares = distances(facing(points), runs)
+    nearest = np.partition(squares, rank)[:, rank] if rank else squares.min(axis=1)
+    return math.sqrt(max(nearest.max() - 1, 0))
 
 
-def sites_of(columns: Columns, n: int) -> Array:
+def repeats_of(columns: Columns, n: int) -> Array:
     """A number for each row, from 0, which is the same for rows with the same values."""
     sites = np.zeros(n, dtype=np.int64)
     for column in columns.values():
@@ -67,6 +65,26 @@ def sites_of(columns: Columns, n: int) -> Array:
         ranks = np.unique(values, return_inverse=True)[1]
         sites = np.unique(sites * n + ranks, return_inverse=True)[1]
     return sites
+
+
+def sites_of(columns: Columns, n: int) -> Array:
+    """As `repeats_of`, with near twins too, such as a run and its copy in fewer digits."""
+    sites = repeats_of(columns, n)
+    distinct = rows_of(columns, np.unique(sites, return_index=True)[1])
+    numbers = [positions_of(each) for each in distinct.values() if each.dtype != object]
+    if not numbers:
+        return sites
+    joined = np.arange(sites.max() + 1)
+    labels = {name: each for name, each in distinct.items() if each.dtype == object}
+    # Evenly spread runs span √12 sds.
+    near = _TWINS * math.sqrt(12) * len(joined) ** (-1 / len(numbers))
+    tree = KDTree(np.column_stack([*numbers, repeats_of(labels, len(joined))]))
+    is_left = np.isfinite(tree.query(tree.data, [2], p=np.inf, distance_upper_bound=near)[0][:, 0])
+    for first in np.flatnonzero(is_left):
+        if is_left[first]:  # Twins of twins are not joined, or a dense row would be one site.
+            twins = np.array(tree.query_ball_point(tree.data[first], near, p=np.inf))
+            joined[twins[is_left[twins]]], is_left[twins] = first, False
+    return np.unique(joined, return_inverse=True)[1][sites]
 
 
 def _first_seen(sites: Array) -> Array:
@@ -96,12 +114,15 @@ class Training:
         points = self.encode(rows_of(self._inputs, places[:MOST_RUNS]))
         spots = blind_spots(points, self.population)
         known = {spot.factors for spot in spots}
-        distinct = np.unique(points.positions, axis=0)
-        spacing = _nearest(distinct, distinct, rank=min(1, len(distinct) - 1)).max()
-        remoteness = _nearest(self.population.positions[:_COMPARED], distinct).max()
+        sites = _first_seen(self._sites[places])
+        distinct = np.unique(
+            points.positions[np.unique(sites[:MOST_RUNS], return_index=True)[1]], axis=0
+        )
+        spacing = _remotest(distinct, distinct, rank=min(1, len(distinct) - 1))
+        remoteness = _remotest(self.population.positions[:_COMPARED], distinct)
         return Support(
             places=places,
-            sites=_first_seen(self._sites[places]),
+            sites=sites,
             points=points,
             blind_spots=spots,
             gaps=spots + [tie for tie in ties(points, self.population) if tie.factors not in known],

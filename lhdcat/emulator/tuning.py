@@ -1,15 +1,15 @@
 """Finding the likeliest settings of the process, under priors that keep it steady with few runs."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
 
 from lhdcat.emulator.features import Features
-from lhdcat.emulator.kernel import SHARED, Kernel, Settings, correlations, elbow
-from lhdcat.emulator.process import inverse_of
+from lhdcat.emulator.kernel import SHARED, Settings
+from lhdcat.emulator.likelihood import Likelihood
 from lhdcat.emulator.scales import Scale
-from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.arrays import Floats
 
 
 class _Prior(NamedTuple):
@@ -33,14 +33,16 @@ _PRIORS = {
     "relevances": _Prior(0, 2),
     "bends": _Prior(0, 0.3, -0.9, 0.9, step=0.1),
 }
-_MEANS, _SDS = np.array([_PRIORS[name][:2] for name in Settings._fields[:SHARED]]).T
+_ROWS = np.array([*_PRIORS.values()], dtype=np.float64)
 # The relevances have a multivariate t prior, which learns whether the variables are alike.
 _FREEDOM = 5.0
 # From a start with next to no noise, the search would stay there.
 _STARTING_NOISE = -5
-_POWER_STEP = 1e-4
-# scipy's tolerance is relative. With this added to the misfit, it is as good as absolute.
-_OFFSET = 1e5
+# No setting moves by more than this many of its steps at once.
+_STRIDE = 3
+# The damping rises by the first factor after a step that fails, and falls by the second after one
+# that gains. These took the fewest steps on the tuning half of scripts/studies/accuracy_models.py.
+_DAMPING_UP, _DAMPING_DOWN = 8, 2
 
 
 class Patience(NamedTuple):
@@ -50,67 +52,27 @@ class Patience(NamedTuple):
     gain: float
 
 
-THOROUGH, QUICK = Patience(50, 0.005), Patience(35, 0.03)
+THOROUGH, QUICK = Patience(50, 0.02), Patience(35, 0.2)
 
 
-def _log_prior(settings: Settings, scale: Scale) -> tuple[float, Floats]:
-    """Its negative, and the gradient of that."""
-    means = np.append(scale.usual_power, _MEANS[1:])
-    scores = (np.array(settings[:SHARED]) - means) / _SDS
-    relevances, weight = settings.relevances, _FREEDOM + len(settings.relevances)
-    room = _FREEDOM * _PRIORS["relevances"].sd ** 2 + relevances @ relevances
-    pulls = settings.bends / _PRIORS["bends"].sd ** 2
-    value = (scores @ scores + weight * np.log(room) + pulls @ settings.bends) / 2
-    return value, np.concatenate([scores / _SDS, weight * relevances / room, pulls])
+def log_prior(vector: Floats, means: Floats, sds: Floats) -> tuple[float, Floats, Floats]:
+    """Its negative for packed settings, the gradient of that, and the curvature in each."""
+    k, gaps, curvatures = (len(vector) - SHARED) // 2, vector - means, 1 / (sds * sds)
+    room = _FREEDOM * _PRIORS["relevances"].sd ** 2 + gaps[SHARED:-k] @ gaps[SHARED:-k]
+    curvatures[SHARED:-k] = 0
+    value = (curvatures @ (gaps * gaps) + (_FREEDOM + k) * math.log(room)) / 2
+    curvatures[SHARED:-k] = (_FREEDOM + k) / room
+    return value, curvatures * gaps, curvatures
 
 
-def _sums(values: Floats, groups: Array, count: int) -> Floats:
-    return np.asarray(np.bincount(groups, values, count), dtype=np.float64)
-
-
-def misfit(vector: Floats, scale: Scale, points: Features, results: Floats) -> tuple[float, Floats]:
-    """The negative log posterior density of packed settings, and its gradient."""
-    settings, freedom, k = Settings.unpacked(vector), len(results) - 1, points.k
-    kernel, noise = Kernel(settings, points), np.exp(settings.noise)
-    runs = kernel.place(points)
-    smooth = correlations(runs.stretched, runs.stretched)
-    _, precision, log_determinant = inverse_of(kernel.trend(runs, runs) + smooth, noise)
-    values, spread = scale.forward(results, settings.power), results.std()
-    centred = (values - values.mean()) / spread
-    dual = precision @ centred
-    energy = max(centred @ dual, 1e-300)
-    value = (freedom * np.log(energy) + log_determinant) / 2
-
-    # `pull` is the misfit's slope in each entry of the covariance (equation 5.9).
-    pull = (precision - np.outer(dual, dual * (freedom / energy))) / 2
-    pulled, on_bowl = pull @ runs.bent, pull @ runs.bowl
-    by_term = np.einsum("ij,ij->j", pull @ runs.terms, runs.terms) * kernel.term_variances
-    by_slope = np.einsum("ij,ij->j", pulled, runs.bent) * kernel.slope_variances
-    by_bowl = on_bowl @ (runs.bent * runs.bent - 1) * kernel.bowl_weights
-    weights = smooth * smooth * smooth * pull
-    on_stretched = 2 * (weights @ runs.stretched - weights.sum(axis=0)[:, None] * runs.stretched)
-    by_position = np.einsum("ij,ij->j", on_stretched, runs.stretched) / 2 + by_slope + 2 * by_bowl
-    on_bent = on_stretched * kernel.stretch + 2 * pulled * kernel.slope_variances
-    on_bent += 4 * np.outer(on_bowl, kernel.bowl_weights) * runs.bent
-    by_bend = np.einsum("ij,ij->j", on_bent, elbow(points.positions))
-
-    relevances = _sums(by_position, points.position_owners, k)
-    relevances += _sums(by_term, points.term_owners, k)
-    linear, waves = _sums(by_term, points.term_families, 2)
-    up, down = (scale.forward(results, settings.power + _POWER_STEP * sign) for sign in (1, -1))
-    gradient = Settings(
-        power=freedom / energy * (dual @ (up - down)) / (2 * _POWER_STEP * spread),
-        noise=noise * pull.trace(),
-        reach=relevances.sum(),
-        bowl=by_bowl.sum(),
-        slope=by_slope.sum(),
-        linear=linear,
-        waves=waves,
-        relevances=relevances,
-        bends=_sums(by_bend, points.position_owners, k),
-    )
-    prior, prior_gradient = _log_prior(settings, scale)
-    return value + prior, gradient.packed() + prior_gradient
+def _corrected(curvature: Floats, step: Floats, change: Floats) -> Floats:
+    """Powell's damped BFGS update, which makes it agree with the gradient's last `change`."""
+    foreseen = curvature @ step
+    expected, seen = step @ foreseen, step @ change
+    if seen < expected / 5:
+        change = foreseen + 0.8 * expected / (expected - seen) * (change - foreseen)
+    gained = change[:, None] * (change / (step @ change))
+    return curvature + gained - foreseen[:, None] * (foreseen / expected)
 
 
 def _search(
@@ -121,34 +83,47 @@ def _search(
     bends: bool,
     patience: Patience,
 ) -> tuple[Settings, float]:
+    """Levenberg's damped Newton steps. They take half the time that L-BFGS-B does."""
     if not np.ptp(results):
         return start, 0.0
-    priors = [_PRIORS[name] for name in Settings._fields]
-    _, _, least, most, steps = np.repeat(priors, [1] * SHARED + [points.k] * 2, axis=0).T
-    if not bends:
-        least[-points.k :] = most[-points.k :] = 0
-
-    # The search is quicker when a step of 1 matters about as much in each setting.
-    def objective(scaled: Floats) -> tuple[float, Floats]:
-        value, gradient = misfit(scaled * steps, scale, points, results)
-        return value + _OFFSET, gradient * steps
-
-    found = optimize.minimize(
-        objective,
-        start.packed() / steps,
-        jac=True,
-        method="L-BFGS-B",
-        bounds=optimize.Bounds(least / steps, most / steps),
-        options={"maxiter": patience.steps, "ftol": patience.gain / _OFFSET, "maxcor": 20},
-    )
-    return Settings.unpacked(found.x * steps), float(found.fun) - _OFFSET
+    means, sds, least, most, steps = np.repeat(_ROWS, [1] * SHARED + [points.k] * 2, axis=0).T
+    means[0] = scale.usual_power
+    likelihood = Likelihood(scale, points, results, bends)
+    best, lowest, damping, last = start.packed(), math.inf, float(_DAMPING_DOWN), None
+    tried = best
+    for _ in range(patience.steps):
+        value, slopes = likelihood(Settings.unpacked(tried, start.noise_weights))
+        prior, prior_gradient, prior_curvatures = log_prior(tried, means, sds)
+        if (gain := lowest - value - prior) > 0:
+            step, best, lowest = tried - best, tried, value + prior
+            if gain < patience.gain:
+                break
+            gradient, curvature = slopes()
+            gradient, curvature = gradient + prior_gradient, curvature + np.diag(prior_curvatures)
+            if last is not None:
+                curvature = _corrected(curvature, step, gradient - last)
+            last, damping = gradient, damping / _DAMPING_DOWN
+        else:
+            damping = max(damping * _DAMPING_UP, 1)
+        free = np.where(gradient > 0, best > least, best < most)
+        damped = curvature * (free[:, None] & free) + np.diag(damping / (steps * steps))
+        step = np.linalg.solve(damped, -gradient * free)
+        if -gradient @ step / 2 < patience.gain:
+            break
+        step /= max(np.abs(step / steps).max() / _STRIDE, 1)
+        tried = np.minimum(np.maximum(best + step, least), most)
+    return Settings.unpacked(best, start.noise_weights), lowest
 
 
 def tune(
-    scale: Scale, points: Features, results: Floats, patience: Patience = THOROUGH
+    scale: Scale,
+    points: Features,
+    results: Floats,
+    noise_weights: Floats | None = None,
+    patience: Patience = THOROUGH,
 ) -> tuple[Settings, float]:
     """The likeliest settings with no bends, and their misfit. The start is always the same."""
-    start = Settings.unpacked(np.append(_MEANS, np.zeros(2 * points.k)))
+    start = Settings.unpacked(np.append(_ROWS[:SHARED, 0], np.zeros(2 * points.k)), noise_weights)
     start = start._replace(power=scale.usual_power, noise=_STARTING_NOISE)
     return _search(scale, points, results, start, False, patience)
 

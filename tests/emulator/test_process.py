@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import optimize
+from scipy import optimize, stats
 
-from lhdcat.emulator.features import Encoding, stacked
-from lhdcat.emulator.kernel import Kernel, Settings, correlations
+from lhdcat.emulator.features import Encoding, rows_of, stacked
+from lhdcat.emulator.kernel import Kernel, Settings, correlations, facing
+from lhdcat.emulator.likelihood import Likelihood
 from lhdcat.emulator.process import Process
 from lhdcat.emulator.scales import BoxCox, YeoJohnson
-from lhdcat.emulator.tuning import misfit
+from lhdcat.emulator.tuning import log_prior
 
 VECTOR = np.array([0.4, -3, -1, 0.2, 0.3, -0.5, -2, 0.5, -0.4, 0.1, 0.3, -0.2, 0.1])
 SETTINGS = Settings.unpacked(VECTOR)
@@ -33,15 +34,54 @@ PROCESS = Process(SETTINGS, SCALE, POINTS, RESULTS, EACH_ALONE)
 
 
 @pytest.mark.parametrize("scale", [BoxCox(RESULTS), SCALE])
-def test_the_gradient_is_that_of_the_misfit(scale):
-    slow = optimize.approx_fprime(VECTOR, lambda x: misfit(x, scale, POINTS, RESULTS)[0], 1e-6)
-    assert misfit(VECTOR, scale, POINTS, RESULTS)[1] == pytest.approx(slow, abs=1e-3)
+@pytest.mark.parametrize("weights", [None, np.cos(np.arange(21))])
+def test_the_gradient_is_that_of_the_likelihood(scale, weights):
+    def likelihood(vector):
+        return Likelihood(scale, POINTS, RESULTS, True)(Settings.unpacked(vector, weights))
+
+    slow = optimize.approx_fprime(VECTOR, lambda x: likelihood(x)[0], 1e-6)
+    gradient, curvature = likelihood(VECTOR)[1]()
+    assert gradient == pytest.approx(slow, abs=1e-3)
+    assert np.linalg.eigvalsh(curvature).min() > -1e-9
+
+
+def test_the_gradient_is_that_of_the_prior():
+    prior = np.linspace(-1, 1, 13), np.linspace(0.5, 2, 13)
+    slow = optimize.approx_fprime(VECTOR, lambda x: log_prior(x, *prior)[0], 1e-6)
+    assert log_prior(VECTOR, *prior)[1] == pytest.approx(slow, abs=1e-4)
+
+
+@pytest.mark.parametrize("n", [0, 1, 50])
+def test_the_features_are_each_variables_own(n):
+    generator = np.random.default_rng(0)
+    population = {
+        "plain": generator.random(257),
+        "kind": generator.choice(np.array(["x", "y"], dtype=object), 257),
+        "decades": 10 ** generator.uniform(-20, 5, 257),
+        "heavy": generator.standard_cauchy(257),
+        "dose": generator.choice([0, 0.001, 1000], 257),
+    }
+    found = Encoding(population)(rows_of(population, slice(n)))
+    for at, (name, column) in enumerate(population.items()):
+        if name != "kind":
+            shares = (stats.rankdata(column)[:n, None] - 0.5) / 257
+            waves = np.cos(np.pi * shares * np.arange(1, 9)) / np.arange(1, 9) ** 1.5
+            slow = np.column_stack([stats.zscore(column)[:n], waves])
+            assert found.terms[:, found.term_owners == at] == pytest.approx(slow, abs=1e-8)
+
+
+def test_blocks_of_points_give_what_each_gives_alone(monkeypatch):
+    monkeypatch.setattr("lhdcat.emulator.process._CELLS_AT_ONCE", 100)
+    monkeypatch.setattr("lhdcat.emulator.process._FEWEST_ROWS_AT_ONCE", 5)
+    each = [OTHERS.rows([at]) for at in range(24)]
+    slow = np.hstack([[PROCESS.predict(one), PROCESS.sds(one)] for one in each])
+    assert PROCESS.predict_with_sds(OTHERS) == pytest.approx(slow)
 
 
 def test_correlations_are_the_inverse_multiquadric():
     first, second = POINTS.positions, OTHERS.positions[:5]
     slow = [[(1 + np.sum((a - b) ** 2)) ** -0.5 for b in second] for a in first]
-    assert correlations(first, second) == pytest.approx(np.array(slow))
+    assert correlations(facing(first), second) == pytest.approx(np.array(slow))
 
 
 def test_the_process_is_ordinary_kriging():

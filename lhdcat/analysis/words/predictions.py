@@ -58,21 +58,23 @@ def doubts(study: Study, surrogate: Surrogate | None) -> list[str]:
     return found
 
 
-def _where(names: Sequence[str]) -> str:
+def where(names: Sequence[str], is_failing: bool) -> str:
+    if is_failing:
+        return "where the runs failed"
     return f"in {listed(names)}" if names else "in how the variables go together"
 
 
-def outside(is_outside: Array, names: Sequence[str]) -> str:
+def outside(is_outside: Array, place: str) -> str:
     count, first = int(is_outside.sum()), int(is_outside.argmax()) + 1
     which = f"{count:,} of the {len(is_outside):,} points, such as point {first:,}, are"
     return (
-        f"{which if count > 1 else f'Point {first:,} is'} outside what the runs cover, "
-        f"{_where(names)}. A prediction there is a guess, and its interval may not hold."
+        f"{which if count > 1 else f'Point {first:,} is'} outside what the runs cover, {place}. "
+        "The interval there is open. Runs with a result there would close it."
     )
 
 
-def strayed(names: Sequence[str]) -> str:
+def strayed(place: str) -> str:
     return (
-        f"The emulator was called outside what the runs cover, {_where(names)}. A prediction there "
-        "is a guess. This is said only once."
+        f"The emulator was called outside what the runs cover, {place}. A prediction there is a "
+        "guess, and `predict` leaves its interval open. This is said only once."
     )
