@@ -107,3 +107,47 @@ def test_a_pickled_summary_says_what_it_said(tmp_path):
     assert len(summary.plot(tmp_path / "summary.png").axes) == 6
     with pytest.raises(ValueError, match=r"lhdcat\.emulate"):
         _ = summary.emulator
+
+
+SECOND = STORED.parent / "c0063dd"
+
+
+def second(name):
+    """Through a second pickle too, as it would go to a worker process."""
+    return pickle.loads(pickle.dumps(pickle.loads((SECOND / f"{name}.pickle").read_bytes())))
+
+
+def test_a_design_of_the_second_release():
+    design = second("design")
+    assert (design.n, design.k, design.criterion) == (12, 3, "maxpro")
+    assert design.scores.as_dict() == lhdcat.score(design.levels).as_dict()
+
+
+@pytest.mark.parametrize(
+    "name", ["families", "functions", "batches", "constrained", "extended", "aimed"]
+)
+def test_a_sample_of_the_second_release(name, tmp_path):
+    runs = second(name)
+    runs.save(tmp_path / "runs.csv")
+    assert (tmp_path / "runs.csv").read_bytes() == (SECOND / f"{name}.out.csv").read_bytes()
+    stored = json.loads((SECOND / f"{name}.json").read_text())
+    assert all(runs.provenance[key] == stored[key] for key in stored.keys() - {"version"})
+    if name != "families":  # Its 17 variables would take a long search.
+        assert lhdcat.extend(runs, 2).rows()[: len(runs)] == runs.rows()
+
+
+@pytest.mark.parametrize("name", ["plain", "aimed", "constrained", "correlated", "crashing"])
+def test_a_summary_of_the_second_release(name):
+    summary = second(f"summary_{name}")
+    said = json.loads((SECOND / f"summary_{name}.json").read_text())
+    says = summary["y"].to_dict(above=1.3)
+    assert says.keys() >= said.keys()
+    assert (says["n"], says["failed"]) == (said["n"], said["failed"])
+    assert says["importance"] == pytest.approx(said["importance"])
+    for key in ("mean", "sd"):
+        assert says[key]["value"] == pytest.approx(said[key]["value"])
+    assert "y" in str(summary)
+    assert summary["y"].to_dict(below=0.5)["probabilities"][0]["value"] > 0
+    if name == "plain":
+        predicted = summary.emulator.predict({"a": [0.5], "b": [0.0]})["y"]
+        assert predicted.value == pytest.approx([0.9975], abs=0.01)
