@@ -108,7 +108,10 @@ class _Top:
         return first
 
     def is_full(self, row: Row) -> bool:
-        return len(row.filled) >= self.width and _has_number(self._tidied(row))
+        """Whether it is like the table's own rows, which "Beam study 2024" is not."""
+        words = sum(not _is_value(row.cells[at]) for at in self.numeric)
+        is_numeric = _has_number(self._tidied(row)) and 2 * words <= len(self.numeric)
+        return len(row.filled) >= self.width and is_numeric
 
     def is_title(self, row: Row) -> bool:
         if self.is_spaced and not _is_value(row.cells[0]) and self.numeric == self.used:

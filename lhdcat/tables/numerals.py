@@ -99,9 +99,8 @@ class Numerals:
 
     @cached_property
     def _marks_in_use(self) -> set[str]:
-        texts = (
-            _tidied(cell) for cell in self._cells() if isinstance(cell, str) and is_number(cell)
-        )
+        cells = (cell.removesuffix("%") for cell in self._cells() if isinstance(cell, str))
+        texts = map(_tidied, filter(is_number, cells))
         return {marks[0] for marks in map(_possible_marks, texts) if len(marks) == 1}
 
     def _settle(self, text: str, written: str) -> str:

@@ -24,7 +24,13 @@ _Cells: TypeAlias = dict[int, dict[int, Any]]
 """The cells that are filled, by their row and column from 1."""
 # In a number format, a quoted or escaped sign is only shown, and scales nothing.
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+# calamine would give blanks for these.
+_LOST_IN_ODS = re.compile(rb'value-type="error"|number-rows-spanned="(?!1")')
 _FORMULA = re.compile(r'<c r="(\w+)"([^>]*)>\s*<f\b[^>]*?(?:/>|>([^<]*)</f>)\s*(?:<v>([^<]*))?')
+
+
+class _Refused(Exception):
+    """Its text follows the file's name."""
 
 
 class Workbook:
@@ -33,17 +39,8 @@ class Workbook:
     def __init__(self, content: bytes, path: Path) -> None:
         self.path, self.source = path, str(path)
         self._tables: dict[str, Table] = {}
-        parts = {}
-        if content.startswith(b"PK"):
-            with self._parsing():
-                archive = zipfile.ZipFile(io.BytesIO(content))
-            parts = {member.filename: member.file_size for member in archive.infolist()}
-            if sum(parts.values()) > _MAX_UNPACKED_MB * 10**6:
-                raise ValueError(f"{path} unpacks to over the limit of {_MAX_UNPACKED_MB} MB.")
-            if not {"xl/workbook.xml", "content.xml"} & set(parts):
-                raise ValueError(f"{path} is not in a format that lhdcat reads. Save it as CSV.")
         with self._parsing():
-            self._book = (_Xlsx if "xl/workbook.xml" in parts else _Calamine)(content)
+            self._book = _zipped(content) if content.startswith(b"PK") else _Calamine(content)
         self.titles = list(self._book.is_visible)
         self.visible = [title for title in self.titles if self._book.is_visible[title]]
 
@@ -78,8 +75,6 @@ class Workbook:
         if title not in self._tables:
             with self._parsing():
                 cells = self._book.cells(title)
-            if cells is None:
-                raise ValueError(f"{self.path} spans over the limit of {_MAX_SPAN:,} cells.")
             lines, used = sorted(cells), sorted(set[int]().union(*cells.values()))
             check_padding(self.source, len(lines), len(used), sum(map(len, cells.values())))
             table = Table.of(self.source, [[cells[line].get(at) for line in lines] for at in used])
@@ -93,14 +88,31 @@ class Workbook:
                 yield
         except MemoryError:
             raise
+        except _Refused as error:
+            raise ValueError(f"{self.path} {error}") from None
         except Exception as error:  # Both let through whatever their zip and XML readers raise.
             raise ValueError(
-                f"{self.path} is damaged or encrypted, or is no workbook. Save it as xlsx or CSV."
+                f"{self.path} is damaged, encrypted or too large ({error}). Save it as xlsx or CSV."
             ) from error
 
 
 def is_named(title: str, topic: str) -> bool:
     return title.strip().casefold().startswith(topic.rstrip("s"))
+
+
+def _zipped(content: bytes) -> "_Xlsx | _Calamine":
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    parts = {member.filename: member.file_size for member in archive.infolist()}
+    if sum(parts.values()) > _MAX_UNPACKED_MB * 10**6:
+        raise _Refused(f"unpacks to over the limit of {_MAX_UNPACKED_MB} MB.")
+    if "content.xml" in parts:
+        return _Calamine(content, archive.read("content.xml"))
+    if "xl/workbook.xml" not in parts:
+        raise _Refused("is not in a format that lhdcat reads. Save it as CSV.")
+    is_strict = b"purl.oclc.org/ooxml" in archive.read(
+        "xl/workbook.xml"
+    )  # openpyxl cannot read it.
+    return _Calamine(content) if is_strict else _Xlsx(content)
 
 
 class _Xlsx:
@@ -111,13 +123,12 @@ class _Xlsx:
         self._reader.read()
         self.is_visible = {s.title: s.sheet_state == "visible" for s in self._reader.wb.worksheets}
 
-    def cells(self, title: str) -> _Cells | None:
+    def cells(self, title: str) -> _Cells:
         sheet, span = self._reader.wb[title], 0
         cells: _Cells = {}
         sheet.reset_dimensions()  # Some programs record a wrong extent.
         for line, row in enumerate(sheet.iter_rows(), 1):
-            if (span := span + len(row)) > _MAX_SPAN:
-                return None
+            _check_span(span := span + len(row))
             if row and (own := {c.column: _value(c) for c in row if _is_filled(c.value)}):
                 cells[line] = own
         self._add_unread(title, cells)
@@ -151,24 +162,32 @@ class _Xlsx:
 
 
 class _Calamine:
-    def __init__(self, content: bytes) -> None:
+    def __init__(self, content: bytes, ods: bytes = b"") -> None:
         from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
         self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = self._book.sheets_metadata
         self.is_visible = {each.name: each.visible == SheetVisibleEnum.Visible for each in sheets}
+        self._ods = dict(zip(self.is_visible, ods.split(b"<table:table ")[1:], strict=False))
 
-    def cells(self, title: str) -> _Cells | None:
+    def cells(self, title: str) -> _Cells:
         sheet = self._book.get_sheet_by_name(title)
-        if sheet.total_height * sheet.total_width > _MAX_SPAN:
-            return None
+        if _LOST_IN_ODS.search(self._ods.get(title, b"")):
+            raise _Refused(f"has error values or merged rows in {title!r}. Save it as xlsx.")
+        _check_span(sheet.height * sheet.width)
         cells: _Cells = {}
-        for line, row in enumerate(sheet.to_python(skip_empty_area=False), 1):
-            if own := {at: _whole(cell) for at, cell in enumerate(row, 1) if _is_filled(cell)}:
-                cells[line] = own
-        for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        for line, row in enumerate(sheet.iter_rows() if sheet.start else (), 1):
+            if row.count("") < len(row):
+                places = enumerate(row, 1 + (sheet.start or (0, 0))[1])
+                cells[line] = {at: _whole(cell) for at, cell in places if _is_filled(cell)}
+        for (top, left), (bottom, right) in () if self._ods else sheet.merged_cell_ranges or ():
             _fill_merged(cells, (top + 1, left + 1), (bottom + 1, right + 1))
-        return cells
+        return {line: row for line, row in cells.items() if row}
+
+
+def _check_span(cells: int) -> None:
+    if cells > _MAX_SPAN:
+        raise _Refused(f"spans over the limit of {_MAX_SPAN:,} cells. Delete any stray ones.")
 
 
 def _fill_merged(cells: _Cells, first: tuple[int, int], last: tuple[int, int]) -> None:

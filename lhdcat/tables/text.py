@@ -18,8 +18,8 @@ from lhdcat.utils.messages import note
 from lhdcat.utils.progress import progress
 
 # What spreadsheets save. With rarer code pages among them, a short file is more often misjudged.
-_ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "mac-roman"]
-_ENCODINGS += [f"cp{page}" for page in (932, 949, *range(1250, 1257))] + ["gb18030", "big5hkscs"]
+_ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "gb18030"]
+_ENCODINGS += [f"cp{page}" for page in (932, 949, *range(1250, 1257))]
 TOP_LINES = 200
 """The separator and the header are judged by this many."""
 _CELLS_IN_BLOCK = 300_000
@@ -27,6 +27,8 @@ _CHARACTERS_TO_JUDGE = 5_000
 # #3 and #N/A are cells.
 _COMMENT = re.compile(r"\s*#(?!\d|N/A|[A-Z/0]+[!?])")
 _TOP_COMMENT = re.compile(rf"{_COMMENT.pattern}|%|!|//")
+_QUOTED = re.compile(r'"(?:[^"]|"")*+"')
+_PADDING = re.compile(r" *([,;\t| ]) *")
 _DECLARED = re.compile(r'(?i)"?sep=(.)"?[;,\t]*$')
 
 
@@ -55,7 +57,7 @@ class Text:
         text = cls(source, content, "utf-8" if encoding == "ascii" else encoding, suffix)
         if not text.encoding.startswith("utf"):
             line = next((line for line in text.lines() if not line.isascii()), "")
-            word = next((w for w in re.split(r'[\t\n ,;"]', line) if not w.isascii()), "")
+            word = next((w for w in re.split(r'[\t\n ,;|"]', line) if not w.isascii()), "")
             note(f"{source}: read as {encoding}, giving {word!r}. If not, save it as UTF-8.")
         return text
 
@@ -144,10 +146,12 @@ class Text:
         if self.top and (declared := _DECLARED.match(self.top[0])) and declared[1] in ",;\t| ":
             return declared[1]
         filled = (line for line in self.lines() if line.strip() and not _TOP_COMMENT.match(line))
-        lines = [line[:_CHARACTERS_TO_JUDGE].strip(" \n") for line in islice(filled, TOP_LINES)]
+        # Spaces that only pad a cell, and signs within quotes, would mislead.
+        starts = (line[:_CHARACTERS_TO_JUDGE].strip(" \n") for line in islice(filled, TOP_LINES))
+        lines = [_PADDING.sub(r"\1", _QUOTED.sub("x", line)) for line in starts]
         later = lines[len(lines) // 2 :]  # Titles come first.
         possible = [d for d in ",;\t| " if 2 * sum(d in line for line in later) >= len(later) > 0]
-        if possible == [","] and _is_one_column(lines):
+        if possible in ([], [","]) and "," in "".join(lines) and _is_one_column(lines, self.source):
             return ";"
         if possible == [" "] and " " not in lines[0] and not any(map(is_number, later[-1].split())):
             return ","  # One column of labels.
@@ -155,16 +159,26 @@ class Text:
             return "".join(possible) or ","
         import clevercsv
 
-        split = (re.sub(" +", " ", line) for line in lines if any(d in line for d in possible))
+        split = (line for line in lines if any(d in line for d in possible))
         sample = "\n".join(split)[:_CHARACTERS_TO_JUDGE]
         dialect = clevercsv.Detector().detect(sample, delimiters=possible, method="consistency")
         return (dialect and dialect.delimiter) or possible[0]
 
 
-def _is_one_column(lines: list[str]) -> bool:
+def _is_one_column(lines: list[str], source: str) -> bool:
     """Whether one name stands above numbers with decimal commas, which clevercsv would split."""
-    words = [line for line in lines if not re.fullmatch(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?", line)]
-    return bool(words) and not any("," in line for line in words)
+    numbers = [line for line in lines if re.fullmatch(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?", line)]
+    first = lines.index(numbers[0]) if numbers else 0
+    if not first or any("," in line and line not in numbers for line in lines[first - 1 :]):
+        return False
+    wholes = {line.partition(",")[0] for line in numbers}
+    counts = wholes <= set(map(str, range(len(numbers) + 1))) and len(wholes) == len(numbers) > 2
+    if counts and (" " in lines[first - 1] or wholes == {n.partition(",")[2] for n in numbers}):
+        raise ValueError(
+            f"{source}: {numbers[0]} could be two whole numbers, or one with a decimal comma. "
+            "Name both columns, or write decimal points."
+        )
+    return True
 
 
 def _block(cells: tuple[str, ...]) -> bytes:

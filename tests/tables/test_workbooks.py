@@ -4,10 +4,11 @@ import zipfile
 
 import openpyxl
 import pytest
+from spreadsheets import save_workbook
 
 import lhdcat
-from lhdcat.tables.grid import read_grid
-from lhdcat.tables.reading import read_file
+from lhdcat.tables import sheets as workbooks
+from lhdcat.tables.sources import read_table
 from lhdcat.tables.steering import Steering
 
 HEADER = ["name", "min", "max"]
@@ -29,8 +30,9 @@ def save(path, sheets, formats=None, edit=lambda xml: xml):
     return path
 
 
-def bounds(path, **options):
-    return list(lhdcat.describe(path, **options).rows()[0]["parameters"].values())
+def bounds(path, sheet=None):
+    table = read_table(path, "variables", Steering(sheet))
+    return [table.values(at)[0] for at in (1, 2)]
 
 
 def test_a_zero_that_was_never_calculated_is_no_value(tmp_path):
@@ -61,7 +63,8 @@ def test_a_per_cent_sign_that_is_only_shown_leaves_a_plain_number(tmp_path, show
 @pytest.mark.parametrize(("value", "shown"), [(1.5, '0.0"%"'), (0.015, "0.0%")])
 def test_a_coefficient_of_variation_is_the_percentage_that_is_shown(tmp_path, value, shown):
     rows = [["name", "distribution", "mean", "cv"], ["a", "normal", 200, value]]
-    assert bounds(save(tmp_path / "a.xlsx", {"S": rows}, {"D2": shown})) == [200, 0.015]
+    described = lhdcat.describe(save(tmp_path / "a.xlsx", {"S": rows}, {"D2": shown}))
+    assert list(described.rows()[0]["parameters"].values()) == [200, 0.015]
 
 
 def test_strict_open_xml(tmp_path):
@@ -77,7 +80,7 @@ def test_strict_open_xml(tmp_path):
 def test_a_sheet_can_be_chosen(tmp_path, caplog):
     path = save(tmp_path / "a.xlsx", {"Old": [HEADER, ["a", 0, 1]], "New 2": [HEADER, ["a", 2, 3]]})
     assert bounds(path) == [0, 1]
-    assert 'add --sheet "New 2"' in caplog.text
+    assert "not 'New 2'" in caplog.text
     assert bounds(path, sheet="new 2") == [2, 3]
     with pytest.raises(ValueError, match=r"no sheet 'Newer'\. Its sheets are 'Old', 'New 2'"):
         bounds(path, sheet="Newer")
@@ -89,14 +92,57 @@ def test_one_workbook_for_a_whole_study_is_loaded_once(tmp_path, monkeypatch):
         "Inputs": [HEADER, ["a", 0, 1], ["b", 0, 1]],
         "Day 1": [["a", "b"], [0.25, 0.75], [0.75, 0.25]],
     }
-    path, loads, load = save(tmp_path / "a.xlsx", sheets), [], openpyxl.load_workbook
-    monkeypatch.setattr(openpyxl, "load_workbook", lambda *a, **k: loads.append(1) or load(*a, **k))
-    assert lhdcat.score(path, variables=path, sheet="Day 1").n == 2
+    path, loads, load = save(tmp_path / "a.xlsx", sheets), [], workbooks._Xlsx.__init__
+    monkeypatch.setattr(workbooks._Xlsx, "__init__", lambda *a: loads.append(1) or load(*a))
+    steering = Steering("Day 1", runs=path)
+    assert read_table(path, "variables", steering).names == HEADER
+    assert read_table(path, "runs", steering).names == ["a", "b"]
     assert len(loads) == 1
-    assert lhdcat.describe(path).constraints == ["a + b <= 1.9"]
 
 
-def test_one_long_line_does_not_make_every_row_as_long(tmp_path):
-    (tmp_path / "a.csv").write_text("," * 20_000 + "title\n" + "1,2\n" * 20_000)
-    assert sum(len(row.cells) for row in read_file(tmp_path / "a.csv", "runs").rows) < 3_000_000
-    assert sum(map(len, read_grid(tmp_path / "a.csv", "runs", Steering()).columns)) < 3_000_000
+def test_a_stray_cell_far_away_costs_one_row_and_one_column(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["a", "b"], [1, 2]):
+        book.active.append(row)
+    book.active["CV1048576"] = "x"
+    book.save(path := tmp_path / "a.xlsx")
+    table = read_table(path, "runs")
+    assert table.rows() == [(2, [1, 2, ""]), (1_048_576, ["", "", "x"])]
+
+
+def test_errors_merged_cells_and_hidden_rows(tmp_path, caplog):
+    book = openpyxl.Workbook()
+    for row in (["name", "kind", "y"], ["a", "log", "#DIV/0!"], ["b", None, 2]):
+        book.active.append(row)
+    book.active.merge_cells("B2:B3")
+    book.active.row_dimensions[3].hidden = True
+    book.save(path := tmp_path / "a.xlsx")
+    rows = [row.cells for row in read_table(path, "runs").rows()]
+    assert rows == [["a", "log", "#DIV/0!"], ["b", "log", 2]]
+    assert "1 hidden row, from row 3" in caplog.text
+
+
+def rewritten(path, old, new):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part.replace(old, new))
+    return path
+
+
+def test_what_calamine_would_leave_blank_in_ods_is_refused(tmp_path):
+    path = save_workbook(tmp_path / "a.ods", {"S": [HEADER, ["a", 7, 8]]})
+    rewritten(path, b'office:value="7"', b'office:value="7" table:number-rows-spanned="2"')
+    with pytest.raises(ValueError, match="merged rows in 'S'"):
+        read_table(path, "runs")
+
+
+def test_limits(tmp_path, monkeypatch):
+    path = save(tmp_path / "a.xlsx", {"S": [HEADER, ["a", 5, 30]]})
+    monkeypatch.setattr(workbooks, "_MAX_SPAN", 5)
+    with pytest.raises(ValueError, match="spans over the limit of 5 cells"):
+        read_table(path, "runs")
+    monkeypatch.setattr(workbooks, "_MAX_UNPACKED_MB", 0)
+    with pytest.raises(ValueError, match="unpacks to over the limit"):
+        read_table(path, "runs")
