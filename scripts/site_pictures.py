@@ -34,6 +34,8 @@ def take_pictures(address: str) -> None:
         page = browser.new_page(viewport={"width": WIDTH, "height": 800})
         page.goto(address)
         save(page, "#map", "table.map", "site-map.png")
+        page.get_by_role("button", name="Fill in the example").click()
+        page.wait_for_url("**example=1")
         page.get_by_role("button", name="Choose my runs").click()
         page.wait_for_selector("#plot")
         save(page, "#study", "#plot figure", "site.png")

@@ -65,6 +65,19 @@ class CatalogSite(Datasette):
     def max_returned_rows(self, rows: int) -> None:
         self._max_data_rows = rows
 
+    @property
+    def page_size(self) -> int:
+        """Only a page of a table is cut short. Its data are whole."""
+        return self._page_size if wants_page.get() else self._max_data_rows
+
+    @page_size.setter
+    def page_size(self, rows: int) -> None:
+        self._page_size = rows
+
+    async def count_rows(self, sql: str, fields: dict[str, str]) -> int:
+        found = await self.get_database(DATABASE).execute(f"select count(*) from ({sql})", fields)
+        return int(found.single_value())
+
     async def warm_up(self) -> None:
         """Start the workers, draw the maps and compile the templates, so that no visitor waits."""
         await self.workers.start()

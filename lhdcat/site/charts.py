@@ -1,7 +1,7 @@
 """The shapes in the pages' charts. The template `_charts.html` draws them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -19,6 +19,8 @@ _OUTLINE_BARS = 16
 _ROWS_IN_BLOCK = 128
 _MOST_TICKS = 4
 _DECADES_FOR_LOGARITHM = 2
+# A digit's width on a phone, where the labels are largest, on an axis of 100.
+_DIGIT = 4.8
 
 
 class Axis(NamedTuple):
@@ -80,8 +82,10 @@ def value_axis(name: str, column: Array) -> Axis:
         axis = value_axis(name, np.log10(values))
         low, high = math.log10(low), math.log10(high)
         powers = range(math.ceil(low), math.floor(high) + 1)
-        powers = powers[:: math.ceil(len(powers) / _MOST_TICKS)]
-        ticks = [(100 * (power - low) / (high - low), f"{10.0**power:g}") for power in powers]
+        labels = [_tick_label(float(f"1e{power}")) for power in powers]
+        ticks = [(100 * (p - low) / (high - low), s) for p, s in zip(powers, labels, strict=True)]
+        step = max(len(powers) / _MOST_TICKS, _room_for(labels) * (high - low))
+        ticks = ticks[:: math.ceil(step)]
         return axis._replace(ticks=ticks, logarithmic=True)
     ticks = [
         ((tick - low) / (high - low) * 100, _tick_label(tick))
@@ -98,9 +102,15 @@ def _round_values(low: float, high: float) -> list[float]:
         step = float(f"{multiple}e{exponent}") or high - low
         counts = range(math.ceil(low / step), math.floor(high / step) + 1)
         found = [float(f"{count * multiple}e{exponent}") for count in counts]
-        if len(found) <= _MOST_TICKS and sum(len(_tick_label(tick)) for tick in found) <= 22:
+        has_room = len(found) < 2 or step / (high - low) >= _room_for(map(_tick_label, found))
+        if len(found) <= _MOST_TICKS and has_room:
             break
     return found
+
+
+def _room_for(labels: Iterable[str]) -> float:
+    """The part of an axis that must lie between two of these."""
+    return (max(map(len, labels)) + 1) * _DIGIT / 100
 
 
 def _tick_label(value: float) -> str:

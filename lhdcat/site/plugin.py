@@ -6,7 +6,7 @@ from typing import Any
 
 from datasette import hookimpl
 from datasette.app import Datasette
-from datasette.utils.asgi import Request
+from datasette.utils.asgi import NotFound, Request
 from datasette.views.base import DatasetteError
 from jinja2 import Environment
 from markupsafe import Markup
@@ -17,6 +17,7 @@ from lhdcat.site.base import CatalogSite
 from lhdcat.site.database import DATABASE, wants_page
 from lhdcat.site.metadata import CREDIT
 from lhdcat.site.pages.responses import error_response
+from lhdcat.site.pages.sample_form import EXAMPLE
 from lhdcat.version import __version__
 
 
@@ -38,11 +39,13 @@ def prepare_jinja2_environment(env: Environment, datasette: Datasette) -> None:
         env.globals.update(
             CREDIT=CREDIT,
             DATABASE=DATABASE,
+            EXAMPLE=EXAMPLE,
             LARGER_IS_BETTER=wording.LARGER_IS_BETTER,
             MOST_SHOWN=charts.MOST_SHOWN,
             PURPOSES=wording.PURPOSES,
             SCORE_LABELS=wording.SCORE_LABELS,
             version=__version__,
+            count_rows=datasette.count_rows,
             design_url=lambda *entry: datasette.urls.path(design_path(*entry)),
         )
 
@@ -74,6 +77,8 @@ def asgi_wrapper(datasette: Datasette) -> Callable[[Any], Any]:
     def wrap(app: Any) -> Any:
         async def noting_format(scope: dict[str, Any], receive: Any, send: Any) -> None:
             before = wants_page.set(not scope.get("path", "").endswith((".json", ".jsono", ".csv")))
+            if scope.get("path", "").endswith(".csv"):  # Datasette would show it as text.
+                scope = {**scope, "query_string": scope["query_string"] + b"&_dl=1"}
             try:
                 await app(scope, receive, send)
             finally:
@@ -87,6 +92,8 @@ def asgi_wrapper(datasette: Datasette) -> Callable[[Any], Any]:
 @hookimpl
 def handle_exception(datasette: Datasette, request: Request, exception: Exception) -> Any:
     """Datasette answers some mistakes in a table's address with a 500. Make them a 400."""
+    if isinstance(datasette, CatalogSite) and isinstance(exception, NotFound):
+        return error_response(datasette, request, 404, "No such page.")
     if not isinstance(datasette, CatalogSite) or "database" not in request.url_vars:
         return None
     if isinstance(exception, DatasetteError) and exception.status == 500:

@@ -9,11 +9,25 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from lhdcat.site.pages.sample_form import EXAMPLE
+
 PHONE = {"width": 360, "height": 740}
 LAPTOP = {"width": 1280, "height": 800}
 SPILLING = """buttons => buttons
   .filter(b => b.scrollHeight > b.clientHeight + 1 || b.scrollWidth > b.clientWidth + 1)
   .map(b => b.textContent)"""
+BROKEN = """cells => cells.filter(cell => {
+  const range = new Range();
+  range.selectNodeContents(cell);
+  return range.getClientRects().length > 1 || cell.scrollWidth > cell.clientWidth + 1;
+}).map(cell => cell.textContent)"""
+TOUCHING = """plots => plots.flatMap(plot => {
+  const labels = [...plot.querySelectorAll("text")], box = label => label.getBoundingClientRect();
+  const touch = (a, b) =>
+    a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  return labels.filter(a => labels.some(b => a != b && touch(box(a), box(b))))
+    .map(a => a.textContent);
+})"""
 
 
 @pytest.fixture(scope="module")
@@ -87,6 +101,62 @@ def test_pasted_cells_give_the_file_of_lhdcat_sample_after_a_mistake_is_mended(p
         page.get_by_role("button", name="Download CSV").click()
     Path("cells.csv").write_text(cells.format(15))
     assert download.value.path().read_bytes() == shell("lhdcat sample cells.csv -n 24").stdout_bytes
+
+
+def choose(page, runs):
+    page.get_by_label("Number of runs").fill(str(runs))
+    page.get_by_role("button", name="Choose my runs").click()
+    expect(page.locator(".ready h2")).to_contain_text(f"{runs} runs")
+
+
+def downloaded(page):
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download CSV").click()
+    return download.value.path().read_text().splitlines()
+
+
+def test_a_download_has_the_runs_on_the_page_after_back_or_an_edit(page):
+    page.get_by_label("Your variables").fill("name,min,max\na,0,1\nb,2,3\n")
+    choose(page, 40)
+    forty = downloaded(page)
+    expect(page.locator(".stale")).to_have_count(0)
+    choose(page, 20)
+    page.go_back()
+    expect(page.locator(".ready h2")).to_contain_text("40 runs")
+    assert downloaded(page) == forty
+    page.get_by_label("Your variables").fill("name,min,max\nother,0,1\n")
+    expect(page.locator(".stale")).to_have_count(1)
+    assert downloaded(page) == forty
+    assert len(forty) == 41
+
+
+def test_a_table_that_is_pasted_without_clearing_the_box_gives_its_own_runs(page):
+    page.get_by_label("Your variables").click()
+    page.keyboard.insert_text("name\tmin\tmax\nwidth\t1\t2\nheight\t3\t4\n")
+    expect(page.get_by_role("button", name="Fill in the example")).to_be_hidden()
+    choose(page, 10)
+    assert downloaded(page)[0] == "width,height"
+
+    page.get_by_label("Your variables").clear()
+    page.get_by_role("button", name="Fill in the example").click()
+    expect(page.get_by_label("Your variables")).to_have_value(EXAMPLE.variables)
+    expect(page.get_by_label("Number of runs")).to_have_value("10")
+
+
+def test_the_tables_form_keeps_the_other_filters(page):
+    page.get_by_role("link", name="proven optimal").click()
+    page.get_by_label("Variables (k)").fill("5")
+    page.get_by_role("button", name="Show").click()
+    expect(page.locator("main > h3")).to_contain_text("where k = 5 and proven_optimal = 1")
+
+
+def test_long_numbers_keep_to_one_line_and_tick_labels_apart(page):
+    rows = "E,uniform,1.9e11,2.1e11", "c,uniform,-1.234e-11,-1.1e-11", "k,loguniform,1e-19,1e-12"
+    page.get_by_label("Your variables").fill("\n".join(["name,distribution,min,max", *rows]))
+    choose(page, 20)
+    assert page.locator("#reading td[data-label]").evaluate_all(BROKEN) == []
+    assert page.locator("#plot svg").evaluate_all(TOUCHING) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
 
 
 def test_all_designs_has_rows_on_its_first_screen(page):

@@ -190,7 +190,10 @@ def test_a_missing_size_gets_its_neighbours_and_a_command(get):
         ("/catalog/designs?_sort=colour", 400, "Cannot sort table by colour"),
         ("/catalog/designs?n__in=[", 400, "cannot be read"),
         ("/catalog/designs/12", 400, "cannot be read"),
-        ("/a/b/c/d", 404, "No page has this address"),
+        ("/a/b/c/d", 404, "No such page"),
+        ("/nope", 404, "No such page"),
+        ("/catalog/nope", 404, "No such page"),
+        ("/nope.json", 404, "No such page"),
     ],
 )
 def test_what_cannot_be_served_is_explained(get, address, status, message):

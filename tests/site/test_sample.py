@@ -106,7 +106,9 @@ def test_the_page_shows_how_each_variable_was_read_and_plots_the_runs(post):
 
 
 def test_the_example_gives_runs(get, post):
-    assert typed_text(get("/sample")) == typed_text(get("/")) == EXAMPLE.variables
+    assert typed_text(get("/sample")) == typed_text(get("/")) == ""
+    assert typed_text(post("", "/sample?example=1")) == EXAMPLE.variables
+    assert typed_text(post(RANGES, "/sample?example=1")) == RANGES
     assert "50 runs of 4 variables" in words(post(EXAMPLE.variables, runs=EXAMPLE.runs))
 
 
@@ -155,9 +157,18 @@ def test_a_size_outside_the_catalog_gets_offers_that_work_and_no_search(post, mo
     monkeypatch.setattr("lhdcat.api.designs._searched", None)
     page = post(runs="301", criterion="maximin")
     assert "How your variables were read" in page.text
-    offers = re.findall(r'formaction="(/sample\?[^#]*)', page.text)
+    offers = re.findall(r'formaction="(/sample\?[^#"]*)#', page.text)
     assert offers == [f"/sample?runs={n}" for n in (299, 300, 400, 500)]
     assert "400 runs of 4 variables" in words(post(path=offers[2], runs="301", criterion="maximin"))
+
+
+def test_a_number_of_variables_outside_the_catalog_gets_the_nearest_sizes(post):
+    table = "name,min,max\n" + "".join(f"x{at},0,1\n" for at in range(35))
+    page = post(table, runs="100", criterion="maximin")
+    assert (
+        re.findall(r'class="button" href="(/design/[^"]*)', page.text)[0]
+        == "/design/100/30/maximin"
+    )
 
 
 def test_notes_and_warnings_go_to_the_page_and_not_to_the_log(post, caplog):

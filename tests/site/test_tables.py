@@ -94,6 +94,20 @@ def test_a_page_shows_some_rows_and_json_holds_them_all(visitor):
     assert len(rows(get, "by_size")) == len(site.catalog.query("select n from designs"))
 
 
+def test_data_are_whole_and_a_page_gives_its_total_and_a_download(visitor):
+    site = Site(DATA)
+    get, count = visitor(site), lambda sql: len(site.catalog.query(f"select n from designs {sql}"))
+    wanted = count("where k = 5 and gain > 0")
+    assert len(rows(get, "designs", k=5, gain__gt=0)) == wanted > 100
+    assert get("/catalog/designs?k=5&gain__gt=0").text.count('class="col-n ') == 50
+    assert f"first 100 of {count('where gain > 0'):,} rows" in words(get("/catalog/new_records"))
+    assert f"first 100 of {wanted} rows" in words(get("/catalog/new_records?k=5"))
+    for address in ("/catalog/new_records.csv?k=5", "/catalog/designs.csv?k=5&gain__gt=0"):
+        download = get(address)
+        assert download.headers["content-disposition"].startswith("attachment")
+        assert len(download.text.splitlines()) == wanted + 1
+
+
 def test_the_tables_cannot_be_changed(site, get):
     assert get("/catalog", params={"sql": "delete from designs"}).status_code == 400
     with pytest.raises(sqlite3.OperationalError, match="readonly"):

@@ -7,7 +7,7 @@ from lhdcat.site import size_map
 from lhdcat.site.addresses import quoted
 from lhdcat.site.base import CatalogSite
 from lhdcat.site.pages.responses import render
-from lhdcat.site.pages.sample_form import EXAMPLE
+from lhdcat.site.pages.sample_form import BLANK
 from lhdcat.site.wording import PURPOSES
 
 
@@ -39,7 +39,7 @@ async def page(site: CatalogSite, request: Request) -> Response:
         "home.html",
         tallies=[tally for known in PURPOSES for tally in tallies if tally["criterion"] == known],
         form=start[0] if start else {},
-        typed=EXAMPLE,
+        typed=BLANK,
         views=size_map.VIEWS,
         shown=name,
         map=await _map(site, name),

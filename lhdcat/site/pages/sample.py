@@ -9,7 +9,7 @@ from lhdcat.catalog.reader import Catalog, open_catalog
 from lhdcat.site.addresses import quoted
 from lhdcat.site.base import CatalogSite
 from lhdcat.site.pages.responses import render
-from lhdcat.site.pages.sample_form import EXAMPLE, PLACEMENTS, Typed, UnreadForm, read_form
+from lhdcat.site.pages.sample_form import BLANK, EXAMPLE, PLACEMENTS, Typed, UnreadForm, read_form
 from lhdcat.site.pages.sample_runs import Outcome, follow
 from lhdcat.site.workers import Unavailable
 from lhdcat.utils.data import DATA
@@ -50,9 +50,11 @@ async def page(site: CatalogSite, request: Request) -> Response:
         return await _show(site, request, Typed(), Outcome(str(error)), error.status)
     if typed is None:
         start = {name: request.args[name] for name in ("runs", "criterion") if name in request.args}
-        typed = Typed() if extension else EXAMPLE._replace(**start)
+        typed = Typed() if extension else BLANK._replace(**start)
         if not extension:
             return await _show(site, request, typed, Outcome())
+    if "example" in request.args and not typed.variables.strip():
+        return await _show(site, request, typed._replace(variables=EXAMPLE.variables), Outcome())
     try:
         outcome = await site.workers.run(partial(follow, typed, _catalogs(site), extension))
     except Unavailable as error:

@@ -40,6 +40,8 @@ EXAMPLE = Typed(
     "material, categorical,  ,    ,    ,     ,     oak|pine\n",
     "50",
 )
+BLANK = Typed(runs=EXAMPLE.runs)
+"""The example is only a placeholder, or a table that is pasted in would join it."""
 
 
 class UnreadForm(Exception):

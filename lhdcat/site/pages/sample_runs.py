@@ -13,7 +13,7 @@ from typing import Any
 from datasette.utils.asgi import BadRequest, Response
 
 from lhdcat.api.pairing import design_for
-from lhdcat.catalog.reader import Catalog, Entry, best_entry
+from lhdcat.catalog.reader import Catalog, Entry, best_entry, nearest_sizes
 from lhdcat.criteria import CRITERIA
 from lhdcat.design import Design
 from lhdcat.errors import CompilerDisabled
@@ -50,6 +50,7 @@ class Outcome:
     download: Response | None = None
     other_runs: list[int] = field(default_factory=list)
     other_criteria: list[str] = field(default_factory=list)
+    other_sizes: list[Entry] = field(default_factory=list)
 
 
 def _read_variables(text: str, worker: Worker, outcome: Outcome) -> Model:
@@ -94,7 +95,7 @@ def _design(entry: Entry, catalogs: list[Catalog]) -> Design | None:
 
 
 def _offer_others(entry: Entry, catalogs: list[Catalog], outcome: Outcome) -> None:
-    """The nearest numbers of runs on each side, and the criteria that have this size."""
+    """The nearest numbers of runs on each side, the criteria with this size, and near sizes."""
     n, k, criterion = entry
     sql = "select n, criterion from designs where k = ?"
     held = {(row["n"], row["criterion"]) for catalog in catalogs for row in catalog.query(sql, k)}
@@ -104,6 +105,8 @@ def _offer_others(entry: Entry, catalogs: list[Catalog], outcome: Outcome) -> No
     fewer, more = [count for count in runs if count < n], [count for count in runs if count > n]
     outcome.other_runs = fewer[-2:] + more[:2]
     outcome.other_criteria = [name for name in PURPOSES if (n, name) in held]
+    sizes = sorted({size for catalog in catalogs for size in catalog.sizes(criterion)})
+    outcome.other_sizes = [Entry(*size, criterion) for size in nearest_sizes(sizes, n, k, 4)]
 
 
 @lru_cache(maxsize=_MOST_REMEMBERED)

@@ -1,9 +1,13 @@
 // Small comforts. Every page works without them.
 
-// After an edit, the answer on the page is no longer that of the form.
-document.querySelector("#study")?.addEventListener("input", () => {
-  document.querySelector("#answer")?.classList.add("stale");
-});
+// After an edit, or when Back restores one, the runs on the page are not those of the form.
+const compare = () => {
+  const { study, answered } = document.forms;
+  const differs = ([name, text]) => study.elements[name].value.trim() !== text.trim();
+  if (answered) answered.closest("#answer").classList.toggle("stale", [...new FormData(answered)].some(differs));
+};
+addEventListener("input", compare);
+addEventListener("pageshow", () => setTimeout(compare));
 
 for (const picker of document.querySelectorAll(".picker")) {
   const boxes = [...picker.querySelectorAll("input")];
