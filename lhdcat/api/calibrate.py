@@ -24,6 +24,7 @@ from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.messages import note
 from lhdcat.utils.parallel import one_thread
+from lhdcat.utils.progress import working
 from lhdcat.utils.randomness import Stream
 
 
@@ -40,10 +41,10 @@ def calibrate(
     columns: Columns = None,
     quiet: bool = False,
 ) -> Match:
-    """Rule out the inputs that cannot match the observations. This is history matching.
+    """Estimate the inputs from observations, and forecast the results that were not observed.
 
-    A result matches within 3 sds of its observation, or a little more if there are over ten. A
-    point is ruled out only if a prediction misses by more than its model may be wrong.
+    The variables are the prior. The posterior allows for what each result's model may err, so it
+    is wide while runs are few. Inputs that cannot match are ruled out, as in history matching.
 
     Parameters
     ----------
@@ -57,7 +58,7 @@ def calibrate(
     Returns
     -------
     Match
-        It has the `share` that is left, the `ranges` and `plausible`, and prints as a report.
+        It has the `estimates`, the `forecast` and `posterior(n)`, and prints as a report.
 
     Examples
     --------
@@ -67,6 +68,8 @@ def calibrate(
     >>> match = calibrate(runs, results, observed={"stress": (18, 0.2)})
     >>> match.plausible({"load": [19, 12], "area": 1.05}).tolist()
     [True, False]
+    >>> round(float(match.posterior(500)["stress"].mean()))
+    18
     """
     steering = Steering(sheet, columns, runs=runs)
     observations = read_observations(observed, steering)
@@ -81,8 +84,9 @@ def calibrate(
     )
     steering.check_used()
     model = model or _spanning(outcomes)
-    study, matching = matching_of(model, outcomes, observations, Stream(None))
-    match = Match(study, model, outcomes, matching)
+    with working("Calibrating"):
+        study, matching = matching_of(model, outcomes, observations, Stream(None))
+        match = Match(study, model, outcomes, matching)
     for warning in () if quiet else match.warnings:
         note(warning)
     return match
@@ -105,7 +109,7 @@ def matching_of(
     model: Model, outcomes: Outcomes, observed: Mapping[str, Observation], stream: Stream
 ) -> tuple[Study, Matching]:
     observed = matched(observed, outcomes.results)
-    study = Study(outcomes.inputs, model, outcomes.aimed)
+    study = Study(outcomes.inputs, model, outcomes.aimed, outcomes.pending)
     for name in observed:
         if reason := predictions.no_model(study, outcomes.results[name]):
             raise ValueError(f"{name}: {reason}")
@@ -121,5 +125,5 @@ def wave_of(
         raise ValueError(matches.conflict(left, matching, outcomes.results))
     lacking = np.mean([np.isnan(outcomes.results[name]) for name in matching.windows], axis=0)
     unfinished = Unfinished(study, lacking > 0.5, outcomes.pending)
-    with one_thread():
-        return next_wave(left, matching.targets, unfinished, add, stream)
+    with one_thread(), working("Aiming"):
+        return next_wave(matching, left, unfinished, add, stream)

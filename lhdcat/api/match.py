@@ -1,4 +1,4 @@
-"""What `calibrate` returns: the inputs that the observations do not rule out."""
+"""What `calibrate` returns: the posterior, and the inputs that the observations do not rule out."""
 
 from collections.abc import Sequence
 from itertools import compress
@@ -6,27 +6,40 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lhdcat.analysis.calibration.draws import Draws
 from lhdcat.analysis.calibration.matching import Matching
+from lhdcat.analysis.calibration.posterior import REPORTED_DRAWS, Posterior, figures_of
 from lhdcat.analysis.calibration.region import Left, range_of
 from lhdcat.analysis.clouds.mixture import drawn_by_weight
+from lhdcat.analysis.series import series_among
 from lhdcat.analysis.study import Study
+from lhdcat.analysis.tails.tail import Charts
 from lhdcat.analysis.words import matches as words
 from lhdcat.analysis.words import predictions
 from lhdcat.analysis.words.cautions import each_once
 from lhdcat.api.outcomes import Outcomes
 from lhdcat.api.points import PointReader
-from lhdcat.emulator.features import rows_of
-from lhdcat.plots.matches import plot_left
-from lhdcat.plots.pairs import Destination
+from lhdcat.emulator.features import Columns, rows_of
+from lhdcat.emulator.surrogate import Surrogate
+from lhdcat.emulator.training import MOST_RUNS
+from lhdcat.plots.matches import plot_match
+from lhdcat.plots.pairs import Destination, chosen_columns
 from lhdcat.sampling.model import Model
 from lhdcat.utils.arrays import Array
+from lhdcat.utils.checks import check_seed, whole_number
+from lhdcat.utils.extras import require_pandas
+from lhdcat.utils.parallel import on_all_cores, one_thread
+from lhdcat.utils.randomness import Stream
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+MOST_DRAWS = 100_000
 _BEST_RUNS = 5
 _POINTS_KEPT = 2_000
 _BLOCK = 20_000
+# With more of the posterior than this where no run has tested the models, P5 or P95 may be there.
+_UNTESTED = 0.05
 
 
 def _kept(column: Array, ends: tuple[Any, ...]) -> float:
@@ -35,11 +48,24 @@ def _kept(column: Array, ends: tuple[Any, ...]) -> float:
     return float(np.mean((ends[0] <= column) & (column <= ends[1])))
 
 
+def checked_count(n: Any) -> int:
+    if (count := whole_number(n, "n (the number of draws)")) > MOST_DRAWS:
+        raise ValueError(f"{count:,} draws are over the limit of {MOST_DRAWS:,}. Ask for fewer.")
+    return count
+
+
 class Match:
-    """What the observations leave of the inputs. It prints as a report, and can be pickled.
+    """What the observations say of the inputs. It prints as a report, and can be pickled.
 
     Attributes
     ----------
+    estimates, forecast, simulated
+        The posterior of each variable, of each result that was not observed, and of each that was:
+        its `P5`, `P50` and `P95`, with None for an open end. Of labels, it has their `chances`.
+    modes
+        If the posterior has separate parts, each one's `share`, `estimates` and `forecast`.
+    settled
+        Whether another wave would change little.
     share
         The share of the variables' distribution that is not ruled out.
     ranges
@@ -50,7 +76,7 @@ class Match:
         The runs that come nearest: for each its `run`, `inputs`, `miss` and the `worst` result. A
         miss of up to 1 is a match.
     conflicts
-        If nothing is left, a few observations that already leave nothing. Else it is empty.
+        If nothing is left, the observations that may be at fault. Else it is empty.
     fit
         The share of each observed result's variance that its model predicts in unseen runs.
     advice, warnings
@@ -58,11 +84,12 @@ class Match:
     """
 
     def __init__(self, study: Study, model: Model, outcomes: Outcomes, matching: Matching) -> None:
-        self._targets, self._sds = matching.targets, matching.sds
+        self._targets, self._sds, self._charts = matching.targets, matching.sds, Charts(model)
+        self._observed, self._results = matching.observed, outcomes.results
         surrogates = {name: each.surrogate for name, each in self._targets.targets.items()}
         self._reader = PointReader(study, model, outcomes)
         self._inputs, self._misses = outcomes.inputs, matching.misfits.sizes
-        self.fit = {name: getattr(surrogates.get(name), "fit", None) for name in matching.windows}
+        self.fit = {name: getattr(surrogates.get(name), "fit", None) for name in matching.observed}
         doubts = {name: predictions.doubts(study, each) for name, each in surrogates.items()}
         self.warnings = [*outcomes.doubts, *each_once(doubts)]
         self.best = [
@@ -78,10 +105,19 @@ class Match:
         self.share, self.points = 0.0, dict(rows_of(outcomes.inputs, slice(0)))
         self.ranges: dict[str, tuple[Any, ...]] = {}
         self._kept: dict[str, float] = {}
+        self._posterior: Posterior | None = None
         self.conflicts: list[str] = []
+        self.modes: list[dict[str, Any]] = []
+        self.estimates: dict[str, dict[str, Any]] = {}
+        self.forecast: dict[str, dict[str, Any]] = {}
+        self.simulated: dict[str, dict[str, Any]] = {}
+        self.settled = False
         if isinstance(found := matching.outcome, Left):
-            self.advice = words.advice(found.expected)
             self._describe(study, found)
+            models = self._models(study, surrogates)
+            with one_thread():
+                self._posterior = Posterior(matching, found, models)
+                self._estimate(self._posterior, self._untested(study, self._posterior.draws))
         else:
             self.advice = words.conflict(found, matching, outcomes.results)
             self.conflicts = found.names
@@ -95,11 +131,74 @@ class Match:
         self._kept = {
             name: _kept(study.population.columns[name], ends) for name, ends in self.ranges.items()
         }
-        if target := next(iter(self._targets.targets.values()), None):
-            beyond = target.surrogate.support.beyond(self._targets.encode(self.points))
-            strays = compress(self._inputs, beyond.mean(axis=0) > 0.5)
-            if names := list(strays):
-                self.warnings.append(words.outside(names))
+
+    def _models(self, study: Study, observed: dict[str, Surrogate]) -> dict[str, Surrogate | float]:
+        results = self._results
+        lacking = {name: predictions.no_model(study, each) for name, each in results.items()}
+        self.warnings += each_once({name: [why] for name, why in lacking.items() if why})
+        names = [name for name in results if name not in observed and not lacking[name]]
+        fitted = on_all_cores(study.surrogate, [results[name] for name in names], "Fitting")
+        found = observed | dict(zip(names, fitted, strict=True))
+        return {
+            name: found[name] or float(np.nanmedian(each))
+            for name, each in results.items()
+            if name in found
+        }
+
+    def _untested(self, study: Study, draws: Columns) -> str:
+        """Why the ends are open, if they are."""
+        worked = ~np.isnan([self._results[n] for n in self._results if n in draws]).any(axis=0)
+        if not worked.any():
+            return "No run has all of its results, so the ends are open. Fill some in."
+        failed, points = (
+            study.encoded.positions[~worked & ~study.pending],
+            study.training.encode(draws),
+        )
+        ground = study.training.support(worked).ground(failed[-MOST_RUNS:])
+        if (failing := float(ground.failing(points).mean())) > _UNTESTED:
+            return words.failing(failing)
+        # Ground that has no run at all may match, whatever the models guess of it.
+        model = next((each.surrogate for each in self._targets.targets.values()), None)
+        if gaps := study.untested(np.where(study.pending, np.nan, 0), model).to_close:
+            return gaps
+        names = list(compress(self._inputs, ground.beyond(points).mean(axis=0) > _UNTESTED))
+        return words.outside(names) if names else ""
+
+    def _estimate(self, posterior: Posterior, untested: str) -> None:
+        def figures(draws: Columns, names: Any) -> dict[str, dict[str, Any]]:
+            return {name: figures_of(draws[name], bool(untested)) for name in names}
+
+        draws = posterior.draws
+        unobserved = [n for n in self._results if n in draws and n not in self._observed]
+        self.estimates, self.forecast = figures(draws, self._inputs), figures(draws, unobserved)
+        self.simulated = figures(draws, self._observed)
+        for mode in range(posterior.modes.max() + 1) if posterior.modes.any() else ():
+            own = rows_of(draws, posterior.modes == mode)
+            found = {"estimates": figures(own, self._inputs), "forecast": figures(own, unobserved)}
+            self.modes.append({"share": float(np.mean(posterior.modes == mode)), **found})
+        self.warnings += [untested] if untested else []
+        self.settled = not (untested or posterior.unsettled)
+        self.advice = words.advice(posterior.unsettled, bool(untested))
+
+    def posterior(self, n: int = REPORTED_DRAWS, *, seed: int = 0) -> Draws:
+        """Draw n equally likely rows, with every variable and what a run there would give.
+
+        The results come from their models, with what those may err. The defaults give the draws
+        behind the report.
+        """
+        n, seed = checked_count(n), check_seed(seed)
+        if self._posterior is None:
+            raise ValueError(f"There is no posterior. {self.advice}")
+        columns = self._posterior.draws
+        if (n, seed) != (REPORTED_DRAWS, 0):
+            if (chart := self._charts.get()) is None:
+                raise ValueError(
+                    "A lambda among the variables was lost in pickling, so only the draws of "
+                    "posterior() are left. For others, calibrate again."
+                )
+            with one_thread():
+                columns = self._posterior.drawn(chart, n, Stream(seed))[1]
+        return Draws(columns, [name for name in columns if name not in self._results])
 
     def plausible(self, points: Any) -> Array:
         """For each point, whether the observations leave it. It takes what `predict` takes."""
@@ -111,10 +210,11 @@ class Match:
         return np.concatenate([self._targets.excess(block) <= 0 for block in blocks])
 
     def to_dict(self) -> dict[str, Any]:
-        """All but the `points`, as plain values, ready for `json.dump`.
+        """All but the `points` and the draws, as plain values, ready for `json.dump`.
 
         `kept` is the share of each variable's own distribution that is within its range.
         """
+        names = "estimates forecast simulated modes settled best conflicts fit advice warnings"
         return {
             "n": int(np.sum(~np.isnan(self._misses))),
             "tolerance": self._sds,
@@ -122,23 +222,28 @@ class Match:
             "ranges": {name: list(ends) for name, ends in self.ranges.items()},
             "kept": self._kept,
             "matching": int(np.sum(self._misses <= 1)),
-            "best": self.best,
-            "conflicts": self.conflicts,
-            "fit": self.fit,
-            "advice": self.advice,
-            "warnings": self.warnings,
+            **{name: getattr(self, name) for name in names.split()},
         }
 
+    def to_pandas(self) -> Any:
+        """A data frame with a row for each variable and result: its `role`, P5, P50 and P95."""
+        roles = {"variable": self.estimates, "forecast": self.forecast, "observed": self.simulated}
+        rows = {n: {"role": role, **found[n]} for role, found in roles.items() for n in found}
+        return require_pandas().DataFrame.from_dict(rows, orient="index")
+
     def plot(self, path: Destination = None, *, columns: Sequence[str] | None = None) -> "Figure":
-        """Draw what is left among the runs, for each pair of `columns`. Save that if given a path.
+        """Draw the results against the observations, and each pair of `columns`. Save to any path.
 
         By default they are the six variables that are narrowed most.
         """
-        names = sorted(self._inputs, key=lambda name: self._kept.get(name, 1))
-        return plot_left(names, self.points, self._inputs, self._misses <= 1, path, columns)
+        names = chosen_columns(sorted(self._inputs, key=lambda n: self._kept.get(n, 1)), columns)
+        draws = self._posterior.draws if self._posterior else self.points
+        # In a conflict, the runs' own band shows which observation is out of line.
+        results = {n: draws[n] for n in self._results if n in draws} or self._results
+        points = [{n: each[n] for n in names} for each in (self.points, draws, self._inputs)]
+        return plot_match(results, series_among(results), self._observed, *points, path)
 
     def __str__(self) -> str:
-        labelled = [name for name, column in self._inputs.items() if column.dtype == object]
-        return words.text(self.to_dict(), labelled)
+        return words.text(self.to_dict())
 
     __repr__ = __str__

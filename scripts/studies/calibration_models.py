@@ -1,7 +1,7 @@
 """Models with several results, each observed at one true point with an error.
 
 They are textbook models of their fields. Every input is uniform over its range, and the errors are
-such that about 0.2% of the inputs match.
+such that about 0.2% of the inputs match, or fewer.
 """
 
 from collections.abc import Callable
@@ -20,6 +20,8 @@ class Model(NamedTuple):
     """From a column for each input to a row of results for each point."""
     error: float
     """Each observation's sd, as a share of its result's sd over the ranges."""
+    unobserved: int = 0
+    """This many of the last results are not observed, and are forecast."""
 
     @property
     def variables(self) -> dict[str, tuple[float, float]]:
@@ -123,6 +125,37 @@ def _cell(voltage, resistance, fast, fast_time, slow, slow_time, capacity):
     return voltage - 5 * (resistance + sag) - 0.8 * seconds / (720 * capacity)
 
 
+def _catchment(share, slow, fast, split, delay, base):
+    """A storm through two cascades of reservoirs: 24 flows, and then a later storm's peak."""
+
+    def flow(hours, rain):
+        age = np.maximum(hours - delay, 0)
+        quick, late = (age / lag**2 * np.exp(-age / lag) for lag in (fast, slow))
+        return base + rain * share * (split * quick + (1 - split) * late)
+
+    later = flow(np.arange(1, 12, 0.05), 70) + flow(np.arange(1, 12, 0.05) - 3, 40) - base
+    return np.hstack([flow(np.arange(2, 26), 40), later.max(axis=1, keepdims=True)])
+
+
+def _culture(growth, saturation, crop, death, seeded):
+    """Monod's growth in a batch: cells and food every 3 hours, and then the cells at 24."""
+    cells, food, kept = seeded, 10 + 0 * seeded, []
+    for step in range(1, 97):
+        eaten = food * -np.expm1(-0.25 * growth * cells / crop / (saturation + food))
+        cells, food = cells * (1 - 0.25 * death) + crop * eaten, food - eaten
+        if step in (12, 24, 36, 48):
+            kept += [cells, food]
+    return np.hstack([*kept, cells])
+
+
+def _well(transmissivity, storage, wall, rate, offset):
+    """Theis's drawdown near a wall, at two wells and four times, and then after a month."""
+    metres, days = np.append(np.repeat([30, 90], 4), 30), np.array([0.02, 0.1, 0.5, 2] * 2 + [30])
+    spread = 4 * transmissivity * days / 10**storage
+    sinks = special.exp1(metres**2 / spread) + special.exp1((2 * wall - metres) ** 2 / spread)
+    return offset + rate / (4 * np.pi * transmissivity) * sinks
+
+
 # fmt: off
 TUNING = [
     Model("Drug", [(0.5, 2.5), (2, 10), (10, 40), (2, 12), (20, 80)], _drug, 0.09),
@@ -131,14 +164,19 @@ TUNING = [
           _climate, 0.055),
     Model("Rod", [(20, 80), (20, 80), (0, 400), (0.5, 2), (4, 16), (10, 30), (0.3, 0.7), (0, 30)],
           _rod, 0.1),
+    Model("Epidemic", [(0.3, 0.6), (0.2, 0.5), (0.1, 0.25), (2e-4, 2e-3), (0.2, 0.7), (0.3, 0.8)],
+          _epidemic, 0.045),
 ]
 REPORTING = [
     Model("Spill", [(7, 13), (0.02, 0.12), (0.01, 3), (25, 35), (7, 13)], _spill, 0.08),
-    Model("Epidemic", [(0.3, 0.6), (0.2, 0.5), (0.1, 0.25), (2e-4, 2e-3), (0.2, 0.7), (0.3, 0.8)],
-          _epidemic, 0.045),
     Model("Reactor", [(0.2, 0.8), (0.05, 0.3), (0.2, 0.8), (0.2, 0.8), (0.8, 1.2), (0, 0.2)],
           _reactor, 0.12),
     Model("Battery", [(3.9, 4.2), (0.01, 0.04), (0.005, 0.03), (3, 30), (0.005, 0.04), (80, 600),
                       (3, 6)], _cell, 0.06),
+    Model("Catchment", [(0.2, 0.7), (4, 12), (1, 3), (0.3, 0.8), (0, 1.5), (0.1, 0.6)],
+          _catchment, 0.15, 1),
+    Model("Culture", [(0.2, 0.5), (0.5, 4), (0.3, 0.6), (0.005, 0.05), (0.05, 0.2)],
+          _culture, 0.1, 1),
+    Model("Well", [(100, 500), (-4, -2.5), (150, 600), (800, 1200), (-0.1, 0.1)], _well, 0.06, 1),
 ]
 # fmt: on

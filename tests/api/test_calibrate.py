@@ -46,7 +46,7 @@ def test_the_share_and_the_ranges_are_those_of_the_exact_square(match):
     assert match.plausible([[0.6, 0.4, 0.9], [0.6, 0.44, 0.9]]).tolist() == [True, False]
     assert match.plausible(match.points).all()
     assert not match.conflicts
-    assert "rule out little more" in match.advice
+    assert "You can stop" in match.advice
 
 
 def test_the_best_runs_are_the_nearest(runs, match):
@@ -61,7 +61,8 @@ def test_a_match_pickles_prints_and_draws(match, tmp_path):
     assert again.plausible({"a": 0.6, "b": 0.4, "c": 0.1}).tolist() == [True]
     assert json.loads(json.dumps(again.to_dict()))["share"] == match.share
     assert "Not ruled out: 0.18" in str(match)
-    assert len(match.plot(tmp_path / "left.png").axes) == 9
+    assert (again.posterior(9, seed=1)["a"] == match.posterior(9, seed=1)["a"]).all()
+    assert len(match.plot(tmp_path / "left.png").axes) == 3 + 9
 
 
 def test_a_wave_matches_is_spread_and_keeps_away_from_pending_runs(runs):

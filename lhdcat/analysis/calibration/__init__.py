@@ -1,1 +1,1 @@
-"""History matching (Craig et al. 1997): ruling out the inputs that cannot match observations."""
+"""Ruling out inputs by observations (history matching, Craig et al. 1997), and their posterior."""

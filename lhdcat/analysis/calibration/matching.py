@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lhdcat.analysis.calibration.likelihood import Likelihood
 from lhdcat.analysis.calibration.region import Conflict, Left, what_is_left
 from lhdcat.analysis.calibration.targets import (
     Observation,
@@ -37,7 +38,7 @@ def _target(study: Study, sds: float, given: tuple[Floats, Observation]) -> Targ
     surrogate = study.surrogate(given[0])
     if surrogate is None:
         return None
-    target = Target(surrogate, given[1].window(sds), sds)
+    target = Target(surrogate, given[1], sds)
     target.surrogate.shrink()
     return target
 
@@ -61,7 +62,7 @@ class Matching:
         observed: Mapping[str, Observation],
         stream: Stream,
     ) -> None:
-        self.sds = sds = tolerance(len(observed))
+        self.observed, self.sds = observed, (sds := tolerance(len(observed)))
         self.windows = {name: each.window(sds) for name, each in observed.items()}
         pairs = [(results[name], each) for name, each in observed.items()]
         fitted = on_all_cores(partial(_target, study, sds), pairs, "Fitting")
@@ -72,12 +73,14 @@ class Matching:
         misses = {name: _misses(results[name], *self.windows[name]) for name in observed}
         table = np.array(list(misses.values()))
         self.misfits = Misfits(table.max(axis=0), np.array(list(misses))[table.argmax(axis=0)])
+        self.likelihood, self.chart = Likelihood(self.targets), Chart(model)
         self.outcome: Left | Conflict
         if missed := [name for name in self.constants if np.nanmin(misses[name]) > 1]:
-            self.outcome = Conflict(missed[:1], [])
+            self.outcome = Conflict(missed[:1])
         else:
+            has_match = bool(np.any(self.misfits.sizes <= 1))
             with one_thread():
-                self.outcome = what_is_left(self.targets, Chart(model), stream)
+                self.outcome = what_is_left(self.likelihood, self.chart, has_match, stream)
 
 
 def _misses(values: Floats, low: float, high: float) -> Floats:

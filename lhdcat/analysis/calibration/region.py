@@ -1,11 +1,15 @@
 """What is left of the inputs or, if nothing is, which observations are to blame."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
-from lhdcat.analysis.calibration.targets import Targets
+from lhdcat.analysis.calibration.likelihood import Likelihood
+from lhdcat.analysis.calibration.targets import Target
+from lhdcat.analysis.calibration.walkers import tempered
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.cloud import Cloud, approach, cloud_along
 from lhdcat.emulator.features import Columns
@@ -14,67 +18,83 @@ from lhdcat.utils.randomness import Stream
 
 # A range leaves out this share of what is left at each end, or an endless tail would have no end.
 _TRIMMED = 1e-4
+# What is left is mostly the models' doubt if under this part of it is expected to match.
+_DOUBTFUL = 0.1
+# It is then a conflict if every observation is sound with no more than this chance.
+_ALL_SOUND = 0.01
+# An observation is named if it is at fault with this chance.
+_SUSPECT = 0.05
 
 
 class Left(NamedTuple):
     """The points that are not ruled out, whose weights add up to their share of the variables."""
 
     cloud: Cloud
-    chances: Floats
-    """That each would match if it were run."""
+    whole: Cloud
+    """With those that are ruled out."""
 
     @property
     def share(self) -> float:
         return min(float(self.cloud.weights.sum()), 1.0)
 
-    @property
-    def expected(self) -> float:
-        """The part of it that is expected to match."""
-        return float(np.average(self.chances, weights=self.cloud.weights))
-
 
 class Conflict(NamedTuple):
     names: list[str]
-    """Observations that no point matches together, though some point matches all but any one."""
-    culprits: list[str]
+    """The observations that may be at fault."""
+    culprits: Sequence[str] = ()
     """Those of them without which all the other observations can be matched."""
+    instead: Sequence[float] = ()
+    """P5 and P95 of the likeliest one's result, going by the others."""
+    sliver: float = 0.0
+    """The share of the variables that only the models' doubt leaves."""
 
 
-def what_is_left(targets: Targets, chart: Chart, stream: Stream) -> Left | Conflict:
-    way = approach(chart, targets.excess, stream)
-    if way.has_arrived:
-        cloud = cloud_along(chart, [way], stream)
-        cloud = cloud.rows(targets.excess(cloud.columns) <= 0)
-        if len(cloud.weights):
-            return Left(cloud, targets.chances(cloud.columns))
-    return _conflict(targets, chart, way.nearest, stream)
+def what_is_left(
+    likelihood: Likelihood, chart: Chart, has_match: bool, stream: Stream
+) -> Left | Conflict:
+    """`has_match` says whether a run matches, which shows that what is left is more than doubt."""
+    targets = likelihood.targets
+    whole = cloud_along(chart, [approach(chart, targets.excess, stream)], stream)
+    left = Left(whole.rows(targets.excess(whole.columns) <= 0), whole)
+    if left.share and (
+        has_match
+        or left.cloud.weights @ targets.chances(left.cloud.columns) > _DOUBTFUL * left.share
+    ):
+        return left
+
+    def forgiving(columns: Columns) -> Floats:
+        return np.logaddexp(*likelihood.sound_or_slip(columns)).sum(axis=0)
+
+    # The posterior where any observation may be a slip (Box and Tiao 1968) says which ones are.
+    points = chart.locate(tempered(chart, whole, forgiving, stream).scores)[2]
+    sound, slip = likelihood.sound_or_slip(points)
+    slips = special.expit(slip - sound)
+    all_sound = np.prod(1 - slips, axis=0).mean()
+    if left.share and all_sound > _ALL_SOUND:
+        return left
+    return _conflict(likelihood, points, slips, 1 - all_sound)._replace(sliver=left.share)
 
 
-def _conflict(targets: Targets, chart: Chart, points: Columns, stream: Stream) -> Conflict:
-    """Add the worst missed until nothing is left, then drop each that was not needed."""
+def _conflict(likelihood: Likelihood, points: Columns, slips: Floats, any_slip: float) -> Conflict:
+    """`slips` has each observation's chance to be one at each point, and `any_slip` that of any."""
+    targets, blame = likelihood.targets, slips.mean(axis=1)
+    is_suspect = blame >= min(_SUSPECT * any_slip, blame.max())
+    misses = targets.each(Target.excess, points) > 0
+    is_culprit = is_suspect & (misses.sum(axis=0) == misses).any(axis=1)
+    names, worst = [*targets.targets], blame.argmax()
+    target = targets.targets[names[worst]]
+    predicted = target.surrogate.predict(targets.encode(points)) * target.surrogate.unit
+    instead = percentiles(predicted, slips[worst], 0.05, 0.95)
+    return Conflict([*compress(names, is_suspect)], [*compress(names, is_culprit)], instead)
 
-    def can_match_without(name: str, among: Iterable[str]) -> bool:
-        rest = targets.among([other for other in among if other != name])
-        return approach(chart, rest.excess, stream).has_arrived
 
-    names: list[str] = []
-    while others := [name for name in targets.targets if name not in names]:
-        misses = targets.among(others).each_excess(points)
-        names.append(max(others, key=lambda name: float(np.median(misses[name]))))
-        way = approach(chart, targets.among(names).excess, stream)
-        if not way.has_arrived:
-            break
-        points = way.nearest
-    for name in names[:-1]:
-        if not can_match_without(name, names):
-            names.remove(name)
-    names = [name for name in targets.targets if name in names]
-    return Conflict(names, [name for name in names if can_match_without(name, targets.targets)])
+def percentiles(column: Array, weights: Floats | None, *shares: float) -> list[Any]:
+    """Each is a value that occurs, so that of a whole number is whole."""
+    return np.quantile(column, shares, weights=weights, method="inverted_cdf").tolist()
 
 
 def range_of(column: Array, weights: Floats) -> tuple[Any, ...]:
     """The least and the greatest value or, of labels, all that occur."""
     if column.dtype == object:
         return tuple(sorted(dict.fromkeys(column.tolist()), key=str))
-    ends = np.quantile(column, [_TRIMMED, 1 - _TRIMMED], weights=weights, method="inverted_cdf")
-    return tuple(ends.tolist())
+    return tuple(percentiles(column, weights, _TRIMMED, 1 - _TRIMMED))

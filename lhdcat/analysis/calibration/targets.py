@@ -1,7 +1,7 @@
 """Each observation as a window that its result must be in, and how far a model is from that."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,11 @@ _USUAL_SDS = 3.0
 _FEW_OBSERVATIONS = 10
 # Beyond this many numbers in all the models' matrices, each is made anew when it is needed.
 _MOST_CELLS_KEPT = 50_000_000
+# A model with a poorer fit errs in ways that its sds do not foresee, so it gets this many times as
+# much room before it rules anything out. Both were tuned in scripts/studies/calibration.py.
+_GOOD_FIT, _POOR_FIT_ROOM = 0.9, 3.0
+# An exact value or a range's end is blurred by this part of the yardstick, for a slope to follow.
+_BLUR = 0.01
 
 
 class Observation(NamedTuple):
@@ -46,21 +51,35 @@ def yardstick(low: float, high: float, values: Floats) -> float:
     return half if 0 < half < math.inf else float(np.nanstd(values)) / 10 or 1.0
 
 
-class Target:
-    """One result's model, with the window on the model's own scale."""
+def belief(surrogate: Surrogate, points: Features) -> tuple[Floats, Floats, Floats]:
+    """On the model's scale: its prediction, the sd that more runs would remove, and the noise's."""
+    process, blindness = surrogate.process, np.linalg.norm(surrogate.blindness(points), axis=0)
+    values, sds = process.predict_with_sds(points)
+    noises = np.broadcast_to(surrogate.caution * process.noise_sds(points), points.size)
+    return values, np.hypot(surrogate.caution * sds, blindness), noises
 
-    def __init__(self, surrogate: Surrogate, window: tuple[float, float], sds: float) -> None:
-        ends = np.divide(window, surrogate.unit)
+
+class Target:
+    """One result's model, and what was observed of it.
+
+    Attributes
+    ----------
+    observation
+        In the model's unit, and with an sd above 0.
+    """
+
+    def __init__(self, surrogate: Surrogate, observation: Observation, sds: float) -> None:
+        low, high, sd = np.divide(observation, surrogate.unit).tolist()
+        ends = np.array([low - sds * sd, high + sds * sd])
         self.surrogate = surrogate.reaching(np.clip(np.median(surrogate.actual), *ends))
         process = self.surrogate.process
         self._window = tuple(process.to_values(ends))
         self._yardstick = yardstick(self._window[0], self._window[1], process.values)
-        self._sds = sds
-
-    def _spreads(self, points: Features) -> Floats:
-        surrogate, process = self.surrogate, self.surrogate.process
-        own = surrogate.caution * np.hypot(process.sds(points), process.noise_sd)
-        return np.hypot(own, np.linalg.norm(surrogate.blindness(points), axis=0))
+        self._sds = sds * (1 if self.surrogate.fit >= _GOOD_FIT else _POOR_FIT_ROOM)
+        sd = sd or _BLUR * yardstick(low, high, surrogate.actual)
+        self.observation = Observation(low, high, sd)
+        core = process.to_values(np.array([low - sd, high + sd]))
+        self._core = np.where(np.isfinite(core), core, self._window)
 
     def excess(self, points: Features) -> Floats:
         """Above 0 where a point is ruled out: the prediction misses by more than it may err."""
@@ -68,14 +87,29 @@ class Target:
         reach = np.zeros(points.size)
         # The sds cost most, and cannot matter within the window.
         if (is_outside := found > 0).any():
-            reach[is_outside] = self._sds * self._spreads(points.rows(is_outside))
+            _, doubts, noises = belief(self.surrogate, points.rows(is_outside))
+            reach[is_outside] = self._sds * np.hypot(doubts, noises)
         return (found - reach) / (self._yardstick + reach)
 
     def chances(self, points: Features) -> Floats:
         """That a run at each point is within the window."""
-        values, spreads = self.surrogate.process.predict(points), self._spreads(points) + 1e-300
+        values, doubts, noises = belief(self.surrogate, points)
+        spreads = np.hypot(doubts, noises) + 1e-300
         low, high = (special.ndtr((end - values) / spreads) for end in self._window)
         return high - low
+
+    def in_results(self, points: Features) -> Floats:
+        """The rows of `belief`, taken from the model's scale to the result's.
+
+        An error stretches as the scale does between the prediction and the observation.
+        """
+        values, doubts, noises = belief(self.surrogate, points)
+        back = self.surrogate.process.to_results
+        steps = np.clip(values, *self._core) - values
+        steps = np.where(np.abs(steps) > doubts / 10, steps, doubts / 10 + 1e-9)
+        predicted = back(values, limited=False)
+        slopes = np.abs((back(values + steps, limited=False) - predicted) / steps)
+        return np.array([predicted, slopes * doubts, slopes * noises])
 
 
 class Targets:
@@ -83,9 +117,6 @@ class Targets:
         self.targets, self.encode = targets, encode
         cells = sum(each.surrogate.support.points.size**2 for each in targets.values())
         self._is_large = cells > _MOST_CELLS_KEPT
-
-    def among(self, names: list[str]) -> "Targets":
-        return Targets({name: self.targets[name] for name in names}, self.encode)
 
     def excess(self, columns: Columns, level: float = 0.0) -> Floats:
         """The greatest of any target. A point that is beyond the `level` is spared the rest."""
@@ -98,12 +129,13 @@ class Targets:
                 left, points = left[kept], points.rows(kept)
         return worst
 
-    def each_excess(self, columns: Columns) -> dict[str, Floats]:
-        points, found = self.encode(columns), {}
-        for name, target in self.targets.items():
-            found[name] = target.excess(points)
+    def each(self, ask: Callable[[Target, Features], Floats], columns: Columns) -> Floats:
+        """Each target's answer at the points, stacked."""
+        points, found = self.encode(columns), []
+        for target in self.targets.values():
+            found.append(ask(target, points))
             self._release(target)
-        return found
+        return np.array(found) if found else np.empty((0, points.size))
 
     def chances(self, columns: Columns) -> Floats:
         """That a run matches.
@@ -111,13 +143,8 @@ class Targets:
         It would be the product of the results' chances if their errors were independent, and the
         least of them if the errors were one. The truth is taken to lie halfway.
         """
-        points = self.encode(columns)
-        least, product = np.ones((2, points.size))
-        for target in self.targets.values():
-            own = target.chances(points)
-            least, product = np.minimum(least, own), product * own
-            self._release(target)
-        return np.sqrt(least * product)
+        each = self.each(Target.chances, columns)
+        return np.sqrt(each.min(axis=0, initial=1) * each.prod(axis=0))
 
     def _release(self, target: Target) -> None:
         if self._is_large:

@@ -1,9 +1,11 @@
-"""The next runs of a calibration, spread over what is left."""
+"""The next runs of a calibration, in what is left and around the posterior."""
 
 import numpy as np
 
+from lhdcat.analysis.calibration.matching import Matching
 from lhdcat.analysis.calibration.region import Left
-from lhdcat.analysis.calibration.targets import Targets
+from lhdcat.analysis.calibration.walkers import tempered
+from lhdcat.analysis.clouds.cloud import Cloud
 from lhdcat.analysis.clouds.mixture import effective_count
 from lhdcat.analysis.unfinished import Unfinished
 from lhdcat.emulator.features import Columns, rows_of
@@ -13,8 +15,9 @@ from lhdcat.utils.randomness import Stream
 
 _MOST_CANDIDATES = 1_024
 _LEAST_CHOICE = 4
-# Points are drawn by their chance to match, plus this part of the mean chance to test the fringe.
-_FRINGE = 0.05
+# Runs follow the likelihood to this power, so that they surround the posterior. For each of those,
+# this many are spread over all that is left, in case the models mislead.
+_POWER, _FRINGE = 0.5, 0.1
 
 
 def _numbers(column: Array) -> Floats:
@@ -23,12 +26,22 @@ def _numbers(column: Array) -> Floats:
     return column.astype(np.float64)
 
 
+def _favoured(matching: Matching, left: Left, stream: Stream) -> Cloud:
+    """Points of a posterior that is somewhat too wide, and some from all that is left."""
+    chart = matching.chart
+    walkers = tempered(chart, left.whole, matching.likelihood, stream, _POWER).scores
+    walkers = walkers[matching.targets.excess(chart.locate(walkers)[2]) <= 0]
+    scores = np.vstack([walkers, left.cloud.scores])
+    fringe = _FRINGE * max(len(walkers), 1) / left.share * left.cloud.weights
+    weights = np.append(np.ones(len(walkers)), fringe)
+    return Cloud(scores, chart.locate(scores)[2], weights, np.zeros(len(scores), dtype=int))
+
+
 def next_wave(
-    left: Left, targets: Targets, unfinished: Unfinished, count: int, stream: Stream
+    matching: Matching, left: Left, unfinished: Unfinished, count: int, stream: Stream
 ) -> Columns:
     """It has fewer than `count` runs only if no more different points are left."""
-    odds = left.chances / max(left.expected, 1e-300) + _FRINGE
-    cloud = left.cloud._replace(weights=left.cloud.weights * odds)
+    cloud, targets = _favoured(matching, left, stream), matching.targets
     cloud, prospects = unfinished.choices_in(cloud, count)
     if len(cloud.weights) <= count:
         return cloud.columns

@@ -1,0 +1,39 @@
+"""The table of draws that a user gets from a posterior."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from lhdcat.tables.writing import write_table
+from lhdcat.utils.arrays import Array
+from lhdcat.utils.extras import require_pandas
+
+
+class Draws:
+    """Equally likely rows, with a column for every variable and every result: `draws["name"]`."""
+
+    def __init__(self, columns: Mapping[str, Array], inputs: list[str]) -> None:
+        self._columns, self.names, self.inputs = dict(columns), list(columns), inputs
+
+    def to_pandas(self) -> Any:
+        """A data frame with a row for each draw."""
+        return require_pandas().DataFrame(self._columns, copy=True)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write .csv, .tsv, .json, .xlsx or .npy, by the extension. "-" is standard output."""
+        write_table(self.names, [*self._columns.values()], Path(path))
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.names:
+            raise KeyError(f"{name!r} is not a column. They are: {', '.join(self.names)}.")
+        return self._columns[name].copy()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def __len__(self) -> int:
+        return len(self._columns[self.names[0]])
+
+    def __repr__(self) -> str:
+        return f"Draws(n={len(self)}, names={self.names})"

@@ -1,0 +1,88 @@
+"""Draws of the variables given the observations, and of what a run would give at each."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from lhdcat.analysis.calibration.likelihood import error_patterns
+from lhdcat.analysis.calibration.matching import Matching
+from lhdcat.analysis.calibration.modes import modes_of
+from lhdcat.analysis.calibration.region import Left, percentiles
+from lhdcat.analysis.calibration.targets import belief
+from lhdcat.analysis.calibration.walkers import Walkers, moved, tempered
+from lhdcat.analysis.clouds.chart import Chart
+from lhdcat.emulator.surrogate import Surrogate
+from lhdcat.utils.arrays import Array
+from lhdcat.utils.progress import progress
+from lhdcat.utils.randomness import Stream
+
+REPORTED_DRAWS = 2_000
+PERCENTILES = {"P5": 0.05, "P50": 0.5, "P95": 0.95}
+# A doubt of this many sds widens a result by an eighth. Below it, more runs change little.
+_SETTLED = 0.5
+
+
+class Posterior:
+    """`models` has each result's model or, if it is the same in every run, its value.
+
+    Attributes
+    ----------
+    draws, modes
+        The draws for the report, which are those of the seed 0, and the mode of each.
+    doubts
+        Each model's doubt there, over the sd of its observation, or else over that of its forecast.
+    unsettled
+        The results whose models are still so doubtful that another wave is worth it.
+    """
+
+    def __init__(
+        self, matching: Matching, left: Left, models: Mapping[str, Surrogate | float]
+    ) -> None:
+        self._likelihood, self._models, chart = matching.likelihood, models, matching.chart
+        self._walkers = tempered(chart, left.whole, self._likelihood, Stream(None))
+        walkers, self.draws, self.doubts = self.drawn(chart, REPORTED_DRAWS, Stream(0))
+        self.modes = modes_of(chart, walkers, self._likelihood)
+        observed = self._likelihood.doubts(self.draws).tolist()
+        self.doubts |= dict(zip(matching.targets.targets, observed, strict=True))
+        # Errors that are alike along a series add up, so the observed results count together.
+        doubtful = math.hypot(*observed) > _SETTLED
+        worst = max(matching.targets.targets, key=self.doubts.__getitem__) if doubtful else None
+        self.unsettled = [n for n, each in self.doubts.items() if each > _SETTLED or n == worst]
+
+    def drawn(
+        self, chart: Chart, n: int, stream: Stream
+    ) -> tuple[Walkers, dict[str, Array], dict[str, float]]:
+        """The walkers, their variables and results, and each model's doubt over its result's sd."""
+        walkers, parts = self._walkers, []
+        for _ in progress(range(0, n, len(walkers.logs)), "Drawing"):
+            for _ in range(2):  # Then hardly any walker is where it was.
+                walkers = moved(chart, walkers, self._likelihood, stream)
+            parts.append(walkers)
+        walkers = Walkers(*(np.concatenate(each)[:n] for each in zip(*parts, strict=True)))
+        columns, doubts = dict(chart.locate(walkers.scores)[2]), {}
+        points = self._likelihood.targets.encode(columns)
+        fitted = {name: each for name, each in self._models.items() if isinstance(each, Surrogate)}
+        patterns = error_patterns([*fitted.values()])
+        errors = iter(patterns @ special.ndtri(stream.uniform(patterns.shape[1], n)))
+        for name, model in self._models.items():
+            if not isinstance(model, Surrogate):
+                columns[name] = np.full(n, model)
+                continue
+            values, own, noises = belief(model, points)
+            values += np.hypot(own, noises) * next(errors)
+            columns[name] = model.process.to_results(values) * model.unit
+            doubts[name] = float(own.mean() / (values.std() + 1e-300))
+            model.shrink()
+        return walkers, columns, doubts
+
+
+def figures_of(column: Array, is_open: bool) -> dict[str, Any]:
+    """Its `PERCENTILES`, with None for an open end. Or, of labels, each one's chance."""
+    if column.dtype == object:
+        labels, counts = np.unique(column.astype(str), return_counts=True)
+        return {"chances": dict(zip(labels.tolist(), (counts / len(column)).tolist(), strict=True))}
+    found = dict(zip(PERCENTILES, percentiles(column, None, *PERCENTILES.values()), strict=True))
+    return found | {"P5": None, "P95": None} if is_open else found

@@ -1,0 +1,90 @@
+"""Points that come to follow a posterior, by sequential Monte Carlo (Del Moral et al. 2006)."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from lhdcat.analysis.clouds.chart import Chart
+from lhdcat.analysis.clouds.cloud import Cloud
+from lhdcat.analysis.clouds.mixture import Mixture, drawn_by_weight, effective_count
+from lhdcat.emulator.features import Columns
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.progress import progress
+from lhdcat.utils.randomness import Stream
+
+LogLikelihood: TypeAlias = Callable[[Columns], Floats]
+
+_WALKERS, _SLOW_WALKERS = 1_024, 256
+# The likelihood's power climbs these rungs. Each costs little weight, even with 30 variables.
+_LADDER = np.geomspace(1e-15, 1, 160)
+# The walkers move until each has taken this many steps on average, or for this many rounds.
+_STEPS, _MOST_ROUNDS = 1.5, 12
+# A walker's step is from this part of the gap between two others to the whole of it.
+_SHORTEST_STEP = 0.05
+
+
+class Walkers(NamedTuple):
+    """Equally likely rows of a chart's scores, with their log prior and log likelihood."""
+
+    scores: Floats
+    priors: Floats
+    logs: Floats
+
+    def rows(self, chosen: Array) -> "Walkers":
+        return Walkers(*(part[chosen] for part in self))
+
+
+def _weights(logs: Floats) -> Floats:
+    return np.exp(logs - logs.max())
+
+
+def tempered(
+    chart: Chart, cloud: Cloud, likelihood: LogLikelihood, stream: Stream, power: float = 1.0
+) -> Walkers:
+    """They follow the variables times the likelihood to this power. The cloud is a head start."""
+    size, ladder = _SLOW_WALKERS if chart.is_slow else _WALKERS, power * _LADDER
+    walkers = Walkers(cloud.scores, chart.locate(cloud.scores)[1], likelihood(cloud.columns))
+    offsets = np.log(cloud.weights + 1e-300)
+
+    def count_at(power: float) -> float:
+        return effective_count(_weights(offsets + power * walkers.logs))
+
+    counts = np.array([*map(count_at, ladder)])
+    first = np.flatnonzero(counts >= min(size, counts.max()) / 2)[-1]
+    for rung in progress(range(first, len(ladder)), "Weighing"):
+        if first < rung < len(ladder) - 1 and count_at(ladder[rung + 1]) >= size / 2:
+            continue
+        chosen = drawn_by_weight(_weights(offsets + ladder[rung] * walkers.logs), size)
+        walkers = moved(chart, walkers.rows(chosen), likelihood, stream, ladder[rung])
+        offsets = -ladder[rung] * walkers.logs
+    return walkers
+
+
+def moved(
+    chart: Chart, walkers: Walkers, likelihood: LogLikelihood, stream: Stream, power: float = 1.0
+) -> Walkers:
+    """Metropolis and Hastings's moves of two kinds, in turn.
+
+    A leap to a fresh point of a mixture fitted to the walkers crosses between modes. A step along
+    the gap between two others (ter Braak 2006) follows a ridge that the mixture fits poorly.
+    """
+    size, steps = len(walkers.logs), 0.0
+    scores, priors, logs = walkers.rows(stream.permutation(size))
+    mixture = Mixture.around(scores, np.ones(size), stream)
+    for turn in range(_MOST_ROUNDS):
+        if turn % 2:
+            gaps = scores[stream.permutation(size)] - scores[stream.permutation(size)]
+            tried, odds = scores + gaps * _SHORTEST_STEP ** stream.uniform(size, 1), np.zeros(size)
+        else:
+            tried = mixture.draw(size, stream)
+            odds = mixture.log_density(scores) - mixture.log_density(tried)
+        rows, new_priors, columns = chart.locate(tried)
+        new_logs = likelihood(columns)
+        odds = odds[rows] + new_priors - priors[rows] + power * (new_logs - logs[rows])
+        taken = np.log(stream.uniform(len(rows))) < odds
+        rows = rows[taken]
+        scores[rows], priors[rows], logs[rows] = tried[rows], new_priors[taken], new_logs[taken]
+        if (steps := steps + taken.sum() / size) >= _STEPS:
+            break
+    return Walkers(scores, priors, logs)
