@@ -2,7 +2,6 @@
 
 import math
 import re
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from enum import IntEnum
@@ -126,11 +125,7 @@ class Column:
             yield from _cells(block)
 
     def __getitem__(self, row: int) -> Any:
-        at = bisect_right(self._starts, row) - 1
-        block, row = self._blocks[at], row - self._starts[at]
-        if isinstance(block, bytes):
-            return block.split(b"\0", row + 1)[row].decode()
-        return _cells(block[row : row + 1])[0]
+        return next(iter(self.take(np.array([range(len(self))[row]]))))
 
     def under(self, header: Any) -> "Column":
         return Column([np.fromiter([header], dtype=object), *self._blocks], self.dtype)

@@ -152,7 +152,8 @@ class _Top:
 
     def _count_known(self, row: Row) -> int:
         words = {cell for cell in row.filled if isinstance(cell, str) and not is_number(cell)}
-        return sum(word.casefold() in _ALWAYS_KNOWN or self._known(word) for word in words)
+        usual = _ALWAYS_KNOWN if self.numeric else ()  # Among labels alone, they may be labels.
+        return sum(word.casefold() in usual or self._known(word) for word in words)
 
     def _names_a_series(self, row: Row) -> bool:
         """Whether a row with numbers is a header, as depth,2050,2100 and pandas' 0,1,2 are."""

@@ -6,7 +6,7 @@ import json
 import math
 import re
 import sys
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, time, timedelta
@@ -25,7 +25,6 @@ from lhdcat.utils.files import check_writable, make_room, replacing
 from lhdcat.utils.messages import note
 
 _CELLS_IN_BLOCK = 100_000
-_XLSX_MAX_COLUMNS = 16_384
 _PLAIN = Style()
 _PLAIN_NUMBERS = re.compile(r"(?:[+-]?+[\d.,]*+(?:[eE][+-]?\d++)?+\0)*+")
 _NOT_FINITE = ("-inf", "+inf", "-nan")
@@ -56,21 +55,12 @@ def _is_numeric(column: Cells) -> bool:
     return column.dtype.kind in "iuf"
 
 
-def _texts(names: Sequence[str], columns: Sequence[Cells]) -> Iterator[str]:
-    """All that is not held as a number."""
-    yield from names
-    for column in columns:
-        if not _is_numeric(column):
-            for (values,) in _blocks([column]):
-                yield from set(map(str, values))
-
-
 def _write_delimited(
-    names: Sequence[str], columns: Sequence[Cells], file: BinaryIO, style: Style = _PLAIN
+    names: Sequence[str], columns: Sequence[Cells], file: BinaryIO, style: Style
 ) -> None:
     separator, encode = style.separator, codecs.getincrementalencoder(style.encoding)().encode
     # Every delimiter is quoted, since a spreadsheet splits on the one of its own locale.
-    special = re.compile(rf'[",;\t\r\n{separator}]|^#')
+    special = re.compile(rf'[",;\t\r\n{separator}]|^([#%!]|//)')
 
     @lru_cache(maxsize=10_000)
     def quoted(text: str) -> str:
@@ -85,7 +75,7 @@ def _write_delimited(
 
     def label(value: Any) -> str:
         if value is None or value == "":
-            return "nan" if separator == " " else ""  # Between spaces, a blank cell would vanish.
+            return '""' if separator == " " else ""  # Between spaces, a blank cell would vanish.
         is_decimal = style.decimal_comma and isinstance(value, float)
         return with_comma(value) if is_decimal else quoted(str(value))
 
@@ -99,25 +89,12 @@ def _write_delimited(
     # A float's repr is the shortest text that reads back to the same float.
     numbers = partial(map, with_comma if style.decimal_comma else repr)
     formats: list[Any] = [numbers if _is_numeric(column) else labels for column in columns]
-    head = style.heading(names, lambda name: quoted(name) or ('""' if separator == " " else ""))
+    head = style.heading(names, label)
     file.write(encode(head.replace("\n", style.newline)))
     for block in _blocks(columns):
         cells = [form(values) for form, values in zip(formats, block, strict=True)]
         lines = map(separator.join, zip(*cells, strict=True))
         file.write(encode(style.newline.join(lines) + style.newline))
-
-
-def _encodable(style: Style, names: Sequence[str], columns: Sequence[Cells]) -> Style:
-    """The style, but in UTF-8 if its code page lacks a character of the table."""
-    if not style.encoding.startswith("utf"):
-        try:
-            for text in _texts(names, columns):
-                if not text.isascii():
-                    text.encode(style.encoding)
-        except UnicodeEncodeError as error:
-            note(f"Wrote UTF-8, since {style.encoding} has no {error.object[error.start]!r}.")
-            return replace(style, encoding="utf-8-sig")
-    return style
 
 
 def _finite_or_text(value: Any) -> Any:
@@ -138,11 +115,8 @@ def _write_xlsx(names: Sequence[str], columns: Sequence[Cells], file: BinaryIO) 
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-    if len(names) > _XLSX_MAX_COLUMNS:
-        raise ValueError(f"An xlsx file holds at most {_XLSX_MAX_COLUMNS:,} columns. Write CSV.")
-    for text in _texts(names, columns):
-        if ILLEGAL_CHARACTERS_RE.search(text):
-            raise ValueError(f"An xlsx file cannot hold the control character in {text!r}.")
+    if len(names) > 2**14 or len(columns[0]) >= 2**20:
+        raise ValueError("An xlsx file holds at most 16,384 columns and 1,048,576 rows. Write CSV.")
     book = Workbook(write_only=True)
     sheet = book.create_sheet("runs")
 
@@ -151,7 +125,8 @@ def _write_xlsx(names: Sequence[str], columns: Sequence[Cells], file: BinaryIO) 
         is_time = isinstance(value, date | time | timedelta) and not getattr(value, "tzinfo", None)
         if value is None or isinstance(value, bool) or is_time:
             return value
-        value = _finite_or_text(value)
+        if ILLEGAL_CHARACTERS_RE.search(str(value := _finite_or_text(value))):
+            raise ValueError(f"An xlsx file cannot hold the control character in {value!r}.")
         made = WriteOnlyCell(sheet, str(value))
         made.data_type = "n" if isinstance(value, float) or type(value) is int else "s"
         return made
@@ -191,37 +166,23 @@ def _write_npy(names: Sequence[str], columns: Sequence[Cells], file: BinaryIO) -
     np.save(file, np.column_stack(typed))
 
 
-_Writer = Callable[[Sequence[str], Sequence[Cells], BinaryIO], None]
-_WRITERS: dict[str, _Writer] = {
-    ".csv": _write_delimited,
-    ".tsv": _write_delimited,
-    ".json": _write_json,
-    ".xlsx": _write_xlsx,
-    ".npy": _write_npy,
-    ".txt": _write_delimited,
-    ".dat": _write_delimited,
-    "": _write_delimited,
-}
-
-
-def _writer_for(output: Path, suffix: str | None = None) -> _Writer:
-    writer = _WRITERS.get(suffix or output.suffix.lower())
-    if writer is None:
-        raise ValueError(
-            f"Cannot write {output}: {output.suffix} is not a format that lhdcat writes. "
-            "End the name in .csv, .tsv, .json, .xlsx or .npy."
-        )
-    return writer
+_WRITERS = {".json": _write_json, ".xlsx": _write_xlsx, ".npy": _write_npy}
 
 
 def is_text(output: Path | None, suffix: str | None = None) -> bool:
-    return output is None or _writer_for(output, suffix) is _write_delimited
+    suffix = suffix or (output.suffix.lower() if output else "")
+    if suffix not in ("", ".csv", ".tsv", ".txt", ".dat", *_WRITERS):
+        raise ValueError(
+            f"Cannot write {output}: {suffix} is not a format that lhdcat writes. "
+            "End the name in .csv, .tsv, .json, .xlsx or .npy."
+        )
+    return suffix not in _WRITERS
 
 
 def check_destination(output: Path | None) -> None:
     """Refuse now, not after a long search, a name that cannot be written."""
     if output is not None:
-        _writer_for(output)
+        is_text(output)
         check_writable(output)
 
 
@@ -249,13 +210,16 @@ def write_table(
         sys.stdout.buffer.flush()
         return None
     check_style(output, separator, decimal_comma, suffix)
-    writer = _writer_for(output, suffix)
-    if writer is _write_delimited:
-        style = style.chosen(suffix or output.suffix.lower(), separator, decimal_comma)
-        writer = partial(_write_delimited, style=_encodable(style, names, columns))
+    suffix = suffix or output.suffix.lower()
+    style = style.chosen(suffix, separator, decimal_comma)
     with replacing(output) as scratch:
         with scratch.open("wb") as file:
-            writer(names, columns, file)
+            try:
+                _WRITERS.get(suffix, partial(_write_delimited, style=style))(names, columns, file)
+            except UnicodeEncodeError as error:
+                note(f"Wrote UTF-8, since {style.encoding} has no {error.object[error.start]!r}.")
+                file.truncate(file.seek(0))
+                _write_delimited(names, columns, file, replace(style, encoding="utf-8-sig"))
         return make_room(output, scratch, partial(_is_contained, renewed=renewed))
 
 
