@@ -15,6 +15,7 @@ from lhdcat.analysis.study import Study
 from lhdcat.emulator.features import Features, stacked
 from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.utils.arrays import Floats
+from lhdcat.utils.progress import working
 
 _POINTS, _DOUBTED = 512, 32
 # The points are even, so their mean errs by at most about this share of what random ones' would.
@@ -41,6 +42,7 @@ class MainEffects:
         self._study, self._surrogate, self._mean = study, surrogate, mean
 
     @cached_property
+    @working("Averaging")
     def by_variable(self) -> dict[str, Effect]:
         study, found = self._study, {}
         points = study.training.population

@@ -105,7 +105,7 @@ class Estimator:
 
     def of_runs(self) -> "Estimator":
         """The runs' own estimates, of the cases that they stand for."""
-        return Estimator(self.own, None, 0.0, self.unit)
+        return Estimator(replace(self.own, others=()), None, 0.0, self.unit)
 
     def mean(self) -> Estimate:
         model = self.forecast.mean if self.forecast else None

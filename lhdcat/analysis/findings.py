@@ -105,14 +105,16 @@ def _credit(study: Study, checked: Checked | None, is_too_few: bool) -> float:
     return float(checked.fit >= TRUSTED_FITS[1]) if study.disagreement.margins else checked.fit
 
 
-def _own(study: Study, used: Array, values: Floats, n: int) -> tuple[ModelFree, list[Gap]]:
-    """The runs' own estimates, and what keeps them from standing for the variables."""
-    cut_off = outliers.cut_off(rows_of(study.inputs, used), values)
-    own, odd = ModelFree(np.sort(values), max(n, 2), cut_off), study.disagreement
-    if odd.margins or odd.dependence or study.population is None:
-        return own, [_ASTRAY] if odd.margins else []
+def _own(study: Study, used: Array, values: Floats, gaps: list[Gap]) -> tuple[ModelFree, list[Gap]]:
+    """The runs' own estimates, and what else keeps them from standing for the variables."""
+    n, odd = max(len(np.unique(study.sites[used])), 2), study.disagreement
+    own = ModelFree(np.sort(values), n, outliers.cut_off(rows_of(study.inputs, used), values))
+    if odd.margins:
+        return own, [_ASTRAY._replace(what="") if gaps else _ASTRAY]
+    if gaps or odd.dependence or study.population is None:
+        return own, []
     measures = study.shell[0][:, used], study.shell[1]
-    others = tuple(ModelFree(np.sort(each), own.n) for each in shell.off_shell(*measures, values))
+    others = tuple(ModelFree(np.sort(each), n) for each in shell.off_shell(*measures, values))
     is_blind = study.is_stated and shell.is_blind(*measures, values)
     return replace(own, others=others), [_ONE_SHELL] if is_blind else []
 
@@ -136,7 +138,7 @@ def assess(study: Study, results: Floats) -> Findings:
         lopsided = study.is_stated and _is_lopsided(study, surrogate, checked, predictions)
         if credit > TRUSTED_FITS[0]:
             forecast = Forecast(surrogate, checked, study.training.population, predictions)
-    own, own_gaps = _own(study, used, values, n)
+    own, own_gaps = _own(study, used, values, gaps)
     gaps += study.blind_spots(results) + (own_gaps if credit < TRUSTED_FITS[1] else [])
     estimator = Estimator(
         own,

@@ -31,6 +31,7 @@ def _panels(result: Result) -> Panels:
         estimator.own.ordered * estimator.unit,
         result.importance,
         result.importance_interval,
+        result.direction or {},
         _importance_label(result),
         result._checked,
         "No model was fitted"
@@ -50,6 +51,7 @@ def _series_panels(title: str, places: Mapping[str, float], results: list[Result
         np.array([*places.values()]),
         np.array([[each.percentile(p).value for each in results] for p in SERIES_PERCENTILES]),
         np.array([each.mean.value for each in results]),
+        any(each._estimator.untested.share for each in results),
         importance,
         _importance_label(told),
         np.array([np.nan if each.fit is None else each.fit for each in results]),

@@ -125,19 +125,10 @@ def sensitivity(
     indices = first_order = np.clip(explained / (means.var() + (results - means).var()), 0, 1)
     if second := study.other_points:
         plain, swapped = _swaps(surrogate, study.training.population, second, values)
-        indices = np.maximum(_jansen(plain, swapped), first_order)
-
-    directions = {}
-    for at, (name, each) in enumerate(bins.items()):
-        column = columns[name]
-        if column.dtype == object or indices[at] < _LEAST_DIRECTED:
-            continue
-        if others:
-            steps = others[name][: len(plain)] - column[: len(plain)]
-            directions[name] = _direction(swapped[at] - plain, steps)
-        else:
-            given = each.means(means)[each.bins]
-            directions[name] = _direction(np.diff(given), np.diff(each.bins))
+        total = _jansen(plain, swapped)
+        # Bins are the more exact for a large index, and give an unused variable a little noise.
+        first_order = np.minimum(first_order, 2 * total)
+        indices = np.maximum(total, first_order)
 
     drawn = _drawn(study, surrogate)
     low, high = np.quantile(drawn[1:] - drawn[0], [TAIL, 1 - TAIL], axis=0)
@@ -147,6 +138,18 @@ def sensitivity(
     margin += _GUESSED * guessed * np.sqrt(indices * (1 - indices))
     lows = np.maximum(indices - np.hypot(np.minimum(low, 0), margin), 0)
     highs = np.minimum(indices + np.hypot(np.maximum(high, 0), margin + _OVERLOOKED * missed), 1)
+
+    directions = {}
+    for at, (name, each) in enumerate(bins.items()):
+        column = columns[name]
+        if column.dtype == object or indices[at] < _LEAST_DIRECTED or not lows[at]:
+            continue
+        if others:
+            steps = others[name][: len(plain)] - column[: len(plain)]
+            directions[name] = _direction(swapped[at] - plain, steps)
+        else:
+            given = each.means(means)[each.bins]
+            directions[name] = _direction(np.diff(given), np.diff(each.bins))
     return Sensitivity(
         total=dict(zip(bins, indices.tolist(), strict=True)) if second else None,
         first_order=dict(zip(bins, first_order.tolist(), strict=True)),

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_ACROSS = 6
+_MOST_CURVES = 12
 _MOST_ROWS = 24
 _MOST_LABELS = 12
 
@@ -28,10 +29,13 @@ class Curve(NamedTuple):
 
 def _draw(axes: "Axes", curve: Curve) -> None:
     middle, low, high = curve.band
+    if np.isinf(curve.band).any():
+        low = high = middle
+        axes.text(0.05, 0.9, "open band", fontsize=8, transform=axes.transAxes)
     if curve.places.dtype.kind == "f":
         axes.fill_between(curve.places, low, high, color=BAR_COLOUR, lw=0)
         axes.plot(curve.places, middle, ".-", ms=3, color=POINT_COLOUR)
-        axes.locator_params("x", nbins=4)
+        axes.locator_params("x", nbins=3)
     else:
         places = np.arange(len(middle))
         axes.vlines(places, low, high, BAR_COLOUR, lw=6)
@@ -46,6 +50,8 @@ def _draw(axes: "Axes", curve: Curve) -> None:
 
 def plot_effects(results: Mapping[str, Sequence[Curve]], path: Destination) -> "Figure":
     """Each result's curves share their vertical scale, so that the steepest matters most."""
+    count = max(map(len, results.values()), default=0)
+    results = {name: curves[:_MOST_CURVES] for name, curves in results.items()}
     across = min(max(map(len, results.values()), default=1), _MOST_ACROSS)
     rows = [
         (name, curves[start : start + across])
@@ -69,5 +75,6 @@ def plot_effects(results: Mapping[str, Sequence[Curve]], path: Destination) -> "
                 axes.tick_params(labelleft=False)
             else:
                 axes.set_ylabel(f"mean of {as_text(name)}")
-    figure.suptitle("Main effects, with 95% bands")
+    part = f": the top {_MOST_CURVES} of {count} variables" if count > _MOST_CURVES else ""
+    figure.suptitle(f"Main effects, with 95% bands{part}")
     return save(figure, path)

@@ -31,6 +31,7 @@ class Panels(NamedTuple):
     """The runs' results, from least to greatest."""
     importance: Mapping[str, float] | None
     intervals: Mapping[str, tuple[float, float]] | None
+    directions: Mapping[str, str]
     importance_label: str
     """The measure's name, or why there is none."""
     checked: tuple[Floats, Floats] | None
@@ -46,6 +47,7 @@ class SeriesPanels(NamedTuple):
     percentiles: Floats
     """A row for each of `SERIES_PERCENTILES`."""
     means: Floats
+    is_open: bool
     importance: Mapping[str, Floats]
     importance_label: str
     fits: Floats
@@ -81,11 +83,13 @@ def _draw_importance(axes: "Axes", panels: Panels) -> None:
     if panels.intervals:
         errors = np.abs(np.transpose([panels.intervals[name] for name in names]) - shares)
     bars = axes.barh(range(len(names)), shares, xerr=errors, color=BAR_COLOUR, ecolor=POINT_COLOUR)
-    axes.bar_label(bars, fmt="%.2f", padding=2, fontsize=8)
+    labels = [f"{panels.importance[name]:.2f} {panels.directions.get(name, '')}" for name in names]
+    axes.bar_label(bars, labels, padding=2, fontsize=8)
     axes.set_yticks(range(len(names)), [as_text(name) for name in names])
     axes.invert_yaxis()
     part = f": the top {_MAX_BARS} of {len(ranked)}" if len(ranked) > _MAX_BARS else ""
-    axes.set(xlim=(0, 1.1), xlabel=panels.importance_label, title=f"Importance{part}")
+    axes.set_xticks(np.linspace(0, 1, 6))
+    axes.set(xlim=(0, 1.35), xlabel=panels.importance_label, title=f"Importance{part}")
 
 
 def _draw_fit(axes: "Axes", panels: Panels) -> None:
@@ -105,7 +109,8 @@ def _draw_bands(axes: "Axes", series: SeriesPanels) -> None:
     axes.fill_between(series.places, p25, p75, color=BAR_COLOUR, lw=0, label="P25 to P75")
     axes.plot(series.places, p50, color=POINT_COLOUR, label="median")
     axes.plot(series.places, series.means, "--", color="0.25", lw=1, label="mean")
-    axes.set(ylabel=as_text(series.name), title="Distribution")
+    title = "Distribution: a guess, with open ends" if series.is_open else "Distribution"
+    axes.set(ylabel=as_text(series.name), title=title)
     axes.legend(frameon=False, fontsize=8)
 
 

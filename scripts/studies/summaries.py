@@ -45,6 +45,10 @@ class Tally:
     p90_errors: list[tuple[float, float]] = field(default_factory=list)
     fits: list[float] = field(default_factory=list)
     warned: int = 0
+    untested: int = 0
+    long_tailed: int = 0
+    effects_held: list[bool] = field(default_factory=list)
+    effect_widths: list[float] = field(default_factory=list)
     indices_held: list[bool] = field(default_factory=list)
     index_widths: list[float] = field(default_factory=list)
     index_errors: list[list[float]] = field(default_factory=list)
@@ -66,6 +70,18 @@ class Tally:
         self.p90_errors.append((np.percentile(results, 90) - p90, estimates[4].value - p90))
         self.fits.append(result.fit or 0)
         self.warned += bool(result.warnings)
+        is_untested = result.to_dict()["survivors"] is not None
+        self.untested += is_untested
+        self.long_tailed += not is_untested and bool(result.mean.to_close or result.sd.to_close)
+
+    def add_effects(self, result: Result, model: Model, points: Floats) -> None:
+        for at, (places, (_, lows, highs)) in enumerate((result.main_effects or {}).values()):
+            moved, truths = points.copy(order="F"), np.empty(len(places))
+            for row, place in enumerate(places):
+                moved[:, at] = place
+                truths[row] = model.results(moved).mean()
+            self.effects_held += ((lows <= truths) & (truths <= highs)).tolist()
+            self.effect_widths += ((highs - lows) / self.reference.std()).tolist()
 
     def figures(self) -> Floats:
         """The fit, the narrowing of the mean, the gain in P90, and each kind's coverage."""
@@ -111,6 +127,7 @@ def tally_model(model: Model, seeds: int, with_indices: bool) -> Tally:
     tally, k = Tally(model.name, model.reference), rough_models.seen(model)
     variables = dict(list(model.variables.items())[:k])
     truths = true_indices(model)
+    points = model.inputs(stats.qmc.Sobol(model.k, rng=2, bits=52).random_base2(13))
     for n in RUNS:
         for seed in range(seeds):
             runs = lhdcat.sample(variables, n, criterion="simulation", seed=seed)
@@ -125,7 +142,9 @@ def tally_model(model: Model, seeds: int, with_indices: bool) -> Tally:
                 held = (lows - _INDEX_SLACK <= truths[0]) & (truths[0] <= highs + _INDEX_SLACK)
                 tally.indices_held += held.tolist()
                 tally.index_widths += (highs - lows).tolist()
-            # SALib is slow, so it gets the first seed alone.
+            # These are slow, so they get the first seed alone.
+            if seed == 0:
+                tally.add_effects(result, model, points)
             if with_indices and seed == 0 and result.importance:
                 tally.index_errors.append(index_errors(result, np.asarray(runs), results, truths))
     return tally
@@ -144,31 +163,43 @@ def tally_case(case: Callable[[], summary_cases.Case], seeds: int) -> Tally:
 def print_tallies(title: str, tallies: Iterator[Tally]) -> list[Tally]:
     done: list[Tally] = []
 
-    def row(name: str, figures: Floats, warned: object) -> list[object]:
+    def row(name: str, figures: Floats, *counts: object) -> list[object]:
         ratios = (f"{ratio:.1f}" for ratio in figures[1:3])
-        return [name, f"{figures[0]:.2f}", *ratios, *(f"{x:.0%}" for x in figures[3:]), warned]
+        return [name, f"{figures[0]:.2f}", *ratios, *(f"{x:.0%}" for x in figures[3:]), *counts]
+
+    def counts(some: list[Tally]) -> list[int]:
+        each = [(len(t.fits), t.warned, t.untested, t.long_tailed) for t in some]
+        return np.sum(each, axis=0).tolist()
 
     def rows() -> Iterator[list[object]]:
         for tally in tallies:
             done.append(tally)
-            yield row(tally.name, tally.figures(), f"{tally.warned} of {len(tally.fits)}")
+            yield row(tally.name, tally.figures(), *counts([tally]))
         table = np.array([tally.figures() for tally in done])
         average = table.mean(axis=0)
         average[1:3] = stats.gmean(table[:, 1:3])
-        yield row("All", average, "")
-        yield row("Worst", table.min(axis=0), "")
+        yield row("All", average, *counts(done))
+        yield row("Worst", table.min(axis=0), *[""] * 4)
 
-    header = ["Model", "Fit", "Mean, times narrower", "P90, times more accurate", *KINDS, "Warned"]
+    header = ["Model", "Fit", "Mean, times narrower", "P90, times more accurate", *KINDS]
+    header += ["Studies", "Warned", "Open: untested", "Open: long tail"]
     print_table(title, header, rows())
     return done
 
 
 def print_index_intervals(tallies: list[Tally]) -> None:
     told = {each.name: each for each in tallies if each.indices_held}
-    table = np.array([[np.mean(t.indices_held), np.mean(t.index_widths)] for t in told.values()])
-    named = [*zip(told, table, strict=True), ("All", table.mean(axis=0))]
-    rows = ([name, f"{held:.0%}", f"{width:.3f}"] for name, (held, width) in named)
-    print_table("Intervals of the total indices", ["Model", "Held", "Mean width"], rows)
+    table = np.array(
+        [
+            [*map(np.mean, (t.indices_held, t.index_widths, t.effects_held or [np.nan]))]
+            + [np.median(t.effect_widths or [np.nan])]
+            for t in told.values()
+        ]
+    )
+    named = [*zip(told, table, strict=True), ("All", np.nanmean(table, axis=0))]
+    rows = ([name, *map(format, row, (".0%", ".3f") * 2)] for name, row in named)
+    header = ["Model", "Indices held", "Mean width", "Effects held", "Median width, in sds"]
+    print_table("Intervals of the total indices and of the main effects", header, rows)
 
 
 def print_indices(tallies: list[Tally]) -> None:
@@ -186,16 +217,16 @@ def print_indices(tallies: list[Tally]) -> None:
 @click.command(help=__doc__)
 @click.argument("parts", nargs=-1, type=click.Choice([*SETS, "situations"]))
 @click.option("--seeds", default=4, show_default=True, help="Studies of each model at each size.")
-def main(parts: tuple[str, ...], seeds: int) -> None:
+@click.option("--salib", is_flag=True, help="Compare the indices with SALib's, which is slow.")
+def main(parts: tuple[str, ...], seeds: int, salib: bool) -> None:
     logging.getLogger("lhdcat").setLevel("ERROR")
     for part in parts or ["held-out"]:
         if part == "situations":
             print_tallies(part, (tally_case(case, seeds) for case in summary_cases.CASES))
         else:
-            with_indices = part == "held-out"
-            done = print_tallies(part, (tally_model(m, seeds, with_indices) for m in SETS[part]))
+            done = print_tallies(part, (tally_model(m, seeds, salib) for m in SETS[part]))
             print_index_intervals(done)
-            if with_indices:
+            if salib:
                 print_indices(done)
 
 

@@ -6,12 +6,13 @@ import numpy as np
 from scipy import special
 
 from lhdcat.analysis.population import Population
-from lhdcat.emulator.features import Columns
+from lhdcat.emulator.features import Columns, rows_of
 from lhdcat.utils.arrays import Array, Floats
 
 # How often independent random runs may raise each alarm by chance.
 FALSE_ALARMS = 0.004
 _FEW_VALUES = 10
+_COMPARED = 4_096
 
 
 class Disagreement(NamedTuple):
@@ -24,16 +25,17 @@ class Disagreement(NamedTuple):
 
 
 def disagreement(inputs: Columns, population: Population) -> Disagreement:
-    expected = population.columns
+    expected = population.ordered
     margins = _strange_margins(inputs, expected) if population.is_stated else []
+    points = rows_of(population.columns, slice(_COMPARED))
     room = min(6 / len(next(iter(inputs.values()))), 0.1)
     unreached = [
         name
         for name in margins
-        if reach_of(inputs[name], expected[name]) < 1 - room
+        if _reach_of(inputs[name], expected[name]) < 1 - room
         or is_coarse(inputs[name], expected[name])
     ]
-    return Disagreement(margins, unreached, _strange_dependence(inputs, expected))
+    return Disagreement(margins, unreached, _strange_dependence(inputs, points))
 
 
 def is_lopsided(in_runs: Floats, in_population: Floats) -> bool:
@@ -41,21 +43,22 @@ def is_lopsided(in_runs: Floats, in_population: Floats) -> bool:
 
     This finds what matters to the result, though no one variable or pair shows it clearly.
     """
-    return _chance_of_shares(in_runs, in_population) < FALSE_ALARMS
+    return _chance_of_shares(in_runs, np.sort(in_population)) < FALSE_ALARMS
 
 
 def is_coarse(column: Array, expected: Array) -> bool:
     """Whether the runs take a few of many values, as on a grid. No run tests the gaps."""
-    if expected.dtype == object:
+    if column.dtype == object:
         return False
-    levels = len(np.unique(column))
+    if (levels := len(np.unique(column))) >= min(_FEW_VALUES, len(column) / 2):
+        return False
     commonest = np.sort(np.unique(expected, return_counts=True)[1])[-levels:]
-    return levels < min(_FEW_VALUES, len(column) / 2) and commonest.sum() < 0.6 * len(expected)
+    return bool(commonest.sum() < 0.6 * len(expected))
 
 
-def reach_of(column: Array, expected: Array) -> float:
+def _reach_of(column: Array, expected: Array) -> float:
     """The share of the population that is within the runs' range."""
-    if expected.dtype == object:
+    if column.dtype == object:
         return float(np.isin(expected.astype(str), column.astype(str)).mean())
     return float(np.mean((expected >= column.min()) & (expected <= column.max())))
 
@@ -87,10 +90,8 @@ def _chance_of_counts(places: Array, counts: Array) -> float:
 
 
 def _chance_of_margin(column: Array, expected: Array) -> float:
-    n, is_labelled = len(column), expected.dtype == object
-    values, counts = np.unique(
-        expected.astype(str) if is_labelled else expected, return_counts=True
-    )
+    n, is_labelled = len(column), column.dtype == object
+    values, counts = np.unique(expected, return_counts=True)
     if is_labelled:
         # A label that is too rare for the population is counted with its neighbour.
         return _chance_of_counts(np.searchsorted(values[:-1], column.astype(str)), counts)
@@ -98,7 +99,7 @@ def _chance_of_margin(column: Array, expected: Array) -> float:
         return _chance_of_counts(np.searchsorted((values[1:] + values[:-1]) / 2, column), counts)
     if is_coarse(column, expected):
         return 0.0
-    reach = reach_of(column, expected)
+    reach = _reach_of(column, expected)
     too_narrow = n * reach ** (n - 1) - (n - 1) * reach**n
     far = np.count_nonzero(np.abs(shares_below(column, expected) - 0.5) > 0.499)
     too_wide = special.bdtr(n - far, n, 0.998)

@@ -37,7 +37,7 @@ class Untested(NamedTuple):
     def of(cls, gaps: Sequence[Gap]) -> "Untested":
         if not gaps:
             return cls()
-        named = [*dict.fromkeys(gap.what for gap in gaps)]
+        named = [*dict.fromkeys(gap.what for gap in gaps if gap.what)]
         named[_MOST_NAMED:] = ["There are more such gaps."] * (len(named) > _MOST_NAMED)
         line = f"{' '.join(named)} To close the open ends, {gaps[0].remedy}."
         # A value may be too rare for the population to have it.

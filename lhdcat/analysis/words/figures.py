@@ -40,9 +40,13 @@ def _rounded(value: float, place: int, rounding: str = ROUND_HALF_EVEN) -> str:
     return f"{number.normalize():e}"
 
 
-def cells(estimate: Record, finer: int = 0) -> tuple[str, str]:
+def cells(estimate: Record, finer: int = 0, is_positive: bool = False) -> tuple[str, str]:
     """The value and its interval, with `finer` more digits than usual."""
     value, low, high = estimate["value"], estimate["low"], estimate["high"]
+    if (
+        low == 0 and high is None and is_positive
+    ):  # That an sd or a probability is at least 0 says nothing.
+        low = None
     if low is not None and low == high:
         return f"{value:.12g}", f"{value:.12g} to {value:.12g}"
     place = _place(estimate) - finer
@@ -59,8 +63,8 @@ def cells(estimate: Record, finer: int = 0) -> tuple[str, str]:
 def chance_cells(estimate: Record) -> tuple[str, str]:
     """As `cells`, for a probability, whose open ends are 0 and 1."""
     if estimate.get("to_close") and estimate["high"] == 1:
-        estimate = {**estimate, "low": estimate["low"] or None, "high": None, "is_bound": False}
-    return cells(estimate)
+        estimate = {**estimate, "high": None, "is_bound": False}
+    return cells(estimate, is_positive=True)
 
 
 def closing_lines(estimates: Iterable[Record]) -> list[str]:

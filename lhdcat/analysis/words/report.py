@@ -56,6 +56,10 @@ def estimates(name: str, record: Record) -> dict[str, Record]:
     return found | {_event(name, each): each for each in record["probabilities"]}
 
 
+def _moment(record: Record, key: str) -> tuple[str, str]:
+    return cells(record[key], is_positive=key == "sd")
+
+
 def _closing(record: Record) -> list[str]:
     return closing_lines(estimates("", record).values())
 
@@ -87,7 +91,7 @@ def _in_full(name: str, record: Record) -> Iterator[str]:
     yield from (wrapped(f"Warning: {warning}") for warning in _warnings(record))
 
     rows = [["", "estimate", "95% interval", "from"]]
-    rows += [[key, *cells(record[key]), record[key]["basis"]] for key in ("mean", "sd")]
+    rows += [[key, *_moment(record, key), record[key]["basis"]] for key in ("mean", "sd")]
     percentiles = record["percentiles"]
     for key, shown in zip(percentiles, cells_in_order([*percentiles.values()]), strict=True):
         rows.append([f"P{key}", *shown, percentiles[key]["basis"]])
@@ -109,7 +113,7 @@ def _in_full(name: str, record: Record) -> Iterator[str]:
 
 
 def _row(name: str, record: Record) -> list[str]:
-    row = [name, f"{record['n']:,}", *cells(record["mean"]), cells(record["sd"])[0]]
+    row = [name, f"{record['n']:,}", *cells(record["mean"]), _moment(record, "sd")[0]]
     row += [value for value, _ in cells_in_order([*record["percentiles"].values()])]
     for each in record["probabilities"]:
         value, interval = chance_cells(each)

@@ -6,6 +6,8 @@ from lhdcat.analysis.model_free import share
 from lhdcat.analysis.words.phrases import listed, percent
 from lhdcat.utils.messages import counted
 
+_MATTERS = 0.01  # A variable matters if it surely has this share of the variance.
+
 
 def basis(found: Findings) -> str:
     fit, weight = "", found.estimator.weight()
@@ -57,6 +59,14 @@ def advice(found: Findings) -> str:
         )
     if fit >= TRUSTED_FITS[1]:
         return "The model is good. More runs are worth it only if an interval is too wide for you."
+    if found.sensitivity and fit > TRUSTED_FITS[0]:
+        # A model needs runs only for the variables that matter.
+        matter = sum(low >= _MATTERS for low, _ in found.sensitivity.intervals.values())
+        if 0 < 10 * matter <= n < 10 * k:
+            return (
+                f"The runs are enough to show that {matter} of the {k} variables matter most. More "
+                f"are worth it only for narrower intervals. For those, try {2 * n:,} in all."
+            )
     if n < 10 * k:
         return (
             f"More runs are worth it: {n:,} are too few to learn this result from "
