@@ -157,7 +157,8 @@ class Estimator:
         if not self.is_fair:
             return replace(self, is_wary=True)._blend(own, model, self.weight(), self.unit)
         if not is_in_gap:
-            return self._blend(self.own.quantile(below), None, 0.0, self.unit)
+            own = self.own.widened(lambda each: each.quantile(below))
+            return self._blend(own, None, 0.0, self.unit)
         model = (float(np.clip(model[0], floor, ceiling)), *model[1:])
         wary = replace(self, is_wary=self.is_wary or self._is_near_a_tie(below))
         return wary._blend(own, model, self.ranking_weight, self.unit)
