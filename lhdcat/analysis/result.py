@@ -11,10 +11,11 @@ import numpy as np
 from lhdcat.analysis.effects import MainEffects
 from lhdcat.analysis.estimates import Estimate, Estimator, basis_of
 from lhdcat.analysis.findings import Findings
+from lhdcat.analysis.limits.tail import Tail, tail_between
 from lhdcat.analysis.sensitivity import Effect
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.tails.tail import Tails
-from lhdcat.analysis.words import rare, report, wording
+from lhdcat.analysis.words import report, wording
 from lhdcat.analysis.words.cautions import cautions
 from lhdcat.utils.arrays import Floats
 
@@ -37,34 +38,6 @@ def checked_percentile(value: Any) -> float:
 
 def as_list(given: float | Iterable[float]) -> list[float]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
-@dataclass(frozen=True)
-class Tail:
-    """The probability of a result beyond a threshold, and what leads there.
-
-    Attributes
-    ----------
-    probability
-        As `Result.probability` gives it.
-    likeliest
-        The most likely inputs that put the result on the rare side of the threshold.
-    drivers
-        Each variable's share of what sets those rare cases apart. Both need aimed runs, and are
-        None without them.
-    advice
-        Whether another batch is worth it, in words. It is empty for an ordinary probability.
-    """
-
-    probability: Estimate
-    likeliest: dict[str, Any] | None = None
-    drivers: dict[str, float] | None = None
-    advice: str = ""
-
-
-def _plain_tail(tail: Tail) -> dict[str, Any]:
-    told = {"likeliest": tail.likeliest, "drivers": tail.drivers, "advice": tail.advice}
-    return tail.probability.to_dict() | {key: value for key, value in told.items() if value}
 
 
 class Importance(NamedTuple):
@@ -194,15 +167,7 @@ class Result:
         high = math.inf if below is None else checked_number(below, "below")
         if low >= high:
             raise ValueError(f"No result is both above {low:g} and below {high:g}. Ask for each.")
-        usual = self._estimator.between(low, high)
-        if self._tails is None or math.isfinite(high - low):
-            return Tail(usual)
-        threshold, side = (high, -1) if above is None else (low, 1)
-        estimate, found, rare_side = self._tails.beyond(threshold, side, usual)
-        if found is None:
-            return Tail(estimate)
-        advice = rare.advice(found, threshold, rare_side, self._tails.unfinished)
-        return Tail(estimate, found.likeliest, found.drivers, advice)
+        return tail_between(self.name, self, low, high)
 
     @property
     def importance(self) -> dict[str, float] | None:
@@ -267,7 +232,7 @@ class Result:
                 for each in as_list(percentiles)
             },
             "probabilities": [
-                _plain_tail(self.tail(**side)) | {key: float(side[key]) for key in side}
+                self.tail(**side).to_dict() | {key: float(side[key]) for key in side}
                 for side in sides
             ],
             "importance": self.importance,

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from lhdcat.analysis import pictures
+from lhdcat.analysis.limits.curve import Curve
+from lhdcat.analysis.limits.tail import Tail, tail_of
 from lhdcat.analysis.result import Result, as_list
 from lhdcat.analysis.words import report
 from lhdcat.analysis.words.phrases import listed
@@ -53,6 +55,17 @@ class Summary(Mapping[str, Result]):
                 row[f"{key}_high"] = math.inf if each["high"] is None else each["high"]
             row |= {"fit": record["fit"], "basis": record["basis"]}
         return pandas.DataFrame.from_dict(rows, orient="index").astype({"fit": float})
+
+    def tail(self, fails: str) -> Tail:
+        """The probability of a failure such as "stress > strength or sag > 23", and of each mode.
+
+        It is in the language of constraints, on results and inputs.
+        """
+        return tail_of(fails, self)
+
+    def curve(self, fails: str, *, along: str) -> Curve:
+        """That probability with the variable `along` set to each value in its range."""
+        return Curve(fails, along, self)
 
     def plot(self, path: Destination = None, *, results: Sequence[str] | None = None) -> "Figure":
         """Draw each result's distribution, importances and fit. Save that to `path` if given.

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from lhdcat.cli.shared.limit_options import Limits, limit_options
 from lhdcat.cli.shared.study_options import study_options
 from lhdcat.cli.shared.table_options import INPUT_FILE, protect, results_options
 from lhdcat.plots.pairs import check_destination
@@ -23,6 +24,7 @@ from lhdcat.plots.pairs import check_destination
     multiple=True,
     help="Give this percentile, not 5, 10, 50, 90 and 95. Repeat it for more.",
 )
+@limit_options
 @study_options
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, not a report.")
 @click.option(
@@ -49,6 +51,7 @@ def summarize(
     \b
     Example:
       lhdcat summarize runs.csv --variables variables.csv --above 250 --plot summary.png
+      lhdcat summarize runs.csv --fails "stress > yield or sag > 23" --along depth --target 1e-4
     """
     from lhdcat.analysis.result import PERCENTILES
     from lhdcat.analysis.words import report
@@ -57,10 +60,15 @@ def summarize(
     for path in filter(None, (plot, plot_effects)):
         check_destination(path)
     protect([runs], plot, plot_effects)
+    limits = Limits(options, above, below)
     summary = summarize(runs, results, quiet=not as_json, **options)
     records = summary.to_dict(percentiles=percentiles or PERCENTILES, above=above, below=below)
-    if plot:
+    asked, told = limits.answer(summary, plot)
+    if plot and limits.along is None:
         summary.plot(plot)
     if plot_effects:
         summary.plot_effects(plot_effects)
-    click.echo(json.dumps(records, indent=2, allow_nan=False) if as_json else report.text(records))
+    if as_json:
+        click.echo(json.dumps(records | asked, indent=2, allow_nan=False))
+    else:
+        click.echo(report.text(records) + told)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from lhdcat.analysis.words.cautions import each_once
 from lhdcat.analysis.words.figures import Record, cells, cells_in_order, chance_cells, closing_lines
 from lhdcat.analysis.words.phrases import percent, runs_named, table, wrapped
+from lhdcat.analysis.words.rare import causes
 from lhdcat.utils.messages import counted
 
 MOST_IN_FULL = 5
@@ -38,15 +39,6 @@ def _event(name: str, probability: Record) -> str:
 
 def _ranked(importance: Mapping[str, float]) -> list[str]:
     return sorted(importance, key=lambda variable: -importance[variable])
-
-
-def _causes(drivers: Mapping[str, float], likeliest: Mapping[str, object]) -> str:
-    rows = [["", "likeliest case", "drives it", ""]]
-    for variable in _ranked(drivers):
-        value, share = likeliest.get(variable, ""), drivers[variable]
-        shown = f"{value:.4g}" if isinstance(value, float) else str(value)
-        rows.append([variable, shown, f"{share:.2f}", "#" * round(_BAR * share)])
-    return table(rows)
 
 
 def estimates(name: str, record: Record) -> dict[str, Record]:
@@ -105,7 +97,7 @@ def _in_full(name: str, record: Record) -> Iterator[str]:
         if "advice" in each:
             yield wrapped(f"{_event(name, each)}: {each['advice']}")
         if "drivers" in each:
-            yield _causes(each["drivers"], each.get("likeliest", {}))
+            yield causes(each["drivers"], each.get("likeliest", {}))
 
     note = wrapped(record["importance_note"])
     yield f"{note}\n{_importances(record)}" if record["importance"] else note
