@@ -26,6 +26,7 @@ SETS = {
     "tuning": accuracy_models.TUNING + rough_models.TUNING,
     "awkward": rough_models.AWKWARD,
 }
+CASES = {"situations": summary_cases.CASES, "shells": summary_cases.SHELLS}
 KINDS = ("Mean", "Sd", "P10", "P50", "P90", "Probability")
 INDICES = ("Total", "First-order", "rbd_fast", "rbd_fast, M=4", "delta's S1", "delta")
 
@@ -189,13 +190,12 @@ def print_tallies(title: str, tallies: Iterator[Tally]) -> list[Tally]:
 
 def print_index_intervals(tallies: list[Tally]) -> None:
     told = {each.name: each for each in tallies if each.indices_held}
-    table = np.array(
-        [
-            [*map(np.mean, (t.indices_held, t.index_widths, t.effects_held or [np.nan]))]
-            + [np.median(t.effect_widths or [np.nan])]
-            for t in told.values()
-        ]
-    )
+
+    def figures(t: Tally) -> list[float]:
+        effects = np.mean(t.effects_held or [np.nan]), np.median(t.effect_widths or [np.nan])
+        return [np.mean(t.indices_held), np.mean(t.index_widths), *effects]
+
+    table = np.array([figures(each) for each in told.values()])
     named = [*zip(told, table, strict=True), ("All", np.nanmean(table, axis=0))]
     rows = ([name, *map(format, row, (".0%", ".3f") * 2)] for name, row in named)
     header = ["Model", "Indices held", "Mean width", "Effects held", "Median width, in sds"]
@@ -215,14 +215,14 @@ def print_indices(tallies: list[Tally]) -> None:
 
 
 @click.command(help=__doc__)
-@click.argument("parts", nargs=-1, type=click.Choice([*SETS, "situations"]))
+@click.argument("parts", nargs=-1, type=click.Choice([*SETS, *CASES]))
 @click.option("--seeds", default=4, show_default=True, help="Studies of each model at each size.")
 @click.option("--salib", is_flag=True, help="Compare the indices with SALib's, which is slow.")
 def main(parts: tuple[str, ...], seeds: int, salib: bool) -> None:
     logging.getLogger("lhdcat").setLevel("ERROR")
     for part in parts or ["held-out"]:
-        if part == "situations":
-            print_tallies(part, (tally_case(case, seeds) for case in summary_cases.CASES))
+        if part in CASES:
+            print_tallies(part, (tally_case(case, seeds) for case in CASES[part]))
         else:
             done = print_tallies(part, (tally_model(m, seeds, salib) for m in SETS[part]))
             print_index_intervals(done)

@@ -1,6 +1,7 @@
-"""One smooth model in the situations that users bring, with references made without lhdcat."""
+"""Situations that users bring, with references made without lhdcat."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -98,4 +99,32 @@ CASES = [
     unstated,
     too_wide,
     too_narrow,
+]
+
+
+def _on_shell(name: str, law: Any, k: int, function: Callable[[Floats], Floats]) -> Case:
+    """Seeds share a design, so each takes another criterion."""
+
+    def study(n: int, seed: int) -> tuple[Any, Floats, dict[str, Any]]:
+        criterion = ("simulation", "maximin", "uniform", "maxpro")[seed % 4]
+        runs = lhdcat.sample({f"x{at}": law for at in range(k)}, n, criterion=criterion, seed=seed)
+        return runs, function(np.asarray(runs).T), {}
+
+    return name, function(law.rvs((k, 2**18), random_state=0)), study
+
+
+SHELLS = [
+    partial(_on_shell, *case)
+    for case in [
+        ("Sum of 20 squares", stats.norm(), 20, lambda x: np.sum(x**2, axis=0)),
+        ("Worst of 8 errors", stats.norm(), 8, lambda x: np.abs(x).max(axis=0)),
+        ("Worst of 6 among 12", stats.norm(), 12, lambda x: np.abs(x[:6]).max(axis=0)),
+        ("Weakest of 10 links", stats.lognorm(0.2), 10, lambda x: x.min(axis=0)),
+        ("Range of 12 heights", stats.uniform(), 12, lambda x: np.ptp(x, axis=0)),
+        ("Sum of 16 deviations", stats.uniform(-1, 2), 16, lambda x: np.abs(x).sum(axis=0)),
+        ("Scatter of 15 parts", stats.gumbel_r(), 15, lambda x: x.std(axis=0)),
+        ("Second worst of 9", stats.expon(), 9, lambda x: np.sort(x, axis=0)[-2]),
+        ("Yield of 14 stages", stats.norm(), 14, lambda x: np.prod(np.cos(x / 3), axis=0)),
+        ("Fourth powers of 10", stats.triang(0.5, -1, 2), 10, lambda x: np.sum(x**4, axis=0)),
+    ]
 ]
