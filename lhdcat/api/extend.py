@@ -6,18 +6,20 @@ from typing import Any
 import numpy as np
 
 from lhdcat.api.model import Constraints, settle
+from lhdcat.api.outcomes import FailedAs, Use
 from lhdcat.design import Design
 from lhdcat.inputs.correlations import Correlations
-from lhdcat.inputs.runs.counters import next_labels
-from lhdcat.inputs.runs.existing import Existing, read_existing, read_runs
-from lhdcat.inputs.runs.results import is_path
+from lhdcat.inputs.runs.existing import Existing, read_existing, variables_of
+from lhdcat.inputs.runs.headers import next_labels
+from lhdcat.inputs.runs.table import RunTable
 from lhdcat.inputs.variables.reading import Variables
 from lhdcat.sampling.batches import BATCH, batch_column, check_batches, continued
 from lhdcat.sampling.extension.aimed import joined_without_strata, mark_column, marked
 from lhdcat.sampling.extension.runs import Old, add_runs
+from lhdcat.sampling.extension.unstated import check_unstated
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
-from lhdcat.sampling.sample import Sample, model_of, written_of
+from lhdcat.sampling.sample import Sample, model_of, with_guessed_variables, written_of
 from lhdcat.sampling.variable import Variable
 from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.checks import check_seed, whole_number
@@ -40,13 +42,19 @@ def extend(
     results: Any = None,
     above: float | None = None,
     below: float | None = None,
+    fails: str | None = None,
+    along: str | None = None,
+    target: float | None = None,
     observed: Any = None,
+    use: Use = None,
+    independent: bool = False,
+    failed_as: FailedAs = None,
     sheet: Sheet = None,
     columns: Columns = None,
 ) -> Sample:
     """Add runs in the strata that the old ones leave empty, as far from them as can be.
 
-    With `above`, `below` or `observed`, the results so far aim the new runs instead.
+    With `fails`, `above`, `below` or `observed`, the results so far aim the new runs instead.
 
     Parameters
     ----------
@@ -56,15 +64,16 @@ def extend(
     add
         The number of new runs.
     variables
-        As for `sample`. A Sample brings its own, and its correlation. Without any, every column
-        is a variable: levels, points in the unit cube, or uniform over its own range.
+        As for `sample`. A Sample brings its own, with its correlation and constraints, and so does
+        a file that has its provenance beside it. Without any, the table must plainly be a design,
+        or `use` must name its inputs.
     seed
         Seeds the search.
     criterion, correlation, correlation_method, correlation_kind, jitter, means
         As for `sample`. One that is left at None is carried on from the study: from `variables`
-        if that is a provenance, else from the Sample or Design.
+        if that is a provenance, else from the runs' own.
     constraints
-        As for `sample`. Those of the Sample and of `variables` hold as well.
+        As for `sample`. Those of the runs' provenance and of `variables` hold as well.
     batches
         The number of batches that the new runs form. If the old runs are in batches, the new ones
         are by default in more of the same size.
@@ -73,8 +82,20 @@ def extend(
         the new runs allow for what it will tell.
     above, below
         Aim at the probability that the one result is beyond this threshold.
+    fails
+        Aim at the probability of this, as in "stress > strength or sag > 23". It is in the
+        language of constraints, on results and inputs.
+    along, target
+        Aim at the value of the variable `along` at which that probability is `target`.
     observed
         As for `calibrate`. The new runs are spread over the inputs that it does not rule out.
+    use
+        The inputs, where there are no variables. Each is taken as uniform over its range.
+    independent
+        Runs with no provenance are refused if they show a correlation or an equality that was not
+        given. This says that it is chance.
+    failed_as
+        As for `summarize`, for the results that aim the runs.
     sheet, columns
         As for `describe`, for the runs and for the variables. `{"T": "temperature"}` matches a
         column of the runs to a variable.
@@ -94,23 +115,22 @@ def extend(
     add, seed = whole_number(add, "add (the number of new runs)"), check_seed(seed)
     steering = Steering(sheet, columns, runs=existing)
     aims = {"above": above, "below": below, "observed": observed}
+    aims |= {"fails": fails, "along": along, "target": target}
     is_aimed = results is not None or any(aim is not None for aim in aims.values())
     if is_aimed:
         from lhdcat.api import aiming  # It needs the emulator, which is slow to import.
 
         unsuited = {"criterion": criterion, "jitter": jitter, "means": means, "batches": batches}
         aiming.check_aim(add, aims, unsuited)
-    guessed: list[Existing] = []
 
-    def guess() -> Sequence[Variable]:
+    def guess(table: RunTable) -> Sequence[Variable]:
         if is_aimed:
             raise ValueError(
                 "Aiming needs the variables' distributions. Give the variables (--variables)."
             )
-        guessed.append(read_existing(existing, None, steering))
-        return guessed[0].variables
+        return variables_of(table, use)
 
-    model, criterion, placement, _ = settle(
+    model, criterion, placement, recorded, runs = settle(
         existing,
         variables,
         steering,
@@ -121,35 +141,40 @@ def extend(
         jitter=jitter,
         means=means,
         constraints=constraints,
+        use=use,
         guess=guess,
-        takes_listed_correlation=is_aimed,
     )
     assert model is not None
     placement.check(model)
-    if isinstance(existing, Design):
-        existing, variables = _placed(existing, model, placement), None
-        model = model_of(existing)
-    if is_aimed and is_path(existing):  # Standard input can be read only once.
-        existing = read_runs(existing, model.variables, steering, "existing")
-    old = guessed[0] if guessed else _start(existing, model, variables is None, steering)
+    if isinstance(runs, Design):
+        runs, variables = _placed(runs, model, placement), None
+        model = model_of(runs)
+    old = _start(runs, model, variables is None, steering)
     options = {"seed": seed, "added": add, "jitter": placement.jitter, "means": placement.means}
     if is_aimed:
-        name = mark_column(old.columns, old.written)
-        added, mark = aiming.aimed_runs(existing, results, model, steering, aims, add, seed)
+        name, aims["failed_as"] = mark_column(old.columns, old.written), failed_as
+        added, mark = aiming.aimed_runs(runs, results, model, steering, aims, add, seed)
         before, _ = _in_batches(old, model, add, 1 if batch_column(old.columns, model) else None)
         before = marked(before, name, [mark] * add)
-        return joined_without_strata(before, added, model, criterion, options)
-    steering.check_used()
-    before, batches = _in_batches(old, model, add, check_batches(batches, add, model, "add"))
-    if not before.aimed.any():
-        return _fair_runs(before, model, add, criterion, placement, seed, batches)
-    # Strata that aimed runs fill are still empty for the fair sample.
-    fair = before.without_aimed()
-    if not fair.n:
-        raise ValueError("Every run is marked as aimed. Make fair runs with sample, and join them.")
-    more = _fair_runs(fair, model, add, criterion, placement, seed, batches)
-    added = {variable.name: more[variable.name][fair.n :] for variable in model.variables}
-    return joined_without_strata(before, added, model, criterion, options)
+        more = joined_without_strata(before, added, model, criterion, options)
+    else:
+        steering.check_used()
+        before, batches = _in_batches(old, model, add, check_batches(batches, add, model, "add"))
+        # Strata that aimed runs fill are still empty for the fair sample.
+        fair = before.without_aimed() if before.aimed.any() else before
+        if not fair.n:
+            raise ValueError(
+                "Every run is marked as aimed. Make fair runs with sample, and join them."
+            )
+        more = _fair_runs(fair, model, add, criterion, placement, seed, batches)
+        added = {variable.name: more[variable.name][fair.n :] for variable in model.variables}
+        if fair is not before:
+            more = joined_without_strata(before, added, model, criterion, options)
+    if isinstance(runs, Sample) or "design_id" in recorded:
+        return more
+    if not independent and not before.aimed.all():
+        check_unstated(before.without_aimed().columns, added, model)
+    return with_guessed_variables(more) if variables is None else more
 
 
 def _fair_runs(
@@ -166,7 +191,7 @@ def _fair_runs(
 
     if not model.constraints:
         return latin_runs()
-    from lhdcat.sampling.constraints.studies import Study
+    from lhdcat.sampling.constrained import Study
 
     study = Study(model, before.n + add, criterion, seed)
     if study.excludes_nothing and study.admits(result := latin_runs()):
@@ -189,7 +214,7 @@ def _start(existing: Any, model: Model, has_own_variables: bool, steering: Steer
     if existing.batches is not None:
         columns[BATCH] = existing.batches
     if has_own_variables:
-        return Existing(columns, model.variables, written_of(existing))
+        return Existing(columns, written_of(existing))
     return read_existing(columns, model.variables, steering)
 
 

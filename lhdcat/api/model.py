@@ -1,6 +1,5 @@
 """Settling a study: its variables, correlation, constraints and options, for every verb."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -8,17 +7,22 @@ from typing import Any, NamedTuple, TypeAlias
 from lhdcat.api.defaults import SAMPLING_CRITERION
 from lhdcat.criteria import criterion_named
 from lhdcat.design import Design
-from lhdcat.inputs.correlations import Correlations, read_targets
-from lhdcat.inputs.provenance import is_provenance, recorded_options
-from lhdcat.inputs.variables.reading import Loaded, Variables, load_variables, read_listing
+from lhdcat.inputs.correlations import Correlations, read_correlation
+from lhdcat.inputs.provenance import Provenance, is_constant, is_provenance
+from lhdcat.inputs.runs.matching import used_columns
+from lhdcat.inputs.runs.reading import foreign, misfit, read_table
+from lhdcat.inputs.runs.results import is_path
+from lhdcat.inputs.runs.table import RunTable
+from lhdcat.inputs.variables.reading import Listing, Loaded, Variables, load_variables, read_listing
 from lhdcat.sampling.correlation import KINDS, METHODS, REORDERING
 from lhdcat.sampling.model import Constraint, Model
 from lhdcat.sampling.placement import Placement
 from lhdcat.sampling.sample import Sample, model_of
 from lhdcat.sampling.variable import Variable
-from lhdcat.tables.documents import Document
-from lhdcat.tables.reading import read_file
+from lhdcat.tables.languages import language_of, read_document
+from lhdcat.tables.sources import open_file
 from lhdcat.tables.steering import Steering
+from lhdcat.tables.text import Text
 from lhdcat.utils.messages import note
 
 MAX_CONSTRAINTS = 200
@@ -33,7 +37,7 @@ _USUAL: dict[str, Any] = {
     "means": False,
     "correlation": None,
     "correlation_method": METHODS[0],
-    "correlation_kind": KINDS[0],
+    "correlation_kind": None,
 }
 _SHAPE_THE_MODEL = {"correlation", "correlation_method", "correlation_kind", "means"}
 
@@ -45,6 +49,8 @@ class Settled(NamedTuple):
     criterion: str
     placement: Placement
     recorded: dict[str, Any]
+    runs: Any
+    """The runs as they were given or, if they are a table, as it was read."""
 
 
 def settle(
@@ -53,76 +59,109 @@ def settle(
     steering: Steering,
     *,
     constraints: Constraints = None,
-    guess: Callable[[], Sequence[Variable]] | None = None,
-    takes_listed_correlation: bool = False,
+    use: Any = None,
+    guess: Callable[[RunTable], Sequence[Variable]] | None = None,
     **arguments: Any,
 ) -> Settled:
     """The study that `runs` belong to or, if they are None, a new one.
 
     Each option is the first that is stated by: the `arguments`, which are those of `sample` and
-    state nothing if None; a provenance given as the correlation; one given as the variables; the
-    Sample or Design; and the defaults. Constraints add up, from all of these. A new study takes
-    only the criterion and the constraints from its variables' provenance.
+    state nothing if None; a provenance given as the correlation; the variables' file; the runs' own
+    provenance; and the defaults. Constraints add up, from all of these. A new study does not take
+    over a provenance's way to place the values.
 
-    `guess` gives the variables where nothing else does. With `takes_listed_correlation`, a
-    correlation in the variables' own file holds if no other is stated.
+    `guess` gives the variables where nothing else does.
     """
     given = {name: value for name, value in arguments.items() if value is not None}
     is_sample = isinstance(runs, Sample)
+    if use is not None and (is_sample or variables is not None):
+        raise ValueError("The variables are known, and they name the inputs. Leave out --use.")
     if variables is None and isinstance(runs, Design):
         variables = {f"x{at + 1}": (0, 1) for at in range(runs.k)}
     found, recorded = (None, {}) if variables is None else load_study(variables, steering)
-    correlated = _recorded_with(given.get("correlation"))
-    carried = {name: recorded[name] for name in recorded if runs is not None or name == "criterion"}
-    stated = _options_of(runs) | carried | correlated
-    # Only a new design reaches the ends, and one way to place the values replaces another.
-    stated.pop("endpoints", None)
-    if given.get("jitter") or given.get("means"):
-        stated |= {"jitter": False, "means": False}
-    options = _USUAL | stated | given
-    placement = Placement(*(bool(options[name]) for name in ("jitter", "endpoints", "means")))
-    criterion = criterion_named(options["criterion"]).name
+    listing = None if found is None else read_listing(found, steering=steering)
+    own: dict[str, Any] = {"criterion": runs.criterion} if isinstance(runs, Design) else {}
+    if is_sample:
+        own = Provenance(runs.provenance, "The sample").options
+        own.pop("constraint_functions", None)
+    elif runs is not None and not own:
+        runs, own, listing = _read_with_provenance(runs, listing, use, guess is not None, steering)
 
-    correlation, rules = options["correlation"], runs.constraints if is_sample else []
-    if found is not None:
-        if takes_listed_correlation and correlation is None and _lists_correlation(found):
-            note(f"Took the correlation from {variables} too.")
-            correlation = variables
-        listing = read_listing(found, uncorrelated=correlation is None, steering=steering)
-        listed: Sequence[Variable] = listing.variables
-        rules = [*rules, *listing.constraints]
+    if listing is not None:
+        listed, rules = listing.variables, listing.constraints
     elif is_sample or guess:
-        listed = guess() if guess and not is_sample else model_of(runs).variables
+        listed, rules = guess(runs) if guess and not is_sample else [*model_of(runs).variables], []
     elif given or constraints is not None:
         raise ValueError("A correlation or constraint needs the variables too. Give them.")
     else:
-        return Settled(None, criterion, placement, {})
+        return Settled(None, SAMPLING_CRITERION, Placement(), {}, runs)
+
+    if own.get("correlation"):
+        own["correlation"] = _pairs_among(own["correlation"], listed)
+    if (in_file := getattr(listing, "correlation", None)) is not None:
+        recorded = recorded | {"correlation": in_file, "correlation_kind": None}
+        if is_path(variables) and is_path(given.get("correlation")):
+            given = _without_same_file(given, variables)
+    correlated = _recorded_with(given.get("correlation"))
+    stated = own | recorded | correlated
+    # Only a new design reaches the ends, and one way to place the values replaces another.
+    stated.pop("endpoints", None)
+    if runs is None or given.get("jitter") or given.get("means"):
+        stated |= {"jitter": False, "means": False}
+    options = _USUAL | stated | given
+    placement = Placement(*(bool(options[name]) for name in ("jitter", "endpoints", "means")))
 
     if is_sample and found is None and not given.keys() & _SHAPE_THE_MODEL:
         model = model_of(runs)
     else:
-        if is_sample and stated.get("correlation") and "correlation" not in given | recorded:
-            correlation = _pairs_among(stated["correlation"], listed)
-        method, kind = options["correlation_method"], options["correlation_kind"]
-        model = read_model(listed, correlation, method, kind, placement.means, steering)
-    model = model.constrained(_read_constraints(constraints, rules, recorded))
+        correlation = [options[f"correlation{part}"] for part in ("", "_method", "_kind")]
+        model = read_model(listed, *correlation, placement.means, steering)
+    held = runs.constraints if is_sample else own.get("constraints", [])
+    rules = [*recorded.get("constraints", ()), *held, *rules]
+    functions = (own | recorded).get("constraint_functions", ())
+    model = model.constrained(_read_constraints(constraints, rules, functions))
     if model.constraints and not given.keys() & {"jitter", "endpoints", "means"}:
         placement = Placement()  # What was carried on needs strata, which these runs lack.
-    return Settled(model, criterion, placement, recorded | correlated)
+    criterion = criterion_named(options["criterion"]).name
+    return Settled(model, criterion, placement, own | recorded | correlated, runs)
 
 
-def _options_of(runs: Any) -> dict[str, Any]:
-    """Those that a Sample or a Design was made with."""
-    if isinstance(runs, Design):
-        return {"criterion": runs.criterion}
-    return recorded_options(runs.provenance, "The sample") if isinstance(runs, Sample) else {}
+def _read_with_provenance(
+    source: Any, listing: Listing | None, use: Any, needs_variables: bool, steering: Steering
+) -> tuple[RunTable, dict[str, Any], Listing | None]:
+    """The table, the options that its provenance records, and the variables: given, or recorded."""
+    names = [variable.name for variable in listing.variables] if listing else []
+    is_told = listing is not None or use is not None
+    runs = read_table(source, steering, expected=names, is_checked=not is_told)
+    if (provenance := runs.provenance) is None or not provenance.variables:
+        return runs, {}, listing
+    if reason := misfit(runs):
+        if not is_told:
+            raise foreign(runs, reason)
+        note(f"Passed over {provenance.source}, which is of another table than {runs.source}.")
+        return RunTable(runs.table), {}, listing
+    if listing is not None:
+        return runs, provenance.options, listing
+    inputs = {name for name, spec in provenance.variables.items() if not is_constant(spec)}
+    if use is not None and inputs != {runs.names[at] for at in used_columns(runs, use)}:
+        note(f"--use names other inputs than {provenance.source}, so its variables are not used.")
+        return runs, {}, None
+    if (lost := provenance.functions()) and not needs_variables:
+        note(f"{provenance.source} only names {lost[0]}, so the variables are not known.")
+        return runs, {}, None
+    try:
+        return runs, provenance.options, read_listing(provenance.variables)
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{provenance.source}: {error} Or give the variables again.") from error
 
 
-def _lists_correlation(found: Loaded) -> bool:
-    return any(part.casefold().startswith("correlation") for part in getattr(found, "parts", ()))
+def _without_same_file(given: dict[str, Any], variables: Any) -> dict[str, Any]:
+    """The variables' file, given as the correlation too, has been read already."""
+    is_same = Path(given["correlation"]).resolve() == Path(variables).resolve()
+    return {name: value for name, value in given.items() if not is_same or name != "correlation"}
 
 
-def _pairs_among(pairs: list[dict[str, Any]], variables: Sequence[Variable]) -> list[Any] | None:
+def _pairs_among(pairs: list[Any], variables: Sequence[Variable]) -> list[Any] | None:
     """The recorded correlations, less those of variables that no longer vary."""
     names = {variable.name for variable in variables if not variable.is_constant}
     return [pair for pair in pairs if {pair["first"], pair["second"]} <= names] or None
@@ -133,19 +172,21 @@ def load_study(
 ) -> tuple[Loaded, dict[str, Any]]:
     """What to read the variables from and, if that is a provenance, the options that it records."""
     found = load_variables(variables, steering)
-    if is_provenance(found):
-        found = Document("The provenance", found, "")
-    if not isinstance(found, Document):
+    if not is_provenance(content := getattr(found, "content", found)):
         return found, {}
-    return found, recorded_options(found.content, found.source)
+    provenance = Provenance(content, getattr(found, "source", "The provenance"))
+    if not provenance.variables:
+        raise ValueError(f"{provenance.source} records no variables. Give their own file.")
+    return found, provenance.options
 
 
 def _recorded_with(correlation: Correlations | None) -> dict[str, Any]:
     """The method and the kind that go with a correlation, if it is given as a provenance file."""
-    if not (isinstance(correlation, str | os.PathLike) and Path(correlation).suffix == ".json"):
+    if not is_path(correlation) or Path(str(correlation)).suffix != ".json":
         return {}
-    found = read_file(Path(correlation), "correlation")
-    recorded = recorded_options(found.content, found.source) if isinstance(found, Document) else {}
+    text = open_file(Path(str(correlation)))
+    content = read_document(text) if isinstance(text, Text) and language_of(text) else None
+    recorded = Provenance(content, str(correlation)).options if is_provenance(content) else {}
     return {name: value for name, value in recorded.items() if name.startswith("correlation_")}
 
 
@@ -153,27 +194,33 @@ def read_model(
     variables: Sequence[Variable],
     correlation: Correlations | None = None,
     method: str = METHODS[0],
-    kind: str = KINDS[0],
+    kind: str | None = None,
     means: bool = False,
     steering: Steering | None = None,
 ) -> Model:
+    """Without a `kind`, it is the one that the correlation's own table states, or Pearson's."""
     method = _choice(method, "correlation_method", METHODS)
-    kind = _choice(kind, "correlation_kind", KINDS)
-    if means and correlation is not None and method != REORDERING:
+    kind = None if kind is None else _choice(kind, "correlation_kind", KINDS)
+    if correlation is None:
+        return Model(variables)
+    if means and method != REORDERING:
         note(f"Nataf's method would move the stratum means, so they are reordered ({REORDERING}).")
         method = REORDERING
-    targets = None if correlation is None else read_targets(correlation, variables, steering, kind)
+    targets, kind = read_correlation(correlation, variables, steering, kind)
     return Model(variables, targets, method, kind)
 
 
 def _read_constraints(
-    given: Constraints, listed: Iterable[Rule], recorded: Mapping[str, Any]
+    given: Constraints, listed: Iterable[Rule], functions: Sequence[str]
 ) -> list[Constraint]:
-    """Those of the argument, of the variables file and of a provenance. All of them hold."""
+    """Those of the argument, of the variables file and of a provenance. All of them hold.
+
+    A provenance only names its `functions`, so they must be given again.
+    """
     if given is None or isinstance(given, str) or callable(given):
         given = [] if given is None else [given]
     is_list = isinstance(given, Iterable) and not isinstance(given, Mapping | bytes)
-    rules = [*recorded.get("constraints", ()), *listed, *(given if is_list else [given])]
+    rules = [*listed, *(given if is_list else [given])]
     found: list[Constraint] = []
     for rule in rules:
         if not (isinstance(rule, str) or callable(rule)):
@@ -188,7 +235,6 @@ def _read_constraints(
             raise ValueError(
                 f"The constraints are over the limit of {MAX_CONSTRAINTS}. Give fewer."
             )
-    functions = recorded.get("constraint_functions", ())
     if len(functions) > sum(callable(constraint.rule) for constraint in found):
         raise ValueError(
             f"The provenance records a constraint that a file cannot hold: {functions[0]}. "

@@ -1,17 +1,22 @@
 """Reading a study whose runs have results, for every verb that learns from them."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeAlias
 
 from lhdcat.api.model import Constraints, settle
 from lhdcat.design import Design
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.runs.outcomes import Outcomes, read_outcomes
+from lhdcat.inputs.runs.reading import read_table
 from lhdcat.inputs.variables.reading import Variables
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.sample import Sample, written_of
 from lhdcat.tables.steering import Columns, Sheet, Steering
 
 __all__ = ["Outcomes", "outcomes_of", "read_study"]
+
+Use: TypeAlias = str | Sequence[str | int] | None
+FailedAs: TypeAlias = float | str | Sequence[float | str] | None
 
 
 def read_study(
@@ -22,6 +27,8 @@ def read_study(
     correlation: Correlations | None = None,
     correlation_kind: str | None = None,
     constraints: Constraints = None,
+    use: Use = None,
+    failed_as: FailedAs = None,
     sheet: Sheet = None,
     columns: Columns = None,
     steering: Steering | None = None,
@@ -32,24 +39,33 @@ def read_study(
     """
     is_last = steering is None
     steering = steering or Steering(sheet, columns, runs=runs)
-    model = settle(
+    study = settle(
         runs,
         variables,
         steering,
         correlation=correlation,
         correlation_kind=correlation_kind,
         constraints=constraints,
-        takes_listed_correlation=True,
-    ).model
-    outcomes = outcomes_of(runs, results, model, steering)
+        use=use,
+    )
+    outcomes = outcomes_of(study.runs, results, study.model, steering, use, failed_as)
     if is_last:
         steering.check_used()
-    return model, outcomes
+    return study.model, outcomes
 
 
-def outcomes_of(runs: Any, results: Any, model: Model | None, steering: Steering) -> Outcomes:
+def outcomes_of(
+    runs: Any,
+    results: Any,
+    model: Model | None,
+    steering: Steering,
+    use: Any = None,
+    failed_as: Any = None,
+) -> Outcomes:
     if isinstance(runs, Design):
         runs = runs.unit
     elif isinstance(runs, Sample):
         runs = {name: runs[name] for name in [*runs, *written_of(runs).marks]}
-    return read_outcomes(runs, results, model.variables if model else None, steering)
+    variables = model.variables if model else None
+    table = read_table(runs, steering, expected=[each.name for each in variables or ()])
+    return read_outcomes(table, results, variables, steering, use, failed_as)

@@ -29,7 +29,7 @@ def sample(
     jitter: bool = False,
     endpoints: bool = False,
     means: bool = False,
-    correlation_method: str = "nataf",
+    correlation_method: str | None = None,
     correlation_kind: str | None = None,
     constraints: Constraints = None,
     batches: int | None = None,
@@ -51,6 +51,7 @@ def sample(
         that records another.
     correlation
         A matrix in the variables' order, a mapping such as `{("a", "b"): 0.7}`, or a path.
+        By default it is the one that the variables' file or provenance has.
     seed
         Permutes and reflects the design's columns. None, too, gives one result every time.
     jitter
@@ -61,10 +62,11 @@ def sample(
         Give each continuous variable the mean of its stratum, which makes its own mean exact. A
         correlation is then imposed by reordering.
     correlation_method
-        "nataf" mixes the columns. "iman-conover" reorders them, and keeps every stratum's value.
+        "nataf", the default, mixes the columns. "iman-conover" reorders them, and keeps every
+        stratum's value.
     correlation_kind
-        Whether the correlations are "pearson" or "spearman". They are Pearson's, unless
-        `correlation` is a provenance file that records the other kind.
+        Whether the correlations are "pearson" or "spearman". They are Pearson's, unless their
+        table or provenance says otherwise.
     constraints
         Texts such as "a + b <= 1", or functions of a dict of columns, beside any in the variables
         file. Every run satisfies them, and the runs are then no Latin hypercube.
@@ -83,7 +85,7 @@ def sample(
     steering = Steering(sheet, columns)
     if variables is None:
         raise TypeError("variables must be a path, a SALib problem or a mapping; got None.")
-    model, criterion, placement, recorded = settle(
+    model, criterion, placement, recorded, _ = settle(
         None,
         variables,
         steering,
@@ -121,7 +123,7 @@ def _choose(
 
     if not model.constraints:
         return latin_runs()
-    from lhdcat.sampling.constraints.studies import Study
+    from lhdcat.sampling.constrained import Study
 
     study = Study(model, n, criterion, seed)
     if study.excludes_nothing and study.admits(runs := latin_runs()):

@@ -5,7 +5,7 @@ from typing import Any
 
 from lhdcat.api.defaults import SAMPLING_CRITERION
 from lhdcat.criteria import criterion_named
-from lhdcat.inputs.runs.features import features
+from lhdcat.inputs.runs.candidates import features
 from lhdcat.inputs.runs.keeping import kept_rows
 from lhdcat.inputs.runs.reading import read_table
 from lhdcat.inputs.runs.table import RunTable
@@ -48,8 +48,8 @@ def select(
     seed
         Another seed gives another choice. None, too, gives one result every time.
     use
-        The names or positions of the columns that count. By default all do, but for those that
-        only name or number the rows.
+        The names or positions of the columns that count. By default they are the inputs that a
+        provenance records, or else all but those that only name or number the rows.
     sheet, columns
         As for `sample`.
 

@@ -1,13 +1,14 @@
 """`lhdcat extend`."""
 
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from lhdcat.cli.shared.common import Number
+from lhdcat.cli.shared.limit_options import limit_options
 from lhdcat.cli.shared.sampling import MEANS_HELP, deliver, sampling_options
+from lhdcat.cli.shared.study_options import input_options
 from lhdcat.cli.shared.table_options import (
     INPUT_FILE,
     protect,
@@ -15,8 +16,17 @@ from lhdcat.cli.shared.table_options import (
     take_writing_options,
 )
 
-if TYPE_CHECKING:
-    from lhdcat.sampling.sample import Sample
+
+def _threshold(context: click.Context, option: click.Parameter, given: tuple[float, ...]) -> Any:
+    if len(set(given)) > 1:
+        raise ValueError(
+            f"--{option.name} is given more than once, and a batch has one aim. Add a batch for "
+            'each, or join the limits, as in --fails "stress > 1 or sag > 23".'
+        )
+    return given[0] if given else None
+
+
+_THRESHOLD: dict[str, Any] = {"type": float, "multiple": True, "callback": _threshold}
 
 
 @click.command()
@@ -26,10 +36,13 @@ if TYPE_CHECKING:
 @click.option(
     "--variables",
     type=INPUT_FILE,
-    help="The variables file that the runs follow, or their provenance file.",
+    help="The variables file that the runs follow, if they have no provenance.",
 )
-@click.option("--above", type=float, help="Aim at the probability of a result above this.")
-@click.option("--below", type=float, help="Aim at the probability of a result below this.")
+@click.option("--above", **_THRESHOLD, help="Aim at the probability of a result above this.")
+@click.option("--below", **_THRESHOLD, help="Aim at the probability of a result below this.")
+@limit_options
+@input_options
+@click.option("--independent", is_flag=True, help="The old runs' correlation is chance.")
 @click.option("--observed", type=INPUT_FILE, help="Aim at the inputs that could match this table.")
 @click.option("--seed", type=Number(), default=0, show_default=True, help="Seeds the search.")
 @click.option("--jitter/--no-jitter", default=None, help="Draw inside each stratum.")
@@ -38,43 +51,24 @@ if TYPE_CHECKING:
 def extend(runs: Path, output: Path | None, provenance: Path | None, **options: Any) -> None:
     """Add runs to ones already made, by any tool. The old runs come first, unchanged.
 
-    With a provenance file as --variables, options that you leave out are those that it records.
-    With --above, --below or --observed, the results aim the new runs, which a column aim marks.
+    Options that you leave out are those that the provenance beside RUNS records.
+    With --fails, --above, --below or --observed, the results aim the new runs, marked in aim.
 
     \b
     Example:
       lhdcat extend runs.csv --add 50 --variables docs/examples/variables.csv
-      lhdcat extend runs.csv --add 10 --variables variables.csv --result peak --above 36
+      lhdcat extend runs.csv --add 10 --result peak --above 36
     """
     from lhdcat.api.extend import extend
 
     writing = take_writing_options(options)
-
-    def extended() -> "Sample":
-        result = extend(runs, **options)
-        if output and str(runs) != "-" and output.resolve() == runs.resolve():
-            _check_only_grows(runs, result, writing)
-        return result
 
     protect([options["variables"], options["correlation"], options["observed"]], output)
     protect(
         [options["variables"], options["correlation"], options["observed"], runs, output],
         provenance,
     )
-    result = deliver(extended, output, provenance, writing)
+    result = deliver(lambda: extend(runs, **options), output, provenance, writing)
     if result.latin:
         caveat = " before rounding" if writing["digits"] else ""
         click.echo(f"The {len(result):,} runs form a Latin hypercube{caveat}.", err=True)
-
-
-def _check_only_grows(path: Path, result: "Sample", writing: dict[str, Any]) -> None:
-    """Written anew, a file may lose its comments, alignment, formulas or other sheets."""
-    with TemporaryDirectory() as folder:
-        result.save(trial := Path(folder, path.name), **writing | {"digits": None})
-        old, new = path.read_bytes().rstrip(b"\r\n").splitlines(), trial.read_bytes().splitlines()
-    # A line may gain a cell, as it does when the first aimed runs are marked.
-    rests = [after.removeprefix(before) for before, after in zip(old, new, strict=False)]
-    if not all(map(bytes.startswith, new, old)) or any(rest[:1] not in b",;\t |" for rest in rests):
-        raise ValueError(
-            f"Writing {path} would change its layout, or lose some. Choose another name."
-        )

@@ -8,7 +8,7 @@ from lhdcat.api.defaults import SAMPLING_CRITERION
 from lhdcat.cli.shared.common import Number
 from lhdcat.cli.shared.table_options import INPUT_FILE, output_option, protect, reading_options
 from lhdcat.tables.steering import Steering
-from lhdcat.tables.writing import check_destination, write_table
+from lhdcat.tables.writing import check_destination
 
 
 @click.command()
@@ -44,19 +44,9 @@ def select(
       lhdcat select docs/examples/sites.csv -n 12 --use elevation,rainfall,soil
     """
     from lhdcat.api.select import select_with_table
-    from lhdcat.tables.grid import copy_rows
 
     protect([table, keep], output)
     check_destination(output)
     steering = Steering(sheet, columns)
     rows, candidates = select_with_table(table, n, criterion, keep, seed, use or None, steering)
-    is_same_format = output is None or str(output) == "-" or _suffix(output) == _suffix(table)
-    if candidates.grid.origin.delimiter and is_same_format:
-        copy_rows(candidates.grid, rows, output)
-    else:
-        chosen = candidates.take(rows)
-        write_table(chosen.names, list(map(chosen.values, range(len(chosen.names)))), output)
-
-
-def _suffix(path: Path) -> str:
-    return path.suffix.lower()
+    candidates.write(output, roles={}, rows=rows)

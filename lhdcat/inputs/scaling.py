@@ -13,7 +13,6 @@ from lhdcat.utils.checks import as_matrix, is_latin
 # In levels. Files often hold unit-cube points rounded to a few decimals.
 _ROUNDING = 0.011
 _UNLIKELY = 1e-4
-_DOUBTFUL = 0.01
 REAL_VALUES = "real values, each column stretched from its least to its greatest"
 
 
@@ -30,7 +29,7 @@ def _snapped(positions: Floats) -> Array | None:
     return nearest.astype(np.int64) if np.abs(positions - nearest).max() <= _ROUNDING else None
 
 
-def _has_strata(matrix: Floats) -> bool:
+def has_strata(matrix: Floats) -> bool:
     """Whether each column has one point in each of n equal strata of some range.
 
     With strata of width w, the sorted values less 0, w, 2w, … must all lie within one w. The
@@ -61,19 +60,7 @@ def is_in_unit_cube(matrix: Floats) -> bool:
     if matrix.min() < 0 or matrix.max() > 1:
         return False
     n, span = len(matrix), np.ptp(matrix, axis=0).min()
-    return not (n > 4 and _chance_of_span(n, span) < _UNLIKELY and _has_strata(matrix))
-
-
-def fills_unit_cube(matrix: Floats) -> bool:
-    """Whether the runs are spread as widely as runs on 0 to 1 would be, in every column."""
-    if not is_in_unit_cube(matrix):
-        return False
-    n, k = matrix.shape
-    if all(map(_fills_unit_strata, matrix.T)):
-        return True
-    span = np.ptp(matrix, axis=0).min()
-    chance = min(_chance_of_span(n, span) * k, _chance_of_span(n * k, np.ptp(matrix)))
-    return bool(span >= 0.5 and chance >= _DOUBTFUL)  # By chance alone, a few runs rule out little.
+    return not (n > 4 and _chance_of_span(n, span) < _UNLIKELY and has_strata(matrix))
 
 
 def _chance_of_span(n: int, span: float) -> float:
@@ -108,4 +95,4 @@ def read_design(points: ArrayLike | Design) -> Reading:
     if in_cube:
         latin = all(map(_fills_unit_strata, matrix.T))
         return Reading(matrix * n - 0.5, "unit-cube points", latin)
-    return Reading(stretched, REAL_VALUES, _has_strata(matrix))
+    return Reading(stretched, REAL_VALUES, has_strata(matrix))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.tables.reading import has_no_value
+from lhdcat.tables.columns import has_no_value
 from lhdcat.utils.arrays import Array
 
 AIM = "aim"

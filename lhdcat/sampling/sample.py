@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -15,6 +16,7 @@ from lhdcat.sampling.batches import BATCH
 from lhdcat.sampling.correlation import PairCorrelation
 from lhdcat.sampling.marks import is_marked
 from lhdcat.sampling.model import Model
+from lhdcat.sampling.provenance import BOOKKEEPING, INPUT, fingerprint, with_roles, write_pair
 from lhdcat.sampling.rounding import rounded_columns
 from lhdcat.tables.columns import Column
 from lhdcat.tables.spelling import Respelt
@@ -22,7 +24,6 @@ from lhdcat.tables.style import Style
 from lhdcat.tables.writing import write_table
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.checks import whole_number
-from lhdcat.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,6 +39,10 @@ class Written(NamedTuple):
     """The names of the columns that number the runs."""
     marks: Sequence[str] = ()
     """The name of the column that marks the aimed runs, if there is one."""
+    roles: Mapping[str, str] = {}
+    """What is known of the columns that are no variables."""
+    headers: Mapping[str, str] = {}
+    """The name of each column that has another header in the file."""
 
 
 class Sample:
@@ -59,6 +64,9 @@ class Sample:
     _style = Style()
     _counters: Sequence[str] = ()
     _marks: Mapping[str, Array] = {}
+    _roles: Mapping[str, str] = {}
+    _headers: Mapping[str, str] = {}
+    _has_stated_variables = True
 
     def __init__(
         self,
@@ -73,7 +81,8 @@ class Sample:
         self._columns = dict(columns)
         if batch_column is not None:
             self.batches = self._columns.pop(batch_column).astype(np.int64)
-        self._texts, self._style, self._counters, marks = written or Written()
+        written = written or Written()
+        self._texts, self._style, self._counters, marks, self._roles, self._headers = written
         self._marks = {name: self._columns.pop(name) for name in marks}
         self._as_written = dict(columns)
         self._model = model
@@ -105,7 +114,6 @@ class Sample:
     def provenance(self) -> dict[str, Any]:
         """What it takes to make this sample again, ready for `json.dump`."""
         record: dict[str, Any] = {
-            "version": __version__,
             "n": len(self),
             "criterion": self.design.criterion,
             "design_id": self.design.id,
@@ -122,8 +130,14 @@ class Sample:
             record["correlation_method"] = dependence.method
             record["correlation_kind"] = dependence.kind
             record["correlation"] = [pair._asdict() for pair in self.correlations]
+        record = with_roles(record, self._roles_of(self._as_written), self._headers)
         text = json.dumps(record, default=lambda value: np.asarray(value).astype(str).tolist())
         return json.loads(text, parse_constant=str)  # JSON has no number for an infinite bound.
+
+    def _roles_of(self, names: Iterable[str]) -> dict[str, str | None]:
+        known = {**self._roles, **dict.fromkeys(self._counters, BOOKKEEPING)}
+        known |= {variable.name: INPUT for variable in self._model.variables}
+        return {name: known.get(name) if name in self._columns else BOOKKEEPING for name in names}
 
     def rows(self, *, batches: bool = False) -> list[dict[str, Any]]:
         """One dict for each run, of plain Python values. With `batches`, each has its batch too."""
@@ -160,6 +174,8 @@ class Sample:
     ) -> None:
         """Write .csv, .tsv, .json, .xlsx or .npy, by the extension. "-" is standard output.
 
+        The provenance is written beside the file, as runs.csv.provenance.json.
+
         Parameters
         ----------
         run_column
@@ -194,18 +210,17 @@ class Sample:
                     f"run_column must be a name that no other column has; got {run_column!r}."
                 )
             table = {run_column: np.arange(1, len(self) + 1), **table}
-        write_table(
-            list(table),
-            [
-                Respelt(table[name], self._texts[name]) if name in self._texts else table[name]
-                for name in table
-            ],
-            path,
-            suffix,
-            style=self._style,
-            separator=separator,
-            decimal_comma=decimal_comma,
-        )
+        texts, inputs = self._texts, [variable.name for variable in self._model.varying]
+        cells = [
+            Respelt(table[name], texts[name]) if name in texts else table[name] for name in table
+        ]
+        record = self.provenance | {"columns": self._roles_of(table)}
+        if self._has_stated_variables:
+            record["runs"] = fingerprint({name: table[name] for name in inputs})
+        else:
+            del record["variables"]
+        options = {"style": self._style, "separator": separator, "decimal_comma": decimal_comma}
+        write_pair(path, record, partial(write_table, list(table), cells, path, suffix, **options))
 
     def plot(
         self, path: str | os.PathLike[str] | None = None, *, columns: Sequence[str] | None = None
@@ -238,7 +253,7 @@ class Sample:
         return f"Sample(n={len(self)}, names={self.names}, criterion={self.design.criterion!r})"
 
 
-# These two are for lhdcat's own verbs. As a Sample's attributes, they would be public for good.
+# These are for lhdcat's own verbs. As a Sample's attributes, they would be public for good.
 def model_of(runs: Sample) -> Model:
     return runs._model
 
@@ -250,4 +265,11 @@ def written_of(runs: Sample) -> Written:
         for name, values in runs._columns.items()
         if runs._as_written[name] is not values
     }
-    return Written({**spelt, **runs._texts}, runs._style, runs._counters, list(runs._marks))
+    texts, marks = {**spelt, **runs._texts}, list(runs._marks)
+    return Written(texts, runs._style, runs._counters, marks, runs._roles, runs._headers)
+
+
+def with_guessed_variables(runs: Sample) -> Sample:
+    """Its file's provenance then names the inputs, and claims no distribution for them."""
+    runs._has_stated_variables = False
+    return runs

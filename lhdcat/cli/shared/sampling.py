@@ -1,6 +1,5 @@
 """What the commands that make runs share: their options, and delivering the result."""
 
-import json
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,8 +18,9 @@ from lhdcat.cli.shared.table_options import (
     writing_options,
 )
 from lhdcat.criteria import CRITERIA
+from lhdcat.sampling.provenance import as_json, beside
 from lhdcat.tables.writing import check_destination, check_style
-from lhdcat.utils.files import replacing
+from lhdcat.utils.files import check_writable, saving
 
 if TYPE_CHECKING:
     from lhdcat.sampling.sample import Sample
@@ -55,7 +55,7 @@ _SHARED_OPTIONS = [
     click.option(
         "--provenance",
         type=click.Path(path_type=Path),
-        help="Also write what it takes to make these runs again, to this JSON file.",
+        help="Write the provenance to this file too, and not only beside the output.",
     ),
 ]
 MEANS_HELP = "Use each stratum's mean, not its midpoint."
@@ -86,16 +86,15 @@ def deliver(
     writing: dict[str, Any],
 ) -> "Sample":
     check_destination(output)
+    if provenance is not None:
+        check_writable(provenance)
     check_style(output, writing["separator"], writing["decimal_comma"])
     with plain_warnings():
         result = make()
-    if provenance is None:
-        result.save(output or "-", **writing)
-    else:
-        with replacing(provenance) as scratch:
-            text = json.dumps(result.provenance, indent=2, ensure_ascii=False)
-            scratch.write_text(text + "\n", encoding="utf-8")
-            result.save(output or "-", **writing)
+    result.save(output or "-", **writing)
+    if provenance is not None and provenance.resolve() != beside(output or Path("-")).resolve():
+        with saving(provenance) as scratch:
+            scratch.write_bytes(as_json(result.provenance))
     _report_correlations(result)
     return result
 

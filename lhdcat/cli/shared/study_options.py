@@ -7,9 +7,24 @@ import click
 from lhdcat.cli.shared.common import constraint_option, with_options
 from lhdcat.cli.shared.table_options import INPUT_FILE, reading_options
 
+_INPUT_OPTIONS = [
+    click.option(
+        "--use",
+        metavar="A,B,…",
+        multiple=True,
+        callback=lambda context, option, given: given or None,
+        help="The columns that are inputs, where there are no variables.",
+    ),
+    click.option(
+        "--failed-as",
+        metavar="CODE",
+        multiple=True,
+        help="What marks a failed run, as -999 or status=stuck; none if no other value does.",
+    ),
+]
 _OPTIONS = [
     click.option(
-        "--variables", type=INPUT_FILE, help="The variables file, or the runs' provenance."
+        "--variables", type=INPUT_FILE, help="The variables file, if the runs have no provenance."
     ),
     click.option(
         "--correlation", type=INPUT_FILE, help="The correlation that the runs were made with."
@@ -20,6 +35,11 @@ _OPTIONS = [
     constraint_option("A constraint that the runs were made with"),
     reading_options,
 ]
+
+
+def input_options(command: Any) -> Any:
+    """Adds `use` and `failed_as`."""
+    return with_options(_INPUT_OPTIONS, command)
 
 
 def study_options(command: Any) -> Any:

@@ -2,14 +2,17 @@
 
 import math
 import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from lhdcat.inputs.runs.table import RunTable
-from lhdcat.tables.columns import Kind
+from lhdcat.tables.columns import Kind, has_no_value
 from lhdcat.tables.numerals import is_number
-from lhdcat.utils.arrays import Floats
+from lhdcat.tables.steering import IGNORE, column_flag, typed
+from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.messages import counted
 
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
@@ -22,10 +25,21 @@ _NUMBER_LIKE = re.compile(
     """,
     re.VERBOSE,
 )
-
-_FAILED = re.compile(
-    r"-?nan|n/?a|#[a-z/0]+[!?]?|(fail|error|crash|diverge|abort|time[d ]*out|not conv|unconv).*"
-)
+_BROKE = r"(error|crash|diverg|abort|killed|time[d _-]*out|(did )?(not?|non|un)[ _-]?conv)"
+_FAILED = re.compile(rf"(?i)-?nan|n/?a|#[a-z/0]+[!?]?|(fail|{_BROKE}).*")
+_WELL = r"ok(ay)?|success\w*|succeeded|converged|done|complete\w*|finished|normal|pass\w*|true|yes"
+_STATUSES = [
+    # A header, the cells under it that surely mean failure, and those that may.
+    (r"(is|has)?[ _]?converge(d|nce)", rf"0|false|no|(fail|{_BROKE}).*", "(?!)"),
+    (r"(exit|return|error)[ _]?(code|status)", r"-?[1-9]\d*", "(?!)"),
+    (r"(is)?[ _]?(success(ful)?|succeeded|ok|valid)", rf"{_BROKE}.*", r"0|false|no|fail.*"),
+    (r"(\w+[ _])?status", rf"(failed|{_BROKE}).*", rf"(?!({_WELL}|0)$).+"),
+    (r".*", "(?!)", rf"(fail|{_BROKE})\w*"),
+]
+_SENTINEL = re.compile(r"-?(9{2,}|8{3,})(\.9+|\.25)?|-?32767|-32768")
+_FEWEST_OTHERS = 5
+# A value that recurs is a code if it lies this many times the others' range from all of them.
+_FAR = 3
 
 
 def is_failure(cell: Any) -> bool:
@@ -41,49 +55,108 @@ def is_failure(cell: Any) -> bool:
 
 def is_marked_failed(cell: Any) -> bool:
     """Whether a cell says in so many words that its run failed, and so can be no label."""
-    return isinstance(cell, str) and bool(_FAILED.fullmatch(cell.casefold()))
+    return isinstance(cell, str) and bool(_FAILED.fullmatch(cell))
 
 
-def tells_success(header: str) -> bool:
-    """Whether a 0 or false in the column of this name marks a run that failed."""
-    return bool(re.fullmatch(r"(?i)(is|has)?[ _]?(converged|success(ful)?|succeeded)", header))
+def is_status(header: str) -> bool:
+    return any(re.fullmatch(own, header, re.IGNORECASE) for own, _, _ in _STATUSES[:-1])
 
 
 def holds_results(table: RunTable, at: int) -> bool:
     """Whether most of a column's cells are numbers or truth values, failures aside."""
     column = table.cells(at)
     texts = column.take(np.flatnonzero(column.kinds == Kind.TEXT))
-    truths = [text.casefold() in _TRUTHS for text in texts if not is_failure(text)]
+    truths = [str(text).casefold() in _TRUTHS for text in texts if not is_failure(text)]
     return bool(np.count_nonzero(column.kinds == Kind.NUMBER) + sum(truths) > truths.count(False))
 
 
 def result_numbers(table: RunTable, at: int) -> Floats:
     """A column's values, with 1 and 0 for true and false, and NaN where a run has none."""
-    column = table.cells(at)
-    _check_decimal_point(table, at)
-    values = column.numbers(table.numerals)
+    column, values = table.cells(at), table.table.numbers(at)
+    texts = (str(cell) for cell in column if is_number(cell))
+    if _THOUSANDS.fullmatch(first := next(texts, "")) and all(map(_THOUSANDS.fullmatch, texts)):
+        if table.table.numerals.has_decimal_comma:  # A simulator may have printed them.
+            raise ValueError(
+                f"{table.source} has decimal commas, so {first} in {table.names[at]!r} could mean "
+                f"{first.replace('.', '')} or {first.replace('.', ',')}. Write it in one such way."
+            )
     unread = np.flatnonzero(np.isnan(values) & (column.kinds >= Kind.NUMBER))
     for row, cell in zip(unread.tolist(), column.take(unread), strict=True):
-        if str(cell).casefold() in _TRUTHS:
-            values[row] = _TRUTHS[cell.casefold()]
-        elif not is_failure(cell):
-            try:
-                values[row] = table.numerals.read(cell)
-            except (ValueError, OverflowError) as error:
-                cure = "For a failed run, write the word failed."
-                raise ValueError(f"{table.where(row, at)}: {error} {cure}") from None
-    values[np.isinf(values)] = math.nan
-    return values
+        if not is_failure(cell) and str(cell).casefold() not in _TRUTHS:
+            cure = "For a failed run, write the word failed."
+            raise ValueError(f"{table.where(row, at)}: {table.problem(row, at)} {cure}")
+        values[row] = _TRUTHS.get(str(cell).casefold(), math.nan)
+    return np.where(np.isinf(values), math.nan, values)
 
 
-def _check_decimal_point(table: RunTable, at: int) -> None:
-    """A simulator may print 4.200 into a table whose other numbers have decimal commas."""
-    cells = (str(cell) for cell in table.cells(at) if is_number(cell))
-    first = next(cells, "")
-    is_doubtful = _THOUSANDS.fullmatch(first) and all(map(_THOUSANDS.fullmatch, cells))
-    if is_doubtful and table.numerals.has_decimal_comma:
-        whole, decimal = first.replace(".", ""), first.replace(".", ",")
-        raise ValueError(
-            f"{table.source} has decimal commas, so {first} in {table.names[at]!r} could mean "
-            f"{whole} or {decimal}. Write that column in one of those two ways."
-        )
+class Codes:
+    """What the user says stands for failure: CODE or COLUMN=CODE, and "none" for nothing else."""
+
+    def __init__(self, failed_as: Any = None) -> None:
+        is_list = isinstance(failed_as, Iterable) and not isinstance(failed_as, str)
+        given = list(map(str, failed_as if is_list else [] if failed_as is None else [failed_as]))
+        self._is_complete = "none" in given
+        self._codes = [text.casefold().rpartition("=")[::2] for text in given]
+
+    def _of(self, name: str) -> list[str]:
+        return [code.strip() for own, code in self._codes if own.strip() in ("", name.casefold())]
+
+    def by_status(self, table: RunTable, at: int, has_result: Array) -> Array:
+        """The rows that a column calls failed. It is an error if it only may, beside a result."""
+        name, cells = table.names[at], list(map(str, table.ids(at)))
+        _, sure, unsure = next(s for s in _STATUSES if re.fullmatch(s[0], name, re.I | re.S))
+        words = {cell for cell in cells if not has_no_value(cell)}
+        failing = {
+            w for w in words if w.casefold() in self._of(name) or re.fullmatch(sure, w, re.I)
+        }
+        doubtful = {word for word in words - failing if re.fullmatch(unsure, word, re.I)}
+        rows = [row for row, cell in enumerate(cells) if cell in doubtful and has_result[row]]
+        # Once the user has named a column's codes, or if all runs have one, the rest are sound.
+        is_settled = self._is_complete or any(own == name.casefold() for own, _ in self._codes)
+        if rows and len(set(cells)) > 1 and not is_settled:
+            raise ValueError(
+                f"{table.where(rows[0], at)} says {cells[rows[0]]!r} beside a result. If such runs "
+                f"failed, add --failed-as {typed(f'{name}={cells[rows[0]]}')}. If their results "
+                f"are real, add {column_flag(name, IGNORE)}."
+            )
+        return np.array([cell in failing for cell in cells])
+
+    def removed(self, results: Mapping[str, Floats], is_fair: Array) -> dict[str, Floats]:
+        """The results with NaN for each code. A number that only may be one is an error."""
+        results = dict(results)
+        for name, values in results.items():
+            codes = [float(code) for code in self._of(name) if re.fullmatch(r"[-+\d.e]*\d", code)]
+            results[name] = np.where(np.isin(values, codes), math.nan, values)
+        everywhere = np.all([values == -1 for values in results.values()], axis=0)
+        for name, values in () if self._is_complete else results.items():
+            is_shared = len(results) > 1 and everywhere.any()
+            if (code := _likely_code(values, is_fair, is_shared)) is not None:
+                runs = counted(np.count_nonzero(values == code), "run")
+                raise ValueError(
+                    f"{name!r} is exactly {code:.10g} in {runs}, beyond all its other "
+                    f"values, as a code for failure would be. If it is one, add --failed-as "
+                    f"{repr(code).removesuffix('.0')}. If it is real, add --failed-as none."
+                )
+        return results
+
+
+def _likely_code(values: Floats, is_fair: Array, is_shared: bool) -> float | None:
+    """The least or the greatest value, if it is unlike the rest. `is_shared` is for −1."""
+    distinct = np.unique(values[~np.isnan(values)])
+    if len(distinct) < 3:
+        return None
+    for code, others in ((distinct[0], distinct[1:]), (distinct[-1], distinct[:-1])):
+        # A second code at the other end must not hide this one.
+        usual = others[1:-1] if len(others) > _FEWEST_OTHERS else others
+        gap, span = np.abs(others - code).min(), np.ptp(usual)
+        count = np.count_nonzero((values == code) & is_fair)
+        are_many = len(others) >= _FEWEST_OTHERS
+        if code == -1 and (is_shared or (are_many and others.min() >= 0 and count > 2)):
+            return -1.0 if others.min() >= 0 or (others != np.rint(others)).any() else None
+        is_huge = abs(code) >= 1e20 and gap > 1e6 * np.abs(usual).max()
+        is_far = gap > span * (_FAR if (others == np.rint(others)).all() else 0.1)
+        if is_huge or (is_far and _SENTINEL.fullmatch(f"{code:.10g}")):
+            return float(code)
+        if count > 2 and are_many and gap > _FAR * np.ptp(others):
+            return float(code)
+    return None

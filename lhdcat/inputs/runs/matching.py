@@ -1,7 +1,7 @@
 """Matching a table's columns to the names and the categories of inputs."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
 from unicodedata import normalize
@@ -9,24 +9,26 @@ from unicodedata import normalize
 import numpy as np
 
 from lhdcat.inputs.runs.table import RunTable
-from lhdcat.tables.numerals import is_number
 from lhdcat.tables.steering import column_flag, listed
 from lhdcat.utils.arrays import Array
 
-_MOST_FLAGS = 12
-_MOST_COMPARED = 200
+_MOST_FLAGS, _MOST_COMPARED = 12, 200
+
+
+def plain(text: Any) -> str:
+    """Texts that only a computer tells apart, by a kind of space or of accent, are one."""
+    return " ".join(normalize("NFKC", str(text)).split())
 
 
 def match_by_name(table: RunTable, names: Sequence[str]) -> dict[int, str]:
     """The columns that have these names, exactly or else but for case."""
-    usable = [at for at in range(len(table.names)) if at not in table.ignored]
-    exact = {table.names[at]: at for at in usable}
+    exact = {name: at for at, name in enumerate(table.names) if at not in table.ignored}
     matched = {exact[name]: name for name in names if name in exact}
     alike: dict[str, list[int]] = {}
-    for at in usable:
-        alike.setdefault(_plain_name(table.names[at]), []).append(at)
+    for header, at in exact.items():
+        alike.setdefault(plain(header).casefold(), []).append(at)
     for name in names:
-        places = [at for at in alike.get(_plain_name(name), ()) if at not in matched]
+        places = [at for at in alike.get(plain(name).casefold(), ()) if at not in matched]
         if name not in exact and len(places) == 1:
             matched[places[0]] = name
     return matched
@@ -38,18 +40,14 @@ def match_columns(table: RunTable, names: Sequence[str], needed: Sequence[str]) 
     Those that are not `needed`, such as constants, may lack one.
     """
     matched = match_by_name(table, names)
-    found = set(matched.values())
-    if not (missing := [name for name in needed if name not in found]):
+    if not (missing := [name for name in needed if name not in {*matched.values()}]):
         return matched
-    usable = [at for at in range(len(table.names)) if at not in table.ignored]
-    inputs = [at for at in usable if table.is_input(at)]
-    for places in (inputs, usable):
-        is_unnamed = all(re.fullmatch(r"(?i)[xv]?\d+", table.names[at]) for at in places)
+    places = [at for at in range(len(table.names)) if table.is_input(at)]
+    if all(re.fullmatch(r"(?i)[xv]?\d+", table.names[at]) for at in places):
         for chosen in (names, needed):
-            if is_unnamed and len(chosen) == len(places):
+            if len(chosen) == len(places):
                 return dict(zip(places, chosen, strict=True))
-    free = [table.names[at] for at in inputs if at not in matched]
-    cure = f"Say which is which, as with {_flags(missing, free)}."
+    cure = f"Say which is which, as with {renaming(table, missing, matched)}."
     if not table.has_header:
         cure = f"Without a header, it needs a column for each of {listed(needed)}. {cure}"
     raise ValueError(
@@ -58,39 +56,54 @@ def match_columns(table: RunTable, names: Sequence[str], needed: Sequence[str]) 
     )
 
 
-def _plain_name(header: str) -> str:
-    """Without case or a comment's mark, and with accents composed in one way."""
-    return normalize("NFC", header).casefold().lstrip("%# ") or header
-
-
-def _flags(missing: list[str], free: list[str]) -> str:
-    """For each variable, a column with a name like its own, or else the next that is left."""
-    flags, free = [], free[:_MOST_COMPARED]
+def renaming(table: RunTable, missing: Sequence[str], taken: Iterable[int]) -> str:
+    """Flags that give each name a column with a header like it, or else the next that is left."""
+    places = sorted(set(range(len(table.names))).difference(taken))[:_MOST_COMPARED]
+    flags, free = [], [table.names[at] for at in places if table.is_input(at)]
     for name in missing[:_MOST_FLAGS]:
         like = [t for t in free if re.sub(r"\s*[(\[].*", "", t).casefold() == name.casefold()]
         theirs = next(iter(like or get_close_matches(name, free, 1) or free), "THEIRS")
-        free = [title for title in free if title != theirs]
+        free = [header for header in free if header != theirs]
         flags.append(column_flag(theirs, name))
     return " ".join(flags)
+
+
+def used_columns(table: RunTable, use: Any) -> list[int]:
+    """Those that `use` names: by a list of names or positions, or by names between commas."""
+    if not isinstance(use, Iterable) or not (given := [use] if isinstance(use, str) else list(use)):
+        raise TypeError(f"use must be a list of the columns' names or positions; got {use!r}.")
+    chosen = set()
+    for each in given:
+        is_list = isinstance(each, str) and each not in table.names
+        for name in map(str.strip, each.split(",")) if is_list else [each]:
+            if isinstance(name, int | np.integer) and 0 <= name < len(table.names):
+                chosen.add(int(name))
+            elif found := match_by_name(table, [str(name)]):
+                chosen.update(found)
+            else:
+                close = get_close_matches(str(name), table.names, n=1)
+                hint = (
+                    f"Did you mean {close[0]!r}?" if close else f"They are {listed(table.names)}."
+                )
+                raise ValueError(f"{name!r} is not one of the columns of {table.source}. {hint}")
+    return sorted(chosen)
 
 
 def categories(table: RunTable, at: int, labels: Sequence[Any]) -> Array:
     """The column, with each cell as the one of the `labels` that it stands for."""
     # A spreadsheet saves True as TRUE, and a data frame may hold 2 as 2.0.
-    known = {str(label).casefold(): label for label in labels}
+    known: dict[Any, Any] = {plain(label).casefold(): label for label in labels}
     known |= {str(label): label for label in labels}
-    numeric = {float(text): known[text] for text in known if re.fullmatch(r"-?\d+(\.\d+)?", text)}
-
-    def label_of(row: int, cell: Any) -> Any:
-        for text in (str(cell), str(cell).casefold()):
-            if text in known:
-                return known[text]
-        if is_number(cell) and (number := table.numerals.read(cell)) in numeric:
-            return numeric[number]
-        raise ValueError(
-            f"{table.where(row, at)}: {cell!r} is not one of its values, which are "
-            f"{', '.join(map(str, labels))}. Correct it, or add it to them."
-        )
-
-    found = (label_of(row, cell) for row, cell in enumerate(table.cells(at)))
-    return np.fromiter(found, dtype=object, count=len(table))
+    known |= {float(text): known[text] for text in known if re.fullmatch(r"-?\d+(\.\d+)?", text)}
+    found = np.empty(len(table), dtype=object)
+    for row, (cell, number) in enumerate(
+        zip(table.cells(at), table.table.numbers(at), strict=True)
+    ):
+        key = str(cell) if str(cell) in known else plain(cell).casefold()
+        if key not in known and (key := number) not in known:
+            raise ValueError(
+                f"{table.where(row, at)}: {cell!r} is not one of its values, which are "
+                f"{listed(labels)}. Correct it, or add it to them."
+            )
+        found[row] = known[key]
+    return found

@@ -1,24 +1,30 @@
-"""The one reader of runs, results and candidates, from lhdcat or any other tool."""
+"""The one reader of runs, results, points and candidates, from lhdcat or any other tool."""
 
-import os
+import re
 from collections.abc import Collection
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.runs import counters
-from lhdcat.inputs.runs.layout import header_and_runs, with_runs_down
+from lhdcat.inputs.provenance import is_constant, provenance_of
+from lhdcat.inputs.runs import headers
+from lhdcat.inputs.runs.matching import match_by_name, renaming
 from lhdcat.inputs.runs.table import RunTable
-from lhdcat.inputs.runs.totals import rows_of_totals
+from lhdcat.sampling.provenance import INPUT, RESULT
+from lhdcat.tables import sources
 from lhdcat.tables.columns import Kind
-from lhdcat.tables.grid import Grid, grid_of, read_grid
-from lhdcat.tables.reading import Row
-from lhdcat.tables.records import columns_of
-from lhdcat.tables.steering import IGNORE, Steering, listed
-from lhdcat.tables.style import OTHER_SHEETS, Style
-from lhdcat.utils.messages import counted, note
+from lhdcat.tables.steering import Steering, listed
+from lhdcat.tables.table import Table
+from lhdcat.utils.messages import note
+
+_TOTAL = re.compile(
+    r"(?i)((grand )?totals?|sum|summe|gesamt|mean|average|avg|mittel(wert)?|moyenne|median|count"
+    r"|min(imum)?|max(imum)?|sd|st(an)?d(ard)?\.? ?(dev\w*)?|stdev|streuung|var(iance)?)[.:]?"
+)
+_MOST_TOTALS = 10
+# Among fewer runs, one may well be the sum or the mean of the others.
+_FEWEST_SUMMED = 4
+_ROUNDED = 2e-3
 
 
 def read_table(
@@ -28,120 +34,97 @@ def read_table(
     expected: Collection[str] = (),
     name: str = "runs",
     topic: str = "runs",
-    every_row: bool = True,
+    is_checked: bool = True,
 ) -> RunTable:
-    """Read a path, a data frame, a Sample, a dict of columns, records, rows or an array.
+    """Read a path, with the provenance beside it, or any table in memory.
 
-    In a file, the runs are told from titles, a header, units, comments and totals. The header may
-    have the `expected` names. A table in memory keeps `every_row`, or else is read as a file is.
-    `name` is what messages call it. `topic` is what `steering` calls it.
+    The header may have the `expected` names. `name` is what messages call a table in memory, and
+    `topic` is what `steering` calls it. A caller that checks the provenance itself says so.
     """
     if isinstance(source, RunTable):
         return source
-    steering = steering or Steering()
-    if isinstance(source, str | os.PathLike):
-        table = _find_runs(read_grid(Path(source), topic, steering), expected)
-        return _steered(table, steering, topic)
-    names, columns = columns_of(source, name)
-    if not columns or not len(columns[0]):
-        raise ValueError(f"{name} is empty. Give a table with a row for each run.")
-    if names is not None and not every_row:
-        table = _find_runs(grid_of(name, columns, names).without_blank_rows(), expected)
-    else:
-        grid = grid_of(name, columns)
-        titles = [str(title).strip() for title in names] if names else _numbered(len(columns))
-        table = RunTable(grid, titles, names is not None, grid.numerals())
-        if names is None:  # Whoever gives a bare array gives the variables and nothing else.
-            table.named = set(range(len(titles)))
-    return _steered(table, steering, topic)
+    provenance = provenance_of(source)
+    known = [*expected, *(provenance.roles if provenance else ())]
+    table = sources.read_table(source, topic, steering, known=known, name=name)
+    if not len(table):
+        raise ValueError(f"{table.source} has no runs. Give a table with a row for each run.")
+    for at, header in enumerate(table.names[1:], 1):
+        if not header and at not in {at for at, said in enumerate(table.said) if said}:
+            row = int(table.columns[at].kinds.astype(bool).argmax())
+            raise ValueError(
+                f"{table.where(table.lines[row])}: {table.columns[at][row]!r} has no header above "
+                "it. Name the column, or quote any cell that holds the separator."
+            )
+    index = source.index if hasattr(source, "iloc") else None
+    runs = RunTable(_without_totals(table) if table.path else table, provenance, index)
+    if is_checked and provenance:
+        own = [name for name, role in provenance.roles.items() if role in (INPUT, RESULT)]
+        if own and not match_by_name(runs, own):
+            raise foreign(runs, f"has none of the columns {listed(own)}")
+    return runs
 
 
-def _steered(table: RunTable, steering: Steering, topic: str) -> RunTable:
-    """The table, with its columns renamed or set aside as the user says."""
-    for at, ours in enumerate(_said(table, steering, topic)):
-        if ours == IGNORE:
-            table.ignored.add(at)
-            table.named.discard(at)
-        elif ours is not None:
-            table.names[at] = ours
-            if not counters.is_header(ours):
-                table.named.add(at)
+def misfit(runs: RunTable) -> str:
+    """Why the variables of the table's provenance are not those of its runs, or else ""."""
+    assert runs.provenance
+    names = [name for name, spec in runs.variables.items() if not is_constant(spec)]
+    found = match_by_name(runs, names)
+    if missing := [name for name in names if name not in found.values()]:
+        flags = renaming(runs, missing, found)
+        return f"has no column {missing[0]!r}. If that was renamed, add {flags}"
+    kept = runs.provenance.record.get("runs") or ()
+    columns = {name: runs.table.numbers(at) for at, name in found.items() if name in kept}
+    if not runs.provenance.has_runs_of(columns):
+        return "has other runs. If they follow its variables, give that file as --variables"
+    return ""
+
+
+def foreign(runs: RunTable, reason: str) -> ValueError:
+    assert runs.provenance
+    return ValueError(
+        f"{runs.source} is not the table that {runs.provenance.source} describes: it {reason}. If "
+        "it is of another study, move that file away."
+    )
+
+
+def _without_totals(table: Table) -> Table:
+    """A word such as Mean under the run numbers is no run. Any other sign of a total is refused."""
+    first, n = table.columns[0], len(table)
+    is_numbered = headers.is_id(table.names[0]) and first.kinds[0] == Kind.NUMBER
+    while is_numbered and len(table) - n < _MOST_TOTALS and _TOTAL.fullmatch(str(first[n - 1])):
+        n -= 1
+    if n < len(table):
+        note(f"{table.where(table.lines[n])}: passed over the totals, from here to the end.")
+        return table.take(np.arange(n))
+    while n > max(_FEWEST_SUMMED, len(table) - _MOST_TOTALS) and _TOTAL.fullmatch(
+        str(first[n - 1])
+    ):
+        n -= 1
+    for row in range(min(n, len(table) - 1), len(table)) if len(table) > _FEWEST_SUMMED else ():
+        is_labelled = row >= n or (is_numbered and first[row] == "")
+        if _sums_up(table, row, min(n, row), is_labelled):
+            raise ValueError(
+                f"{table.where(table.lines[row])} may be a total of the rows above it. If it is, "
+                "remove it. If it is a run, move it up."
+            )
     return table
 
 
-def _said(table: RunTable, steering: Steering, topic: str) -> list[str | None]:
-    if topic == "runs":
-        return steering.for_headers(table.names, topic)
-    said = []
-    for at, name in enumerate(table.names):
-        # Every table has a first column, so a bare number means that of the runs.
-        own = steering.take(name, topic) if table.has_header and name else None
-        said.append(own or steering.take(f"{topic}:{at + 1}", topic))
-    return said
-
-
-def _numbered(count: int) -> list[str]:
-    return [f"x{at + 1}" for at in range(count)]
-
-
-def _find_runs(whole: Grid, expected: Collection[str]) -> RunTable:
-    whole = with_runs_down(whole)
-    header, rows = header_and_runs(whole, expected)
-    grid = whole.take(rows)
-    numerals = grid.numerals()
-    if totals := rows_of_totals(grid, numerals, needs_word=header is None):
-        first = grid.where(grid.lines[-totals])
-        note(f"{first}: passed over {counted(totals, 'row')} of totals, which sum up those above.")
-        grid = grid.take(np.arange(len(grid) - totals))
-    titles = [str(cell) for cell in header.cells] if header else [""] * len(grid.columns)
-    used = [at for at, title in enumerate(titles) if title or grid.columns[at].kinds.any()]
-    grid = replace(grid, columns=[grid.columns[at] for at in used])
-    names = _named(grid, [titles[at] for at in used]) if header else _numbered(len(used))
-    is_whole = used == list(range(len(used)))
-    # Between spaces, no line ends in an empty cell.
-    takes_more = names == (titles[: len(used)] if grid.origin.delimiter == " " else titles)
-    style = _style(whole, grid, header if takes_more else None, is_whole)
-    return RunTable(grid, names, header is not None, numerals, style)
-
-
-def _named(grid: Grid, names: list[str]) -> list[str]:
-    numbered = (str(cell) == str(at) for at, cell in enumerate(grid.columns[0], 1))
-    if not names[-1] and grid.columns[-1].kinds.all() and all(numbered):
-        names = ["", *names[:-1]]  # R leaves out the header's cell above its row numbers.
-    for column, name in zip(grid.columns[1:], names[1:], strict=True):
-        if not name:
-            row = int(np.argmax(column.kinds != Kind.BLANK))
-            raise ValueError(
-                f"{grid.where(grid.lines[row])}: {column[row]!r} has no header above it. "
-                f"The headers are {listed(filter(None, names))}. "
-                "Name the column, or quote any cell that holds the delimiter."
-            )
-    return names
-
-
-def _style(whole: Grid, runs: Grid, header: Row | None, is_whole: bool) -> Style:
-    """`header` is given if more names can follow it. Without an empty column, it would not fit."""
-    origin, first = whole.origin, int(runs.lines[0])
-    if origin.path is None:
-        return Style()
-    *above, rest = origin.top.split("\n", first - 1)
-    has_head = bool(origin.delimiter and rest and is_whole and len(above) == first - 1)
-    # Without its head, a table has only its header above the runs.
-    kept = len(runs) + (np.count_nonzero(whole.lines < first) if has_head else 1)
-    lacks = "its rows that are no runs, such as comments or totals" if len(whole) > kept else ""
-    style = Style(
-        path=str(origin.path.resolve()),
-        lacks=OTHER_SHEETS if origin.has_other_sheets else lacks,
-    )
-    if not origin.delimiter:
-        return style
-    is_one_line = header is not None and not any("\n" in str(cell) for cell in header.cells)
-    return replace(
-        style,
-        separator=origin.delimiter,
-        encoding=origin.encoding,
-        newline=origin.newline,
-        suffix=origin.path.suffix.lower(),
-        head="".join(line + "\n" for line in above) if has_head else None,
-        header_line=header.line - 1 if header and is_one_line else None,
-    )
+def _sums_up(table: Table, row: int, n: int, is_labelled: bool) -> bool:
+    """Whether each number in the row is the sum of the n runs or, under a label, a statistic."""
+    statistics = [np.sum, np.mean, np.min, np.max, np.median] if is_labelled else [np.sum]
+    count = 0
+    for at, column in enumerate(table.columns):
+        if column.kinds[row] == Kind.NUMBER and not headers.is_id(table.names[at]):
+            numbers = table.numbers(at)
+            above = numbers[:n][np.isfinite(numbers[:n])]
+            with np.errstate(all="ignore"):
+                statistics = [
+                    each
+                    for each in statistics
+                    if len(above) and np.isclose(each(above), numbers[row], _ROUNDED, 0)
+                ]
+            if not statistics:
+                return False
+            count += bool(numbers[row])
+    return count > (not is_labelled)

@@ -1,182 +1,208 @@
-"""A table of runs, results or candidates: its typed columns, and how to write it back."""
+"""A table of runs, results or candidates: what each column is, and how to write it back."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.runs import counters
+from lhdcat.inputs.provenance import Provenance
+from lhdcat.inputs.runs import headers
 from lhdcat.sampling.marks import AIM
+from lhdcat.sampling.provenance import BOOKKEEPING, RESULT, with_roles, write_pair
 from lhdcat.tables.columns import Column, Kind
-from lhdcat.tables.grid import Grid
 from lhdcat.tables.numerals import Numerals
 from lhdcat.tables.steering import IGNORE, column_flag, listed
 from lhdcat.tables.style import Style
+from lhdcat.tables.table import Table
 from lhdcat.tables.writing import check_destination, is_text, write_table
 from lhdcat.utils.arrays import Array, Floats
 
-_DAKOTAS_RESULT = re.compile(r"(response_fn|obj_fn|least_sq_term|nln_(in)?eq_con)(_\d+)?")
 
-
-@dataclass
 class RunTable:
-    """A row for each run, under the table's own names or, if it has no header, x1, x2 and so on.
+    """A row for each run. `index` is that of the data frame that it came from, if any.
 
-    The user has said that the columns in `ignored` are no variables, and that those in `named` are.
-    `layout` is the file's style, but for its decimal mark.
+    The user has set aside the columns in `ignored`. `roles` has only what the provenance records.
     """
 
-    grid: Grid
-    names: list[str]
-    has_header: bool
-    numerals: Numerals
-    layout: Style = field(default_factory=Style)
-    ignored: set[int] = field(default_factory=set)
-    named: set[int] = field(default_factory=set)
+    def __init__(self, table: Table, provenance: Provenance | None = None, index: Any = None):
+        self.table, self.provenance, self.index = table, provenance, index
+        self.source, self.has_header, self.names = table.source, table.has_header, [*table.names]
+        self.ignored = {at for at, said in enumerate(table.said) if said == IGNORE}
+        self.variables = provenance.variables if provenance else {}
+        recorded = provenance.roles if provenance else {}
+        renamed = dict(provenance.headers) if provenance else {}
+        if not table.has_header and len(self.names) >= len(recorded):
+            renamed = dict(zip(self.names, recorded, strict=False))
+        for at, name in enumerate(table.names):
+            if name in renamed and not table.said[at] and renamed[name] not in table.headers:
+                self.names[at] = renamed[name]
+        self.roles = {name: recorded[name] for name in self.names if recorded.get(name)}
+        if twice := [name for name, count in Counter(self.names).items() if count > 1]:
+            at = self.names.index(twice[0], self.names.index(twice[0]) + 1)
+            raise ValueError(
+                f"{self.source}: two columns are named {twice[0]!r}. Rename one, as with "
+                f"{column_flag(at + 1, 'NAME')}."
+            )
 
     def __len__(self) -> int:
-        return len(self.grid)
-
-    @property
-    def source(self) -> str:
-        return self.grid.source
+        return len(self.table)
 
     def where(self, row: int, at: int | None = None) -> str:
-        place = self.grid.where(self.grid.lines[row])
-        if at is None or len(self.names) == 1:
-            return place
-        return f"{place}, column {self.names[at]!r}"
+        place = self.table.where(self.table.lines[row])
+        return (
+            place if at is None or len(self.names) == 1 else f"{place}, column {self.names[at]!r}"
+        )
 
     def cells(self, at: int) -> Column:
         """As they were written: numbers or trimmed text, and "" where blank."""
-        return self.grid.columns[at]
+        return self.table.columns[at]
 
     def has_numbers(self, at: int) -> bool:
         return bool((self.cells(at).kinds == Kind.NUMBER).any())
 
     def values(self, at: int) -> Array:
-        """Integers if all are written so, else floats if all are numbers, else objects.
-
-        Each object is a number, a text or None. A code such as 007 stays text.
-        """
-        values = self.cells(at).values(self.numerals)
-        types = set(map(type, values))
-        if types <= {int, float} and np.array(values).dtype != object:
+        """Integers if all are written so, else floats if all are numbers, else objects."""
+        values = self.table.values(at)
+        if set(map(type, values)) <= {int, float} and np.array(values).dtype != object:
             return np.array(values)
         return np.fromiter(values, dtype=object, count=len(values))
 
     def numbers(self, at: int) -> Floats:
         """The column of an input, which must have a finite number for every run."""
-        column = self.cells(at)
-        numbers = column.numbers(self.numerals)
-        if np.isfinite(numbers).all():
+        if np.isfinite(numbers := self.table.numbers(at)).all():
             return numbers
         row = int(np.isfinite(numbers).argmin())
-        problem = f"{column[row]!r} is not a finite number."
-        if column.kinds[row] in (Kind.BLANK, Kind.NO_VALUE):
-            problem = "the value is missing. Fill it in, or leave out the run."
-        else:
-            try:
-                self.numerals.read(column[row])
-            except (ValueError, OverflowError) as error:
-                problem = str(error)
         flag = column_flag(self.names[at] or at + 1, IGNORE)
         raise ValueError(
-            f"{self.where(row, at)}: {problem} If the column is no variable, add {flag}. "
-            f"The headers are {listed(self.names)}."
+            f"{self.where(row, at)}: {self.problem(row, at)} If the column is no variable, add "
+            f"{flag}. The headers are {listed(self.names)}."
         )
 
-    @cached_property
-    def counters(self) -> set[int]:
-        """The columns that only number the runs, as pandas, R and people do."""
-        names = self.names if self.has_header else [None] * len(self.names)
-        return counters.find(names, self.grid.columns) - self.named
+    def problem(self, row: int, at: int) -> str:
+        """Why a cell gives no finite number."""
+        if self.cells(at).kinds[row] < Kind.NUMBER:
+            return "the value is missing. Fill it in, or leave out the run."
+        try:
+            self.table.numerals.read(self.cells(at)[row])
+        except (ValueError, OverflowError, TypeError) as error:
+            return str(error)
+        return f"{self.cells(at)[row]!r} is not a finite number."
 
-    def labels_among(self, places: Sequence[int]) -> Sequence[int | str]:
-        """What to call each run: its number in one of these counters, or its place from 1."""
-        if not places:
-            return range(1, len(self) + 1)
-        # A named column is the user's own numbering, and an unnamed one only pandas' index.
-        cells = self.cells(min(places, key=lambda at: (counters.is_index(self.names[at]), at)))
-        return [int(cell) if str(cell).isdecimal() else str(cell) for cell in cells]
+    def ids(self, at: int) -> list[Any]:
+        """Equal ids compare equal, however they are written: 7, 007 and 7.0 are one."""
+        cells = zip(self.cells(at), self.table.numbers(at).tolist(), strict=True)
+        return [str(c) if x != x else int(x) if x.is_integer() else x for c, x in cells]
+
+    def with_role(self, role: str) -> list[int]:
+        places = (at for at, name in enumerate(self.names) if self.roles.get(name) == role)
+        return [at for at in places if at not in self.ignored]
+
+    @cached_property
+    def numbering(self) -> list[int]:
+        """The columns that number or name the runs. The user's own come before pandas' index."""
+        found = []
+        for at, name in enumerate(self.names):
+            is_recorded = self.roles.get(name) == BOOKKEEPING and name.casefold() not in (
+                AIM,
+                "batch",
+            )
+            is_titled = name not in self.roles and headers.is_id(name) and len(self.names) > 1
+            if at in self.ignored or not (is_recorded or is_titled):
+                continue
+            ids = self.ids(at)
+            is_sure = headers.is_sure_id(name) or len(set(ids)) == len(ids)
+            if is_recorded or (is_sure and float not in set(map(type, ids))):
+                found.append(at)
+        return sorted(found, key=lambda at: headers.is_index(self.names[at]))
+
+    @property
+    def counters(self) -> set[int]:
+        return set(self.numbering)
+
+    def labels_among(self, _: Any) -> Any:
+        return self.labels() or range(1, len(self) + 1)
+
+    def check_names(self) -> None:
+        self.named: set[int] = set()
+
+    def labels(self) -> list[int | str] | None:
+        """Each run's number or name, if a column has them."""
+        return self.ids(self.numbering[0]) if self.numbering else None
 
     def is_bookkeeping(self, at: int) -> bool:
         """Whether the column numbers, groups or marks the runs, or is to be ignored."""
         name = self.names[at]
-        if at in self.named:
-            return False
-        is_dakotas = self.names[:2] == ["eval_id", "interface"] and at == 1
-        is_minitabs = name in ("PtType", "CenterPt", "Blocks") and "StdOrder" in self.names
-        if at in self.ignored or at in self.counters or is_dakotas or is_minitabs:
-            return True
+        if at in self.ignored or name in self.roles:
+            return at in self.ignored or self.roles[name] == BOOKKEEPING
         if name.casefold() == "batch" and len(self.names) > 1:
-            return all(str(cell).isdecimal() for cell in self.cells(at))
-        return self.is_aim(at)
+            return all(isinstance(each, int) or not each for each in self.ids(at))
+        return at in self.numbering or self.is_aim(at) or headers.is_other_tools(name, self.names)
 
     def is_aim(self, at: int) -> bool:
         """A column of that name with a measurement in every run is no mark."""
-        if self.names[at].casefold() != AIM or at in self.named or at in self.ignored:
+        name = self.names[at]
+        if name.casefold() != AIM or at in self.ignored:
             return False
-        numbers = self.cells(at).numbers(self.numerals)
-        return bool(np.isnan(numbers).any() or np.isin(numbers, (0, 1)).all())
+        numbers = self.table.numbers(at)
+        has_marks = np.isnan(numbers).any() or np.isin(numbers, (0, 1)).all()
+        return bool(has_marks) and self.roles.get(name, BOOKKEEPING) == BOOKKEEPING
 
-    def is_response(self, at: int) -> bool:
-        """Whether the column has a name that Dakota gives to results."""
-        match = _DAKOTAS_RESULT.fullmatch(self.names[at])
-        is_sure = bool(match and match[3]) or self.names[0] == "eval_id"
-        return bool(match) and is_sure and at not in self.named
+    def is_result(self, at: int) -> bool:
+        """Whether the provenance, or Dakota's name for it, says so."""
+        name = self.names[at]
+        return self.roles[name] == RESULT if name in self.roles else headers.is_response(name)
 
     def is_input(self, at: int) -> bool:
         """Whether the column may be a variable."""
-        return not self.is_bookkeeping(at) and not self.is_response(at)
-
-    def check_names(self) -> None:
-        seen = set()
-        for at, name in enumerate(self.names):
-            if name in seen:
-                raise ValueError(
-                    f"{self.source}: two columns are named {name!r}. Rename one, as with "
-                    f"{column_flag(at + 1, 'NAME')}."
-                )
-            seen.add(name)
-
-    def take(self, rows: Array) -> "RunTable":
-        """These rows, which ascend."""
-        return replace(self, grid=self.grid.take(rows))
-
-    def style(self, names: Sequence[str]) -> Style:
-        """How the file is written, so that a table of the columns `names` can follow it."""
-        comma = bool(self.grid.origin.delimiter) and self.numerals.has_decimal_comma
-        return replace(self.layout, decimal_comma=comma, names=tuple(names))
+        return not self.is_bookkeeping(at) and not self.is_result(at)
 
     def check_output(self, output: Path | None) -> None:
-        """Refuse now what `write` would refuse, such as to lose a part of the table's own file."""
+        """Refuse now what `write` would refuse."""
         check_destination(output)
-        self.layout.check_overwriting(output)
 
-    def write(self, output: Path | None, columns: Mapping[str, Any] | None = None) -> None:
-        """Write the runs in their file's style, whole or not at all. None is standard output.
+    def write(
+        self,
+        output: Path | None,
+        columns: Mapping[str, Any] | None = None,
+        roles: Mapping[str, str] | None = None,
+        rows: Array | None = None,
+        renewed: Collection[str] = (),
+    ) -> None:
+        """Write the runs, or these `rows`, in their file's style. None is standard output.
 
         Each of `columns` is added at the right, or fills in the column of its name. There, a value
-        of None leaves the cell as it was.
+        of None leaves the cell as it was. With `roles`, which may be empty, the provenance is
+        handed on with those added. Without, the new table is no table of runs, and gets none.
+        To replace a cell of the columns that are `renewed` is no loss.
         """
-        as_typed = bool(self.grid.origin.delimiter) and is_text(output)
-        names = list(self.names)
-        cells: list[Any] = [_Copy(each, self.numerals, as_typed) for each in self.grid.columns]
+        table = self.table if rows is None else self.table.take(rows)
+        as_typed, numerals = bool(table.delimiter) and is_text(output), self.table.numerals
+        cells: dict[str, Any] = {
+            name: _Copy(column, numerals, as_typed)
+            for name, column in zip(self.names, table.columns, strict=True)
+        }
         for name, given in (columns or {}).items():
-            if len(given) != len(self):
-                raise ValueError(f"{name!r} has {len(given):,} values, for {len(self):,} runs.")
+            if len(given) != len(table):
+                raise ValueError(f"{name!r} has {len(given):,} values, for {len(table):,} runs.")
             values = given if isinstance(given, np.ndarray) else np.fromiter(given, dtype=object)
-            if name in names:
-                cells[names.index(name)].filling = values
-            else:
-                names.append(name)
-                cells.append(values)
-        write_table(names, cells, output, style=self.style(self.names))
+            cells[name] = replace(cells[name], filling=values) if name in cells else values
+        (style, renamed), record = self.style_for(self.names), None
+        if roles or (roles is not None and self.provenance):
+            known = {name: roles.get(name, self.roles.get(name)) for name in cells}
+            record = with_roles(self.provenance.record if self.provenance else {}, known, renamed)
+        write = partial(write_table, [*cells], [*cells.values()], output, style=style)
+        write_pair(output, record, partial(write, renewed=renewed))
+
+    def style_for(self, names: list[str]) -> tuple[Style, dict[str, str]]:
+        """The file's style for columns of these names, and the headers that it keeps for them."""
+        comma = bool(self.table.delimiter) and self.table.numerals.has_decimal_comma
+        pairs = zip(self.table.headers, names, strict=False)
+        style = replace(self.table.style, decimal_comma=comma, names=tuple(names))
+        return style, {theirs: ours for theirs, ours in pairs if theirs != ours}
 
 
 @dataclass

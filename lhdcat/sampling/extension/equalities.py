@@ -8,17 +8,15 @@ from lhdcat.sampling.borders import rounding_of
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.variable import Margin
 from lhdcat.utils.arrays import Array, Floats
-from lhdcat.utils.messages import note
 
 _SPARE_RUNS = 3
 # Shares of a variable's sd: what rounding may leave unexplained, and what arithmetic may.
 _MOST_UNEXPLAINED, _NOISE = 0.25, 1e-9
 _ROUND_DIGITS, _ALL_DIGITS = (1, 2), (3, 4, 6, 10, 15)
 _MOST_VARIABLES = 200
-_MOST_NAMED = 3
 
 
-def note_lost_equalities(old: Mapping[str, Array], new: Mapping[str, Array], model: Model) -> None:
+def lost_equalities(old: Mapping[str, Array], new: Mapping[str, Array], model: Model) -> list[str]:
     names, slack = [], []
     for variable in model.varying[:_MOST_VARIABLES]:
         law, values = variable.law, old[variable.name]
@@ -26,20 +24,15 @@ def note_lost_equalities(old: Mapping[str, Array], new: Mapping[str, Array], mod
             names.append(variable.name)
             slack.append(rounding_of(values.astype(np.float64)) * (not law.discrete))
     if len(names) < 2:
-        return
+        return []
     before, after = (np.array([runs[name] for name in names], dtype=float).T for runs in (old, new))
     with np.errstate(all="ignore"):  # Values near the largest float give no equality.
         allowed = np.transpose(slack) + _NOISE * before.std(axis=0) + np.spacing(np.abs(before))
-        lost = [
+        return [
             _text(names, factors, total)
             for factors, total in _equalities(before, allowed)
             if np.abs(after @ factors - total).max() > 2 * (allowed @ np.abs(factors)).max()
         ]
-    for text in lost[:_MOST_NAMED]:
-        note(
-            f"Every old run satisfies {text}, and the new runs do not. "
-            "If they should, give that as a constraint."
-        )
 
 
 def _equalities(values: Floats, allowed: Floats) -> Iterator[tuple[Floats, float]]:

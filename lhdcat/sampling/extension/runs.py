@@ -6,13 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from lhdcat import metrics
 from lhdcat.design import Design
 from lhdcat.sampling.borders import ON_BORDER
 from lhdcat.sampling.correlation import normal_scores
 from lhdcat.sampling.coverage import note_blind_spots, warn_of_repeats
 from lhdcat.sampling.extension import strata
-from lhdcat.sampling.extension.equalities import note_lost_equalities
 from lhdcat.sampling.extension.independence import independent_runs
 from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.marks import is_marked
@@ -73,8 +71,6 @@ def add_runs(
         model = model.reordering()
 
     fixed, all_inside = unit_points(old, model, total)
-    if not model.dependence:
-        _note_correlation(fixed, model)
     fixed, taken = independent_runs(fixed, old, model, seed)
     gaps = [strata.find_gaps(column, total) for column in taken.T]
     means_of, bits = total * placement.means, np.random.PCG64(seed)
@@ -117,7 +113,6 @@ def joined_sample(
     options: Mapping[str, Any],
     latin: bool,
 ) -> Sample:
-    note_lost_equalities(old.columns, added, model)
     columns = _joined(old.columns, {**old.following, **added}, old.n, whole.n - old.n)
     if old.batch_column is not None and old.batches is not None:
         columns[old.batch_column] = old.batches
@@ -148,17 +143,6 @@ def _column(
         return margin.numbers(midpoints)
 
     return strata.Column(unit, margin.positions(values), margin.numbers, new_values)
-
-
-def _note_correlation(unit: Floats, model: Model) -> None:
-    found = np.triu(metrics.correlations(unit), 1)
-    i, j = np.unravel_index(np.abs(found).argmax(), found.shape)
-    if abs(found[i, j]) > max(0.4, 3.5 / np.sqrt(len(unit))):
-        note(
-            f"{model.varying[i].name!r} and {model.varying[j].name!r} have a correlation of about "
-            f"{found[i, j]:.1f} in the old runs. The new runs will have the opposite, to even out "
-            "the whole. To keep it, give the correlation, or the constraints that caused it."
-        )
 
 
 def _judge_latin(model: Model, gaps: Sequence[strata.Gaps], n: int, add: int) -> bool:

@@ -1,0 +1,105 @@
+"""The columns of candidates that the chosen rows are to stand for."""
+
+from typing import Any
+
+import numpy as np
+
+from lhdcat.inputs.runs import headers
+from lhdcat.inputs.runs.matching import plain, used_columns
+from lhdcat.inputs.runs.table import RunTable
+from lhdcat.sampling.provenance import INPUT
+from lhdcat.tables.columns import Kind
+from lhdcat.tables.steering import listed
+from lhdcat.utils.arrays import Floats
+from lhdcat.utils.checks import MAX_SEARCH_VARIABLES
+from lhdcat.utils.messages import note
+
+_FEW_LABELS = 20
+
+
+def features(table: RunTable, use: Any) -> tuple[list[Floats], list[bool]]:
+    """The values of each column that counts, and whether they are labels. A blank is NaN."""
+    named = table.with_role(INPUT) if use is None else used_columns(table, use)
+    places = named or sorted(set(range(len(table.names))) - table.ignored)
+    if len(places) > MAX_SEARCH_VARIABLES:
+        raise ValueError(
+            f"{table.source} is over the limit of {MAX_SEARCH_VARIABLES:,} columns. "
+            "Name the ones that matter with --use."
+        )
+    found, passed = {}, []
+    for at in places:
+        name, (values, is_nominal) = table.names[at], _feature(table, at)
+        filled = values[~np.isnan(values)]
+        distinct = len(np.unique(filled)) if is_nominal or headers.is_key(name) else 0
+        # Names, dates and remarks say nothing of what a row is like.
+        is_own = is_nominal and (
+            distinct == len(filled) or distinct > max(len(filled) / 2, _FEW_LABELS)
+        )
+        is_key = distinct == len(values) and (filled == np.rint(filled)).all()
+        if is_own and use is not None:
+            raise ValueError(
+                f"Most rows have a text of their own in {name!r}, so no choice can stand for it. "
+                "Leave it out, or write it as a number."
+            )
+        if not named and (is_own or is_key or at in table.numbering or table.is_aim(at)):
+            passed.append(name)
+        elif len(filled) and (len(filled) < len(values) or np.ptp(filled)):
+            found[name] = values, is_nominal
+    if passed:
+        note(
+            f"{table.source}: passed over {listed(passed)}, as the rows' names or numbers. "
+            "To choose the columns that count, give --use."
+        )
+    if not found:
+        raise ValueError(
+            f"No column of {table.source} tells its rows apart by numbers or categories. "
+            f"Its columns are {listed(table.names)}; name those that count with --use."
+        )
+    if gapped := [name for name, (values, _) in found.items() if np.isnan(values).any()]:
+        note(
+            f"{table.source} has blanks in {listed(gapped)}. A blank counts as a value of its own, "
+            "so such rows can be chosen. If they must not be, remove them first."
+        )
+    return [values for values, _ in found.values()], [
+        is_nominal for _, is_nominal in found.values()
+    ]
+
+
+def _feature(table: RunTable, at: int) -> tuple[Floats, bool]:
+    """The numbers or, of labels, a number for each."""
+    column, values = table.cells(at), table.table.numbers(at)
+    has_number = ~np.isnan(values)
+    has_text = ~has_number if has_number.all() else ~has_number & (column.kinds >= Kind.NUMBER)
+    numbers, rows = values[has_number], np.flatnonzero(has_text)
+    # Labels may be numbers in part, such as 1, 2 and 3+. A few texts among many numbers are slips.
+    is_nominal = (
+        column.dtype == "category"
+        or (bool((column.kinds[rows] == Kind.TEXT).any() if len(rows) else False)
+        and (
+            len(numbers) <= len(rows)
+            or len(np.unique(numbers)) <= min(_FEW_LABELS, len(numbers) / 2)
+        ))
+    )
+    if not is_nominal:
+        if (is_bad := has_text | np.isinf(values)).any():
+            row = int(is_bad.argmax())
+            cure = "Correct it, leave it blank, or name the other columns with --use."
+            raise ValueError(f"{table.where(row, at)}: {table.problem(row, at)} {cure}")
+        return values, False
+    codes: dict[Any, int] = {}
+    written = np.array([codes.setdefault(cell, len(codes)) for cell in column.take(rows)], int)
+    labels: dict[str, int] = {}
+    merged = np.array([labels.setdefault(plain(cell), len(labels)) for cell in codes], int)
+    values[has_number], values[rows] = (
+        -1 - np.unique(numbers, return_inverse=True)[1],
+        merged[written],
+    )
+    # These stay apart, since case can matter, as it does in the genotypes AA and Aa.
+    folded = {label.casefold(): label for label in labels}
+    if len(folded) < len(labels) <= len(rows) / 2:
+        first = next(label for label in labels if folded[label.casefold()] != label)
+        note(
+            f"{table.source}: {first!r} and {folded[first.casefold()]!r} count as two categories of "
+            f"{table.names[at]!r}. If they are one, spell them alike."
+        )
+    return values, True

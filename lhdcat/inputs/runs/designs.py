@@ -1,0 +1,75 @@
+"""Whether columns that no record describes can be the inputs of a study."""
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from lhdcat.inputs.scaling import has_strata, is_in_unit_cube, read_design
+from lhdcat.utils.arrays import Floats
+from lhdcat.utils.checks import is_latin
+
+# A column follows from others if they explain this much of it, with so little chance of an accident.
+_EXPLAINED, _CHANCE = 0.8, 1e-5
+_MOST_RUNS, _MOST_COLUMNS = 2_000, 200
+# The fewest runs in which a result is unlikely to have a design's strata, or its even spread.
+_FEWEST_IN_STRATA, _FEWEST_IN_CUBE = 8, 10
+_ECHO = 0.995
+
+
+def range_of_design(matrix: Floats) -> list[tuple[float, float]] | None:
+    """Each column's range, if the runs are plainly a design: levels, the unit cube, or Latin."""
+    (n, k), first = matrix.shape, matrix.min()
+    # In two or three runs, even a design's columns may follow each other.
+    ranks = matrix.argsort(axis=0).argsort(axis=0)
+    is_twin = n > 3 and k > 1 and (np.abs(np.corrcoef(ranks.T)) > _ECHO).sum() > k
+    if is_twin or dependent_column(matrix, range(k)) is not None:
+        return None
+    if n > 1 and first in (0, 1) and is_latin(matrix - first):
+        return [(first - 0.5, first + n - 0.5)] * k
+    if is_in_unit_cube(matrix) and _are_uniform(matrix):
+        return [(0, 1)] * k
+    found = read_design(matrix)
+    is_even = found.positions.dtype.kind == "i" and n > 3
+    is_latin_enough = (k == 1 and n > 1) or (found.latin and (n >= _FEWEST_IN_STRATA or is_even))
+    return list(zip(matrix.min(0), matrix.max(0), strict=True)) if is_latin_enough else None
+
+
+def _are_uniform(unit: Floats) -> bool:
+    """Kolmogorov's test at 1 in 100 for each column. A few runs must be in their strata."""
+    n = len(unit)
+    gap = np.abs(np.sort(unit, axis=0) - (np.arange(n)[:, None] + 0.5) / n).max() + 0.5 / n
+    return bool(gap <= (1.63 / np.sqrt(n) if n >= _FEWEST_IN_CUBE else 1.01 / n))
+
+
+def dependent_column(matrix: Floats, suspects: range | list[int]) -> int | None:
+    """The last of the `suspects` that a smooth function of the other columns gives, if any."""
+    from scipy.special import fdtrc
+
+    matrix = matrix[:_MOST_RUNS]
+    n, k = matrix.shape
+    ranks = np.transpose([np.searchsorted(np.sort(column), column) for column in matrix.T])
+    for values in (matrix, ranks) if 1 < k <= _MOST_COLUMNS else ():
+        values = values / np.maximum(np.abs(values).max(axis=0), 1e-300)
+        values = (values - values.mean(axis=0)) / np.where(np.ptp(values, 0), values.std(0), 1)
+        for at in reversed(suspects):
+            own, others = values[:, at], list(np.delete(values, at, axis=1).T)
+            bases = [others]
+            if k * (k + 1) <= min(n, _MOST_COLUMNS):
+                bases.append(others + [a * b for a, b in combinations_with_replacement(others, 2)])
+            for basis in (each for each in bases if n - len(each) > 2 and own.any()):
+                terms, spare = np.transpose([np.ones(n), *basis]), n - len(basis) - 1
+                left = max(np.var(own - terms @ np.linalg.lstsq(terms, own)[0]), 1e-300)
+                ratio = (1 - left) / left * spare / len(basis)
+                if left * n / spare < 1 - _EXPLAINED and fdtrc(len(basis), spare, ratio) < _CHANCE:
+                    return at
+    return None
+
+
+def echoes(column: Floats, result: Floats) -> bool:
+    """Whether a column ranks the runs as a result does, and has no design's even spacing."""
+    has_result = ~np.isnan(result)
+    pair = column[has_result], result[has_result]
+    if has_result.sum() < _FEWEST_IN_CUBE or not np.ptp(pair, axis=1).all():
+        return False
+    ranks = [np.searchsorted(np.sort(each), each) for each in pair]
+    return abs(np.corrcoef(ranks)[0, 1]) > _ECHO and not has_strata(column[:, None])

@@ -1,0 +1,53 @@
+"""Refusing to extend runs that show a correlation or an equality which nobody has stated."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import special
+
+from lhdcat import metrics
+from lhdcat.sampling.borders import fills_strata
+from lhdcat.sampling.extension.equalities import lost_equalities
+from lhdcat.sampling.inversion import unit_points
+from lhdcat.sampling.model import Model
+from lhdcat.sampling.variable import Margin
+from lhdcat.utils.arrays import Array
+from lhdcat.utils.messages import silenced
+
+_WEAK = 0.25
+_FEWEST_RUNS = 8
+# The share of independent random designs that are refused, whatever their number of variables.
+_CHANCE = 0.02
+# Nataf's method keeps the strata of a pair's first variable alone. With that sign, less will do.
+_CHANCE_IF_MIXED = 0.2
+_CURE = "If that is chance, add --independent."
+
+
+def check_unstated(old: Mapping[str, Array], new: Mapping[str, Array], model: Model) -> None:
+    """New runs that are placed without it would break the equality, or undo the correlation."""
+    if lost := lost_equalities(old, new, model):
+        raise ValueError(
+            f"Every old run satisfies {lost[0]}, and the new runs would not. Give that as a "
+            f"constraint (--constraint), or give the runs' provenance. {_CURE}"
+        )
+    n, k = len(old[model.varying[0].name]), len(model.varying)
+    if model.constraints or n < _FEWEST_RUNS or k < 2:
+        return
+    with silenced():
+        unit = unit_points(old, model, n)[0]
+    found = np.nan_to_num(metrics.correlations(unit))
+    size = np.abs(found).clip(max=1 - 1e-12)
+    chance = 2 * special.stdtr(n - 2, -size * np.sqrt((n - 2) / (1 - size**2)))
+    stated = model.dependence.names if model.dependence else ()
+    for i, j in np.argwhere(np.triu(size > _WEAK, 1)).tolist():
+        pair = model.varying[i], model.varying[j]
+        if all(each.name in stated for each in pair):
+            continue
+        is_smooth = all(isinstance(each.law, Margin) and not each.law.discrete for each in pair)
+        is_mixed = is_smooth and fills_strata(unit[:, i] * n) != fills_strata(unit[:, j] * n)
+        if chance[i, j] < (_CHANCE_IF_MIXED if is_mixed else _CHANCE / (k * (k - 1) / 2)):
+            raise ValueError(
+                f"{pair[0].name!r} and {pair[1].name!r} have a correlation of about "
+                f"{found[i, j]:.1f} in the old runs, and the new runs would have the opposite. Give "
+                f"the correlation, the constraints that caused it, or the runs' provenance. {_CURE}"
+            )
