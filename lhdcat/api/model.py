@@ -177,7 +177,7 @@ def load_study(
     provenance = Provenance(content, getattr(found, "source", "The provenance"))
     if not provenance.variables:
         raise ValueError(f"{provenance.source} records no variables. Give their own file.")
-    return found, provenance.options
+    return provenance.variables if found is content else found, provenance.options
 
 
 def _recorded_with(correlation: Correlations | None) -> dict[str, Any]:

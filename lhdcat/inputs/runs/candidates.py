@@ -72,13 +72,12 @@ def _feature(table: RunTable, at: int) -> tuple[Floats, bool]:
     has_text = ~has_number if has_number.all() else ~has_number & (column.kinds >= Kind.NUMBER)
     numbers, rows = values[has_number], np.flatnonzero(has_text)
     # Labels may be numbers in part, such as 1, 2 and 3+. A few texts among many numbers are slips.
-    is_nominal = (
-        column.dtype == "category"
-        or (bool((column.kinds[rows] == Kind.TEXT).any() if len(rows) else False)
+    is_nominal = column.dtype == "category" or (
+        bool((column.kinds[rows] == Kind.TEXT).any() if len(rows) else False)
         and (
             len(numbers) <= len(rows)
             or len(np.unique(numbers)) <= min(_FEW_LABELS, len(numbers) / 2)
-        ))
+        )
     )
     if not is_nominal:
         if (is_bad := has_text | np.isinf(values)).any():
@@ -99,7 +98,7 @@ def _feature(table: RunTable, at: int) -> tuple[Floats, bool]:
     if len(folded) < len(labels) <= len(rows) / 2:
         first = next(label for label in labels if folded[label.casefold()] != label)
         note(
-            f"{table.source}: {first!r} and {folded[first.casefold()]!r} count as two categories of "
+            f"{table.source}: {first!r} and {folded[first.casefold()]!r} are two categories of "
             f"{table.names[at]!r}. If they are one, spell them alike."
         )
     return values, True

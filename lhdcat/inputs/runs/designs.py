@@ -8,7 +8,7 @@ from lhdcat.inputs.scaling import has_strata, is_in_unit_cube, read_design
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import is_latin
 
-# A column follows from others if they explain this much of it, with so little chance of an accident.
+# A column follows from others if they explain this much of it, beyond this chance of an accident.
 _EXPLAINED, _CHANCE = 0.8, 1e-5
 _MOST_RUNS, _MOST_COLUMNS = 2_000, 200
 # The fewest runs in which a result is unlikely to have a design's strata, or its even spread.

@@ -74,12 +74,15 @@ def result_numbers(table: RunTable, at: int) -> Floats:
     """A column's values, with 1 and 0 for true and false, and NaN where a run has none."""
     column, values = table.cells(at), table.table.numbers(at)
     texts = (str(cell) for cell in column if is_number(cell))
-    if _THOUSANDS.fullmatch(first := next(texts, "")) and all(map(_THOUSANDS.fullmatch, texts)):
-        if table.table.numerals.has_decimal_comma:  # A simulator may have printed them.
-            raise ValueError(
-                f"{table.source} has decimal commas, so {first} in {table.names[at]!r} could mean "
-                f"{first.replace('.', '')} or {first.replace('.', ',')}. Write it in one such way."
-            )
+    # A simulator may print 4.200 into a table whose other numbers have decimal commas.
+    is_dotted = _THOUSANDS.fullmatch(first := next(texts, "")) and all(
+        map(_THOUSANDS.fullmatch, texts)
+    )
+    if is_dotted and table.table.numerals.has_decimal_comma:
+        raise ValueError(
+            f"{table.source} has decimal commas, so {first} in {table.names[at]!r} could mean "
+            f"{first.replace('.', '')} or {first.replace('.', ',')}. Write it in one such way."
+        )
     unread = np.flatnonzero(np.isnan(values) & (column.kinds >= Kind.NUMBER))
     for row, cell in zip(unread.tolist(), column.take(unread), strict=True):
         if not is_failure(cell) and str(cell).casefold() not in _TRUTHS:

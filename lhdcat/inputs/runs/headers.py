@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-_NUMBER = r"[ _.-]?(id|idx|index|no|nr|num|number|nummer|name|#)?\.?"
+_NUMBER = r"[ _.-]?(id|idx|index|no|nr|num|number|nummer|#)?\.?"
 _INDEX = re.compile(r"(?i)|unnamed: 0[.\d]*")
 _SURE_ID = re.compile(rf"(?i)(run|eval|row)?{_NUMBER}|(run|std) ?order")
 # These may be inputs too, unless every run has its own.

@@ -74,7 +74,7 @@ def _matched(wanted: RunTable, candidates: RunTable, shared: dict[int, int]) -> 
             if not len(among[row]):
                 raise ValueError(
                     f"{wanted.where(row)} is no row of {candidates.source}: it differs in "
-                    f"{candidates.names[ours]!r}. Copy the rows unchanged, or give only their names."
+                    f"{candidates.names[ours]!r}. Copy the rows unchanged, or give their names."
                 )
     taken: list[int] = []
     for row, rows in enumerate(among):

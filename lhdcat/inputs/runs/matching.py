@@ -103,7 +103,7 @@ def categories(table: RunTable, at: int, labels: Sequence[Any]) -> Array:
         if key not in known and (key := number) not in known:
             raise ValueError(
                 f"{table.where(row, at)}: {cell!r} is not one of its values, which are "
-                f"{listed(labels)}. Correct it, or add it to them."
+                f"{', '.join(map(str, labels))}. Correct it, or add it to them."
             )
         found[row] = known[key]
     return found

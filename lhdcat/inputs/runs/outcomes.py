@@ -142,7 +142,7 @@ def _chosen(
 def _values(
     chosen: Results, statuses: list[Part], codes: Codes, labels: Sequence[Any], aimed: Array
 ) -> tuple[dict[str, Floats], Array]:
-    """Each result with NaN for a failure, and the pending runs. One that a file lacks has failed."""
+    """The results with NaN for a failure, and the pending runs. One that a file lacks failed."""
     values = {name: _merged(parts, labels) for name, parts in chosen.items()}
     pending, lacking = np.ones(len(labels), dtype=bool), np.zeros(len(labels), dtype=bool)
     for parts in chosen.values():
@@ -212,7 +212,7 @@ def _stated_inputs(
             if 0 < len(beyond) <= len(column) / 10 and not each.is_constant:
                 doubts.append(
                     f"{each.name} is {column[beyond[0]]:g} in run {labels[beyond[0]]}, outside its "
-                    f"range of {low:g} to {high:g}. If that is a slip, correct it or remove the row."
+                    f"range of {low:g} to {high:g}. If that is a slip, correct or remove the row."
                 )
     return {each.name: columns[each.name] for each in variables if not each.is_constant}, doubts
 

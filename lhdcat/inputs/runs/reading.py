@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,14 @@ from lhdcat.inputs.runs.matching import match_by_name, renaming
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.sampling.provenance import INPUT, RESULT
 from lhdcat.tables import sources
-from lhdcat.tables.columns import Kind
+from lhdcat.tables.numerals import is_number
 from lhdcat.tables.steering import Steering, listed
 from lhdcat.tables.table import Table
 from lhdcat.utils.messages import note
 
+_SUM = re.compile(r"(?i:(grand )?totals?|sum|summe|gesamt)[.:]?")
 _TOTAL = re.compile(
-    r"(?i)((grand )?totals?|sum|summe|gesamt|mean|average|avg|mittel(wert)?|moyenne|median|count"
+    rf"(?i){_SUM.pattern}|(mean|average|avg|mittel(wert)?|moyenne|median|count"
     r"|min(imum)?|max(imum)?|sd|st(an)?d(ard)?\.? ?(dev\w*)?|stdev|streuung|var(iance)?)[.:]?"
 )
 _MOST_TOTALS = 10
@@ -49,7 +51,7 @@ def read_table(
     if not len(table):
         raise ValueError(f"{table.source} has no runs. Give a table with a row for each run.")
     for at, header in enumerate(table.names[1:], 1):
-        if not header and at not in {at for at, said in enumerate(table.said) if said}:
+        if not header and not table.said[at]:
             row = int(table.columns[at].kinds.astype(bool).argmax())
             raise ValueError(
                 f"{table.where(table.lines[row])}: {table.columns[at][row]!r} has no header above "
@@ -88,21 +90,21 @@ def foreign(runs: RunTable, reason: str) -> ValueError:
 
 
 def _without_totals(table: Table) -> Table:
-    """A word such as Mean under the run numbers is no run. Any other sign of a total is refused."""
-    first, n = table.columns[0], len(table)
-    is_numbered = headers.is_id(table.names[0]) and first.kinds[0] == Kind.NUMBER
-    while is_numbered and len(table) - n < _MOST_TOTALS and _TOTAL.fullmatch(str(first[n - 1])):
+    """A word such as Mean under run numbers is no run. Any other sign of a total is refused."""
+    first, n, last = table.columns[0], len(table), len(table) - 1
+    while n > max(1, len(table) - _MOST_TOTALS) and _TOTAL.fullmatch(str(first[n - 1])):
         n -= 1
-    if n < len(table):
-        note(f"{table.where(table.lines[n])}: passed over the totals, from here to the end.")
-        return table.take(np.arange(n))
-    while n > max(_FEWEST_SUMMED, len(table) - _MOST_TOTALS) and _TOTAL.fullmatch(
-        str(first[n - 1])
-    ):
-        n -= 1
-    for row in range(min(n, len(table) - 1), len(table)) if len(table) > _FEWEST_SUMMED else ():
-        is_labelled = row >= n or (is_numbered and first[row] == "")
-        if _sums_up(table, row, min(n, row), is_labelled):
+    if n <= last:
+        labels = list(map(headers.number_in, first.take(np.arange(n))))
+        is_numbered = len(set(labels)) == n > 1 and all(map(is_number, labels))
+        is_sum = _SUM.fullmatch(first[n]) and _sums_up(table, n, n, [np.sum])
+        if is_numbered or is_sum:
+            note(f"{table.where(table.lines[n])}: passed over the totals, from here to the end.")
+            return table.take(np.arange(n))
+    for row in range(min(n, last), len(table)) if min(n, last) >= _FEWEST_SUMMED else ():
+        is_labelled = row >= n or (first[row] == "" and headers.is_id(table.names[0]))
+        statistics = [np.sum, np.mean, np.min, np.max, np.median] if is_labelled else [np.sum]
+        if _sums_up(table, row, min(n, row), statistics) > (not is_labelled):
             raise ValueError(
                 f"{table.where(table.lines[row])} may be a total of the rows above it. If it is, "
                 "remove it. If it is a run, move it up."
@@ -110,21 +112,15 @@ def _without_totals(table: Table) -> Table:
     return table
 
 
-def _sums_up(table: Table, row: int, n: int, is_labelled: bool) -> bool:
-    """Whether each number in the row is the sum of the n runs or, under a label, a statistic."""
-    statistics = [np.sum, np.mean, np.min, np.max, np.median] if is_labelled else [np.sum]
+def _sums_up(table: Table, row: int, n: int, statistics: list[Any]) -> int:
+    """How many of a row's numbers, zeros aside, are one statistic of the n runs, if all are."""
     count = 0
     for at, column in enumerate(table.columns):
-        if column.kinds[row] == Kind.NUMBER and not headers.is_id(table.names[at]):
+        if is_number(column[row]) and not headers.is_id(table.names[at]):
             numbers = table.numbers(at)
-            above = numbers[:n][np.isfinite(numbers[:n])]
-            with np.errstate(all="ignore"):
-                statistics = [
-                    each
-                    for each in statistics
-                    if len(above) and np.isclose(each(above), numbers[row], _ROUNDED, 0)
-                ]
-            if not statistics:
-                return False
-            count += bool(numbers[row])
-    return count > (not is_labelled)
+            if len(above := numbers[:n][np.abs(numbers[:n]) < 1e300]):
+                is_same = partial(np.isclose, numbers[row], rtol=_ROUNDED, atol=0)
+                if not (statistics := [each for each in statistics if is_same(each(above))]):
+                    return 0
+                count += bool(numbers[row])
+    return count

@@ -48,6 +48,6 @@ def check_unstated(old: Mapping[str, Array], new: Mapping[str, Array], model: Mo
         if chance[i, j] < (_CHANCE_IF_MIXED if is_mixed else _CHANCE / (k * (k - 1) / 2)):
             raise ValueError(
                 f"{pair[0].name!r} and {pair[1].name!r} have a correlation of about "
-                f"{found[i, j]:.1f} in the old runs, and the new runs would have the opposite. Give "
-                f"the correlation, the constraints that caused it, or the runs' provenance. {_CURE}"
+                f"{found[i, j]:.1f} in the old runs, and the new runs would undo it. Give "
+                f"the correlation, the constraints behind it, or the runs' provenance. {_CURE}"
             )
