@@ -48,8 +48,8 @@ def select(
     seed
         Another seed gives another choice. None, too, gives one result every time.
     use
-        The names or positions of the columns that count. By default they are the inputs that a
-        provenance records, or else all but those that only name or number the rows.
+        The names or positions of the columns that count. By default all do, but for those that
+        only name or number the rows, and the results that a provenance records.
     sheet, columns
         As for `sample`.
 

@@ -7,7 +7,7 @@ import numpy as np
 from lhdcat.inputs.runs import headers
 from lhdcat.inputs.runs.matching import plain, used_columns
 from lhdcat.inputs.runs.table import RunTable
-from lhdcat.sampling.provenance import INPUT
+from lhdcat.sampling.provenance import RESULT
 from lhdcat.tables.columns import Kind
 from lhdcat.tables.steering import listed
 from lhdcat.utils.arrays import Floats
@@ -19,8 +19,8 @@ _FEW_LABELS = 20
 
 def features(table: RunTable, use: Any) -> tuple[list[Floats], list[bool]]:
     """The values of each column that counts, and whether they are labels. A blank is NaN."""
-    named = table.with_role(INPUT) if use is None else used_columns(table, use)
-    places = named or sorted(set(range(len(table.names))) - table.ignored)
+    every = set(range(len(table.names))).difference(table.ignored, table.with_role(RESULT))
+    places = sorted(every) if use is None else used_columns(table, use)
     if len(places) > MAX_SEARCH_VARIABLES:
         raise ValueError(
             f"{table.source} is over the limit of {MAX_SEARCH_VARIABLES:,} columns. "
@@ -41,7 +41,7 @@ def features(table: RunTable, use: Any) -> tuple[list[Floats], list[bool]]:
                 f"Most rows have a text of their own in {name!r}, so no choice can stand for it. "
                 "Leave it out, or write it as a number."
             )
-        if not named and (is_own or is_key or at in table.numbering or table.is_aim(at)):
+        if use is None and name not in table.variables and (is_own or is_key or at in table.numbering or table.is_aim(at)):
             passed.append(name)
         elif len(filled) and (len(filled) < len(values) or np.ptp(filled)):
             found[name] = values, is_nominal

@@ -86,7 +86,7 @@ def read_outcomes(
         columns, doubts = _stated_inputs(runs, matched, variables, names)
         return Outcomes(columns, values, names, doubts, pending, aimed, {})
     unknown = [at for at in unknown if at not in taken and not is_status(runs.names[at])]
-    columns = _found_inputs(runs, inputs, unknown, values)
+    columns = _found_inputs(runs, inputs, unknown, values if taken else {})
     held = {n: float(c[0]) for n, c in columns.items() if c.dtype != object and not np.ptp(c)}
     columns = {name: column for name, column in columns.items() if (column != column[0]).any()}
     return Outcomes(columns, values, names, [], pending, aimed, held)
@@ -220,7 +220,10 @@ def _stated_inputs(
 def _found_inputs(
     runs: RunTable, inputs: list[int], unknown: list[int], results: Mapping[str, Floats]
 ) -> dict[str, Array]:
-    """The `inputs`, and those columns of `unknown` role that are numbers or categories."""
+    """The `inputs`, and those columns of `unknown` role that are numbers or categories.
+
+    A table that holds these `results` may hold others, and none must be taken for an input.
+    """
     kept, suspect = [], None
     for at in unknown:
         cells = runs.cells(at)
@@ -232,7 +235,7 @@ def _found_inputs(
             kept.append(at)
     columns = {runs.names[at]: existing.input_values(runs, at) for at in sorted(inputs + kept)}
     numeric = [at for at in inputs + kept if columns[runs.names[at]].dtype != object]
-    if suspect is None and len(numeric) > 1 and (doubted := [a for a in numeric if a in kept]):
+    if suspect is None and results and len(numeric) > 1 and (doubted := [a for a in numeric if a in kept]):
         matrix = np.column_stack([columns[runs.names[at]] for at in numeric])
         places = list(map(numeric.index, doubted))
         pairs = ((at, values) for at in places for values in results.values())
@@ -243,7 +246,7 @@ def _found_inputs(
         others = typed(",".join(name for name in columns if name != runs.names[suspect]))
         raise ValueError(
             f"{runs.source}: {runs.names[suspect]!r} may be another result, and not an input. Name "
-            f"the inputs, as with --use {others}, or give the variables."
+            f"the inputs, as with --use {others} if it is a result. Or give the variables."
         )
     if unknown:
         left = listed(runs.names[at] for at in unknown if at not in kept)
