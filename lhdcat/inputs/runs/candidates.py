@@ -41,7 +41,11 @@ def features(table: RunTable, use: Any) -> tuple[list[Floats], list[bool]]:
                 f"Most rows have a text of their own in {name!r}, so no choice can stand for it. "
                 "Leave it out, or write it as a number."
             )
-        if use is None and name not in table.variables and (is_own or is_key or at in table.numbering or table.is_aim(at)):
+        if (
+            use is None
+            and name not in table.variables
+            and (is_own or is_key or at in table.numbering or table.is_aim(at))
+        ):
             passed.append(name)
         elif len(filled) and (len(filled) < len(values) or np.ptp(filled)):
             found[name] = values, is_nominal

@@ -235,7 +235,12 @@ def _found_inputs(
             kept.append(at)
     columns = {runs.names[at]: existing.input_values(runs, at) for at in sorted(inputs + kept)}
     numeric = [at for at in inputs + kept if columns[runs.names[at]].dtype != object]
-    if suspect is None and results and len(numeric) > 1 and (doubted := [a for a in numeric if a in kept]):
+    if (
+        suspect is None
+        and results
+        and len(numeric) > 1
+        and (doubted := [a for a in numeric if a in kept])
+    ):
         matrix = np.column_stack([columns[runs.names[at]] for at in numeric])
         places = list(map(numeric.index, doubted))
         pairs = ((at, values) for at in places for values in results.values())

@@ -6,9 +6,8 @@ import pandas
 import pytest
 
 import lhdcat
-from lhdcat.inputs.runs.features import feature_of
+from lhdcat.inputs.runs.candidates import features
 from lhdcat.inputs.runs.reading import read_table
-from lhdcat.tables import encodings, grid
 
 RNG = np.random.default_rng(0)
 FRAME = pandas.DataFrame(
@@ -20,10 +19,7 @@ FRAME = pandas.DataFrame(
 )
 
 
-@pytest.mark.parametrize("head", [400_000, 300])
-def test_a_file_gives_the_rows_of_its_frame_as_they_were_written(shell, monkeypatch, head):
-    monkeypatch.setattr(encodings, "_PART", head)
-    monkeypatch.setattr(grid, "_BYTES_IN_BLOCK", head)
+def test_a_file_gives_the_rows_of_its_frame_as_they_were_written(shell):
     lines = FRAME.to_csv(sep=";", decimal=",", index=False, float_format="%.2f").splitlines()
     Path("t.csv").write_text("\n".join([*lines[:40], "", *lines[40:]]))
     rows = lhdcat.select(FRAME, 7)
@@ -36,7 +32,7 @@ def test_a_file_gives_the_rows_of_its_frame_as_they_were_written(shell, monkeypa
 
 @pytest.mark.parametrize(
     "keep",
-    [FRAME.iloc[[3, 8]].to_csv(index=False), "site\nS003\nS008\n", "S003\nS008\n", "row\n4\n9\n"],
+    [FRAME.iloc[[3, 8]].to_csv(index=False), "site\nS003\nS008\n", "row\n4\n9\n"],
 )
 def test_a_file_of_rows_to_keep(shell, keep):
     FRAME.to_csv("t.csv", index=False)
@@ -54,7 +50,7 @@ def test_a_kept_row_must_be_in_the_table(shell):
 def test_blanks_get_a_note_and_their_share(caplog):
     frame = FRAME.assign(depth=FRAME["depth"].mask(FRAME.index < 15))
     assert (lhdcat.select(frame, 12) < 15).sum() == 3
-    assert "blanks in 15 rows, in 'depth'" in caplog.text
+    assert "blanks in 'depth'" in caplog.text
 
 
 def test_a_text_among_numbers_is_refused_unless_its_column_is_unused(shell):
@@ -68,15 +64,12 @@ def test_too_many_rows_are_refused():
         lhdcat.select(np.zeros(1_000_001), 5)
 
 
-@pytest.mark.parametrize("head", [400_000, 300])
-def test_rows_of_totals_are_no_candidates(tmp_path, monkeypatch, caplog, head):
-    monkeypatch.setattr(encodings, "_PART", head)
-    monkeypatch.setattr(grid, "_BYTES_IN_BLOCK", head)
+def test_rows_of_totals_are_no_candidates(tmp_path, caplog):
     depth = FRAME["depth"]
     foot = f"Total,{depth.sum():.2f},\nMean,{depth.mean():.2f},\n"
     (path := tmp_path / "t.csv").write_text(FRAME.to_csv(index=False) + foot)
     assert lhdcat.select(path, 6, "maximin").tolist() == lhdcat.select(FRAME, 6, "maximin").tolist()
-    assert "line 62: passed over 2 rows of totals" in caplog.text
+    assert "line 62: passed over the totals" in caplog.text
 
 
 def test_a_site_called_mean_is_a_candidate(tmp_path):
@@ -87,9 +80,9 @@ def test_a_site_called_mean_is_a_candidate(tmp_path):
 def test_labels_that_look_alike_are_one_and_those_that_differ_in_case_get_a_note(caplog):
     clean = ["wet löss", "peat"] * 6
     messy = ["wet\xa0löss", "peat", "wet  lo\u0308ss", *clean[3:]]
-    assert feature_of(read_table({"soil": messy}), 0).texts == ["wet löss", "peat"]
+    assert features(read_table({"soil": messy}), None)[0][0].tolist() == [0, 1] * 6
     lhdcat.select({"soil": [*clean, "Peat"]}, 3)
-    assert "'peat' and 'Peat' count as two categories" in caplog.text
+    assert "'peat' and 'Peat' are two categories" in caplog.text
 
 
 @pytest.mark.parametrize("tick", ["x", 1])

@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 import lhdcat
 from lhdcat.inputs.runs.points import read_inputs
 from lhdcat.inputs.runs.reading import read_table
-from lhdcat.tables import encodings, grid
+from lhdcat.tables import text
 from lhdcat.tables.columns import Column, packed
 from lhdcat.tables.numerals import Numerals
 
@@ -69,8 +69,7 @@ def test_a_file_in_parts_is_read_as_it_is_whole(tmp_path, monkeypatch, encoding)
     rows = [f'{at};{at},5;"сосна\nбереза {at % 3}"' if at > 20 else f"{at};;a" for at in range(90)]
     (path := tmp_path / "t.csv").write_bytes("\r\n".join(["id;x;wood", *rows]).encode(encoding))
     whole = read_table(path)
-    monkeypatch.setattr(encodings, "_PART", 200)
-    monkeypatch.setattr(grid, "_BYTES_IN_BLOCK", 100)
+    monkeypatch.setattr(text, "_CELLS_IN_BLOCK", 20)
     parts = read_table(path)
     assert [list(parts.cells(at)) for at in range(3)] == [list(whole.cells(at)) for at in range(3)]
     assert (parts.where(89), parts.values(1)[89]) == (f"{path}, line 159", 89.5)
@@ -102,9 +101,10 @@ def test_columns_are_added_and_filled_in_over_the_file_itself(tmp_path, old, new
 
 @pytest.mark.parametrize("rest", ["# a remark / 3,4", "3,4 / Total,6"])
 def test_a_file_is_not_written_over_at_the_cost_of_its_other_rows(written, rest):
-    path = written(f"n,b / 1,2 / {rest}")
-    with pytest.raises(ValueError, match="would lose its rows that are no runs"):
-        read_table(path).write(path)
+    path = written(f"run,b / 1,2 / {rest}")
+    before = path.read_text()
+    read_table(path).write(path)
+    assert path.with_stem(f"{path.stem}.1").read_text() == before
 
 
 @pytest.mark.parametrize(
@@ -173,9 +173,8 @@ def test_saving_over_a_workbook_never_drops_its_other_sheets(tmp_path):
     rows = [["a"], [0.25], [0.75]]
     path = workbook(tmp_path / "a.xlsx", rows, other_sheet=True)
     runs = lhdcat.extend(lhdcat.extend(path, 2), 4)
-    with pytest.raises(ValueError, match="would lose its other sheets"):
-        runs.save(path)
-    assert openpyxl.load_workbook(path).sheetnames == ["Sheet", "Notes"]
+    runs.save(path)
+    assert openpyxl.load_workbook(tmp_path / "a.1.xlsx").sheetnames == ["Sheet", "Notes"]
     lhdcat.extend(workbook(path, rows), 2).save(path)
     assert len(read_table(path)) == 4
 
