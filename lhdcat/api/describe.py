@@ -2,14 +2,19 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
-from lhdcat.api.model import load_study
+import numpy as np
+
+from lhdcat.inputs.correlations import read_correlation
 from lhdcat.inputs.description import Description
 from lhdcat.inputs.variables import draft
-from lhdcat.inputs.variables.grid import GAP
-from lhdcat.inputs.variables.reading import Listing, Unread, Variables, read_listing
+from lhdcat.inputs.variables.documents import is_provenance
+from lhdcat.inputs.variables.reading import Listing, Unread, Variables, load_variables, read_listing
+from lhdcat.inputs.variables.records import GAP
+from lhdcat.sampling.variable import Variable
 from lhdcat.tables.steering import Columns, Sheet, Steering
-from lhdcat.utils.messages import counted, note
+from lhdcat.utils.messages import counted
 
 
 def describe(
@@ -28,7 +33,7 @@ def describe(
     sheet
         The sheet to read, in a workbook.
     columns
-        What the table's columns are, where that cannot be guessed: `{"von": "min", "x": "ignore"}`.
+        What the columns are, where their headers do not say: `{"von": "min", "x": "ignore"}`.
     output
         A .csv, .tsv or .xlsx file for the same variables in the plainest layout. If some are not
         understood, it gets a draft with the gaps marked, and the error is raised all the same.
@@ -51,19 +56,31 @@ def describe(
     if output is not None:
         draft.check_output(output := Path(output), variables)
     steering = Steering(sheet, columns)
-    found, recorded = load_study(variables, steering)
+    found = load_variables(variables, steering)
     try:
         listing = read_listing(found, steering=steering)
     except Unread as error:
-        if output is None or not error.can_be_drafted:
+        if output is None:
             raise
-        rows = counted(draft.write_draft(found, error.outcome, output), "row")
-        cure = f"Wrote a draft to {output}, with {GAP} in {rows}. Replace or clear each."
-        raise ValueError(f"{error.cause} {cure}") from None
+        named = [Variable(each.name, each.law, "") for each in error.records]  # type: ignore[arg-type]
+        rows = draft.write_draft(error, _pairs(error.listing.correlation, named), output)
+        cure = f"Wrote a draft to {output}, with {GAP} in {counted(rows, 'row')}."
+        raise ValueError(f"{error.cause} {cure} Replace or clear each.") from None
     steering.check_used()
-    description = Description(listing)
+    content: Any = getattr(found, "content", found)
+    is_recorded = is_provenance(content) and content.get("correlation")
+    pairs = _pairs(content if is_recorded else listing.correlation, listing.variables)
+    description = Description(listing, pairs)
     if output is not None:
-        draft.write_clean(listing, output)
-        if "correlation" in recorded or any("corr" in title for title in listing.passed_over):
-            note(f"{output} has no correlation, so go on giving the first file for that.")
+        draft.write_clean(listing, pairs, output)
     return description
+
+
+def _pairs(correlation: Any, variables: list[Variable]) -> list[list[Any]]:
+    """A row for each pair, under a header that names the kind."""
+    if correlation is None or not variables:
+        return []
+    target, kind = read_correlation(correlation, variables)
+    places = np.argwhere(np.triu(~np.isnan(target), 1))
+    pairs = [[variables[i].name, variables[j].name, float(target[i, j])] for i, j in places]
+    return [["first", "second", kind], *pairs] if pairs else []

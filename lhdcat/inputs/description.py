@@ -1,12 +1,11 @@
 """An account of how each variable was read, with figures to check it by."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.variables.hints import parameters_in_words
 from lhdcat.inputs.variables.moments import moments
 from lhdcat.inputs.variables.reading import Listing
 from lhdcat.sampling.variable import Margin, Variable, blaming
@@ -24,13 +23,20 @@ class Description:
         The headers of the columns that were not used.
     constraints
         The texts of the constraints in the file.
+    correlation
+        The correlations in the file, each as two names and a number, of the `correlation_kind`.
     reading
         What each other column was taken for, in the form that the argument `columns` has.
     """
 
-    reading: Mapping[str, str] = {}  # For one that an earlier release pickled.
+    # For one that an earlier release pickled.
+    reading: Mapping[str, str] = {}
+    correlation: Sequence[Sequence[Any]] = ()
+    correlation_kind = ""
 
-    def __init__(self, listing: Listing) -> None:
+    def __init__(self, listing: Listing, pairs: Sequence[Sequence[Any]] = ()) -> None:
+        if pairs:
+            self.correlation, self.correlation_kind = pairs[1:], pairs[0][2]
         self._rows = [_row(variable) for variable in listing.variables]
         self.passed_over = list(listing.passed_over)
         self.constraints = list(listing.constraints)
@@ -46,24 +52,34 @@ class Description:
 
     def as_dict(self) -> dict[str, Any]:
         """All of it, ready for `json.dump`."""
-        others = {"passed_over": self.passed_over, "constraints": self.constraints}
+        others: dict[str, Any] = {"passed_over": self.passed_over, "constraints": self.constraints}
+        if self.correlation:
+            others |= {"correlation": self.correlation, "correlation_kind": self.correlation_kind}
         return {"variables": self.rows(), **others, "reading": dict(self.reading)}
 
     def __repr__(self) -> str:
         table = [["name", "distribution", "parameters", *_FIGURES.values()]]
         for row in self.rows():
-            given = parameters_in_words(row["parameters"], digits=10)
+            given = ", ".join(f"{key}={_shown(value)}" for key, value in row["parameters"].items())
             figures = ["" if row[key] is None else f"{row[key]:.6g}" for key in _FIGURES]
             table.append([" ".join(row["name"].split()), row["distribution"], given, *figures])
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
         remarks = [f"Constraint: {text}" for text in self.constraints]
+        kind = self.correlation_kind.title()
+        remarks += [f"{kind} correlation: {a} with {b}, {r:g}" for a, b, r in self.correlation]
         guessed = [f"{a}={b}" for a, b in self.reading.items() if b not in (a.casefold(), IGNORE)]
         if guessed:
             remarks.append(f"Read as: {' '.join(map(typed, guessed))}")
         if self.passed_over:
             remarks.append(f"Passed over: {', '.join(listed([h]) for h in self.passed_over)}")
         return "\n".join([*lines, "", *remarks] if remarks else lines)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return "|".join(map(_shown, value))
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _row(variable: Variable) -> dict[str, Any]:

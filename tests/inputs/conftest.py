@@ -27,7 +27,7 @@ def midpoints(written):
     def values(table, columns=None, sheet=None):
         steering = Steering(sheet, columns)
         source = written(table) if isinstance(table, str) else table
-        variables = read_listing(source, uncorrelated=True, steering=steering).variables
+        variables = read_listing(source, steering=steering).variables
         steering.check_used()
         unit = (np.arange(4) + 0.5) / 4
         return {variable.name: variable.law.values(unit).tolist() for variable in variables}
@@ -35,10 +35,15 @@ def midpoints(written):
     return values
 
 
-def offers_in(message):
+def _offers_in(message):
     """The `columns` of each of the readings that a message offers."""
     offers = re.findall(r"add (--column .*?)\.(?: [A-Z]|$)", message, re.MULTILINE)
     return [shlex.split(offer)[1::2] for offer in offers]
+
+
+@pytest.fixture
+def offers_in():
+    return _offers_in
 
 
 @pytest.fixture
@@ -48,7 +53,7 @@ def refusal(written):
     def refuse(table, name="table.csv"):
         with pytest.raises(ValueError, match=re.escape(name)) as caught:
             lhdcat.describe(written(table, name))
-        return str(caught.value), offers_in(str(caught.value))
+        return str(caught.value), _offers_in(str(caught.value))
 
     return refuse
 
@@ -60,6 +65,6 @@ def warning(midpoints, caplog):
     def read(table):
         caplog.clear()
         values, notes = midpoints(table), "\n".join(caplog.messages)
-        return values, notes, offers_in(notes)
+        return values, notes, _offers_in(notes)
 
     return read

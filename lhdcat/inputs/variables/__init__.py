@@ -1,10 +1,10 @@
-"""What a source of variables means. It goes one way, through these steps:
+"""What a source of variables means. It is read in one pass, with no retry:
 
-1. `sources` tells the dialect from the untouched file.
-2. A file of `dialects` or `layouts` makes a `grid` of it, with a line for each variable.
-3. The `rules` guess a reading, as plain data (`meanings`). `outcome` drops a guess that fails.
-4. `statements` and `strict` turn the grid and the reading into variables, and guess nothing.
+1. `sources` opens it, and `sections` takes off its constraints and its correlation.
+2. One of the `dialects`, `layouts` or `documents` makes a record of each variable.
+3. `columns` judges each column by its header, with the plain data of `words`.
+4. `laws` makes a distribution of each record's `kinds` and `parameters`.
 
-`doubts` and `unread` say what may not have been meant, and `hints` tries each of the `proposals`
-before it is shown. `draft` writes what was understood.
+What could be read in two ways is one of the `doubts`: an error that gives the flag for each.
+`draft` writes what was understood.
 """

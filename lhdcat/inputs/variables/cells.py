@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,34 +9,39 @@ import numpy as np
 from lhdcat.tables.numerals import Numerals, PerCentShown, is_number
 
 _END = r"[+−-]?(?:[\d.]+(?:[eE][+-]?\d+)?|inf)"
-_RANGE = re.compile(rf"[(\[]?\s*({_END})\s*(?:\.\.\.?|…|to|[,;:|–—~-]|\s)\s*({_END})\s*[)\]]?")
+_RANGE = re.compile(rf"[(\[]?\s*({_END})\s*(?:…|to|[,;:|–—~-]|\s)\s*({_END})\s*[)\]]?")
 # Beside a dash or a semicolon, a comma between digits can only belong to a number.
 _COMMA_END = r"[+−-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?"
-_COMMA_RANGE = re.compile(rf"[(\[]?\s*({_COMMA_END})\s*(?:…|to|[–—~-])\s*({_COMMA_END})\s*[)\]]?")
-_BRACKETED_RANGE = re.compile(rf"[(\[]\s*({_COMMA_END})\s*;\s*({_COMMA_END})\s*[)\]]")
+_COMMA_RANGE = re.compile(rf"[(\[]?\s*({_COMMA_END})\s*(?:…|to|[;–—~-])\s*({_COMMA_END})\s*[)\]]?")
+_LONGEST_RANGE = 100
 
 
-def is_zero(cell: Any) -> bool:
-    return is_number(cell) and not str(cell).strip("0.,")
+class Untyped(list[Any]):
+    """A YAML list, whose entries are text until they are read as a table's cells are."""
 
 
 def parsed(key: str, cell: Any, numerals: Numerals) -> Any:
     try:
         if key == "values":
-            return _labels(_items(cell), numerals, typed=not isinstance(cell, str))
-        if key in ("value", "nominal"):
-            return _labels([cell], numerals, typed=False)[0]
+            is_typed = not isinstance(cell, str | Untyped)
+            items = [item.item() if isinstance(item, np.generic) else item for item in _items(cell)]
+            return items if is_typed else _labels(items, numerals)
+        if key == "value":
+            return (
+                _labels([cell], numerals)[0]
+                if isinstance(cell, str)
+                else parsed("values", [cell], numerals)[0]
+            )
         if key == "weights":
-            return _weights(_items(cell), numerals)
-        if key in ("cv", "cv_percent") and isinstance(cell, str) and cell.endswith("%"):
-            return numerals.read(cell.removesuffix("%")) / (100 if key == "cv" else 1)
-        if key == "probability" and isinstance(cell, str) and cell.endswith("%"):
-            return numerals.read(cell.removesuffix("%")) / 100
+            items = _items(cell)
+            are_shares = all(isinstance(item, str) and item.endswith("%") for item in items)
+            return [numerals.read(item[:-1] if are_shares else item) for item in items]
         if key in ("cv", "probability") and isinstance(cell, PerCentShown):
             return cell / 100
-        if key in ("sd", "half_width") and isinstance(cell, str):
-            cell = re.sub(r"^(±|\+/?-)", "", cell)
-        number = numerals.read(cell)
+        if key in ("cv", "probability") and isinstance(cell, str) and cell.endswith("%"):
+            return numerals.read(cell[:-1]) / 100
+        is_spread = key in ("sd", "half_width") and type(cell) is str
+        number = numerals.read(re.sub(r"^(±|\+/?-)", "", cell) if is_spread else cell)
     except (ValueError, TypeError) as error:
         raise type(error)(f"in {key}, {error}") from None
     if math.isinf(number) and key not in ("min", "max", "a", "b"):
@@ -54,15 +58,25 @@ def ends_of(cell: Any) -> tuple[Any, Any] | None:
     if not isinstance(cell, str):
         is_pair = isinstance(cell, list | tuple | np.ndarray) and len(cell) == 2
         return (cell[0], cell[1]) if is_pair else None
-    if is_number(cell) or len(cell) > 100:
+    if is_number(cell) or len(cell) > _LONGEST_RANGE:
         return None
     text = re.sub(r"\.\.\.?", " to ", cell.strip())
     if text.startswith(("(", "[")) != text.endswith((")", "]")):
         return None  # A separator cut the cell in two, as it does [1,5; 2,5].
     found = _RANGE.fullmatch(text) or _COMMA_RANGE.fullmatch(text)
-    found = found or _BRACKETED_RANGE.fullmatch(text)
     # In "1 -2" the sign may be a dash.
     return (found[1], found[2]) if found and not re.search(r"\d -\d", cell) else None
+
+
+def arguments_in(cell: Any) -> list[Any]:
+    """
+    >>> arguments_in("10,2"), arguments_in("[1,5; 2]")
+    (['10', '2'], ['1,5', '2'])
+    """
+    if not isinstance(cell, str):
+        return _items(cell)
+    separator = ";" if ";" in cell else ", " if ", " in cell else ","
+    return [part.strip() for part in cell.strip("()[]{} ").split(separator)]
 
 
 def _items(cell: Any) -> list[Any]:
@@ -81,29 +95,21 @@ def _items(cell: Any) -> list[Any]:
     return items
 
 
-def _labels(items: list[Any], numerals: Numerals, typed: bool) -> list[Any]:
-    """Text becomes numbers if it all is numbers, and not codes."""
-    items = [item.item() if isinstance(item, np.generic) else item for item in items]
-    if typed or not all(map(is_number, items)) or _are_codes([str(item) for item in items]):
+def _labels(items: list[Any], numerals: Numerals) -> list[Any]:
+    """Text becomes booleans if it all is, and numbers if it all is numbers and not codes."""
+    texts = list(map(str, items))
+    if all(text.casefold() in ("true", "false") for text in texts):
+        return [text.casefold() == "true" for text in texts]
+    if not all(map(is_number, items)) or _are_codes(texts):
         return items
-    return [numerals.read(item) for item in items]
+    numbers = [numerals.read(item) for item in items]
+    return numbers if len(set(numbers)) == len(set(texts)) else items
 
 
 def _are_codes(texts: list[str]) -> bool:
     """Such as 007, 2D3, or the version 3.10 beside 3.9."""
     if any(re.match(r"0\d|\d+[dD]\d", text) for text in texts):
         return True
-    decimals = [match[1] for text in texts if (match := re.fullmatch(r"[1-9]\d*\.(\d+)", text))]
-    return any(part.endswith("0") and len(part) > min(map(len, decimals)) for part in decimals)
-
-
-def _weights(items: list[Any], numerals: Numerals) -> list[float]:
-    if all(isinstance(item, str) and item.endswith("%") for item in items):
-        items = [item.removesuffix("%") for item in items]
-    return [numerals.read(item) for item in items]
-
-
-def is_numbering(cells: Sequence[Any]) -> bool:
-    """Whether they are written as 0, 1, 2 or as 1, 2, 3, and so on."""
-    texts = list(map(str, cells))
-    return any(texts == [str(first + at) for at in range(len(texts))] for first in (0, 1))
+    decimals = [found[1] for text in texts if (found := re.fullmatch(r"[1-9]\d*[.,](\d+)", text))]
+    shortest = min(map(len, decimals), default=0)
+    return any(part.endswith("0") and len(part) > shortest for part in decimals)

@@ -1,204 +1,195 @@
-"""A line that is open to two readings: refused where neither is usual, and else warned of."""
+"""What could be read in two ways, or in none. Each is an error with the flags that settle it."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from lhdcat.inputs.variables import headers, words
-from lhdcat.inputs.variables.context import Context, Fault
-from lhdcat.inputs.variables.statements import Statement
+import numpy as np
+
+from lhdcat.inputs.variables import forms, headers, kinds
+from lhdcat.inputs.variables.parameters import NOMINAL
+from lhdcat.inputs.variables.records import Cell, Context, Fault, Flags, Record
 from lhdcat.tables.numerals import Percentage, is_number
 from lhdcat.tables.steering import IGNORE
 
 _LARGEST_PLAIN_CV = 2
-# A 95% interval is 3.92 sds wide, and its ends have usually been rounded.
-_INTERVAL_SDS = (3.1, 4.4)
-_VALUES_SHOWN = 12
+# The ends of an 80% to 99% interval lie between these probabilities, even after rounding.
+_INTERVAL_ENDS = np.array([0.003, 0.11, 0.89, 0.997])
+_NO_CHANGE = {"multiplier": "1", "shift": "0"}
+_ODDS = {"binary": r"0?[.,]\d+|\d+%", "categorical": r".*\d\|\d.*"}
+_INTERVAL = re.compile(r"(?i)(?<![a-z])(cr?i|[lu]cl|hdi|hpd|conf)")
 
 
-def refuse_ambiguous_headers(statement: Statement) -> None:
-    written = statement.written
-    ends = [about.column.title for key, about in written.items() if headers.probability_of(key)]
-    is_interval = any(re.search(r"(?i)(?<![a-z])(ci|cri|hdi|hpd|conf)", title) for title in ends)
-    if is_interval and not statement.is_named and "min" not in written:
+def refuse_headers(record: Record) -> None:
+    """Headers that are not known, or do not suit each other or the distribution."""
+    for cell in record.unread:
+        _refuse_unknown(cell, record)
+    own = {key: cell for key, cell in record.given.items() if not cell.field.is_said}
+    units = {key: headers.unit_of(cell.title) for key, cell in own.items()}
+    # These two may be relative to a number with no unit, or to the nominal value.
+    is_relative = any(units[key] in ("%", "dB") for key in own if headers.is_measured(key))
+    keys = [key for key in own if headers.is_measured(key) or (is_relative and key in NOMINAL)]
+    if len({units[key] for key in keys if units[key] or is_relative}) > 1:
+        plain = {own[key].title: own[key].key for key in keys}
+        shares = {own["sd"].title: "cv_percent"} if units.get("sd") == "%" else {}
+        message = f"{' and '.join(map(repr, plain))} differ in unit, and no unit is converted."
+        raise Fault(message, shares, plain)
+    pair = [key for key in ("mean", "sd") if key in own and record.family.name == "lognormal"]
+    is_greek = any(headers.word_of(own[key].title) in ("mu", "μ", "sigma", "σ") for key in pair)
+    scale = record.traits.get(kinds.LOG)
+    if is_greek or (pair and scale and scale.key != "distribution"):
         raise Fault(
-            f"{ends[0]!r} gives an interval, and no distribution is given. Name one.",
-            {"distribution": "normal"},
-            {"distribution": "lognormal"},
+            f"{' and '.join(repr(own[key].title) for key in pair)} could belong to the variable or "
+            "to its logarithm. Use mean and sd, or log_mean and log_sd.",
+            *({record.scoped(key): start + key for key in pair} for start in ("log_", "")),
         )
-    word = written["mean"].word if "mean" in written else ""
-    scale = statement.traits.get(words.LOG)
-    says_log = scale and scale.place not in statement.reading.places("distribution")
-    if statement.family.name == "lognormal" and word and (word in ("mu", "μ") or says_log):
-        columns = [statement.scoped(key) for key in ("mean", "sd") if key in written]
+    if kinds.TRUNCATED in record.traits and {"min", "max"}.isdisjoint(record.given):
+        raise Fault("it is truncated, and has no min or max. Fill one in.", missing=["min", "max"])
+
+
+def _refuse_unknown(cell: Cell, record: Record) -> None:
+    """A cell under an unknown header is passed over, unless it may change the variable."""
+    title, value, hint, family = cell.title, cell.value, cell.field.hint, record.family.name
+    has_odds = not {"probability", "weights"}.isdisjoint(record.given)
+    if kinds.is_telling(value) or (title == "#" and kinds.speaks_of(value)):
+        hint = "kind"
+    elif family in _ODDS and not has_odds and re.fullmatch(_ODDS[family], str(value)):
+        hint = "probability"
+    if not hint or _NO_CHANGE.get(hint) == re.sub(r"[.,]0*$", "", str(value)):
+        return
+    keys = {"active": ["active", "fixed", "log"], "unheaded": [], "correlation": []}
+    why = {
+        "unheaded": "and has no header above it. If a comma is the decimal mark, use quotes",
+        "correlation": "which may be a correlation. Give that in a section named correlation",
+    }.get(hint, "which may change it, under a header that is not known. Rename or remove that")
+    offers = ({title: key} for key in [*keys.get(hint, [hint]), IGNORE])
+    raise Fault(f"its column {title!r} says {value!r}, {why}.", *offers)
+
+
+def refuse_relative_bounds(record: Record) -> None:
+    """Bounds that leave out their own nominal value are often factors, changes or exponents."""
+    given = record.given
+    keys = [*[key for key in NOMINAL if key in given][:1], "min", "max"]
+    found = [given[key] for key in keys if key in given and is_number(given[key].value)]
+    if len(found) < 3 or "multiplier" in given or given["min"].field.is_said:
+        return
+    value, low, high = (record.numerals.read(cell.value) for cell in found)
+    offers = [{found[0].title: "multiplier"}] if low <= 1 <= high else []
+    offers += [{found[0].title: "shift"}] if low <= 0 <= high else []
+    if value > 0 and low <= np.log10(value) <= high:
+        offers += [{record.scoped(key): f"log10_{key}" for key in ("min", "max")}]
+    if offers and value != 0 and not low <= value <= high:
         raise Fault(
-            f"{statement.theirs('mean')!r} could be the mean of the variable or of its logarithm. "
-            "Use mean and sd, or log_mean and log_sd.",
-            dict(zip(columns, ("log_mean", "log_sd"), strict=False)),
-            dict(zip(columns, ("mean", "sd"), strict=False)),
+            f"its {found[0].title!r} of {value} is outside {low} to {high}. Are those factors, "
+            "changes or exponents? Give its bounds in its own unit.",
+            *offers,
+            {found[0].title: IGNORE},
         )
 
 
-def refuse_ambiguous_values(
-    statement: Statement, given: Mapping[str, Any], used: Collection[str]
-) -> None:
-    """Refuse numbers that are probably not on the scale that their header says."""
-    written, name = statement.written, statement.family.name
-    measured = [key for key in given if key in headers.MEASURED or headers.probability_of(key)]
-    shares = [key for key in measured if isinstance(written[key].cell, Percentage)]
-    plain = [key for key in measured if key not in shares and given[key] != 0]
-    if shares and plain:
+def refuse_incomplete(record: Record, context: Context) -> None:
+    """A distribution that lacks a parameter, and a default one where another may be meant."""
+    given, fitting = record.given, forms.fitting_forms(record.family, record.given)
+    if fitting and record.is_named:
+        return
+    # A mean and sd alone are far more often a normal distribution than a uniform one.
+    if not fitting or {"sd", "scale"} & set(fitting[0].required):
+        raise _lacking(record)
+    ends = [cell.title for key, cell in given.items() if headers.probability_of(key)]
+    if ends and "min" not in given and _INTERVAL.search(ends[0]):
+        message = f"{ends[0]!r} gives an interval, and no distribution is given. Name one."
+        raise Fault(message, {"distribution": "normal"}, {"distribution": "lognormal"})
+    says_scale = record.traits or any(cell.key in ("kind", "log") for cell in record.cells)
+    for line, topic in context.remarks.items() if "min" in given and not says_scale else ():
+        offers = (
+            {"distribution": name} for name in ["loguniform"] * ("log" in topic) + ["uniform"]
+        )
+        raise Fault(f"{line} speaks of {topic}, and its row does not. Say it there.", *offers)
+
+
+def _lacking(record: Record) -> Fault:
+    """With the readings that would complete it."""
+    family, given = record.family, record.given
+    missing, offers = forms.missing_keys(family, given), list[Flags]()
+    if not record.is_named:
+        missing = [key for key in ("min", "max") if key not in given]
+        keys = {*given, "mean"} if given.keys() & NOMINAL else given
+        others = map(kinds.family_named, ("normal", "lognormal", "triangular"))
+        offers += [{"distribution": f.name} for f in others if forms.fitting_forms(f, keys)]
+    spare = {cell.title: cell.value for cell in record.unread if is_number(cell.value)}
+    titles = list(spare) or [record.scoped(key) for key in given if record.is_named]
+    if missing == ["min", "max"]:
+        titles.sort(key=lambda title: record.numerals.read(spare.get(title, 0)))
+    if len(titles) == len(missing) and all(map(headers.key_of, missing)):
+        offers.append(dict(zip(titles, missing, strict=True)))
+    if {"min", "max"} <= given.keys() and forms.fitting_forms(family, ["p2.5", "p97.5"]):
+        offers.append({record.scoped("min"): "p2.5", record.scoped("max"): "p97.5"})
+    if not spare and given.keys() - NOMINAL < {"min", "max"}:
+        offers.append({"unbounded": IGNORE})
+    ways = f" It can be given by {forms.ways_of(family)}." * record.is_named
+    message = f"{_subject(record)} needs {forms.in_words(missing)}. Fill that in.{ways}"
+    return Fault(message, *offers, missing=missing)
+
+
+def refuse_numbers(numbers: Mapping[str, Any], record: Record) -> None:
+    """Numbers that are probably not what their headers say."""
+    given, measured = record.given, list(filter(headers.is_measured, numbers))
+    shares = [key for key in measured if isinstance(given[key].value, Percentage)]
+    if shares and (plain := [key for key in measured if key not in shares and numbers[key] != 0]):
         raise Fault(
             f"{shares[0]} is a percentage and {plain[0]} is not. Give both as plain numbers in "
             "the variable's own unit: 5% of 200 is 10.",
-            *([{statement.theirs("sd"): "cv"}] if shares == ["sd"] else []),
+            {given["sd"].title: "cv"} if "sd" in shares else {},
         )
-    if "cv" in used and statement.grid.table and given["cv"] >= _LARGEST_PLAIN_CV:
-        cv, theirs = written["cv"], statement.theirs("cv")
-        if cv.word and not isinstance(cv.cell, Percentage) and "%" not in str(cv.cell):
-            raise Fault(
-                f"a {theirs!r} of {given['cv']} could be {given['cv']}% or {100 * given['cv']:g}%. "
-                "Write it with a % sign.",
-                {theirs: "cv_percent"},
-                {theirs: "cv"},
-            )
-    if name == "loguniform" and {"min", "max"} <= given.keys() and given["min"] <= 0:
-        exponents = {statement.scoped(key): f"log10_{key}" for key in ("min", "max")}
-        raise Fault(f"min must be above 0; got {given['min']}.", exponents)
-    if name == "beta" and "alpha" not in given and _is_interval(statement, given):
+    cv = given.get("cv")
+    is_clear = not cv or isinstance(cv.value, Percentage) or "%" in str(cv.value)
+    if cv and not (is_clear or cv.field.is_said) and numbers["cv"] >= _LARGEST_PLAIN_CV:
+        message = f"its {cv.title!r} could be {cv.value}% or {100 * numbers['cv']:g}%. Add a %."
+        raise Fault(message, {cv.title: "cv_percent"}, {cv.title: "cv"})
+    ends = [key for key in ("min", "max") if key in numbers]
+    if record.family.name == "loguniform" and numbers.get("min", 1) <= 0:
+        message = f"on a log scale, min must be above 0; got {numbers['min']}."
+        raise Fault(message, {record.scoped(key): f"log10_{key}" for key in ends})
+    if len(ends) == 2 and _may_be_interval(numbers, record):
         raise Fault(
-            f"{statement.theirs('min')!r} and {statement.theirs('max')!r} could be a confidence "
-            "interval, or the range that the beta is stretched to. Clear them, or name them min "
-            "and max.",
-            {statement.scoped(key): IGNORE for key in ("min", "max")},
-            {statement.theirs(key): key for key in ("min", "max")},
+            f"{numbers['min']} to {numbers['max']} could be a confidence interval, or the bounds "
+            f"of the {record.family.name}. Clear them, or name them min and max.",
+            {record.scoped(key): IGNORE for key in ends},
+            {given[key].title: given[key].key for key in ends},
         )
 
 
-def _is_interval(statement: Statement, given: Mapping[str, Any]) -> bool:
-    """Whether bounds that are not called min and max lie where a 95% interval would."""
-    if not {"mean", "sd", "min", "max"} <= given.keys():
+def _may_be_interval(numbers: Mapping[str, Any], record: Record) -> bool:
+    family, low, high = record.family, numbers["min"], numbers["max"]
+    if record.given["min"].field.is_said or re.search("(?i)min|trunc|cut", record.scoped("min")):
         return False
-    least, most = (count * given["sd"] for count in _INTERVAL_SDS)
-    is_plain = statement.written["min"].word[:3] in ("min", "")
-    return not is_plain and least < given["max"] - given["min"] < most
+    if family.name == "beta":
+        return low >= 0 and high <= 1 and (low, high) != (0, 1)
+    if family.name not in ("normal", "lognormal") or kinds.TRUNCATED in record.traits:
+        return False
+    mean, sd = numbers.get("mean", 0), numbers.get("sd", np.nan)
+    if np.allclose([mean - 2 * sd, mean + 2 * sd], [low, high], rtol=0, atol=1e-9 * sd):
+        return False  # That is the usual cut, where an interval has 1.96.
+    rest = {key: value for key, value in numbers.items() if key not in ("min", "max")}
+    ends = forms.margin_from(family, rest)[0].numbers(_INTERVAL_ENDS)
+    return bool(ends[0] <= low <= ends[1] and ends[2] <= high <= ends[3])
 
 
-def note_stray_nominal(statement: Statement, context: Context) -> None:
-    """Bounds that leave out their own nominal value are often factors or changes of it."""
-    try:
-        cells = [statement.written[key].cell for key in ("nominal", "min", "max")]
-        nominal, low, high = map(statement.numerals.read, cells)
-    except (KeyError, ValueError, TypeError):
-        return
-    if nominal < low or nominal > high:
-        context.doubt(
-            f"its {statement.theirs('nominal')!r} is outside its bounds, which are read in its own "
-            "unit and not as factors or changes.",
-            statement.name,
-        )
+def unused(keys: list[str], record: Record) -> Fault:
+    """For values that the distribution has no use for, or that contradict it."""
+    first, family = keys[0], record.family
+    other = {"values": "level_count", "mean": "probability", "scale": "multiplier"}.get(first)
+    name = None if record.is_named else {"mode": "triangular", "sd": "normal"}.get(first)
+    is_belied = first in set(family.keys) - {"scale", "loc"} or headers.probability_of(first)
+    why = ", which does not agree with its other parameters" if is_belied else ""
+    return Fault(
+        f"{_subject(record)} does not use {record.given[first].title!r}{why}; it takes "
+        f"{forms.ways_of(family)}. Name a distribution that does, or clear that value.",
+        {record.scoped(first): other} if other and other in (*family.keys, "multiplier") else {},
+        {"distribution": name} if name else {},
+        {record.scoped(key): IGNORE for key in keys},
+    )
 
 
-def warn(statement: Statement, given: Mapping[str, Any], context: Context) -> None:
-    """Say what is allowed and may well not have been meant. `given` has the parameters in use."""
-    if not statement.grid.is_specified:
-        for test in _TESTS:
-            test(statement, given, context)
-
-
-def _log_scale(statement: Statement, given: Mapping[str, Any], context: Context) -> None:
-    column = statement.traits.get(words.LOG)
-    if column and statement.grid.table and statement.family.name in ("loguniform", "loginteger"):
-        context.note(f"spread evenly in the logarithm, as {column.theirs!r} says.", statement.name)
-
-
-def _steps(statement: Statement, given: Mapping[str, Any], context: Context) -> None:
-    if "step" in given and statement.grid.table and statement.written["step"].word:
-        theirs = statement.theirs("step")
-        kept = context.note(f"only values on a grid are taken, as {theirs!r} says.", statement.name)
-        kept.proposals = [{theirs: IGNORE}]
-
-
-def _qualified_headers(statement: Statement, given: Mapping[str, Any], context: Context) -> None:
-    for key in given:
-        about = statement.written[key]
-        if about.word and not about.column.stated and headers.qualified_key(about.column.title):
-            context.doubt(f"{about.column.theirs!r} is read as plain {key}, less its brackets.")
-
-
-def _logarithms_sd(statement: Statement, given: Mapping[str, Any], context: Context) -> None:
-    sd = statement.written["sd"] if "sd" in given and statement.family.name == "lognormal" else None
-    if sd and sd.word and (sd.word in ("sigma", "σ") or "dB" in sd.column.title):
-        context.doubt(
-            f"{sd.column.theirs!r} is read as the sd of the variable, not of its logarithm, which "
-            "is log_sd.",
-            statement.name,
-        )
-
-
-def _interval_as_bounds(statement: Statement, given: Mapping[str, Any], context: Context) -> None:
-    bounds = [key for key in ("min", "max") if key in given]
-    low, high, is_beta = given.get("min", 0), given.get("max", 1), statement.family.name == "beta"
-    is_stretched = is_beta and (low, high) != (0, 1) and statement.grid.table
-    is_headed = any(statement.written[key].word for key in bounds)
-    if is_headed and (is_stretched or _is_interval(statement, given)):
-        context.doubt(
-            f"the {statement.family.name} is {'stretched' if is_beta else 'truncated'} to the "
-            f"range from {low} to {high}, which may be only a confidence interval.",
-            statement.name,
-            [{statement.scoped(key): IGNORE for key in bounds}],
-        )
-
-
-def _no_truncation(statement: Statement, given: Mapping[str, Any], context: Context) -> None:
-    column = statement.traits.get(statement.family.name)
-    if not column or given.keys() & {"min", "max"} or "min" not in statement.family.keys:
-        return
-    cell = statement.line.cells[column.place]
-    if re.search(r"(?i)trunc|^tnorm", context.peek(cell) or cell):
-        spare = [
-            other.theirs
-            for other, value in zip(statement.grid.columns, statement.line.cells, strict=True)
-            if is_number(value) and (not other.stated or headers.position_of(other.stated))
-        ]
-        proposals = [dict(zip(spare, ("min", "max"), strict=True))] if len(spare) == 2 else []
-        text = f"{column.theirs!r} says {cell!r}, but it has no min or max to be truncated at."
-        context.doubt(text, statement.name, proposals)
-
-
-def _even_odds(statement: Statement, given: Mapping[str, Any], context: Context) -> None:
-    if statement.family.name != "binary" or "probability" in given:
-        return
-    used = {statement.written[key].column for key in given}
-    for column, cell in zip(statement.grid.columns, statement.line.cells, strict=True):
-        if column not in used and not column.said and re.match(r"0?[.,]\d*[1-9]|\d.*%$", str(cell)):
-            text = f"its two values are equally likely, since {column.theirs!r} is not applied."
-            context.doubt(text, statement.name, [{f"binary:{column.theirs}": "probability"}])
-
-
-def _listed_values(statement: Statement, given: Mapping[str, Any], context: Context) -> None:
-    cell = statement.written["values"].cell if statement.family.name == "categorical" else None
-    if not isinstance(cell, str):
-        return
-    values = given["values"]
-    if len(values) == 1:
-        text = f"it has the one value {values[0]!r}. To give several, separate them with |."
-    elif all(isinstance(value, str) and is_number(value) for value in values):
-        text = "its values stay text, since as numbers they would not read the same."
-    elif "|" not in cell:
-        text = f"its values are read as {'|'.join(map(str, values[:_VALUES_SHOWN]))}."
-    else:
-        return
-    context.note(text, statement.name)
-
-
-_TESTS = [
-    _log_scale,
-    _steps,
-    _qualified_headers,
-    _logarithms_sd,
-    _interval_as_bounds,
-    _no_truncation,
-    _even_odds,
-    _listed_values,
-]
+def _subject(record: Record) -> str:
+    return record.family.name if record.is_named else "no distribution is given, and uniform"

@@ -50,16 +50,8 @@ def used_by(form: Form, keys: Collection[str]) -> set[str]:
     return {key for argument in form.required + form.optional for key in _sources(argument, keys)}
 
 
-def missing_keys(family: Family, keys: Collection[str], blank: Collection[str] = ()) -> list[str]:
-    """What the nearest form lacks. One that the table's `blank` cells would complete is nearest."""
-    every = {*keys, *blank}
-    completed = [
-        {key for argument in form.required for key in _sources(argument, every)}
-        for form in fitting_forms(family, every)
-    ]
-    best = min(completed, key=lambda used: (-len(used & {*keys}), len(used)), default=set())
-    if best - {*keys} and (best & {*keys} or not keys):
-        return [key for key in blank if key in best and key not in keys]
+def missing_keys(family: Family, keys: Collection[str]) -> list[str]:
+    """What the nearest form lacks."""
 
     def lacking(form: Form) -> list[str]:
         absent = [argument for argument in form.required if not _sources(argument, keys)]
@@ -118,10 +110,10 @@ def _made(form: Form, given: Mapping[str, Any]) -> Margin:
     return form.make(**arguments)
 
 
-def margin_from(family: Family, given: Mapping[str, Any]) -> tuple[Margin, set[str], list[str]]:
-    """The margin by the first form that fits, the keys that it used, and those that it belies.
+def margin_from(family: Family, given: Mapping[str, Any]) -> tuple[Margin, list[str]]:
+    """The margin by the first form that fits, and the keys that it belies or has no use for.
 
-    A key that only restates the distribution, such as the mean of a beta, is in neither.
+    A key that only restates the distribution, such as the mean of a beta, is not among them.
     """
     first, *others = fitting_forms(family, given)
     margin, used = _made(first, given), used_by(first, given)
@@ -133,7 +125,7 @@ def margin_from(family: Family, given: Mapping[str, Any]) -> tuple[Margin, set[s
     belied = [key for key in spare if not _restates(margin, key, given)]
     stated = {key: value for key, value in given.items() if key in used}
     description = {"distribution": family.name, **stated, **margin.description}
-    return replace(margin, description=description), used, belied
+    return replace(margin, description=description), belied
 
 
 def _is_same(margin: Margin, form: Form, given: Mapping[str, Any]) -> bool:

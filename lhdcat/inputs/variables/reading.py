@@ -1,71 +1,58 @@
-"""Reading variables from a file, pasted text, a SALib problem or a mapping."""
+"""Reading variables from a file, pasted text, a data frame, a SALib problem or a mapping."""
 
 import os
 from collections.abc import Mapping
-from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from lhdcat.inputs.variables import proposals, sources
-from lhdcat.inputs.variables.context import SHEET, Context, Fault
-from lhdcat.inputs.variables.hints import Hints
-from lhdcat.inputs.variables.outcome import Outcome, RepeatedName, outcome_of
-from lhdcat.inputs.variables.sources import File, Loaded
-from lhdcat.inputs.variables.words import OFF, hint_in
-from lhdcat.sampling.variable import Margin, Variable
-from lhdcat.tables.documents import Document
-from lhdcat.tables.encodings import plain
-from lhdcat.tables.reading import Table, Text
+from lhdcat.inputs.variables import laws, sections, sources
+from lhdcat.inputs.variables.records import ORIGINAL, Context, Fault, Flags, Record
+from lhdcat.inputs.variables.sources import Loaded
+from lhdcat.sampling.variable import Conditional, Margin, Variable
+from lhdcat.tables.sheets import Workbook
 from lhdcat.tables.steering import IGNORE, Steering, listed, typed
+from lhdcat.tables.table import Table
+from lhdcat.tables.text import Text
 from lhdcat.utils.messages import counted, note
 
-Variables: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+Variables: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Any
+"""A path, a mapping or a data frame."""
 _NAMES_IN_A_NOTE = 8
 
 
 class Listing(NamedTuple):
     """The variables of a source, the texts of its constraints, and the columns not used.
 
-    `reading` says what each of the other columns was taken for, as --column would.
+    `reading` says what each of the other columns was taken for, as --column would. `correlation` is
+    the source's own, as `read_correlation` takes it.
     """
 
     variables: list[Variable]
     constraints: list[str]
     passed_over: list[str]
     reading: Mapping[str, str] = {}
+    correlation: Any = None
 
 
 class Unread(ValueError):
-    """A file that was opened and not understood.
+    """A file with variables that are not understood. `cause` is less the pointer to the draft."""
 
-    `outcome` has the part that was, and `cause` is the message less its pointer to the draft, if it
-    has one.
-    """
-
-    def __init__(self, cause: str, pointer: str, outcome: Outcome, can_be_drafted: bool) -> None:
+    def __init__(self, cause: str, pointer: str, records: list[Record], listing: Listing) -> None:
         super().__init__(cause + pointer)
-        self.cause, self.outcome, self.can_be_drafted = cause, outcome, can_be_drafted
+        self.cause, self.records, self.listing = cause, records, listing
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ValueError, self.args
 
 
 def load_variables(variables: Variables | Loaded, steering: Steering | None = None) -> Loaded:
-    """A file's content, or else the object itself. Standard input can be read only once."""
-    if isinstance(variables, str | os.PathLike):
-        return sources.load(Path(variables), steering or Steering())
-    return variables
+    """A file's content, or else the object itself. A document has its data as `content`."""
+    return sources.load(variables, steering or Steering())
 
 
-def read_listing(
-    variables: Variables | Loaded, *, uncorrelated: bool = False, steering: Steering | None = None
-) -> Listing:
-    """If they are to be `uncorrelated`, the user is told when their file has a correlation too."""
+def read_listing(variables: Variables | Loaded, *, steering: Steering | None = None) -> Listing:
     steering = steering or Steering()
-    found = load_variables(variables, steering)
-    if isinstance(found, File):
-        return _listing(found, Context(steering, found.source, uncorrelated, has_flags=True))
-    return _listing(found, Context(steering, uncorrelated=uncorrelated))
+    found = sources.load(variables, steering)
+    return _listing(found, Context(steering, getattr(found, "source", "variables")))
 
 
 def read_variables(
@@ -81,95 +68,88 @@ def read_variables(
 
 def read_pasted(text: str, source: str = "The table") -> Listing:
     """Read text from someone who is not trusted. It opens no file, and refuses scipy.NAME."""
-    context = Context(Steering(), source, uncorrelated=True, named_only=True)
-    return _listing(sources.load_text(Text(source, plain(text)), context.steering), context)
+    context = Context(source=source, is_pasted=True)
+    listing = _listing(sources.load(Text.of(text, source), context.steering), context)
+    if listing.correlation is not None:
+        raise ValueError(f"{source} has a correlation, which only `lhdcat sample` can apply.")
+    return listing
 
 
 def _listing(found: Loaded, context: Context) -> Listing:
-    parts = found.parts if isinstance(found, Table | Document) else ()
-    if context.uncorrelated and any(part.casefold().startswith("correlation") for part in parts):
-        note(f"{context.source} also has a correlation. To use it, give that file as one too.")
-    found, texts = sources.split_constraints(found)
-
-    outcome = outcome_of(sources.parts_of(found, context), context)
-    if not (outcome.fault or outcome.faulty or outcome.laws):
-        outcome = _without_switches(found, outcome)
-    outcome.constraints += texts
-    hints = Hints(outcome, partial(_read_again, found))
-    if outcome.fault or outcome.faulty or not outcome.laws:
-        raise _refusal(found, outcome, hints)
-    _send_notes(found, outcome, hints)
-    passed_over = list(outcome.context.passed_over)
-    return Listing(outcome.variables, outcome.constraints, passed_over, outcome.flags)
-
-
-def _without_switches(found: Loaded, outcome: Outcome) -> Outcome:
-    """A column that would switch every variable off must mean something else."""
-    context, statements = outcome.context, filter(None, (e.statement for e in outcome.entries))
-    switches = {s.traits[OFF].theirs: IGNORE for s in statements if OFF in s.traits}
-    if not switches or any(map(context.peek, switches)):
-        return outcome
-    again = _read_again(found, context.anew(context.steering.with_choices(switches)))
-    again.context.doubt(f"passed over {listed(switches)}, with which no variable would be left.")
-    return again if again.laws and not again.faulty else outcome
-
-
-def _read_again(found: Loaded, context: Context) -> Outcome:
-    if isinstance(found, Table) and found.parts:  # The choice of a sheet may have changed.
-        try:
-            found = sources.load(Path(found.source), context.steering)
-        except ValueError as error:
-            return Outcome(context, fault=error)
-    return outcome_of(sources.parts_of(found, context), context)
+    records: list[Record] = []
+    try:
+        for record in sources.records_of(found, context):
+            if context.ignores(record.name):
+                context.note("left out.", record.name)
+                continue
+            context.constraints += sections.of_record(record)
+            laws.settle(record, context)
+            records += [record] if record.law or record.fault else []
+    except Fault as fault:
+        raise ValueError(f"{fault}{_advice(fault.offers, context)}") from None
+    _check_names(records)
+    listing = Listing(
+        [Variable(r.name, r.law, r.origin) for r in records if r.law and not r.fault],
+        context.constraints,
+        [title for title, key in context.columns.items() if not key],
+        {title: key for title, key in context.columns.items() if key},
+        context.correlation,
+    )
+    if len(listing.variables) < len(records):
+        raise _refusal(found, records, listing, context)
+    if not records:
+        source = "The mapping" if isinstance(found, Mapping) else context.source
+        raise ValueError(f"{source} has no variables. List at least one, and switch it on.")
+    for record in records:
+        if isinstance(record.law, Margin) and record.law.caveat:
+            note(f"{record.origin}: {record.law.caveat}")
+    for text, names in context.notes.items():
+        subject = f"{listed(names, _NAMES_IN_A_NOTE)}: " if names else ""
+        note(f"{context.source}: {subject}{text}")
+    return listing
 
 
-def _refusal(found: Loaded, outcome: Outcome, hints: Hints) -> Exception:
-    context, is_file = outcome.context, isinstance(found, File)
-    if fault := outcome.fault:
-        message, advice = str(fault), hints.advice(getattr(fault, "proposals", ()))
-    elif outcome.faulty:
-        entry = outcome.faulty[0]
-        fault, message = entry.fault, f"{entry.origin}: {entry.fault}"
-        if isinstance(fault, RepeatedName) and entry.statement:
-            advice = hints.advice(proposals.for_repeated_name(entry.statement))
-        else:
-            advice = hints.advice(proposals.for_entry(entry), entry.name)
-            advice = advice or hints.advice(proposals.leaving_out(outcome.faulty))
-    else:
-        source = context.source if is_file else "The mapping"
-        cure = "All are switched off or left out." if outcome.entries else "List at least one."
-        message, advice = f"{source} has no variables. {cure}", ""
-    if not is_file:  # In a file, even a TypeError is about the content and not about an argument.
-        return TypeError(message) if isinstance(fault, TypeError) else ValueError(message)
-    if any(context.headers):
-        message += f" The headers are {listed(filter(None, context.headers))}."
-    message += advice
-    if isinstance(found, Table) and found.parts:
-        message += f" The workbook also has {listed(found.parts)}."
-        message += "" if advice else hints.advice({SHEET: title} for title in found.parts)
-    can_be_drafted = isinstance(found, Table) and isinstance(fault, Fault)
-    can_be_drafted = can_be_drafted or bool(outcome.faulty and not outcome.fault)
-    pointer = ""
-    if can_be_drafted and context.has_flags and not outcome.is_draft:
-        command = f"lhdcat describe {typed(context.source)} -o draft.csv"
-        is_steered = context.steering.has_sheets or context.steering.has_columns
-        how = "run this with the same flags" if is_steered else "run"
-        pointer = f" For a draft to fill in, with your own cells beside the gaps, {how}: {command}"
-    return Unread(message, pointer, outcome, can_be_drafted)
+def _check_names(records: list[Record]) -> None:
+    seen: dict[str, Record] = {}
+    for record in records:
+        given = record.law.given if isinstance(record.law, Conditional) else ()
+        if not isinstance(record.name, str):
+            record.fault = TypeError("a name must be text.")
+        elif not record.name.strip():
+            record.fault = Fault("it has no name. Give it one.")
+        elif later := [name for name in given if name not in seen]:
+            record.fault = Fault(f"it is given {later[0]!r}, which must be listed before it.")
+        elif (first := seen.setdefault(record.name, record)) is not record and record.law:
+            names = [cell.title for cell in record.cells if cell.key == "name"]
+            others = (cell for cell in record.cells if cell.key in ("", IGNORE))
+            parting = [c.title for c in others if first.original.get(c.title) != c.value][:1]
+            offer = dict.fromkeys(names + parting, "name") if names and parting else {}
+            record.fault = Fault("that name is used twice. Rename one of them.", offer)
 
 
-def _send_notes(found: Loaded, outcome: Outcome, hints: Hints) -> None:
-    for entry in outcome.entries:
-        if isinstance(entry.law, Margin) and entry.law.caveat:
-            note(f"{entry.origin}: {entry.law.caveat}")
-    for (where, text), kept in outcome.context.notes.items():
-        subject = f"{listed(kept.names, _NAMES_IN_A_NOTE)}: " if kept.names else ""
-        advice = hints.advice(kept.proposals, next(iter(kept.names), None))
-        note(f"{where}: {subject}{text}{advice}")
-    is_plain = all(v.describe().get("distribution") == "uniform" for v in outcome.variables)
-    if isinstance(found, Table) and is_plain:  # A title or a comment may say what no column does.
-        for row in found.rows:
-            is_remark = row.commented or len(row.filled) == 1 or found.delimiter == " "
-            if is_remark and (hint := hint_in(" ".join(map(str, row.filled)))):
-                note(f"{found.where(row)} speaks of {hint}, which is not applied.")
-                break
+def _refusal(found: Loaded, records: list[Record], listing: Listing, context: Context) -> Exception:
+    first, *others = [record for record in records if record.fault]
+    message = f"{first.origin}: {first.fault}{_advice(getattr(first.fault, 'offers', []), context)}"
+    if isinstance(found, Mapping):
+        return TypeError(message) if isinstance(first.fault, TypeError) else ValueError(message)
+    if others:
+        message += f" Not understood either: {listed((r.name for r in others), _NAMES_IN_A_NOTE)}."
+    if isinstance(found, Workbook) and len(found.visible) > 1:
+        message += f" The workbook's sheets are {listed(found.visible)}; --sheet chooses one."
+    is_draft = any(title.startswith(ORIGINAL) for title in first.original)
+    command = f"lhdcat describe {typed(context.source)} -o draft.csv"
+    pointer = f" For a draft to fill in, run this with any flags that you gave: {command}"
+    has_no_draft = context.is_pasted or is_draft or isinstance(found, Table)
+    return Unread(message, "" if has_no_draft else pointer, records, listing)
+
+
+def _advice(offers: list[Flags], context: Context) -> str:
+    sentences = []
+    for offer in [] if context.is_pasted else offers:
+        names = ["it" if name == "distribution" else repr(str(name)) for name in offer]
+        purpose = f"read {' and '.join(names)} as {' and '.join(offer.values())}"
+        if set(offer.values()) == {IGNORE}:
+            purpose = f"leave out {' and '.join(names)}"
+        flags = " ".join(context.steering.variables_flag(*pair) for pair in offer.items())
+        sentences.append(f" To {purpose}, add {flags}.")
+    return "".join(sentences)

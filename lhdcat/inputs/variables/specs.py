@@ -7,38 +7,40 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.variables.context import Context
-from lhdcat.inputs.variables.grid import Grid, Line, grid_of
-from lhdcat.inputs.variables.headers import key_of
-from lhdcat.inputs.variables.outcome import read_grid
-from lhdcat.inputs.variables.strict import Entry
+from lhdcat.inputs.variables import columns, headers, laws, words
+from lhdcat.inputs.variables.cells import Untyped
+from lhdcat.inputs.variables.records import Cell, Context, Record
 from lhdcat.sampling.distributions.from_scipy import margin_of_scipy, scipy_family
 from lhdcat.sampling.variable import Conditional, Margin
+from lhdcat.tables.columns import has_no_value
 from lhdcat.tables.numerals import is_number
 from lhdcat.utils.arrays import Array, Floats
 
-WRAPPERS = ("parameters", "params", "args", "distribution", "prior")
-"""The keys under which a record may keep its parameters, one level down."""
 _CONDITIONAL = 'A conditional variable is {"given": ["a"], "distribution": lambda a: ...}.'
 
 
-def part_of(name: Any, spec: Any, where: str, context: Context) -> Grid | Entry:
-    """Plain data is a grid of one line, and an object is read at once."""
+def record_of(name: Any, spec: Any, where: str, context: Context) -> Record:
+    """`where` is empty for an argument in Python, in which our own keys are beyond doubt."""
     try:
         if law := _law_of_object(spec, is_python=not where):
-            return Entry(name, where, law)
+            return Record(name, where, law=law)
         pairs = list(_flattened(_record(spec)))
     except (ValueError, TypeError) as error:
-        return Entry(name, where, fault=error)
+        return Record(name, where, fault=error)
     if looks_like_range(spec) and list(spec) != [0, 1]:
         context.note(f"takes only the two values {spec}. For a range, use a tuple.", name)
-    line = Line([value for _, value in pairs], where, name)
-    return grid_of([key for key, _ in pairs], [line], context)
+    filled = [[] if has_no_value(value) else [value] for _, value in pairs]
+    fields = columns.fields_of([key for key, _ in pairs], filled, context, named=True)
+    if not where:
+        fields = [f._replace(is_said=f.is_said or f.key == f.title) for f in fields]
+    stated = [Cell(field, value) for field, (_, value) in zip(fields, pairs, strict=True)]
+    return Record(name, where, stated, original=dict(pairs))
 
 
 def looks_like_range(spec: Any) -> bool:
     is_pair = isinstance(spec, list | np.ndarray) and len(spec) == 2
-    return is_pair and all(is_number(end) and not isinstance(end, str) for end in spec)
+    is_text = is_pair and not isinstance(spec, Untyped) and any(isinstance(x, str) for x in spec)
+    return is_pair and not is_text and all(map(is_number, spec))
 
 
 def _law_of_object(spec: Any, is_python: bool) -> Margin | Conditional | None:
@@ -63,7 +65,7 @@ def _record(spec: Any) -> Mapping[Any, Any]:
             raise ValueError(f"a tuple is (min, max); got {spec}. For categories, use a list.")
         return {"min": spec[0], "max": spec[1]}
     if isinstance(spec, list | range | np.ndarray):
-        return {"distribution": "categorical", "values": list(spec)}
+        return {"distribution": "categorical", "values": spec}
     if not isinstance(spec, Mapping):
         raise TypeError(
             f"{spec!r} is not a (min, max) tuple, a dict of parameters, a list of categories, "
@@ -76,14 +78,14 @@ def _flattened(record: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
     """The parameters may be one level down, by name or in order."""
     for key, value in record.items():
         word = str(key).casefold()
-        if word == "prior" and not {"min", "max", "mean"}.isdisjoint(map(key_of, record)):
+        if word == "prior" and not {"min", "max", "mean"}.isdisjoint(map(headers.key_of, record)):
             yield word, value  # The record has parameters of its own.
-        elif word in WRAPPERS and isinstance(value, Mapping):
+        elif word in words.WRAPPERS.split() and isinstance(value, Mapping):
             is_law = word in ("distribution", "prior")
             inner = _flattened(value)
             yield from (("distribution" if is_law and k == "name" else k, v) for k, v in inner)
-        elif isinstance(value, list) and word in (*WRAPPERS, "_value") and word != "prior":
-            yield from ((f"param{at}", item) for at, item in enumerate(value, 1))
+        elif word in ("parameters", "params") and isinstance(value, list | tuple):
+            yield "arguments", value
         else:
             yield str(key), value
 
@@ -91,13 +93,12 @@ def _flattened(record: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
 # Pickled samples name this function and `_call_quantile`: see lhdcat/pickles.py.
 def _margin_given(function: Callable[..., Any], *values: Any) -> Margin:
     context = Context()
-    part = part_of("", function(*values), "", context)
-    entry = part if isinstance(part, Entry) else read_grid(part, context)[1][0]
-    if entry.fault:
-        raise entry.fault
-    if not isinstance(entry.law, Margin):
+    laws.settle(record := record_of("", function(*values), "", context), context)
+    if record.fault:
+        raise record.fault
+    if not isinstance(record.law, Margin):
         raise ValueError("it has no distribution in some runs. Give it a constant there.")
-    return entry.law
+    return record.law
 
 
 def _scipy_record(spec: Any) -> dict[str, Any]:

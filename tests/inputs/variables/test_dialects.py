@@ -1,6 +1,7 @@
 """Other tools' files mean what they mean to those tools."""
 
 import math
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -21,10 +22,8 @@ def by_salib(problem):
 @pytest.mark.parametrize(
     "text",
     [
-        "x1:0:1 / x2:-1:2",
-        "x1,0,1,1 / x2,0,1,1 / x3,0,1,2",
-        "x1 -3.14 3.14 1 / x2 -3.14 3.14 2",
-        "x1,0,1,shear / x2,0,2,normal",
+        "x1 0 1 / x2 -1 2",
+        "x1,0,1,Group_1 / x2,0,2,Group_2",
         "x1,0,1,beta / x2,0,2,gamma",
         "x1,2,3,g,weibull / x2,1,0.2,h,lognorm / x3,1,9,NA,logunif",
     ],
@@ -107,7 +106,7 @@ def test_a_dakota_variable(midpoints, block):
 def test_a_whole_dakota_input_file(midpoints):
     found = midpoints(STUDY)
     assert list(found) == ["x #1", "y", "z", "s", "t"]
-    assert (found["y"], found["s"], found["t"]) == ([-0.5, 0.5, 1.5, 2.5], ["a"] * 4, list("bbcc"))
+    assert (found["y"], found["s"], found["t"]) == ([-0.5, 0.5, 1.5, 2.5], ["a"] * 4, ["b"] * 4)
 
 
 @pytest.mark.parametrize(
@@ -131,12 +130,11 @@ def test_what_dakota_means_and_lhdcat_cannot_is_named(midpoints, old, new, says)
 def test_dakotas_correlation_follows_its_own_order_and_is_never_dropped(written):
     matrix = "uncertain_correlation_matrix 1 0 .8  0 1 0  .8 0 1\n  discrete_design_set"
     path = written(STUDY.replace("discrete_design_set", matrix), "study.in")
-    with pytest.raises(ValueError, match=r"uncertain_correlation_matrix.*--correlation"):
-        lhdcat.sample(path, 20)
-    runs = lhdcat.sample(
-        path, 40, criterion="maximin", correlation=path, correlation_kind="spearman"
-    )
-    assert [pair[:3] for pair in runs.correlations] == [("y", "z", 0.8)]
+    found = lhdcat.describe(path)
+    assert (found.correlation, found.correlation_kind) == ([["y", "z", 0.8]], "spearman")
+    for flags in ({}, {"correlation": path, "correlation_kind": "spearman"}):
+        runs = lhdcat.sample(path, 40, criterion="maximin", **flags)
+        assert stats.spearmanr(runs["y"], runs["z"])[0] == pytest.approx(0.8, abs=0.05)
 
 
 def test_dakota_is_told_from_the_untouched_text(midpoints):
@@ -151,9 +149,30 @@ def test_dakota_is_told_from_the_untouched_text(midpoints):
     assert list(midpoints(two, sheet="2")) == ["z", "w"]
 
 
-def test_a_note_says_where_dakotas_method_would_vary_others(warning):
-    assert "would vary uncertain variables. For that, add `active uncertain`" in warning(STUDY)[1]
-    assert not warning(STUDY.replace("sampling samples", "dace lhs samples"))[1]
+@pytest.mark.parametrize(
+    ("method", "responses", "flags", "varied"),
+    [
+        ("sampling", "response_functions", [], "u"),
+        ("sampling", "objective_functions", [], "d"),
+        ("dace lhs", "response_functions", [], "dus"),
+        ("bayes_calibration", "calibration_terms", [], "u"),
+        ("sampling", "response_functions", ["active=design,uncertain"], "du"),
+    ],
+)
+def test_dakotas_method_says_what_varies(midpoints, method, responses, flags, varied):
+    kinds = {"d": "continuous_design", "u": "uniform_uncertain", "s": "continuous_state"}
+    block = [
+        f"{kind} 1 lower_bounds 1 upper_bounds 9 descriptors '{n}'" for n, kind in kinds.items()
+    ]
+    text = " / ".join([f"method {method}", "variables", *block, f"responses {responses} 1"])
+    assert midpoints(text, flags) == {n: [2, 4, 6, 8] if n in varied else [5] * 4 for n in kinds}
+
+
+def test_dakotas_methods_may_disagree(midpoints, refusal):
+    text = STUDY.replace("method,", "method dace lhs / method")
+    message, offers = refusal(text)
+    assert "its methods vary different variables" in message
+    assert [midpoints(text, offer)["t"] for offer in offers] == [list("bbcc"), list("bbbb")]
 
 
 NORMAL = stats.norm(1, 2).ppf(UNIT)
@@ -168,19 +187,25 @@ def close(found, expected):
         assert found[name] == pytest.approx(list(values))
 
 
-def test_an_ert_parameter_file(midpoints, refusal, caplog):
+def test_an_ert_parameter_file(midpoints, refusal):
     text = (
         "-- Priors, by layer / A UNIFORM 1 9 / B CONST 0.2 -- held, for now / C LOGNORMAL 1 2 / "
         "D LOGUNIF 1 1e4 / E DUNIF 4 0 6 / F RAW / G TRIANGULAR 0 1 1 / H NORMAL 1 2 / "
-        "I TRUNCATED_NORMAL 1 2 1 99"
+        "I TRUNCATED_NORMAL 1 2 1 99 / J PERT 0 1 5 / K NORMAL 1 0"
     )
     values = [[2, 4, 6, 8], [0.2] * 4, LOGNORMAL, DECADES, [0, 2, 4, 6], stats.norm.ppf(UNIT)]
-    values += [UNIT**0.5, NORMAL, HALF_NORMAL]
-    close(midpoints(text), dict(zip("ABCDEFGHI", values, strict=True)))
-    assert "'I': it is truncated, so no run lies on a bound. ERT clips it" in caplog.text
-    assert "ERT's ERRF is not supported" in refusal(f"{text} / J ERRF 0 1 0 1")[0]
+    values += [UNIT**0.5, NORMAL, NORMAL.clip(1), stats.beta(1.8, 4.2, 0, 5).ppf(UNIT), [1] * 4]
+    close(midpoints(text), dict(zip("ABCDEFGHIJK", values, strict=True)))
+    assert "ERT's ERRF is not supported" in refusal(f"{text} / Z ERRF 0 1 0 1")[0]
     steered = midpoints("C LOGNORMAL 30 5", ["lognormal=mean,sd"])
     assert steered["C"] == midpoints("name,dist,mean,sd / C,lognormal,30,5")["C"]
+
+
+def test_erts_clipped_normal_is_kept_by_the_provenance(written):
+    runs = lhdcat.sample(written("x TRUNCATED_NORMAL 0 1 0 3 / y UNIFORM 0 1"), 20)
+    (row, _) = lhdcat.describe(runs.provenance).rows()
+    assert row["mean"] == pytest.approx(0.3986, abs=1e-4)
+    assert (runs["x"] == 0).sum() == 10
 
 
 PEST = """pcf
@@ -203,6 +228,25 @@ def test_a_pest_control_file(midpoints, refusal):
     assert "line 10: variable 't': PEST's tied parameters are not supported" in message
     close(midpoints(PEST, offers[0]), {"k": DECADES, "r": [2, 4, 6, 8], "s": [3] * 4})
     assert "external" in refusal(PEST.replace("parameter data", "parameter data external"))[0]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "",
+        "parnme,partrans,parchglim,parval1,parlbnd,parubnd,pargp,scale,offset,dercom / ",
+        "NAME,TRANSFORM,CHANGE_LIMIT,VALUE,LOWER_BOUND,UPPER_BOUND,GROUP,SCALE,OFFSET,DERCOM / ",
+    ],
+)
+def test_the_parameter_csv_of_pestpp(midpoints, header):
+    found = midpoints(f"{header}rch,none,factor,2,1,3,g,0.001,5,1 / k,log,factor,2,1,1e4,g,-1,7,1")
+    close(found, {"rch": 5.001 + 0.002 * UNIT, "k": 7 - DECADES[::-1]})
+
+
+@pytest.mark.parametrize("end", [" / a,log10,1,9,true", ",priorDistribution / a,log10,1,9,1,"])
+def test_petab_2_has_no_scales(midpoints, end):
+    table = f"parameterId,parameterScale,lowerBound,upperBound,estimate{end}"
+    assert midpoints(table) == {"a": [2, 4, 6, 8]}
 
 
 def test_petab_columns_that_are_not_used_are_listed(written):
@@ -229,31 +273,56 @@ def test_a_petab_parameter_table(midpoints, refusal, warning):
     close(found, {"a": [2, 4, 6, 8], "b": LOGNORMAL})
 
 
-def test_an_fmudesign_workbook_and_its_correlation(midpoints, tmp_path, caplog):
-    header = "sensname type param_name dist_name dist_param1 dist_param2 dist_param3 corr_sheet"
-    sheets = {
-        "general_input": [["designtype", "onebyone"], ["repeats", 1]],
-        "designinput": [
-            header.split(),
-            ["faults", "scenario", "z"],
-            ["mc", "dist", "a", "logn", 1, 2, None, "corr1"],
-            [None, None, "b", "uniform_p10_p90", 1.8, 8.2, None, "corr1"],
-            [None, None, "c", "discrete", "1, 5", "0.25, 0.75"],
-            ["other", "dist", "d", "triang", 0, 1, 1],
-        ],
-        "corr1": [[None, "a", "b"], ["a", 1], ["b", 0.1, 1]],
-    }
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        list(map(book.create_sheet(title).append, rows))
-    book.save(path := tmp_path / "design.xlsx")
-    expected = {"a": LOGNORMAL, "b": [2, 4, 6, 8], "c": [1, 5, 5, 5]}
-    close(midpoints(path), expected | {"d": UNIT**0.5})
-    for said in ("correlations in 'corr1' are not applied", "'faults'", "add --sheet mc"):
-        assert said in caplog.text
-    close(midpoints(path, sheet="mc"), expected)
-    runs = lhdcat.sample(path, 40, criterion="maximin", correlation=path, sheet="mc")
-    assert [pair[:3] for pair in runs.correlations] == [("a", "b", 0.1)]
+@pytest.fixture
+def fmudesign(tmp_path):
+    def write(background="None", discrete_sheet=None):
+        header = "sensname type param_name dist_name dist_param1 dist_param2 dist_param3 corr_sheet"
+        sheets = {
+            "general_input": [["designtype", "onebyone"], ["background", background]],
+            "designinput": [
+                header.split(),
+                ["faults", "scenario", "z"],
+                ["mc", "dist", "a", "logn", 1, 2, None, "corr1"],
+                [None, None, "b", "uniform_p10_p90", 1.8, 8.2, None, "corr1"],
+                [None, None, "c", "discrete", "1, 5", "0.25, 0.75", None, discrete_sheet],
+                ["other", "dist", "d", "triang", 0, 1, 1],
+            ],
+            "corr1": [[None, "a", "b"], ["a", 1], ["b", 0.1, 1]],
+            "back": [header.split()[2:6], ["e", "normal", 1, 2], ["b", "uniform", 0, 1]],
+        }
+        book = openpyxl.Workbook()
+        for title, rows in sheets.items():
+            list(map(book.create_sheet(title).append, rows))
+        book.save(tmp_path / "design.xlsx")
+        return tmp_path / "design.xlsx"
+
+    return write
+
+
+MONTE_CARLO = {"a": LOGNORMAL, "b": [2, 4, 6, 8], "c": [1, 5, 5, 5]}
+
+
+def test_an_fmudesign_workbook_and_its_correlation(midpoints, fmudesign, caplog):
+    close(midpoints(path := fmudesign()), MONTE_CARLO | {"d": UNIT**0.5})
+    assert "'faults'" in caplog.text
+    close(midpoints(path, sheet="mc"), MONTE_CARLO)
+    for correlation in (None, path):
+        runs = lhdcat.sample(path, 40, criterion="maximin", correlation=correlation, sheet="mc")
+        assert [pair[:3] for pair in runs.correlations] == [("a", "b", 0.1)]
+
+
+def test_fmudesigns_background_varies_where_a_sensitivity_does_not_set_it(midpoints, fmudesign):
+    close(midpoints(fmudesign("back"), sheet="mc"), MONTE_CARLO | {"e": NORMAL})
+    with pytest.raises(ValueError, match=r"background from 'doe\.csv'.*not supported"):
+        midpoints(fmudesign("doe.csv"))
+
+
+def test_fmudesigns_correlation_of_a_discrete_variable_is_refused(midpoints, fmudesign):
+    with pytest.raises(
+        ValueError, match=r"'c': fmudesign correlates a discrete.*correlation=ignore"
+    ):
+        midpoints(fmudesign(discrete_sheet="corr1"))
+    close(midpoints(fmudesign(discrete_sheet="corr1"), ["correlation=ignore"], "mc"), MONTE_CARLO)
 
 
 @pytest.mark.parametrize(
@@ -284,14 +353,14 @@ LAUGHS = " / ".join(f"{b}: &{b} [{f'*{a}, ' * 9}]" for a, b in pairwise("abcdefg
 @pytest.mark.parametrize(
     ("text", "says"),
     [
-        ("a: !!python/object/apply:math.sqrt [4]", "the tag !!python"),
+        ("a: !!python/object/apply:math.sqrt [4]", "the tag .*python"),
         (f"a: &a [1] / {LAUGHS}", "aliases repeat over 100,000"),
-        ("a: &a [*a]", "aliases repeat"),
+        ("a: &a [*a]", "not valid YAML"),
         ("a: {min: 1, max: 2} / a: {min: 1, max: 3}", "'a' is used twice"),
         ("a: {min: 1 / b: [", "in line 2"),
-        ("a: " + "[" * 5000, "nested over 50"),
+        ("a: " + "[" * 5000, "not valid YAML"),
     ],
     ids=lambda text: text[:20],
 )
 def test_yaml_that_is_unsafe_or_broken_is_refused(refusal, text, says):
-    assert says in refusal(text, "in.yaml")[0]
+    assert re.search(says, refusal(text, "in.yaml")[0])

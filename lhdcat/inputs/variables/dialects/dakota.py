@@ -1,7 +1,6 @@
 """The variables of a Dakota input file, with the meanings that Dakota's reference manual gives."""
 
 import math
-import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
@@ -10,8 +9,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from lhdcat.inputs.variables import forms, words
-from lhdcat.inputs.variables.context import Context
+from lhdcat.inputs.variables import forms, kinds
 from lhdcat.inputs.variables.dialects.dakota_syntax import (
     CORRELATION,
     ELEMENTS,
@@ -21,69 +19,63 @@ from lhdcat.inputs.variables.dialects.dakota_syntax import (
     Group,
     block_of,
 )
-from lhdcat.inputs.variables.grid import Grid, Record, grid_of_records
 from lhdcat.inputs.variables.moments import moments
-from lhdcat.tables.reading import Text
+from lhdcat.inputs.variables.records import Context, Fault, Record, translated
+from lhdcat.tables.table import Table
+from lhdcat.tables.text import Text
 
-_VARIED = "design aleatory epistemic"
-# Without `active`, the first of these that fits the responses or the method sets Dakota's view.
-_DEFAULT_VIEWS = {
-    r"(num_)?(objective_f|calibration_t|least_squares_t)\w*": "design",
+# Without `active`, the responses set Dakota's view, or else the method does.
+_RESPONSES = r"(num_)?(objective_f|calibration_t|least_squares_t)\w*"
+_BY_NATAF = r"\w+_reliability|(nond_)?(polynomial_chaos|stoch_collocation)"
+_METHODS = {
     r"\w+_parameter_st\w*|dace|fsu_\w+|psuade\w*": "all",
-    r"(nond_)?sampling": "uncertain",
+    r"(nond_|multi[a-z_]+_)?sampling": "uncertain",
     r"(nond_)?(local|global)_(evidence|interval)\w*": "epistemic",
-    r"\w+_reliability|(nond_)?(polynomial_chaos|stoch_collocation)": "aleatory",
+    rf"{_BY_NATAF}|bayes_calibration": "aleatory",
     r"richardson\w*": "state",
 }
 
 
-def grid(file: Text, context: Context) -> Grid:
-    block = block_of(file, context)
-    matrix = block.settings.get(CORRELATION, [])
-    if sum(value != 0 for value in matrix) > math.isqrt(len(matrix)):
-        if context.uncorrelated:
-            raise ValueError(
-                f"{file.source} has an {CORRELATION}. To use it, give this file as the correlation "
-                "too, with the kind spearman: --correlation FILE --correlation-kind spearman."
-            )
-        context.pass_over(CORRELATION)
-    return grid_of_records(_records(block, file.source, context), context)
-
-
-def correlations(file: Text, context: Context) -> Iterator[tuple[str, str, float]]:
-    """The matrix covers the aleatory variables, in Dakota's order of types."""
-    settings, groups, _ = block_of(file, context)
-    groups.sort(key=lambda g: (list(TYPES).index(g.type), ["", *ELEMENTS].index(g.element)))
-    names = [name for g in groups if g.view == "aleatory" for name in g.names(file.source)]
-    matrix = settings.get(CORRELATION, [])
-    if len(matrix) != len(names) ** 2:
-        raise ValueError(f"{file.source}: {CORRELATION} needs {len(names)} × {len(names)} numbers.")
-    return ((names[at // len(names)], names[at % len(names)], r) for at, r in enumerate(matrix))
-
-
-def _views(block: Block, source: str, context: Context) -> str:
-    """The kinds of variable that vary, with a note where Dakota's own method would vary others."""
-    if (active := block.settings.get("active")) is not None:
-        if len(active) != 1 or active[0] not in VIEWS:
-            raise ValueError(f"{source}: active takes one of {', '.join(VIEWS)}, without quotes.")
-        return VIEWS[active[0]]
+def _views(block: Block, context: Context) -> list[str]:
+    """The kinds of variable that vary. With no method, the design and uncertain ones do."""
+    said = context.said("active")
+    if (active := said.split(",") if said else block.settings.get("active")) is not None:
+        if not active or not set(active) <= VIEWS.keys():
+            raise ValueError(f"{context.source}: active takes one of {', '.join(VIEWS)}, unquoted.")
+        return [view for word in active for view in VIEWS[word].split()]
     present = {group.view for group in block.groups}
-    ours = present & set(_VARIED.split())
-    fitting = (
-        v for p, v in _DEFAULT_VIEWS.items() if any(re.fullmatch(p, w) for w in block.elsewhere)
-    )
-    if (view := next(fitting, None)) and present & set(VIEWS[view].split()) not in (ours, set()):
-        context.note(
-            f"its {' and '.join(sorted(ours)) or 'design and uncertain'} variables vary here, "
-            f"where Dakota's method would vary {view} variables. For that, add `active {view}`."
+    named = {view for pattern, view in _METHODS.items() if block.has(pattern)}
+    if block.has(_RESPONSES) and not block.has("bayes_calibration"):
+        named = {"design", *(named if block.is_one_of_several else ())}
+    views = {frozenset(present & set(VIEWS[view].split())) for view in named} - {frozenset()}
+    if len(views) > 1:
+        raise Fault(
+            f"{context.source}: its methods vary different variables. Say which, with `active`.",
+            *({"active": view} for view in sorted(named)),
         )
-    elif not view and "design" in ours and len(ours) > 1:
-        context.note("both its design and its uncertain variables vary. To choose, add `active`.")
-    return _VARIED
+    return list(views.pop()) if views else ["design", "aleatory", "epistemic"]
 
 
-def _records(block: Block, source: str, context: Context) -> Iterator[Record]:
-    views = _views(block, source, context)
+def _correlation(block: Block, source: str) -> Table | None:
+    """The matrix covers the aleatory variables, in Dakota's order of types."""
+    order = [(kind, element) for kind in TYPES for element in ["", *ELEMENTS]]
+    groups = sorted(block.groups, key=lambda group: order.index((group.type, group.element)))
+    names = [name for group in groups if group.view == "aleatory" for name in group.names(source)]
+    matrix, k = block.settings[CORRELATION], len(names)
+    if len(matrix) != k**2:
+        raise ValueError(f"{source}: {CORRELATION} needs {k} × {k} numbers.")
+    pairs = [
+        (names[at // k], names[at % k], r) for at, r in enumerate(matrix) if r and at % (k + 1)
+    ]
+    kind = "pearson" if block.has(_BY_NATAF) else "spearman"
+    return Table.of_rows(source, [("first", "second", kind), *pairs]) if pairs else None
+
+
+def records(file: Text, context: Context) -> Iterator[Record]:
+    block, source = block_of(file, context), file.source
+    views = _views(block, context)
+    if CORRELATION in block.settings and "aleatory" in views and not context.ignores("correlation"):
+        context.correlation = _correlation(block, source)
     for group in block.groups:
         names, where = group.names(source), f"{source}, line {group.line}"
         if "log" in group.lists.get("scale_types", ()):
@@ -99,7 +91,7 @@ def _records(block: Block, source: str, context: Context) -> Iterator[Record]:
                 how = "its initial value" if is_given else "Dakota's default for its initial value"
                 context.note(f"not active, so it is held at {how}.", name)
             translate = partial(_keyed if is_active else _held, group, own)
-            yield Record(name, where, {"type": group.type, **own}, translate)
+            yield translated(name, where, {"type": group.type, **own}, translate)
 
 
 def _by_variable(group: Group, count: int, keywords: list[str] | None) -> list[dict[str, Any]]:
@@ -138,14 +130,14 @@ def _refuse_intervals(own: dict[str, Any]) -> None:
 
 def _keyed(group: Group, own: dict[str, Any]) -> dict[str, Any]:
     _refuse_intervals(own)
-    keys, family = group.keywords, words.family_named(group.distribution)
+    keys, family = group.keywords, kinds.family_named(group.distribution)
     given = {keys[keyword]: value for keyword, value in own.items()}
     if group.type == "geometric_uncertain":  # It counts the failures before the first success.
         given["n"] = 1
     if not forms.fitting_forms(family, given):
-        missing = forms.missing_keys(family, given, [k for k in keys.values() if k not in given])
+        missing = forms.missing_keys(family, given)
         wanted = [keyword for keyword, key in keys.items() if key in missing]
-        raise ValueError(f"{group.type} needs {' and '.join(wanted)}.")
+        raise ValueError(f"{group.type} needs {' and '.join(wanted) or 'its parameters'}.")
     if group.type == "gumbel_uncertain" and given["scale"] > 0:
         given["scale"] = 1 / given["scale"]
     elif group.type == "histogram_bin_uncertain":
@@ -175,7 +167,7 @@ def _held(group: Group, own: dict[str, Any]) -> dict[str, Any]:
 
 def _mean(group: Group, given: dict[str, Any]) -> Any:
     """The nearest value to the mean that it can take. A design or state set takes its middle."""
-    family = words.family_named(given.pop("distribution"))
+    family = kinds.family_named(given.pop("distribution"))
     margin = forms.margin_from(family, given)[0]
     if family.name == "categorical":
         values = given["values"]

@@ -8,8 +8,8 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from lhdcat.inputs.variables.context import Context
-from lhdcat.tables.reading import Text
+from lhdcat.inputs.variables.records import Context
+from lhdcat.tables.text import Text
 
 _BOUNDS = "lower_bounds=min upper_bounds=max"
 _SET = "elements=values elements_per_variable"
@@ -132,6 +132,10 @@ class Block(NamedTuple):
     settings: dict[str, list[Any]]
     groups: list[Group]
     elsewhere: set[str]
+    is_one_of_several: bool
+
+    def has(self, pattern: str) -> bool:
+        return any(re.fullmatch(pattern, word) for word in self.elsewhere)
 
 
 def is_dakota(text: str) -> bool:
@@ -193,11 +197,11 @@ def block_of(file: Text, context: Context) -> Block:
             elsewhere.add(word)
     ids = [str((b[0].lists.get("id_variables") or [at])[0]) for at, b in enumerate(blocks, 1)]
     ids = ids if len(set(ids)) == len(ids) else [str(at + 1) for at in range(len(ids))]
-    settings, *groups = blocks[context.choose_set(ids, "variables blocks")]
+    settings, *groups = blocks[context.choose(ids, "variables blocks")]
     counts = accumulate(len(group.names(file.source)) for group in groups)
     if any(count > _MOST_VARIABLES for count in counts):
         raise ValueError(f"{file.source} is over the limit of {_MOST_VARIABLES:,} variables.")
-    return Block(settings.lists, groups, elsewhere if len(blocks) == 1 else set())
+    return Block(settings.lists, groups, elsewhere, len(blocks) > 1)
 
 
 def _list_for(word: str, block: list[Group] | None, line: int, source: str) -> list[Any]:

@@ -1,34 +1,34 @@
-"""ERT's parameter files, as GEN_KW reads them. The meanings are those of ERT 23's source."""
+"""ERT's parameter files, as GEN_KW reads them. The meanings are those of ERT 26's source."""
 
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from lhdcat.inputs.variables.context import Context
-from lhdcat.inputs.variables.grid import Grid, Record, grid_of_records
+from lhdcat.inputs.variables.records import Context, Record, translated
 from lhdcat.tables.numerals import Numerals, is_number
-from lhdcat.tables.reading import Text
+from lhdcat.tables.text import Text
 
 _PARAMETERS = {
     "NORMAL": "normal mean sd",
     "LOGNORMAL": "lognormal log_mean log_sd",
-    "TRUNCATED_NORMAL": "normal mean sd min max",
+    "TRUNCATED_NORMAL": "normal mean sd clip_min clip_max",
     "UNIFORM": "uniform min max",
     "LOGUNIF": "loguniform min max",
     "DUNIF": "uniform level_count min max",
     "TRIANGULAR": "triangular min mode max",
+    "PERT": "pert min mode max",
     "CONST": "constant value",
     "RAW": "normal",
 }
-_COUNTS = {keyword: len(keys.split()) - 1 for keyword, keys in _PARAMETERS.items()}
-_COUNTS |= {"ERRF": 4, "DERRF": 5}
+_COUNTS = {(keyword, len(keys.split()) - 1) for keyword, keys in _PARAMETERS.items()}
+_COUNTS |= {("PERT", 4), ("ERRF", 4), ("DERRF", 5)}
 
 
 def is_ert(text: str, context: Context) -> bool:
     """Unless a flag says that its words or columns mean something else."""
     if not any(_lines(text)) or not all(_is_parameter(fields) for _, fields in _lines(text)):
         return False
-    return not any(map(context.peek, [*_PARAMETERS, *range(1, 7)]))
+    return not any(context.steering.mentions(w, "variables") for w in [*_PARAMETERS, *range(1, 7)])
 
 
 def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -40,29 +40,27 @@ def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
 
 def _is_parameter(fields: list[str]) -> bool:
     cells = fields[2:]
-    return len(fields) > 1 and _COUNTS.get(fields[1]) == len(cells) and all(map(is_number, cells))
+    return len(fields) > 1 and (fields[1], len(cells)) in _COUNTS and all(map(is_number, cells))
 
 
-def grid(file: Text, context: Context) -> Grid:
-    records = []
+def records(file: Text, context: Context) -> Iterator[Record]:
     for number, (name, keyword, *cells) in _lines(file.text):
+        if keyword == "LOGNORMAL":
+            context.note("as in ERT, its numbers are the mean and sd of the logarithm.", name)
         own = {"distribution": keyword, "numbers": " ".join(cells)}
-        translate = partial(_keyed, name, keyword, cells, context)
-        records.append(Record(name, f"{file.source}, line {number}", own, translate))
-    return grid_of_records(records, context)
+        yield translated(
+            name, f"{file.source}, line {number}", own, partial(_keyed, keyword, cells)
+        )
 
 
-def _keyed(name: str, keyword: str, cells: list[str], context: Context) -> dict[str, Any]:
+def _keyed(keyword: str, cells: list[str]) -> dict[str, Any]:
     if keyword not in _PARAMETERS:
         raise ValueError(f"ERT's {keyword} is not supported.")
     family, *keys = _PARAMETERS[keyword].split()
-    given = dict(zip(keys, map(Numerals().read, cells), strict=True))
-    if keyword == "LOGNORMAL":
-        context.note("as in ERT, its numbers are the mean and sd of the natural logarithm.", name)
-    elif keyword == "TRUNCATED_NORMAL":
-        context.doubt(
-            "it is truncated, so no run lies on a bound. ERT clips it, and so puts on each bound "
-            "all the runs that would lie beyond.",
-            name,
-        )
+    numbers = list(map(Numerals().read, cells))
+    given = dict(zip(keys, numbers, strict=False))
+    if keyword == "PERT" and numbers[3:] not in ([], [4]):
+        raise ValueError("a PERT whose fourth number, the scale, is not 4 is not supported.")
+    if keyword == "NORMAL" and given["sd"] == 0:
+        return {"distribution": "constant", "value": given["mean"]}
     return {"distribution": family, **({"mean": 0, "sd": 1} if keyword == "RAW" else given)}

@@ -1,17 +1,20 @@
-"""The Monte Carlo rows of fmudesign's design input, with the meanings of semeio's source."""
+"""The Monte Carlo rows of fmudesign's design input, with the meanings of its source."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from lhdcat.inputs.variables.context import SHEET, Context
-from lhdcat.inputs.variables.grid import Grid, Record, grid_of_records
+from lhdcat.inputs.variables.dialects import rows_by_title
+from lhdcat.inputs.variables.records import Context, Fault, Record, translated
+from lhdcat.tables.header import with_header
 from lhdcat.tables.numerals import Numerals
-from lhdcat.tables.reading import Row, Table, table_of
-from lhdcat.tables.steering import listed
-from lhdcat.tables.workbooks import Workbook
-from lhdcat.utils.messages import counted, silenced
+from lhdcat.tables.sheets import Workbook
+from lhdcat.tables.steering import IGNORE, listed
+from lhdcat.tables.table import Table
+from lhdcat.utils.messages import counted
 
+_Rows = list[tuple[str, dict[str, Any]]]
 _REQUIRED = {"sensname", "type", "param_name", "dist_name", "dist_param1"}
 # fmudesign knows a distribution by the start of its name, and tries these in order. Each has the
 # keys of its numbers, for each count of them.
@@ -36,72 +39,80 @@ _NOT_APPLIED = {
 }
 
 
+def _sheet(book: Workbook, name: str) -> str | None:
+    """fmudesign finds a sheet whatever its case and underscores."""
+    titles = {title.casefold().replace("_", "").strip(): title for title in book.titles}
+    return titles.get(name.casefold().replace("_", "").strip())
+
+
 def input_sheet(book: Workbook) -> str | None:
-    titles = (t for t in book.visible if t.casefold().replace("_", "").strip() == "designinput")
-    return next(titles, None)
+    return _sheet(book, "designinput")
 
 
-def grid(table: Table, context: Context) -> Grid | None:
-    """None also if a flag says that one of its columns means something else."""
-    header = table.rows[0]
-    if not set(header.cells) >= _REQUIRED or any(map(context.peek, header.filled)):
-        return None
-    records = []
-    for row, own in _chosen_rows(table, context):
-        for title in own.keys() & _NOT_APPLIED:
-            context.pass_over(title, _NOT_APPLIED[title])
-        if "corr_sheet" in own:
-            context.pass_over("corr_sheet")
-            if context.uncorrelated:
-                context.note(
-                    f"the correlations in {own['corr_sheet']!r} are not applied. To use them, give "
-                    "this workbook as the correlation too: --correlation FILE."
-                )
-        name = str(own.get("param_name", ""))
-        records.append(Record(name, table.where(row), own, partial(_keyed, own)))
-    found = grid_of_records(records, context)
-    sensitivities = (line.original.get("sensname") for line in found.lines if line.original)
-    found.proposals = [{SHEET: str(name)} for name in sensitivities if name]
-    return found
+def fits(table: Table) -> bool:
+    return set(table.headers) >= _REQUIRED
 
 
-def correlation_tables(book: Workbook, context: Context) -> list[Table]:
-    """The sheets that the column corr_sheet names, if this is a workbook of fmudesign's."""
-    if not (title := input_sheet(book)):
-        return []
-    with silenced():
-        table = table_of(book.source, book.shown_rows(title)[0])
-    rows = _chosen_rows(table, context) if set(table.rows[0].cells) >= _REQUIRED else ()
+def of_table(table: Table, context: Context) -> Iterator[Record]:
+    return _records(_chosen_rows(table, context), None, context)
+
+
+def of_workbook(book: Workbook, context: Context) -> Iterator[Record]:
+    """The background varies in every sensitivity that does not set it."""
+    rows = _chosen_rows(with_header(book.table(input_sheet(book) or ""), _REQUIRED), context)
+    general = _sheet(book, "generalinput")
+    settings = (
+        {row.cells[0]: row.filled[1:] for row in book.table(general).rows()} if general else {}
+    )
+    if (name := str(next(iter(settings.get("background", [])), "None"))).casefold() != "none":
+        if not (title := _sheet(book, name)):
+            raise ValueError(
+                f"{book.source}: a background from {name!r}, which is none of its "
+                "sheets, is not supported."
+            )
+        names = {own.get("param_name") for _, own in rows}
+        background = rows_by_title(with_header(book.table(title), _REQUIRED))
+        rows += [row for row in background if row[1].get("param_name") not in names]
+    return _records(rows, book, context)
+
+
+def _records(rows: _Rows, book: Workbook | None, context: Context) -> Iterator[Record]:
+    if not rows:
+        raise ValueError(f"{context.source}: only fmudesign's sensitivities of type dist are read.")
     titles = dict.fromkeys(str(own["corr_sheet"]) for _, own in rows if "corr_sheet" in own)
-    if absent := titles.keys() - book.titles:
-        raise ValueError(f"{book.source} has no sheet {listed(absent)}, which corr_sheet names.")
-    return [table_of(f"{book.source}, sheet {title!r}", book.rows(title)) for title in titles]
+    is_correlated = bool(titles) and not context.ignores("correlation")
+    if is_correlated:
+        if not book or titles.keys() - book.titles:
+            message = f"{context.source} lacks a sheet that corr_sheet names: {listed(titles)}."
+            raise Fault(message, {"correlation": IGNORE})
+        context.correlation = [
+            replace(book.table(title), source=f"{book.source}, sheet {title!r}") for title in titles
+        ]
+    for where, own in rows:
+        for title in own.keys() & _NOT_APPLIED:
+            context.pass_over(title)
+            context.note(f"passed over {title!r}, {_NOT_APPLIED[title]}")
+        translate = partial(_keyed, own, is_correlated)
+        yield translated(str(own.get("param_name", "")), where, own, translate)
 
 
-def _chosen_rows(table: Table, context: Context) -> Iterator[tuple[Row, dict[str, Any]]]:
+def _chosen_rows(table: Table, context: Context) -> _Rows:
     """Those of every sensitivity of the type dist, or of the one that was chosen as a sheet."""
-    header, *rows = table.rows
-    sensitivities: dict[str, list[tuple[Row, dict[str, Any]]]] = {}
+    sensitivities: dict[str, _Rows] = {}
     name = ""
-    for row in rows:
-        own = row.under(header)
-        name = str(own.get("sensname", name))
-        if own.keys() - {""}:
-            sensitivities.setdefault(name, []).append((row, own))
+    for where, own in rows_by_title(table):
+        sensitivities.setdefault(name := str(own.get("sensname", name)), []).append((where, own))
     names = [name for name, found in sensitivities.items() if found[0][1].get("type") == "dist"]
-    if not names:
-        raise ValueError(f"{table.source}: only fmudesign's sensitivities of type dist are read.")
-    if chosen := context.steering.set_among(names):
+    if chosen := context.steering.sheet_among(names, "variables"):
         names = [chosen]
     elif others := [name for name in sensitivities if name not in names]:
         context.note(f"passed over the sensitivities {listed(others)}, which are not of type dist.")
     if len(names) > 1:
-        text = f"{listed(names)} vary together here, where fmudesign varies one at a time."
-        context.doubt(text, None, ({SHEET: name} for name in names))
-    return (found for name in names for found in sensitivities[name])
+        context.note(f"{listed(names)} vary together. To vary one, as fmudesign does, add --sheet.")
+    return [row for name in names for row in sensitivities[name]]
 
 
-def _keyed(own: dict[str, Any]) -> dict[str, Any]:
+def _keyed(own: dict[str, Any], is_correlated: bool) -> dict[str, Any]:
     name = str(own.get("dist_name", "")).casefold()
     if not (start := next(filter(name.startswith, _PARAMETERS), None)):
         raise ValueError(f"{name!r} is not one of fmudesign's: {', '.join(_PARAMETERS)}.")
@@ -109,6 +120,12 @@ def _keyed(own: dict[str, Any]) -> dict[str, Any]:
     cells = [own[key] for at in range(1, 5) if (key := f"dist_param{at}") in own]
     if family == "pert" and cells[3:] and Numerals().read(cells.pop()) != 4:
         raise ValueError("a PERT whose fourth number, the scale, is not 4 is not supported.")
+    if family == "categorical" and is_correlated and "corr_sheet" in own:
+        raise Fault(
+            "fmudesign correlates a discrete variable through a hidden uniform one, which is not "
+            "supported. Take it out of its corr_sheet.",
+            {"correlation": IGNORE},
+        )
     if family == "categorical":
         cells = [str(cell).replace(",", "|") for cell in cells]
     for keys in (order.split(",") for order in orders):

@@ -1,17 +1,17 @@
 """A PEtab parameter table, of version 1 or 2, with the meanings that libpetab gives it."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from lhdcat.inputs.variables.context import Context
-from lhdcat.inputs.variables.grid import Grid, Record, grid_of_records
-from lhdcat.inputs.variables.words import switch_of
+from lhdcat.inputs.variables.dialects import rows_by_title
+from lhdcat.inputs.variables.kinds import switch_of
+from lhdcat.inputs.variables.records import Context, Record, translated
 from lhdcat.tables.numerals import Numerals
-from lhdcat.tables.reading import Table
+from lhdcat.tables.table import Table
 
 _REQUIRED = {"parameterId", "lowerBound", "upperBound", "estimate"}
-_OPTIONAL = {"parameterScale", "nominalValue"}
 # The natural logarithm of each scale's base. That of the linear scale is not needed.
 _LOG_BASES = {"lin": 0.0, "log": 1.0, "log10": math.log(10)}
 _PRIORS = {
@@ -21,26 +21,32 @@ _PRIORS = {
 }
 
 
-def grid(table: Table, context: Context) -> Grid | None:
-    """None also if a flag says that one of its columns means something else."""
-    header, *rows = table.uncommented or table.rows
-    if not set(header.cells) >= _REQUIRED or any(map(context.peek, header.filled)):
-        return None
-    prior = "version 2" if "priorDistribution" in header.cells else "initialization"
-    if context.peek("prior") in _PRIORS:
-        prior = str(context.said("prior"))
-    for title in header.filled:
-        if title not in {*_REQUIRED, *_OPTIONAL, *_PRIORS[prior]}:
-            context.pass_over(str(title))
-    numerals, records = table.numerals(rows, range(len(header.cells))), []
-    for row in rows:
-        own = row.under(header)
+def fits(table: Table) -> bool:
+    return set(table.headers) >= _REQUIRED
+
+
+def of_table(table: Table, context: Context) -> Iterator[Record]:
+    rows = rows_by_title(table)
+    # Version 2 has no scales, and writes true and false where version 1 has 1 and 0.
+    is_second = any(str(own.get("estimate")).casefold() in ("true", "false") for _, own in rows)
+    is_second = "priorDistribution" in table.headers or (is_second and not _has_old_priors(table))
+    prior = "version 2" if is_second else "initialization"
+    if not is_second and context.said("prior") == "objective":
+        prior = "objective"
+    read = {*_REQUIRED, "nominalValue", *_PRIORS[prior], *([] if is_second else ["parameterScale"])}
+    for title in table.headers:
+        if title not in read:
+            context.pass_over(title)
+    for where, own in rows:
         if "objectivePriorType" in own and prior != "objective":
-            text = "read the priors for initial points, and not objectivePriorType."
-            context.doubt(text, None, [{"prior": "objective"}])
-        translate = partial(_keyed, own, _PRIORS[prior], numerals)
-        records.append(Record(str(own.get("parameterId", "")), table.where(row), own, translate))
-    return grid_of_records(records, context)
+            context.note("for the priors of the objective, add --column prior=objective.")
+        used = {title: cell for title, cell in own.items() if title in read}
+        translate = partial(_keyed, used, _PRIORS[prior], table.numerals)
+        yield translated(str(own.get("parameterId", "")), where, own, translate)
+
+
+def _has_old_priors(table: Table) -> bool:
+    return any(title.endswith("PriorType") for title in table.headers)
 
 
 def _keyed(own: dict[str, Any], columns: tuple[str, str], numerals: Numerals) -> dict[str, Any]:

@@ -1,1 +1,0 @@
-"""The layouts of a table that follows no specification, with a file for each."""
