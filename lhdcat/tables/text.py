@@ -13,7 +13,7 @@ import numpy as np
 from lhdcat.tables.columns import Column, packed
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.style import Style, unescape_formula
-from lhdcat.tables.table import Row, Table, check_size, transposed
+from lhdcat.tables.table import MAX_COLUMNS, Row, Table, check_size, transposed
 from lhdcat.utils.messages import note
 from lhdcat.utils.progress import progress
 
@@ -81,11 +81,11 @@ class Text:
         """The rows that are neither blank nor comments."""
         delimiter, remarks = self._delimiter(), list[Row]()
         most = max(self.content.count(b"\n"), self.content.count(b"\r")) + 1
-        check_size(self.source, most - TOP_LINES, 1)
-        width = max((line.count(delimiter) for line in self.top), default=0) + 1
-        if delimiter != " ":
-            check_size(self.source, 1, width)
-            check_size(self.source, most - TOP_LINES, self.content.count(ord(delimiter)) // most)
+        sign = None if delimiter == " " else delimiter
+        width = max((len(line.split(sign, MAX_COLUMNS)) for line in self.top), default=0) or 1
+        # A file that is plainly too large is refused before it is parsed.
+        check_size(self.source, 1, width)
+        check_size(self.source, most - 2, self.content.count(ord(sign or "\n")) // most)
         records, step = self._records(delimiter, remarks), _CELLS_IN_BLOCK // width + 1
         blocks: list[list[bytes]] = []
         lines = [np.empty(0, dtype=np.int64)]
