@@ -14,6 +14,7 @@ from lhdcat.cli.shared.common import (
     unit_option,
 )
 from lhdcat.cli.shared.table_options import output_option
+from lhdcat.sampling.provenance import write_pair
 from lhdcat.tables.writing import check_destination, write_matrix
 
 
@@ -30,4 +31,5 @@ def get(unit: bool, output: Path | None, **options: Any) -> None:
     """
     check_destination(output)
     design = designs.get(**options)
-    write_matrix(design.unit if unit else design.levels, output)
+    matrix = design.unit if unit else design.levels
+    write_pair(output, None, lambda: write_matrix(matrix, output))

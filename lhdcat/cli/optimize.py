@@ -14,6 +14,7 @@ from lhdcat.cli.shared.common import (
     unit_option,
 )
 from lhdcat.cli.shared.table_options import output_option, protect
+from lhdcat.sampling.provenance import write_pair
 from lhdcat.tables.writing import check_destination, write_matrix
 
 
@@ -37,4 +38,5 @@ def optimize(start: Path | None, unit: bool, output: Path | None, **options: Any
     protect([start], output)
     check_destination(output)
     design = designs.optimize(start=read_points(start) if start else None, **options)
-    write_matrix(design.unit if unit else design.levels, output)
+    matrix = design.unit if unit else design.levels
+    write_pair(output, None, lambda: write_matrix(matrix, output))

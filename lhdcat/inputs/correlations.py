@@ -96,8 +96,10 @@ def _pairs(
         opened, where = open_file(Path(given), steering), str(given)
         correlation_in = getattr(sources, "correlation_in", lambda *_: None)
         if (given := correlation_in(opened, steering)) is None:
-            is_document = isinstance(opened, Text) and language_of(opened)
-            given = read_document(opened) if is_document else read_cells(opened, TOPIC, steering)
+            if isinstance(opened, Text) and language_of(opened):
+                given = read_document(opened)
+            else:
+                given = read_cells(opened, TOPIC, steering)
     if isinstance(given, Table):
         yield from _in_table(given, variables)
     elif isinstance(given, list) and given and all(isinstance(each, Table) for each in given):
@@ -195,7 +197,3 @@ def _in_table(cells: Table, variables: Sequence[Variable]) -> Iterator[_Pair]:
                 if not other:
                     raise ValueError(f"{table.where(line)}: {cell!r} has no name above it.")
                 yield _Pair(name, other, cell, table.where(line), table.numerals, kinds)
-
-
-def read_targets(*arguments: Any) -> Floats:
-    return read_correlation(*arguments)[0]

@@ -62,7 +62,7 @@ def with_header(cells: Table, known: Known = ()) -> Table:
         )
     is_kept = cells.lines >= below[0].line if below else np.zeros(len(cells), dtype=bool)
     for row in cells.remarks:
-        if header and row.line > header.line and top.is_full(row) and len(row.filled) > 1:
+        if header and row.line > header.line and len(row.filled) >= top.width and _has_number(row):
             note(f"{cells.where(row.line)}: passed over, since it starts with #.")
     if header:
         is_kept[_repeats(cells, header)] = False
@@ -92,8 +92,8 @@ class _Top:
             comments = [self._unmarked(r) for r in self.cells.remarks if r.line < self.rows[0].line]
             named = [r for r in comments if self._could_be_header(r) and self._fits(r)][-1:]
         if not named:
-            first = [row for row in self.rows[:-1] if _has_number(row)][:1]
-            return next(filter(self._names_a_series, first), None)
+            numbered = [row for row in self.rows[:-1] if _has_number(row)]
+            return next(filter(self._names_a_series, numbered[:1]), None)
         best = max(map(self._merit, named))
         first, *rivals = [row for row in named if self._merit(row) == best]
         for row in rivals:

@@ -57,7 +57,7 @@ def read_cells(
     elif isinstance(source, Text) and language_of(source):
         table = _of_document(read_document(source), source.source)
     elif isinstance(source, Text):
-        table = source.table()
+        table = source.table(may_be_bare=topic == "results")
     else:
         table = source if isinstance(source, Table) else _in_memory(source, name or topic)
     if not table.columns:
@@ -132,7 +132,7 @@ def _in_memory(table: Any, source: str) -> Table:
             keys = list(dict.fromkeys(key for record in table for key in record))
             check_padding(source, len(table), len(keys), sum(map(len, table)))
             return Table.of(source, [[record.get(key) for record in table] for key in keys], keys)
-        rows = [row if np.iterable(row) and not isinstance(row, str) else [row] for row in table]
+        rows: list[Any] = [r if np.iterable(r) and not isinstance(r, str) else [r] for r in table]
         if len(set(map(len, rows))) > 1:
             raise ValueError(f"The rows of {source} differ in length.")
         return Table.of_rows(source, rows)

@@ -77,9 +77,9 @@ class Text:
     def top(self) -> list[str]:
         return [line.removesuffix("\n") for line in islice(self.lines(), TOP_LINES)]
 
-    def table(self) -> Table:
-        """The rows that are neither blank nor comments."""
-        delimiter, remarks = self._delimiter(), list[Row]()
+    def table(self, may_be_bare: bool = False) -> Table:
+        """The rows, less blanks and comments. Results `may_be_bare`: a nameless column."""
+        delimiter, remarks = self._delimiter(may_be_bare), list[Row]()
         most = max(self.content.count(b"\n"), self.content.count(b"\r")) + 1
         sign = None if delimiter == " " else delimiter
         width = max((len(line.split(sign, MAX_COLUMNS)) for line in self.top), default=0) or 1
@@ -142,7 +142,7 @@ class Text:
                 "Close or remove its quotation mark."
             ) from None
 
-    def _delimiter(self) -> str:
+    def _delimiter(self, may_be_bare: bool) -> str:
         if self.top and (declared := _DECLARED.match(self.top[0])) and declared[1] in ",;\t| ":
             return declared[1]
         filled = (line for line in self.lines() if line.strip() and not _TOP_COMMENT.match(line))
@@ -151,7 +151,8 @@ class Text:
         lines = [_PADDING.sub(r"\1", _QUOTED.sub("x", line)) for line in starts]
         later = lines[len(lines) // 2 :]  # Titles come first.
         possible = [d for d in ",;\t| " if 2 * sum(d in line for line in later) >= len(later) > 0]
-        if possible in ([], [","]) and "," in "".join(lines) and _is_one_column(lines, self.source):
+        has_only_commas = possible in ([], [","]) and "," in "".join(lines)
+        if has_only_commas and _is_one_column(lines, self.source, may_be_bare):
             return ";"
         if possible == [" "] and " " not in lines[0] and not any(map(is_number, later[-1].split())):
             return ","  # One column of labels.
@@ -165,20 +166,24 @@ class Text:
         return (dialect and dialect.delimiter) or possible[0]
 
 
-def _is_one_column(lines: list[str], source: str) -> bool:
-    """Whether one name stands above numbers with decimal commas, which clevercsv would split."""
+def _is_one_column(lines: list[str], source: str, may_be_bare: bool) -> bool:
+    """Whether the lines are numbers with decimal commas, which clevercsv would split."""
     numbers = [line for line in lines if re.fullmatch(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?", line)]
     first = lines.index(numbers[0]) if numbers else 0
-    if not first or any("," in line and line not in numbers for line in lines[first - 1 :]):
+    name, rows = lines[first - 1] if first else "", lines[first:]
+    if not numbers or "," in name or any("," in row and row not in numbers for row in rows):
         return False
-    wholes = {line.partition(",")[0] for line in numbers}
-    counts = wholes <= set(map(str, range(len(numbers) + 1))) and len(wholes) == len(numbers) > 2
-    if counts and (" " in lines[first - 1] or wholes == {n.partition(",")[2] for n in numbers}):
+    if any(re.fullmatch(r"[^,]*|.*,0\d+.*", row) for row in rows):
+        return True
+    wholes = {row.partition(",")[0] for row in rows}
+    are_counted = wholes <= set(map(str, range(len(rows) + 1))) and len(wholes) == len(rows) > 2
+    # A title may stand above a design or numbered runs, which have no header.
+    if (" " in name and are_counted) or (may_be_bare and not name):
         raise ValueError(
-            f"{source}: {numbers[0]} could be two whole numbers, or one with a decimal comma. "
-            "Name both columns, or write decimal points."
+            f"{source}: {rows[0]} could be two whole numbers, or one with a decimal comma. "
+            "Name the columns, or write decimal points."
         )
-    return True
+    return bool(name)
 
 
 def _block(cells: tuple[str, ...]) -> bytes:

@@ -31,6 +31,7 @@ def read(lines, columns=None, known=()):
         ("a,b,y / m,kg/m³,[Stück] / 1,2,3", "a,b,y", 1),
         ("a,y / 1,2 / a,y / 3,4", "a,y", 2),
         ("a,y / 1,2 / # 5,6 / 3,4", "a,y", 2),
+        ("a,y / 1,2 / # A remark / 3,4", "a,y", 2),
         ("id,y / #1,2 / #2,#N/A", "id,y", 2),
         ("% Model: beam / % a b y / 1 2 3", "a,b,y", 1),
         ("%eval_id interface a y / 1 NO_ID 2 3", "eval_id,interface,a,y", 1),
@@ -72,6 +73,13 @@ def test_the_header(lines, headers, rows):
 def test_doubt_is_refused_by_its_line(lines, says):
     with pytest.raises(ValueError, match=says):
         read(lines)
+
+
+def test_a_nameless_column_of_decimal_commas():
+    assert read("1,5 / 2,5 / failed / 4").values(0) == [1.5, 2.5, "failed", 4]
+    assert read("1,05 / 2,5").values(0) == [1.05, 2.5]
+    with pytest.raises(ValueError, match="1,5 could be two whole numbers"):
+        read_table(Text.of("1,5\n2,5\n", "f"), "results")
 
 
 def test_known_names_settle_the_header():
@@ -164,7 +172,7 @@ def test_limits(tmp_path, monkeypatch, module, limit, content):
 
 def test_one_long_line_does_not_make_every_row_as_long():
     with pytest.raises(ValueError, match="20,001 columns, and few rows do"):
-        read("1,2 / " * 1_000 + "," * 20_000 + "3")
+        read("1.5,2 / " * 1_000 + "," * 20_000 + "3")
 
 
 def test_npy(tmp_path):

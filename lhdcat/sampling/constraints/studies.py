@@ -1,6 +1,5 @@
 """The population that a sample under constraints stands for."""
 
-from lhdcat.sampling.constrained import Study as Study
 from lhdcat.sampling.constraints.cloud import draw_cloud
 from lhdcat.sampling.constraints.region import Region
 from lhdcat.sampling.constraints.space import Space
