@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from lhdcat.cli.shared.common import Number
-from lhdcat.cli.shared.table_options import INPUT_FILE, output_option, protect, reading_options
+from lhdcat.cli.shared.table_options import INPUT_FILE, output_option, reading_options
 
 _PATH = click.Path(path_type=Path)
 _STOPPED = 130
@@ -25,7 +25,7 @@ _STOPPED = 130
     "--template",
     type=_PATH,
     multiple=True,
-    help="A file to write for each run, with {{name}} or {{name:10.3E}} filled in.",
+    help="A file to write for each run, with {{name}}, {{name:10.3E}} or {{2*name}} filled in.",
 )
 @click.option("--delimiters", metavar="'< >'", help="Other marks around a template's names.")
 @click.option("--copy", type=_PATH, multiple=True, help="A file or folder that each run needs.")
@@ -66,7 +66,6 @@ def run(runs: Path, words: tuple[str, ...], output: Path | None, **options: Any)
 
     if not words:
         raise ValueError("Name the simulator after --, as in: -- python solver.py {{flow}}")
-    protect([*options["template"], *options["copy"]], output)
     command = Command(
         words,
         template=options.pop("template"),

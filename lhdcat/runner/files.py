@@ -1,15 +1,20 @@
 """The files that a command depends on: which they are, where they go, and whether they change."""
 
+import ast
 import hashlib
 import os
+import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 _SCRIPTS = {".py", ".sh", ".r", ".jl", ".m", ".pl", ".rb", ".js", ".tcl", ".lua", ".jar", ".ps1"}
 _SYSTEM = ("/usr", "/bin", "/lib", os.environ.get("PROGRAMFILES"), os.environ.get("SYSTEMROOT"))
 _INSTALLED = [Path(root) for root in (sys.prefix, sys.base_prefix, *_SYSTEM) if root]
 _PACKAGES = {"site-packages", "dist-packages"}
+_PATH = re.compile(r"""(?<=['"])[^'"\n]++(?=['"])|(?:[A-Za-z]:)?[^\s'"=,;:<>|&()@]++""")
+_MOST_BYTES_SEARCHED = 1_000_000
 
 
 def file_hash(path: Path) -> str:
@@ -43,6 +48,61 @@ def is_script(path: Path) -> bool:
         return True
     with path.open("rb") as file:
         return file.read(4).startswith((b"#!", b"\x7fELF"))
+
+
+def text_of(path: Path) -> str:
+    with path.open(encoding="latin-1") as file:
+        return "" if "\0" in (text := file.read(_MOST_BYTES_SEARCHED)) else text
+
+
+def named_in(text: str) -> list[Path]:
+    """The user's files that a text names in full, as in sh -c "sh /x/s.sh" or if=/x/k.txt."""
+    names = {*_PATH.findall(text), *_PATH.findall(text.replace("'", " ").replace('"', " "))}
+    paths = (Path(name) for name in sorted(names) if os.path.isabs(name) and os.path.isfile(name))
+    return [p for p in paths if not is_installed(p) and p.parts[1] not in ("proc", "sys", "dev")]
+
+
+def module_files(name: str, roots: Iterable[Path]) -> Iterator[Path]:
+    """The files that importing a dotted name runs. A package need not have an __init__.py."""
+    for place in roots if not name.startswith("lhdcat") else ():
+        for part in filter(None, name.split(".")):
+            place /= part
+            yield from filter(os.path.isfile, (place.with_suffix(".py"), place / "__init__.py"))
+
+
+def search_path() -> list[Path]:
+    """Where the user's own modules may be, whichever Python the command starts."""
+    places = ["", *os.environ.get("PYTHONPATH", "").split(os.pathsep), *sys.path]
+    return [path for path in {Path(place).absolute() for place in places} if not is_installed(path)]
+
+
+def called_by(scripts: Iterable[Path]) -> set[Path]:
+    """These, and all that they import or name, in full or beside them, and so on.
+
+    modulefinder would not do: it fails on a package without an __init__.py.
+    """
+    waiting, found = list(scripts), set()
+    roots = [*{path.parent for path in waiting}, *search_path()]
+    while waiting:
+        if (path := waiting.pop()) not in found:
+            found.add(path)
+            text = text_of(path)
+            names = re.findall(r"(?<![\w.-])[\w.-]++(?:/[\w.-]++)*+", text)
+            beside = (path.parent / name for name in names if Path(name).suffix.lower() in _SCRIPTS)
+            others = [*filter(os.path.isfile, beside), *filter(is_script, named_in(text))]
+            is_python = path.suffix == ".py" or re.match("#!.*python", text)
+            waiting += _imported(path, [path.parent, *roots]) if is_python else others
+    return found
+
+
+def _imported(path: Path, roots: list[Path]) -> Iterator[Path]:
+    with suppress(SyntaxError, ValueError):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                level, package = getattr(node, "level", 0), getattr(node, "module", None) or ""
+                for each in node.names:
+                    name = f"{package}.{each.name}".lstrip(".")
+                    yield from module_files(name, [path.parents[level - 1]] if level else roots)
 
 
 def contents(source: Path, place: Path) -> Iterator[tuple[Path, Path]]:

@@ -1,5 +1,6 @@
 """A simulator that is a Python function."""
 
+import dis
 import functools
 import hashlib
 import inspect
@@ -14,10 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.runner.files import file_hash, is_installed
+from lhdcat.runner.files import called_by, file_hash, is_installed, module_files, search_path
 from lhdcat.runner.outputs import Unreadable, results_of
 from lhdcat.runner.records import Record, Run, digest
-from lhdcat.runner.simulator import Simulator, seconds_since, stopping
+from lhdcat.runner.simulator import CODE, WRITTEN, Simulator, seconds_since, stopping
 
 # What follows a name where the code changes its value.
 _CHANGED = r"(\.(append|add|extend|update|setdefault)\(|\[.*\]\s*[-+]?=[^=]|\s*[-+]=)"
@@ -25,20 +26,37 @@ _DEEPEST = 30
 
 
 class Function(Simulator):
-    """It is given a `bookkeeping` column, such as the run's number, only if its code names it."""
+    """`names` are the columns that it may ask for."""
 
     def __init__(
-        self, function: Callable[..., Any], bookkeeping: Collection[str], is_stored: bool
+        self, function: Callable[..., Any], names: Collection[str], is_stored: bool
     ) -> None:
         self._function = function
-        texts = getattr(getattr(function, "__code__", None), "co_consts", ())
-        self.used = [name for name in bookkeeping if name in texts]
-        self.identity = digest(_facts(function, ())) if is_stored else ""
+        met: list[Any] = []
+        facts = _facts(function, (), met, is_stored)
+        self.identity = digest(facts) if is_stored else ""
+        codes = [each for each in met if isinstance(each, CodeType)]
+        words = {word for code in codes for word in code.co_consts if isinstance(word, str)}
+        own = getattr(function, "__code__", None)
+        called = (code for code in codes if code is not own)
+        words.update(*(c.co_varnames[: c.co_argcount + c.co_kwonlyargcount] for c in called))
+        self.mentioned = words.intersection(names)
+        self.used = _looked_up(own).intersection(names) if own else set()
+        objects = [e for e in met if is_stored and not isinstance(e, CodeType | ModuleType)]
+        # A table is data for certain. Another object may be state, such as a random generator.
+        tables = [_hash(each) for each in objects if hasattr(each, "__array__")]
+        others = (each for each in objects if not hasattr(each, "__array__"))
+        self._objects = {f"<{type(e).__name__} {at}>": e for at, e in enumerate(others)}
+        self._changed: dict[str, str] | None = None
+        self.data = {name: _hash(each) for name, each in self._objects.items()}
+        files = called_by(_module_files(met, codes)) if is_stored else ()
+        self.data[CODE] = digest([sorted(map(file_hash, files)), tables])
 
     def start(self, run: Run, record: Record) -> None:
+        before = {n: _hash(e) for n, e in self._objects.items() if self._changed is None}
         began = time.monotonic()
         try:
-            record.results[self.reading] = results_of(self._function(dict(run.values)))
+            record.results[self.reading] = results_of(self._function(run.given))
         except Unreadable as error:
             record.failure = str(error)
         except (Exception, SystemExit) as error:
@@ -47,23 +65,66 @@ class Function(Simulator):
             record.failure = f"it raised {type(error).__name__} ({where}): {error}"
         if stopping.is_set():
             raise InterruptedError("The run was stopped.")
-        record.seconds = seconds_since(began)
+        changed = {n: WRITTEN for n, was in before.items() if _hash(self._objects[n]) != was}
+        if self._changed is None and not record.failure:
+            self._changed = changed
+        record.seconds, record.data = seconds_since(began), self.data | (self._changed or changed)
         if record.folder:
             record.save()
 
 
-def _facts(value: Any, within: tuple[int, ...]) -> Any:
+def _hash(value: Any) -> str:
+    import joblib
+
+    try:
+        return joblib.hash(value)
+    except Exception:  # Such as a lock or an open file.
+        return "none"
+
+
+def _looked_up(code: CodeType) -> set[str]:
+    """The keys that it reads straight from its argument, as in run["load"] or run.get("load")."""
+    steps = [step for step in dis.get_instructions(code) if step.argval != "get"]
+    read, stored = set(), set()
+    for first, key, last in zip(steps, steps[1:], steps[2:], strict=False):
+        loaded = first.argval[-1:] if isinstance(first.argval, tuple) else (first.argval,)
+        is_argument = (
+            re.search("LOAD_(FAST|DEREF)", first.opname) and loaded == code.co_varnames[:1]
+        )
+        if is_argument and key.opname == "LOAD_CONST" and isinstance(key.argval, str):
+            (stored if last.opname == "STORE_SUBSCR" else read).add(key.argval)
+    return read - stored
+
+
+def _module_files(met: list[Any], codes: list[CodeType]) -> Iterator[Path]:
+    """The user's modules that the code uses, reaches through a package, or imports itself."""
+    names = {name for code in codes for name in code.co_names}
+    modules = list({each: None for each in met if isinstance(each, ModuleType)})
+    for module in modules:
+        inner = (vars(module).get(name) for name in names)
+        modules += [e for e in inner if isinstance(e, ModuleType) and e not in modules]
+        if _is_own(module) and not module.__name__.startswith("lhdcat"):
+            yield Path(str(module.__file__))
+    for code in codes:
+        for step in (step for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME"):
+            for name in code.co_names:
+                yield from module_files(f"{step.argval}.{name}", search_path())
+
+
+def _facts(value: Any, within: tuple[int, ...], met: list[Any], is_stored: bool) -> Any:
     """What decides a function's results, the same in every process: its code and what that reads.
 
-    Installed code counts by its name, and an object of an installed class by its class alone.
+    Installed code counts by its name, and an object of an installed class by its class alone. Such
+    objects, modules and code gather in `met`. Stored runs are known by this, so it must not change.
     """
     if value is None or isinstance(value, str | bytes | int | float | complex | np.generic | Path):
         return repr(value)
     if id(value) in within or len(within) > _DEEPEST:
         return None
-    facts = functools.partial(_facts, within=(*within, id(value)))
+    facts = functools.partial(_facts, within=(*within, id(value)), met=met, is_stored=is_stored)
+    met += [value] if isinstance(value, CodeType | ModuleType) else []
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
-        return [value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
+        return [value.shape, is_stored and hashlib.sha256(value.tobytes()).hexdigest()]
     if isinstance(value, list | tuple | np.ndarray):
         return [facts(each) for each in (value.flat if isinstance(value, np.ndarray) else value)]
     if isinstance(value, set | frozenset):
@@ -85,6 +146,7 @@ def _facts(value: Any, within: tuple[int, ...]) -> Any:
         members = [vars(each) for each in (value, *kind.__mro__[:-1]) if hasattr(each, "__dict__")]
         named = {name: inner for each in reversed(members) for name, inner in each.items()}
         return facts(_unchanged_by(named.values(), named, "self."))
+    met += [] if inspect.isroutine(value) or isinstance(value, type | np.ufunc) else [value]
     return [getattr(value, "__name__", kind.__name__), facts(getattr(value, "__wrapped__", None))]
 
 
@@ -97,7 +159,8 @@ def _read_by(function: FunctionType) -> dict[str, Any]:
     """The values from outside that it uses, less those that it changes."""
     outside = function.__globals__
     used = {name: outside[name] for name in _names(function.__code__) if name in outside}
-    used |= inspect.getclosurevars(function).nonlocals
+    with suppress(ValueError):  # A variable that it shares has no value yet.
+        used |= inspect.getclosurevars(function).nonlocals
     return _unchanged_by([function], used)
 
 

@@ -1,34 +1,22 @@
-"""Which of a table's columns are inputs, and what each row has: results, a failure, or nothing yet.
+"""What each row of a table has: results, a failure, or nothing yet.
 
-A result in the table stands, unless a record shows that it came from another simulator or from
-other values than the row now has. A cell that no record accounts for is the user's, and is kept.
+In a column that the folder has filled, a cell stands only if a current record has its row's inputs,
+or if the folder has noted that the user brought it.
 """
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from lhdcat.runner.outputs import MAX_RESULTS, RESULT, Results
-from lhdcat.runner.records import Record, Records, Run, key_of
+from lhdcat.runner.matching import FAILED, Given, groups, is_number, is_same, paired
+from lhdcat.runner.outputs import Results, check_together
+from lhdcat.runner.records import Brought, Record, Records, Run, key_of
+from lhdcat.runner.sheet import Roles, Sheet
 from lhdcat.runner.simulator import Simulator
 from lhdcat.runner.templates import RUN
 
-FAILED = "failed"
-# A spreadsheet may have rounded the results on their way back.
-_DIGITS_KEPT = 6
-
-
-class Sheet(NamedTuple):
-    """A table as plain values, with None for a blank.
-
-    `gapped` has the columns of numbers in which some runs are blank or marked as failed.
-    """
-
-    columns: Mapping[str, Sequence[Any]]
-    numbers: Sequence[int]
-    bookkeeping: Collection[str] = ()
-    gapped: Collection[str] = ()
+_SAYS_SO = "the table says so."
 
 
 class Row(NamedTuple):
@@ -38,9 +26,9 @@ class Row(NamedTuple):
     cells: Mapping[str, Any]
     kept: Collection[str]
     is_settled: bool
-    is_outdated: bool = False
     record: Record | None = None
     failure: str | None = None
+    is_outdated: bool = False
 
     @property
     def has_results(self) -> bool:
@@ -52,29 +40,53 @@ class Ledger:
 
     Attributes
     ----------
-    names, expected
-        The simulator's results if they are known yet, and the columns that are taken for them.
-    others, incomplete
-        The columns that hold an earlier simulator's results, and the inputs that have gaps.
+    names, expected, others
+        The simulator's results if they are known yet, the columns that are taken for them, and
+        those that another simulator has filled.
+    brought
+        The user's own results, which the folder must note before it fills their columns.
     """
 
     def __init__(
         self, sheet: Sheet, simulator: Simulator, records: Records, retried: Collection[int] = ()
     ) -> None:
-        self._sheet, self._simulator, self._records = sheet, simulator, records
-        self._present = {*sheet.columns, RUN}
-        self._reserved = {*simulator.used, *sheet.bookkeeping}.difference(simulator.result_names)
-        self._gapped = set(sheet.gapped) - self._reserved
-        self.names = list(simulator.result_names) or self._names_in_records()
-        made_here = self._columns_made_here()
-        self.others = [name for name in made_here if name not in self.names]
-        known = {*self.names, *made_here, RESULT}.difference(simulator.used)
-        likely = (known | self._gapped) - self._reserved
-        self.incomplete = [name for name in sheet.columns if name in self._gapped - known]
-        self.expected = [name for name in self.names or sheet.columns if name in likely]
+        self._sheet, self._simulator, self._noted = sheet, simulator, records.noted
+        self._columns = columns = {RUN: sheet.numbers, **sheet.columns}
+        records.recover_values(columns)
+        whole = [r for r in records.all if r.values is not None and r.has_only(columns)]
+        alike = list(groups(columns, whole))
+        placed = {id(record) for _, found in alike for record in found}
+        self._given = Given(records.all, columns)
+        self._given_to_no_row = Given([r for r in records.all if id(r) not in placed], columns)
+
+        current = [r for r in simulator.current(records.all) if r.has_only(columns)]
+        own = {*simulator.result_names, *self._names(current)}
+        # Another study may share the folder, but then it has other inputs and other results.
+        kin = [r for r in records.all if any(name in columns for name in r.inputs)]
+        self._filled = {name for record in kin for name in record.names}.union(own if kin else ())
+        rest = set(columns) - self._filled  # Unless it is this one, with every input renamed.
+        self._filled.update(name for name in rest if self._given.has_most(name, columns[name]))
+        self.roles = Roles(sheet, simulator, own, self._filled)
+
+        standing = {id(record) for record in current if self._is_complete(record)}
+        best = [(rows, self._best(r for r in found if id(r) in standing)) for rows, found in alike]
+        self.names = [*simulator.result_names] or self._names(r for _, found in best for r in found)
+        self.expected = self.names or [n for n in self.roles.results if n in own or not own]
+        self.others = sorted(self._filled.intersection(self.roles.results) - {*self.expected})
+        first = next((name for name in self.names if name in columns), RUN)
+        self._pairs = paired(best, columns, first, sheet.numbers, sheet.is_numbered)
+        units = {sheet.numbers[at]: r.units.get(simulator.reading) for at, r in self._pairs.items()}
+        check_together(self.names, units)
+
+        self._keys, self._repeats = {r.key for r in self._pairs.values()}, Counter[str]()
+        self.brought: list[Brought] = []
+        past = {
+            at: known for rows, found in alike if (known := Given(found, columns)) for at in rows
+        }
+        notes = {at: found for rows, found in groups(columns, records.brought) for at in rows}
         self.rows = [
-            self._row(at, run, repeat, run.number in retried)
-            for at, (run, repeat) in enumerate(self._runs(known))
+            self._row(at, past[at], notes[at], number in retried)
+            for at, number in enumerate(sheet.numbers)
         ]
 
     def outcome(self, record: Record) -> Results | str:
@@ -82,7 +94,7 @@ class Ledger:
         outcome = self._simulator.outcome(record)
         if isinstance(outcome, str):
             return outcome
-        echoed = self._reserved.union(record.inputs).difference(self._simulator.result_names)
+        echoed = {*record.inputs, *self._sheet.inputs, RUN}.difference(self._simulator.result_names)
         results = {name: value for name, value in outcome.items() if name not in echoed}
         if not results:
             return (
@@ -93,133 +105,95 @@ class Ledger:
             return "its result is not a finite number."
         return results
 
-    def columns(self) -> dict[str, list[Any]]:
-        """Each result's cells, with None for a run that is still to make."""
-        return {name: [row.cells.get(name) for row in self.rows] for name in self.expected}
-
     def changes(self) -> dict[str, list[Any]]:
-        """As `columns`, with None for a cell that stays as the table has it, and "" for a blank."""
+        """Each result's cells, with None for one that stays as the table has it, "" for a blank."""
         return {
             name: [None if name in row.kept else row.cells.get(name, "") for row in self.rows]
-            for name in self.expected
+            for name in (*self.expected, *self.others)
         }
 
-    def _related(self) -> Iterator[Record]:
-        for number in sorted(self._records.by_number):
-            yield from (r for r in self._records.by_number[number] if self._could_be_ours(r))
+    def renewed(self) -> set[str]:
+        """The columns in which `changes` replaces no number but those that the folder holds."""
+        stale = (each for row in self.rows for each in row.run.replaces.items())
+        lost = {n for n, cell in stale if is_number(cell) and not self._given.has(n, cell)}
+        return {*self.expected, *self.others} - lost
 
-    def _could_be_ours(self, record: Record) -> bool:
-        return self._present.issuperset(record.inputs)
+    def _names(self, records: Iterable[Record]) -> list[str]:
+        outcomes = (each for each in map(self.outcome, records) if isinstance(each, dict))
+        return list(dict.fromkeys(name for outcome in outcomes for name in outcome))
 
-    def _names_in_records(self) -> list[str]:
-        """Other studies may share the folder, so only the records of these very rows count."""
-        names: dict[str, float] = {}
-        keys: dict[tuple[str, ...], set[str]] = {}
-        for record in filter(self._simulator.made, self._related()):
-            outcome, inputs = self.outcome(record), tuple(record.inputs)
-            if isinstance(outcome, str) or outcome.keys() <= names.keys():
-                continue
-            if inputs not in keys:
-                keys[inputs] = {run.key for run, _ in self._runs_of(inputs)}
-            if record.key in keys[inputs]:
-                names |= outcome
-        if len(names) > MAX_RESULTS:
-            raise ValueError(
-                f"The runs give {len(names):,} results in all, over the limit of {MAX_RESULTS:,}. "
-                "Have every run write its series at the same points."
-            )
-        return list(names)
+    def _is_complete(self, record: Record) -> bool:
+        """Whether the run was given all that its simulator is known to use."""
+        withheld = {name for name, value in (record.values or {}).items() if value is None}
+        needed = self._simulator.used if record.is_early else self.roles.needed
+        return withheld.isdisjoint(self.roles.inputs) and set(needed) <= set(record.inputs)
 
-    def _columns_made_here(self) -> list[str]:
-        """Those that hold a result from this folder, of whichever simulator."""
-        unsure = {name for name in self._sheet.columns if name not in self._reserved}
-        cells: dict[str, set[str]] = {}
-        for record in self._related():
-            for results in record.results.values():
-                for name in unsure.intersection(results).difference(record.inputs):
-                    if name not in cells:
-                        column = self._sheet.columns[name]
-                        cells[name] = {_rounded(cell) for cell in column if _is_number(cell)}
-                    if _rounded(results[name]) in cells[name]:
-                        unsure.remove(name)
-        return [name for name in self._sheet.columns if name in cells and name not in unsure]
+    def _best(self, attempts: Iterable[Record]) -> list[Record]:
+        """Of each run's attempts, the last that worked, or else the last."""
+        ranked = sorted(attempts, key=lambda record: isinstance(self.outcome(record), dict))
+        return sorted({record.key: record for record in ranked}.values(), key=lambda r: r.run)
 
-    def _runs(self, results: Collection[str]) -> Iterator[tuple[Run, int]]:
-        passed_over = {*results, *self._sheet.bookkeeping}.difference(self._simulator.used)
-        inputs = [name for name in self._sheet.columns if name not in passed_over]
-        return self._runs_of(inputs + [name for name in self._simulator.used if name == RUN])
-
-    def _runs_of(self, inputs: Sequence[str]) -> Iterator[tuple[Run, int]]:
-        """Each row's run, and how many earlier rows have the same values."""
-        repeats: Counter[str] = Counter()
-        for at, number in enumerate(self._sheet.numbers):
-            values = self._values(at, inputs)
-            first = key_of(values)
-            repeat = repeats[first]
-            repeats[first] += 1
-            yield Run(number, values, key_of(values, repeat) if repeat else first), repeat
-
-    def _values(self, at: int, inputs: Sequence[str]) -> dict[str, Any]:
-        values = {}
-        for name in inputs:
-            cell = self._sheet.columns.get(name, self._sheet.numbers)[at]
-            if _is_number(cell) or (cell is not None and name not in self._gapped):
-                values[name] = cell
-        return values
-
-    def _row(self, at: int, run: Run, repeat: int, is_retried: bool) -> Row:
-        columns = self._sheet.columns
-        cells = {name: columns[name][at] for name in self.expected if name in columns}
-        cells = {name: cell for name, cell in cells.items() if cell is not None}
-        if is_retried and _marked_failed(cells):
-            cells = {}
-        same = self._records.by_key.get(run.key, [])
-        numbered = self._records.by_number.get(run.number, [])
-        related = same + [r for r in numbered if r.key != run.key and self._could_be_ours(r)]
-        givers = {name: [r for r in related if _gave(r, name, cells[name])] for name in cells}
-        theirs = {name: cell for name, cell in cells.items() if not givers[name]}
-        if current := [record for record in same if self._simulator.made(record)]:
-            return self._recorded(run, current, theirs)
-
-        def stands(record: Record) -> bool:
-            key = key_of(self._values(at, record.inputs), repeat)
-            return record.key == key and self._simulator.made(record)
-
-        if any(found and not any(map(stands, found)) for found in givers.values()):
-            return Row(run, theirs, theirs, is_settled=False, is_outdated=True)
-        # Until the results' names are known, a column with a gap may as well be a note.
-        is_settled = bool(cells) and (bool(self.names) or len(cells) == len(self.expected))
-        failure = _marked_failed(cells) if is_settled else None
-        return Row(run, cells, cells, is_settled, is_outdated=bool(same), failure=failure)
-
-    def _recorded(self, run: Run, records: list[Record], theirs: dict[str, Any]) -> Row:
-        """The row from its last attempt that worked, or else from its last."""
-        record = max(reversed(records), key=lambda each: isinstance(self.outcome(each), dict))
-        outcome = self.outcome(record)
-        if isinstance(outcome, str):
-            cells = dict.fromkeys(self.names, FAILED) | theirs
-            failure = None if any(map(_is_number, theirs.values())) else outcome
-        else:
-            found = {name: value for name, value in outcome.items() if not math.isnan(value)}
+    def _row(self, at: int, past: Given, notes: list[Brought], is_retried: bool) -> Row:
+        """`past` has the records with this row's inputs, of whichever simulator."""
+        values, held = self._cells(at, self.roles.inputs), self._cells(at, self.roles.results)
+        record = self._pairs.get(at)
+        outcome = self.outcome(record) if record else {}
+        found = {n: v for n, v in outcome.items() if v == v} if isinstance(outcome, dict) else {}
+        unsure = {name: cell for name, cell in held.items() if cell != found.get(name)}
+        kept = self._theirs(values, unsure, past, notes)
+        kept.update(name for name in self.others if past.could_give(name, held.get(name)))
+        if record:
+            kept.update(n for n in unsure if self._is_correction(n, held[n], record, past))
+        cells = {name: held[name] for name in self.expected if name in held}
+        if is_retried and _failure(cells):
+            kept.difference_update(cells)
+        stale = {name: cell for name, cell in unsure.items() if name not in kept}
+        key = record.key if record else self._new_key(values)
+        run = Run(self._sheet.numbers[at], values | dict.fromkeys(self.roles.doubtful), key, stale)
+        theirs = {name: cell for name, cell in cells.items() if name in kept}
+        if record:
             cells = dict.fromkeys(self.names, FAILED) | found | theirs
-            failure = _marked_failed(cells)
-        return Row(run, cells, theirs, is_settled=True, record=record, failure=failure)
+            failure = _failure(cells, outcome if isinstance(outcome, str) else _SAYS_SO)
+            return Row(run, cells, kept, True, record, failure)
+        if theirs and len(theirs) == len(cells if self.names else self.expected):
+            return Row(run, theirs, kept, True, failure=_failure(theirs))
+        return Row(run, theirs, kept, False, is_outdated=bool(past.records or stale))
+
+    def _cells(self, at: int, names: Iterable[str]) -> dict[str, Any]:
+        return {name: cell for name in names if (cell := self._columns[name][at]) is not None}
+
+    def _new_key(self, values: Mapping[str, Any]) -> str:
+        first = key = key_of(values)
+        while key in self._keys:
+            self._repeats[first] += 1
+            key = key_of(values, self._repeats[first])
+        self._keys.add(key)
+        return key
+
+    def _theirs(self, values: Any, cells: Any, past: Given, notes: list[Brought]) -> set[str]:
+        """The cells that the user brought: as noted, or now, before the folder fills a column."""
+        theirs, new = set(), {}
+        for name, cell in cells.items():
+            is_made = past.could_give(name, cell)
+            noted = [each for each in notes if name in each.cells]
+            is_unedited = any(each.values.keys() <= self._columns.keys() for each in noted)
+            # Release 0.2 kept no notes, so in its folders only a record can claim a cell.
+            is_claimed = name in self._noted or is_made or self._given_to_no_row.has(name, cell)
+            if (is_unedited and not is_made) or any(is_same(e.cells[name], cell) for e in noted):
+                theirs.add(name)
+            elif name not in self._filled or not is_claimed:
+                new[name] = cell
+        if new:
+            known = {n: v for n, v in values.items() if is_number(v) or n in self.roles.needed}
+            self.brought.append(Brought(known, new))
+        return theirs.union(new)
+
+    def _is_correction(self, name: str, cell: Any, record: Record, past: Given) -> bool:
+        """Whether the user has written it over the record's result."""
+        others = self._given if is_number(cell) else self._given_to_no_row
+        is_old = is_same(record.replaces.get(name), cell) or others.has(name, cell)
+        return name in self.names and not is_old and not past.has(name, cell)
 
 
-def _is_number(cell: Any) -> bool:
-    return isinstance(cell, int | float) and math.isfinite(cell)
-
-
-def _rounded(number: float) -> str:
-    return f"{number:.{_DIGITS_KEPT}g}"
-
-
-def _marked_failed(cells: Mapping[str, Any]) -> str | None:
-    return None if any(map(_is_number, cells.values())) else "the table says so."
-
-
-def _gave(record: Record, name: str, cell: Any) -> bool:
-    values = [results.get(name, math.nan) for results in record.results.values()]
-    if _is_number(cell):
-        return any(math.isclose(value, cell, rel_tol=10**-_DIGITS_KEPT) for value in values)
-    return cell == FAILED and (not values or any(map(math.isnan, values)))
+def _failure(cells: Mapping[str, Any], reason: str = _SAYS_SO) -> str | None:
+    return None if any(map(is_number, cells.values())) else reason

@@ -1,15 +1,16 @@
-"""Reading results from what a simulator wrote."""
+"""Reading results from what a simulator wrote or returned."""
 
 import codecs
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
+from numbers import Complex, Real
 from pathlib import Path
 from typing import Any, TextIO
 
-import numpy as np
+from lhdcat.utils.messages import silenced
 
 MAX_RESULTS = 5_000
 RESULT = "result"
@@ -23,18 +24,33 @@ _OVERLAP = 100_000
 _MOST_QUOTED = 100
 # Fortran writes 1.5D+00, and drops the letter from an exponent of three digits.
 _NUMBER = re.compile(r"([+-]?(?:\d++\.?\d*+|\.\d++))(?:[eEdDqQ]([+-]?\d++))?", re.ASCII)
-_WITHOUT_LETTER = re.compile(r"([+-]?\d?\.\d++)([+-]\d{3})", re.ASCII)
+_WITHOUT_LETTER = re.compile(r"([+-]?\d*+\.\d++)([+-]\d{3})", re.ASCII)
 _NO_NUMBER = re.compile(r"(?i)[+-]?(nan(\(\w*\))?|inf(inity)?|1\.#\w+|\*+)|na")
 # A value may be followed by a unit, and then by another name and value.
+_THEN = r"(?=(?:\s++[,;])?(?:\s*+/?$|\s++[^\W\d]))"
 _ASSIGNMENT = re.compile(
-    r"\s*+(?P<name>[^\W\d][^=,;:]{0,100}+)=\s*+(?P<value>[^\s=]++)"
-    r"(?:\s++(?:[^\W\d]|[%°])[^\s=]*+(?=\s*+$|\s++[^\W\d]))?(?=\s*+$|\s++[^\W\d])"
+    r"[\s,;]*+(?P<name>[^\W\d][^=,;:]{0,100}+)=\s*+(?P<value>[^\s=]++)"
+    rf"(?:(?<![,;])\s++(?P<unit>(?:[^\W\d]|[%°])[^\s=]*+){_THEN})?{_THEN}"
 )
+# What starts a line of a log or a namelist, as in "step 9:", "[info]" and "&OUT".
+_LEAD = re.compile(r"(?P<namelist>&\w++)|[^=]*[:\]>|](?=[^=]*[^\s=]\s*+=)|[\W\d]*+")
+_UNIT = re.compile(
+    r"[ \t]*+[(\[]?((?:[fpnuµμmcdhkKMGT]?(?:s|m|g|Pa|N|Nm|J|Wh?|V|A|Hz|K|[lL]|mol|eV|B|F|H|bar|Ω)"
+    r"|[Oo]hms?|(?:sec|second|min|minute|hour|day|year)s?|[hdt%kM]|psi|ksi|ft|in|lbf?|rad|deg|°?C"
+    r"|°F)(?:\^?\d|[²³])?(?:[/*·]\w+)?)(?![\w=]|\s*=)"
+)
+_FIGURES = re.compile(r'(?i)(?=.*(?:[\d*]|nan|inf))(?:nan?|inf|\.#\w+|[-+\d\s.,;:/|"*edqtz])++')
 _CURE = "Give a pattern for each result with --read NAME=REGEX."
 
 
 class Unreadable(ValueError):
     """An output has no results. The message is the reason why its run failed."""
+
+
+class Measured(float):
+    """A number that was printed with a unit."""
+
+    unit = ""
 
 
 def read_output(path: Path, patterns: Mapping[str, re.Pattern[str]]) -> Results:
@@ -50,7 +66,7 @@ def read_output(path: Path, patterns: Mapping[str, re.Pattern[str]]) -> Results:
 
 
 def parse_output(text: str) -> Results:
-    """One number, a JSON object, lines of name = value, or a table.
+    """One number, a JSON object, or else lines of name = value and a table.
 
     >>> parse_output("Solving\\npeak = 1.5D+02 MPa"), parse_output("t,T\\n0,20\\n0.5,31")
     ({'peak': 150.0}, {'T_0': 20.0, 'T_0.5': 31.0})
@@ -60,15 +76,19 @@ def parse_output(text: str) -> Results:
         raise Unreadable("the output is empty.")
     if len(lines) == 1 and (value := number(lines[0])) is not None:
         return {RESULT: value}
-    for layout in (_json, _table, _assignments):
-        if results := layout(lines):
-            return _checked(results)
+    if results := _json(lines):
+        return results
+    named = _assignments(lines)
+    if results := named | _table(text.splitlines(), is_all=not named):
+        return _checked(results)
     raise Unreadable(f"no result was found in the output, which ends {_quoted(lines[-1])}. {_CURE}")
 
 
 def results_of(value: Any) -> Results:
-    """From a number, a list of them or a dict of either. A list's items are numbered from 1."""
-    named = value if hasattr(value, "items") else {RESULT: value}
+    """From a number, a list or series of them, or a dict of those. A list is numbered from 1."""
+    is_series = getattr(value, "ndim", 0) == 1 and hasattr(value, "index")
+    is_named = hasattr(value, "items") and not (is_series and value.index.dtype.kind in "iufmM")
+    named = value if is_named else {str(getattr(value, "name", None) or RESULT): value}
     results: Results = {}
     for name, each in named.items():
         for full_name, found in _flattened(str(name), each):
@@ -80,14 +100,36 @@ def results_of(value: Any) -> Results:
     return _checked(results)
 
 
-def number(text: str) -> float | None:
+def check_together(names: Collection[str], units: Mapping[int, Mapping[str, str] | None]) -> None:
+    """Refuse results that fit in no one table. `units` has those of each run, by its number."""
+    if len(names) > MAX_RESULTS:
+        raise ValueError(
+            f"The runs give {len(names):,} results in all, over the limit of {MAX_RESULTS:,}. "
+            "Have every run write its series at the same points."
+        )
+    first: dict[str, tuple[str, int]] = {}
+    for run in sorted(units):
+        for name, unit in (units[run] or {}).items():
+            other, other_run = first.setdefault(name, (unit, run))
+            if other != unit and name in names:
+                raise ValueError(
+                    f"{name!r} is in {other} in run {other_run}, and in {unit} in run {run}. Have "
+                    "the simulator print one unit. If those are no units, give a --read pattern."
+                )
+
+
+def number(text: str, unit: str | None = None) -> float | None:
     """The value, NaN for such as inf or *****, or None for text that is no number.
 
     >>> [number(text) for text in ("1.2345-101", "*****", "1,5")]
     [1.2345e-101, nan, None]
     """
     if match := _NUMBER.fullmatch(text) or _WITHOUT_LETTER.fullmatch(text):
-        return _finite(f"{match[1]}e{match[2] or 0}")
+        value = _finite(f"{match[1]}e{match[2] or 0}")
+        if unit:
+            value = Measured(value)
+            value.unit = unit.rstrip(".,;")
+        return value
     return math.nan if _NO_NUMBER.fullmatch(text) else None
 
 
@@ -109,17 +151,27 @@ def _checked(results: Results) -> Results:
     return results
 
 
+def _at(name: str, place: Any) -> str:
+    """The name of a series' value at a number or a date."""
+    text = f"{place:.12g}" if isinstance(place, float) else str(place).removesuffix(" 00:00:00")
+    return f"{name}_{text}"
+
+
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, float]]:
-    if isinstance(value, list | tuple | np.ndarray) and np.iterable(value):
-        value = dict(enumerate(value, 1))
-    if hasattr(value, "items"):
-        for key, inner in value.items():
-            yield from _flattened(f"{name}_{key}", inner)
-    elif isinstance(value, str):
+    if hasattr(value, "to_series") and getattr(value, "dims", ()):
+        value = value.to_series() if value.ndim == 1 else value.values
+    if isinstance(value, str):
         if (found := number(value)) is not None:
             yield name, found
-    elif hasattr(value, "__float__") and not np.iscomplexobj(value):
-        yield name, _finite(value)
+    elif hasattr(value, "items"):
+        for key, inner in value.items():
+            yield from _flattened(_at(name, str(key) if isinstance(value, dict) else key), inner)
+    elif isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+        yield from _flattened(name, dict(enumerate(value, 1)))
+    elif hasattr(value, "__float__"):
+        value = value.item() if hasattr(value, "item") else value
+        if isinstance(value, Real) or not isinstance(value, Complex | None):
+            yield name, _finite(value)
 
 
 def _matched(file: TextIO, patterns: Mapping[str, re.Pattern[str]]) -> Results:
@@ -130,16 +182,25 @@ def _matched(file: TextIO, patterns: Mapping[str, re.Pattern[str]]) -> Results:
         for name, pattern in patterns.items():
             for match in pattern.finditer(text):
                 if match.end() > len(before):
-                    last[name] = (match[1 if pattern.groups else 0] or "").strip()
+                    last[name] = match
         before = text[-_OVERLAP:].partition("\n")[2] if len(text) > _OVERLAP else text
-    results = {}
-    for name in patterns:
-        if name not in last:
-            raise Unreadable(f"nothing in the output matches the pattern for {name}.")
-        if (value := number(last[name].rstrip(",;"))) is None:
-            raise Unreadable(f"the pattern for {name} gives {_quoted(last[name])}, not a number.")
-        results[name] = value
-    return results
+    if missing := [name for name in patterns if name not in last]:
+        raise Unreadable(f"nothing in the output matches the pattern for {missing[0]}.")
+    return {name: _captured(name, last[name]) for name in patterns}
+
+
+def _captured(name: str, match: re.Match[str]) -> float:
+    start, end = match.span(1 if match.re.groups else 0)
+    text, rest = match.string[start:end].strip(), match.string[end:].partition("\n")[0]
+    unit = _UNIT.match(rest)
+    if (value := number(text.rstrip(",;"), unit and unit[1])) is None:
+        raise Unreadable(f"the pattern for {name} gives {_quoted(text)}, not a number.")
+    # After "peak =" the next line may be the value, as MATLAB prints it, but not "12 iterations".
+    lead, line_end, indent = match.string[match.start() : start].rpartition("\n")
+    has_strayed = line_end and lead.rstrip().endswith(("=", ":")) and not indent.strip()
+    if has_strayed and rest.strip()[:1].isalpha() and not unit and r"\n" not in match.re.pattern:
+        raise Unreadable(f"{name} has no value on its line, and the next is about something else.")
+    return value
 
 
 def _json(lines: list[str]) -> Results | None:
@@ -152,52 +213,62 @@ def _json(lines: list[str]) -> Results | None:
 
 
 def _assignments(lines: list[str]) -> Results:
-    """A name's last line counts, even if it has no number: an earlier one would be stale."""
+    """A name's last line counts, even if it has no number: an earlier one would be stale.
+
+    A line of a log, such as "step 9: y = 2", brings no new name.
+    """
     last: dict[str, float | None] = {}
-    for line in lines:
-        if "=" in line:
-            last[line.partition("=")[0].strip()] = None
-        at = 0
+    for line in (line for line in lines if "=" in line):
+        lead = _LEAD.match(line)
+        at, is_log = (lead.end(), lead[0] and not lead["namelist"]) if lead else (0, False)
+        found: dict[str, float | None] = {line[at:].partition("=")[0].strip(): None}
         while match := _ASSIGNMENT.match(line, at):
-            last[match["name"].strip()], at = number(match["value"].rstrip(",;")), match.end()
+            found[match["name"].strip()] = number(match["value"].rstrip(",;/"), match["unit"])
+            at = match.end()
+        last |= {name: value for name, value in found.items() if name in last or not is_log}
     return {name: value for name, value in last.items() if value is not None}
 
 
-def _table(lines: list[str]) -> Results | None:
+def _table(lines: list[str], is_all: bool) -> Results:
     """One row is a result for each column. More are a series along the first column."""
-    while len(lines) > 1 and lines[0].startswith("#") and lines[1].startswith("#"):
-        lines = lines[1:]
-    separator = next((mark for mark in ";\t," if mark in lines[-1]), None)
-    cells = [[cell.strip(' "') for cell in line.lstrip("#").split(separator)] for line in lines]
-    header = cells[0] if any(number(cell) is None for cell in cells[0]) else None
-    if header is None and (separator == "," or len(cells) == 1):
-        return None  # This may be one number with a decimal comma, or several of no name.
-    rows = []
-    for row in cells[1:] if header else cells:
-        values = [number(cell.replace(",", ".") if separator == ";" else cell) for cell in row]
-        rows.append([value for value in values if value is not None])
-        if not len(rows[-1]) == len(row) == len(cells[0]):
-            return None
-    if not rows or (header and "=" in lines[0]):
-        return None
-    return _by_name(header, rows)
+    rows = [at for at, line in enumerate(lines) if _FIGURES.fullmatch(line)]
+    if not rows:
+        return {}
+    from lhdcat.tables.header import with_header
+    from lhdcat.tables.text import Text
 
-
-def _by_name(header: list[str] | None, rows: list[list[float]]) -> Results:
-    width = len(rows[0])
-    if header and len(rows) == 1:
-        named = list(zip(header, rows[0], strict=True))
-    elif header and width == 1:
-        return results_of({header[0]: [value for (value,) in rows]})
+    kept = ["" if "=" in line else line for line in lines[: rows[-1] + 1]]
+    try:
+        with silenced():
+            table = Text.of("\n".join(kept), "the output").table()
+            table = with_header(table) if any(map(str.strip, kept[: rows[0]])) else table
+            cells = [[_cell(cell, table.numerals) for cell in row.cells] for row in table.rows()]
+    except ValueError:
+        return {}
+    header, width = table.headers, len(table.columns)
+    is_whole = all(isinstance(cell, float) for row in cells for cell in row[width > 1 :])
+    # A solver logs its steps in columns too, and then gives its answers.
+    is_log = table.delimiter == " " and any("=" in line for line in lines[rows[-1] :])
+    if not cells or not is_whole or (not is_all and (is_log or not header or width == 1)):
+        return {}
+    if not header and (table.delimiter == "," or len(cells) == 1 or width == 1):
+        return {}  # This may be numbers with decimal commas, or several of no name.
+    if len(cells) == 1:
+        named = list(zip(header, cells[0], strict=True))
     elif width == 1:
-        raise Unreadable(f"the output is {len(rows):,} numbers with no header. {_CURE}")
+        named = [(_at(header[0], at), row[0]) for at, row in enumerate(cells, 1)]
     else:
         unnamed = [RESULT] if width == 2 else [f"{RESULT}{at}" for at in range(1, width)]
-        named = [
-            (f"{name}_{row[0]:.12g}", row[at])
-            for at, name in enumerate(header[1:] if header else unnamed, 1)
-            for row in rows
-        ]
-    if len(dict(named)) < len(named):
+        names = enumerate(header[1:] or unnamed, 1)
+        named = [(_at(name, row[0]), row[at]) for at, name in names for row in cells]
+    if len(dict(named)) == len(named):
+        return {name: value for name, value in named if name and isinstance(value, float)}
+    if is_all:
         raise Unreadable(f"its table repeats a header, or a value of its first column. {_CURE}")
-    return {name: value for name, value in named if name}
+    return {}
+
+
+def _cell(text: str, numerals: Any) -> float | str:
+    with suppress(ValueError):
+        return _finite(numerals.read(text)) if (value := number(text)) is None else value
+    return text

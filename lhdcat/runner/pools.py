@@ -1,10 +1,13 @@
 """Where runs are made: in this process, by keepers on this machine, or on a Dask cluster."""
 
+import math
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,13 +15,16 @@ import cloudpickle
 
 from lhdcat.errors import SimulatorError
 from lhdcat.runner.function import Function
-from lhdcat.runner.keeper import Keeper, KeeperDied
+from lhdcat.runner.keeper import Keeper
 from lhdcat.runner.program import ending
 from lhdcat.runner.records import Record
 from lhdcat.runner.simulator import Simulator, Task, make
 from lhdcat.utils.cluster import connected, threads_of
+from lhdcat.utils.processes import Died
 
 _POLL_SECONDS = 0.2
+# A queue may be slow to start the next workers, but not this slow.
+_HOURS_WITHOUT_WORKERS = 12
 
 
 class Pool(NamedTuple):
@@ -35,6 +41,7 @@ class Pool(NamedTuple):
 class _Work(NamedTuple):
     pickled: bytes
     identity: str
+    data: dict[str, str]
     is_function: bool
 
 
@@ -52,7 +59,7 @@ def open_pool(
             f"The simulator cannot be sent to other processes ({error}). Use jobs=1, or have "
             "the function itself open what it needs."
         ) from error
-    work = _Work(pickled, simulator.identity, isinstance(simulator, Function))
+    work = _Work(pickled, simulator.identity, simulator.data, isinstance(simulator, Function))
     with _on_cluster(work, scheduler) if scheduler else _on_machine(work, jobs) as pool:
         yield pool
 
@@ -68,7 +75,7 @@ def _crashed(work: _Work, task: Task, code: int) -> Record:
     run = task.run
     if code in (signal.SIGTERM, -signal.SIGTERM) or not work.is_function:
         raise SimulatorError(f"Run {run.number} was cut short, since {ending(code)}.")
-    return Record(run.number, run.key, list(run.values), work.identity, failure=f"{ending(code)}.")
+    return replace(run.record(work.identity), data=work.data, failure=f"{ending(code)}.")
 
 
 @contextmanager
@@ -85,7 +92,7 @@ def _on_machine(work: _Work, jobs: int) -> Iterator[Pool]:
                 keepers[thread] = Keeper(work.pickled, jobs)
         try:
             return keepers[thread].make(task)
-        except KeeperDied as death:
+        except Died as death:
             with guard:
                 del keepers[thread]
             return _crashed(work, task, *death.args)
@@ -110,17 +117,27 @@ def _on_cluster(work: _Work, address: str) -> Iterator[Pool]:
         shared = client.submit(_Work, *work)
         executor = client.get_executor(pure=False)
 
+        deadline = math.inf
+
+        def capacity() -> int:
+            """An adaptive cluster grows only while more runs are submitted than it has threads."""
+            nonlocal deadline
+            if threads := threads_of(client, address):
+                deadline = time.monotonic() + 3600 * _HOURS_WITHOUT_WORKERS
+            elif time.monotonic() > deadline:
+                raise SimulatorError(
+                    f"The cluster's workers have been gone for {_HOURS_WITHOUT_WORKERS} hours. The "
+                    "finished runs are kept. Use cluster.adapt(), which replaces expired jobs."
+                )
+            return 2 * threads
+
         def explain(error: Exception) -> Exception:
             threads_of(client, address)
             if isinstance(error, ValueError | OSError | SimulatorError):
                 return error
             return SimulatorError(f"The cluster could not make a run: {error}")
 
-        yield Pool(
-            lambda task: executor.submit(_on_worker, shared, task),
-            lambda: threads_of(client, address),
-            explain,
-        )
+        yield Pool(lambda task: executor.submit(_on_worker, shared, task), capacity, explain)
 
 
 def _on_worker(work: _Work, task: Task) -> Record | None:
@@ -139,6 +156,6 @@ def _on_worker(work: _Work, task: Task) -> Record | None:
                 return None
         try:
             return answer.result()
-        except KeeperDied as death:
+        except Died as death:
             # A queue that ends the worker's job ends its keeper too. The run is then still to make.
             return None if death.args == (signal.SIGTERM,) else _crashed(work, task, *death.args)

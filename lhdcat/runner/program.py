@@ -5,19 +5,21 @@ import os
 import re
 import shutil
 import signal
+import stat
 import subprocess
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from lhdcat.runner import processes
 from lhdcat.runner.command import Command
-from lhdcat.runner.files import file_hash, stamp
+from lhdcat.runner.files import file_hash, stamp, text_of
 from lhdcat.runner.outputs import Results, Unreadable, read_output
-from lhdcat.runner.records import Record, Run, digest
-from lhdcat.runner.simulator import Simulator, check_room, seconds_since, stopping
-from lhdcat.runner.staging import ERRORS, INPUTS, PRINTED, Staging
+from lhdcat.runner.records import INPUTS, Record, Run, digest
+from lhdcat.runner.simulator import CODE, WRITTEN, Simulator, seconds_since, stopping, watching_room
+from lhdcat.runner.staging import ERRORS, PRINTED, Staging
+from lhdcat.runner.templates import Language, Truth
 from lhdcat.utils.messages import note
 
 PATIENCE = 5.0
@@ -29,61 +31,60 @@ _SECONDS_BETWEEN_SIGNALS = 0.5
 _SIGNAL_IN_SHELL = 128
 _TAIL_BYTES = 4_000
 _MOST_QUOTED = 200
-_MOST_BYTES_SEARCHED = 1_000_000
 _COMPLAINT = re.compile(r"(?i)error|fatal|fail")
 _SPECIAL_IN_BATCH_FILE = re.compile(r'[&|<>^%!"\r\n]')
+_SPLITS_IN_BATCH_FILE = re.compile("[,;=]")
 
 
 class Program(Simulator):
-    def __init__(self, command: Command, names: Collection[str], folder: Path) -> None:
+    def __init__(self, command: Command, language: Language, folder: Path) -> None:
         self._command = command
-        self._files = files = Staging(command, names, folder)
+        self._files = files = Staging(command, language, folder)
         self._output = command.output or PRINTED
         self._texts = [*files.words, *files.templates.values()]
-        sources = [*files.scripts, *filter(Path.is_file, files.copies.values())]
+        sources = [*files.scripts, *files.code, *filter(Path.is_file, files.copies.values())]
         self._stamps = {path: stamp(path) for path in sources}
         self._data_stamps = {word: stamp(path) for word, path in files.data.items()}
+        self.files = [*sources, *files.sources.values(), *files.data.values()]
         self.identity = digest(files.facts)
         self.data = {word: file_hash(path) for word, path in files.data.items()}
+        self.data[CODE] = digest(sorted(map(file_hash, files.code)))
         patterns = [(name, each.pattern) for name, each in command.patterns.items()]
         self.reading = digest([self._output.as_posix(), patterns])
         self.result_names = list(command.patterns)
-        self.used = {each.name for text in self._texts for each in text.placeholders}
+        placeholders = {each for text in self._texts for each in text.placeholders}
+        self.used = {n for p in placeholders for n in (p.formula.names if p.formula else [p.name])}
+        texts = [part for text in self._texts for part in text.parts if isinstance(part, str)]
+        code = "\n".join([*texts, *map(text_of, self._stamps)])
+        self._reads_inputs = INPUTS.name in code
+        quoted = re.findall(r"""(?<=["'])[^"'\n]++(?=["'])""", code) if self._reads_inputs else ()
+        self.mentioned = set(quoted).intersection(language.names)
         if both := [name for name in self.result_names if name in self.used]:
             raise ValueError(f"{both[0]!r} is a variable, so its result needs another name.")
 
     def check(self, runs: Sequence[Run]) -> None:
-        for text in self._texts:
-            for each in text.placeholders:
-                for run in runs:
-                    try:
-                        text.written(each, run.values.get(each.name))
-                    except ValueError as error:
-                        raise ValueError(f"{error} That is in run {run.number}.") from None
-        if str(self._files.words[0].parts[0]).lower().endswith((".bat", ".cmd")):
-            for word in (word for run in runs for word in self._words(run)[1:]):
-                if _SPECIAL_IN_BATCH_FILE.search(word):
+        is_batch_file = str(self._files.words[0].parts[0]).lower().endswith((".bat", ".cmd"))
+        for run in runs:
+            try:
+                for text in self._texts:
+                    for each in text.placeholders:
+                        text.written(each, run.values)
+            except ValueError as error:
+                raise ValueError(f"{error} That is in run {run.number}.") from None
+            for word in self._files.words[1:] if is_batch_file else ():
+                values = "".join(word.written(each, run.values) for each in word.placeholders)
+                filled = word.fill(run.values)
+                if _SPECIAL_IN_BATCH_FILE.search(filled) or _SPLITS_IN_BATCH_FILE.search(values):
                     raise ValueError(
                         f"Windows hands a batch file's arguments to a shell, which would act on "
-                        f"{word!r}. Put that value in a template."
+                        f"{filled!r}. Put that value in a template."
                     )
-        unused = [name for name in runs[0].values if name not in self.used]
-        if unused and not self._mentions_inputs():
+        unused = [name for name in runs[0].given if name not in self.used]
+        if unused and not self._reads_inputs:
             note(
                 f"No placeholder uses {', '.join(map(repr, unused))}, which the simulator "
                 f"therefore gets only if it reads {INPUTS}."
             )
-
-    def _mentions_inputs(self) -> bool:
-        texts = [part for text in self._texts for part in text.parts if isinstance(part, str)]
-        for path in self._stamps:
-            with path.open(encoding="latin-1") as file:
-                if INPUTS.name in file.read(_MOST_BYTES_SEARCHED):
-                    return True
-        return any(INPUTS.name in text for text in texts)
-
-    def _words(self, run: Run) -> list[str]:
-        return [word.fill(run.values) for word in self._files.words]
 
     def write_inputs(self, run: Run, folder: Path) -> None:
         for place, source in self._files.copies.items():
@@ -92,11 +93,15 @@ class Program(Simulator):
                 (folder / place).mkdir(exist_ok=True)
             else:
                 shutil.copy2(source, folder / place)
-        (folder / INPUTS).write_text(json.dumps(run.values) + "\n", encoding="utf-8")
+        values = {
+            n: v.lower() == "true" if isinstance(v, Truth) else v for n, v in run.given.items()
+        }
+        (folder / INPUTS).write_text(json.dumps(values) + "\n", encoding="utf-8")
         for place, template in self._files.templates.items():
+            # It is as private as its template from the first byte on, but the run may write to it.
+            (folder / place).touch()
+            (folder / place).chmod(self._files.sources[place].stat().st_mode | stat.S_IWUSR)
             (folder / place).write_bytes(template.fill(run.values).encode(template.encoding))
-            if os.access(self._files.sources[place], os.X_OK):
-                shutil.copymode(self._files.sources[place], folder / place)
 
     def start(self, run: Run, record: Record) -> None:
         for path, was in self._stamps.items():
@@ -106,15 +111,25 @@ class Program(Simulator):
                     "Start it again."
                 )
         folder, began = Path(record.folder), time.monotonic()
-        record.failure = self._execute(self._words(run), folder) or self._settle(folder)
-        if stopping.is_set():
-            raise InterruptedError("The run was stopped.")
-        check_room(folder)
-        record.seconds = seconds_since(began)
-        # A file that has changed is one that the simulator writes, such as a log.
+        words = [word.fill(run.values) for word in self._files.words]
+        before = {word: stamp(path) for word, path in self._files.data.items()}
+        with watching_room(folder):
+            record.failure = self._execute(words, folder) or self._settle(folder)
+            if stopping.is_set():
+                raise InterruptedError("The run was stopped.")
+        record.seconds, record.data = seconds_since(began), dict(self.data)
         for word, path in self._files.data.items():
-            if stamp(path) == self._data_stamps[word]:
-                record.data[word] = self.data[word]
+            now, was = stamp(path), self._data_stamps[word]
+            if (
+                now
+                and was
+                and now != was
+                and now[0] == was[0]
+                and file_hash(path) == self.data[word]
+            ):
+                self._data_stamps[word] = now  # It was only touched.
+            elif now != was:
+                record.data[word] = file_hash(path) if now and now == before[word] else WRITTEN
         record.save(folder / self._output)
         self.outcome(record)
 
@@ -152,7 +167,7 @@ class Program(Simulator):
         while processes.has_children() or not _has_come(output):
             if time.monotonic() > deadline or stopping.wait(_POLL_SECONDS):
                 left = processes.tree(os.getpid())
-                is_open = self._command.output and processes.has_open(left, str(output))
+                is_open = processes.has_open(left, str(output))
                 is_unfinished = left and (is_open or stamp(output) != at_exit)
                 processes.end_tree(os.getpid())
                 if is_unfinished:

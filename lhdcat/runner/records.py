@@ -6,21 +6,25 @@ deleted or moved, and no output can be left over from another attempt.
 
 import hashlib
 import json
+import math
 import os
 import re
 import sys
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from lhdcat.runner.outputs import Results
-from lhdcat.utils.files import flush_to_disk
+from lhdcat.utils.files import flush_to_disk, replacing
 
 FORMAT = 1
 RECORD = "lhdcat-record.json"
+INPUTS = Path("inputs.json")
 
+_BROUGHT = ".brought"
 _KEY_IN_NAME = 12
 _RUN_FOLDER = re.compile(rf"\d+-[0-9a-f]{{{_KEY_IN_NAME}}}(-\d+)?")
 # A shorter run is cheaper to make again after a power cut than to wait for the disk.
@@ -28,15 +32,31 @@ _SECONDS_WORTH_A_FLUSH = 1.0
 
 
 class Run(NamedTuple):
-    """`values` are its inputs, and `key` is their hash."""
+    """`values` are its inputs, with None for a column withheld. `replaces` has its stale cells."""
 
     number: int
     values: dict[str, Any]
     key: str
+    replaces: dict[str, Any]
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in self.values.items() if value is not None}
+
+    def record(self, simulator: str) -> "Record":
+        facts = self.number, self.key, list(self.given), simulator
+        return Record(*facts, values=self.values, replaces=self.replaces, is_early=False)
 
     def folder_name(self, attempt: int = 1) -> str:
         name = f"{self.number:04}-{self.key[:_KEY_IN_NAME]}"
         return name if attempt == 1 else f"{name}-{attempt}"
+
+
+class Brought(NamedTuple):
+    """A row's inputs, and the results that the user brought for it."""
+
+    values: dict[str, Any]
+    cells: dict[str, Any]
 
 
 @dataclass(slots=True)
@@ -51,9 +71,27 @@ class Record:
     seconds: float = 0.0
     failure: str | None = None
     results: dict[str, Results] = field(default_factory=dict)
+    # An early record, of release 0.2, has none of these at first.
+    values: dict[str, Any] | None = None
+    units: dict[str, dict[str, str]] = field(default_factory=dict)
+    replaces: dict[str, Any] = field(default_factory=dict)
+    is_early: bool = True
     # These two are not stored.
     folder: str = ""
     unreadable: str | None = None
+
+    @property
+    def names(self) -> set[str]:
+        return {name for each in self.results.values() for name in each}.difference(self.inputs)
+
+    def has_only(self, columns: Collection[str]) -> bool:
+        return all(name in columns for name in self.inputs)
+
+    def lacks(self, name: str) -> bool:
+        """Whether it failed, or gave no such result by some pattern."""
+        return not self.results or any(
+            math.isnan(r.get(name, math.nan)) for r in self.results.values()
+        )
 
     def save(self, *outputs: Path) -> None:
         """Write it whole or not at all, and never ahead of the `outputs` that it vouches for."""
@@ -66,11 +104,13 @@ class Record:
         scratch.write_text(json.dumps({"format": FORMAT, **stored}) + "\n", encoding="utf-8")
         if self.seconds > _SECONDS_WORTH_A_FLUSH:
             for path in (*filter(Path.is_file, outputs), scratch):
-                flush_to_disk(path)
+                with suppress(PermissionError):  # Windows cannot flush a read-only file.
+                    flush_to_disk(path)
         scratch.replace(Path(self.folder, RECORD))
 
 
 _STORED = ("run", "key", "inputs", "simulator", "data", "seconds", "failure", "results")
+_STORED += ("values", "units", "replaces", "is_early")
 
 
 def digest(facts: Any) -> str:
@@ -96,7 +136,7 @@ def load_record(folder: str) -> Record | None:
         with open(path, "rb") as file:
             stored = json.load(file)
         if stored["format"] <= FORMAT:
-            record = Record(**{name: stored[name] for name in _STORED}, folder=folder)
+            record = Record(**{n: stored[n] for n in _STORED if n in stored}, folder=folder)
             # A large study's records share their names, and so take little memory.
             record.inputs = [sys.intern(name) for name in record.inputs]
             record.results = {
@@ -120,19 +160,59 @@ class Records:
 
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder
-        self.by_key: dict[str, list[Record]] = defaultdict(list)
-        self.by_number: dict[int, list[Record]] = defaultdict(list)
+        self.all: list[Record] = []
+        self.brought: list[Brought] = []
+        self.noted: set[str] = set()
+        """The columns of results of which the folder knows what the user brought."""
         self._seen: set[str] = set()
 
     def add(self, record: Record) -> None:
-        self.by_key[record.key].append(record)
-        self.by_number[record.run].append(record)
+        self.all.append(record)
         self._seen.add(record.folder)
+
+    def note(self, names: Iterable[str], brought: Sequence[Brought]) -> None:
+        """Each note is a file of its own, since other processes may be noting too."""
+        content = {"format": FORMAT, "names": sorted(set(names) - self.noted), "rows": brought}
+        if self.folder and (content["names"] or brought):
+            (self.folder / _BROUGHT).mkdir(exist_ok=True)
+            with replacing(path := self.folder / _BROUGHT / f"{digest(content)}.json") as scratch:
+                scratch.write_text(json.dumps(content), encoding="utf-8")
+            self._seen.add(str(path))
+        self._take_note(content)
+
+    def _take_note(self, content: dict[str, Any]) -> None:
+        self.noted.update(content["names"])
+        self.brought += [Brought(*row) for row in content["rows"]]
+
+    def recover_values(self, columns: Mapping[str, Sequence[Any]]) -> None:
+        """An early record has only a hash of its values. A row, or its own folder, has those."""
+        early = [record for record in self.all if record.values is None]
+        known: dict[str, dict[str, Any]] = {}
+        found = []
+        for names in {tuple(record.inputs) for record in early if record.has_only(columns)}:
+            rows = zip(*map(columns.__getitem__, names), strict=True)
+            found += [dict(zip(names, row, strict=True)) for row in rows]
+        for record in early:
+            with suppress(OSError, ValueError, TypeError):
+                found.append(dict(json.loads(Path(record.folder, INPUTS).read_bytes())))
+        repeats: Counter[str] = Counter()
+        for values in found:
+            known[key_of(values, repeats[first := key_of(values)])] = values
+            repeats[first] += 1
+        for record in early:
+            if record.key in known:
+                record.values = known[record.key]
+                with suppress(OSError):
+                    record.save()
 
     def refresh(self) -> None:
         """Take in the runs that any process has finished since the last look, oldest first."""
         if self.folder is None or not self.folder.exists():
             return
+        for note in (self.folder / _BROUGHT).glob("[!.]*.json"):
+            if str(note) not in self._seen:
+                self._seen.add(str(note))
+                self._take_note(json.loads(note.read_bytes()))
         names = filter(_RUN_FOLDER.fullmatch, os.listdir(self.folder))
         for name in sorted(names, key=lambda name: (len(name), name)):
             path = os.path.join(self.folder, name)

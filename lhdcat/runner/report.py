@@ -7,7 +7,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from lhdcat.runner.ledger import FAILED, Ledger, Row
+from lhdcat.runner.ledger import Ledger, Row
+from lhdcat.runner.matching import FAILED
 from lhdcat.runner.records import Record
 from lhdcat.utils.messages import counted, note
 
@@ -65,25 +66,17 @@ class Report:
         ]
         if partial:
             note(f"Some of the results are missing for {_listed(partial)}.")
-        for name in ledger.incomplete if ledger.names else ():
-            lacking = [row for row in good if row.record and name not in row.run.values]
-            if lacking and any(name in row.run.values for row in rows):
-                note(f"The simulator got no value of {name!r} in {_listed(lacking)}.")
-        if ledger.names and ledger.others:
+        if ledger.others:
             others = ", ".join(map(repr, ledger.others[:_MOST_NAMED]))
-            note(f"Left {others} unchanged, from an earlier simulator or pattern.")
+            note(
+                f"Kept {others}, from an earlier simulator or pattern, where a record has the row."
+            )
         words = f"{counted(len(good), 'run')} with results"
         if failed := [row for row in rows if row.failure]:
             words += f", and {len(failed):,} failed ({_listed(failed)})"
         if made < len(rows):
             words += f". {len(rows) - made:,} had been made before"
         note(f"{words}.")
-        if not made and not ledger.names:
-            note(
-                f"Nothing was run, since {', '.join(map(repr, ledger.expected))} was taken for the "
-                "results. If it is an input, give it a value in every row. If the results are "
-                "others, name them with --read."
-            )
 
 
 def shown(path: Path) -> Path:

@@ -4,24 +4,32 @@ import errno
 import itertools
 import os
 import shutil
+import sys
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import filelock
 
 from lhdcat.runner.files import stamp
-from lhdcat.runner.outputs import Results, Unreadable
+from lhdcat.runner.outputs import Measured, Results, Unreadable
 from lhdcat.runner.records import Record, Run, digest, load_record
 
 # With less room than this, a simulator may fail, or have its output cut short without a word.
 _LEAST_FREE_BYTES = 100_000
+# No disk fills faster, so a large one is seldom looked at.
+_BYTES_A_SECOND = 1e9
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.002, 1.0
 _LOCKS = ".locks"
 _PREPARED = ".prepared"
+
+CODE, WRITTEN = "<code>", ""
+"""In a record's data: the key of the code that a simulator calls, and what the run changed."""
 
 stopping = threading.Event()
 """Set in a keeper that is ending its run. Whatever the simulator then leaves is no result."""
@@ -33,18 +41,22 @@ class Simulator(ABC):
     Attributes
     ----------
     identity, data
-        A hash of all that decides its results, and one for each file that it may only be reading.
+        A hash of the simulator itself, and one for each thing beside it that it may be reading.
     reading, result_names
         A hash of how its output is read, and the results' names if that tells them.
-    used
-        The columns that its placeholders name.
+    files
+        The user's files that it depends on.
+    used, mentioned
+        The columns that it certainly reads, and those whose names its code holds.
     """
 
     identity: str
-    data: Mapping[str, str] = {}
+    data: dict[str, str]
     reading = ""
     result_names: Sequence[str] = ()
+    files: Collection[Path] = ()
     used: Collection[str] = ()
+    mentioned: Collection[str] = ()
 
     def check(self, runs: Sequence[Run]) -> None:  # noqa: B027
         """Refuse before the first run what would go wrong in a later one."""
@@ -59,10 +71,25 @@ class Simulator(ABC):
     def read(self, folder: Path) -> Results:
         raise Unreadable("its record has no results.")
 
-    def made(self, record: Record) -> bool:
-        """Whether the record is of this simulator as it now is."""
-        is_same_data = all(self.data.get(path) == was for path, was in record.data.items())
+    def made(self, record: Record, excused: Collection[str] = ()) -> bool:
+        """Whether the record is of this simulator as it now is, but for the `excused` data."""
+        read = (name for name in record.data if name not in excused)
+        is_same_data = all(self.data.get(name) == record.data[name] for name in read)
         return record.simulator == self.identity and is_same_data
+
+    def current(self, records: Sequence[Record]) -> list[Record]:
+        """What most runs changed is the simulator's own, such as a log, and outdates nothing."""
+        own = [record for record in records if record.simulator == self.identity]
+        votes: Counter[str] = Counter()
+        for record in [record for record in own if not record.failure] or own:
+            votes.update({name: 1 if was == WRITTEN else -1 for name, was in record.data.items()})
+        for record in own:
+            if CODE not in record.data:  # An early record is taken to be of today's code.
+                record.data[CODE] = self.data[CODE]
+                with suppress(OSError):
+                    record.save()
+        written = set(+votes)
+        return [record for record in own if self.made(record, written)]
 
     def outcome(self, record: Record) -> Results | str:
         """The results, or the reason why there are none. A new pattern needs no new run."""
@@ -71,7 +98,9 @@ class Simulator(ABC):
         known = record.results.get(self.reading)
         if not known:  # An output that was missing may have come late.
             try:
-                record.results[self.reading] = self.read(Path(record.folder))
+                record.results[self.reading] = results = self.read(Path(record.folder))
+                units = {name: v.unit for name, v in results.items() if isinstance(v, Measured)}
+                record.units |= {self.reading: units} if units else {}
             except Unreadable as error:
                 record.results[self.reading], record.unreadable = {}, str(error)
             if record.results[self.reading] != known:
@@ -91,12 +120,13 @@ class Task(NamedTuple):
 def make(simulator: Simulator, folder: Path | None, task: Task) -> Record | None:
     """Make the run, unless another process has done so. None means that one is at it now."""
     run = task.run
-    record = Record(run.number, run.key, list(run.values), simulator.identity)
+    record = run.record(simulator.identity)
     if folder is None:
         simulator.start(run, record)
         return record
     if not (folder / _LOCKS).is_dir():
         raise ValueError(f"{folder} is gone, or is not on a disk that every worker shares.")
+    _check_locks(folder)
     lock = filelock.FileLock(folder / _LOCKS / run.folder_name())
     try:
         lock.acquire(blocking=task.waits)
@@ -115,6 +145,22 @@ def make(simulator: Simulator, folder: Path | None, task: Task) -> Record | None
 
 def open_folder(folder: Path) -> None:
     (folder / _LOCKS).mkdir(parents=True, exist_ok=True)
+    _check_locks(folder)
+
+
+def _check_locks(folder: Path) -> None:
+    """filelock would fall back on marker files, which a killed study leaves for ever."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with open(os.path.join(folder, _LOCKS, "trial"), "a+b") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_SH)
+            except OSError as error:
+                raise ValueError(
+                    f"{folder} is on a disk without file locks (flock: {error.strerror}). Choose "
+                    "another with --folder, or have it mounted with the option flock."
+                ) from None
 
 
 def prepare(simulator: Simulator, folder: Path, task: Task) -> None:
@@ -138,7 +184,10 @@ def _claim(simulator: Simulator, folder: Path, task: Task) -> Path | Record:
             path.mkdir()
         except FileExistsError:
             record = None if str(path) in task.rejected else load_record(str(path))
-            if record and record.key == task.run.key and simulator.made(record):
+            written = (
+                [name for name, was in record.data.items() if was == WRITTEN] if record else []
+            )
+            if record and record.key == task.run.key and simulator.made(record, written):
                 return record
             mark = path / _PREPARED
             if mark.is_file() and mark.read_text() == _state(simulator, path):
@@ -150,10 +199,33 @@ def _claim(simulator: Simulator, folder: Path, task: Task) -> Path | Record:
             return path
 
 
-def check_room(folder: Path) -> None:
+def check_room(folder: Path) -> int:
     usage = shutil.disk_usage(folder)
     if usage.total and usage.free < _LEAST_FREE_BYTES:
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(folder))
+    return usage.free if usage.total else sys.maxsize
+
+
+@contextmanager
+def watching_room(folder: Path) -> Iterator[None]:
+    """A simulator may fill the disk, lose its last lines, and then delete its scratch files."""
+    ended, faults = threading.Event(), []
+
+    def watch(free: int) -> None:
+        try:
+            while not ended.wait(min(max(free / _BYTES_A_SECOND, _SHORTEST_PAUSE), _LONGEST_PAUSE)):
+                free = check_room(folder)
+        except OSError as error:
+            faults.append(error)
+
+    threading.Thread(target=watch, args=[check_room(folder)], daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+    if faults:
+        raise faults[0]
+    check_room(folder)
 
 
 def seconds_since(start: float) -> float:

@@ -1,16 +1,26 @@
 """Settling what goes into a run's folder, and what the command's words mean from there."""
 
 import os
+import re
 import shutil
-from collections.abc import Collection
 from pathlib import Path
 
 from lhdcat.runner.command import Command
-from lhdcat.runner.files import contents, file_hash, is_installed, is_script
-from lhdcat.runner.records import RECORD
-from lhdcat.runner.templates import Template, parse_word, read_template
+from lhdcat.runner.files import (
+    called_by,
+    contents,
+    file_hash,
+    is_installed,
+    is_script,
+    module_files,
+    named_in,
+    search_path,
+)
+from lhdcat.runner.records import INPUTS, RECORD
+from lhdcat.runner.templates import Language, Template, parse_word, read_template
 
-INPUTS, PRINTED, ERRORS = Path("inputs.json"), Path("stdout.txt"), Path("stderr.txt")
+PRINTED, ERRORS = Path("stdout.txt"), Path("stderr.txt")
+_MODULE = re.compile(r"(?:-m|\bimport|\bfrom) +([\w.]+)")
 
 
 class Staging:
@@ -24,11 +34,13 @@ class Staging:
         The command, with the user's scripts named in full.
     scripts, data
         The user's programs, and other files outside the run's folder that the command names.
+    code
+        What the scripts import or call, and the scripts and modules that a word names inside it.
     facts
         All that decides the results, in a form that stays the same if the project is moved.
     """
 
-    def __init__(self, command: Command, names: Collection[str], folder: Path) -> None:
+    def __init__(self, command: Command, language: Language, folder: Path) -> None:
         self.templates: dict[Path, Template] = {}
         self.copies: dict[Path, Path] = {}
         self.scripts: list[Path] = []
@@ -44,8 +56,8 @@ class Staging:
                 raise ValueError(f"The template {path} has the name of an output. Rename it.")
             self._take(place, _absolute(path))
             self.copies.pop(place, None)
-            self.templates[place] = read_template(path, names, command.delimiters)
-        self.words = [parse_word(word, names, command.delimiters) for word in command.words]
+            self.templates[place] = read_template(path, language, command.delimiters)
+        self.words = [parse_word(word, language, command.delimiters) for word in command.words]
         known_as = list(command.words)
         for at, word in enumerate(command.words):
             if not self.words[at].placeholders:
@@ -53,7 +65,18 @@ class Staging:
                 self.words[at] = Template(self.words[at].source, [found])
         files = {place.as_posix(): path for place, path in self.sources.items() if path.is_file()}
         hashes = sorted((place, file_hash(path)) for place, path in files.items())
-        self.facts = [known_as, command.delimiters, hashes]
+        self.facts: list[object] = [known_as, command.delimiters, hashes]
+        texts = [*self.words, *self.templates.values()]
+        if formulas := {each.name for text in texts for each in text.placeholders if each.formula}:
+            self.facts.append(sorted(formulas))  # An earlier release left them unfilled.
+        known = {*self.scripts, *self.data.values(), *files.values()}
+        inside = {path for word in command.words for path in named_in(word)} - known
+        self.data |= {str(path): path for path in inside if not is_script(path)}
+        modules = _MODULE.findall(" ".join(command.words))
+        modules += [f"{name}.__main__" for name in modules]
+        called = [path for name in modules for path in module_files(name, search_path())]
+        scripts = filter(is_script, [*inside, *self.scripts, *files.values()])
+        self.code = called_by([*called, *scripts]) - known
 
     def _take(self, place: Path, source: Path) -> None:
         source.stat()

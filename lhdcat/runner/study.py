@@ -1,16 +1,18 @@
 """Making the runs that a table lacks."""
 
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
 from pathlib import Path
 
 from lhdcat.errors import SimulatorError
-from lhdcat.runner.ledger import Ledger, Row, Sheet
+from lhdcat.runner.ledger import Ledger, Row
 from lhdcat.runner.pools import Pool, open_pool
 from lhdcat.runner.records import Record, Records
 from lhdcat.runner.report import Report, shown
+from lhdcat.runner.sheet import Sheet
 from lhdcat.runner.simulator import Simulator, Task, open_folder, prepare
 from lhdcat.utils.messages import counted, note
 
@@ -30,7 +32,7 @@ class Study:
         only: Collection[int] | None = None,
         retry_failed: bool = False,
     ) -> None:
-        self._simulator, self._folder = simulator, folder
+        self.simulator, self._folder = simulator, folder
         self._only, self._retry_failed = only, retry_failed
         self._records = Records(folder)
         self._made: set[str] = set()
@@ -44,7 +46,14 @@ class Study:
         self._sheet: Sheet = sheet or self._sheet
         self._records.refresh()
         retried = set(self._only or self._sheet.numbers) if self._retry_failed else ()
-        self.ledger = Ledger(self._sheet, self._simulator, self._records, retried)
+        self.ledger = Ledger(self._sheet, self.simulator, self._records, retried)
+        if self._records.all:
+            with suppress(PermissionError):  # Another user's finished study can still be read.
+                self._note()
+
+    def _note(self) -> None:
+        self._records.note([*self.ledger.expected, *self.ledger.others], self.ledger.brought)
+        self.ledger.brought = []
 
     @property
     def has_news(self) -> bool:
@@ -53,20 +62,20 @@ class Study:
 
     def prepare(self) -> None:
         assert self._folder
-        tasks = self._tasks()
+        tasks = self._tasks(MAX_RUNS)
         self._open(tasks)
         for task in tasks:
-            prepare(self._simulator, self._folder, task)
+            prepare(self.simulator, self._folder, task)
         note(f"Wrote the folders of {counted(len(tasks), 'run')} in {shown(self._folder)}.")
 
     def run(self, jobs: int, scheduler: str | None) -> None:
         """The first runs may show that a column is no result, and so that more rows need a run."""
         self._report.outdated(self._chosen())
-        while tasks := self._tasks():
+        while tasks := self._tasks(jobs):
             self._open(tasks)
             try:
                 with (
-                    open_pool(self._simulator, self._folder, jobs, scheduler) as pool,
+                    open_pool(self.simulator, self._folder, jobs, scheduler) as pool,
                     self._report.bar(len(tasks)),
                 ):
                     for task, record in self._finished(pool, deque(tasks)):
@@ -79,28 +88,31 @@ class Study:
         rows = self.ledger.rows
         return rows if self._only is None else [r for r in rows if r.run.number in self._only]
 
-    def _tasks(self) -> list[Task]:
-        rows = [
-            row
-            for row in self._chosen()
-            if not row.is_settled or (self._retry_failed and row.failure)
-            if row.run.key not in self._made
-        ]
-        if not self.ledger.names:
+    def _tasks(self, jobs: int) -> list[Task]:
+        ledger, chosen = self.ledger, self._chosen()
+        rows = [row for row in chosen if not row.is_settled or (self._retry_failed and row.failure)]
+        ledger.roles.check({row.run.number for row in rows})
+        is_finished = all(row.is_settled and not row.record for row in ledger.rows)
+        if is_finished and not (ledger.names or ledger.roles.doubtful or rows):
+            rows = chosen[:1]  # Only a run can show whose results the table has.
+        rows = [row for row in rows if row.run.key not in self._made]
+        if not ledger.names:
             # The emptiest rows go first, and show which of the others have their results already.
             fewest = min((len(row.cells) for row in rows), default=0)
             rows = [row for row in rows if len(row.cells) == fewest]
-        earlier = self._records.by_key
-        return [
-            Task(row.run, [record.folder for record in earlier.get(row.run.key, ())])
-            for row in rows
-        ]
+        if ledger.roles.doubtful:
+            rows = [] if self._is_hopeless() else rows[:jobs]
+        earlier = defaultdict(list)
+        for record in self._records.all:
+            earlier[record.key].append(record.folder)
+        return [Task(row.run, earlier[row.run.key]) for row in rows]
 
     def _open(self, tasks: list[Task]) -> None:
         if tasks:
-            self._simulator.check([task.run for task in tasks])
+            self.simulator.check([task.run for task in tasks])
         if self._folder:
             open_folder(self._folder)
+        self._note()
 
     def _take(self, task: Task, record: Record) -> None:
         self._records.add(record)
@@ -157,6 +169,14 @@ class Study:
 
     def _conclude(self) -> None:
         rows = self._chosen()
+        if self.ledger.roles.doubtful:
+            self.ledger.roles.check({row.run.number for row in rows}, has_given_up=True)
+        if any(not row.is_settled and row.run.key in self._made for row in rows):
+            raise ValueError(
+                "A file or object that the simulator reads has changed since the study started, so "
+                "its runs do not agree. Start it again. If the simulator itself writes to it now "
+                "and then, have it write in the run's own folder."
+            )
         for row in rows:
             if row.failure and row.record:
                 self._report.failed(row.run.number, row.failure, row.record)

@@ -4,7 +4,7 @@ import codecs
 import difflib
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,7 +14,9 @@ RUN = "run"
 """The placeholder for a run's number."""
 
 _BRACES = re.compile(r"\{\{([^{}\r\n]{1,300})\}\}")
-_STARTS_AS_NAME = re.compile(r"[^\W\d]")
+# Other braces are the simulator's own, as in C's {{1, 2}}.
+_MEANT = re.compile(r"[^\W\d]|(?=.*[-+*/^(]).*?(?<![\w.])[^\W\d]")
+_SIGNS = re.compile(r"[-+*/^%(<>=]")
 # Python's formats, with a width and a precision small enough to be meant.
 _FORMAT = re.compile(
     r"(?:.?[<>^])?[-+ ]?#?0?(?P<width>[1-9]\d{0,2})?(?P<precision>\.\d{1,2})?(?P<kind>[deEfFgGs])?"
@@ -24,9 +26,28 @@ _FEWEST_DIGITS = 3
 _MARKS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 
 
+class Truth(str):
+    """True or false, as the table spells it."""
+
+
+class Formula(NamedTuple):
+    """The columns in it, and its value from theirs."""
+
+    names: frozenset[str]
+    value: Callable[[Mapping[str, Any]], float]
+
+
+class Language(NamedTuple):
+    """The columns' names, and what reads a formula in them, with a ValueError if it is none."""
+
+    names: Collection[str]
+    read: Callable[[str], Formula]
+
+
 class Placeholder(NamedTuple):
     name: str
     format: str
+    formula: Formula | None = None
 
 
 @dataclass(frozen=True)
@@ -42,11 +63,14 @@ class Template:
         return {part for part in self.parts if isinstance(part, Placeholder)}
 
     def fill(self, values: Mapping[str, Any]) -> str:
-        texts = {each: self.written(each, values[each.name]) for each in self.placeholders}
+        texts = {each: self.written(each, values) for each in self.placeholders}
         return "".join(part if isinstance(part, str) else texts[part] for part in self.parts)
 
-    def written(self, placeholder: Placeholder, value: Any) -> str:
+    def written(self, placeholder: Placeholder, values: Mapping[str, Any]) -> str:
+        formula, value = placeholder.formula, values.get(placeholder.name, math.nan)
         try:
+            if formula and not math.isfinite(value := formula.value(values)):
+                raise ValueError("it is no finite number.")
             text = _formatted(value, placeholder.format)
             text.encode(self.encoding)
         except (ValueError, OverflowError) as error:
@@ -59,7 +83,7 @@ class Template:
         return text
 
 
-def read_template(path: Path, names: Collection[str], delimiters: str | None = None) -> Template:
+def read_template(path: Path, language: Language, delimiters: str | None = None) -> Template:
     if path.stat().st_size > MAX_BYTES:
         raise ValueError(
             f"{path} is over the limit of {MAX_BYTES // 1_000_000} MB for a template. "
@@ -73,45 +97,50 @@ def read_template(path: Path, names: Collection[str], delimiters: str | None = N
         encoding = "latin-1"  # It gives any bytes back.
         text = content.decode(encoding)
     if delimiters is None:
-        return Template(str(path), _in_braces(text, names, str(path)), encoding)
-    return Template(str(path), _between(delimiters, text, names), encoding)
+        return Template(str(path), _in_braces(text, language, str(path)), encoding)
+    return Template(str(path), _between(delimiters, text, language.names), encoding)
 
 
-def parse_word(word: str, names: Collection[str], delimiters: str | None = None) -> Template:
+def parse_word(word: str, language: Language, delimiters: str | None = None) -> Template:
     """A word of the command. Braces always work there, since {{run}} has no other spelling."""
     source = "The command"
     parts: list[str | Placeholder] = []
-    for part in [word] if delimiters is None else _between(delimiters, word, names):
-        parts += _in_braces(part, names, source) if isinstance(part, str) else [part]
+    for part in [word] if delimiters is None else _between(delimiters, word, language.names):
+        parts += _in_braces(part, language, source) if isinstance(part, str) else [part]
     return Template(source, parts)
 
 
-def _in_braces(text: str, names: Collection[str], source: str) -> list[str | Placeholder]:
-    known = {*names, RUN}
+def _in_braces(text: str, language: Language, source: str) -> list[str | Placeholder]:
+    known = {*language.names, RUN}
     parts: list[str | Placeholder] = []
     end = 0
     for match in _BRACES.finditer(text):
         inside = match[1].strip()
-        name, _, layout = (inside, "", "") if inside in known else inside.rpartition(":")
-        if name.strip() in known and _FORMAT.fullmatch(layout):
-            parts += [text[end : match.start()], Placeholder(name.strip(), layout)]
+        name, _, layout = inside.rpartition(":")
+        name, layout = (name.strip(), layout) if name and inside not in known else (inside, "")
+        if name in known or _MEANT.match(name):
+            try:
+                parts += [text[end : match.start()], _placeholder(name, layout, language)]
+            except ValueError as error:
+                line = text.count("\n", 0, match.start()) + 1
+                where = f"{source}, line {line}" if "\n" in text else source
+                raise ValueError(f"{where}: {match[0]} {error}") from None
             end = match.end()
-        elif name.strip() in known or _STARTS_AS_NAME.match(inside):
-            line = text.count("\n", 0, match.start()) + 1
-            where = f"{source}, line {line}" if "\n" in text else source
-            raise ValueError(f"{where}: {match[0]} {_fault(name.strip() or inside, names)}")
     return [*parts, text[end:]]
 
 
-def _fault(name: str, names: Collection[str]) -> str:
-    if name in names or name == RUN:
-        return "has a format that lhdcat does not know. Write one such as 12, .4f, 10.3E or d."
-    if close := difflib.get_close_matches(name, names, 1):
-        return f"names no column of the runs. Did you mean {close[0]!r}?"
-    return (
-        f"names no column of the runs, which are {', '.join(names)}. If the braces are the "
-        "simulator's own, mark the variables with other delimiters."
-    )
+def _placeholder(name: str, layout: str, language: Language) -> Placeholder:
+    is_column = name in language.names or name == RUN
+    if not is_column and not _SIGNS.search(name):
+        if close := difflib.get_close_matches(name, language.names, 1):
+            raise ValueError(f"names no column of the runs. Did you mean {close[0]!r}?")
+        raise ValueError(
+            f"names no column of the runs, which are {', '.join(language.names)}. If the braces "
+            "are the simulator's own, mark the variables with other delimiters."
+        )
+    if not _FORMAT.fullmatch(layout):
+        raise ValueError("has a format that lhdcat does not know. Write one such as 12, .4f or d.")
+    return Placeholder(name, layout, None if is_column else language.read(name))
 
 
 def _between(delimiters: str, text: str, names: Collection[str]) -> list[str | Placeholder]:

@@ -7,15 +7,17 @@ import faulthandler
 import logging
 import os
 import pickle
+import queue
 import subprocess
 import sys
+import threading
 import time
 import traceback
 import warnings
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, BinaryIO, NoReturn, TypeVar
 
 from lhdcat.utils.messages import note
 
@@ -27,6 +29,10 @@ _START = (
     f"from {__name__} import serve; serve()"
 )
 _SHORTEST_WAIT = 1e-6
+_SECONDS_TO_FINISH = 0.5
+
+last_acts: list[Callable[[], None]] = []
+"""What a child does when its parent hangs up, even in the middle of a call."""
 
 
 class Overdue(Exception):
@@ -34,16 +40,18 @@ class Overdue(Exception):
 
 
 class Died(Exception):
-    """The process crashed, or was killed."""
+    """The process crashed, or was killed. The argument is its exit code."""
 
 
 class Child:
     """A process that makes one call at a time. Its notes and warnings gather in `notes`."""
 
-    def __init__(self) -> None:
+    def __init__(self, **options: Any) -> None:
         self.notes: list[str] = []
         command = [sys.executable, "-P", "-c", _START, *map(str, sys.path)]
-        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self._process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options
+        )
         self._close = weakref.finalize(self, _close, self._process)
 
     @property
@@ -54,8 +62,9 @@ class Child:
         """Start a call. The function, the arguments and the result must all pickle."""
         assert self._process.stdin
         self._seconds, self._began = seconds, time.monotonic()
-        with suppress(OSError):  # If the process has died, `receive` will say so.
-            self._process.stdin.write(pickle.dumps((seconds, function, arguments)))
+        request = pickle.dumps(pickle.dumps((seconds, function, arguments)))
+        with suppress(OSError, ValueError):  # If the process has died, `receive` will say so.
+            self._process.stdin.write(request)
             self._process.stdin.flush()
 
     def receive(self) -> Any:
@@ -63,10 +72,10 @@ class Child:
         assert self._process.stdout
         try:
             result, error, notes = pickle.load(self._process.stdout)
-        except (EOFError, pickle.UnpicklingError):
+        except (EOFError, ValueError, pickle.UnpicklingError):
             self._close()
             is_late = self._seconds is not None and time.monotonic() - self._began >= self._seconds
-            raise Overdue if is_late else Died from None
+            raise Overdue if is_late else Died(self._process.wait()) from None
         except BaseException:  # After Ctrl-C, its answer would be taken for the next call's.
             self._close()
             raise
@@ -78,6 +87,12 @@ class Child:
     def call(self, seconds: float | None, function: Callable[..., Result], *given: Any) -> Result:
         self.send(seconds, function, *given)
         return self.receive()
+
+    def hang_up(self) -> None:
+        """Have it end, after its last acts. Any thread may call this."""
+        assert self._process.stdin
+        with suppress(OSError):
+            self._process.stdin.close()
 
     def kill(self) -> None:
         """Any thread may call this."""
@@ -116,19 +131,36 @@ def serve() -> None:
 
     It keeps its own deadline, so that even a parent that was killed leaves nothing running.
     """
-    with (
-        suppress(EOFError, BrokenPipeError),
-        open(os.dup(sys.stdout.fileno()), "wb") as answers,
-        open(os.devnull, "w") as nowhere,
-    ):
-        os.dup2(nowhere.fileno(), sys.stdout.fileno())  # What is printed must not join the answers.
-        while True:
-            seconds, function, arguments = pickle.load(sys.stdin.buffer)
-            if seconds is not None:
-                # This timer is a thread in C, which needs neither the GIL nor a signal.
-                seconds = max(seconds, _SHORTEST_WAIT)
-                faulthandler.dump_traceback_later(seconds, file=nowhere, exit=True)
-            answer = _attempt(function, arguments)
-            faulthandler.cancel_dump_traceback_later()
+    requests, answers = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for stream in (0, 1):  # What a call reads or prints must not disturb the pipes.
+        os.dup2(nowhere, stream)
+    inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    while request := inbox.get():
+        seconds, function, arguments = pickle.loads(request)
+        if seconds is not None:
+            # This timer is a thread in C, which needs neither the GIL nor a signal.
+            faulthandler.dump_traceback_later(max(seconds, _SHORTEST_WAIT), file=nowhere, exit=True)
+        answer = _attempt(function, arguments)
+        faulthandler.cancel_dump_traceback_later()
+        with suppress(OSError):
             answers.write(pickle.dumps(answer))
             answers.flush()
+    _leave()
+
+
+def _listen(requests: BinaryIO, inbox: queue.SimpleQueue[bytes]) -> None:
+    """A request is a pickle in a pickle, so that its modules are imported by the main thread."""
+    with suppress(OSError, EOFError, pickle.UnpicklingError):
+        while True:
+            inbox.put(pickle.load(requests))
+    inbox.put(b"")
+    time.sleep(_SECONDS_TO_FINISH)
+    _leave()
+
+
+def _leave() -> NoReturn:
+    for act in last_acts:
+        act()
+    os._exit(0)

@@ -15,8 +15,10 @@ from typing import Any
 
 import click
 
+from lhdcat.api.simulators import language_of
 from lhdcat.runner.outputs import Unreadable, read_output
-from lhdcat.runner.templates import parse_word, read_template
+from lhdcat.runner.sheet import Sheet
+from lhdcat.runner.templates import Language, parse_word, read_template
 
 SECONDS = 2.0
 NUMBERS = [0.0, -0.0, 5e-324, 1e-308, 1.7976931348623157e308, -1e308, 1e22, 1 / 3, 2**63, 10**400]
@@ -44,7 +46,12 @@ WORDS = [
         "٣",
     ),
 ]
-TEMPLATES = ["a {{x}} b\n", "{{ x:10.3E }}{{y:8}}{{run:04d}}", "<x> @y@ <y:.2f>\r\n", "{{{x}}*2}"]
+TEMPLATES = [
+    "a {{x}} b\n",
+    "{{ x:10.3E }}{{y:8}}{{run:04d}}",
+    "<x> @y@ <y:.2f>\r\n",
+    "{{{x}}*{{2/y}}}",
+]
 OUTPUTS = [
     "1.5\n",
     '{"a": 1, "b": [2, 3]}',
@@ -55,6 +62,11 @@ OUTPUTS = [
 PATTERNS = [{}, {}, {"x": re.compile(r"x\s*=\s*(\S+)")}]
 _LONGEST_MESSAGE = 400
 _LONG = 100_000
+
+
+def language(values: dict[str, Any]) -> Language:
+    columns = {name: [value] for name, value in values.items() if name != "run"}
+    return language_of(Sheet(columns, [1], False, (), (), (), (), lambda *_: ValueError()))
 
 
 def damaged(rng: random.Random, samples: list[str]) -> bytes:
@@ -71,7 +83,7 @@ def fuzz_template(rng: random.Random, path: Path) -> bool:
     path.write_bytes(content := damaged(rng, TEMPLATES))
     values = {"x": rng.choice(VALUES), "y": rng.choice(VALUES), "run": 1}
     try:
-        template = read_template(path, ["x", "y"], rng.choice([None, None, "< >", "@ @"]))
+        template = read_template(path, language(values), rng.choice([None, None, "< >", "@ @"]))
         filled = template.fill(values).encode(template.encoding)
     except ValueError as error:
         if not str(error).startswith(str(path)):
@@ -85,9 +97,9 @@ def fuzz_field(rng: random.Random, _: Path) -> bool:
     """A number reads back whole or, in a narrow field, to at least three digits."""
     value = rng.choice([*NUMBERS[:8], rng.uniform(-1, 1) * 10 ** rng.uniform(-30, 30)])
     width = rng.randrange(1, 30)
-    assert float(parse_word("{{x}}", ["x"]).fill({"x": value})) == value
+    assert float(parse_word("{{x}}", language({"x": value})).fill({"x": value})) == value
     try:
-        text = parse_word(f"{{{{x:{width}}}}}", ["x"]).fill({"x": value})
+        text = parse_word(f"{{{{x:{width}}}}}", language({"x": value})).fill({"x": value})
     except ValueError:
         assert width < len("-1.23e-308") or abs(value) > 1.79e308
         return False

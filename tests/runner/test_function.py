@@ -1,9 +1,11 @@
+import fractions
 import functools
 import os
 import threading
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from processes import python
 
@@ -87,6 +89,35 @@ def test_a_models_own_counter_outdates_nothing(bench):
         assert model.calls == calls
 
 
+def test_reading_a_data_frame_outdates_nothing_and_editing_it_does(bench):
+    calls, frame = [], pd.DataFrame({"k": [2.0], "name": ["a"]})
+
+    def solve(values):
+        calls.append(values)
+        return values["x"] * frame.set_index("name").loc["a", "k"] + 0 * frame["k"].sum()
+
+    for k, count in ((2, 3), (2, 3), (5, 6)):
+        frame.loc[0, "k"] = k
+        assert lhdcat.run(RUNS, solve, folder="kept")["result"][0] == 3 * k
+        assert len(calls) == count
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "import pk.m\nf = lambda v: pk.m.K",
+        "def f(v):\n  from pk import m\n  return m.K",
+    ],
+)
+def test_an_edit_of_a_module_that_a_function_reaches_outdates_its_runs(bench, code):
+    Path("pk").mkdir()
+    Path("pk/m.py").write_text("from .law import K")
+    for k in (2, 30):
+        Path("pk/law.py").write_text(f"K = {k}")
+        call = "lhdcat.run({'x': [1]}, f, folder='kept')"
+        python(f"import lhdcat\n{code}\nassert {call} == {{'result': [{k}]}}")
+
+
 def test_a_script_needs_no_main_guard_and_goes_on_in_a_new_process(bench):
     code = (
         "import lhdcat\nclass Law:\n  k = {'a', 'b'}\n"
@@ -107,6 +138,8 @@ def test_a_script_needs_no_main_guard_and_goes_on_in_a_new_process(bench):
         "K = np.array([@])\ndef f(v): return v * K",
         "def g(v): return v * @\ndef f(v): return g(v) or f(v)",
         "@functools.cache\ndef g(v): return v * @\ndef f(v): return g(v)",
+        "K = pd.DataFrame({'k': [@]})\ndef f(v): return v * K.k[0]",
+        "K = fractions.Fraction(@)\ndef f(v): return v * K",
         "def f(v, k=@): return v * k",
         "f = functools.partial(pow, exp=@)",
         "f = (lambda k: lambda v: v * k)(@)",
@@ -116,8 +149,15 @@ def test_a_script_needs_no_main_guard_and_goes_on_in_a_new_process(bench):
 )
 def test_an_edit_of_what_a_function_reads_outdates_its_runs(code):
     def identity(number):
-        space = {"np": np, "functools": functools, "__name__": "__main__"}
+        space = {
+            "np": np,
+            "pd": pd,
+            "fractions": fractions,
+            "functools": functools,
+            "__name__": "__main__",
+        }
         exec(code.replace("@f", "\0").replace("@", number).replace("\0", "@f"), space)
-        return Function(space["f"], (), is_stored=True).identity
+        function = Function(space["f"], (), is_stored=True)
+        return function.identity, function.data
 
     assert identity("2") == identity("2") != identity("3")

@@ -138,10 +138,11 @@ def test_a_table_that_grows_during_the_study_keeps_its_new_rows(bench, shell):
     assert bench.column(file="runs.csv") == ["3.0", "1.0", "4.0", "2.0", ""]
 
 
-def test_a_command_that_returns_before_its_output_is_whole_has_failed(bench, shell):
+@pytest.mark.parametrize(("where", "option"), [("> out", "--from out"), ("", "")])
+def test_a_command_that_returns_before_its_output_is_whole_has_failed(bench, shell, where, option):
     bench.table("x", 3)
-    bench.script('(printf 1; exec sleep 60) > out & echo $! > "$HERE/pids"')
-    error = shell(f"lhdcat {LINE.replace('-j 2', '--from out')}", fails=True).stderr
+    bench.script(f'echo y = 1 {where}; sleep 60 {where} & echo $! > "$HERE/pids"')
+    error = shell(f"lhdcat {LINE.replace('-j 2', option)}", fails=True).stderr
     assert "before its output was whole" in error
     assert not still_running()
 
@@ -165,6 +166,12 @@ def test_a_full_disk_stops_the_study_and_marks_nothing_failed(bench, shell, smal
     assert bench.column() == ["6.0", "2.0", "", ""]
     (small_disk / "filler").unlink()
     assert_goes_on(bench, shell)
+
+
+def test_a_disk_that_was_full_during_a_run_stops_the_study(bench, shell, small_disk):
+    bench.script("echo y = 1; cat /dev/zero > scratch; sleep 0.3; rm scratch")
+    assert "No space left" in shell(f"lhdcat {LINE.replace('-j 2', '')}", fails=True).stderr
+    assert not list(small_disk.rglob(RECORD))
 
 
 def test_a_terminal_shows_the_time_left_and_the_failures(bench):

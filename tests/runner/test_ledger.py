@@ -39,21 +39,110 @@ def test_rows_with_results_from_any_tool_are_not_run(bench, run, seen):
     assert seen == [{"x": 2.5}]
 
 
-def test_a_column_with_gaps_is_not_taken_for_the_result(bench, run, caplog):
-    bench.table("x,measured", "0.5,7", "1.5,")
-    assert run("runs.csv") == {"y": [1, 3]}
-    assert "no value of 'measured' in run 2." in caplog.text
-
-
-def test_an_input_that_is_taken_for_the_results_is_named_with_the_cure(bench, run, caplog):
-    bench.table("x,load", "0.5,7", "1.5,NaN")
+@pytest.mark.parametrize("cell", ["", "NaN", "(0.5)", "about 1250"])
+def test_a_gap_in_an_input_is_an_error_that_names_the_cell(bench, run, seen, shell, cell):
+    bench.table("x,load", "0.5,7", f"1.5,{cell}", "2.5,8")
+    with pytest.raises(ValueError, match=r"line 3, column 'load': .* load=ignore"):
+        run("runs.csv")
+    assert seen == ([] if cell else [{"x": 1.5}])  # Only a run tells a blank from a result's.
+    error = shell("lhdcat run runs.csv --read 'y=(.+)' -- echo {{x}}", fails=True).stderr
+    assert "line 3, column 'load'" in error
+    assert not Path("lhdcat-runs").exists()
+    bench.table("x,load", "0.5,7", "1.5,9")
     run("runs.csv")
-    assert "Nothing was run, since 'load' was taken for the results. If it is an" in caplog.text
+    assert seen == [{"x": 0.5, "load": 7}, {"x": 1.5, "load": 9}]
+
+
+@pytest.mark.parametrize("name", ["batch", "ID", "order"])
+def test_every_column_that_is_no_result_reaches_the_simulator(run, seen, name):
+    run({name: [1, 2, 3], "x": [0.5, 1.5, 2.5]})
+    assert [each[name] for each in seen] == [1, 2, 3]
+
+
+def test_the_provenance_says_which_columns_are_inputs(bench, run, seen):
+    lhdcat.sample({"x": (0, 1), "order": [1, 2], "mesh": ["1.1", "1.10"]}, 4).save("runs.csv")
+    lines = Path("runs.csv").read_text().splitlines()
+    bench.table(f"{lines[0]},cost", *(f"{line},{at or ''}" for at, line in enumerate(lines[1:])))
+    run("runs.csv")
+    assert [list(each) for each in seen] == [["x", "order", "mesh"]] * 4
+    assert {each["mesh"] for each in seen} == {"1.1", "1.10"}
+
+
+def test_labels_and_truths_are_sent_as_written(bench, run, seen, shell):
+    labels, truths = ["1.1", "1.10", "1e3", "beta"], ["True", "False", "true", "FALSE"]
+    bench.table("x,label,on", *(f"0.5,{a},{b}" for a, b in zip(labels, truths, strict=True)))
+    run("runs.csv")
+    assert [each["label"] for each in seen] == labels
+    assert [each["on"] for each in seen] == [True, False, True, False]
+    shell("lhdcat run runs.csv -- sh -c 'echo {{label}} {{on}} > seen; echo 1'")
+    folders = sorted(Path("lhdcat-runs").glob("0*"))
+    assert [(f / "seen").read_text().split() for f in folders] == [
+        list(pair) for pair in zip(labels, truths, strict=True)
+    ]
+    assert '"on": false' in (folders[1] / "inputs.json").read_text()
+
+
+def test_a_new_column_outdates_a_run_only_if_the_simulator_is_known_to_use_it(bench):
+    calls = []
+
+    def solve(values):
+        calls.append(values)
+        return values["x"] + values.get("shift", 0)
+
+    for more, result, count in (({}, 1.5, 1), ({"cost": [7]}, 1.5, 1), ({"shift": [1]}, 2.5, 2)):
+        assert lhdcat.run({"x": [1.5], **more}, solve, folder="kept") == {"result": [result]}
+        assert len(calls) == count
+
+
+def test_results_that_the_user_brought_stay_theirs_until_their_row_is_edited(run, seen):
+    assert run({"x": [0.5, 1.5], "y": [7.25, None]}) == {"y": [7.25, 3]}
+    assert run({"x": [1.5, 0.5], "y": [3, 7.2]}, factor=4) == {"y": [6, 7.2]}
+    assert seen == [{"x": 1.5}]
+    assert run({"x": [1.5, 4.5, 2.5], "y": [3, 7.25, 666]}) == {"y": [3, 9, 5]}
+    assert run({"x": [1.5, 4.5, 2.5], "y": [3, 7.25, 666]}) == {"y": [3, 9, 5]}
+    assert not seen
+
+
+def test_another_study_in_the_folder_keeps_what_it_brought(run, seen):
+    lhdcat.run({"w": [1.5]}, lambda values: {"y": values["w"]}, folder="kept")
+    assert run({"x": [0.5, 1.5], "y": [7, None]}) == {"y": [7, 3]}
+
+
+def test_another_simulators_result_does_not_stay_beside_an_edited_row(bench, shell):
+    bench.table("x", 1.5, 2.5)
+    shell("lhdcat run runs.csv -o runs.csv --read 'p=(.+)' -- echo {{x}}")
+    Path("runs.csv").write_text(Path("runs.csv").read_text().replace("2.5,", "3.5,"))
+    shell("lhdcat run runs.csv -o runs.csv --read 'q=(.+)' -- echo -{{x}}")
+    assert Path("runs.csv").read_text() == "x,p,q\n1.5,1.5,-1.5\n3.5,,-3.5\n"
+
+
+def test_a_second_simulator_runs_on_a_finished_table(bench, shell):
+    bench.table("x", 1.5, 2.5)
+    shell("lhdcat run runs.csv -o runs.csv -- echo p = {{x}}")
+    assert lhdcat.run("runs.csv", lambda v: {"q": 2 * v["p"]})["q"].tolist() == [3, 5]
+    assert lhdcat.run("runs.csv", lambda v: {"q": 3 * v["x"]})["q"].tolist() == [4.5, 7.5]
+
+
+@pytest.mark.parametrize("is_numbered", [True, False])
+def test_replicates_keep_their_results(bench, is_numbered):
+    rng = np.random.default_rng(0)
+
+    def solve(_):
+        return rng.random()
+
+    table = pd.DataFrame({"run": [1, 2, 3], "x": 0.5})[["run", "x"] if is_numbered else ["x"]]
+    first = lhdcat.run(table, solve, folder="kept").to_pandas()
+    assert first["result"].nunique() == 3
+    for rows in ([2, 1, 0], [1, 2]):
+        given = table if is_numbered else table.join(first)
+        assert (
+            lhdcat.run(given.iloc[rows], solve, folder="kept").to_pandas().equals(first.iloc[rows])
+        )
 
 
 def test_bookkeeping_order_and_results_make_no_run_again(run, seen):
     run({"x": [5, 1], "z": [0.5, 0.5]})
-    more = {"run": [1, 2, 3], "z": [0.5] * 3, "x": [1.0, 5.0, 2.5], "batch": [1, 1, 2]}
+    more = {"run": [1, 2, 3], "z": [0.5] * 3, "x": [1.0, 5.0, 2.5]}
     assert run(more | {"aim": [None, None, "y > 3"]}) == {"y": [2, 10, 5]}
     assert seen == [{"z": 0.5, "x": 2.5}]
     assert run(more | {"y": [2, 10, 5], "remark": ["a", "b", "c"]}) == {"y": [2, 10, 5]}
@@ -125,7 +214,7 @@ def test_extend_and_run_take_turns_on_one_file(bench, shell):
     shell("lhdcat sample variables.csv -n 8 --run-column run -o runs.csv")
     for size in (8, 16, 24):
         if size > 8:
-            shell("lhdcat extend runs.csv --add 8 --variables variables.csv -o runs.csv")
+            shell("lhdcat extend runs.csv --add 8 -o runs.csv")
         notes = shell("lhdcat run runs.csv -o runs.csv -- sim.sh {{a}} {{b}}").stderr
         assert "placeholder" not in notes
         assert len(bench.finished()) == size

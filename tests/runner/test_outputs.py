@@ -2,7 +2,9 @@ import math
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 
 from lhdcat.runner import outputs
 from lhdcat.runner.outputs import Unreadable, parse_output, read_output, results_of
@@ -45,6 +47,26 @@ def read(tmp_path):
         ("# Probe\n# t  T\n 0  1D0\n 1e-5  2", {"T_0": 1, "T_1e-05": 2}),
         ("0 5\n1 6", {"result_0": 5, "result_1": 6}),
         ("T\n5\n6", {"T_1": 5, "T_2": 6}),
+        ("y = 1\nResult: y = NaN", {"y": NAN}),
+        ("y = 1\nstep 9: y = *****", {"y": NAN}),
+        ("y = 1\n[12:00:01] y = 2, dt = 3\nWarning: tol = 4", {"y": 2}),
+        ("y = 1\nz = 1\n-> y = diverged", {"z": 1}),
+        ("y = 1\nmin y = 0\nT[1] = 4", {"y": 1, "min y": 0, "T[1]": 4}),
+        ("&OUT\n PEAK=  1.5000000000000000     ,\n N=2,\n /", {"PEAK": 1.5, "N": 2}),
+        (" &OUT PEAK = 1.5, N = 2 /", {"PEAK": 1.5, "N": 2}),
+        ("peak = 1.5 , mass = 2", {"peak": 1.5, "mass": 2}),
+        ("peak = 1.5, max stress = 2", {"peak": 1.5, "max stress": 2}),
+        ("y = 25.000-102", {"y": 2.5e-101}),
+        ("day,q\n2030-01-01,1\n2030-01-02,2", {"q_2030-01-01": 1, "q_2030-01-02": 2}),
+        ("Tank 3\n\nt,T\n0,1\n1,2", {"T_0": 1, "T_1": 2}),
+        ("Results of the tank model\nt T\n0 1\n1 2", {"T_0": 1, "T_1": 2}),
+        ("t,T\ns,K\n0,1\n1,2", {"T_0": 1, "T_1": 2}),
+        ("t T\n0 1\n1 *****\nDone in 3.2 s, with 2 steps", {"T_0": 1, "T_1": NAN}),
+        ("t\tT\n0\t1,5\n0,5\t2,5", {"T_0": 1.5, "T_0.5": 2.5}),
+        ("t,T\n0,1\n1,2\n,\n", {"T_0": 1, "T_1": 2}),
+        ("dt = 0.5\nt T\n0 1\n1 2", {"dt": 0.5, "T_0": 1, "T_1": 2}),
+        ("t,T\n0,1\n1,2\nseconds = 3", {"seconds": 3, "T_0": 1, "T_1": 2}),
+        ("step residual\n1 0.5\n2 0.01\ny = 3", {"y": 3}),
     ],
 )
 def test_the_usual_outputs_are_read(text, results):
@@ -70,6 +92,24 @@ def test_a_function_may_give_numpy_values():
     for nothing in (None, "ok", 1j, {"a_1": 1, "a": [2]}, list(range(5001))):
         with pytest.raises(Unreadable):
             results_of(nothing)
+
+
+def test_a_pandas_or_xarray_series_is_a_series():
+    level = pd.Series([4.0, 5.0], index=[0.0, 0.1 + 0.2], name="level")
+    array = xr.DataArray.from_series(level)
+    for given in (level, array, {"level": level}, {"level": array}, array.to_dataset()):
+        assert results_of(given) == {"level_0": 4, "level_0.3": 5}
+    days = pd.Series([4], index=pd.to_datetime(["2030-01-02"]))
+    assert results_of(days) == {"result_2030-01-02": 4}
+    assert results_of(pd.Series({"a": 1, "b": 2})) == {"a": 1, "b": 2}
+    assert results_of({"top": array.max()}) == {"top": 5}
+
+
+def test_a_pattern_does_not_stray_to_the_next_lines_number(read):
+    pattern = r"peak\s*=\s*(\S+)"
+    with pytest.raises(Unreadable, match="no value on its line"):
+        read(b"peak =\n12 iterations", peak=pattern)
+    assert read(b"peak =\n\n    12\n", peak=pattern) == {"peak": 12}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

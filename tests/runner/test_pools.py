@@ -3,11 +3,15 @@
 import signal
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import psutil
+import pytest
 from processes import LOOPBACK, dask_scheduler, start, wait_until
 
 import lhdcat
+from lhdcat.runner import pools
+from lhdcat.runner.function import Function
 
 HANGS_ONCE = """
 if [ $1 = 4 ] && [ ! -e "$HERE/pid" ]; then echo $$ > pid; mv pid "$HERE"; sleep 60; fi
@@ -61,3 +65,32 @@ def test_a_study_outlives_a_worker_and_ctrl_c_reaches_the_cluster(bench, tmp_pat
         hanging_simulator()
         server.kill()
         assert study.stderr.read().splitlines()[-1].startswith("Error: Lost the Dask scheduler")
+
+
+def test_an_adaptive_cluster_grows(bench):
+    import distributed
+
+    # Each run waits for a second to be under way, which takes a second worker.
+    bench.script(
+        'touch "$HERE/began$1"\n'
+        'until [ $(ls "$HERE" | grep -c began) -gt 1 ]; do sleep 0.1; done; echo $1'
+    )
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(
+        n_workers=0, processes=False, protocol="tcp", **options
+    ) as cluster:
+        cluster.adapt(minimum=0, maximum=2, interval="100ms", target_duration="200ms")
+        command = lhdcat.Command("sim.sh {{x}}", timeout=30)
+        results = lhdcat.run("runs.csv", command, scheduler=cluster.scheduler_address)
+    assert results["result"].tolist() == [3, 1, 4, 2]
+
+
+def test_waiting_for_workers_that_are_gone_has_an_end(bench, monkeypatch):
+    threads = iter([1])
+    monkeypatch.setattr(pools, "connected", lambda _: MagicMock())
+    monkeypatch.setattr(pools, "threads_of", lambda *_: next(threads, 0))
+    monkeypatch.setattr(pools, "_HOURS_WITHOUT_WORKERS", -1)
+    with pools.open_pool(Function(len, (), False), None, 1, "a mock") as pool:
+        assert pool.capacity() > 0
+        with pytest.raises(lhdcat.SimulatorError, match=r"cluster\.adapt"):
+            pool.capacity()

@@ -1,5 +1,6 @@
 """A command's files, arguments and failures."""
 
+import errno
 import json
 import os
 import sys
@@ -8,6 +9,8 @@ from pathlib import Path
 import pytest
 from processes import python
 
+from lhdcat.inputs.runs.reading import read_table
+from lhdcat.runner import records
 from lhdcat.runner.records import RECORD
 
 RUN = "lhdcat run runs.csv -o out.csv"
@@ -118,7 +121,8 @@ def test_a_first_handful_of_failures_stops_the_study(bench, shell):
         ("--copy . -- sim.sh", "holds the runs' own folder"),
         ("--template sim.sh --from sim.sh -- true", "name of an output"),
         ("--template sim.sh --delimiters '<>' -- true", "must be two"),
-        ("--template out.csv -- true", "would overwrite"),
+        ("--template deck.csv -o deck.csv -- true", "would overwrite"),
+        ("-o deck.csv -- sim.sh deck.csv", "would overwrite"),
         ("--from ../out -- sim.sh", "in the run's own folder"),
         ("--read 'p=(' -- sim.sh", "no regular expression"),
         ("--read p -- sim.sh", "name, = and a pattern"),
@@ -135,13 +139,14 @@ def test_a_mistake_stops_everything_before_the_first_run(bench, shell, rest, mes
     bench.table("x", 1.5, 12.5)
     bench.script()
     bench.script(name="sim.bat")
+    bench.script(name="deck.csv")
     assert message in shell(f"{RUN} {rest}", fails=True).stderr
     assert not Path("lhdcat-runs").exists()
     assert not Path("out.csv").exists()
 
 
 def test_a_variable_that_nothing_uses_is_named_but_bookkeeping_is_not(bench, shell):
-    bench.table("run,x,y,batch,aim", "1,0.5,2.5,1,", "2,1.5,3.5,2,y > 3")
+    bench.table("run,x,y,aim", "1,0.5,2.5,", "2,1.5,3.5,y > 3")
     line = "lhdcat run runs.csv --prepare -- sim.sh {{x}}"
     bench.script()
     assert "No placeholder uses 'y', which" in shell(line).stderr
@@ -168,6 +173,108 @@ def test_an_edit_outdates_the_results_and_keeps_them(bench, shell, edited, monke
     shell(line)
     assert bench.column(file="runs.csv") == ["9.0"]
     assert len(bench.finished()) == 2
+
+
+@pytest.mark.parametrize(
+    ("words", "edited"),
+    [
+        ("PYTHON solve.py", "pk/law.py"),
+        ("PYTHON -S -m pk.m", "pk/law.py"),
+        ("sh -c 'PYTHON HERE/solve.py'", "pk/law.py"),
+        ("sh wrapper.sh", "pk/law.py"),
+        ("sh -c 'sh HERE/s.sh {{x}}'", "s.sh"),
+        ("dd status=none if=HERE/k.txt", "k.txt"),
+    ],
+)
+def test_what_a_command_imports_or_names_inside_a_word_is_followed(
+    bench, shell, monkeypatch, tmp_path, words, edited
+):
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    files = {"solve.py": "import pk.m", "pk/m.py": "from . import law", "pk/law.py": "print(7)"}
+    files |= {"s.sh": "echo 7", "k.txt": "7", "wrapper.sh": f"{sys.executable} ${{0%/*}}/solve.py"}
+    Path("pk").mkdir()
+    for name, text in files.items():
+        Path(name).write_text(text)
+    bench.table("x", 5)
+    words = words.replace("PYTHON", sys.executable).replace("HERE", str(tmp_path))
+    for value in ("7", "7", "80"):
+        Path(edited).write_text(files[edited].replace("7", value))
+        shell(f"lhdcat run runs.csv -o runs.csv -- {words}")
+        assert bench.column(file="runs.csv") == [f"{value}.0"]
+    assert len(folders()) == 2
+
+
+def test_a_data_file_that_was_touched_during_the_study_is_still_followed(bench, shell):
+    bench.script('touch "$1"; cat "$1"')
+    for value in ("1", "2"):
+        Path("data").write_text(value)
+        shell(f"{RUN} -- sim.sh {Path('data').resolve()}")
+        assert bench.column() == [f"{value}.0"] * 4
+
+
+def test_a_data_file_that_was_edited_during_the_study_is_an_error(bench, shell):
+    Path("data").write_text("1")
+    bench.script('cat "$2"; [ $1 = 1 ] && echo 2 > "$2"')
+    line = f"{RUN} -- sim.sh {{{{x}}}} {Path('data').resolve()}"
+    assert "changed since the study started" in shell(line, fails=True).stderr
+    shell(line)
+    assert bench.column() == ["2.0"] * 4
+    assert bench.finished() == ["1", "1", "2", "3", "3", "4"]
+
+
+@pytest.mark.parametrize("options", ["", "--read 'delay=delay = (\\S+)'"])
+def test_a_result_in_two_units_is_an_error(bench, shell, options):
+    bench.script("[ $1 = 4 ] && echo delay = 1.2 s || echo delay = 900 ms")
+    for _ in range(2):
+        error = shell(f"{RUN} {options} -- sim.sh {{{{x}}}}", fails=True).stderr
+        assert "'delay' is in ms in run 1, and in s in run 3" in error
+    assert not Path("out.csv").exists()
+
+
+def test_a_private_template_stays_private_and_its_formulas_are_filled(bench, shell):
+    Path("deck").write_text("{{0.5*x}}")
+    Path("deck").chmod(0o600)
+    shell(f"{RUN} --template deck -- cat deck")
+    assert bench.column() == ["1.5", "0.5", "2.0", "1.0"]
+    assert (folders()[0] / "deck").stat().st_mode & 0o777 == 0o600
+
+
+def test_an_output_that_cannot_be_opened_for_writing_is_read(tmp_path, monkeypatch):
+    def refuse(path):
+        raise PermissionError(errno.EACCES, "Permission denied", str(path))
+
+    monkeypatch.setattr(records, "flush_to_disk", refuse)  # Nothing is refused to root.
+    (tmp_path / "out").touch(0o444)
+    records.Record(1, "", [], "", seconds=2, folder=str(tmp_path)).save(tmp_path / "out")
+    assert records.load_record(str(tmp_path)).seconds == 2
+
+
+def test_a_disk_without_locks_is_refused(bench, shell, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOSYS, os.strerror(errno.ENOSYS))
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    assert "without file locks (flock" in shell(f"{RUN} -- echo 1", fails=True).stderr
+
+
+@pytest.mark.parametrize("label", ["a,b", "a;b", "a=b"])
+def test_a_batch_file_gets_no_value_that_windows_would_split(bench, shell, label):
+    bench.table("x,label", f'1,"{label}"')
+    bench.script(name="sim.bat")
+    assert "to a shell" in shell(f"{RUN} -- sim.bat {{{{label}}}}", fails=True).stderr
+    shell(f"{RUN} -- sim.bat {{{{x}}}} --mode=fast")
+
+
+def test_the_results_roles_are_handed_on_and_only_a_number_of_the_users_is_set_aside(bench, shell):
+    for sign in ("", "-"):
+        shell(f"lhdcat run runs.csv -o runs.csv -- echo y = {sign}{{{{x}}}}")
+    assert read_table("runs.csv").roles == {"x": "input", "y": "result"}
+    assert [path.name for path in Path().glob("*.csv")] == ["runs.csv"]
+    with open("runs.csv", "a") as table:
+        table.write("9,666\n")
+    shell("lhdcat run runs.csv -o runs.csv -- echo y = {{x}}")
+    assert bench.column("y", "runs.csv")[-1] == "9.0"
+    assert bench.column("y", "runs.1.csv")[-1] == "666"
 
 
 def test_a_log_that_the_command_names_outdates_nothing(bench, shell):
@@ -236,7 +343,7 @@ def test_a_template_may_be_the_program(bench, shell):
 def test_jobs_share_the_cores_unless_the_user_says_otherwise(bench, shell, monkeypatch):
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
     monkeypatch.setenv("MKL_NUM_THREADS", "3")
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16))
+    monkeypatch.setattr("joblib.cpu_count", lambda: 16)  # It heeds a cgroup's quota.
     bench.table("x", 3)
     bench.script("echo omp = $OMP_NUM_THREADS, mkl = $MKL_NUM_THREADS")
     shell(f"{RUN} --jobs 4 -- sim.sh {{{{x}}}}")

@@ -2,15 +2,25 @@ import codecs
 
 import pytest
 
+from lhdcat.api.simulators import language_of
 from lhdcat.runner import templates
-from lhdcat.runner.templates import parse_word, read_template
+from lhdcat.runner.sheet import Sheet
+
+
+def language(values):
+    columns = {name: [value] for name, value in values.items()}
+    return language_of(Sheet(columns, [1], False, (), (), (), (), ValueError))
+
+
+def parse_word(word, names):
+    return templates.parse_word(word, language(dict.fromkeys(names, 1.0)))
 
 
 @pytest.fixture
 def filled(tmp_path):
     def fill(content, values, delimiters=None):
         (tmp_path / "deck").write_bytes(content)
-        template = read_template(tmp_path / "deck", list(values), delimiters)
+        template = templates.read_template(tmp_path / "deck", language(values), delimiters)
         return template.fill(values).encode(template.encoding)
 
     return fill
@@ -72,6 +82,27 @@ def test_the_simulators_own_braces_and_dollars_stay(filled):
     assert filled(deck, {"x": 7}) == b"$x ${x} {x} {{1,2},{3,4}} {{0}} R1 {7*2}"
 
 
+@pytest.mark.parametrize(
+    ("formula", "text"),
+    [
+        ("56.8*k", "28.4"),
+        (" -k ", "-0.5"),
+        ("k * 3:.2E", "1.50E+00"),
+        ("2*n + 1", "7"),
+        ("n / 2", "1.5"),
+        ("2.0 * n", "6.0"),
+        ("sqrt(8 * k) ^ n", "8.0"),
+        ("`E (GPa)` * 1e9", "210000000000.0"),
+        ("n * (steel == 'S355')", "3"),
+    ],
+)
+def test_a_formula_gives_its_value(filled, formula, text):
+    values = {"k": 0.5, "n": 3, "E (GPa)": 210.0, "steel": "S355"}
+    assert filled(b"{{%s}} {{k}} {{1e-3, 2}}" % formula.encode(), values).decode() == (
+        text + " 0.5 {{1e-3, 2}}"
+    )
+
+
 def test_names_may_have_spaces_and_signs(filled):
     assert filled(b"{{E (GPa):.1f}} {{a:b}}", {"E (GPa)": 210, "a:b": 1}) == b"210.0 1"
 
@@ -94,6 +125,9 @@ def test_other_delimiters_replace_only_the_variables(filled, delimiters, deck, r
         (b"title\n{{lenght}}", r"line 2: \{\{lenght\}\} .* Did you mean 'length'"),
         (b"{{length:999999999f}}", "format"),
         (b"{{length:%5.2f}}", "format"),
+        (b"{{2*lenght}}", "Did you mean 'length'"),
+        (b"{{2*length +}}", "ends too soon"),
+        (b"{{log(length - 1)}}", "no finite number"),
         (b"{{zzz}}", "which are length.*delimiters"),
     ],
 )

@@ -1,0 +1,63 @@
+"""A table as plain values, and which of its columns go to the simulator."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from lhdcat.runner.matching import is_number
+from lhdcat.runner.outputs import RESULT
+from lhdcat.runner.simulator import Simulator
+from lhdcat.runner.templates import RUN
+
+
+class Sheet(NamedTuple):
+    """A blank is None. `numbers` are the runs' own if it `is_numbered`, or else their places.
+
+    `inputs` and `results` are declared so, and `books` go to the simulator only if it names them.
+    `gapped` are columns of numbers that lack some. `refusal` is the error for a row's cell.
+    """
+
+    columns: Mapping[str, Sequence[Any]]
+    numbers: Sequence[int]
+    is_numbered: bool
+    inputs: Collection[str]
+    results: Collection[str]
+    books: Collection[str]
+    gapped: Collection[str]
+    refusal: Callable[[int, str], ValueError]
+
+
+class Roles:
+    """`own` are the results that the simulator is known to give, and `filled` those of the folder.
+
+    Attributes
+    ----------
+    inputs, needed
+        The columns that go to the simulator, and those of them that it is known to use.
+    results, doubtful
+        The columns that may hold results, and those with gaps, which only a run can tell.
+    """
+
+    def __init__(
+        self, sheet: Sheet, simulator: Simulator, own: Collection[str], filled: Collection[str]
+    ) -> None:
+        self._sheet = sheet
+        used = {*simulator.used, *sheet.inputs}.difference(simulator.result_names)
+        known = {*own, *filled, *sheet.results, RESULT} - used
+        unknown = [name for name in sheet.columns if name not in known and name not in used]
+        self.doubtful = [name for name in unknown if name in sheet.gapped and not own]
+        self.results = [name for name in sheet.columns if name in known or name in self.doubtful]
+        rest = {*sheet.columns, *used.intersection([RUN])}.difference(self.results)
+        self.needed = rest.intersection([*used, *simulator.mentioned])
+        sent = self.needed | rest.difference(sheet.books)
+        self.inputs = [name for name in {**sheet.columns, RUN: ()} if name in sent]
+
+    def check(self, numbers: Collection[int], has_given_up: bool = False) -> None:
+        """Refuse a gap in these runs' inputs. Once no run can tell, a doubtful column is one."""
+        sheet = self._sheet
+        rows = [at for at, number in enumerate(sheet.numbers) if number in numbers]
+        doubtful = [name for name in self.doubtful if has_given_up and name not in sheet.books]
+        for name in (*self.inputs, *doubtful):
+            cells = sheet.columns.get(name, sheet.numbers)
+            for at in rows if name in sheet.gapped or name in self.needed else ():
+                if cells[at] is None or (name in sheet.gapped and not is_number(cells[at])):
+                    raise sheet.refusal(at, name)
