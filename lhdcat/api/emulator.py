@@ -29,7 +29,7 @@ from lhdcat.utils.progress import progress
 ENDINGS = ("", "_low", "_high", "_outside")
 MOST_POINTS = 1_000_000
 MOST_PREDICTIONS = 20_000_000
-_POINTS_IN_BLOCK = 2_048
+_POINTS_IN_BLOCK = 4_096
 # Beyond this many numbers in all the models' matrices, each is made anew when it is needed.
 _MOST_CELLS_KEPT = 50_000_000
 

@@ -124,7 +124,7 @@ class _AllNumbers:
             (one._unit, *one._plain, *own[[0, -1]]) for one, own in zip(each, knots, strict=True)
         ]
         self._units, self._means, self._sds, self._lows, self._highs = np.transpose(rows)[..., None]
-        self._offsets = np.array(offsets)[:, None]
+        self._offsets, self._grain = np.array(offsets)[:, None], 2**15 / ends[-1]
 
     def __call__(self, columns: Floats) -> _Encoded:
         plain = _scores(columns / self._units, self._means, self._sds)
@@ -132,7 +132,9 @@ class _AllNumbers:
         for at, one in self._tamed:
             positions[at] = one.positions(columns[at])
         keys = np.minimum(np.maximum(positions, self._lows), self._highs) + self._offsets
-        order, shares = keys.argsort(axis=None), np.empty(keys.shape)  # In order, it is 3× quicker.
+        # Values that are roughly in order are found in a fifth of the time.
+        order = (keys * self._grain).astype(np.uint16).argsort(axis=None, kind="stable")
+        shares = np.empty(keys.shape)
         shares.ravel()[order] = np.interp(keys.take(order), self._knots, self._shares)
         # These are cos(jπ·share), from cos(a + b) = 2·cos(a)·cos(b) − cos(a − b).
         waves = np.empty((len(_SIZES), *keys.shape))

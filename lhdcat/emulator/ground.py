@@ -13,21 +13,34 @@ from lhdcat.utils.arrays import Array, Floats
 # The runs cover this share of their range beyond them, or three runs' gaps. Where they thin out, as
 # in a normal's tails, they cover some multiple of their last tenth's mean excess, up to a share.
 _OVERHANG, _TAIL_EXCESSES, _MOST_OVERHANG = 0.1, 3, 0.3
+# Runs that leave so few runs' shares of the population beyond them, and at most `_OVERHANG` of it,
+# are a fair sample of its tail. They cover all of that, up to this share of their range.
+_FAIR_RUNS, _FAIR_OVERHANG = 5, 0.6
 # A stretch between runs is empty if it is this share of them, and chance so seldom leaves one.
 _LEAST_STRETCH, _FALSE_ALARMS = 0.25, 1e-3
 # A variable with this many runs for each of its values is known only at those that were run.
 _RUNS_PER_VALUE = 3
+# A failed region's heart has this share of the usual chance of a result, or less, and its edge this.
+_HEART, _EDGE = 0.5, 0.7
 _ROUNDING = 0.02  # In sds.
 
 
+def _covered(runs: Features, extremes: Floats | None, way: int) -> Floats:
+    """How far each column of positions is covered: downwards for a `way` of −1, or else upwards."""
+    ordered = np.sort(way * runs.positions, axis=0)
+    span, tail = ordered[-1] - ordered[0], ordered[-(runs.size // 10) - 2 :]
+    room = np.minimum(_TAIL_EXCESSES * (tail - tail[0]).mean(axis=0), _MOST_OVERHANG * span)
+    room = np.maximum(room, max(_OVERHANG, 3 / runs.size) * span)
+    if extremes is not None:
+        left = 0.5 - (way * (runs.shares - 0.5)).max(axis=0)
+        rest = np.minimum((way * extremes).max(axis=0) - ordered[-1], _FAIR_OVERHANG * span)
+        room = np.maximum(room, rest * (left < min(_FAIR_RUNS / runs.size, _OVERHANG)))
+    return way * (ordered[-1] + room + 1e-9)
+
+
 def _empty_stretches(runs: Floats, population: Floats, k: int) -> Iterator[tuple[float, float]]:
-    """The ranges of one column of positions that the runs do not cover."""
+    """Ranges of one column of positions that lie between the runs, or values that none has."""
     ordered, tenth = np.sort(runs), len(runs) // 10
-    span = ordered[-1] - ordered[0]
-    for way, tail in ((-1, ordered[tenth + 1 :: -1]), (1, ordered[-tenth - 2 :])):
-        thinning = min(_TAIL_EXCESSES * np.abs(tail - tail[0]).mean(), _MOST_OVERHANG * span)
-        end = tail[-1] + way * (max(_OVERHANG * span, 3 / len(runs) * span, thinning) + 1e-9)
-        yield (end, np.inf) if way > 0 else (-np.inf, end)
     # Levels are counted, not runs, so a grid has no empty stretch unless it has just two.
     levels = np.unique(ordered[tenth : len(runs) - tenth])
     for at, share in enumerate(np.diff(levels) / (np.ptp(levels) or 1)):
@@ -41,23 +54,25 @@ def _empty_stretches(runs: Floats, population: Floats, k: int) -> Iterator[tuple
 
 
 class Ground:
-    """`runs` gave a result, and those at the positions `failed` did not. See `Support`."""
+    """`Support.ground` makes one, and says what its parts are."""
 
     def __init__(
         self,
         runs: Features,
         population: Features,
+        extremes: Floats | None,
         gaps: Sequence[BlindSpot],
         reach: float,
         failed: Floats | None,
     ) -> None:
-        stretches = [
-            (at, *ends)
-            for at, (own, usual) in enumerate(
-                zip(runs.positions.T, population.positions.T, strict=True)
-            )
-            for ends in _empty_stretches(own, usual, runs.k)
-        ]
+        lows, highs = (_covered(runs, extremes, way) for way in (-1, 1))
+        stretches = []
+        for at, column in enumerate(runs.positions.T):
+            own = [(-np.inf, lows[at]), (highs[at], np.inf)]
+            stretches += [
+                (at, *ends)
+                for ends in (*own, *_empty_stretches(column, population.positions[:, at], runs.k))
+            ]
         columns, self._lows, self._highs = np.transpose(stretches)[..., None]
         self._columns = columns.ravel().astype(int)
         self._starts = np.searchsorted(runs.position_owners[self._columns], np.arange(runs.k))
@@ -66,9 +81,8 @@ class Ground:
         if failed is not None and len(failed):
             both = np.vstack([runs.positions, failed])
             chances = classifier(both, np.arange(len(both)) >= runs.size)
-            # In a failed region, a run is under half as likely to give a result as it is overall.
-            self._likely = 1 - runs.size / len(both) / 2
-            if chances(failed).max() > self._likely:
+            self._likely, sure = 1 - runs.size / len(both) * np.array([_EDGE, _HEART])
+            if chances(failed).max() > sure:
                 self._chances = chances
 
     def _in_stretches(self, points: Features) -> Array:

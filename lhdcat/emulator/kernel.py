@@ -8,7 +8,7 @@ distance, so without this term a result such as a radial error would seem to hav
 """
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -71,16 +71,16 @@ def facing(first: Floats) -> Floats:
     return np.concatenate([-2 * first, squares + 1, np.ones(squares.shape)], axis=1)
 
 
-def distances(faced: Floats, second: Floats) -> Floats:
+def distances(faced: Floats, second: Floats, order: Literal["C", "F"] = "C") -> Floats:
     """1 + d² between two sets of positions, as one product of matrices."""
     lifted = np.empty((second.shape[1] + 2, len(second)))
     lifted[:-2], lifted[-2], lifted[-1] = second.T, 1, np.einsum("ij,ij->i", second, second)
-    return faced @ lifted
+    return np.matmul(faced, lifted, order=order)
 
 
 def correlations(faced: Floats, second: Floats) -> Floats:
     """The inverse multiquadric, 1/√(1 + d²), between two sets of stretched positions."""
-    found = distances(faced, second)
+    found = distances(faced, second, "F")  # As BLAS wants it.
     return np.divide(1.0, np.sqrt(found, out=found), out=found)
 
 
@@ -116,7 +116,7 @@ class Kernel:
 
     def covariance(self, first: Placed, second: Placed) -> Floats:
         covariance = self.loadings(first) @ second.basis.T
-        covariance += correlations(facing(first.stretched), second.stretched)
+        covariance += correlations(facing(second.stretched), first.stretched).T
         return covariance
 
     def variances(self, points: Placed) -> Floats:

@@ -41,7 +41,7 @@ class Likelihood:
         """
         kernel, freedom = Kernel(settings, self._points), len(self._results) - 1
         runs, noise = kernel.place(self._points), kernel.noise(self._points)
-        smooth = correlations(facing(runs.stretched), runs.stretched)
+        smooth = correlations(facing(runs.stretched), runs.stretched).T
         roots = runs.basis * np.sqrt(kernel.trend_variances)
         _, precision, log_determinant = inverse_of(roots @ roots.T + smooth, noise)
         values = self._scale.forward(self._results, settings.power)

@@ -150,8 +150,8 @@ class Process:
         It is worked out in the memory of `smooth`, the points' correlations with the runs.
         """
         smooth = correlations(self._faced, points.stretched) if smooth is None else smooth
-        both = blas.dgemm(1, points.basis, self._loadings.T, 1, smooth.T, overwrite_c=True)
-        explained = blas.dtrmm(1, self._whitener.T, both, side=1, overwrite_b=True)
+        both = blas.dgemm(1, self._loadings, points.basis, 1, smooth, trans_b=1, overwrite_c=1)
+        explained = blas.dtrmm(1, self._whitener.T, both, trans_a=1, overwrite_b=1).T
         return explained, (1 - explained @ self._ones) / math.sqrt(self._ones @ self._ones)
 
     def _values_and_sds(self, points: Placed) -> Floats:

@@ -19,6 +19,7 @@ from lhdcat.utils.arrays import Array, Floats
 FEWEST_RUNS = 6
 _MOST_TUNING_RUNS = 300
 _MANY_RUNS = 90
+_SAME = 1e-3  # Repeats agree if they differ by under this many of the results' sds.
 _GOOD_FIT = 0.9
 _Z = float(special.ndtri(0.975))
 # Few runs understate the errors. Intervals are this many times 1/√n wider, which was tuned on the
@@ -48,6 +49,11 @@ def surrogate_for(support: Support, results: Floats) -> "Surrogate | None":
     values, unit = in_units(results[support.places])
     if support.sites.max() + 1 < FEWEST_RUNS or not np.ptp(values[:MOST_RUNS]):
         return None
+    first = np.unique(support.sites, return_index=True)[1]
+    differences = np.abs(values - values[first][support.sites])
+    if len(first) < len(values) <= MOST_RUNS and differences.max() < _SAME * values.std():
+        # Such repeats add nothing, and would forbid the noise that stands in for fine detail.
+        support, values = support.among(first), values[first]
     return Surrogate(support, values[:MOST_RUNS], unit)
 
 

@@ -39,13 +39,16 @@ class Support(NamedTuple):
     """A point that is farther than this from every run lies in a hole."""
     population: Features
     """A few points that follow the variables."""
+    extremes: Floats | None = None
+    """The population's least and greatest positions, a row each."""
 
     def ground(self, failed: Floats | None = None) -> Ground:
         """Where these runs test a model. `failed` has the positions of those with no result."""
-        return Ground(self.points, self.population, self.gaps, self.reach, failed)
+        return Ground(self.points, self.population, self.extremes, self.gaps, self.reach, failed)
 
-    def beyond(self, points: Features) -> Array:
-        return self.ground().beyond(points)
+    def among(self, runs: Array) -> "Support":
+        points = self.points.rows(runs)
+        return self._replace(places=self.places[runs], sites=self.sites[runs], points=points)
 
 
 def _remotest(points: Floats, runs: Floats, rank: int = 0) -> float:
@@ -114,12 +117,12 @@ class Training:
         points = self.encode(rows_of(self._inputs, places[:MOST_RUNS]))
         spots = blind_spots(points, self.population)
         known = {spot.factors for spot in spots}
-        sites = _first_seen(self._sites[places])
+        sites, usual = _first_seen(self._sites[places]), self.population.positions
         distinct = np.unique(
             points.positions[np.unique(sites[:MOST_RUNS], return_index=True)[1]], axis=0
         )
         spacing = _remotest(distinct, distinct, rank=min(1, len(distinct) - 1))
-        remoteness = _remotest(self.population.positions[:_COMPARED], distinct)
+        remoteness = _remotest(usual[:_COMPARED], distinct)
         return Support(
             places=places,
             sites=sites,
@@ -128,4 +131,5 @@ class Training:
             gaps=spots + [tie for tie in ties(points, self.population) if tie.factors not in known],
             reach=min(_BEYOND_RUNS * spacing, _BEYOND_POPULATION * remoteness) + 1e-9,
             population=self.population.rows(np.arange(_FEW_POINTS)),
+            extremes=np.array([usual.min(axis=0), usual.max(axis=0)]),
         )
