@@ -5,7 +5,7 @@ from typing import Any
 from lhdcat.analysis.study import Study
 from lhdcat.api.emulator import Emulator
 from lhdcat.api.model import Constraints
-from lhdcat.api.outcomes import Outcomes, read_study
+from lhdcat.api.outcomes import FailedAs, Outcomes, Use, read_study
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.variables.reading import Variables
 from lhdcat.sampling.model import Model
@@ -24,6 +24,8 @@ def emulate(
     constraints: Constraints = None,
     sheet: Sheet = None,
     columns: Columns = None,
+    use: Use = None,
+    failed_as: FailedAs = None,
 ) -> Emulator:
     """Fit a model of each result, which predicts it with a 95% interval at any other points.
 
@@ -31,9 +33,11 @@ def emulate(
 
     Parameters
     ----------
-    runs, results, variables, correlation, correlation_kind, constraints, sheet, columns
+    runs, results, variables, correlation, correlation_kind, constraints
         As for `summarize`. The variables are optional, and only set the inputs' scales and
         categories.
+    sheet, columns, use, failed_as
+        As for `summarize`.
 
     Returns
     -------
@@ -57,14 +61,16 @@ def emulate(
         constraints=constraints,
         sheet=sheet,
         columns=columns,
+        use=use,
+        failed_as=failed_as,
     )
-    return emulator_of(model, outcomes)
+    study = Study(outcomes.inputs, model, outcomes.aimed, outcomes.pending)
+    return emulator_of(study, model, outcomes)
 
 
-def emulator_of(model: Model | None, outcomes: Outcomes) -> Emulator:
+def emulator_of(study: Study, model: Model | None, outcomes: Outcomes) -> Emulator:
     for doubt in outcomes.doubts:
         note(doubt)
-    study = Study(outcomes.inputs, model, outcomes.aimed)
     fitted = on_all_cores(study.surrogate, list(outcomes.results.values()), "Fitting")
     surrogates = dict(zip(outcomes.results, fitted, strict=True))
     emulator = Emulator(study, model, outcomes, surrogates)

@@ -1,7 +1,7 @@
 """What `emulate` returns: models that stand in for the simulator at any points."""
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -59,13 +59,13 @@ class Predictions(dict[str, Prediction]):
 
     _index: Any = None
 
-    def columns(self) -> dict[str, Array]:
-        """NAME, NAME_low and NAME_high for each result, and NAME_outside if any point is."""
+    def columns(self, old: Container[str] = ()) -> dict[str, Array]:
+        """NAME, NAME_low and NAME_high for each result, and NAME_outside if true or `old`."""
         return {
             name + ending: column
             for name, each in self.items()
             for ending, column in zip(ENDINGS, vars(each).values(), strict=True)
-            if column is not each.outside or column.any()
+            if column is not each.outside or column.any() or name + ending in old
         }
 
     def to_pandas(self) -> Any:

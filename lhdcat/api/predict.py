@@ -3,16 +3,17 @@
 from pathlib import Path
 from typing import Any
 
+from lhdcat.analysis.study import Study
 from lhdcat.analysis.words.phrases import listed
 from lhdcat.api.emulate import emulator_of
+from lhdcat.api.emulator import ENDINGS, check_size
 from lhdcat.api.outcomes import read_study
+from lhdcat.api.points import PointReader
 from lhdcat.inputs.runs.reading import read_table
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.messages import note
-
-_ENDINGS = ("", "_low", "_high")
 
 
 def predict_table(
@@ -26,19 +27,19 @@ def predict_table(
     table = read_table(points, steering, expected=list(outcomes.inputs), topic="points")
     steering.check_used()
     table.check_output(output)
+    check_size(len(table), len(outcomes.results))
     added = _given_results(table, list(outcomes.results))
     names = [*outcomes.inputs, *added]
-    names += [name + ending for name in outcomes.results for ending in _ENDINGS]
+    names += [name + ending for name in outcomes.results for ending in ENDINGS]
     if len(set(names)) < len(names):
         raise ValueError(
             f"The output would have two columns named {max(names, key=names.count)!r}. Rename that "
             "column of the runs, as with --column, or choose the results with --result."
         )
-    emulator = emulator_of(model, outcomes)
-    for name, found in emulator.predict_columns(emulator.reader.read(table, steering)).items():
-        figures = (found.value, found.low, found.high)
-        added |= {name + ending: each for ending, each in zip(_ENDINGS, figures, strict=True)}
-    table.write(output, added)
+    study = Study(outcomes.inputs, model, outcomes.aimed, outcomes.pending)
+    inputs = PointReader(study, model, outcomes).read(table, steering)  # Before the long fit.
+    found = emulator_of(study, model, outcomes).predict_columns(inputs)
+    table.write(output, added | found.columns(table.names))
 
 
 def _given_results(table: RunTable, results: list[str]) -> dict[str, Array]:

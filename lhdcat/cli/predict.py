@@ -19,10 +19,11 @@ def predict(runs: Path, points: Path, output: Path | None, **options: Any) -> No
     """Predict each result of the RUNS at other points, with a 95% interval.
 
     It gives the table of points, with the columns NAME, NAME_low and NAME_high for each result.
+    Where no run has tested a point, the ends are -inf and inf, and a column NAME_outside says so.
 
     \b
     Example:
-      lhdcat predict runs.csv --variables variables.csv --at points.csv -o predicted.csv
+      lhdcat predict runs.csv --at points.csv -o predicted.csv
     """
     from lhdcat.api.predict import predict_table
 

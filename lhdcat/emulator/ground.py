@@ -20,7 +20,7 @@ _FAIR_RUNS, _FAIR_OVERHANG = 5, 0.6
 _LEAST_STRETCH, _FALSE_ALARMS = 0.25, 1e-3
 # A variable with this many runs for each of its values is known only at those that were run.
 _RUNS_PER_VALUE = 3
-# A failed region's heart has this share of the usual chance of a result, or less, and its edge this.
+# A failed region falls to the first share of the usual chance of a result, and ends at the second.
 _HEART, _EDGE = 0.5, 0.7
 _ROUNDING = 0.02  # In sds.
 

@@ -48,3 +48,30 @@ def test_the_points_own_results_are_kept(shell, study):
     table = pd.read_csv(io.StringIO(shell(line).stdout))
     assert (table.y[0], table.y_given[0]) == pytest.approx((1.75, 99), abs=1e-3)
     assert "would overwrite" in shell(f"{line} -o points.csv", fails=True).stderr
+
+
+@pytest.mark.parametrize("output", ["out.csv", "out.xlsx"])
+def test_a_point_outside_the_runs_is_open_and_marked(shell, study, output):
+    Path("points.csv").write_text("a,b\n0.25,0.5\n1.5,0.5\n")
+    shell(f"lhdcat predict runs.csv --variables variables.csv --at points.csv -o {output}")
+    table = (pd.read_csv if output == "out.csv" else pd.read_excel)(output)
+    assert table.y_outside.tolist() == [False, True]
+    assert (table.y_low[1], table.y_high[1]) == (-np.inf, np.inf)
+    assert table.y_high[0] - table.y_low[0] < 0.01
+
+
+def test_an_old_mark_is_not_left_beside_a_new_prediction(shell, study):
+    Path("points.csv").write_text("a,b,y,y_low,y_high,y_outside\n0.25,0.5,9,-inf,inf,True\n")
+    printed = shell("lhdcat predict runs.csv --variables variables.csv --at points.csv").stdout
+    assert pd.read_csv(io.StringIO(printed)).y_outside.tolist() == [False]
+
+
+@pytest.mark.parametrize(
+    ("points", "message"), [("a,b\n0,0\n1,1\n0,1\n", "over the limit"), ("a,b\n0,x\n", "'x'")]
+)
+def test_bad_points_are_refused_before_any_fit(shell, study, monkeypatch, points, message):
+    monkeypatch.setattr("lhdcat.api.emulator.MOST_PREDICTIONS", 2)
+    monkeypatch.setattr("lhdcat.api.emulate.on_all_cores", lambda *_: pytest.fail("It fitted."))
+    Path("points.csv").write_text(points)
+    line = "lhdcat predict runs.csv --variables variables.csv --at points.csv"
+    assert message in shell(line, fails=True).stderr
