@@ -54,7 +54,7 @@ def test_the_points_own_results_are_kept(shell, study):
 def test_a_point_outside_the_runs_is_open_and_marked(shell, study, output):
     Path("points.csv").write_text("a,b\n0.25,0.5\n1.5,0.5\n")
     shell(f"lhdcat predict runs.csv --variables variables.csv --at points.csv -o {output}")
-    table = (pd.read_csv if output == "out.csv" else pd.read_excel)(output)
+    table = pd.read_csv(output) if output == "out.csv" else pd.read_excel(output, engine="openpyxl")
     assert table.y_outside.tolist() == [False, True]
     assert (table.y_low[1], table.y_high[1]) == (-np.inf, np.inf)
     assert table.y_high[0] - table.y_low[0] < 0.01

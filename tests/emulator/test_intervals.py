@@ -154,7 +154,8 @@ def test_ordinary_predictions_are_closed_though_some_runs_fail(lost):
     runs = lhdcat.sample(dict(zip("abcde", laws, strict=True)), 50)
     results = np.asarray(runs, dtype=float).sum(axis=1)
     results[np.random.default_rng(0).random(50) < lost] = np.nan
-    new = np.column_stack([law.rvs(1000, random_state=at) for at, law in enumerate(laws)])
+    shares = stats.qmc.LatinHypercube(5, scramble=False, rng=0).random(1000).T
+    new = np.column_stack([law.ppf(each) for law, each in zip(laws, shares, strict=True)])
     found = lhdcat.emulate(runs, {"y": results}).predict(new)["y"]
     assert sum(is_open(found)) <= (3 if lost else 0)
     assert held(found, new.sum(axis=1)) > 0.95
