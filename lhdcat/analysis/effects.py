@@ -70,7 +70,7 @@ class MainEffects:
         return places.astype(str if places.dtype == object else float)
 
     def _results(self, points: Features) -> Floats:
-        return expected(self._surrogate, self._surrogate.process.predict(points))[0]
+        return expected(self._surrogate, points, self._surrogate.process.predict(points))[0]
 
     def _doubt(self, moved: Features, base: Features) -> float:
         """The sd of the model's error in the change of the mean."""

@@ -20,6 +20,9 @@ from lhdcat.utils.arrays import Array, Floats
 _COMPARED = 4_096
 # Where over this share of the cases is untested, no model reaches it, or ranks the variables.
 _VAST = 0.3
+# A fit is tested on the design's shells alone. If random runs would change the logarithm of the sd
+# by this much, only a near perfect model may narrow the runs' own intervals.
+_OFF_SHELL, _SURE_FIT = 0.25, 0.99
 _ASTRAY = Gap(
     1.0,
     "The runs are no sample of the stated variables, and no model is good enough to bridge that.",
@@ -140,12 +143,15 @@ def assess(study: Study, results: Floats) -> Findings:
             forecast = Forecast(surrogate, checked, study.training.population, predictions)
     own, own_gaps = _own(study, used, values, gaps)
     gaps += study.blind_spots(results) + (own_gaps if credit < TRUSTED_FITS[1] else [])
+    spreads = [abs(np.log(each.ordered.std() / values.std())) for each in own.others]
+    is_flattered = max(spreads, default=0) > _OFF_SHELL and credit < _SURE_FIT
+    is_doubted = len(study.outside) or odd.dependence or lopsided or is_flattered
     estimator = Estimator(
         own,
         forecast,
         credit,
         unit,
-        is_wary=bool(study.is_stated and (len(study.outside) or odd.dependence or lopsided)),
+        is_wary=bool(study.is_stated and is_doubted),
         is_fair=not odd.margins,
         untested=Untested.of(gaps),
     )

@@ -75,7 +75,7 @@ def _outcomes(surrogate: Surrogate, population: Features, values: Floats, n: int
     ranks = np.argsort(np.argsort(values))
     anchors = np.argsort(values[:_ANCHORS])[ranks * _ANCHORS // size]
     # Steps of the golden ratio spread the noise evenly over every range of predictions.
-    noise = process.noise_sd * special.ndtri((ranks + 0.5) * _GOLDEN_RATIO % 1)
+    noise = process.noise_sds(population) * special.ndtri((ranks + 0.5) * _GOLDEN_RATIO % 1)
     noise_scales = surrogate.doubt * np.sqrt(n / generator.chisquare(n, _DRAWS))
     blocks = np.arange(size - size % _BLOCKS).reshape(_BLOCKS, -1)
     parts = _BLOCKS // _BLOCKS_IN_DRAW

@@ -51,9 +51,9 @@ class Sensitivity(NamedTuple):
     directions: dict[str, str]
 
 
-def _noise(surrogate: Surrogate, size: int) -> Floats:
+def _noise(surrogate: Surrogate, points: Features) -> Floats:
     """The simulator's noise counts in the variance, and belongs to no variable."""
-    return surrogate.process.noise_sd * _scores(size)
+    return surrogate.process.noise_sds(points) * _scores(points.size)
 
 
 @lru_cache(maxsize=8)
@@ -61,9 +61,9 @@ def _scores(size: int) -> Floats:
     return special.ndtri((np.random.default_rng(0).permutation(size) + 0.5) / size)
 
 
-def expected(surrogate: Surrogate, values: Floats) -> tuple[Floats, Floats]:
-    """The mean result at each of the process's values, and a result with noise."""
-    noise = _noise(surrogate, len(values))
+def expected(surrogate: Surrogate, points: Features, values: Floats) -> tuple[Floats, Floats]:
+    """The mean result at each point, where the process has `values`, and a result with noise."""
+    noise = _noise(surrogate, points)
     up, down = (surrogate.process.to_results(values + way * noise) for way in (1, -1))
     return (up + down) / 2, up
 
@@ -85,7 +85,7 @@ def _swaps(
     """The results at some points, and a row of them for each variable that is taken from others."""
     size, process = min(_power_of_two(_MOST_PREDICTIONS / first.k), second.size), surrogate.process
     swapped = process.predict_swapped(first.rows(slice(size)), second.rows(slice(size)))
-    noise = _noise(surrogate, size)
+    noise = _noise(surrogate, first.rows(slice(size)))
     return process.to_results(values[:size] + noise), process.to_results(swapped + noise)
 
 
@@ -100,7 +100,7 @@ def _drawn(study: Study, surrogate: Surrogate) -> Floats:
         parts += [
             parts[0].taking(variable, second.rows(slice(size))) for variable in range(first.k)
         ]
-    points, noise = stacked(parts), np.tile(_noise(surrogate, size), len(parts))
+    points, noise = stacked(parts), np.tile(_noise(surrogate, parts[0]), len(parts))
     errors = np.vstack([np.zeros(points.size), surrogate.errors(points, _DRAWS, _ANCHORS)])
     rows = process.to_results(process.predict(points) + noise + errors)
     if second:
@@ -120,7 +120,7 @@ def sensitivity(
     """`values` are the process's predictions over the population."""
     assert study.population
     columns, others, bins = study.population.columns, study.population.others, study.bins
-    means, results = expected(surrogate, values)
+    means, results = expected(surrogate, study.training.population, values)
     explained = [each.explained(means[None])[0] for each in bins.values()]
     indices = first_order = np.clip(explained / (means.var() + (results - means).var()), 0, 1)
     if second := study.other_points:

@@ -12,7 +12,7 @@ from lhdcat.analysis.checks.untested import Gap, Untested
 from lhdcat.analysis.population import Population, outside_constraints
 from lhdcat.emulator.features import Columns, Features, rows_of
 from lhdcat.emulator.surrogate import Surrogate, surrogate_for
-from lhdcat.emulator.training import MOST_RUNS, MOST_VARIABLES, Training, sites_of
+from lhdcat.emulator.training import MOST_RUNS, MOST_VARIABLES, Training, repeats_of, sites_of
 from lhdcat.sampling.model import Model
 from lhdcat.utils.arrays import Array, Floats
 
@@ -62,9 +62,10 @@ class Study:
         if self.population is None:
             return False
         columns, size = self.population.columns, self.population.size
-        shares = np.bincount(sites_of(columns, size)) / size
+        shares = np.bincount(repeats_of(columns, size)) / size
         by_chance = np.sum(1 - (1 - shares) ** len(sites))
-        is_continuous = self.is_stated and shares.max() < 4 / size
+        most_values = max(len(set(column.tolist())) for column in self.inputs.values())
+        is_continuous = shares.max() < 4 / size if self.is_stated else 2 * most_values > len(sites)
         return bool(is_continuous or sites.max() + 1 < 0.7 * by_chance)
 
     def check_fair(self, results: Mapping[str, Floats]) -> None:

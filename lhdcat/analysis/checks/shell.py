@@ -21,10 +21,10 @@ _FEWEST = 6
 
 
 def measures(positions: Floats) -> Floats:
-    """Rows: each point's squared distance from the centre, its extremes, and its sum."""
-    least, greatest = positions.min(axis=1), positions.max(axis=1)
-    radius, farthest = np.sum(positions**2, axis=1), np.maximum(greatest, -least)
-    return np.array([radius, farthest, greatest, least, positions.sum(axis=1)])
+    """Rows: each point's distance from the centre by three norms, its extremes, range and sum."""
+    sizes, least, greatest = np.abs(positions), positions.min(axis=1), positions.max(axis=1)
+    norms = np.sum(sizes**2, axis=1), sizes.sum(axis=1), np.maximum(greatest, -least)
+    return np.array([*norms, greatest, least, greatest - least, positions.sum(axis=1)])
 
 
 def _is_flat(runs: Floats, population: Floats) -> Floats:

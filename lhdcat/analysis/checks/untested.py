@@ -70,7 +70,8 @@ def in_variables(runs: Columns, population: Population, unreached: list[str]) ->
             if shares.any():
                 yield Gap(shares.sum(), f"No run with a result has {name} other than {shown}.")
             continue
-        chances = len(runs) * len(shares) * (1 - shares) ** len(levels)
+        inside = np.count_nonzero((levels >= expected[0]) & (levels <= expected[-1]))
+        chances = len(runs) * (inside + 1) * (1 - shares) ** inside
         is_gap = (chances < FALSE_ALARMS) & (shares > _LEAST_GAP)
         is_gap[[0, -1]] |= (name in unreached) & (shares[[0, -1]] > 1 / len(levels))
         if is_gap.any():
