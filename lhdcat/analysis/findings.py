@@ -53,7 +53,6 @@ class Findings:
     is_lopsided: bool
     is_mostly_untested: bool
     wild: Array
-    echoes: list[str]
     surrogate: Surrogate | None
     checked: Checked | None
     estimator: Estimator
@@ -171,7 +170,6 @@ def assess(study: Study, results: Floats) -> Findings:
         is_lopsided=lopsided,
         is_mostly_untested=is_mostly_untested,
         wild=np.sort(used[outliers.wild(values, misses)]),
-        echoes=[] if study.is_stated else outliers.echoes(rows_of(study.inputs, used), values),
         surrogate=surrogate,
         checked=checked,
         estimator=estimator,

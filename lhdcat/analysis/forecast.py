@@ -16,7 +16,7 @@ from lhdcat.utils.arrays import Floats
 SHARES = special.ndtr(np.linspace(-3.2, 3.2, 257))
 # These were tuned on the tuning models of scripts/studies/summaries.py. The first three say how
 # much of the misses in cross-validation is added to the process's own doubt.
-_MEAN_MISSES, _SD_MISSES, _QUANTILE_MISSES = 0.5, 1.0, 0.5
+_MEAN_MISSES, _SD_MISSES, _QUANTILE_MISSES = 0.5, 1.0, 0.75
 # About 1/n of the cases are unlike any run. These allow for a kink or a small step among them, in
 # sds divided by n for the mean and the sd, and in runs for a quantile.
 _MEAN_UNSEEN, _SD_UNSEEN, _QUANTILE_UNSEEN = 0.25, 1.0, 0.5

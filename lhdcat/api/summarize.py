@@ -13,7 +13,7 @@ from lhdcat.analysis.tails.tail import Charts, Tails
 from lhdcat.analysis.words.cautions import each_once
 from lhdcat.api.emulator import Emulator
 from lhdcat.api.model import Constraints
-from lhdcat.api.outcomes import read_study
+from lhdcat.api.outcomes import FailedAs, Use, read_study
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.variables.reading import Variables
 from lhdcat.tables.steering import Columns, Sheet
@@ -29,6 +29,8 @@ def summarize(
     correlation: Correlations | None = None,
     correlation_kind: str | None = None,
     constraints: Constraints = None,
+    use: Use = None,
+    failed_as: FailedAs = None,
     sheet: Sheet = None,
     columns: Columns = None,
     quiet: bool = False,
@@ -53,6 +55,11 @@ def summarize(
         As for `sample`. By default, those that the Sample or the variables' file records.
     constraints
         As for `sample`. Those that the Sample or the variables' file records hold as well.
+    use
+        The columns that are inputs, where there are no variables.
+    failed_as
+        What else marks a failed run: a code such as -999, a column's own such as "status=stuck", or
+        a list. A value that looks like a code is an error until this, or "none", settles it.
     sheet, columns
         As for `extend`: which sheet of a workbook to read, and what its headers stand for.
     quiet
@@ -78,6 +85,8 @@ def summarize(
         correlation=correlation,
         correlation_kind=correlation_kind,
         constraints=constraints,
+        use=use,
+        failed_as=failed_as,
         sheet=sheet,
         columns=columns,
     )

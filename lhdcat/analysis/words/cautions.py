@@ -40,8 +40,6 @@ def cautions(found: Findings, labels: Sequence[int | str]) -> Iterator[str]:
             "sd. Their intervals are wide or open for that, and may still fall short. Go by the "
             "percentiles, or add runs."
         )
-    if found.echoes:
-        yield echo(found.echoes)
     if found.n < found.used:
         yield (
             f"Some runs repeat the inputs of others, so these {found.used:,} count as {found.n:,} "
