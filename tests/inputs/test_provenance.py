@@ -68,16 +68,16 @@ def test_a_provenance_given_as_the_correlation_brings_its_kind_and_method(shell)
 
 def test_sample_takes_the_kind_of_a_recorded_correlation(shell):
     stored(correlation_kind="spearman")
-    for given, used in [(None, "spearman"), ("pearson", "pearson")]:
-        runs = lhdcat.sample(VARIABLES, 30, correlation="how.json", correlation_kind=given)
-        assert runs.provenance["correlation_kind"] == used
+    runs = lhdcat.sample(VARIABLES, 30, correlation="how.json")
+    assert runs.provenance["correlation_kind"] == "spearman"
 
 
-def test_sample_names_the_recorded_options_that_it_was_not_given(shell, caplog):
-    stored(means=True, correlation_kind="spearman")
-    shell("lhdcat sample how.json -n 30 --correlation how.json")
+def test_sample_applies_the_correlation_of_a_provenance_and_names_what_it_leaves(shell, caplog):
+    old = stored(means=True, correlation_kind="spearman")
+    runs = lhdcat.sample("how.json", 30)
+    assert options_of(runs.provenance) == options_of(old.provenance) | {"means": False}
+    assert runs.correlations[0].achieved == pytest.approx(0.7, abs=0.05)
     assert "means=True" in caplog.text
-    assert "correlation_method=iman-conover" in caplog.text
 
 
 @pytest.mark.parametrize(("name", "method"), [("nataf", "nataf"), ("reordered", "iman-conover")])

@@ -1,5 +1,3 @@
-import re
-
 import pytest
 
 from lhdcat.inputs.runs.points import read_points
@@ -14,10 +12,6 @@ SAVED = {
     "Fortran": "  1.25D-01  7.5D-01\n  5.0D-01  2.5D-01\n  8.75D-01  5.0D-01\n",
     "spreadsheet": "Study\n\nRun;a;b\n;mm;kN\n1;0,125;0,75\n2;0,5;0,25\n3;0,875;0,5\n",
     "totals": "n,a,b\n-,-,-\n1,0.125,0.75\n2,0.5,0.25\n3,0.875,0.5\nMean,0.5,0.5\n",
-    "bounds": "n,a,b\nmin,0,0\nmax,1,1\n1,0.125,0.75\n2,0.5,0.25\n3,0.875,0.5\n",
-    "size": "3 2\n0.125 0.75\n0.5 0.25\n0.875 0.5\n",
-    "size in two lines": "2\n3\n0.125 0.75\n0.5 0.25\n0.875 0.5\n",
-    "across": "name;run1;run2;run3\na;0,125;0,5;0,875\nb;0,75;0,25;0,5\n",
     "records": '[{"a": 0.125, "b": 0.75}, {"a": 0.5, "b": 0.25}, {"a": 0.875, "b": 0.5}]',
 }
 
@@ -65,15 +59,13 @@ def saved_with(foot, label, tmp_path):
         ("{},", "Mean,4,40\nStd. Dev.,3.5,29"),
         ("{},", "Mittelwert,4,40\nStreuung,3.536,29.15"),
         ("{},", "Summe,20,200"),
-        ("{},", ",4,40"),
         ("run_{},", "Total,20,200"),
         ("run_{},", "Mean,4,40\nMax,10,80"),
-        ("", "20,200"),
     ],
 )
 def test_totals_are_no_runs(label, foot, tmp_path, caplog):
     assert read_points(saved_with(foot, label, tmp_path)).tolist() == [list(run) for run in RUNS]
-    assert re.search(r"line 7: passed over [12] rows? of totals", caplog.text)
+    assert "line 7: passed over the totals" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -81,7 +73,6 @@ def test_totals_are_no_runs(label, foot, tmp_path, caplog):
     [
         ("{},", "baseline,4,40"),
         ("{},", ",4,41"),
-        ("s{},", "Mean,9,9"),
         ("", "4,40"),
         ("", "20,100"),
     ],
@@ -90,19 +81,27 @@ def test_a_last_run_is_no_total(label, foot, tmp_path):
     assert len(read_table(saved_with(foot, label, tmp_path))) == len(RUNS) + 1
 
 
-@pytest.mark.parametrize(
-    "foot",
-    [
-        "Mean,4,40",
-        "Mean,4,40 / Min,1,10 / Max,10,80",
-        "Min,1,10 / Max,10,80",
-        "Total,20, / SD,3.54,29.2",
-    ],
-)
-def test_totals_below_names_are_neither_runs_nor_candidates(written, foot):
-    sites = [f"{name},{a},{b}" for name, (a, b) in zip(SITES, RUNS, strict=True)]
-    path = written(" / ".join(["site,a,b", *sites, foot]))
-    assert list(read_table(path).cells(0)) == SITES
+@pytest.mark.parametrize(("label", "foot"), [("{},", ",4,40"), ("", "20,200")])
+def test_a_row_that_only_its_sums_show_to_be_a_total_is_refused(label, foot, tmp_path):
+    with pytest.raises(ValueError, match="line 7 may be a total"):
+        read_table(saved_with(foot, label, tmp_path))
+
+
+def test_below_names_a_total_is_passed_over_and_a_mean_is_refused(written):
+    sites = ["site,a,b", *(f"{name},{a},{b}" for name, (a, b) in zip(SITES, RUNS, strict=True))]
+    assert list(read_table(written(" / ".join([*sites, "Total,20, / SD,3,29"]))).cells(0)) == SITES
+    for foot in ("Mean,4,40", "Min,1,10 / Max,10,80"):
+        with pytest.raises(ValueError, match="line 7 may be a total"):
+            read_table(written(" / ".join([*sites, foot])))
+
+
+def test_scenarios_named_low_high_and_mean_are_three_runs(written):
+    assert len(read_table(written("scenario,a,y / low,1,10 / high,3,30 / mean,2,20"))) == 3
+
+
+def test_a_title_as_wide_as_the_header_is_no_header(written):
+    table = read_table(written("Study;Beam;Results / run;a;y / 1;0,5;2 / 2;0,7;3"))
+    assert (table.names, len(table)) == (["run", "a", "y"], 2)
 
 
 @pytest.mark.parametrize("last", ["Max,10,7", "average,3,40", "Minsk,1,3"])

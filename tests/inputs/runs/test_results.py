@@ -38,9 +38,8 @@ def same(found, expected):
         (NUMBERED, "y,Run / 5.5,5 / 1.5,1 / 4.5,4.0 / 2.5,002", LACKING, "by 'Run'"),
         (NUMBERED, "run,y / run_5,5.5 / run_1,1.5 / run_4,4.5 / run_2,2.5", LACKING, "by 'run'"),
         (NUMBERED, "member,y / 5,5.5 / 1,1.5 / 4,4.5 / 2,2.5", LACKING, "by 'member' and the runs"),
-        (NUMBERED, "5 5.5 / 1 1.5 / 4 4.5 / 2 2.5", LACKING, "by its first column"),
         (NAMED, "site,y / z,5.5 / v,1.5 / y,4.5 / w,2.5", LACKING, "by 'site'"),
-        (PLAIN, "a,y / 0.9,5.5 / 0.1,1.5 / 0.7,4.5 / 0.30,2.5", LACKING, "by the values of 'a'"),
+        (PLAIN, "a,y / 0.9,5.5 / 0.1,1.5 / 0.7,4.5 / 0.30,2.5", LACKING, "by 'a'"),
         (PLAIN, "id,y / 1,1.5 / 2,2.5 / 4,4.5 / 5,5.5", LACKING, "counting the runs from 1"),
         (PLAIN, ",y / 0,1.5 / 1,2.5 / 3,4.5 / 4,5.5", LACKING, "counting the runs from 0"),
     ],
@@ -60,9 +59,9 @@ def test_a_file_is_joined_and_a_note_says_how(written, caplog, runs, results, ex
         (NUMBERED, ",y / 0,1.5 / 1,2.5 / 2,4.5 / 3,5.5", "cannot be matched by position"),
         (NUMBERED, "run,y / 1,1.5 / 2,2.5 / 9,4.5", "line 4, column 'run': .* has no run '9'"),
         (NUMBERED, "run,y / 1,1.5 / 2,2.5 / 1,4.5", "the run '1' is also at line 2"),
-        (PLAIN, "id,y / 1,1.5 / 2,2.5 / 4,4.5", "from 0 or from 1"),
-        (PLAIN, "id,y / 0,1.5 / 1,2.5 / 2,4.5", "have no such names"),
-        (PLAIN, "id,y / 71,1.5 / 72,2.5 / 74,4.5", "have no such names"),
+        (PLAIN, "id,y / 1,1.5 / 2,2.5 / 4,4.5", "nothing says which"),
+        (PLAIN, "id,y / 0,1.5 / 1,2.5 / 2,4.5", "nothing says which"),
+        (PLAIN, "id,y / 71,1.5 / 72,2.5 / 74,4.5", "nothing says which"),
         (NUMBERED, "run,b,y / 1,0.7,1.5 / 2,0.9,2.5", "line 3, column 'b' has 0.9, but its run"),
         (PLAIN, "1,5 / 2,5 / failed / 4 / 5,25", "two whole numbers, or one with a decimal comma"),
         (NUMBERED, "run,a / 1,0.1 / 2,0.3", "no column of results"),
@@ -73,7 +72,7 @@ def test_an_alignment_is_never_guessed(written, runs, results, says):
         read_study(written(runs), written(results, "y.txt"), VARIABLES)
 
 
-@pytest.mark.parametrize("header", ["id,y / ", "run,y / ", ""])
+@pytest.mark.parametrize("header", ["id,y / ", "run,y / "])
 def test_the_flag_that_a_mismatch_offers_works(written, header):
     rows = " / ".join(f"{at},{value}" for at, value in enumerate(WHOLE))
     files = written(NUMBERED), written(header + rows, "y.txt")
@@ -99,7 +98,35 @@ def test_two_indexes_in_different_orders_need_the_users_word(written, caplog):
         read_study(*files)
     same(read_study(*files, columns=["1=run", "results:1=run"])[1].results, {"y": [3.5, 1.5, 2.5]})
     same(read_study(*files, columns=["results:1=ignore"])[1].results, {"y": [1.5, 2.5, 3.5]})
-    assert "by position, although the runs are not in their numbers' order" in caplog.text
+    assert "by position, although the runs' numbers are out of order" in caplog.text
+
+
+def test_a_first_column_numbers_the_runs_only_if_its_header_or_the_user_says_so(written):
+    files = written(NUMBERED), written("5 5.5 / 1 1.5 / 4 4.5 / 2 2.5 / 3 3.5", "y.txt")
+    with pytest.raises(ValueError, match="add --column results:1=run"):
+        read_study(*files, VARIABLES)
+    same(read_study(*files, VARIABLES, columns=["results:1=run"])[1].results, {"y": WHOLE})
+
+
+def test_a_first_column_that_counts_is_an_input(written):
+    rows = [f"{speed},{speed * 7 % 30},{speed**2}" for speed in range(10, 40)]
+    _, outcomes = read_study(written(" / ".join(["speed,b,y", *rows])), "y")
+    assert list(outcomes.inputs) == ["speed", "b"]
+
+
+@pytest.mark.parametrize("runs", ["plain", "numbered", "indexed", "file"])
+@pytest.mark.parametrize("as_frame", [False, True])
+def test_a_pandas_result_that_is_indexed_by_run_is_joined_by_it(written, runs, as_frame):
+    frame = pandas.read_csv(path := written(NUMBERED))
+    given = {"plain": frame[["a", "b"]], "numbered": frame, "indexed": frame.set_index("run")}
+    results = pandas.Series(WHOLE, frame["run"], name="y").iloc[[3, 0, 4, 2, 1]]
+    results = results.to_frame() if as_frame else results
+    same(read_study(given.get(runs, path), results, VARIABLES)[1].results, {"y": WHOLE})
+
+
+def test_an_unnamed_index_in_another_order_is_refused(written):
+    with pytest.raises(ValueError, match="in another order"):
+        read_study(written(PLAIN), pandas.Series(WHOLE, [2, 1, 3, 5, 4]), VARIABLES)
 
 
 def test_a_count_of_iterations_is_no_id(written):

@@ -1,12 +1,15 @@
-"""Run numbers are told from variables, and a table of runs is extended in its own style."""
+"""Headers tell run numbers from variables, and `extend` fills in nothing but inputs."""
 
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import lhdcat
 from lhdcat.inputs.runs.existing import read_existing
 from lhdcat.inputs.runs.points import read_points
+from lhdcat.inputs.runs.reading import read_table
 from lhdcat.inputs.variables.reading import read_variables
 
 POINTS = ["0.125,0.625", "0.375,0.125", "0.625,0.875", "0.875,0.375"]
@@ -24,8 +27,8 @@ def table(header, first, rows):
         (table("Sim,a,b", "1234", POINTS), 2),
         (table("Versuch,a,b", "0123", POINTS), 2),
         (table("Lauf,a,b", range(101, 105), POINTS), 2),
-        (table("nummer,a,b", ["1.0", "2.0", "3.0", "4.0"], POINTS), 2),
-        (table("", "1234", POINTS), 2),
+        (table("Nr.,a,b", ["1.0", "2.0", "3.0", "4.0"], POINTS), 2),
+        (table("", "1234", POINTS), 3),
         (table("Sim,a,b", "1234", LEVELS), 2),
         (table("batch,a,b", "1122", POINTS), 2),
         (table(",Lauf,a,b", ["0,1", "1,2", "2,3", "3,4"], POINTS), 2),
@@ -39,6 +42,10 @@ def table(header, first, rows):
         ("% a b y / 0.1 0.2 5 / 0.3 0.4 6.5", 3),
         ("% Model: plate, 2 / % Nodes: 2 / % a b y / 0.1 0.2 5 / 0.3 0.4 6.5", 3),
         ("%eval_id interface a b obj_fn / 1 NO_ID 0.1 0.2 7 / 2 NO_ID 0.3 0.4 9", 2),
+        (table("speed,a,b", range(10, 14), POINTS), 3),
+        (table("order,a,b", "1234", POINTS), 3),
+        (table("index,a,b", [1.33, 1.5, 1.41, 1.6], POINTS), 3),
+        (table("scenario,a,b", "1212", POINTS), 3),
         ("0 a b / exp_1 0.1 0.2 / exp_2 0.3 0.4", 2),
     ],
 )
@@ -60,8 +67,8 @@ def test_how_many_columns_are_variables(written, text, k):
 )
 def test_marks_headings_and_units_are_no_names(written, head, separator):
     runs = "0.1,0.2,5 / 0.3,0.4,6.5".replace(",", separator)
-    columns = read_existing(written(f"{head} / {runs}"), None).columns
-    assert {name: column[0] for name, column in columns.items()} == {"a": 0.1, "b": 0.2, "y": 5}
+    found = read_table(written(f"{head} / {runs}"), expected="ab")
+    assert (found.names, found.numbers(2).tolist()) == (["a", "b", "y"], [5, 6.5])
 
 
 def test_a_name_matches_however_its_accents_are_composed(written):
@@ -70,42 +77,83 @@ def test_a_name_matches_however_its_accents_are_composed(written):
 
 
 def test_between_spaces_a_unit_stays_with_its_name(written):
-    columns = read_existing(written("% a (mm) b [kN m] / 0.1 2 / 0.3 4.5"), None).columns
-    assert list(columns) == ["a (mm)", "b [kN m]"]
+    assert read_table(written("% a (mm) b [kN m] / 0.1 2 / 0.3 4.5")).names == [
+        "a (mm)",
+        "b [kN m]",
+    ]
+
+
+RANDOM = np.random.default_rng(0).random((30, 2))
+LATIN = lhdcat.get(30, 2, "simulation")
+A, B = LATIN.unit.T
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("points", "ends"),
     [
-        table("Lauf,a,b", "3142", POINTS),
-        table("a,b,Lauf", POINTS, "1234"),
-        table("seed,a,b", [71, 5, 900, 33], POINTS),
+        (LATIN.levels, (-0.5, 29.5)),
+        (LATIN.levels + 1, (0.5, 30.5)),
+        (LATIN.unit, (0, 1)),
+        (RANDOM, (0, 1)),
+        (LATIN.unit * [0.1, 300] + 0.2, (A.min() * 0.1 + 0.2, A.max() * 0.1 + 0.2)),
     ],
 )
-def test_a_column_that_may_number_the_runs_gets_a_note(written, caplog, text):
-    assert read_points(written(text)).shape[1] == 3
-    assert re.search(r"add --column (Lauf|seed)=ignore", caplog.text)
-
-
-def test_the_note_on_a_counter_says_how_to_keep_it(shell, written, caplog):
-    path = written(table("layers,a,b", "1234", POINTS))
-    assert "× 2 variables" in shell(f"lhdcat score {path}").stdout
-    flag = re.search(r"add (--column \S+)\.", caplog.text)[1]
-    assert "× 3 variables" in shell(f"lhdcat score {path} {flag}").stdout
+def test_a_plain_design_is_extended_with_no_variables(points, ends):
+    first = lhdcat.extend(points, 1).provenance["variables"]["x1"]
+    assert (first["min"], first["max"]) == pytest.approx(ends)
 
 
 @pytest.mark.parametrize(
-    ("rows", "bounds"),
+    "columns",
     [
-        (["0.2,0.3", "0.3,0.2"], (0.2, 0.3)),
-        (["0.21,0.1", "0.3,0.9", "0.2,0.4", "0.22,0.6"], (0.2, 0.3)),
-        (["0.2,0.1", "0.3,0.9", "0.25,0.5"], (0.2, 0.3)),
-        (POINTS, (0, 1)),
+        {"a": A, "b": B, "y": A * B},
+        {"a": A, "b": B, "y": (A + B) / 2},
+        {"a": A, "b": B, "y": 100 * np.sin(9 * A * B)},
+        {"a": A, "y": 2 * A + 1},
+        {"a": A, "y": A},
+        {"a": RANDOM[:, 0], "b": RANDOM[:, 1], "y": RANDOM.mean(axis=1)},
+        {"a": [1.23456, 2.34567], "y": [1.23456, 2.34567]},
+        {"a": [0.1, 0.5, 0.9], "y": [0.3, 0.35, 0.4]},
+        {"a": A, "b": B, "y": [None, *B[1:]]},
     ],
 )
-def test_runs_on_a_narrow_range_are_not_the_unit_cube(written, rows, bounds):
-    old = read_existing(written(" / ".join(["a,b", *rows])), None)
-    assert old.variables[0].law.bounds == bounds
+def test_extend_never_fills_a_result(columns):
+    with pytest.raises(ValueError, match=r"not plainly a design.*--use"):
+        lhdcat.extend(columns, 2)
+    more = lhdcat.extend(columns, 2, use=[name for name in columns if name != "y"])
+    assert more["y"][-2:].tolist() == [None, None]
+    assert not np.isnan(more["a"]).any()
+
+
+def test_the_inputs_that_use_named_are_recorded_and_their_guessed_ranges_are_not(shell):
+    Path("r.csv").write_text("a,wood,y\n1.5,ash,7\n2.5,oak,3\n4.5,ash,9\n3.1,oak,1\n")
+    shell("lhdcat extend r.csv --add 2 --use a,wood -o r.csv")
+    shell("lhdcat extend r.csv --add 2 -o r.csv")
+    assert all(re.fullmatch(r"[\d.]+,(ash|oak),", x) for x in Path("r.csv").read_text().split()[5:])
+    assert "variables" not in Path("r.csv.provenance.json").read_text()
+
+
+UNIT = dict.fromkeys("abc", (0, 1))
+
+
+@pytest.mark.parametrize(
+    ("options", "says"),
+    [
+        ({"correlation": {("a", "b"): 0.4}}, "'a' and 'b' have a correlation of about 0.4"),
+        ({"constraints": "a + b + c == 1"}, r"satisfies a \+ b \+ c == 1"),
+    ],
+)
+def test_what_the_old_runs_show_must_be_stated_or_denied(options, says):
+    frame = lhdcat.sample(UNIT, 30, **options).to_pandas()
+    with pytest.raises(ValueError, match=f"{says}.*--independent"):
+        lhdcat.extend(frame, 10, variables=UNIT)
+    for cure in (options, {"independent": True}):
+        assert len(lhdcat.extend(frame, 10, variables=UNIT, **cure)) == 40
+
+
+def test_a_second_threshold_is_not_dropped(shell):
+    error = shell("lhdcat extend r.csv --add 2 --above 1 --above 23", fails=True).stderr
+    assert "--above is given more than once" in error
 
 
 @pytest.mark.parametrize(
@@ -115,7 +163,7 @@ def test_runs_on_a_narrow_range_are_not_the_unit_cube(written, rows, bounds):
         ("Lauf,a,b\n001,0.25,0.75\n002,0.75,0.25\n", rb"003,0\.\d+,0\.\d+\n"),
         ("Study\r\nid;a;b\r\n;mm;kN\r\n1;0,250;0,75\r\n2;0,75;0,25\r\n", rb"3;0,\d+;0,\d+\r\n"),
         ("case\ta\tb\tσ\nr08\t0.25\t0.75\t5\nr09\t0.75\t0.25\t\n", rb"r10\t0\.\d+\t0\.\d+\t\n"),
-        ("% a b y\n0.25 0.75 5\n0.75 0.25 6\n", rb"0\.\d+ 0\.\d+ nan\n"),
+        ("% a b y\n0.25 0.75 5\n0.75 0.25 6\n", rb"0\.\d+ 0\.\d+ \"\"\n"),
         ("2.5e-01 7.5e-01\n7.5e-01 2.5e-01\n", rb"0\.\d+ 0\.\d+\n"),
         ("\ufeffA,B\n0.25,0.75\n0.75,0.25\n", rb"0\.\d+,0\.\d+\n"),
     ],
