@@ -95,7 +95,8 @@ def _without_totals(table: Table) -> Table:
     while n > max(1, len(table) - _MOST_TOTALS) and _TOTAL.fullmatch(str(first[n - 1])):
         n -= 1
     if n <= last:
-        labels = list(map(headers.number_in, first.take(np.arange(n))))
+        labels = list(first.take(np.arange(n)))
+        labels = list(map(headers.number_in, labels)) if headers.is_id(table.names[0]) else labels
         is_numbered = len(set(labels)) == n > 1 and all(map(is_number, labels))
         is_sum = _SUM.fullmatch(first[n]) and _sums_up(table, n, n, [np.sum])
         if is_numbered or is_sum:

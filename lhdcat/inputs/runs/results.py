@@ -85,7 +85,7 @@ def parts_in_memory(
         if index is not None and key and key != name and (headers.is_id(key) or key in runs.names):
             own = runs
             if key == getattr(runs.index, "name", None):
-                own = read_table({key: runs.index, f"{key} ": runs.index}, name=runs.source)
+                own = read_table({"": range(len(runs)), key: runs.index}, name=runs.source)
             parts += _joined(own, read_table({key: index, name: given}, name="results"), ())
             continue
         column: Any = np.ma.asarray(given, dtype=object)

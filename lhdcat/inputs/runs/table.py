@@ -40,7 +40,9 @@ class RunTable:
         for at, name in enumerate(table.names):
             if name in renamed and not table.said[at] and renamed[name] not in table.headers:
                 self.names[at] = renamed[name]
-        self.roles = {name: recorded[name] for name in self.names if recorded.get(name)}
+        roles = {name.casefold(): role for name, role in recorded.items()}
+        found = {name: recorded.get(name, roles.get(name.casefold())) for name in self.names}
+        self.roles = {name: role for name, role in found.items() if role}
         if twice := [name for name, count in Counter(self.names).items() if count > 1]:
             at = self.names.index(twice[0], self.names.index(twice[0]) + 1)
             raise ValueError(

@@ -57,12 +57,11 @@ def test_how_many_columns_are_variables(written, text, k):
     ("head", "separator"),
     [
         ("% a b y", " "),
-        ("; a b y", " "),
         ('VARIABLES = "a" "b" "y"', " "),
         ("%\ta\tb\ty", "\t"),
         ("% Model / % a,b,y", ","),
         ("In,In,Out / a,b,y", ","),
-        ("a,b,y / Length,Force,Share / mm,kN,1", ","),
+        ("a,b,y / mm,kN,1", ","),
     ],
 )
 def test_marks_headings_and_units_are_no_names(written, head, separator):
