@@ -6,7 +6,7 @@ from lhdcat.analysis.clouds.cloud import Cloud
 from lhdcat.analysis.study import Study
 from lhdcat.emulator.classifier import chances_at
 from lhdcat.emulator.features import rows_of
-from lhdcat.emulator.training import MOST_RUNS, sites_of
+from lhdcat.emulator.training import MOST_RUNS, repeats_of
 from lhdcat.utils.arrays import Array, Floats
 
 MOST_HEEDED = 500
@@ -43,7 +43,7 @@ class Unfinished:
         """Its different points that are no run yet. Only discrete variables ever repeat."""
         n = len(next(iter(self._inputs.values())))
         both = {name: np.append(old, cloud.columns[name]) for name, old in self._inputs.items()}
-        sites = sites_of(both, n + len(cloud.weights))
+        sites = repeats_of(both, n + len(cloud.weights))
         first = np.sort(np.unique(sites, return_index=True)[1])
         first = first[first >= n]
         weights = np.bincount(sites[n:], cloud.weights)[sites[first]].astype(np.float64)

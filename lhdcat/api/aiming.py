@@ -74,7 +74,8 @@ def aimed_runs(
     seed: int,
 ) -> tuple[Columns, str]:
     """The new runs, and their mark."""
-    outcomes, stream = outcomes_of(runs, results, model, steering), Stream(seed)
+    outcomes = outcomes_of(runs, results, model, steering, failed_as=aims.get("failed_as"))
+    stream = Stream(seed)
     for doubt in outcomes.doubts:
         note(doubt)
     if aims["observed"] is not None:

@@ -5,7 +5,6 @@ figure is the estimate over the reference, so 1 is right.
 """
 
 import logging
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -24,18 +23,14 @@ _NEAR = 0.15
 _POINTS_IN_LEVEL = 1_000
 
 
-def ours(problem: Problem, seed: int) -> tuple[Any, bool]:
-    """The summary's result, and whether there is a warning once the marks are lost."""
-
+def ours(problem: Problem, seed: int) -> Any:
     def results() -> dict[str, Floats]:
         return {"margin": problem.margin(*np.asarray(runs).T)}
 
     runs = lhdcat.sample(problem.variables, _FIRST, seed=seed)
     for _ in range(_BATCHES):
         runs = lhdcat.extend(runs, _BATCH, results=results(), below=0, seed=seed)
-    unmarked = lhdcat.summarize(runs.rows(), results(), problem.variables)["margin"]
-    is_noticed = any("named aim" in warning for warning in unmarked.warnings)
-    return lhdcat.summarize(runs, results())["margin"], is_noticed
+    return lhdcat.summarize(runs, results())["margin"]
 
 
 def _form(event: Any, k: int) -> float:
@@ -46,14 +41,14 @@ def _form(event: Any, k: int) -> float:
     return form.getResult().getEventProbability()
 
 
-def _subsets(event: Any, _k: int) -> float:
+def subsets(event: Any, _k: int) -> float:
     sampling = ot.SubsetSampling(event)
     sampling.setMaximumOuterSampling(_POINTS_IN_LEVEL)
     sampling.run()
     return sampling.getResult().getProbabilityEstimate()
 
 
-def rival(method: Callable[[Any, int], float], problem: Problem, seed: int) -> tuple[float, int]:
+def rival(method: Callable[[Any, int], float], problem: Any, seed: int) -> tuple[float, int]:
     """Its estimate, which is NaN if it gives up, and the runs that it took."""
     k, calls = len(problem.margins), []
 
@@ -77,22 +72,22 @@ def _mean_of(problem: Problem) -> float:
 
 def compare(problems: list[Problem], seeds: int) -> None:
     ratios: dict[str, list[Floats]] = {"lhdcat": [], "FORM": [], "Subset sampling": []}
-    ends, means, noticed = [], [], []
+    ends, means, opened = [], [], []
 
     def rows():
         for problem in problems:
             truth, mean = problem.probability(), _mean_of(problem)
-            results, notices = zip(*(ours(problem, seed) for seed in range(seeds)), strict=True)
-            noticed.extend(notices)
+            results = [ours(problem, seed) for seed in range(seeds)]
             found = [result.probability(below=0) for result in results]
             ratios["lhdcat"].append(np.array([each.value for each in found]) / truth)
             ends.extend((each.low / truth, each.high / truth) for each in found)
+            opened.extend(bool(each.to_close) for each in found)
             means.extend(each.mean.low <= mean <= each.mean.high for each in results)
             cells = [
                 f"{each.value / truth:.2f} ({each.low / truth:.2f} to {each.high / truth:.3g})"
                 for each in found
             ]
-            for name, method in (("FORM", _form), ("Subset sampling", _subsets)):
+            for name, method in (("FORM", _form), ("Subset sampling", subsets)):
                 values, runs = np.transpose([rival(method, problem, seed) for seed in range(seeds)])
                 ratios[name].append(values / truth)
                 cells.append(f"{values[0] / truth:.2f} in {runs[0]:,.0f} runs")
@@ -108,36 +103,17 @@ def compare(problems: list[Problem], seeds: int) -> None:
     low, high = np.transpose(ends)
     print(f"\nThe interval holds in {np.sum((low <= 1) & (high >= 1))} of {len(low)} studies.")
     print(f"Its ends are within a factor of {1 / np.median(low / high):.2f} in the median.")
-    print(f"The mean's interval holds in {sum(means)}. Lost marks are noticed in {sum(noticed)}.")
-
-
-def time_a_batch() -> None:
-    runs = lhdcat.sample({f"x{at}": stats.norm() for at in range(10)}, 100)
-    inputs = np.asarray(runs)
-    results = {f"y{at}": inputs[:, at:].sum(axis=1) + np.sin(inputs[:, at]) for at in range(8)}
-    observed = {name: (values[0], 0.2) for name, values in results.items()}
-    for aim, options in {
-        "a threshold": {"results": {"y": results["y0"]}, "above": 14},
-        "8 observations": {"results": results, "observed": observed},
-    }.items():
-        start = time.perf_counter()
-        lhdcat.extend(runs, _BATCH, **options)
-        print(
-            f"A batch at 100 runs of 10 variables, for {aim}: {time.perf_counter() - start:.1f} s"
-        )
+    print(f"Its upper end is open in {sum(opened)}.")
+    print(f"The mean's interval holds in {sum(means)}.")
 
 
 @click.command(help=__doc__)
 @click.option("--tuning", is_flag=True, help="Use the problems that the method was tuned on.")
 @click.option("--seeds", default=3, show_default=True, help="Studies of each problem.")
-@click.option("--time", "is_timed", is_flag=True, help="Only time one batch.")
-def main(tuning: bool, seeds: int, is_timed: bool) -> None:
+def main(tuning: bool, seeds: int) -> None:
     logging.getLogger("lhdcat").setLevel("ERROR")
     ot.Log.Show(ot.Log.NONE)
-    if is_timed:
-        time_a_batch()
-    else:
-        compare(TUNING if tuning else REPORTING, seeds)
+    compare(TUNING if tuning else REPORTING, seeds)
 
 
 if __name__ == "__main__":

@@ -34,21 +34,23 @@ class Problem(NamedTuple):
         with np.errstate(all="ignore"):
             return self.margin(*(each.ppf(u) for each, u in zip(self.margins, unit, strict=True)))
 
-    def probability(self, size: int = 2**17) -> float:
-        """The reference: importance sampling on the formula itself, good to about 1%."""
-        k, generator = len(self.margins), np.random.default_rng(0)
-        normals = special.ndtri(stats.qmc.Sobol(k, rng=0).random(size) + 2.0**-31)
-        scores = normals * generator.choice(_WIDTHS, (size, 1))
-        squares = np.sum(scores**2, axis=1)
-        odds = np.mean([np.exp(squares * (1 - s**-2) / 2) / s**k for s in _WIDTHS], axis=0)
-        for _ in range(2):
-            weights = (self.at_scores(scores) < 0) / odds
-            centres = scores[
-                generator.choice(size, _CENTRES, p=weights**0.5 / np.sum(weights**0.5))
-            ]
-            scores = normals + np.repeat(centres, size // _CENTRES, axis=0)
-            odds = np.exp(scores @ centres.T - np.sum(centres**2, axis=1) / 2).mean(axis=1)
-        return float(np.mean((self.at_scores(scores) < 0) / odds))
+    def probability(self) -> float:
+        return reference(self.at_scores, len(self.margins))
+
+
+def reference(at_scores: Callable[[Floats], Floats], k: int, size: int = 2**17) -> float:
+    """Importance sampling on the formula itself, good to about 1%."""
+    generator = np.random.default_rng(0)
+    normals = special.ndtri(stats.qmc.Sobol(k, rng=0).random(size) + 2.0**-31)
+    scores = normals * generator.choice(_WIDTHS, (size, 1))
+    squares = np.sum(scores**2, axis=1)
+    odds = np.mean([np.exp(squares * (1 - s**-2) / 2) / s**k for s in _WIDTHS], axis=0)
+    for _ in range(2):
+        weights = (at_scores(scores) < 0) / odds
+        centres = scores[generator.choice(size, _CENTRES, p=weights**0.5 / np.sum(weights**0.5))]
+        scores = normals + np.repeat(centres, size // _CENTRES, axis=0)
+        odds = np.exp(scores @ centres.T - np.sum(centres**2, axis=1) / 2).mean(axis=1)
+    return float(np.mean((at_scores(scores) < 0) / odds))
 
 
 def _least(*margins):
@@ -75,11 +77,11 @@ def _rp60(a, b, c, d, load):
     return _least(a - load, rest)
 
 
-def _rp91(a, b, c, d, e):
+def rp91(a, b, c, d, e):
     first = 0.847 + 0.96 * b + 0.986 * c - 0.216 * d + 0.077 * b**2 + 0.11 * c**2 + d**2 * 7 / 378
     first -= c * b + 0.106 * b * d + 0.11 * c * d
     stress = np.sqrt(c**2 + d**2 - c * d + 3 * e**2)
-    return _least(first, 84_000 * a / stress - 1, 84_000 * a / np.abs(d) - 1)
+    return first, 84_000 * a / stress - 1, 84_000 * a / np.abs(d) - 1
 
 
 def _rp38(a, b, c, d, e, f, g):
@@ -162,7 +164,7 @@ PROBLEMS = [
     Problem("RP60", [*(lognormal(mean, 0.1) for mean in (2_200, 2_100, 2_300, 2_000)),
                      lognormal(1_200, 0.4)], _rp60),
     Problem("RP91", _normals((0.07433, 0.005), (0.1, 0.01), (13, 60), (4_751, 48), (-684, 11)),
-            _rp91),
+            lambda *x: _least(*rp91(*x))),
     Problem("RP8", [lognormal(120, 0.1)] * 4 + [lognormal(50, 0.2), lognormal(40, 0.2)],
             lambda a, b, c, d, e, f: a + 2 * b + 2 * c + d - 5 * e - 5 * f),
     Problem("Oscillator", _SPRINGS + _normals((1, 0.2), (1, 0.2)), _oscillator),

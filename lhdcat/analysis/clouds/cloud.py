@@ -70,16 +70,17 @@ def _size(chart: Chart, usual: int) -> int:
     return usual // _SLOW_DIVISOR if chart.is_slow else usual
 
 
-def approach(chart: Chart, excess: Excess, stream: Stream) -> Approach:
+def approach(chart: Chart, excess: Excess, stream: Stream, thinning: int = 1) -> Approach:
     """Keep the points nearest to the region, draw more like them, and repeat.
 
     This is the cross-entropy method (Rubinstein and Kroese 2004). Each point is weighed against
     all the mixtures so far (Cornuet et al. 2012), so a part that was once found is not forgotten.
+    `thinning` is a power of 2, by which the number of points is divided.
     """
     mixtures = [chart.body.widened(*_WIDTHS)] * _FIRST_ROUNDS
     scores = np.empty((0, chart.body.means.shape[1]))
     densities, excesses = np.empty((2, 0))
-    levels, size = [np.inf], _size(chart, _ROUND) * _FIRST_ROUNDS
+    levels, size = [np.inf], _size(chart, _ROUND // thinning) * _FIRST_ROUNDS
     while len(levels) <= _MOST_LEVELS and levels[-_LAST_LEVELS:] != [0] * _LAST_LEVELS:
         drawn = mixtures[-1].draw(size, stream)
         rows, new_densities, columns = chart.locate(drawn)
@@ -94,7 +95,7 @@ def approach(chart: Chart, excess: Excess, stream: Stream) -> Approach:
         scores, densities, excesses = scores[kept], densities[kept], excesses[kept]
         weights = _tamed(densities - Mixture.of(mixtures).log_density(scores))
         mixtures.append(Mixture.around(scores, weights, stream))
-        size = _size(chart, _ROUND)
+        size = _size(chart, _ROUND // thinning)
         if len(levels) > _PATIENCE and levels[-1] > _STALLED * levels[-1 - _PATIENCE]:
             break
     if not len(scores):
@@ -116,13 +117,13 @@ def cloud_along(chart: Chart, approaches: Sequence[Approach], stream: Stream) ->
     # Every third level is enough, since each is wider than its points.
     ways = Mixture.of([Mixture.of(each.mixtures[::3]) for each in approaches])
     ways = Mixture.of([ways, ends.widened(1.5)])
-    return cloud_around(chart, [ends, ends, ways], stream)
+    return cloud_around(chart, Mixture.of([ends, ways], (2, 1)), stream)
 
 
-def cloud_around(chart: Chart, mixtures: Sequence[Mixture], stream: Stream) -> Cloud:
-    """Equal numbers of points from each mixture, and from anywhere."""
-    mixture = Mixture.of([*mixtures, chart.body.widened(*_WIDTHS)])
-    size = _size(chart, _BLOCK)
+def cloud_around(chart: Chart, mixture: Mixture, stream: Stream, thinning: int = 1) -> Cloud:
+    """Three quarters of its points are from the mixture, and the rest from anywhere."""
+    mixture = Mixture.of([mixture, chart.body.widened(*_WIDTHS)], (3, 1))
+    size = _size(chart, _BLOCK // thinning)
     scores = np.vstack([mixture.draw(size, stream) for _ in range(BLOCKS)])
     rows, densities, columns = chart.locate(scores)
     logs = densities - mixture.log_density(scores[rows])

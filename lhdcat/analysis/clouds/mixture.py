@@ -58,10 +58,11 @@ class Mixture(NamedTuple):
         return cls(shares / shares.sum(), means, np.array(roots))
 
     @classmethod
-    def of(cls, mixtures: Sequence["Mixture"]) -> "Mixture":
-        """Equal amounts of each."""
+    def of(cls, mixtures: Sequence["Mixture"], amounts: Sequence[float] = ()) -> "Mixture":
+        """Equal amounts of each, unless others are given."""
         shares, means, roots = (np.concatenate(each) for each in zip(*mixtures, strict=True))
-        return cls(shares / len(mixtures), means, roots)
+        shares *= np.repeat(amounts or [1] * len(mixtures), [len(m.shares) for m in mixtures])
+        return cls(shares / shares.sum(), means, roots)
 
     def widened(self, *factors: float) -> "Mixture":
         return self.of([self._replace(roots=self.roots * factor) for factor in factors])

@@ -53,9 +53,7 @@ class Curve:
             system = system_of(failure, tails)
             self._trace = Trace(system, chart, along)
             self.places = self._trace.places
-            self._scouts = Scouts(
-                chart.pinned(along, self._trace.middle), system.runs, system.encode
-            )
+            self._scouts = Scouts(chart.pinned(along, self._trace.middle), system)
         self._is_tested = system.is_tested(failure.whole)
         self._is_lost = system.runs.has_crashed.any()
         self.probabilities = [self._judged(band) for band in self._trace.bands.T.tolist()]

@@ -138,20 +138,20 @@ def _of_threshold(
     return estimators[one.name].between(*ends)
 
 
-def _judged(found: Sampled, usual: Estimate, is_scouted: bool) -> Estimate:
-    """`usual` is what the fair runs say. `is_scouted` is of the whole, if this is a mode."""
-    (value, low, high), scouting = found.interval, found.scouting
-    is_scouted = is_scouted or scouting.is_done
+def _judged(found: Sampled, usual: Estimate, whole: Sampled | None) -> Estimate:
+    """`usual` is what the fair runs say. The scouts of the `whole` serve its modes too."""
+    value, low, high = found.interval
+    scouting = whole.scouting if whole and not found.scouting.is_done else found.scouting
     if found.footing is Footing.SOUND:
         # The model may narrow what the fair runs say, but not contradict it.
         estimate = Estimate(value, min(low, usual.high), max(high, usual.low), "model")
-    elif is_scouted:
+    elif scouting.is_done:
         estimate = Estimate(value, 0.0, max(high, scouting.unseen, SMALLEST), "model", True)
     else:
         return Estimate(value, 0.0, max(high, usual.high), "both", is_bound=True)
     if found.lost > _NOTABLY_LOST * value:
         estimate = replace(estimate, to_close=rare.CRASHES)
-    if is_scouted:
+    if scouting.is_done:
         return replace(estimate, high=max(estimate.high, scouting.unseen))
     return estimate.opened(
         rare.to_scout(scouting), estimate.low, 1.0 if usual.is_bound else usual.high
@@ -186,7 +186,7 @@ def _tail(
         whole = Sampled(footing) if footing else sample(failure, turned, tails)
         return [whole, *(whole.modes or [whole] * (len(events) - 1))]
 
-    def answer(at: int, is_scouted: bool) -> tuple[Estimate, Sampled | None]:
+    def answer(at: int, whole: Sampled | None) -> tuple[Estimate, Sampled | None]:
         """The probability, and what it stands on if it is small."""
         turn = _mirrored if is_common[at] else replace
         usual, plain = turn(usuals[at]), own[at]
@@ -200,11 +200,10 @@ def _tail(
             return plain, Sampled(obstacle(failure, tails) or Footing.UNAIMED)
         if (found := modelled()[at]).footing in rare.REASONS:
             return plain, found
-        return with_untested(turn(_judged(found, usual, is_scouted)), every), found
+        return with_untested(turn(_judged(found, usual, whole)), every), found
 
-    probability, found = answer(0, is_scouted=False)
-    is_scouted = bool(found and found.scouting.is_done)
-    modes = {text: answer(at, is_scouted)[0] for at, text in enumerate(failure.events) if at}
+    probability, found = answer(0, None)
+    modes = {text: answer(at, found)[0] for at, text in enumerate(failure.events) if at}
     if not failure.whole.needs_all:  # No mode of a series system is likelier than the whole.
         modes = {
             text: replace(each, high=max(min(each.high, probability.high), each.value))
@@ -213,5 +212,5 @@ def _tail(
     if found is None:
         return Tail(probability, modes=modes)
     rare_side = _mirrored(probability) if is_common[0] else probability
-    advice = rare.advice_on(found, rare_side, failure, is_common[0], int(runs.has_crashed.sum()))
+    advice = rare.advice(found, rare_side, failure, is_common[0], int(runs.has_crashed.sum()))
     return Tail(probability, found.likeliest, found.drivers, advice, modes=modes)

@@ -1,12 +1,13 @@
 """The probability of failing at each value of one variable, which is chosen and not uncertain."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.cloud import Cloud, cloud_around
@@ -24,9 +25,9 @@ _PLACES, _MOST_LISTED = 21, 40
 _FARTHEST = 3.0
 # Places are in equal ratios if the last is this many times the first.
 _WIDE_RATIO = 30
-_PILOT = 256
-# A crossing is found to this share of a step between places.
-_PRECISION = 1e-3
+_PILOT_THINNING = 64
+# A crossing is interpolated once a reliability index is this close to the target's.
+_CLOSE = 0.03
 # A cloud serves a probability whose reliability index is within this of its own.
 _SERVED = 0.5
 
@@ -100,21 +101,19 @@ class Trace:
 
     def _at(self, value: Any, cloud: Cloud) -> Interval:
         system, columns = self._system, self._set(cloud, value)
-        is_lost = system.runs.is_lost(columns, system.encode)
-        return interval_of(self._event, cloud, system.view(columns), is_lost)
+        return interval_of(self._event, cloud, system.view(columns), system.is_lost(columns))
 
     def _cloud_for_all(self, stream: Stream) -> Cloud:
         """One cloud makes a smooth curve. The levels on the way to the rarest place serve all."""
         system, chart = self._system, self._chart.pinned(self._name, self.middle)
-        pilot = cloud_around(chart, [], stream).rows(slice(_PILOT))
+        pilot = cloud_around(chart, chart.body, stream, _PILOT_THINNING)
         views = [system.view(self._set(pilot, place), doubted=False) for place in self.places]
-        paths = []
+        paths = [system.approach(chart, self._event, SDS_TO_HIGH, stream)]
         for way in self._event.ways():
-            safest = np.argmax([np.median(way.margins(view.margins)) for view in views])
-            for place, reach in ((self.places[safest], 0), (self.middle, SDS_TO_HIGH)):
-                pinned = chart.pinned(self._name, place)
-                paths.append(Mixture.of(system.approach(pinned, way, reach, stream).mixtures))
-        return cloud_around(chart, [Mixture.of(paths)] * 3, stream)
+            safest = self.places[np.argmax([np.median(way.margins(v.margins)) for v in views])]
+            paths.append(system.approach(chart.pinned(self._name, safest), way, 0, stream))
+        mixture = Mixture.of([Mixture.of(path.mixtures) for path in paths])
+        return cloud_around(chart, mixture, stream, system.thinning**2)
 
     def guesses(self, target: float) -> list[tuple[float, int]]:
         """Where the table passes the target, and the way in which it is then met."""
@@ -138,34 +137,37 @@ class Trace:
         chart = self._chart.pinned(self._name, guess)
         cloud = self._system.cloud(chart, [self._event], SDS_TO_HIGH, Stream(None))
 
-        @cache
-        def gaps(value: float) -> Floats:
-            return indices(self._at(value, cloud)) - indices(target)
-
-        value = self._root(lambda at: gaps(at)[0], guess, way)
+        gaps = cache(lambda value: indices(self._at(value, cloud)) - indices(target))
+        tried = {*self.places.tolist()}
+        value = self._root(gaps, 0, tried, guess, way)
         value = np.clip(value, self.places[0], self.places[-1]).item()
         if tries > 1 and abs(gaps(guess)[0]) > _SERVED and value != guess:
             return self.crossing(value, way, target, tries - 1)
-        ends = [self._root(lambda at, row=row: gaps(at)[row], value, way) for row in (1, 2)]  # type: ignore[misc]
-        return Crossing(value, min(*ends, value), max(*ends, value), way)
+        ends = [value, *(self._root(gaps, row, tried, guess, way) for row in (1, 2))]
+        return Crossing(value, min(ends), max(ends), way)
 
-    def _root(self, gap: Callable[[float], float], start: float, way: int) -> float:
-        """The nearest value where `gap` turns from negative, or infinity if it never does."""
-        is_met = gap(start) >= 0
-        heading, last = -way if is_met else way, start
-        for place in (each for each in self.places[::heading] if heading * (each - start) > 0):
-            if (gap(place) >= 0) != is_met:
-                if self.law.discrete:
-                    return self._first_met(gap, *sorted([last, place])[::way])
-                precision = _PRECISION * np.diff(self.places).min()
-                return float(optimize.brentq(gap, last, place, xtol=precision))
-            last = place
-        return heading * np.inf
+    def _root(
+        self, gaps: Callable[[float], Floats], row: int, tried: set[float], start: float, way: int
+    ) -> float:
+        """The nearest value at which one row of `gaps` passes 0, or infinity if it never does.
 
-    def _first_met(self, gap: Callable[[float], float], unmet: float, met: float) -> float:
-        values: Sequence[float] = self._values.tolist()
-        short, enough = values.index(unmet), values.index(met)
-        while abs(enough - short) > 1:
-            middle = (short + enough) // 2
-            short, enough = (short, middle) if gap(values[middle]) >= 0 else (middle, enough)
-        return values[enough]
+        It is the rule of false position, and the three rows share the values that were `tried`.
+        """
+        is_met = gaps(start)[row] >= 0
+        heading = -way if is_met else way
+        while True:
+            path = [start, *(at for at in sorted(tried)[::heading] if heading * (at - start) > 0)]
+            pair = next((p for p in pairwise(path) if (gaps(p[1])[row] >= 0) != is_met), None)
+            if pair is None:
+                return heading * np.inf
+            (low, high), (before, after) = sorted(pair), (gaps(at)[row] for at in sorted(pair))
+            share = before / (before - after)
+            if self.law.discrete:
+                between = self._values[(self._values > low) & (self._values < high)].tolist()
+                if not between:
+                    return high if way > 0 else low
+                tried.add(between[len(between) // 2])
+            elif min(abs(before), abs(after)) < _CLOSE or high - low < 1e-6 * np.ptp(self.places):
+                return float(low + share * (high - low))
+            else:
+                tried.add(float(low + np.clip(share, 0.1, 0.9) * (high - low)))

@@ -115,7 +115,7 @@ def _decisive(event: Event, scores: Floats) -> Floats:
         sure = np.full(scores.shape[1], chance)
         return event.chances(lambda at, sign: sure if at == place else chances[sign][at])
 
-    return np.array([given(place, 1) - given(place, 0) for place in range(len(scores))])
+    return np.abs([given(place, 1) - given(place, 0) for place in range(len(scores))])
 
 
 def _joined(first: Columns, second: Columns) -> Columns:
@@ -128,8 +128,7 @@ def _with_scouts(system: System, event: Event, chart: Chart, cloud: Cloud) -> Cl
         cloud.weights @ special.ndtr(-event.margins(view.margins / sds))
         for sds in (view.noises, np.hypot(view.noises, view.spreads))
     )
-    scouts = Scouts(chart, system.runs, system.encode)
-    sent = scouts.to_send(max(chance, doubted / _MOST_OPTIMISM))
+    sent = Scouts(chart, system).to_send(max(chance, doubted / _MOST_OPTIMISM))
     return Cloud(
         np.vstack([sent.scores, cloud.scores]),
         _joined(sent.columns, cloud.columns),
@@ -184,10 +183,7 @@ def aimed_batch(
     lacking = rows_of(runs.inputs, np.flatnonzero(~runs.is_complete)[-MOST_HEEDED:])
     columns = _joined(lacking, rows_of(cloud.columns, pool))
     numbers, points = system.numbers(columns), system.encode(columns)
-    planners = [
-        _Planner(*limit.covariance(points, limit.margins(numbers, points).loadings))
-        for limit in system.limits
-    ]
+    planners = [_Planner(*limit.covariance(numbers, points)) for limit in system.limits]
     start, chosen = points.size - len(pool), np.searchsorted(pool, fixed).tolist()
     for planner, at in product(planners, [*range(start), *np.add(chosen, start).astype(int)]):
         planner.add_run(at)

@@ -14,8 +14,9 @@ from lhdcat.analysis.clouds.cloud import BLOCKS, Cloud
 from lhdcat.analysis.model_free import Interval, student
 from lhdcat.analysis.tails import causes
 from lhdcat.analysis.tails.failure import Event
+from lhdcat.analysis.tails.limit import View
 from lhdcat.analysis.tails.scouts import SMALLEST, Scouting, Scouts
-from lhdcat.analysis.tails.system import System, View
+from lhdcat.analysis.tails.system import System
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.randomness import Stream
 
@@ -78,9 +79,9 @@ def interval_of(event: Event, cloud: Cloud, view: View, is_lost: Array) -> Inter
 
 def sampled(system: System, events: Sequence[Event], chart: Chart) -> Sampled:
     """The first of the `events` is the whole, and any others are its modes."""
-    stream, scouts = Stream(None), Scouts(chart, system.runs, system.encode)
+    stream, scouts = Stream(None), Scouts(chart, system)
     cloud = system.cloud(chart, events, SDS_TO_HIGH, stream)
-    view, is_lost = system.view(cloud.columns), system.runs.is_lost(cloud.columns, system.encode)
+    view, is_lost = system.view(cloud.columns), system.is_lost(cloud.columns)
 
     def of(event: Event) -> Sampled:
         value, _, high = interval = interval_of(event, cloud, view, is_lost)

@@ -22,12 +22,15 @@ _STEP, _LEAST, _MOST = 1e-6, 1e-50, 1e50
 Numbers = Mapping[str, Floats]
 
 
-class Margins(NamedTuple):
-    """How far each point is from failing, in the sds of the runs' results."""
+class View(NamedTuple):
+    """A value for each point, in the sds of the runs' results. A system has a row for each."""
 
-    values: Floats
-    loadings: Floats
-    """A row for each result: how much nearer to failing a unit on its process's scale brings."""
+    margins: Floats
+    """How far the point is from failing."""
+    spreads: Floats
+    """The margin's sd, with what the runs' blind spots may hide."""
+    noises: Floats
+    """Its sd between runs at the same point."""
 
 
 def _best_near(usual: Surrogate, threshold: float) -> Surrogate:
@@ -64,20 +67,20 @@ class Limit:
         `rare` is 1 if the usual run keeps the limit, and −1 if it fails.
         """
         self._comparison = comparison.scaled(runs)
-        self._models = {n: each for n, each in surrogates.items() if n in comparison.gap.names}
-        self._threshold = threshold_of(comparison, self._models)
+        self.models = {n: each for n, each in surrogates.items() if n in comparison.gap.names}
+        self._threshold = threshold_of(comparison, self.models)
         if self._threshold:
             name, value, side, is_strict = self._threshold
             known = runs[name][~np.isnan(runs[name])]
             value = between_steps(known, value, side, is_strict)
             self._threshold = self._threshold._replace(value=value)
         self._cautions = []
-        for name, usual in self._models.items():
+        for name, usual in self.models.items():
             crossings = self._crossings(runs, name)[0] / usual.unit
             if self._threshold:
-                self._models[name] = model = _best_near(usual, float(crossings[0]))
+                self.models[name] = model = _best_near(usual, float(crossings[0]))
             else:
-                self._models[name] = model = usual.reaching(*crossings[np.isfinite(crossings)])
+                self.models[name] = model = usual.reaching(*crossings[np.isfinite(crossings)])
             # A miss does no harm where both the run and its prediction are far from failing.
             own = {key: runs[key][model.support.places[: len(model.actual)]] for key in runs}
             values = model.process.values, model.process.to_values(model.predicted)
@@ -90,7 +93,7 @@ class Limit:
         """The value of one result that would put each point on the limit, and the failing side."""
         if self._threshold:
             return np.array([self._threshold.value]), np.array([self._threshold.side], dtype=float)
-        model = self._models[name]
+        model = self.models[name]
         slopes = slopes_of(self._comparison, numbers, name, model.actual.std() * model.unit)
         with np.errstate(all="ignore"):
             crossings = numbers[name] + exact_margins(self._comparison, numbers) / slopes
@@ -98,21 +101,21 @@ class Limit:
 
     def _distances(self, numbers: Numbers, name: str, values: Floats) -> tuple[Floats, Floats]:
         """How far the process's `values` are from those crossings, and the failing side per sd."""
-        model, (crossings, sides) = self._models[name], self._crossings(numbers, name)
+        model, (crossings, sides) = self.models[name], self._crossings(numbers, name)
         sides = sides / model.process.values.std()
         with np.errstate(all="ignore"):
             distances = sides * (model.process.to_values(crossings / model.unit) - values)
         distances = np.nan_to_num(distances, nan=_MOST).clip(-_MOST, _MOST)
         return np.where(np.abs(distances) < _LEAST, _LEAST, distances), sides
 
-    def margins(self, inputs: Numbers, points: Features) -> Margins:
-        values = {name: model.process.predict(points) for name, model in self._models.items()}
+    def _margins(self, inputs: Numbers, values: Numbers, size: int) -> tuple[Floats, Floats]:
+        """Also, in a row for each result, how much a unit of its process's `values` takes off."""
         numbers = dict(inputs)
         if not self._threshold:
-            for name, model in self._models.items():
+            for name, model in self.models.items():
                 numbers[name] = model.process.to_results(values[name]) * model.unit
         found = [self._distances(numbers, name, values[name]) for name in values]
-        inverses = np.reshape([1 / distances for distances, _ in found], (-1, points.size))
+        inverses = np.reshape([1 / distances for distances, _ in found], (-1, size))
         sizes = np.linalg.norm(inverses, axis=0)
         margins = np.copysign(1 / np.maximum(sizes, 1 / _MOST), inverses.sum(axis=0))
         if not self._threshold:  # Where no result can move a point across, the formula decides.
@@ -120,35 +123,31 @@ class Limit:
             inverses[:, sizes < _STEP] = 0
         for row, (_, sides) in zip(inverses, found, strict=True):
             row *= np.nan_to_num(sides) * margins
-        return Margins(margins, inverses)
+        return margins, inverses
 
-    def noises(self, loadings: Floats) -> Floats:
-        """The sd of each margin between runs at the same point."""
-        sds = np.array([model.process.noise_sd for model in self._models.values()])
-        return np.linalg.norm(sds[:, None] * loadings, axis=0) + _LEAST**3
+    def view(self, inputs: Numbers, points: Features, doubted: bool) -> View:
+        """The spreads take longer than the rest, and are left out unless it is `doubted`."""
+        values, (variances, noises) = {}, np.zeros((2, len(self.models), points.size))
+        for at, (name, model) in enumerate(self.models.items()):
+            noises[at] = model.process.noise_sds(points) ** 2
+            if doubted:
+                values[name], sds = model.process.predict_with_sds(points)
+                hidden = np.sum(model.blindness(points) ** 2, axis=0)
+                variances[at] = (self._cautions[at] * sds) ** 2 + hidden
+            else:
+                values[name] = model.process.predict(points)
+        margins, loadings = self._margins(inputs, values, points.size)
+        spreads, scatters = np.sqrt(np.sum(loadings**2 * [variances, noises], axis=1)) + _LEAST**3
+        return View(margins, spreads, scatters)
 
-    def spreads(self, points: Features, loadings: Floats) -> Floats:
-        """The sd of each margin, with what the runs' blind spots may hide."""
-        variances = np.zeros(points.size)
-        for model, caution, own in zip(
-            self._models.values(), self._cautions, loadings, strict=True
-        ):
-            hidden = np.sum(model.blindness(points) ** 2, axis=0)
-            variances += own**2 * ((caution * model.process.sds(points)) ** 2 + hidden)
-        return np.sqrt(variances) + _LEAST**3
-
-    def covariance(self, points: Features, loadings: Floats) -> tuple[Floats, Floats]:
+    def covariance(self, inputs: Numbers, points: Features) -> tuple[Floats, Floats]:
         """That of the margins' errors, and the variance of each margin's noise."""
+        values = {name: model.process.predict(points) for name, model in self.models.items()}
+        _, loadings = self._margins(inputs, values, points.size)
         covariance, noises = np.zeros((points.size, points.size)), np.zeros(points.size)
-        for model, caution, own in zip(
-            self._models.values(), self._cautions, loadings, strict=True
-        ):
+        for model, caution, own in zip(self.models.values(), self._cautions, loadings, strict=True):
             blindness, weights = own * model.blindness(points), own * caution
             covariance += model.process.covariance(points, points) * np.outer(weights, weights)
             covariance += blindness.T @ blindness
-            noises += (weights * model.process.noise_sd) ** 2
+            noises += (weights * model.process.noise_sds(points)) ** 2
         return covariance, noises
-
-    def shrink(self) -> None:
-        for model in self._models.values():
-            model.shrink()

@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.emulator.classifier import chances_at
-from lhdcat.emulator.features import Columns, Encoding, rows_of
-from lhdcat.emulator.training import MOST_RUNS
+from lhdcat.emulator.features import Columns
 from lhdcat.sampling.constraints.expressions import Comparison
 from lhdcat.utils.arrays import Array, Floats
 
@@ -42,12 +40,3 @@ class Runs(NamedTuple):
     @property
     def has_crashed(self) -> Array:
         return ~self.is_complete & ~self.is_pending
-
-    def is_lost(self, points: Columns, encode: Encoding) -> Array:
-        """For each point, whether a run there would more likely crash than give its results."""
-        positions = encode(points).positions
-        if not self.has_crashed.any() or not self.inputs:
-            return np.zeros(len(positions), dtype=bool)
-        made = np.flatnonzero(~self.is_pending)[-MOST_RUNS:]
-        runs = encode(rows_of(self.inputs, made)).positions
-        return chances_at(positions, runs, self.is_complete[made]) < 0.5

@@ -13,8 +13,7 @@ from scipy import special
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.cloud import Cloud, cloud_around
 from lhdcat.analysis.clouds.mixture import Mixture
-from lhdcat.analysis.tails.runs import Runs
-from lhdcat.emulator.features import Encoding
+from lhdcat.analysis.tails.system import System
 from lhdcat.sampling.borders import rounding_of
 from lhdcat.sampling.inversion import probability_range
 from lhdcat.sampling.variable import Margin
@@ -73,7 +72,7 @@ def _constrained_rays(chart: Chart) -> tuple[Floats, list[_Ray]]:
     axes = chart.axes[[name in chart.constrained for name in chart.names]]
     body, is_moved = chart.body, axes.any(axis=0)
     shifted = [body._replace(means=body.means + far * axis) for axis in axes for far in _SHIFTS]
-    cloud = cloud_around(chart, [Mixture.of(shifted or [body])], Stream(None))
+    cloud = cloud_around(chart, Mixture.of(shifted or [body]), Stream(None))
     scores = cloud.scores * is_moved
     rows, densities, columns = chart.locate(scores)
     scores, weights, rays = scores[rows], cloud.weights[rows], []
@@ -113,8 +112,8 @@ def _rays(chart: Chart) -> list[_Ray]:
 class Scouts:
     """How far each run has gone along each variable. Any run counts, whatever its aim."""
 
-    def __init__(self, chart: Chart, runs: Runs, encode: Encoding) -> None:
-        self._chart, self._runs, self._encode = chart, runs, encode
+    def __init__(self, chart: Chart, system: System) -> None:
+        self._chart, self._runs, self._system = chart, (runs := system.runs), system
         self._rays = _rays(chart) if runs.inputs else []
         off_centre: dict[str, Any] = {}
         for ray in self._rays:
@@ -147,7 +146,7 @@ class Scouts:
                 blocked += [str(ray)] * (crashes >= _MOST_CRASHES)
         scores = np.reshape([*points.values()], (len(points), self._chart.body.means.shape[1]))
         if points:
-            is_lost = self._runs.is_lost(self._chart.locate(scores)[2], self._encode)
+            is_lost = self._system.is_lost(self._chart.locate(scores)[2])
             blocked = [
                 at for at, lost in zip(points, is_lost, strict=True) if lost or at in blocked
             ]

@@ -1,23 +1,25 @@
 """A failure with the models of its results: what reliability engineers call a system."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.cloud import Approach, Cloud, approach, cloud_along
 from lhdcat.analysis.tails.failure import Event, Failure, threshold_of
-from lhdcat.analysis.tails.limit import Limit, slopes_of
+from lhdcat.analysis.tails.limit import Limit, View, slopes_of
 from lhdcat.analysis.tails.runs import Runs, exact_margins
 from lhdcat.analysis.tails.steps import between_steps, is_at_plateau
 from lhdcat.emulator.features import Columns, Encoding, rows_of
 from lhdcat.emulator.surrogate import Surrogate
-from lhdcat.utils.arrays import Floats
+from lhdcat.emulator.training import MOST_RUNS
+from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.randomness import Stream
 
 # A run that is this share of a usual run's margin from the limit tests it as one beyond it does.
 _NEAR = 0.05
+# With more limits than this, the searches for them take half as many points, to save time.
+_FEW_LIMITS = 3
 
 
 def run_margins(failure: Failure, runs: Runs) -> list[Floats]:
@@ -51,14 +53,6 @@ def has_step(failure: Failure, runs: Runs) -> bool:
     return False
 
 
-class View(NamedTuple):
-    """A row for each limit, and a column for each point."""
-
-    margins: Floats
-    spreads: Floats
-    noises: Floats
-
-
 class System:
     """`surrogates` may lack a result that is the same in every run."""
 
@@ -72,6 +66,12 @@ class System:
             Limit(comparison, surrogates, numbers, rare=self.rare_side_of(Event(at)).sign)
             for at, comparison in enumerate(failure.comparisons)
         ]
+        self.thinning = 1 if len(self.limits) <= _FEW_LIMITS else 2
+        self._ground = None
+        if runs.inputs and runs.has_crashed.any():
+            crashed = encode(rows_of(runs.inputs, np.flatnonzero(runs.has_crashed)[-MOST_RUNS:]))
+            fewest = min(surrogates.values(), key=lambda each: len(each.actual))
+            self._ground = fewest.support.ground(crashed.positions)
         self._constants = {
             name: np.nanmedian(each)
             for name, each in runs.results.items()
@@ -89,6 +89,12 @@ class System:
         """Whether a run has reached it, or all but."""
         return bool(np.any(event.margins(self._run_margins) < _NEAR))
 
+    def is_lost(self, columns: Columns) -> Array:
+        """For each point, whether it lies in a region where the simulator crashes."""
+        if self._ground is None:
+            return np.zeros(len(next(iter(columns.values()))), dtype=bool)
+        return self._ground.failing(self.encode(columns))
+
     def numbers(self, columns: Columns) -> dict[str, Floats]:
         size = len(next(iter(columns.values())))
         constants = {name: np.full(size, value) for name, value in self._constants.items()}
@@ -97,13 +103,10 @@ class System:
     def view(self, columns: Columns, places: Sequence[int] = (), doubted: bool = True) -> View:
         """Only the limits at `places`, if any are given, and the spreads only if `doubted`."""
         numbers, points = self.numbers(columns), self.encode(columns)
-        view = View(*np.zeros((3, len(self.limits), points.size)))
+        rows = np.zeros((3, len(self.limits), points.size))
         for at in places or range(len(self.limits)):
-            view.margins[at], loadings = self.limits[at].margins(numbers, points)
-            view.noises[at] = self.limits[at].noises(loadings)
-            if doubted:
-                view.spreads[at] = self.limits[at].spreads(points, loadings)
-        return view
+            rows[:, at] = self.limits[at].view(numbers, points, doubted)
+        return View(*rows)
 
     def margins(self, event: Event, columns: Columns, reach: float = 0) -> Floats:
         """How far each point is from the event, if every limit is `reach` sds nearer to it."""
@@ -115,14 +118,13 @@ class System:
         )
 
     def approach(self, chart: Chart, event: Event, reach: float, stream: Stream) -> Approach:
-        return approach(chart, lambda columns, _: self.margins(event, columns, reach), stream)
+        def excess(columns: Columns, _level: float) -> Floats:
+            return self.margins(event, columns, reach)
+
+        return approach(chart, excess, stream, self.thinning)
 
     def cloud(self, chart: Chart, events: Iterable[Event], reach: float, stream: Stream) -> Cloud:
         """It crowds at each way to each event, and where that is within `reach` sds."""
         ways = dict.fromkeys(way for event in events for way in event.ways())
         found = [self.approach(chart, way, each, stream) for way in ways for each in (0, reach)]
         return cloud_along(chart, found, stream)
-
-    def shrink(self) -> None:
-        for limit in self.limits:
-            limit.shrink()

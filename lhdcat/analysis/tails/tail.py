@@ -55,16 +55,6 @@ class Tails:
         self._is_fair, self._is_pending = study.is_fair, study.pending
         self._known: dict[object, Sampled] = {}
 
-        self._estimator, self._tails, self.unfinished = found.estimator, self, 0
-
-    def beyond(self, threshold: float, side: int, _: Any) -> Any:
-        """For `Result.tail`, until that calls `tail_between` itself."""
-        from lhdcat.analysis.limits.tail import tail_between
-
-        ends = (threshold, np.inf) if side > 0 else (-np.inf, threshold)
-        tail = tail_between("y", self, *ends)
-        return tail.probability, tail, side
-
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         if "inputs" in state:
@@ -114,7 +104,8 @@ def sample(failure: Failure, events: Sequence[Event], tails: Mapping[str, Tails]
     if (chart := first.charts.get()) is None:
         return Sampled(Footing.UNPICKLED)
     with working("Counting failures"), one_thread():
-        system = system_of(failure, tails)
-        first._known[key] = sampled(system, events, chart)
-    system.shrink()
+        first._known[key] = sampled(system_of(failure, tails), events, chart)
+    for each in tails.values():
+        if each._surrogate:
+            each._surrogate.shrink()
     return first._known[key]

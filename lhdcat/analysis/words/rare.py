@@ -2,7 +2,6 @@
 
 import shlex
 from collections.abc import Mapping
-from typing import Any
 
 from lhdcat.analysis.estimates import Estimate
 from lhdcat.analysis.tails.estimate import Footing, Sampled
@@ -65,9 +64,7 @@ def _aim(failure: Failure, is_common: bool) -> tuple[str, str]:
     return "on the safe side" if is_common else "on the failing side", f"--fails {quoted}"
 
 
-def advice_on(
-    found: Sampled, given: Estimate, failure: Failure, is_common: bool, crashed: int
-) -> str:
+def advice(found: Sampled, given: Estimate, failure: Failure, is_common: bool, crashed: int) -> str:
     """`given` is the estimate of the rare side, which is the opposite if failure `is_common`."""
     beyond, flag = _aim(failure, is_common)
     if found.footing is Footing.UNAIMED:
@@ -88,10 +85,6 @@ def advice_on(
             f"There is no result for {counted(crashed, 'run')}, so the model guesses there. {start}"
         )
     return f"{start} {_next_batch(found, given)}"
-
-
-def advice(found: Any, *_: Any) -> str:
-    return found.advice
 
 
 def _next_batch(found: Sampled, given: Estimate) -> str:
