@@ -1,6 +1,6 @@
 """What `calibrate` returns: the posterior, and the inputs that the observations do not rule out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
@@ -8,9 +8,8 @@ import numpy as np
 
 from lhdcat.analysis.calibration.draws import Draws
 from lhdcat.analysis.calibration.matching import Matching
-from lhdcat.analysis.calibration.posterior import REPORTED_DRAWS, Posterior, figures_of
+from lhdcat.analysis.calibration.posterior import REPORTED_DRAWS, Models, Posterior, figures_of
 from lhdcat.analysis.calibration.region import Left, range_of
-from lhdcat.analysis.clouds.mixture import drawn_by_weight
 from lhdcat.analysis.series import series_among
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.tails.tail import Charts
@@ -36,7 +35,6 @@ if TYPE_CHECKING:
 
 MOST_DRAWS = 100_000
 _BEST_RUNS = 5
-_POINTS_KEPT = 2_000
 _BLOCK = 20_000
 # With more of the posterior than this where no run has tested the models, P5 or P95 may be there.
 _UNTESTED = 0.05
@@ -46,6 +44,25 @@ def _kept(column: Array, ends: tuple[Any, ...]) -> float:
     if column.dtype == object:
         return float(np.isin(column.astype(str), np.array(ends, dtype=str)).mean())
     return float(np.mean((ends[0] <= column) & (column <= ends[1])))
+
+
+def _untested(study: Study, models: Models, draws: Columns) -> dict[str, str]:
+    """For each result whose ends are open, the reason."""
+    fitted = {name: each for name, each in models.items() if isinstance(each, Surrogate)}
+    # Ground that has no run at all may match, whatever the models guess of it.
+    gaps = study.untested(np.where(study.pending, np.nan, 0), next(iter(fitted.values()), None))
+    points, runs = study.training.encode(draws), np.flatnonzero(~study.pending)
+    reasons: dict[bytes, str] = {}
+    for support in {m.support.places.tobytes(): m.support for m in fitted.values()}.values():
+        failed = np.setdiff1d(runs, support.places)[-MOST_RUNS:]
+        ground = support.ground(study.encoded.positions[failed])
+        failing = float(ground.failing(points).mean())
+        names = list(compress(study.inputs, ground.beyond(points).mean(axis=0) > _UNTESTED))
+        reason = gaps.to_close or (words.outside(names) if names else "")
+        reasons[support.places.tobytes()] = (
+            words.failing(failing) if failing > _UNTESTED else reason
+        )
+    return {n: why for n, m in fitted.items() if (why := reasons[m.support.places.tobytes()])}
 
 
 def checked_count(n: Any) -> int:
@@ -117,7 +134,7 @@ class Match:
             models = self._models(study, surrogates)
             with one_thread():
                 self._posterior = Posterior(matching, found, models)
-                self._estimate(self._posterior, self._untested(study, self._posterior.draws))
+                self._estimate(self._posterior, _untested(study, models, self._posterior.draws))
         else:
             self.advice = words.conflict(found, matching, outcomes.results)
             self.conflicts = found.names
@@ -126,13 +143,13 @@ class Match:
         assert study.population
         columns = {name: left.cloud.columns[name] for name in self._inputs}
         weights, self.share = left.cloud.weights, left.share
-        self.points = dict(rows_of(columns, drawn_by_weight(weights, _POINTS_KEPT)))
+        self.points = {name: each for name, each in left.points.items() if name in columns}
         self.ranges = {name: range_of(column, weights) for name, column in columns.items()}
         self._kept = {
             name: _kept(study.population.columns[name], ends) for name, ends in self.ranges.items()
         }
 
-    def _models(self, study: Study, observed: dict[str, Surrogate]) -> dict[str, Surrogate | float]:
+    def _models(self, study: Study, observed: dict[str, Surrogate]) -> Models:
         results = self._results
         lacking = {name: predictions.no_model(study, each) for name, each in results.items()}
         self.warnings += each_once({name: [why] for name, why in lacking.items() if why})
@@ -145,30 +162,13 @@ class Match:
             if name in found
         }
 
-    def _untested(self, study: Study, draws: Columns) -> str:
-        """Why the ends are open, if they are."""
-        worked = ~np.isnan([self._results[n] for n in self._results if n in draws]).any(axis=0)
-        if not worked.any():
-            return "No run has all of its results, so the ends are open. Fill some in."
-        failed, points = (
-            study.encoded.positions[~worked & ~study.pending],
-            study.training.encode(draws),
-        )
-        ground = study.training.support(worked).ground(failed[-MOST_RUNS:])
-        if (failing := float(ground.failing(points).mean())) > _UNTESTED:
-            return words.failing(failing)
-        # Ground that has no run at all may match, whatever the models guess of it.
-        model = next((each.surrogate for each in self._targets.targets.values()), None)
-        if gaps := study.untested(np.where(study.pending, np.nan, 0), model).to_close:
-            return gaps
-        names = list(compress(self._inputs, ground.beyond(points).mean(axis=0) > _UNTESTED))
-        return words.outside(names) if names else ""
+    def _estimate(self, posterior: Posterior, untested: dict[str, str]) -> None:
+        """`untested` says why a result's ends are open. If it is observed, they all are."""
+        draws, are_open = posterior.draws, not untested.keys().isdisjoint(self._observed)
 
-    def _estimate(self, posterior: Posterior, untested: str) -> None:
-        def figures(draws: Columns, names: Any) -> dict[str, dict[str, Any]]:
-            return {name: figures_of(draws[name], bool(untested)) for name in names}
+        def figures(draws: Columns, names: Iterable[str]) -> dict[str, dict[str, Any]]:
+            return {name: figures_of(draws[name], are_open or name in untested) for name in names}
 
-        draws = posterior.draws
         unobserved = [n for n in self._results if n in draws and n not in self._observed]
         self.estimates, self.forecast = figures(draws, self._inputs), figures(draws, unobserved)
         self.simulated = figures(draws, self._observed)
@@ -176,7 +176,7 @@ class Match:
             own = rows_of(draws, posterior.modes == mode)
             found = {"estimates": figures(own, self._inputs), "forecast": figures(own, unobserved)}
             self.modes.append({"share": float(np.mean(posterior.modes == mode)), **found})
-        self.warnings += [untested] if untested else []
+        self.warnings += each_once({name: [why] for name, why in untested.items()})
         self.settled = not (untested or posterior.unsettled)
         self.advice = words.advice(posterior.unsettled, bool(untested))
 

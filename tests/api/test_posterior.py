@@ -150,6 +150,21 @@ def test_ends_are_open_where_no_run_has_tested_the_ground(ground):
     assert not found.settled
 
 
+def test_a_forecast_that_fails_there_opens_only_its_own_ends():
+    runs = lhdcat.sample(UNIT, 40)
+    results = {"y": runs["a"], "z": np.where(runs["a"] < 0.6, runs["b"], np.nan)}
+    found = lhdcat.calibrate(runs, results, observed={"y": (0.8, 0.02)})
+    assert ends(found.estimates["a"]) == pytest.approx([0.767, 0.8, 0.833], abs=0.005)
+    assert (found.forecast["z"]["P5"], found.settled) == (None, False)
+
+
+def test_a_thin_curved_ridge_is_one_mode():
+    runs = lhdcat.sample(UNIT, 24)
+    found = lhdcat.calibrate(runs, {"y": runs["a"] + runs["b"] ** 2}, observed={"y": (0.5, 0)})
+    assert found.modes == []
+    assert ends(found.estimates["b"]) == pytest.approx([0.035, 0.354, 0.672], abs=0.03)
+
+
 def decay(x):
     hours = np.linspace(0.5, 6, 12)
     return {f"c_{t:g}": x["dose"] * np.exp(-x["rate"] * t ** x["shape"]) + x["base"] for t in hours}

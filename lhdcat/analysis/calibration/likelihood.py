@@ -43,10 +43,12 @@ class Likelihood:
     many observations do not average that part away.
     """
 
-    def __init__(self, targets: Targets) -> None:
+    def __init__(self, targets: Targets, blur: float = 0.0) -> None:
+        """No observation's sd is below `blur` times that of its result in the runs."""
         self.targets = targets
         each = list(targets.targets.values())
         stated = np.reshape([target.observation for target in each], (-1, 3))
+        stated[:, 2] = np.maximum(stated[:, 2], [blur * t.surrogate.actual.std() for t in each])
         self._low, self._high, self._sds = stated.T[:, :, None]
         self._is_value = stated[:, 0] == stated[:, 1]
         patterns = error_patterns([target.surrogate for target in each])

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
-from lhdcat.analysis.calibration.walkers import LogLikelihood, Walkers
+from lhdcat.analysis.calibration.likelihood import Likelihood
+from lhdcat.analysis.calibration.targets import Targets
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.mixture import squared_distances
 from lhdcat.utils.arrays import Array, Floats
@@ -11,8 +12,10 @@ from lhdcat.utils.arrays import Array, Floats
 _NODES, _NEIGHBOURS = 256, 12
 # A path is tested at these places. They are uneven, lest evenly spaced modes bridge it.
 _PLACES = (0.5, 0.29)
-# A path may fall this far below the log likelihood that this share of the walkers are under.
+# A path may fall this far below the log likelihood that this share of the nodes are under.
 _DIP, _LOWEST = 1.0, 0.1
+# A straight path leaves a thin, curved ridge. So it may miss by this part of a result's spread.
+_SAG = 0.01
 # Fewer nodes than this are strays, and no mode.
 _FEWEST_NODES = 4
 
@@ -24,10 +27,11 @@ def _distances(points: Floats, nodes: Floats, offsets: Floats) -> Floats:
     return squared_distances((points - nodes[0]) @ scale, (nodes - nodes[0]) @ scale)
 
 
-def modes_of(chart: Chart, walkers: Walkers, likelihood: LogLikelihood) -> Array:
-    """Each walker's mode, numbered from 0 for the one that has most."""
-    level = np.quantile(walkers.logs, _LOWEST)
-    nodes = np.unique(walkers.scores[walkers.logs >= level][:_NODES], axis=0)
+def modes_of(chart: Chart, scores: Floats, targets: Targets) -> Array:
+    """Each point's mode, numbered from 0 for the one that has most."""
+    likelihood, nodes = Likelihood(targets, _SAG), np.unique(scores[:_NODES], axis=0)
+    logs = likelihood(chart.locate(nodes)[2])
+    nodes = nodes[logs >= (level := np.quantile(logs, _LOWEST))]
     nearest = np.argsort(_distances(nodes, nodes, nodes - nodes.mean(axis=0)))[:, 1:][
         :, :_NEIGHBOURS
     ]
@@ -42,5 +46,5 @@ def modes_of(chart: Chart, walkers: Walkers, likelihood: LogLikelihood) -> Array
     kept = sizes[parts] >= min(_FEWEST_NODES, sizes.max())
     nodes, parts = nodes[kept], np.unique(parts[kept], return_inverse=True)[1]
     centres = np.array([nodes[parts == part].mean(axis=0) for part in range(parts.max() + 1)])
-    found = parts[_distances(walkers.scores, nodes, nodes - centres[parts]).argmin(axis=1)]
+    found = parts[_distances(scores, nodes, nodes - centres[parts]).argmin(axis=1)]
     return np.argsort(np.argsort(-np.bincount(found), kind="stable"))[found]

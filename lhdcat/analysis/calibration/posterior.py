@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import special
@@ -19,6 +19,9 @@ from lhdcat.utils.arrays import Array
 from lhdcat.utils.progress import progress
 from lhdcat.utils.randomness import Stream
 
+Models: TypeAlias = Mapping[str, Surrogate | float]
+"""Each result's model or, if it is the same in every run, its value."""
+
 REPORTED_DRAWS = 2_000
 PERCENTILES = {"P5": 0.05, "P50": 0.5, "P95": 0.95}
 # A doubt of this many sds widens a result by an eighth. Below it, more runs change little.
@@ -26,7 +29,7 @@ _SETTLED = 0.5
 
 
 class Posterior:
-    """`models` has each result's model or, if it is the same in every run, its value.
+    """Its walkers move on from the same places at each call, so a seed settles the draws.
 
     Attributes
     ----------
@@ -38,13 +41,11 @@ class Posterior:
         The results whose models are still so doubtful that another wave is worth it.
     """
 
-    def __init__(
-        self, matching: Matching, left: Left, models: Mapping[str, Surrogate | float]
-    ) -> None:
+    def __init__(self, matching: Matching, left: Left, models: Models) -> None:
         self._likelihood, self._models, chart = matching.likelihood, models, matching.chart
         self._walkers = tempered(chart, left.whole, self._likelihood, Stream(None))
         walkers, self.draws, self.doubts = self.drawn(chart, REPORTED_DRAWS, Stream(0))
-        self.modes = modes_of(chart, walkers, self._likelihood)
+        self.modes = modes_of(chart, walkers.scores, matching.targets)
         observed = self._likelihood.doubts(self.draws).tolist()
         self.doubts |= dict(zip(matching.targets.targets, observed, strict=True))
         # Errors that are alike along a series add up, so the observed results count together.

@@ -12,14 +12,16 @@ from lhdcat.analysis.calibration.targets import Target
 from lhdcat.analysis.calibration.walkers import tempered
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.cloud import Cloud, approach, cloud_along
-from lhdcat.emulator.features import Columns
+from lhdcat.analysis.clouds.mixture import drawn_by_weight
+from lhdcat.emulator.features import Columns, rows_of
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.randomness import Stream
 
 # A range leaves out this share of what is left at each end, or an endless tail would have no end.
 _TRIMMED = 1e-4
-# What is left is mostly the models' doubt if under this part of it is expected to match.
-_DOUBTFUL = 0.1
+_POINTS = 2_000
+# What is left may be only the models' doubt if that is this many of the observations' sds.
+_DOUBTFUL = 1.0
 # It is then a conflict if every observation is sound with no more than this chance.
 _ALL_SOUND = 0.01
 # An observation is named if it is at fault with this chance.
@@ -36,6 +38,11 @@ class Left(NamedTuple):
     @property
     def share(self) -> float:
         return min(float(self.cloud.weights.sum()), 1.0)
+
+    @property
+    def points(self) -> Columns:
+        """Equally likely ones."""
+        return rows_of(self.cloud.columns, drawn_by_weight(self.cloud.weights, _POINTS))
 
 
 class Conflict(NamedTuple):
@@ -56,10 +63,7 @@ def what_is_left(
     targets = likelihood.targets
     whole = cloud_along(chart, [approach(chart, targets.excess, stream)], stream)
     left = Left(whole.rows(targets.excess(whole.columns) <= 0), whole)
-    if left.share and (
-        has_match
-        or left.cloud.weights @ targets.chances(left.cloud.columns) > _DOUBTFUL * left.share
-    ):
+    if left.share and (has_match or np.linalg.norm(likelihood.doubts(left.points)) < _DOUBTFUL):
         return left
 
     def forgiving(columns: Columns) -> Floats:

@@ -91,13 +91,6 @@ class Target:
             reach[is_outside] = self._sds * np.hypot(doubts, noises)
         return (found - reach) / (self._yardstick + reach)
 
-    def chances(self, points: Features) -> Floats:
-        """That a run at each point is within the window."""
-        values, doubts, noises = belief(self.surrogate, points)
-        spreads = np.hypot(doubts, noises) + 1e-300
-        low, high = (special.ndtr((end - values) / spreads) for end in self._window)
-        return high - low
-
     def in_results(self, points: Features) -> Floats:
         """The rows of `belief`, taken from the model's scale to the result's.
 
@@ -136,15 +129,6 @@ class Targets:
             found.append(ask(target, points))
             self._release(target)
         return np.array(found) if found else np.empty((0, points.size))
-
-    def chances(self, columns: Columns) -> Floats:
-        """That a run matches.
-
-        It would be the product of the results' chances if their errors were independent, and the
-        least of them if the errors were one. The truth is taken to lie halfway.
-        """
-        each = self.each(Target.chances, columns)
-        return np.sqrt(each.min(axis=0, initial=1) * each.prod(axis=0))
 
     def _release(self, target: Target) -> None:
         if self._is_large:
