@@ -14,7 +14,7 @@ from lhdcat.analysis.unfinished import Unfinished
 from lhdcat.analysis.words import matches, predictions
 from lhdcat.api.match import Match
 from lhdcat.api.model import Constraints
-from lhdcat.api.outcomes import Outcomes, read_study
+from lhdcat.api.outcomes import FailedAs, Outcomes, Use, read_study
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.observations import matched, read_observations
 from lhdcat.inputs.runs.existing import guess_range
@@ -37,6 +37,8 @@ def calibrate(
     correlation: Correlations | None = None,
     correlation_kind: str | None = None,
     constraints: Constraints = None,
+    use: Use = None,
+    failed_as: FailedAs = None,
     sheet: Sheet = None,
     columns: Columns = None,
     quiet: bool = False,
@@ -48,12 +50,14 @@ def calibrate(
 
     Parameters
     ----------
-    runs, results, variables, correlation, correlation_kind, constraints, sheet, columns, quiet
+    runs, results, variables, correlation, correlation_kind, constraints
         As for `summarize`. Without variables, each input is uniform over its range in the runs.
+    use, failed_as, sheet, columns, quiet
+        As for `summarize`.
     observed
         A mapping from a result's name to (value, sd), or to a range such as
         `{"min": 38, "max": 44}`. Or a path or data frame with the columns name, value and sd, or
-        name, min and max.
+        name, min and max, or a series such as minute, Q and sd.
 
     Returns
     -------
@@ -80,6 +84,8 @@ def calibrate(
         correlation=correlation,
         correlation_kind=correlation_kind,
         constraints=constraints,
+        use=use,
+        failed_as=failed_as,
         steering=steering,
     )
     steering.check_used()
@@ -96,12 +102,7 @@ def _spanning(outcomes: Outcomes) -> Model:
     if not outcomes.inputs:
         raise ValueError("No input is known, so nothing can be ruled out. Give the variables.")
     note("Took each input as uniform over its range in the runs. The variables would say better.")
-    specs = {
-        name: {"values": list(dict.fromkeys(column))}
-        if column.dtype == object
-        else guess_range(column)
-        for name, column in outcomes.inputs.items()
-    }
+    specs = {name: guess_range(column) for name, column in outcomes.inputs.items()}
     return Model(read_variables(specs))
 
 

@@ -198,7 +198,7 @@ class Match:
                 )
             with one_thread():
                 columns = self._posterior.drawn(chart, n, Stream(seed))[1]
-        return Draws(columns, [name for name in columns if name not in self._results])
+        return Draws(columns, self._results)
 
     def plausible(self, points: Any) -> Array:
         """For each point, whether the observations leave it. It takes what `predict` takes."""
