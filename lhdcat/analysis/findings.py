@@ -109,7 +109,7 @@ def _credit(study: Study, checked: Checked | None, is_too_few: bool) -> float:
 
 def _own(study: Study, used: Array, values: Floats, gaps: list[Gap]) -> tuple[ModelFree, list[Gap]]:
     """The runs' own estimates, and what else keeps them from standing for the variables."""
-    n, odd = max(len(np.unique(study.sites[used])), 2), study.disagreement
+    n, odd = max(study.count(used), 2), study.disagreement
     own = ModelFree(np.sort(values), n, outliers.cut_off(rows_of(study.inputs, used), values))
     if odd.margins:
         return own, [_ASTRAY._replace(what="") if gaps else _ASTRAY]
@@ -126,7 +126,6 @@ def assess(study: Study, results: Floats) -> Findings:
     odd, modelled = study.disagreement, study.order[~np.isnan(results)[study.order]]
     all_values, unit = in_units(results[modelled])
     used, values = modelled[study.is_fair[modelled]], all_values[study.is_fair[modelled]]
-    n = len(np.unique(study.sites[used]))
     is_too_few = len(np.unique(study.sites[modelled])) < study.fewest_to_trust
 
     surrogate = study.surrogate(results)
@@ -158,7 +157,7 @@ def assess(study: Study, results: Floats) -> Findings:
     found = Findings(
         results=results,
         used=len(used),
-        n=n,
+        n=study.count(used),
         aimed=len(modelled) - len(used),
         k=study.k,
         is_stated=study.is_stated,

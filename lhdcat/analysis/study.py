@@ -17,6 +17,7 @@ from lhdcat.sampling.model import Model
 from lhdcat.utils.arrays import Array, Floats
 
 _FEWEST_TO_TRUST = 10
+_FEW_TWINS = 0.9
 
 
 class Study:
@@ -67,6 +68,12 @@ class Study:
         most_values = max(len(set(column.tolist())) for column in self.inputs.values())
         is_continuous = shares.max() < 4 / size if self.is_stated else 2 * most_values > len(sites)
         return bool(is_continuous or sites.max() + 1 < 0.7 * by_chance)
+
+    def count(self, places: Array) -> int:
+        """How many independent runs these are. A few near twins are chance, and count in full."""
+        distinct = len(np.unique(self.sites[places]))
+        exact = repeats_of(rows_of(self.inputs, places), len(places)).max() + 1
+        return int(max(exact, distinct)) if distinct > _FEW_TWINS * exact else distinct
 
     def check_fair(self, results: Mapping[str, Floats]) -> None:
         for name, values in results.items():

@@ -17,12 +17,22 @@ def cube(names):
     return dict.fromkeys(names, (0, 1))
 
 
-def one(runs, results, variables=None):
-    return lhdcat.summarize(runs, {"y": results}, variables)["y"]
+def one(runs, results, variables=None, **options):
+    return lhdcat.summarize(runs, {"y": results}, variables, **options)["y"]
 
 
 def covers(estimate, truth):
     return estimate.low <= truth <= estimate.high
+
+
+def test_near_twins_count_once_in_the_intervals():
+    frame = pd.DataFrame(np.random.default_rng(0).random((30, 3)), columns=list("abc"))
+    noise = np.random.default_rng(1).normal(size=30)
+    twice = one(
+        pd.concat([frame, frame.round(6)], ignore_index=True), np.tile(noise, 2), cube("abc")
+    )
+    assert twice.basis == "runs"
+    assert twice.mean.high - twice.mean.low > 3.9 * stats.sem(noise)
 
 
 def test_a_category_with_no_run_is_named_and_allowed_for():
@@ -79,16 +89,13 @@ def runs():
     return lhdcat.sample(cube("ab"), 60)
 
 
-def test_a_repeated_code_is_named_and_lifts_no_percentile(runs):
-    real = 1380 + 20 * runs["a"] + 5 * runs["b"]
-    result = one(runs, np.where(runs["a"] + runs["b"] > 1.25, -1, real))
-    assert "gave -1, far from the rest" in result.warnings[0]
-    assert 1390 < result.percentile(90).low < result.percentile(90).high < 1405
-
-
-def test_ten_codes_are_named_as_one_is(runs):
-    result = one(runs, np.where(np.arange(60) < 10, -999, runs["a"]))
-    assert "and 10 gave -999" in result.warnings[0]
+def test_a_repeated_code_enters_no_estimate_unless_it_is_called_real(runs):
+    results = np.where(runs["a"] + runs["b"] > 1.25, -1, 1380 + 20 * runs["a"] + 5 * runs["b"])
+    with pytest.raises(ValueError, match="--failed-as -1"):
+        one(runs, results)
+    assert one(runs, results, failed_as=-1).survivors.mean.low > 1380
+    real = one(runs, results, failed_as="none").percentile(90)
+    assert 1390 < real.low < real.high < 1405
 
 
 def test_a_wild_result_beside_failures_leaves_the_median_alone(runs):
@@ -116,10 +123,12 @@ def test_a_shift_does_not_lose_the_fit(seed):
     assert fits["y"] > fits["shifted"] - 0.03 > 0.4
 
 
-def test_an_input_that_looks_like_a_result_is_named():
+def test_an_input_that_looks_like_a_result_is_refused():
     frame = pd.DataFrame(np.random.default_rng(0).random((30, 3)), columns=["a", "b", "y"])
-    result = lhdcat.summarize(frame.assign(z=2 * frame.y + 1), "y")["y"]
-    assert "follows z almost exactly" in result.warnings[0]
+    frame["z"] = 2 * frame.y + 1
+    with pytest.raises(ValueError, match="'z' may be another result"):
+        lhdcat.summarize(frame, "y")
+    assert lhdcat.summarize(frame, "y", use=["a", "b"]).emulator.inputs == ["a", "b"]
 
 
 @pytest.mark.parametrize("log_sd", [1, 1.5])

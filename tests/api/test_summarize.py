@@ -217,7 +217,7 @@ def test_nothing_is_guessed_of_a_large_region_where_every_run_failed(region):
 
 
 def test_a_wild_result_is_named_and_leaves_the_percentiles_alone(runs):
-    result = one(runs, np.where(np.arange(40) == 7, -999, smooth(runs)))
+    result = one(runs, np.where(np.arange(40) == 7, -999, smooth(runs)), failed_as="none")
     assert result.warnings[0].startswith("Run 8 gave -999")
     assert 0.5 < result.percentile(50).low < result.percentile(50).high < 2
 
@@ -312,9 +312,9 @@ def test_many_runs_are_all_used():
     [
         ({"y": [1, 2]}, "one value for each of 40 runs; it has 2"),
         ({"y": [1] + [None] * 39}, "Too few runs"),
-        ({"y": ["3 MPa"] * 40}, "run 1: '3 MPa' is not a number"),
-        ({"y": [1, 2] * 19 + [3, "about 5"]}, "run 40: 'about 5' is not a number"),
-        ({"y": [1, 2] * 19 + [3, "tensor(1.5)"]}, "run 40: .* is not a number"),
+        ({"y": ["3 MPa"] * 40}, "row 1: '3 MPa' is not a number"),
+        ({"y": [1, 2] * 19 + [3, "about 5"]}, "row 40: 'about 5' is not a number"),
+        ({"y": [1, 2] * 19 + [3, "tensor(1.5)"]}, "row 40: .* is not a number"),
         ({"y": ["pass", "fail"] * 20}, "as 1 or 0"),
         (["y"], "runs has no column 'y'"),
         (["a"], "'a' is one of the variables"),

@@ -67,7 +67,7 @@ def test_a_slip_is_not_taken_for_a_failure(shell, table):
 def test_a_status_that_says_failed_is_heeded(shell, table):
     table()
     Path("runs.csv").write_text(Path("runs.csv").read_text().replace("fine", "crashed", 1))
-    assert "says 'crashed' for 1 run" in shell(COMMAND).stdout
+    assert "--failed-as note=crashed" in shell(COMMAND, fails=True).stderr
 
 
 def test_results_must_be_told_from_inputs(shell, table, caplog):
@@ -75,7 +75,7 @@ def test_results_must_be_told_from_inputs(shell, table, caplog):
     assert "--result" in shell("lhdcat summarize runs.csv", fails=True).stderr
     found = json.loads(shell("lhdcat summarize runs.csv --result y --json").stdout)
     assert found["y"]["basis"] == "runs"
-    assert "took a, b for the inputs" in caplog.text
+    assert "Took 'a', 'b'" in caplog.text
 
 
 def test_plot_marks_failed_runs(table):
@@ -99,9 +99,9 @@ def test_results_with_three_decimals_are_not_taken_for_thousands(shell):
 
 
 @pytest.mark.parametrize("options", ["", "--result y"])
-def test_a_run_that_did_not_converge_gets_a_warning(table, shell, options):
+def test_a_run_that_did_not_converge_has_failed(table, shell, options):
     table()
     text = Path("runs.csv").read_text().replace("note", "converged")
     Path("runs.csv").write_text(text.replace("fine", "0", 1).replace("fine", "1"))
     output = " ".join(shell(f"{COMMAND} {options}").output.split())
-    assert "'converged' says '0' for 1 run with a result, such as run 101" in output
+    assert "29 runs with a result, and 1 failed (run 101)" in output

@@ -1,4 +1,4 @@
-"""Results that may not be what they seem: codes, slips, and limits of the design."""
+"""Results that may not be what they seem: slips, and limits of the design."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from lhdcat.utils.arrays import Array, Floats
 
 _FEWEST = 10
 # How far from the other results one must be, in multiples of their range from P10 to P90.
-_WILD, _CODE = 8, 3
+_WILD = 8
 _ECHO = 0.995
 
 
@@ -31,22 +31,14 @@ def cut_off(inputs: Columns, results: Floats) -> tuple[bool, bool]:
 
 
 def wild(results: Floats, misses: Floats | None) -> Array:
-    """The places of results far from all the rest, but for those that a model's `misses` foresaw.
-
-    A value that recurs may be a code for failure, which is wild however many runs have it, and
-    however well a model predicts where.
-    """
-    _, kinds, counts = np.unique(results, return_inverse=True, return_counts=True)
-    recurs = counts[kinds] > 2
-    others = results[~recurs] if np.sum(~recurs) >= _FEWEST else results
-    low, middle, high = np.quantile(others, [0.1, 0.5, 0.9])
+    """The places of results far from all the rest, but for those that a model foresaw."""
+    low, middle, high = np.quantile(results, [0.1, 0.5, 0.9])
     if len(results) < _FEWEST or low == high:
         return np.empty(0, dtype=int)
     is_wild = np.abs(results - middle) > _WILD * (high - low)
     if misses is not None:
         is_wild[: len(misses)] &= np.abs(misses) > 0.7 * np.abs(results[: len(misses)] - middle)
-    beyond = np.abs(results - np.clip(results, others.min(), others.max()))
-    return np.flatnonzero(is_wild | (recurs & (beyond > _CODE * (high - low))))
+    return np.flatnonzero(is_wild)
 
 
 def echoes(inputs: Columns, results: Floats) -> list[str]:
