@@ -88,7 +88,7 @@ def test_plot_marks_failed_runs(table):
 def test_a_closing_remark_is_no_failed_run(shell, table):
     table()
     Path("runs.csv").write_text(Path("runs.csv").read_text() + "\n-,-,-,-,-\n")
-    assert json.loads(shell(f"{COMMAND} --json").stdout)["y"]["failed"] == []
+    assert "line 32, column 'a': the value is missing" in shell(COMMAND, fails=True).stderr
 
 
 def test_results_with_three_decimals_are_not_taken_for_thousands(shell):
