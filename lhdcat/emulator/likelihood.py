@@ -43,7 +43,7 @@ class Likelihood:
         runs, noise = kernel.place(self._points), kernel.noise(self._points)
         smooth = correlations(facing(runs.stretched), runs.stretched).T
         roots = runs.basis * np.sqrt(kernel.trend_variances)
-        _, precision, log_determinant = inverse_of(roots @ roots.T + smooth, noise)
+        _, precision, log_determinant, _ = inverse_of(roots @ roots.T + smooth, noise)
         values = self._scale.forward(self._results, settings.power)
         centred = (values - values.sum() / len(values)) / self._spread
         dual = precision @ centred

@@ -29,6 +29,8 @@ class Inverse(NamedTuple):
     precision: Floats
     """The covariance's inverse, with the unknown mean projected out."""
     log_determinant: float
+    jitter: float
+    """What was added to the noise, so that rounding cannot make the matrix singular."""
 
 
 def _root(covariance: Floats, extra: Floats | float) -> Floats:
@@ -42,12 +44,14 @@ def _inverted(root: Floats) -> Floats:
 
 
 def inverse_of(covariance: Floats, noise: Floats | float) -> Inverse:
-    root = _root(covariance, noise + _JITTER * covariance.diagonal().max())
+    jitter = _JITTER * covariance.diagonal().max()
+    root = _root(covariance, noise + jitter)
     inverted = _inverted(root)
     precision = inverted.T @ inverted
     sums = precision.sum(axis=0)
     precision -= np.dot(sums[:, None], (sums / sums.sum())[None])
-    return Inverse(inverted, precision, 2 * np.log(root.diagonal()).sum() + np.log(sums.sum()))
+    log_determinant = 2 * np.log(root.diagonal()).sum() + np.log(sums.sum())
+    return Inverse(inverted, precision, log_determinant, jitter)
 
 
 class Process:
@@ -76,7 +80,9 @@ class Process:
         self._runs = runs = kernel.place(points)
         self._faced, self._loadings = facing(runs.stretched), kernel.loadings(runs)
         noise = kernel.noise(points)
-        self._whitener, precision, _ = inverse_of(kernel.covariance(runs, runs), noise)
+        self._whitener, precision, _, self._jitter = inverse_of(
+            kernel.covariance(runs, runs), noise
+        )
         self._ones = self._whitener.sum(axis=1)
         # Through the factor, a sum of squares stays positive however near singular the matrix is.
         whitened = self._whitener @ (self.values - self.values.mean())
@@ -159,7 +165,9 @@ class Process:
         values, variances = self._values(points, smooth), self._kernel.variances(points)
         explained, of_mean = self._explained(points, smooth)
         variances += of_mean**2 - np.einsum("ij,ij->i", explained, explained)
-        return np.array([values, np.sqrt(self._variance * np.maximum(variances, 0))])
+        return np.array(
+            [values, np.sqrt(self._variance * (np.maximum(variances, 0) + self._jitter))]
+        )
 
     def predict_with_sds(self, points: Features) -> Floats:
         """Two rows: `predict` and `sds`, for little more than the cost of the second."""

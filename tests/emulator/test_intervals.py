@@ -184,3 +184,11 @@ def test_many_points_give_what_few_do():
     many, few = (emulator.predict(each).to_pandas() for each in (points, points[::10]))
     assert many[::10].to_numpy(float) == pytest.approx(few.to_numpy(float), abs=1e-6)
     assert emulator(points) == pytest.approx(many.y)
+
+
+def test_an_exact_fit_has_room_for_its_rounding():
+    runs, new = np.split(np.random.default_rng(0).normal(size=(600, 2)), [100])
+    for exact in (lambda x: x.sum(axis=1), lambda x: 3 * x[:, 0], lambda x: (x * x).sum(axis=1)):
+        found = lhdcat.emulate(runs, {"y": exact(runs)}).predict(new)["y"]
+        assert held(found, exact(new)) > 0.9
+        assert np.median(found.high - found.low) < 0.01

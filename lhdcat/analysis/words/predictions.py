@@ -4,12 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lhdcat.analysis.checks.outliers import echoes, wild
+from lhdcat.analysis.checks.outliers import wild
 from lhdcat.analysis.estimates import TRUSTED_FITS
 from lhdcat.analysis.study import Study
-from lhdcat.analysis.words import cautions
 from lhdcat.analysis.words.phrases import listed, percent
-from lhdcat.emulator.features import rows_of
 from lhdcat.emulator.surrogate import FEWEST_RUNS, Surrogate
 from lhdcat.emulator.training import MOST_RUNS, MOST_VARIABLES
 from lhdcat.utils.arrays import Array, Floats
@@ -50,9 +48,6 @@ def doubts(study: Study, surrogate: Surrogate | None) -> list[str]:
             f"A result of {surrogate.actual[far[0]] * surrogate.unit:.6g} is far from the rest, "
             "and bends the model. If it marks a failure, blank it."
         )
-    inputs = rows_of(study.inputs, places[:MOST_RUNS])
-    if not study.is_stated and (names := echoes(inputs, surrogate.actual)):
-        found.append(cautions.echo(names))
     if len(places) > MOST_RUNS:
         found.append(f"The model is fitted to {MOST_RUNS:,} of the runs. They are drawn at random.")
     return found
