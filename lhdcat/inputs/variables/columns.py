@@ -16,18 +16,16 @@ def fields_of(
 ) -> list[Field]:
     """The `columns` have only the cells with a value. If `named`, no column holds the names."""
     said = list(map(_said_key, titles, context.steering.for_headers(titles, "variables")))
-    keys = [ours or key for ours, key in zip(said, _keys_of(titles), strict=True)]
+    keys = [ours or key for ours, key in zip(said, _keys_of(titles, said), strict=True)]
     name = None if named or "name" in said else _name_column(titles, keys, columns)
-    fields = []
+    fields, rows = [], max(map(len, columns), default=0)
     for at, (title, key, cells) in enumerate(zip(titles, keys, columns, strict=True)):
         if said[at] or at == name:
             field = Field(title or str(at + 1), said[at] or "name", bool(said[at]))
         elif not (title or at):  # The rows' numbers need no header.
             field = Field("1", IGNORE)
         else:
-            field = _judged(title, key, cells, keys, max(map(len, columns)))._replace(
-                title=title or str(at + 1)
-            )
+            field = _judged(title, key, cells, keys, rows)._replace(title=title or str(at + 1))
         if (title or cells) and not title.startswith(ORIGINAL):
             # These count as read only once a variable has used them.
             is_read = field.key not in (IGNORE, "nominal", "value", "range")
@@ -42,12 +40,12 @@ def _said_key(title: str, ours: str | None) -> str:
     return "" if ours is None or is_default or "," in ours else headers.key_named(ours)
 
 
-def _keys_of(titles: Sequence[str]) -> list[str]:
+def _keys_of(titles: Sequence[str], said: Sequence[str]) -> list[str]:
     """Each header's key, where its neighbours settle what it alone leaves open."""
     keys = [IGNORE if t.startswith(ORIGINAL) else headers.key_of(t) or "" for t in titles]
     places = {headers.word_of(title): at for at, title in enumerate(titles)}
     series = [[f"{stem}{n}" for n in range(1, 10)] for stem in words.POSITION_STEMS.split()]
-    for names in [*series, list("abcd")]:
+    for names in series + [list("abcd")] * ("distribution" in [*keys, *said]):
         if {*names[:2]} <= places.keys() or (names[0] in places and len(names[0]) > 4):
             for position, word in enumerate(names, 1):
                 if word in places:
@@ -72,16 +70,15 @@ def _name_column(
         return is_numbers, _NAME_WORDS.index(word) if word in _NAME_WORDS else 1
 
     def could_be(cells: Sequence[Any]) -> bool:
-        is_text = not any(map(is_number, cells)) and not all(map(kinds.is_telling, cells))
-        return is_text and len(set(map(str, cells))) == len(cells) > 0
+        is_text = not any(map(is_number, cells)) and len(set(map(str, cells))) == len(cells)
+        return is_text and 2 * sum(map(kinds.is_telling, cells)) < len(cells)
 
     if headed := [at for at, key in enumerate(keys) if key == "name" and columns[at]]:
         return min(headed, key=rank)
     others = [at for at, key in enumerate(keys) if not key and could_be(columns[at])]
     others = [at for at in others if not headers.word_of(titles[at]).startswith("unit")]
-    return min(
-        others, key=lambda at: (-len(columns[at]), headers.is_bookkeeping(titles[at])), default=None
-    )
+    plain = [t for t in titles if not headers.is_bookkeeping(t) or "id" in headers.tokens_of(t)]
+    return min(others, key=lambda at: (-len(columns[at]), titles[at] not in plain), default=None)
 
 
 def _judged(title: str, key: str, cells: Sequence[Any], keys: Sequence[str], rows: int) -> Field:
@@ -94,8 +91,6 @@ def _judged(title: str, key: str, cells: Sequence[Any], keys: Sequence[str], row
         return Field(title, "active") if is_sure else Field(title, "", hint="active")
     if key == "name" and has_numbers and word in ("var", "parameters", "params"):
         return Field(title, "variance" if word == "var" else "arguments")
-    if key == "name" and not (has_numbers and word == "factor"):
-        return Field(title, IGNORE)
     if word == "location" and not any(map(is_number, cells)):
         return Field(title, IGNORE)
     if key and key != "name":

@@ -17,13 +17,18 @@ _LARGEST_PLAIN_CV = 2
 _INTERVAL_ENDS = np.array([0.003, 0.11, 0.89, 0.997])
 _NO_CHANGE = {"multiplier": "1", "shift": "0"}
 _ODDS = {"binary": r"0?[.,]\d+|\d+%", "categorical": r".*\d\|\d.*"}
+_WHY = {
+    "": "which may change it, under a header that is not known. Rename or remove that",
+    "unheaded": "and has no header above it. If a comma is the decimal mark, use quotes",
+    "correlation": "which may be a correlation. Give that in a section named correlation",
+}
 _INTERVAL = re.compile(r"(?i)(?<![a-z])(cr?i|[lu]cl|hdi|hpd|conf)")
 
 
 def refuse_headers(record: Record) -> None:
     """Headers that are not known, or do not suit each other or the distribution."""
-    for cell in record.unread:
-        _refuse_unknown(cell, record)
+    if hints := {cell.title: hint for cell in record.unread if (hint := _hint(cell, record))}:
+        raise _unknown(hints, record)
     own = {key: cell for key, cell in record.given.items() if not cell.field.is_said}
     units = {key: headers.unit_of(cell.title) for key, cell in own.items()}
     # These two may be relative to a number with no unit, or to the nominal value.
@@ -47,23 +52,25 @@ def refuse_headers(record: Record) -> None:
         raise Fault("it is truncated, and has no min or max. Fill one in.", missing=["min", "max"])
 
 
-def _refuse_unknown(cell: Cell, record: Record) -> None:
-    """A cell under an unknown header is passed over, unless it may change the variable."""
-    title, value, hint, family = cell.title, cell.value, cell.field.hint, record.family.name
-    has_odds = not {"probability", "weights"}.isdisjoint(record.given)
-    if kinds.is_telling(value) or (title == "#" and kinds.speaks_of(value)):
-        hint = "kind"
-    elif family in _ODDS and not has_odds and re.fullmatch(_ODDS[family], str(value)):
-        hint = "probability"
-    if not hint or _NO_CHANGE.get(hint) == re.sub(r"[.,]0*$", "", str(value)):
-        return
-    keys = {"active": ["active", "fixed", "log"], "unheaded": [], "correlation": []}
-    why = {
-        "unheaded": "and has no header above it. If a comma is the decimal mark, use quotes",
-        "correlation": "which may be a correlation. Give that in a section named correlation",
-    }.get(hint, "which may change it, under a header that is not known. Rename or remove that")
-    offers = ({title: key} for key in [*keys.get(hint, [hint]), IGNORE])
-    raise Fault(f"its column {title!r} says {value!r}, {why}.", *offers)
+def _hint(cell: Cell, record: Record) -> str:
+    """The key that a cell under an unknown header may hold. With none, it is passed over."""
+    hint, text, odds = cell.field.hint, str(cell.value), _ODDS.get(record.family.name)
+    if kinds.is_telling(cell.value) or (cell.title == "#" and kinds.speaks_of(text)):
+        return "kind"
+    if odds and {"probability", "weights"}.isdisjoint(record.given) and re.fullmatch(odds, text):
+        return "probability"
+    return "" if _NO_CHANGE.get(hint) == re.sub(r"[.,]0*$", "", text) else hint
+
+
+def _unknown(hints: dict[str, str], record: Record) -> Fault:
+    says = (f"{c.title!r} says {c.value!r}" for c in record.unread if c.title in hints)
+    why = next((_WHY[hint] for hint in hints.values() if hint in _WHY), _WHY[""])
+    applied = {title: hint for title, hint in hints.items() if hint not in _WHY}
+    # On and off may as well mean either of two other things.
+    switches = [title for title in applied if applied[title] == "active"][:1]
+    others = (applied | {title: key} for title in switches for key in ("fixed", "log"))
+    message = f"its column {' and '.join(says)}, {why}."
+    return Fault(message, applied, *others, dict.fromkeys(hints, IGNORE))
 
 
 def refuse_relative_bounds(record: Record) -> None:
@@ -118,9 +125,11 @@ def _lacking(record: Record) -> Fault:
         offers += [{"distribution": f.name} for f in others if forms.fitting_forms(f, keys)]
     spare = {cell.title: cell.value for cell in record.unread if is_number(cell.value)}
     titles = list(spare) or [record.scoped(key) for key in given if record.is_named]
-    if missing == ["min", "max"]:
+    if missing == ["min", "max"] and not record.is_named:
         titles.sort(key=lambda title: record.numerals.read(spare.get(title, 0)))
-    if len(titles) == len(missing) and all(map(headers.key_of, missing)):
+    if record.is_named and not given and len(titles) > 1:
+        offers.append({title: f"param{at}" for at, title in enumerate(titles[:4], 1)})
+    elif len(titles) == len(missing) and all(map(headers.key_of, missing)):
         offers.append(dict(zip(titles, missing, strict=True)))
     if {"min", "max"} <= given.keys() and forms.fitting_forms(family, ["p2.5", "p97.5"]):
         offers.append({record.scoped("min"): "p2.5", record.scoped("max"): "p97.5"})

@@ -1,14 +1,13 @@
 """From a distribution and its parameters, in any of the ways that it can be given, to a margin."""
 
-import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from lhdcat.inputs.variables.headers import percentile_key, probability_of
+from lhdcat.inputs.variables.moments import moments
 from lhdcat.sampling.distributions import Family
 from lhdcat.sampling.distributions.family import Form, Point, check_positive
 from lhdcat.sampling.variable import Margin
@@ -140,10 +139,9 @@ def _restates(margin: Margin, key: str, given: Mapping[str, Any]) -> bool:
     probability = probability_of(key)
     if margin.labels is not None or not (probability or key in ("mean", "sd", "cv", "variance")):
         return False
-    scores = np.linspace(-6, 6, 241)
-    values, shares = margin.numbers(special.ndtr(scores)), np.exp(-(scores**2) / 2)
-    mean = np.average(values, weights=shares)
-    sd = math.sqrt(np.average((values - mean) ** 2, weights=shares))
+    mean, sd = moments(margin)
+    if mean is None or sd is None:
+        return False
     if probability:
         low, at, high = margin.numbers(np.array([0.16, probability, 0.84]))
         return bool(abs(given[key] - at) <= _AGREEMENT * min(sd, (high - low) / 2))

@@ -72,7 +72,7 @@ def _traits_of(text: str) -> frozenset[str]:
 
 def is_telling(cell: Any) -> bool:
     """Whether, under any header, the cell may well be meant to change its variable."""
-    text = str(cell).strip().casefold()
+    text = str(cell).strip(" $\\{}").casefold()  # A symbol may be in LaTeX.
     is_known = traits_of(cell) - {PLAIN} and text not in words.SYMBOLS.split()
     return bool(is_known or (len(text.split()) <= 3 and speaks_of(cell)))
 

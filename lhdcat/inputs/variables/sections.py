@@ -9,7 +9,6 @@ from typing import Any
 from lhdcat.inputs.variables import headers, kinds, words
 from lhdcat.inputs.variables.records import Context, Fault, Record
 from lhdcat.tables.columns import has_no_value
-from lhdcat.tables.languages import language_of
 from lhdcat.tables.sheets import Workbook
 from lhdcat.tables.steering import IGNORE
 from lhdcat.tables.style import unescape_formula
@@ -41,12 +40,6 @@ def _topics(rows: list[str], context: Context) -> list[str]:
 
 def _is_off(name: str, context: Context) -> bool:
     return context.ignores(name) or context.ignores(f"{name}s")
-
-
-def has_correlation(file: Text) -> bool:
-    """Whether it has such a section below something else. At the top, that is only a title."""
-    headings = map(_HEADING.fullmatch, file.text.strip().split("\n")[2:])
-    return not language_of(file) and any(h and h[1].casefold() == "correlation" for h in headings)
 
 
 def of_text(file: Text, context: Context) -> Table:

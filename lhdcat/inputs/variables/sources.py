@@ -63,14 +63,16 @@ def records_of(found: Loaded, context: Context) -> Iterable[Record]:
                 return read(found, context)
         if ert.is_ert(found.text, context):
             return ert.records(found, context)
+        _check_size(found.text.count("\n"), found.source)
         return _of_table(sections.of_text(found, context), context)
     if isinstance(found, Workbook):
         if fmudesign.input_sheet(found):
             return fmudesign.of_workbook(found, context)
         title = found.choose("variables", context.steering)
-        _check_size(found.table(title))
+        _check_size(len(found.table(title)), found.source)
         return _of_table(sections.of_workbook(found, title, context), context)
     if isinstance(found, Table):
+        _check_size(len(found), found.source)
         return _of_table(sections.of_sheet(found, context), context)
     raise TypeError(
         "variables must be a path, a data frame, a SALib problem, or a mapping such as "
@@ -79,26 +81,23 @@ def records_of(found: Loaded, context: Context) -> Iterable[Record]:
 
 
 def correlation_in(opened: Text | Workbook | Table, steering: Steering) -> Any:
-    """The correlation of a file of variables that is given for that alone. Else None."""
+    """That of a Dakota or fmudesign file which is given for its correlation alone. Else None."""
     context = Context(steering, opened.source)
     if isinstance(opened, Workbook) and fmudesign.input_sheet(opened):
         list(fmudesign.of_workbook(opened, context))
     elif isinstance(opened, Text) and is_dakota(opened.text):
         list(dakota.records(opened, context))
-    elif isinstance(opened, Text) and sections.has_correlation(opened):
-        sections.of_text(opened, context)
     return context.correlation
 
 
-def _check_size(table: Table) -> None:
-    if len(table) > _MAX_ROWS:
-        raise ValueError(f"{table.source} is over the limit of {_MAX_ROWS:,} variables.")
+def _check_size(rows: int, source: str) -> None:
+    if rows > _MAX_ROWS:
+        raise ValueError(f"{source} is over the limit of {_MAX_ROWS:,} rows of variables.")
 
 
 def _of_table(cells: Table, context: Context) -> Iterable[Record]:
     if not cells.columns:
         raise ValueError(f"{cells.source} is empty.")
-    _check_size(cells)
     if not (grid := layouts.across(cells, context)):
         table = layouts.headed(cells, context)
         # A flag for one of its columns says that the table is not that tool's.

@@ -55,8 +55,8 @@ HEADERS = {
 """The headers that are applied, under the key that each stands for."""
 
 HEADER_FILLERS = (
-    "value values val bound bounds boundary bnd limit lim range param params parameter par prior "
-    "var variable dist of the is use flag search input trunc truncation truncated cut cutoff"
+    "value values val bound bounds boundary bnd limit lim range param params parameter par pars "
+    "prior var variable dist of the is use flag search input trunc truncation truncated cut cutoff"
 )
 """These add nothing to a header, as in "lower bound value"."""
 
@@ -124,7 +124,7 @@ SYMBOLS = "n u lu beta gamma gam uni tri cat exp flat whole category choice rel"
 ON = "true yes on y t x 1 1.0 ✓ ✔ ja oui wahr vrai si sí active enabled include included .true."
 OFF = "false no off n f 0 0.0 ✗ nein non falsch faux inactive disabled exclude excluded .false."
 
-SECTIONS = "variables variable parameters params inputs factors"
+SECTIONS = "variables variable parameters params inputs factors priors search_space"
 """The keys under which a document may keep its variables."""
 
 WRAPPERS = "parameters params args distribution prior"

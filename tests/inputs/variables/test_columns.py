@@ -82,6 +82,8 @@ def test_a_remark_a_default_a_rank_or_a_reference_never_stops_a_table(written, h
         ("name,min,max,base,aktiv / a,1,9,2,ja / k,1,9,2,nein", "'aktiv'", [2] * 4, PLAIN),
         ("name,min,max,base,flag / a,1,9,2,1 / k,1,9,2,0", "'flag'", [2] * 4, PLAIN),
         ("name,min,max,base,pick / a,1,9,2,1 / k,1,9,2,", "'pick'", [2] * 4, PLAIN),
+        ("name,min,max,base,variable / a,1,9,2,yes / k,1,9,2,no", "'variable'", [2] * 4, PLAIN),
+        ("name,min,max,gain,offset / k,1,9,2,1", "'gain'.*'offset'", 2 * PLAIN + 1, PLAIN),
         ("name,min,max,log10_axis / k,1,9,1", "'log10_axis'", LOG, PLAIN),
         ("name,min,max,scale factor / k,1,9,10", "'scale factor'", 10 * PLAIN, PLAIN),
         ("name,min,max,scale / k,1,9,10", "does not use 'scale'", 10 * PLAIN, PLAIN),

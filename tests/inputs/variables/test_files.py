@@ -209,6 +209,11 @@ def test_a_long_table_of_runs_is_not_taken_for_variables(sampled):
         sampled(b"1,2\n" * 2_500_001)
 
 
+def test_too_many_rows_are_refused(sampled):
+    with pytest.raises(ValueError, match="limit of 100,000 rows"):
+        sampled(b"a 0 1\n" * 100_001)
+
+
 def test_a_table_over_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(200_000_001)

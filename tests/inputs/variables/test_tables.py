@@ -48,7 +48,6 @@ def same(found, expected):
             {"a": ONE_TO_NINE, "b": [3] * 4},
         ),
         ("name,min,max,active / a,1,9, / b,1,9,N", ONE_TO_NINE),
-        ("name,variable,dist,mean,sd / a,log,normal,10,2", NORMAL),
         ("name,min,max,include / a,1,9,x / b,1,9,", ONE_TO_NINE),
         (
             "parnme partrans parval1 parlbnd parubnd / a log 1 1e-4 1 / b fixed 3 1 9",
@@ -72,6 +71,7 @@ def same(found, expected):
         ("Parameters,min,max / a,1,9", ONE_TO_NINE),
         ("description,symbol,min,max,unit / the rate,beta,1,9,N", {"beta": ONE_TO_NINE}),
         ("param_name,param_min,param_max / a,1,9", ONE_TO_NINE),
+        ("id,what,min,max / a,the rate,1,9", ONE_TO_NINE),
         (",min,max / a,1,9", ONE_TO_NINE),
         ("name,min,max,nominal value / a,1,9,2", ONE_TO_NINE),
         ("name,value,min,max / a,2,1,9 / b,3,,", {"a": ONE_TO_NINE, "b": [3] * 4}),
@@ -173,6 +173,7 @@ def test_it_is_read_as_its_author_meant(midpoints, table, expected):
         ("name,min,max,prior / a,1,9,gamma", "gamma needs", None, None),
         ("name,dist,mean,sd,scale / a,logn,0,1,log", "logarithm", 0, stats.lognorm(1).ppf(UNIT)),
         ("name,loc,scale / a,10,2", "no distribution is given", 0, NORMAL),
+        ("name,dist,InputA,InputB / a,normal,10,2", "needs mean and sd", 0, NORMAL),
         ("name,min,max,levels / a,1,4,4", "does not use 'levels'", 0, [1, 2, 3, 4]),
         ("name,min,max / angle,-pi,pi / a,1,9", "'-pi' is not a number", None, None),
         ("name,dist,p10,p50,p90 / a,normal,10,11,20", "does not agree", None, None),
