@@ -98,8 +98,8 @@ def settle(
 
     if own.get("correlation"):
         own["correlation"] = _pairs_among(own["correlation"], listed)
-    if (in_file := getattr(listing, "correlation", None)) is not None:
-        recorded = recorded | {"correlation": in_file, "correlation_kind": None}
+    if listing is not None and listing.correlation is not None:
+        recorded = recorded | {"correlation": listing.correlation, "correlation_kind": None}
         if is_path(variables) and is_path(given.get("correlation")):
             given = _without_same_file(given, variables)
     correlated = _recorded_with(given.get("correlation"))

@@ -231,7 +231,7 @@ def _found_inputs(
             kept.append(at)
         elif holds_results(runs, at) and runs.has_numbers(at):
             suspect = at  # It lacks a number where a run failed, or else has a slip.
-        elif cells.kinds.all() and 2 * len(set(cells)) <= len(cells):
+        elif cells.kinds.all() and 1 < len(set(cells)) <= len(cells) / 2:
             kept.append(at)
     columns = {runs.names[at]: existing.input_values(runs, at) for at in sorted(inputs + kept)}
     numeric = [at for at in inputs + kept if columns[runs.names[at]].dtype != object]

@@ -125,12 +125,6 @@ class RunTable:
     def counters(self) -> set[int]:
         return set(self.numbering)
 
-    def labels_among(self, _: Any) -> Any:
-        return self.labels() or range(1, len(self) + 1)
-
-    def check_names(self) -> None:
-        self.named: set[int] = set()
-
     def labels(self) -> list[int | str] | None:
         """Each run's number or name, if a column has them."""
         return self.ids(self.numbering[0]) if self.numbering else None
