@@ -74,7 +74,7 @@ def select_with_table(
     check_criterion(criterion, "to select rows")
     if n > MAX_SELECTED:
         raise ValueError(f"n = {n:,} is over the limit of {MAX_SELECTED:,} rows. Ask for fewer.")
-    table = read_table(source, steering, name="candidates")
+    table = read_table(source, steering, name="candidates").without_predictions()
     steering.check_used()
     if len(table) > MAX_RUNS or len(table) * len(table.names) > MAX_CELLS:
         raise ValueError(

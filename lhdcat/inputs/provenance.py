@@ -20,6 +20,7 @@ _OPTIONS = {
     "batches": int,
 }
 _PARTS = {"format": int, **dict.fromkeys(["variables", "columns", "headers", "runs"], Mapping)}
+_PARTS |= {"predicted": list}
 _OBJECT = re.compile("function|conditional|scipy ")
 # Of the fewer of the table's runs and the record's, this share must be in both. Two designs of one
 # size have a run or two in common by chance.

@@ -54,12 +54,12 @@ def test_an_error_is_one_message_and_changes_no_file(shell, line, says):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
-def test_a_file_grows_in_place_only_if_its_old_text_stays(shell):
+def test_a_file_grows_in_place_and_is_kept_aside_if_it_would_lose_text(shell):
     plain, remarked = "a,b\n2.50,5.75\n7.5,5.25\n", "a;b\n2,5;5,75\n# Second day\n7,5;5,25\n"
     line = "lhdcat extend runs.csv --add 2 --variables in.csv -o runs.csv"
     Path("runs.csv").write_text(remarked)
-    assert "another name" in shell(line, fails=True).stderr
-    assert Path("runs.csv").read_text() == remarked
+    shell(line)
+    assert Path("runs.1.csv").read_text() == remarked
     Path("runs.csv").write_text(plain)
     shell(line)
     assert Path("runs.csv").read_text().startswith(plain)

@@ -33,6 +33,7 @@ _OPTIONS = [
         "--correlation-kind", help="pearson or spearman. By default as recorded, or pearson."
     ),
     constraint_option("A constraint that the runs were made with"),
+    *_INPUT_OPTIONS,
     reading_options,
 ]
 

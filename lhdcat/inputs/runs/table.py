@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +53,17 @@ class RunTable:
 
     def __len__(self) -> int:
         return len(self.table)
+
+    def without_predictions(self) -> "RunTable":
+        """A posterior's draws less their results, which a model gave and no run."""
+        record = dict(self.provenance.record) if self.provenance else {}
+        if not (self.provenance and (predicted := record.pop("predicted", None))):
+            return self
+        kept = [name not in predicted for name in self.names]
+        parts = ("columns", "headers", "choices", "units")
+        cut: dict[str, Any] = {part: [*compress(getattr(self.table, part), kept)] for part in parts}
+        table = replace(self.table, style=replace(self.table.style, head=None), **cut)
+        return RunTable(table, Provenance(record, self.provenance.source), self.index)
 
     def where(self, row: int, at: int | None = None) -> str:
         place = self.table.where(self.table.lines[row])

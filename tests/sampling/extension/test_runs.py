@@ -40,7 +40,9 @@ def test_ten_runs_of_another_tool_extended_by_ten():
 
 
 def test_a_note_says_why_the_whole_is_not_latin(caplog):
-    whole = lhdcat.extend([[0.11, 0.2], [0.12, 0.7], [0.9, 0.5]], 3)
+    whole = lhdcat.extend(
+        [[0.11, 0.2], [0.12, 0.7], [0.9, 0.5]], 3, variables=dict.fromkeys(["x1", "x2"], (0, 1))
+    )
     assert not whole.latin
     assert "old runs share some of the 6 strata of 'x1'" in caplog.text
     assert len(set(np.floor(whole["x1"] * 6))) == 5
@@ -70,10 +72,10 @@ def test_runs_in_other_units_are_refused():
         lhdcat.extend(lhdcat.get(8, 3).unit, 4, variables=VARIABLES)
 
 
-def test_a_correlation_that_is_left_out_is_named(caplog):
+def test_a_correlation_that_is_left_out_is_named():
     old = lhdcat.sample(VARIABLES, 40, correlation={("a", "c"): 0.7})
-    lhdcat.extend(old.to_pandas(), 4, variables=VARIABLES)
-    assert "'a' and 'c' have a correlation of about 0.8" in caplog.text
+    with pytest.raises(ValueError, match=r"'a' and 'c' have a correlation of about 0\.8"):
+        lhdcat.extend(old.to_pandas(), 4, variables=VARIABLES)
 
 
 def test_a_samples_correlation_method_holds_unless_another_is_given():
