@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lhdcat.inputs.variables import sources
+from lhdcat.inputs.variables.sources import correlation_in
 from lhdcat.sampling.correlation import KINDS
 from lhdcat.sampling.variable import Variable, blaming
 from lhdcat.tables.columns import Kind, has_no_value
@@ -94,7 +94,6 @@ def _pairs(
 ) -> Iterator[_Pair]:
     if isinstance(given, str | os.PathLike):
         opened, where = open_file(Path(given), steering), str(given)
-        correlation_in = getattr(sources, "correlation_in", lambda *_: None)
         if (given := correlation_in(opened, steering)) is None:
             if isinstance(opened, Text) and language_of(opened):
                 given = read_document(opened)

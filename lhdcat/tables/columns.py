@@ -127,9 +127,6 @@ class Column:
     def __getitem__(self, row: int) -> Any:
         return next(iter(self.take(np.array([range(len(self))[row]]))))
 
-    def under(self, header: Any) -> "Column":
-        return Column([np.fromiter([header], dtype=object), *self._blocks], self.dtype)
-
     def take(self, rows: Array) -> "Column":
         """The cells in these rows, which ascend."""
         blocks: list[Block] = []

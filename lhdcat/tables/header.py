@@ -212,13 +212,17 @@ def _headed(table: Table, header: Row | None, units: list[Row]) -> Table:
     names = [str(cell) for cell in header.cells] if header else [""] * len(table.columns)
     used = [at for at, c in enumerate(table.columns) if names[at] or (c.kinds != Kind.BLANK).any()]
     names, columns = [names[at] for at in used], [table.columns[at] for at in used]
+    top, first = (table.style.head or "").split("\n"), table.lines[0] if len(table) else 0
     is_whole = used == list(range(len(used)))
     if header and not names[-1] and all(names[:-1]) and columns[-1].kinds.all():
         numbered = (str(cell) == str(at) for at, cell in enumerate(columns[0], 1))
-        if all(numbered):  # R leaves out the header's cell above its row numbers.
+        # R leaves out the header's cell above its row names, which it quotes or else numbers.
+        is_quoted = table.delimiter == " " and all(
+            line[:1] in '"' for line in top[header.line - 1 :]
+        )
+        if is_quoted or all(numbered):
             names, is_whole = ["", *names[:-1]], False
     table = replace(table, columns=columns, headers=names if header else [])
-    top, first = (table.style.head or "").split("\n"), table.lines[0] if len(table) else 0
     has_head = table.delimiter and is_whole and 0 < first <= len(top) and "\n" not in "".join(names)
     style = replace(
         table.style,

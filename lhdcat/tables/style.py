@@ -3,10 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
-OTHER_SHEETS = "its other sheets"
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "bar": "|"}
 # What a spreadsheet would run, perhaps behind apostrophes. A sign or number is no formula.
 _FORMULA = re.compile(r"'*(?![+-](\d*[.,]?\d+([eE][+-]?\d+)?)?\Z)\s*[=+\-@]")
@@ -27,8 +25,7 @@ class Style:
 
     `head` is all that stood above the file's first run: titles, header and units, or nothing. It is
     written again as long as the columns start with `names`, and `header_line` is the line of it,
-    from 0, that can take more. `suffix` is the file's own. To write over the file at `path` would
-    lose what `lacks` names.
+    from 0, that can take more. `suffix` is the file's own.
     """
 
     separator: str = ","
@@ -39,8 +36,6 @@ class Style:
     names: tuple[str, ...] = ()
     suffix: str = ""
     header_line: int | None = None
-    path: str = ""
-    lacks: str = ""
 
     def heading(self, names: Sequence[str], quoted: Callable[[str], str]) -> str:
         """The text above the first run, in a table of these columns."""
@@ -51,10 +46,6 @@ class Style:
         if added and (at := self.header_line) is not None:
             lines[at] = self.separator.join([lines[at].rstrip(" "), *map(quoted, added)])
         return "\n".join(lines)
-
-    def check_overwriting(self, output: Path | None) -> None:
-        if self.lacks and output and output.exists() and str(output.resolve()) == self.path:
-            raise ValueError(f"Writing {output} would lose {self.lacks}. Choose another name.")
 
     def chosen(self, suffix: str, separator: Any = None, decimal_comma: Any = None) -> "Style":
         """The style for a file of this suffix. What the user asks for comes first."""

@@ -17,9 +17,7 @@ from typing import Any, BinaryIO, Protocol
 import numpy as np
 
 from lhdcat.tables.numerals import is_number
-from lhdcat.tables.style import Style
-from lhdcat.tables.style import escape_formula as escape_formula
-from lhdcat.tables.style import unescape_formula as unescape_formula
+from lhdcat.tables.style import Style, escape_formula
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.files import check_writable, make_room, replacing
 from lhdcat.utils.messages import note
