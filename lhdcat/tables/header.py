@@ -60,6 +60,12 @@ def with_header(cells: Table, known: Known = ()) -> Table:
             f"{cells.where(below[0].line)} has words where the other rows have numbers. If they "
             "are units, put them in brackets. If the run failed, write NaN."
         )
+    is_short = below and top.is_spaced and '""' not in (cells.style.head or "")
+    if header and is_short and all(len(row.filled) < len(header.filled) for row in below):
+        raise ValueError(
+            f"{cells.where(header.line)} has more names than the rows have cells. Quote any name "
+            "that has a space in it."
+        )
     is_kept = cells.lines >= below[0].line if below else np.zeros(len(cells), dtype=bool)
     for row in cells.remarks:
         if header and row.line > header.line and len(row.filled) >= top.width and _has_number(row):
@@ -120,7 +126,8 @@ class _Top:
 
     def is_units(self, row: Row) -> bool:
         words = [row.cells[at] for at in self.numeric if not _is_value(row.cells[at])]
-        return bool(words) and all(_UNIT.fullmatch(str(cell)) for cell in row.filled)
+        are_dashes = len(row.filled) > 1 and set(row.filled) <= set("-–—")
+        return bool(words or are_dashes) and all(_UNIT.fullmatch(str(cell)) for cell in row.filled)
 
     def is_wordy(self, row: Row) -> bool:
         """Whether it may be units that we do not know, since it has no label and no value."""
@@ -177,14 +184,15 @@ class _Top:
         if not self.is_spaced or len(row.filled) <= self.width:
             return row
         names = re.findall(
-            r"\S+(?: (?:\[.*?\]|\(.*?\)))?", re.sub(r"(?i)^variables ?=", "", row.text)
+            r"\S+(?: (?:\[.*?\]|\(.*?\)))?", re.sub(r"(?i)^(variables ?=|[^\w\s]+ )", "", row.text)
         )
         return Row(row.line, names + [""] * (len(row.cells) - len(names)))
 
     def _unmarked(self, row: Row) -> Row:
         """The names in a comment, as in numpy's "# a b y" or Dakota's "%eval_id a b"."""
         first, *others = row.cells
-        first = _MARK.sub("", first, count=1) or ("" if self.is_spaced else first)
+        is_extra = self.is_spaced or len(row.filled) > len(self.used)
+        first = _MARK.sub("", first, count=1) or ("" if is_extra else first)
         cells = [first, *others] if first else others
         return self._tidied(Row(row.line, cells + [""] * (len(self.cells.columns) - len(cells))))
 

@@ -39,6 +39,10 @@ def read(lines, columns=None, known=()):
         ("a [m]  b (kg) / 1 2", "a [m],b (kg)", 1),
         ('"a" "b" / "1" 2.5 3 / "2" 4 5', ",a,b", 2),
         ('"min" "max" / "a" 1 9', ",min,max", 1),
+        ("%\ta\ty / 1\t2", "a,y", 1),
+        ("; run y / 1 2", "run,y", 1),
+        ("n,a / -,- / 1,2", "n,a", 1),
+        ('run a y / 1 2 ""', "run,a,y", 1),
         ('a,note / 1,"two / lines" / 2,"x" ', "a,note", 2),
         ("depth,2050,2100 / 1,2,3 / 4,5,6", "depth,2050,2100", 2),
         ("2050,2100 / 1,2 / 3,4 / 5,6", "2050,2100", 3),
@@ -68,6 +72,7 @@ def test_the_header(lines, headers, rows):
         ("name\tmin\tmax / a\t1\t2 / name,min,max / b,1,2 / c,1,2 / d,1,2", "line 2 has numbers"),
         ("My design / 0,1 / 1,2 / 2,0", "could be two whole numbers"),
         ('a,b / "1,2 / 3,4', "line 2: a cell does not end"),
+        ("run no a y / 1 2 3", "more names than the rows have cells"),
         ("# Nothing", "is empty"),
     ],
 )
