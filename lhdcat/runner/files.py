@@ -87,9 +87,10 @@ def called_by(scripts: Iterable[Path]) -> set[Path]:
         if (path := waiting.pop()) not in found:
             found.add(path)
             text = text_of(path)
-            names = re.findall(r"(?<![\w.-])[\w.-]++(?:/[\w.-]++)*+", text)
+            code = re.sub(r"(?m)^[ \t]*#.*", "", text)
+            names = re.findall(r"(?<![\w.-])[\w.-]++(?:/[\w.-]++)*+", code)
             beside = (path.parent / name for name in names if Path(name).suffix.lower() in _SCRIPTS)
-            others = [*filter(os.path.isfile, beside), *filter(is_script, named_in(text))]
+            others = [*filter(os.path.isfile, beside), *filter(is_script, named_in(code))]
             is_python = path.suffix == ".py" or re.match("#!.*python", text)
             waiting += _imported(path, [path.parent, *roots]) if is_python else others
     return found

@@ -43,16 +43,18 @@ class Function(Simulator):
         self.mentioned = words.intersection(names)
         self.used = _looked_up(own).intersection(names) if own else set()
         objects = [e for e in met if is_stored and not isinstance(e, CodeType | ModuleType)]
-        # A table is data for certain. Another object may be state, such as a random generator.
-        tables = [_hash(each) for each in objects if hasattr(each, "__array__")]
-        others = (each for each in objects if not hasattr(each, "__array__"))
-        self._objects = {f"<{type(e).__name__} {at}>": e for at, e in enumerate(others)}
+        self._objects = {f"<{type(each).__name__} {at}>": each for at, each in enumerate(objects)}
         self._changed: dict[str, str] | None = None
         self.data = {name: _hash(each) for name, each in self._objects.items()}
+        self.certain = [
+            CODE,
+            *(n for n, e in self._objects.items() if hasattr(type(e), "__array__")),
+        ]
         files = called_by(_module_files(met, codes)) if is_stored else ()
-        self.data[CODE] = digest([sorted(map(file_hash, files)), tables])
+        self.data[CODE] = digest(sorted(map(file_hash, files)))
 
     def start(self, run: Run, record: Record) -> None:
+        # Its first run shows which objects are its own state, such as a solver or a cache.
         before = {n: _hash(e) for n, e in self._objects.items() if self._changed is None}
         began = time.monotonic()
         try:
@@ -74,10 +76,17 @@ class Function(Simulator):
 
 
 def _hash(value: Any) -> str:
-    import joblib
+    from joblib.hashing import NumpyHasher
+
+    class Hasher(NumpyHasher):
+        def persistent_id(self, part: Any) -> str | None:
+            """Each process seeds its own, and every distribution of scipy's holds one."""
+            return (
+                "random" if isinstance(part, np.random.RandomState | np.random.Generator) else None
+            )
 
     try:
-        return joblib.hash(value)
+        return Hasher().hash(value)
     except Exception:  # Such as a lock or an open file.
         return "none"
 

@@ -36,6 +36,7 @@ class Keeper(Child):
         if sys.platform == "win32":
             apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
         super().__init__(env=share | dict(os.environ), **apart)
+        self._close.atexit = False  # Killed, it would leave its run going.
         self._unsent = work
 
     def make(self, task: Task) -> Record | None:

@@ -42,6 +42,8 @@ class Simulator(ABC):
     ----------
     identity, data
         A hash of the simulator itself, and one for each thing beside it that it may be reading.
+    certain
+        The data that no run is expected to change. An early record is taken to have had them.
     reading, result_names
         A hash of how its output is read, and the results' names if that tells them.
     files
@@ -52,6 +54,7 @@ class Simulator(ABC):
 
     identity: str
     data: dict[str, str]
+    certain: Collection[str] = (CODE,)
     reading = ""
     result_names: Sequence[str] = ()
     files: Collection[Path] = ()
@@ -84,8 +87,8 @@ class Simulator(ABC):
         for record in [record for record in own if not record.failure] or own:
             votes.update({name: 1 if was == WRITTEN else -1 for name, was in record.data.items()})
         for record in own:
-            if CODE not in record.data:  # An early record is taken to be of today's code.
-                record.data[CODE] = self.data[CODE]
+            if CODE not in record.data:
+                record.data |= {name: self.data[name] for name in self.certain}
                 with suppress(OSError):
                     record.save()
         written = set(+votes)

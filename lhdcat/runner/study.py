@@ -48,7 +48,7 @@ class Study:
         retried = set(self._only or self._sheet.numbers) if self._retry_failed else ()
         self.ledger = Ledger(self._sheet, self.simulator, self._records, retried)
         if self._records.all:
-            with suppress(PermissionError):  # Another user's finished study can still be read.
+            with suppress(OSError):  # A finished study can be read on a disk that takes no writes.
                 self._note()
 
     def _note(self) -> None:

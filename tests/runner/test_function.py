@@ -118,6 +118,22 @@ def test_an_edit_of_a_module_that_a_function_reaches_outdates_its_runs(bench, co
         python(f"import lhdcat\n{code}\nassert {call} == {{'result': [{k}]}}")
 
 
+def test_objects_of_other_libraries_outdate_nothing_by_themselves(bench):
+    code = (
+        "import itertools, logging, lhdcat, numpy as np, pandas as pd\n"
+        "from scipy import interpolate, stats\n"
+        "law, curve = stats.norm(0, 1), interpolate.interp1d([0, 2], [0, 1])\n"
+        "rng, count, log = np.random.default_rng(), itertools.count(), logging.getLogger('own')\n"
+        "seen = pd.DataFrame({'x': [0.0], 'by': ['me']})\n"
+        "def f(v):\n  open('log', 'a').write('x'); log.debug(next(count))\n"
+        "  seen.loc[0, 'x'] = rng.random()\n  return law.cdf(curve(v['x']))\n"
+        "for _ in range(2): lhdcat.run({'x': [0.5, 1.5]}, f, folder='kept')"
+    )
+    for seed in "12":
+        python(code, PYTHONHASHSEED=seed)
+    assert Path("log").read_text() == "xx"
+
+
 def test_a_script_needs_no_main_guard_and_goes_on_in_a_new_process(bench):
     code = (
         "import lhdcat\nclass Law:\n  k = {'a', 'b'}\n"

@@ -52,7 +52,8 @@ def test_a_study_outlives_a_worker_and_ctrl_c_reaches_the_cluster(bench, tmp_pat
 
         assert lhdcat.run({"x": [1.5]}, lambda v: v["x"], scheduler=address) == {"result": [1.5]}
 
-        bench.table("x,z", "4,0.5")
+        bench.table("x", 4)
+        line = line.replace(" -- ", " --folder second -- ")
         Path("pid").unlink()
         study = stack.enter_context(ended(*line.split()))
         simulator = hanging_simulator()
