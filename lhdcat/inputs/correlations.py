@@ -175,6 +175,8 @@ def _in_table(cells: Table, variables: Sequence[Variable]) -> Iterator[_Pair]:
     kinds = frozenset(word.replace("rank", "spearman") for word in _KIND_WORDS.findall(text))
     is_label = [all(column.kinds == Kind.TEXT) for column in table.columns]
     if is_label[:2] == [True, True] and sum(has_numbers) == 1:
+        if across and {name.casefold() for name in across[:2]} <= known:
+            raise ValueError(f"{table.source}: {across[0]!r} with {across[1]!r} has no number.")
         at = has_numbers.index(True)
         for line, row in rows:
             yield _Pair(row[0], row[1], row[at], table.where(line), table.numerals, kinds)

@@ -69,6 +69,7 @@ def test_a_table_that_says_spearman_is(tmp_path, table):
         (",a,b / a,1,0.7 / b,0.6,1", None, "both 0.7 and 0.6"),
         (",a,b / a,1,0.7* / b,,1", None, "line 2: 'a' with 'b'"),
         (",a,bb / a,1,0.7", None, "Did you mean 'b'"),
+        ("first,second,r / a,b,about 0.7 / a,rank,0.2", None, "'a' with 'b' has no number"),
         ("a,b,rank / 1,0.7,0", None, "not square"),
         ("1,0.7 / 0.7,1", None, "is 2 × 2, and there are 3"),
         (",a,b / a,high,low", None, "has no correlations"),
