@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager
@@ -13,8 +14,8 @@ from lhdcat.utils.progress import working
 Item = TypeVar("Item")
 Made = TypeVar("Made")
 
-# Starting the processes takes about as long as this many models do.
-_FEWEST_FOR_PROCESSES = 12
+# A process takes over a second to start, so one is started for each so many seconds of work left.
+_SECONDS_FOR_PROCESS = 2.5
 _MOST_CHUNKS = 60
 
 
@@ -47,13 +48,23 @@ def _each_packed(work: bytes, items: Sequence[Any]) -> list[Any]:
     return _each(_unpacked(work), items)
 
 
-def _in_processes(work: Callable[[Item], Made], chunks: list[Any], most: int) -> Iterator[Any]:
+def _done(work: Callable[[Item], Made], chunks: list[Sequence[Item]]) -> Iterator[list[Made]]:
+    """The first chunk fills the caches, and each later one shows how long the rest would take."""
+    packed = pickle.dumps(work) if len(chunks) > 3 else b""  # Before the caches make it large.
+    for at, chunk in enumerate(chunks):
+        began, left = time.thread_time(), chunks[at + 1 :]
+        yield _each(work, chunk)
+        wanted = min(len(left) * (time.thread_time() - began) / _SECONDS_FOR_PROCESS, len(left))
+        if at and wanted >= 2:
+            break
+    else:
+        return
     import joblib
 
-    cores, packed = min(joblib.cpu_count(), most), pickle.dumps(work)
+    cores = min(joblib.cpu_count(), int(wanted))
     pool = joblib.Parallel(cores, return_as="generator", batch_size=1, max_nbytes=None)
     try:
-        yield from pool(joblib.delayed(_each_packed)(packed, chunk) for chunk in chunks)
+        yield from pool(joblib.delayed(_each_packed)(packed, chunk) for chunk in left)
     except BrokenExecutor as error:
         raise ChildProcessError(
             "A worker process was killed, most likely for lack of memory. Name fewer results at a "
@@ -65,12 +76,9 @@ def on_all_cores(work: Callable[[Item], Made], items: Sequence[Item], label: str
     """`work` of each item, in order, with a progress bar. Both must pickle."""
     size = math.ceil(len(items) / _MOST_CHUNKS) or 1
     chunks = [items[start : start + size] for start in range(0, len(items), size)]
-    done: Iterator[list[Made]] = (_each(work, chunk) for chunk in chunks)
-    if len(items) >= _FEWEST_FOR_PROCESSES:
-        done = _in_processes(work, chunks, len(items) // (_FEWEST_FOR_PROCESSES // 2))
     made: list[Made] = []
     with working(label, len(chunks)) as step:
-        for chunk in done:
+        for chunk in _done(work, chunks):
             made += chunk
             step()
     return made

@@ -1,9 +1,12 @@
 import io
 import os
 import time
+from functools import partial
+from operator import call
 
 import pytest
 
+import lhdcat
 from lhdcat.utils import parallel
 from lhdcat.utils.progress import progress, working
 
@@ -40,7 +43,22 @@ def test_a_pipe_shows_nothing(monkeypatch):
 
 def test_a_killed_worker_is_a_clear_error_and_the_next_call_works(monkeypatch):
     monkeypatch.setattr("joblib.cpu_count", lambda: 2)
-    many = parallel._FEWEST_FOR_PROCESSES
+    monkeypatch.setattr(parallel, "_SECONDS_FOR_PROCESS", 1e-12)
     with pytest.raises(ChildProcessError, match="worker process was killed"):
-        parallel.on_all_cores(os._exit, [9] * many, "Dying")
-    assert parallel.on_all_cores(abs, range(-many, 0), "Living") == list(range(many, 0, -1))
+        parallel.on_all_cores(call, [os.getpid] * 3 + [partial(os._exit, 9)], "Dying")
+    tasks = [partial(abs, -at) for at in range(70)]
+    *made, last = parallel.on_all_cores(call, [*tasks, os.getpid], "Living")
+    assert made == list(range(70))
+    assert last != os.getpid()
+
+
+def test_quick_work_starts_no_process():
+    assert set(parallel.on_all_cores(call, [os.getpid] * 500, "Quick")) == {os.getpid()}
+
+
+def test_a_model_from_a_worker_is_the_same(monkeypatch):
+    runs = lhdcat.sample({"a": (0, 1), "b": (0, 1)}, 12)
+    results = {f"y{at}": runs["a"] ** at + runs["b"] for at in range(4)}
+    here = lhdcat.emulate(runs, results).predict([0.3, 0.6]).to_pandas()
+    monkeypatch.setattr(parallel, "_SECONDS_FOR_PROCESS", 1e-12)
+    assert lhdcat.emulate(runs, results).predict([0.3, 0.6]).to_pandas().equals(here)
