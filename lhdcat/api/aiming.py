@@ -9,11 +9,12 @@ from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.estimates import TRUSTED_FITS
 from lhdcat.analysis.result import checked_number
 from lhdcat.analysis.study import Study
-from lhdcat.analysis.tails.along import Trace, checked_target, indices, law_along
+from lhdcat.analysis.tails.along import Trace, checked_target, law_along
 from lhdcat.analysis.tails.batch import aimed_batch
 from lhdcat.analysis.tails.estimate import Footing
 from lhdcat.analysis.tails.failure import Failure
 from lhdcat.analysis.tails.runs import Runs
+from lhdcat.analysis.tails.scouts import index_of
 from lhdcat.analysis.tails.system import System, has_step
 from lhdcat.analysis.unfinished import Unfinished
 from lhdcat.analysis.words import predictions, rare
@@ -132,7 +133,7 @@ def _place(trace: Trace, target: float, along: str, runs: Runs) -> Any:
     if guesses := np.array([guess for guess, _ in trace.guesses(target)]).tolist():
         nearest = np.abs(runs.inputs[along][~runs.is_fair, None] - guesses).argmin(axis=1)
         return guesses[np.bincount(nearest, minlength=len(guesses)).argmin()]
-    gaps = indices(trace.bands[0]) - indices(target)
+    gaps = index_of(trace.bands[0]) - index_of(target)
     # Where the curve is too small to tell, the upper end of its interval says where to look.
     at = np.lexsort([-trace.bands[2], np.abs(gaps)])[0]
     note(

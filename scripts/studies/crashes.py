@@ -27,7 +27,9 @@ CRASHES: dict[str, Crash] = {
     "Where the variables are high together": lambda z, _: z.sum(axis=1) > 1.5 * z.shape[1] ** 0.5,
     "In a pocket": lambda z, _: np.hypot(z[:, 0] - 1.5, z[:, 1] + 1.5) < 1.5,
     "Soon after the limit is passed": lambda _, margins: margins < -0.05,
-    "At random, one run in ten": lambda z, _: z.sum(axis=1) * 1e6 % 1 < 0.1,
+    "At random, one run in ten": lambda z, _: (
+        np.sin(1 + z.cumsum(axis=1)).sum(axis=1) * 1e6 % 1 < 0.1
+    ),
 }
 
 

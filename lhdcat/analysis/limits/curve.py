@@ -8,7 +8,14 @@ import numpy as np
 
 from lhdcat.analysis.estimates import Estimate
 from lhdcat.analysis.limits import curve_words
-from lhdcat.analysis.limits.tail import SMALL, Source, read_failure, unscouted, with_untested
+from lhdcat.analysis.limits.tail import (
+    NOTABLE,
+    SMALL,
+    Source,
+    read_failure,
+    unscouted,
+    with_untested,
+)
 from lhdcat.analysis.model_free import Interval
 from lhdcat.analysis.tails.along import Crossing, Trace, checked_target
 from lhdcat.analysis.tails.estimate import Footing
@@ -66,9 +73,10 @@ class Curve:
         value, low, high = band
         low *= self._is_tested
         found = Estimate(value, low, max(high, SMALLEST), "model")
-        if value >= SMALL and not self._scouts.cover(value):
+        is_scouted = self._scouts.of(value).is_done
+        if value >= SMALL and not is_scouted:
             found = unscouted((value, low, high), min(each.own.n for each in self._estimators))
-        elif not self._scouts.cover(value):
+        elif not is_scouted:
             unseen = self._scouts.unseen
             found = found.opened(
                 curve_words.TO_SCOUT, low, unseen if unseen < _MOST_UNSEEN else 1.0
@@ -87,7 +95,7 @@ class Curve:
         if not self._is_tested:
             found = found.opened(curve_words.UNTESTED)
         untested, to_close = max(each.untested for each in self._estimators)
-        return found.opened(to_close) if untested else found
+        return found.opened(to_close) if untested > NOTABLE * target else found
 
     def crossings(self, target: float) -> list[Estimate]:
         """Each value at which the probability passes `target`, from the least."""

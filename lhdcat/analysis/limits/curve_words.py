@@ -25,8 +25,7 @@ def verdict(record: Record) -> str:
     )
     if not (crossings := [cells(each) for each in record["crossings"]]):
         at = values.index(max(values) if is_met else min(values))
-        value, interval = chance_cells(record["probabilities"][at])
-        nearest = f"probability is {value} ({interval}), at {_shown(places[at])}."
+        nearest = f"probability is about {values[at]:.2g}, at {_shown(places[at])}."
         if is_met:
             return f"Every {name} {span} meets {target}. The highest {nearest}"
         return f"No {name} {span} meets {target}. The lowest {nearest}"

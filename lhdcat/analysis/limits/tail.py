@@ -24,8 +24,8 @@ SMALL = 0.05
 _UNSEEN_RUNS = 0.5
 # The weight that every result's model must have, for them to speak for an ordinary probability.
 _TRUSTED = 0.9
-# Crashes are named once they hide this share of a probability.
-_NOTABLY_LOST = 0.01
+NOTABLE = 0.01
+"""Untested ground matters once it is this share of a probability."""
 
 
 class Source(Protocol):
@@ -149,7 +149,7 @@ def _judged(found: Sampled, usual: Estimate, whole: Sampled | None) -> Estimate:
         estimate = Estimate(value, 0.0, max(high, scouting.unseen, SMALLEST), "model", True)
     else:
         return Estimate(value, 0.0, max(high, usual.high), "both", is_bound=True)
-    if found.lost > _NOTABLY_LOST * value:
+    if found.lost > NOTABLE * value:
         estimate = replace(estimate, to_close=rare.CRASHES)
     if scouting.is_done:
         return replace(estimate, high=max(estimate.high, scouting.unseen))

@@ -14,7 +14,7 @@ from lhdcat.analysis.clouds.cloud import Cloud, cloud_around
 from lhdcat.analysis.clouds.mixture import Mixture
 from lhdcat.analysis.model_free import Interval
 from lhdcat.analysis.tails.estimate import SDS_TO_HIGH, interval_of
-from lhdcat.analysis.tails.scouts import SMALLEST
+from lhdcat.analysis.tails.scouts import SMALLEST, index_of
 from lhdcat.analysis.tails.system import System
 from lhdcat.sampling.variable import Margin
 from lhdcat.utils.arrays import Array, Floats
@@ -30,11 +30,6 @@ _PILOT_THINNING = 64
 _CLOSE = 0.03
 # A cloud serves a probability whose reliability index is within this of its own.
 _SERVED = 0.5
-
-
-def indices(chances: Any) -> Floats:
-    """Reliability indices, in which a curve is nearly straight."""
-    return -special.ndtri(np.clip(chances, SMALLEST / 100, 1 - SMALLEST))
 
 
 def law_along(chart: Chart, name: str) -> Margin:
@@ -117,7 +112,7 @@ class Trace:
 
     def guesses(self, target: float) -> list[tuple[float, int]]:
         """Where the table passes the target, and the way in which it is then met."""
-        gaps = indices(self.bands[0]) - indices(target)
+        gaps = index_of(self.bands[0]) - index_of(target)
         found = []
         for at in np.flatnonzero(np.diff(gaps >= 0)):
             start, end = self.places[at : at + 2]
@@ -137,7 +132,7 @@ class Trace:
         chart = self._chart.pinned(self._name, guess)
         cloud = self._system.cloud(chart, [self._event], SDS_TO_HIGH, Stream(None))
 
-        gaps = cache(lambda value: indices(self._at(value, cloud)) - indices(target))
+        gaps = cache(lambda value: index_of(self._at(value, cloud)) - index_of(target))
         tried = {*self.places.tolist()}
         value = self._root(gaps, 0, tried, guess, way)
         value = np.clip(value, self.places[0], self.places[-1]).item()

@@ -85,10 +85,10 @@ def sampled(system: System, events: Sequence[Event], chart: Chart) -> Sampled:
 
     def of(event: Event) -> Sampled:
         value, _, high = interval = interval_of(event, cloud, view, is_lost)
-        footing = Footing.SOUND if value >= SMALLEST else Footing.TOO_SMALL
-        if not system.is_tested(event):
-            footing, value = Footing.UNCROSSED, high
         lost, crossed = float(cloud.weights @ is_lost), system.crossed(event)
+        footing = Footing.SOUND
+        if value < SMALLEST or not system.is_tested(event):
+            footing, value = Footing.TOO_SMALL if crossed else Footing.UNCROSSED, high
         return Sampled(footing, interval, crossed, scouting=scouts.of(value), lost=lost)
 
     whole, *modes = map(of, events)

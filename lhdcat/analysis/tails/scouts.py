@@ -25,11 +25,18 @@ SMALLEST = 1e-10
 # Scouts go this far beyond the index, and must have been this far. The difference lets the
 # estimate fall about fivefold before they are needed again.
 _SENT_BEYOND, _NEEDED_BEYOND = 0.7, 0.3
+# A run that has been this far beyond saves a scout.
+_AS_GOOD_BEYOND = 0.5
 _RADII = np.linspace(0, 7.2, 73)
 # A run counts as a scout if its other variables are within this of their medians.
 _MIDDLE = int(np.searchsorted(_RADII, 1))
 _SHIFTS = (-6, -4, -2, 2, 4, 6)
 _MOST_CRASHES = 2
+
+
+def index_of(chances: Any) -> Any:
+    """The reliability index, as far as the variables' tables reach."""
+    return -special.ndtri(np.clip(chances, SMALLEST / 2, 1 - SMALLEST))
 
 
 class Scouting(NamedTuple):
@@ -133,16 +140,15 @@ class Scouts:
         passed = np.searchsorted(np.maximum.accumulate(ray.way * ray.values), far, "right")
         return _RADII[np.maximum(passed - 1, 0)] * is_alone
 
-    def _lacking(self, chance: float, counted: Array) -> tuple[Floats, list[str]]:
-        """The scores of the scouts that this chance still needs, and those that would crash."""
-        index = -special.ndtri(np.clip(chance, SMALLEST, 0.5))
-        sent, points, blocked = np.searchsorted(_RADII, index + _SENT_BEYOND), {}, []
+    def _lacking(self, chance: float, counted: Array, beyond: float) -> tuple[Floats, list[str]]:
+        """The scores of the scouts wanted this far `beyond`, and those that would crash."""
+        index, points, blocked = index_of(chance), {}, []
         for ray, reach in zip(self._rays, self._reaches, strict=True):
-            is_far = reach >= index + _NEEDED_BEYOND
-            crashes = int(np.sum(is_far & self._runs.has_crashed))
-            if not is_far[counted].any():
+            if not np.any(reach[counted] >= index + beyond):
+                crashes = int(np.sum(reach[self._runs.has_crashed] >= index + _NEEDED_BEYOND))
                 # A second try goes a little farther, so that it is not the same run.
-                points[str(ray)] = ray.scores[min(sent + crashes, len(_RADII) - 1)]
+                at = np.searchsorted(_RADII, index + _SENT_BEYOND) + crashes
+                points[str(ray)] = ray.scores[min(at, len(_RADII) - 1)]
                 blocked += [str(ray)] * (crashes >= _MOST_CRASHES)
         scores = np.reshape([*points.values()], (len(points), self._chart.body.means.shape[1]))
         if points:
@@ -158,17 +164,15 @@ class Scouts:
         reach = min((each[is_complete].max(initial=0) for each in self._reaches), default=np.inf)
         return float(special.ndtr(-reach)) if self._runs.inputs else 1.0
 
-    def cover(self, chance: float) -> bool:
-        index = -special.ndtri(np.clip(chance, SMALLEST, 0.5))
-        return bool(self.unseen <= special.ndtr(-index - _NEEDED_BEYOND))
-
     def of(self, chance: float) -> Scouting:
-        scores, blocked = self._lacking(chance, self._runs.is_complete)
+        scores, blocked = self._lacking(chance, self._runs.is_complete, _NEEDED_BEYOND)
         wanted = len(scores) if self._runs.inputs else 2 * len(self._chart.names)
         return Scouting(self.unseen, wanted, tuple(blocked))
 
     def to_send(self, chance: float) -> Cloud:
         """Those that are neither made nor pending, with no weight, in a block numbered −1."""
-        scores = self._lacking(chance, ~self._runs.has_crashed)[0]
+        scores, _ = self._lacking(chance, ~self._runs.has_crashed, _NEEDED_BEYOND)
+        if len(scores):  # They all go equally far, also where a run has only just been far enough.
+            scores, _ = self._lacking(chance, ~self._runs.has_crashed, _AS_GOOD_BEYOND)
         columns, size = self._chart.locate(scores)[2], len(scores)
         return Cloud(scores, columns, np.zeros(size), np.full(size, -1))

@@ -72,7 +72,7 @@ def advice(found: Sampled, given: Estimate, failure: Failure, is_common: bool, c
     if found.footing in REASONS:
         return REASONS[found.footing]
     if found.footing is Footing.UNCROSSED:
-        start = f"No run is {beyond}, or near it, so this is only a bound."
+        start = f"No run is {beyond}, so this is only a bound."
         if not found.scouting.is_done:
             start += f" The model puts it below {max(found.interval[2], SMALLEST):.1g}."
     elif found.footing is Footing.TOO_SMALL:
