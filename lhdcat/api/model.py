@@ -87,10 +87,11 @@ def settle(
     elif runs is not None and not own:
         runs, own, listing = _read_with_provenance(runs, listing, use, guess is not None, steering)
 
+    listed: Sequence[Variable]
     if listing is not None:
         listed, rules = listing.variables, listing.constraints
     elif is_sample or guess:
-        listed, rules = guess(runs) if guess and not is_sample else [*model_of(runs).variables], []
+        listed, rules = guess(runs) if guess and not is_sample else model_of(runs).variables, []
     elif given or constraints is not None:
         raise ValueError("A correlation or constraint needs the variables too. Give them.")
     else:
@@ -114,8 +115,8 @@ def settle(
     if is_sample and found is None and not given.keys() & _SHAPE_THE_MODEL:
         model = model_of(runs)
     else:
-        correlation = [options[f"correlation{part}"] for part in ("", "_method", "_kind")]
-        model = read_model(listed, *correlation, placement.means, steering)
+        method, kind = options["correlation_method"], options["correlation_kind"]
+        model = read_model(listed, options["correlation"], method, kind, placement.means, steering)
     held = runs.constraints if is_sample else own.get("constraints", [])
     rules = [*recorded.get("constraints", ()), *held, *rules]
     functions = (own | recorded).get("constraint_functions", ())

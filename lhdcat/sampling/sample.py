@@ -219,8 +219,8 @@ class Sample:
             record["runs"] = fingerprint({name: table[name] for name in inputs})
         else:
             del record["variables"]
-        options = {"style": self._style, "separator": separator, "decimal_comma": decimal_comma}
-        write_pair(path, record, partial(write_table, list(table), cells, path, suffix, **options))
+        write = partial(write_table, list(table), cells, path, suffix, style=self._style)
+        write_pair(path, record, partial(write, separator=separator, decimal_comma=decimal_comma))
 
     def plot(
         self, path: str | os.PathLike[str] | None = None, *, columns: Sequence[str] | None = None

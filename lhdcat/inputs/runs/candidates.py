@@ -32,20 +32,15 @@ def features(table: RunTable, use: Any) -> tuple[list[Floats], list[bool]]:
         filled = values[~np.isnan(values)]
         distinct = len(np.unique(filled)) if is_nominal or headers.is_key(name) else 0
         # Names, dates and remarks say nothing of what a row is like.
-        is_own = is_nominal and (
-            distinct == len(filled) or distinct > max(len(filled) / 2, _FEW_LABELS)
-        )
+        is_own = is_nominal and distinct >= min(len(filled), max(len(filled) // 2, _FEW_LABELS) + 1)
         is_key = distinct == len(values) and (filled == np.rint(filled)).all()
         if is_own and use is not None:
             raise ValueError(
                 f"Most rows have a text of their own in {name!r}, so no choice can stand for it. "
                 "Leave it out, or write it as a number."
             )
-        if (
-            use is None
-            and name not in table.variables
-            and (is_own or is_key or at in table.numbering or table.is_aim(at))
-        ):
+        names_rows = is_own or is_key or at in table.numbering or table.is_aim(at)
+        if use is None and names_rows and name not in table.variables:
             passed.append(name)
         elif len(filled) and (len(filled) < len(values) or np.ptp(filled)):
             found[name] = values, is_nominal
@@ -64,9 +59,8 @@ def features(table: RunTable, use: Any) -> tuple[list[Floats], list[bool]]:
             f"{table.source} has blanks in {listed(gapped)}. A blank counts as a value of its own, "
             "so such rows can be chosen. If they must not be, remove them first."
         )
-    return [values for values, _ in found.values()], [
-        is_nominal for _, is_nominal in found.values()
-    ]
+    columns, are_nominal = zip(*found.values(), strict=True)
+    return list(columns), list(are_nominal)
 
 
 def _feature(table: RunTable, at: int) -> tuple[Floats, bool]:
@@ -76,14 +70,9 @@ def _feature(table: RunTable, at: int) -> tuple[Floats, bool]:
     has_text = ~has_number if has_number.all() else ~has_number & (column.kinds >= Kind.NUMBER)
     numbers, rows = values[has_number], np.flatnonzero(has_text)
     # Labels may be numbers in part, such as 1, 2 and 3+. A few texts among many numbers are slips.
-    is_nominal = column.dtype == "category" or (
-        bool((column.kinds[rows] == Kind.TEXT).any() if len(rows) else False)
-        and (
-            len(numbers) <= len(rows)
-            or len(np.unique(numbers)) <= min(_FEW_LABELS, len(numbers) / 2)
-        )
-    )
-    if not is_nominal:
+    has_words = len(rows) > 0 and (column.kinds[rows] == Kind.TEXT).any()
+    most = len(numbers) if len(numbers) <= len(rows) else min(_FEW_LABELS, len(numbers) / 2)
+    if column.dtype != "category" and not (has_words and len(np.unique(numbers)) <= most):
         if (is_bad := has_text | np.isinf(values)).any():
             row = int(is_bad.argmax())
             cure = "Correct it, leave it blank, or name the other columns with --use."
@@ -93,10 +82,8 @@ def _feature(table: RunTable, at: int) -> tuple[Floats, bool]:
     written = np.array([codes.setdefault(cell, len(codes)) for cell in column.take(rows)], int)
     labels: dict[str, int] = {}
     merged = np.array([labels.setdefault(plain(cell), len(labels)) for cell in codes], int)
-    values[has_number], values[rows] = (
-        -1 - np.unique(numbers, return_inverse=True)[1],
-        merged[written],
-    )
+    values[has_number] = -1 - np.unique(numbers, return_inverse=True)[1]
+    values[rows] = merged[written]
     # These stay apart, since case can matter, as it does in the genotypes AA and Aa.
     folded = {label.casefold(): label for label in labels}
     if len(folded) < len(labels) <= len(rows) / 2:

@@ -1,6 +1,7 @@
 """Whether columns that no record describes can be the inputs of a study."""
 
-from itertools import combinations_with_replacement
+from collections.abc import Mapping, Sequence
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 
@@ -10,19 +11,17 @@ from lhdcat.utils.checks import is_latin
 
 # A column follows from others if they explain this much of it, beyond this chance of an accident.
 _EXPLAINED, _CHANCE = 0.8, 1e-5
-_MOST_RUNS, _MOST_COLUMNS = 2_000, 200
+_MOST_RUNS, _MOST_COLUMNS = 1_000, 100  # These keep the fits to about a second.
 # The fewest runs in which a result is unlikely to have a design's strata, or its even spread.
 _FEWEST_IN_STRATA, _FEWEST_IN_CUBE = 8, 10
-_ECHO = 0.995
+_TWIN = 0.995  # The correlation of two columns' ranks.
 
 
 def range_of_design(matrix: Floats) -> list[tuple[float, float]] | None:
     """Each column's range, if the runs are plainly a design: levels, the unit cube, or Latin."""
     (n, k), first = matrix.shape, matrix.min()
     # In two or three runs, even a design's columns may follow each other.
-    ranks = matrix.argsort(axis=0).argsort(axis=0)
-    is_twin = n > 3 and k > 1 and (np.abs(np.corrcoef(ranks.T)) > _ECHO).sum() > k
-    if is_twin or dependent_column(matrix, range(k)) is not None:
+    if (n > 3 and k > 1 and _has_twins(matrix)) or _dependent(matrix, range(k)) is not None:
         return None
     if n > 1 and first in (0, 1) and is_latin(matrix - first):
         return [(first - 0.5, first + n - 0.5)] * k
@@ -41,14 +40,13 @@ def _are_uniform(unit: Floats) -> bool:
     return bool(gap <= (1.63 / np.sqrt(n) if n >= _FEWEST_IN_CUBE else 1.01 / n))
 
 
-def dependent_column(matrix: Floats, suspects: range | list[int]) -> int | None:
+def _dependent(matrix: Floats, suspects: Sequence[int]) -> int | None:
     """The last of the `suspects` that a smooth function of the other columns gives, if any."""
     from scipy.special import fdtrc
 
     matrix = matrix[:_MOST_RUNS]
     n, k = matrix.shape
-    ranks = np.transpose([np.searchsorted(np.sort(column), column) for column in matrix.T])
-    for values in (matrix, ranks) if 1 < k <= _MOST_COLUMNS else ():
+    for values in (matrix, _ranks(matrix)) if 1 < k <= _MOST_COLUMNS else ():
         values = values / np.maximum(np.abs(values).max(axis=0), 1e-300)
         values = (values - values.mean(axis=0)) / np.where(np.ptp(values, 0), values.std(0), 1)
         for at in reversed(suspects):
@@ -65,11 +63,21 @@ def dependent_column(matrix: Floats, suspects: range | list[int]) -> int | None:
     return None
 
 
-def echoes(column: Floats, result: Floats) -> bool:
-    """Whether a column ranks the runs as a result does, and has no design's even spacing."""
-    has_result = ~np.isnan(result)
-    pair = column[has_result], result[has_result]
-    if has_result.sum() < _FEWEST_IN_CUBE or not np.ptp(pair, axis=1).all():
-        return False
-    ranks = [np.searchsorted(np.sort(each), each) for each in pair]
-    return abs(np.corrcoef(ranks)[0, 1]) > _ECHO and not has_strata(column[:, None])
+def likely_result(matrix: Floats, suspects: list[int], results: Mapping[str, Floats]) -> int | None:
+    """A suspect that follows from the others or, with no strata, ranks as a result does."""
+    if suspects and matrix.shape[1] > _MOST_COLUMNS:
+        return suspects[-1]
+    for at, values in product(suspects, results.values()):
+        pair = np.column_stack([matrix[:, at], values])[~np.isnan(values)]
+        if len(pair) >= _FEWEST_IN_CUBE and _has_twins(pair) and not has_strata(matrix[:, [at]]):
+            return at
+    return _dependent(matrix, suspects)
+
+
+def _ranks(matrix: Floats) -> Floats:
+    return np.transpose([np.searchsorted(np.sort(column), column) for column in matrix.T]) * 1.0
+
+
+def _has_twins(matrix: Floats) -> bool:
+    with np.errstate(all="ignore"):  # A constant column is no twin.
+        return bool((np.triu(np.abs(np.corrcoef(_ranks(matrix).T)), 1) > _TWIN).any())

@@ -37,9 +37,11 @@ _STATUSES = [
     (r".*", "(?!)", rf"(fail|{_BROKE})\w*"),
 ]
 _SENTINEL = re.compile(r"-?(9{2,}|8{3,})(\.9+|\.25)?|-?32767|-32768")
+_ROUND = re.compile(r"0|-\d+|10{3,}|1e\+\d+")
+_HUGE = 1e20  # netCDF fills with 1e37, and optimisers' penalties are as large.
 _FEWEST_OTHERS = 5
-# A value that recurs is a code if it lies this many times the others' range from all of them.
-_FAR = 3
+# How far a code lies from the other values, in their ranges. A plain number must lie farther.
+_APART, _FAR, _VERY_FAR = 0.1, 3, 10
 
 
 def is_failure(cell: Any) -> bool:
@@ -130,11 +132,11 @@ class Codes:
         for name, values in results.items():
             codes = [float(code) for code in self._of(name) if re.fullmatch(r"[-+\d.e]*\d", code)]
             results[name] = np.where(np.isin(values, codes), math.nan, values)
-        everywhere = np.all([values == -1 for values in results.values()], axis=0)
+        table = np.array(list(results.values()))
+        shared = table[0, (table == table[0]).all(axis=0)].tolist() if len(table) > 1 else []
         for name, values in () if self._is_complete else results.items():
-            is_shared = len(results) > 1 and everywhere.any()
-            if (code := _likely_code(values, is_fair, is_shared)) is not None:
-                runs = counted(np.count_nonzero(values == code), "run")
+            if (code := _likely_code(values, is_fair, shared)) is not None:
+                runs = counted(int((values == code).sum()), "run")
                 raise ValueError(
                     f"{name!r} is exactly {code:.10g} in {runs}, beyond all its other "
                     f"values, as a code for failure would be. If it is one, add --failed-as "
@@ -143,23 +145,27 @@ class Codes:
         return results
 
 
-def _likely_code(values: Floats, is_fair: Array, is_shared: bool) -> float | None:
-    """The least or the greatest value, if it is unlike the rest. `is_shared` is for −1."""
+def _likely_code(values: Floats, is_fair: Array, shared: list[float]) -> float | None:
+    """The least or the greatest value, if it looks like a code and unlike the rest.
+
+    `shared` has the values that some run gives in every result.
+    """
     distinct = np.unique(values[~np.isnan(values)])
-    if len(distinct) < 3:
-        return None
-    for code, others in ((distinct[0], distinct[1:]), (distinct[-1], distinct[:-1])):
-        # A second code at the other end must not hide this one.
-        usual = others[1:-1] if len(others) > _FEWEST_OTHERS else others
-        gap, span = np.abs(others - code).min(), np.ptp(usual)
-        count = np.count_nonzero((values == code) & is_fair)
-        are_many = len(others) >= _FEWEST_OTHERS
-        if code == -1 and (is_shared or (are_many and others.min() >= 0 and count > 2)):
-            return -1.0 if others.min() >= 0 or (others != np.rint(others)).any() else None
-        is_huge = abs(code) >= 1e20 and gap > 1e6 * np.abs(usual).max()
-        is_far = gap > span * (_FAR if (others == np.rint(others)).all() else 0.1)
-        if is_huge or (is_far and _SENTINEL.fullmatch(f"{code:.10g}")):
-            return float(code)
-        if count > 2 and are_many and gap > _FAR * np.ptp(others):
+    for code in distinct[[0, -1]].tolist() if len(distinct) > 2 else ():
+        others = distinct[distinct != code]
+        are_many, are_whole = len(others) >= _FEWEST_OTHERS, (others == np.rint(others)).all()
+        usual = others[1:-1] if are_many else others  # A second code must not hide this one.
+        gap = float(np.abs(others - code).min()) / float(np.ptp(usual))
+        # Aimed runs gather wherever a result is extreme, so only fair ones count.
+        recurs = are_many and np.count_nonzero((values == code) & is_fair) > 2
+        if code == -1 and (code in shared or recurs) and others.min() >= 0:
+            is_code = code in shared or not are_whole or others.min() > 0
+        elif _SENTINEL.fullmatch(f"{code:.10g}") or (code == -1 and code in shared):
+            is_code = gap > (_FAR if are_whole else _APART)
+        elif code in shared or _ROUND.fullmatch(f"{code:.10g}"):
+            is_code = recurs and gap > (_FAR if code in shared else _VERY_FAR)
+        else:
+            is_code = False
+        if is_code or (abs(code) >= _HUGE and gap > _HUGE**0.5):
             return float(code)
     return None

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lhdcat.inputs.runs import existing
-from lhdcat.inputs.runs.designs import dependent_column, echoes
+from lhdcat.inputs.runs.designs import likely_result
 from lhdcat.inputs.runs.failures import Codes, holds_results, is_status, result_numbers
 from lhdcat.inputs.runs.matching import used_columns
 from lhdcat.inputs.runs.results import Part, Wanted, parts_in_files, parts_in_memory, sort_out
@@ -54,10 +54,12 @@ def read_outcomes(
     matched = existing.match_variables(runs, variables) if variables else {}
     inputs = list(matched) or (runs.with_role(INPUT) if use is None else used_columns(runs, use))
     is_complete = bool(variables) or use is not None
+    # The columns that are no inputs, those that may be results, and those that may be either.
     own = [Part(runs.names[at], runs, at, np.arange(len(runs))) for at in every if at not in inputs]
     free = [p for p in own if not runs.is_bookkeeping(p.at) and runs.roles.get(p.name) != INPUT]
     unknown = [p.at for p in free if not is_complete and runs.is_input(p.at)]
 
+    # Another table that repeats one of these must agree with it.
     copied = inputs + [at for at in unknown if (runs.cells(at).kinds >= Kind.NUMBER).all()]
     copied = [at for at in copied if at in inputs or runs.names[at] not in wanted.names]
     offered = parts_in_memory(wanted.values, runs, copied)
@@ -182,9 +184,8 @@ def _usable(results: dict[str, Floats], is_strict: bool) -> dict[str, Floats]:
     counts = {name: int(np.isfinite(values).sum()) for name, values in results.items()}
     for name, count in counts.items():
         if count < 2:
-            problem = (
-                f"Too few runs: {name!r} has a number in {counted(count, 'run')}, and needs 2."
-            )
+            runs = counted(count, "run")
+            problem = f"Too few runs: {name!r} has a number in {runs}, and needs 2."
             if is_strict or max(counts.values()) < 2:
                 raise ValueError(problem + " Write a result of yes or no as 1 or 0." * (not count))
             note(f"{problem} It is passed over.")
@@ -235,17 +236,9 @@ def _found_inputs(
             kept.append(at)
     columns = {runs.names[at]: existing.input_values(runs, at) for at in sorted(inputs + kept)}
     numeric = [at for at in inputs + kept if columns[runs.names[at]].dtype != object]
-    if (
-        suspect is None
-        and results
-        and len(numeric) > 1
-        and (doubted := [a for a in numeric if a in kept])
-    ):
+    if suspect is None and results and len(numeric) > 1:
         matrix = np.column_stack([columns[runs.names[at]] for at in numeric])
-        places = list(map(numeric.index, doubted))
-        pairs = ((at, values) for at in places for values in results.values())
-        found = next((at for at, values in pairs if echoes(matrix[:, at], values)), None)
-        found = dependent_column(matrix, places) if found is None else found
+        found = likely_result(matrix, [numeric.index(at) for at in kept if at in numeric], results)
         suspect = None if found is None else numeric[found]
     if suspect is not None:
         others = typed(",".join(name for name in columns if name != runs.names[suspect]))

@@ -67,9 +67,8 @@ class RunTable:
 
     def where(self, row: int, at: int | None = None) -> str:
         place = self.table.where(self.table.lines[row])
-        return (
-            place if at is None or len(self.names) == 1 else f"{place}, column {self.names[at]!r}"
-        )
+        has_others = at is not None and len(self.names) > 1
+        return f"{place}, column {self.names[at or 0]!r}" if has_others else place
 
     def cells(self, at: int) -> Column:
         """As they were written: numbers or trimmed text, and "" where blank."""

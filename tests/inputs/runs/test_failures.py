@@ -61,6 +61,8 @@ def test_a_code_is_an_error_whose_flags_settle_it(code, failed, results):
         A + 1000 * ONE,
         np.exp(30 * A) * 1e15,
         np.where(A > 0.5, 1.0, 0.0),
+        np.where(A > 0.5, 50, B),
+        np.where(A > 0.5, 5 + B, 0),
     ],
 )
 def test_plateaus_counts_and_long_tails_are_no_codes(values):

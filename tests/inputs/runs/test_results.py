@@ -63,7 +63,7 @@ def test_a_file_is_joined_and_a_note_says_how(written, caplog, runs, results, ex
         (PLAIN, "id,y / 0,1.5 / 1,2.5 / 2,4.5", "nothing says which"),
         (PLAIN, "id,y / 71,1.5 / 72,2.5 / 74,4.5", "nothing says which"),
         (NUMBERED, "run,b,y / 1,0.7,1.5 / 2,0.9,2.5", "line 3, column 'b' has 0.9, but its run"),
-        (PLAIN, "1,5 / 2,5 / failed / 4 / 5,25", "decimal comma"),
+        (PLAIN, "1,5 / 2,5 / 3,5 / 4,5 / 5,25", "decimal comma"),
         (NUMBERED, "run,a / 1,0.1 / 2,0.3", "no column of results"),
     ],
 )
