@@ -27,7 +27,7 @@ _LEVELLING = 0.5
 _VERY_LONG_TAIL, _SURE_OF_TAIL = 1.25, 0.1
 _DRAWS = 128
 _POOLS = special.ndtr(np.linspace(-4, 4, 321))
-_ANCHORS = 512
+_ANCHORS = 256
 _BLOCKS = 16
 _BLOCKS_IN_DRAW = 4
 # No run shows whether a trend goes on far past them all, so in this share of the draws it stops.

@@ -18,9 +18,9 @@ from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.utils.arrays import Array, Floats
 
 _MOST_PREDICTIONS = 20_000
-_DRAWS, _ANCHORS = 64, 192
+_DRAWS, _ANCHORS = 64, 128
 _DRAWN_POINTS = 1_024
-_DRAWN_SWAPS = 2_048
+_DRAWN_SWAPS = 1_024
 _FEWEST_SWAPPED = 64
 # A model that misses a share m of the variance may misplace about that much. These say how much of
 # it goes to an index s, by √(m·s) and by m itself, and how much a finite population adds. They were

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from lhdcat.analysis.checks.disagreement import shares_below
 from lhdcat.emulator.features import Columns
 from lhdcat.utils.arrays import Array, Floats
 
 _FEWEST = 10
 # How far from the other results one must be, in multiples of their range from P10 to P90.
 _WILD = 8
-_ECHO = 0.995
 
 
 def cut_off(inputs: Columns, results: Floats) -> tuple[bool, bool]:
@@ -39,17 +37,3 @@ def wild(results: Floats, misses: Floats | None) -> Array:
     if misses is not None:
         is_wild[: len(misses)] &= np.abs(misses) > 0.7 * np.abs(results[: len(misses)] - middle)
     return np.flatnonzero(is_wild)
-
-
-def echoes(inputs: Columns, results: Floats) -> list[str]:
-    """The inputs that rank the runs as the result does, and so may be results themselves."""
-    if len(results) < _FEWEST or len(inputs) < 2 or not np.ptp(results):
-        return []
-    ranks = shares_below(results, results)
-    return [
-        name
-        for name, column in inputs.items()
-        if column.dtype != object
-        and np.ptp(column)
-        and abs(np.corrcoef(ranks, shares_below(column, column))[0, 1]) > _ECHO
-    ]

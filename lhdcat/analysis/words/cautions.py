@@ -60,13 +60,6 @@ def _strange_margins(names: Sequence[str], follows_variables: bool) -> str:
     )
 
 
-def echo(names: Sequence[str]) -> str:
-    return (
-        f"This result follows {listed(names)} almost exactly, which looks like another result and "
-        "not an input. If so, name it as a result too, or give the variables."
-    )
-
-
 def _wild(labels: Sequence[object], values: Floats) -> str:
     shown = listed(list(dict.fromkeys(f"{value:.6g}" for value in values)))
     return (
