@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -57,6 +58,10 @@ class Study:
         self.sites = sites if self._repeats_are_meant(sites) else np.arange(len(sites))
         self.outside = outside_constraints(inputs, model) if model else np.empty(0, dtype=int)
         self._gatherings: dict[bytes, str] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What is cached is many times as large as the rest, and is soon made again."""
+        return {name: value for name, value in vars(self).items() if not hasattr(Study, name)}
 
     def _repeats_are_meant(self, sites: Array) -> bool:
         """Among variables with few values, independent runs repeat each other by chance."""

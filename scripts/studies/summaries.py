@@ -20,6 +20,7 @@ from scripts.studies import accuracy_models, rough_models, summary_cases
 from scripts.studies.accuracy_models import Model
 
 RUNS = (30, 60, 100)
+_ALARM_STUDIES = 200
 _INDEX_SLACK = 0.001
 SETS = {
     "held-out": accuracy_models.HELD_OUT + rough_models.HELD_OUT,
@@ -214,14 +215,29 @@ def print_indices(tallies: list[Tally]) -> None:
     print_table(title, ["Model", *INDICES], rows)
 
 
+def print_alarms(count: int) -> None:
+    """Fair studies that differ from each other, so that an open end is a false alarm."""
+
+    def is_open(seed: int, failing: float) -> bool:
+        generator, n = np.random.default_rng(seed), RUNS[seed % len(RUNS)]
+        points = generator.random((n, len(summary_cases.CUBE)))
+        results = np.where(generator.random(n) < failing, np.nan, summary_cases.response(points))
+        return bool(lhdcat.summarize(points, {"y": results}, summary_cases.CUBE)["y"].mean.to_close)
+
+    rows = ([f"{f:.0%}", sum(is_open(seed, f) for seed in range(count))] for f in (0, 0.15))
+    print_table(f"{count} studies of random runs", ["Failing at random", "Open"], rows)
+
+
 @click.command(help=__doc__)
-@click.argument("parts", nargs=-1, type=click.Choice([*SETS, *CASES]))
+@click.argument("parts", nargs=-1, type=click.Choice([*SETS, *CASES, "alarms"]))
 @click.option("--seeds", default=4, show_default=True, help="Studies of each model at each size.")
 @click.option("--salib", is_flag=True, help="Compare the indices with SALib's, which is slow.")
 def main(parts: tuple[str, ...], seeds: int, salib: bool) -> None:
     logging.getLogger("lhdcat").setLevel("ERROR")
     for part in parts or ["held-out"]:
-        if part in CASES:
+        if part == "alarms":
+            print_alarms(_ALARM_STUDIES)
+        elif part in CASES:
             print_tallies(part, (tally_case(case, seeds) for case in CASES[part]))
         else:
             done = print_tallies(part, (tally_model(m, seeds, salib) for m in SETS[part]))

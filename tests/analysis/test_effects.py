@@ -1,5 +1,7 @@
 """Main effects, their directions, and reports of many variables."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -53,6 +55,14 @@ def test_a_correlated_variable_brings_what_it_tells_of_the_others():
         places, (middle, low, high) = result.main_effects[name]
         assert np.all((low <= slope * places) & (slope * places <= high) & (high - low < 0.4))
     assert np.ptp(middle) < 1e-3
+
+
+def test_a_pickle_is_small_and_still_gives_the_main_effects():
+    runs = lhdcat.sample(dict.fromkeys("ab", (0, 1)), 20)
+    stored = pickle.dumps(lhdcat.summarize(runs, {"y": runs["a"] + runs["b"]}))
+    places, band = pickle.loads(stored)["y"].main_effects["a"]
+    assert band[0] == pytest.approx(places + 0.5, abs=1e-3)
+    assert len(stored) < 1_500_000
 
 
 def test_estimates_go_to_floats_lists_and_frames(summary):
