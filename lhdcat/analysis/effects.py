@@ -14,7 +14,7 @@ from lhdcat.analysis.sensitivity import Effect, expected
 from lhdcat.analysis.study import Study
 from lhdcat.emulator.features import Features, stacked
 from lhdcat.emulator.surrogate import Surrogate
-from lhdcat.utils.arrays import Floats
+from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.progress import working
 
 _POINTS, _DOUBTED = 512, 32
@@ -26,7 +26,7 @@ _MISSES = 1.0
 _DEPENDENT = 0.08
 
 
-def _is_dependent(points: Features) -> Floats:
+def _is_dependent(points: Features) -> Array:
     scores = points.shares - 0.5
     links = np.hstack([scores, scores**2])
     links = (links - links.mean(axis=0)) / np.maximum(links.std(axis=0), 1e-9)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from numbers import Real
 from typing import Any, NamedTuple, overload
 
@@ -113,8 +114,8 @@ class Result:
         return cls(
             name=name,
             n=found.used + found.aimed,
-            failed=[labels[at] for at in np.flatnonzero(np.isnan(found.results) & ~study.pending)],
-            pending=[labels[at] for at in np.flatnonzero(study.pending)],
+            failed=list(compress(labels, np.isnan(found.results) & ~study.pending)),
+            pending=list(compress(labels, study.pending)),
             fit=found.fit,
             advice=wording.advice(found),
             warnings=[*doubts, *cautions(found, labels)],

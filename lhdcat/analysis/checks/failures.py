@@ -21,7 +21,9 @@ _SIDES = {"high": 1, "low": -1}
 
 def _regions(inputs: Columns) -> list[dict[str, Array]]:
     """Ends, bands and corners by their words, each with a score of how far each run is in it."""
-    ends, bands, corners, ranks = {}, {}, {}, {}
+    ends: dict[str, Array] = {}
+    bands: dict[str, Array] = {}
+    corners, ranks = {}, {}
     for name, column in inputs.items():
         if column.dtype == object:
             labels = column.astype(str)

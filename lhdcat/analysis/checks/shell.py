@@ -8,7 +8,7 @@ quantile that the run's rank calls for, and the result is moved with it, by thei
 
 import numpy as np
 
-from lhdcat.utils.arrays import Floats
+from lhdcat.utils.arrays import Array, Floats
 
 # A result follows a measure if its slope is this many standard errors from 0. Where the population
 # spreads this many times as far as the runs, even a slope that they cannot show would matter.
@@ -27,7 +27,7 @@ def measures(positions: Floats) -> Floats:
     return np.array([*norms, greatest, least, greatest - least, positions.sum(axis=1)])
 
 
-def _is_flat(runs: Floats, population: Floats) -> Floats:
+def _is_flat(runs: Floats, population: Floats) -> Array:
     return runs.std(axis=1) <= _FLAT * population.std(axis=1)
 
 

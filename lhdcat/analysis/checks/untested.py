@@ -75,7 +75,7 @@ def in_variables(runs: Columns, population: Population, unreached: list[str]) ->
         is_gap = (chances < FALSE_ALARMS) & (shares > _LEAST_GAP)
         is_gap[[0, -1]] |= (name in unreached) & (shares[[0, -1]] > 1 / len(levels))
         if is_gap.any():
-            where = " or ".join(_stretch(levels, at) for at in np.flatnonzero(is_gap))
+            where = " or ".join(_stretch(levels, at) for at in np.flatnonzero(is_gap).tolist())
             yield Gap(shares[is_gap].sum(), f"No run with a result has {name} {where}.")
 
 
