@@ -120,6 +120,10 @@ class Text:
         def uncommented() -> Iterator[str]:
             nonlocal start
             for number, line in enumerate(self.lines(), 1):
+                if "\0" in line:
+                    raise ValueError(
+                        f"{self.source}, line {number} has a NUL character. Remove it."
+                    )
                 if delimiter == " ":
                     line = line.replace("\t", " ").strip() + "\n"
                 if not start and comment.match(line):
@@ -156,12 +160,14 @@ class Text:
             return ";"
         if possible == [" "] and " " not in lines[0] and not any(map(is_number, later[-1].split())):
             return ","  # One column of labels.
-        if len(possible) < 2:
-            return "".join(possible) or ","
+        # Importing clevercsv takes as long as a small sample, so it is kept for cases of doubt.
+        even = [d for d in possible if d != " " and len({line.count(d) for line in lines}) == 1]
+        if len(even) == 1 or len(possible) < 2:
+            return "".join(even or possible) or ","
         import clevercsv
 
         split = (line for line in lines if any(d in line for d in possible))
-        sample = "\n".join(split)[:_CHARACTERS_TO_JUDGE]
+        sample = "\n".join(split).replace("\0", "")[:_CHARACTERS_TO_JUDGE]
         dialect = clevercsv.Detector().detect(sample, delimiters=possible, method="consistency")
         return (dialect and dialect.delimiter) or possible[0]
 

@@ -73,6 +73,7 @@ def test_the_header(lines, headers, rows):
         ("My design / 0,1 / 1,2 / 2,0", "could be two whole numbers"),
         ('a,b / "1,2 / 3,4', "line 2: a cell does not end"),
         ("run no a y / 1 2 3", "more names than the rows have cells"),
+        ("Title / a,b c / 1,x \0y / 2,x y", "line 3 has a NUL"),
         ("# Nothing", "is empty"),
     ],
 )
