@@ -174,7 +174,7 @@ def _study(table: RunTable, simulator: Any, folder: Any, only: Any, retry_failed
 
 def _read(runs: Any, sheet: Any, columns: Any) -> RunTable:
     steering = Steering(sheet, columns)
-    table = read_table(runs, steering)
+    table = read_table(runs, steering).without_predictions()
     steering.check_used()
     if len(table) > MAX_RUNS:
         raise ValueError(

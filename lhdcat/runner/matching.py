@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 from lhdcat.runner.records import Record
@@ -83,11 +83,13 @@ def paired(
     likenesses.append((lambda at: True, lambda record: record.key in alone or not is_numbered))
     pairs: dict[int, Record] = {}
     taken: set[str] = set()
-    for of_row, of_record in likenesses:
+    # A record that also has a later column fits fewer rows, so it chooses first.
+    sizes = {len(record.inputs) for _, records in alike for record in records}
+    for size, (of_row, of_record) in product(sorted(sizes, reverse=True), likenesses):
         for rows, records in alike:
             free = defaultdict(list)
             for record in reversed(records):
-                if record.key not in taken:
+                if record.key not in taken and len(record.inputs) == size:
                     free[of_record(record)].append(record)
             for at in rows if free else ():
                 if at not in pairs and (fitting := free[of_row(at)]):

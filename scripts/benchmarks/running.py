@@ -49,6 +49,7 @@ def main(runs: int, jobs: int, repeats: int, peers: bool) -> None:
     lines = {"lhdcat run": ours, "The same call again": ours}
     if peers:
         lines["xargs -P"] = f"xargs -P {jobs} -n 1 {echo} < values"
+    if peers and shutil.which("parallel"):
         lines["GNU parallel"] = f"parallel -j {jobs} {echo} < values"
     figures: dict[str, list[tuple[float, float, float]]] = {name: [] for name in lines}
     for _ in range(repeats):

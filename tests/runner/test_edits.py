@@ -82,8 +82,9 @@ class Study:
             row["y"] = result
         runs = Counter((self.a, self.factor, round(r[self.a], 9), r["b"]) for r in self.rows)
         new = runs - self.made
-        # A replicate with a new number is a new run, even if one with another number was deleted.
-        replicates = sum(n for run, n in runs.items() if self.is_numbered and self.made[run] > 1)
+        # A replicate with a number or a note of its own is a new run, even if another was deleted.
+        is_marked = self.is_numbered or len(self.rows[0]) > 3
+        replicates = sum(n for run, n in runs.items() if is_marked and self.made[run] > 1)
         assert new.total() <= calls <= new.total() + replicates
         self.made += new
 

@@ -169,6 +169,13 @@ def test_equal_rows_are_each_a_run(run, seen):
     assert len(seen) == 1
 
 
+def test_replicates_of_before_and_after_a_new_column_are_each_recognised(run, seen):
+    run({"x": [1.5]})
+    run({"x": [1.5, 1.5], "note": ["old", "new"]})
+    run({"x": [1.5, 1.5], "note": ["new", "old"]})
+    assert not seen
+
+
 def test_another_studys_result_may_be_this_ones_variable(run):
     run({"x": [1.5]})
     results = lhdcat.run({"x": [0.5], "y": [4.5]}, lambda v: v["x"] + v["y"], folder="kept")
