@@ -33,12 +33,13 @@ _STATUSES = [
     (r"(is|has)?[ _]?converge(d|nce)", rf"0|false|no|(fail|{_BROKE}).*", "(?!)"),
     (r"(exit|return|error)[ _]?(code|status)", r"-?[1-9]\d*", "(?!)"),
     (r"(is)?[ _]?(success(ful)?|succeeded|ok|valid)", rf"{_BROKE}.*", r"0|false|no|fail.*"),
-    (r"(\w+[ _])?status", rf"(failed|{_BROKE}).*", rf"(?!({_WELL}|0)$).+"),
+    (r"(\w+[ _])?status", rf"(failed|{_BROKE}).*", rf"(?!({_WELL}|0)\.?$).+"),
     (r".*", "(?!)", rf"(fail|{_BROKE})\w*"),
 ]
 _SENTINEL = re.compile(r"-?(9{2,}|8{3,})(\.9+|\.25)?|-?32767|-32768")
 _ROUND = re.compile(r"0|-\d+|10{3,}|1e\+\d+")
 _HUGE = 1e20  # netCDF fills with 1e37, and optimisers' penalties are as large.
+_MOST_STATUSES = 20  # A column with more words than this has names or remarks.
 _FEWEST_OTHERS = 5
 # How far a code lies from the other values, in their ranges. A plain number must lie farther.
 _APART, _FAR, _VERY_FAR = 0.1, 3, 10
@@ -108,9 +109,11 @@ class Codes:
 
     def by_status(self, table: RunTable, at: int, has_result: Array) -> Array:
         """The rows that a column calls failed. It is an error if it only may, beside a result."""
-        name, cells = table.names[at], list(map(str, table.ids(at)))
+        name, column = table.names[at], table.cells(at)
+        cells = list(map(str, table.ids(at) if table.has_numbers(at) else column))
         _, sure, unsure = next(s for s in _STATUSES if re.fullmatch(s[0], name, re.I | re.S))
-        words = {cell for cell in cells if not has_no_value(cell)}
+        words = set(cells) if len(set(cells)) <= _MOST_STATUSES or is_status(name) else set()
+        words = {word for word in words if not has_no_value(word)}
         failing = {
             w for w in words if w.casefold() in self._of(name) or re.fullmatch(sure, w, re.I)
         }

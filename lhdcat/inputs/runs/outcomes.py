@@ -225,27 +225,26 @@ def _found_inputs(
 
     A table that holds these `results` may hold others, and none must be taken for an input.
     """
-    kept, suspect = [], None
+    kept = []
     for at in unknown:
         cells = runs.cells(at)
-        if (cells.kinds == Kind.NUMBER).all():
+        if (holds_results(runs, at) and runs.has_numbers(at)) or runs.is_mistyped(at):
+            runs.numbers(at, "If it is another result, name the inputs with --use.")
             kept.append(at)
-        elif holds_results(runs, at) and runs.has_numbers(at):
-            suspect = at  # It lacks a number where a run failed, or else has a slip.
         elif cells.kinds.all() and 1 < len(set(cells)) <= len(cells) / 2:
             kept.append(at)
     columns = {runs.names[at]: existing.input_values(runs, at) for at in sorted(inputs + kept)}
     numeric = [at for at in inputs + kept if columns[runs.names[at]].dtype != object]
-    if suspect is None and results and len(numeric) > 1:
+    suspects = [numeric.index(at) for at in kept if at in numeric]
+    if results and suspects and len(numeric) > 1:
         matrix = np.column_stack([columns[runs.names[at]] for at in numeric])
-        found = likely_result(matrix, [numeric.index(at) for at in kept if at in numeric], results)
-        suspect = None if found is None else numeric[found]
-    if suspect is not None:
-        others = typed(",".join(name for name in columns if name != runs.names[suspect]))
-        raise ValueError(
-            f"{runs.source}: {runs.names[suspect]!r} may be another result, and not an input. Name "
-            f"the inputs, as with --use {others} if it is a result. Or give the variables."
-        )
+        if (found := likely_result(matrix, suspects, results)) is not None:
+            name = runs.names[numeric[found]]
+            others = typed(",".join(other for other in columns if other != name))
+            raise ValueError(
+                f"{runs.source}: {name!r} may be another result, and not an input. Name the "
+                f"inputs, as with --use {others} if it is a result. Or give the variables."
+            )
     if unknown:
         left = listed(runs.names[at] for at in unknown if at not in kept)
         passed = f", and passed over {left}" if left else ""

@@ -61,7 +61,8 @@ def read_points(path: str | os.PathLike[str], steering: Steering | None = None) 
     """A file's runs as an n × k matrix, less its run numbers, labels and known results."""
     table = read_table(path, steering)
     every = range(len(table.names))
-    if not (kept := [at for at in every if table.has_numbers(at) and table.is_input(at)]):
+    numeric = [at for at in every if table.has_numbers(at) or table.is_mistyped(at)]
+    if not (kept := list(filter(table.is_input, numeric))):
         raise ValueError(
             f"{path} has no column of numbers. Give a table with a row for each run. "
             f"Its headers are {listed(table.names)}."

@@ -1,5 +1,6 @@
 """A table of runs, results or candidates: what each column is, and how to write it back."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
@@ -21,6 +22,8 @@ from lhdcat.tables.style import Style
 from lhdcat.tables.table import Table
 from lhdcat.tables.writing import check_destination, is_text, write_table
 from lhdcat.utils.arrays import Array, Floats
+
+_DECORATED = re.compile(r"\W*\d[\d,]*[.,]\d+\D*")
 
 
 class RunTable:
@@ -77,6 +80,11 @@ class RunTable:
     def has_numbers(self, at: int) -> bool:
         return bool((self.cells(at).kinds == Kind.NUMBER).any())
 
+    def is_mistyped(self, at: int) -> bool:
+        """Whether it has no labels, but decimals with a mark or unit, such as (0.5) or 2.5 mm."""
+        cells = self.cells(at)
+        return not self.has_numbers(at) and all(_DECORATED.fullmatch(str(cell)) for cell in cells)
+
     def values(self, at: int) -> Array:
         """Integers if all are written so, else floats if all are numbers, else objects."""
         values = self.table.values(at)
@@ -84,16 +92,14 @@ class RunTable:
             return np.array(values)
         return np.fromiter(values, dtype=object, count=len(values))
 
-    def numbers(self, at: int) -> Floats:
+    def numbers(self, at: int, cure: str = "") -> Floats:
         """The column of an input, which must have a finite number for every run."""
         if np.isfinite(numbers := self.table.numbers(at)).all():
             return numbers
         row = int(np.isfinite(numbers).argmin())
         flag = column_flag(self.names[at] or at + 1, IGNORE)
-        raise ValueError(
-            f"{self.where(row, at)}: {self.problem(row, at)} If the column is no variable, add "
-            f"{flag}. The headers are {listed(self.names)}."
-        )
+        cure = cure or f"If the column is no variable, add {flag}."
+        raise ValueError(f"{self.where(row, at)}: {self.problem(row, at)} {cure}")
 
     def problem(self, row: int, at: int) -> str:
         """Why a cell gives no finite number."""

@@ -108,9 +108,12 @@ def test_a_remark_is_no_status():
     assert (read(y=Y, notes=np.where(SOME, "error in the mesh mended", "")).results["y"] == Y).all()
 
 
-@pytest.mark.parametrize(
-    "other", [3 * A + 1, A**2, np.exp(5 * B), Z, np.sqrt(Y), np.where(ONE, np.nan, np.sin(40 * Z))]
-)
+def test_a_column_with_a_gap_is_not_dropped_from_the_inputs():
+    error = refusal(z=np.where(ONE, np.nan, np.sin(40 * Z)), y=Y, results="y", variables=None)
+    assert re.search("row 6, column 'z'.* name the inputs with --use", error)
+
+
+@pytest.mark.parametrize("other", [3 * A + 1, A**2, np.exp(5 * B), Z, np.sqrt(Y)])
 def test_another_result_is_not_taken_for_an_input(other):
     arguments = {"z": other, "y": Y, "results": "y", "variables": None}
     use = shlex.split(re.search(r"'z' may be another.*with (--use \S+)", refusal(**arguments))[1])

@@ -29,6 +29,7 @@ def test_runs_from_any_tool(tool, tmp_path):
         ("a,b\n1,2\n3,four\n5,6\n", "line 3, column 'b': 'four' is not a number"),
         ("a,b\n1,2\n3,4,5\n5,6\n", "line 3: '5' has no header"),
         ("a,b\n1O,1\n3,4\n5,6\n", "line 2, column 'a': '1O' is not a number"),
+        ("a,b\n1,(0.5)\n2,(2.5)\n", "line 2, column 'b'"),
         ("a,b\n", "no runs"),
     ],
 )
