@@ -59,48 +59,45 @@ def write_pair(
     """Write a table and its provenance, so that at no moment a table has another's beside it.
 
     `write` writes the table whole or not at all, and says where it moved the old one, if it did.
-    A record that carries the old one on is true of both tables, so it goes first. Any other goes
-    last, after the old one has been moved out of the way.
+    The record of the same study is true of both tables but for its `runs`, so the rest of it goes
+    first, as does that of a new file. Another study's is first moved out of the way.
     """
     if table is None or str(table) == "-" or (table.exists() and not table.is_file()):
         write()
         return
     path = beside(table)
     old = path.read_bytes() if path.is_file() else None
-    goes_first = record is not None and (_carries_on(record, old) if old else not table.exists())
     aside = None
     try:
-        if record is not None and goes_first:
-            _store(path, as_json(record))
+        if old is not None and record is not None and _is_same_study(record, old):
+            _store(path, as_json({key: record[key] for key in record if key != "runs"}))
         elif old is not None:
             with silenced():
                 aside = set_aside(path)
+        elif record is not None and not table.exists():
+            _store(path, as_json(record))
         moved = write()
     except Exception:
         if aside is not None:
             aside.replace(path)
         elif old is not None:
             _store(path, old)
-        elif goes_first and path.is_file():
+        elif path.is_file():
             path.unlink()
         raise
-    if record is not None and not goes_first:
+    if record is not None and not (path.is_file() and path.read_bytes() == as_json(record)):
         _store(path, as_json(record))
     if moved is not None and old is not None:
         _store(beside(moved), old)
         if aside is not None:
             aside.unlink()
     elif aside is not None:
-        note(f"{path} was of other runs, and is kept as {aside}.")
+        note(f"{path} was another study's, and is kept as {aside}.")
 
 
-def _carries_on(record: Mapping[str, Any], old: bytes) -> bool:
-    """Whether it has the study of the `old` file, and starts with its runs."""
+def _is_same_study(record: Mapping[str, Any], old: bytes) -> bool:
     try:
-        before = json.loads(old)
-        kept = before.get("runs", {})
-        has_runs = all(record["runs"][name].startswith(kept[name]) for name in kept)
-        return has_runs and _study(before) == _study(record)
+        return _study(json.loads(old)) == _study(record)
     except (ValueError, LookupError, TypeError, AttributeError):
         return False
 

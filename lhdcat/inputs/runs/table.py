@@ -17,7 +17,7 @@ from lhdcat.sampling.marks import AIM
 from lhdcat.sampling.provenance import BOOKKEEPING, RESULT, with_roles, write_pair
 from lhdcat.tables.columns import Column, Kind
 from lhdcat.tables.numerals import Numerals
-from lhdcat.tables.steering import IGNORE, column_flag, listed
+from lhdcat.tables.steering import IGNORE, column_flag
 from lhdcat.tables.style import Style
 from lhdcat.tables.table import Table
 from lhdcat.tables.writing import check_destination, is_text, write_table

@@ -160,6 +160,12 @@ def test_another_studys_table_is_moved_aside_with_its_provenance(frame):
     assert len(os.listdir()) == 4
 
 
+def test_a_sorted_table_is_extended_in_place_with_nothing_left_over(shell, frame):
+    frame.sort_values("y").round(3).to_csv("runs.csv", index=False)
+    shell("lhdcat extend runs.csv --add 2 -o runs.csv")
+    assert sorted(os.listdir()) == ["runs.csv", BESIDE.name]
+
+
 def test_a_table_that_cannot_be_written_leaves_the_old_pair(shell, runs):
     lhdcat.sample({"c": (0, 1)}, 5).save("runs.npy")
     before = {path: path.read_bytes() for path in Path().iterdir()}
