@@ -136,7 +136,8 @@ class _Top:
         return all(map(has_no_value, labels)) and bool(cells) and not any(map(_is_value, cells))
 
     def _could_be_header(self, row: Row) -> bool:
-        if not row.filled or any(map(is_number, row.cells[1:] if self.width > 1 else row.cells)):
+        corner = 0 if 0 in self.numeric else 1  # Above labels, it may hold anything.
+        if not row.filled or any(map(is_number, row.cells[corner:])):
             return False
         if self._count_known(row):
             return len(row.filled) > 1 or self.width == 1 or row.cells[0] == ""

@@ -161,12 +161,12 @@ class Text:
         if possible == [" "] and " " not in lines[0] and not any(map(is_number, later[-1].split())):
             return ","  # One column of labels.
         # Importing clevercsv takes as long as a small sample, so it is kept for cases of doubt.
-        even = [d for d in possible if d != " " and len({line.count(d) for line in lines}) == 1]
+        split = [line for line in lines if any(d in line for d in possible)]
+        even = [d for d in possible if d != " " and len({line.count(d) for line in split}) == 1]
         if len(even) == 1 or len(possible) < 2:
             return "".join(even or possible) or ","
         import clevercsv
 
-        split = (line for line in lines if any(d in line for d in possible))
         sample = "\n".join(split).replace("\0", "")[:_CHARACTERS_TO_JUDGE]
         dialect = clevercsv.Detector().detect(sample, delimiters=possible, method="consistency")
         return (dialect and dialect.delimiter) or possible[0]

@@ -43,6 +43,7 @@ def read(lines, columns=None, known=()):
         ("; run y / 1 2", "run,y", 1),
         ("n,a / -,- / 1,2", "n,a", 1),
         ('run a y / 1 2 ""', "run,a,y", 1),
+        ("a y z / 1 odd odd / 2 3 4 / 3 4 5", "a,y,z", 3),
         ('a,note / 1,"two / lines" / 2,"x" ', "a,note", 2),
         ("depth,2050,2100 / 1,2,3 / 4,5,6", "depth,2050,2100", 2),
         ("2050,2100 / 1,2 / 3,4 / 5,6", "2050,2100", 3),
