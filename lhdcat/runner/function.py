@@ -94,7 +94,7 @@ def _hash(value: Any) -> str:
 def _looked_up(code: CodeType) -> set[str]:
     """The keys that it reads straight from its argument, as in run["load"] or run.get("load")."""
     steps = [step for step in dis.get_instructions(code) if step.argval != "get"]
-    read, stored = set(), set()
+    read, stored = set[str](), set[str]()
     for first, key, last in zip(steps, steps[1:], steps[2:], strict=False):
         loaded = first.argval[-1:] if isinstance(first.argval, tuple) else (first.argval,)
         is_argument = (

@@ -158,7 +158,7 @@ def _at(name: str, place: Any) -> str:
 
 
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, float]]:
-    if hasattr(value, "to_series") and getattr(value, "dims", ()):
+    if hasattr(value, "to_series") and getattr(value, "ndim", 0) > 0:
         value = value.to_series() if value.ndim == 1 else value.values
     if isinstance(value, str):
         if (found := number(value)) is not None:
@@ -166,7 +166,7 @@ def _flattened(name: str, value: Any) -> Iterator[tuple[str, float]]:
     elif hasattr(value, "items"):
         for key, inner in value.items():
             yield from _flattened(_at(name, str(key) if isinstance(value, dict) else key), inner)
-    elif isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    elif isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
         yield from _flattened(name, dict(enumerate(value, 1)))
     elif hasattr(value, "__float__"):
         value = value.item() if hasattr(value, "item") else value

@@ -13,7 +13,7 @@ import sys
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -109,8 +109,7 @@ class Record:
         scratch.replace(Path(self.folder, RECORD))
 
 
-_STORED = ("run", "key", "inputs", "simulator", "data", "seconds", "failure", "results")
-_STORED += ("values", "units", "replaces", "is_early")
+_STORED = [each.name for each in fields(Record) if each.name not in ("folder", "unreadable")]
 
 
 def digest(facts: Any) -> str:

@@ -10,11 +10,9 @@ import time
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
-
-import filelock
 
 from lhdcat.runner.files import stamp
 from lhdcat.runner.outputs import Measured, Results, Unreadable
@@ -129,41 +127,47 @@ def make(simulator: Simulator, folder: Path | None, task: Task) -> Record | None
         return record
     if not (folder / _LOCKS).is_dir():
         raise ValueError(f"{folder} is gone, or is not on a disk that every worker shares.")
-    _check_locks(folder)
-    lock = filelock.FileLock(folder / _LOCKS / run.folder_name())
-    try:
-        lock.acquire(blocking=task.waits)
-    except filelock.Timeout:
-        return None
-    try:
-        found = _claim(simulator, folder, task)
-        if isinstance(found, Record):
+    with _locked(folder, run.folder_name(), task.waits) as is_ours:
+        found = _claim(simulator, folder, task) if is_ours else None
+        if not isinstance(found, Path):
             return found
         record.folder = str(found)
         simulator.start(run, record)
         return record
-    finally:
-        lock.release()
 
 
 def open_folder(folder: Path) -> None:
     (folder / _LOCKS).mkdir(parents=True, exist_ok=True)
-    _check_locks(folder)
+    with _locked(folder, "trial", waits=False):
+        pass
 
 
-def _check_locks(folder: Path) -> None:
-    """filelock would fall back on marker files, which a killed study leaves for ever."""
-    if sys.platform != "win32":
-        import fcntl
+@contextmanager
+def _locked(folder: Path, name: str, waits: bool) -> Iterator[bool]:
+    """Without flock, filelock would use marker files, which a killed study leaves for ever."""
+    path, is_ours = os.path.join(folder, _LOCKS, name), True
+    with ExitStack() as stack:
+        try:
+            if sys.platform == "win32":
+                import filelock
 
-        with open(os.path.join(folder, _LOCKS, "trial"), "a+b") as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_SH)
-            except OSError as error:
-                raise ValueError(
-                    f"{folder} is on a disk without file locks (flock: {error.strerror}). Choose "
-                    "another with --folder, or have it mounted with the option flock."
-                ) from None
+                stack.enter_context(filelock.FileLock(path, blocking=waits))
+            else:
+                import fcntl
+
+                file = stack.enter_context(open(path, "ab"))
+                fcntl.flock(file, fcntl.LOCK_EX | (0 if waits else fcntl.LOCK_NB))
+                stack.callback(fcntl.flock, file, fcntl.LOCK_UN)  # A forked child may hold it too.
+        except (BlockingIOError, TimeoutError):
+            is_ours = False
+        except OSError as error:
+            if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+                raise
+            raise ValueError(
+                f"{folder} is on a disk without file locks (flock: {error.strerror}). Choose "
+                "another with --folder, or have it mounted with the option flock."
+            ) from None
+        yield is_ours
 
 
 def prepare(simulator: Simulator, folder: Path, task: Task) -> None:
