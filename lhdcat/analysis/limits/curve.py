@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -60,7 +61,8 @@ class Curve:
             system = system_of(failure, tails)
             self._trace = Trace(system, chart, along)
             self.places = self._trace.places
-            self._scouts = Scouts(chart.pinned(along, self._trace.middle), system)
+            scouts = Scouts(chart.pinned(along, self._trace.middle), system)
+        self._scouting = partial(scouts.of, failure.whole)
         self._is_tested = system.is_tested(failure.whole)
         self._is_lost = system.runs.has_crashed.any()
         self.probabilities = [self._judged(band) for band in self._trace.bands.T.tolist()]
@@ -73,11 +75,11 @@ class Curve:
         value, low, high = band
         low *= self._is_tested
         found = Estimate(value, low, max(high, SMALLEST), "model")
-        is_scouted = self._scouts.of(value).is_done
-        if value >= SMALL and not is_scouted:
+        scouting = self._scouting(value)
+        if value >= SMALL and not scouting.is_done:
             found = unscouted((value, low, high), min(each.own.n for each in self._estimators))
-        elif not is_scouted:
-            unseen = self._scouts.unseen
+        elif not scouting.is_done:
+            unseen = scouting.unseen
             found = found.opened(
                 curve_words.TO_SCOUT, low, unseen if unseen < _MOST_UNSEEN else 1.0
             )
@@ -90,7 +92,7 @@ class Curve:
         found, safe = Estimate(value, low, high, "model"), sorted([value, way * math.inf])
         if math.isinf(high - low):
             found = found.opened(rare.CRASHES if self._is_lost else curve_words.TOO_WIDE, low, high)
-        if target < SMALL and not (scouting := self._scouts.of(target)).is_done:
+        if target < SMALL and not (scouting := self._scouting(target)).is_done:
             found = found.opened(rare.to_scout(scouting), *safe)
         if not self._is_tested:
             found = found.opened(curve_words.UNTESTED)

@@ -123,17 +123,20 @@ def _joined(first: Columns, second: Columns) -> Columns:
 
 
 def _with_scouts(system: System, event: Event, chart: Chart, cloud: Cloud) -> Cloud:
+    """They come first, with no weight, in a block numbered −1."""
     view = system.view(cloud.columns)
     chance, doubted = (
         cloud.weights @ special.ndtr(-event.margins(view.margins / sds))
         for sds in (view.noises, np.hypot(view.noises, view.spreads))
     )
-    sent = Scouts(chart, system).to_send(max(chance, doubted / _MOST_OPTIMISM))
+    scores = Scouts(chart, system).to_send(event, max(chance, doubted / _MOST_OPTIMISM))
+    if not len(scores):
+        return cloud
     return Cloud(
-        np.vstack([sent.scores, cloud.scores]),
-        _joined(sent.columns, cloud.columns),
-        np.append(sent.weights, cloud.weights),
-        np.append(sent.blocks, cloud.blocks),
+        np.vstack([scores, cloud.scores]),
+        _joined(chart.locate(scores)[2], cloud.columns),
+        np.append(np.zeros(len(scores)), cloud.weights),
+        np.append(np.full(len(scores), -1), cloud.blocks),
     )
 
 

@@ -85,11 +85,11 @@ def sampled(system: System, events: Sequence[Event], chart: Chart) -> Sampled:
 
     def of(event: Event) -> Sampled:
         value, _, high = interval = interval_of(event, cloud, view, is_lost)
-        lost, crossed = float(cloud.weights @ is_lost), system.crossed(event)
+        lost, crossed = float(cloud.weights @ is_lost), int(system.failed(event).sum())
         footing = Footing.SOUND
         if value < SMALLEST or not system.is_tested(event):
             footing, value = Footing.TOO_SMALL if crossed else Footing.UNCROSSED, high
-        return Sampled(footing, interval, crossed, scouting=scouts.of(value), lost=lost)
+        return Sampled(footing, interval, crossed, scouting=scouts.of(event, value), lost=lost)
 
     whole, *modes = map(of, events)
     if whole.footing is Footing.SOUND:

@@ -5,14 +5,16 @@ holds p. A way to fail that starts well beyond that index adds little to it.
 """
 
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from lhdcat.analysis.clouds.chart import Chart
-from lhdcat.analysis.clouds.cloud import Cloud, cloud_around
+from lhdcat.analysis.clouds.cloud import cloud_around
 from lhdcat.analysis.clouds.mixture import Mixture
+from lhdcat.analysis.tails.failure import Event
 from lhdcat.analysis.tails.system import System
 from lhdcat.sampling.borders import rounding_of
 from lhdcat.sampling.inversion import probability_range
@@ -24,12 +26,14 @@ SMALLEST = 1e-10
 """The variables' tails are not tabulated far enough to show less."""
 # Scouts go this far beyond the index, and must have been this far. The difference lets the
 # estimate fall about fivefold before they are needed again.
-_SENT_BEYOND, _NEEDED_BEYOND = 0.7, 0.3
+_SENT_BEYOND, _NEEDED_BEYOND = 0.75, 0.3
 # A run that has been this far beyond saves a scout.
 _AS_GOOD_BEYOND = 0.5
-_RADII = np.linspace(0, 7.2, 73)
+# Where a scout fails, a safe run may stop this far short of the index or of a failing scout.
+_SHORT = 0.1
+_RADII = np.linspace(0, 7.2, 145)
 # A run counts as a scout if its other variables are within this of their medians.
-_MIDDLE = int(np.searchsorted(_RADII, 1))
+_MIDDLE = 1.0
 _SHIFTS = (-6, -4, -2, 2, 4, 6)
 _MOST_CRASHES = 2
 
@@ -43,10 +47,11 @@ class Scouting(NamedTuple):
     """What the scouts leave open of one probability."""
 
     unseen: float = 1.0
-    """The largest tail of any variable that no scout has entered."""
+    """The largest tail of any variable that no scout has entered, or no run has come through."""
     wanted: int = 1
     blocked: tuple[str, ...] = ()
     """Where the simulator gives a scout no result, such as "high load"."""
+    suspects_cliff: bool = False
 
     @property
     def is_done(self) -> bool:
@@ -116,63 +121,72 @@ def _rays(chart: Chart) -> list[_Ray]:
     return rays
 
 
+def _reached(ray: _Ray, column: Array) -> Floats:
+    """How far each run's value is along a ray, but for its rounding."""
+    if not ray.way:
+        return np.where(column.astype(str) == str(ray.values[0]), _RADII[-1], 0)
+    far = ray.way * column + (rounding_of(column) if column.dtype.kind == "f" else 0)
+    return np.interp(far, np.maximum.accumulate(ray.way * ray.values), _RADII)
+
+
 class Scouts:
-    """How far each run has gone along each variable. Any run counts, whatever its aim."""
+    """How far the runs have gone along each variable. Any run counts, whatever its aim.
+
+    A scout that fails may have passed a cliff, which a smooth model would place too far out. So
+    it is followed by others, until a safe run has been as far as the model's own estimate implies.
+    """
 
     def __init__(self, chart: Chart, system: System) -> None:
-        self._chart, self._runs, self._system = chart, (runs := system.runs), system
-        self._rays = _rays(chart) if runs.inputs else []
+        self._chart, self._system, inputs = chart, system, system.runs.inputs
+        self._rays = _rays(chart) if inputs else []
+        self._reaches = [_reached(ray, inputs[ray.name]) for ray in self._rays]
         off_centre: dict[str, Any] = {}
-        for ray in self._rays:
+        for ray, reach in zip(self._rays, self._reaches, strict=True):
             if ray.way and ray.name not in chart.linked:
-                is_off = ray.way * runs.inputs[ray.name] > ray.way * ray.values[_MIDDLE]
+                is_off = (reach > _MIDDLE) & (inputs[ray.name] != ray.values[0])
                 off_centre[ray.name] = off_centre.get(ray.name, False) | is_off
         count = np.sum([*off_centre.values()], axis=0)
-        self._reaches = [
-            self._reached(ray, is_alone=count == off_centre.get(ray.name, 0)) for ray in self._rays
-        ]
+        self._alone = [count == off_centre.get(ray.name, 0) for ray in self._rays]
 
-    def _reached(self, ray: _Ray, is_alone: Array) -> Floats:
-        column = self._runs.inputs[ray.name]
-        if not ray.way:
-            return np.where(column.astype(str) == str(ray.values[0]), _RADII[-1], 0)
-        far = ray.way * column + (rounding_of(column) if column.dtype.kind == "f" else 0)
-        passed = np.searchsorted(np.maximum.accumulate(ray.way * ray.values), far, "right")
-        return _RADII[np.maximum(passed - 1, 0)] * is_alone
-
-    def _lacking(self, chance: float, counted: Array, beyond: float) -> tuple[Floats, list[str]]:
-        """The scores of the scouts wanted this far `beyond`, and those that would crash."""
-        index, points, blocked = index_of(chance), {}, []
-        for ray, reach in zip(self._rays, self._reaches, strict=True):
-            if not np.any(reach[counted] >= index + beyond):
-                crashes = int(np.sum(reach[self._runs.has_crashed] >= index + _NEEDED_BEYOND))
-                # A second try goes a little farther, so that it is not the same run.
-                at = np.searchsorted(_RADII, index + _SENT_BEYOND) + crashes
-                points[str(ray)] = ray.scores[min(at, len(_RADII) - 1)]
-                blocked += [str(ray)] * (crashes >= _MOST_CRASHES)
+    def _survey(
+        self, event: Event, chance: float, counted: Array, beyond: float
+    ) -> tuple[Scouting, Floats]:
+        """What the `counted` runs leave open, and the scores of the scouts that are wanted."""
+        index, fails = index_of(chance), self._system.failed(event)
+        least, points, blocked, is_cliff = _RADII[-1], {}, set(), False
+        for ray, reach, is_alone in zip(self._rays, self._reaches, self._alone, strict=True):
+            far = reach[counted & is_alone].max(initial=0)
+            safe = reach[counted & ~fails].max(initial=0) if ray.way else far
+            least, radius = min(least, far, safe), index + _SENT_BEYOND
+            if far >= index + beyond:
+                failing = reach[fails & is_alone & (reach >= safe)].min(initial=np.inf)
+                if safe >= min(index, failing) - _SHORT:
+                    continue
+                radius, is_cliff = index if failing > index else (safe + failing) / 2, True
+            is_there = is_alone & (np.abs(reach - radius) < _SENT_BEYOND - _NEEDED_BEYOND)
+            crashes = int(
+                np.sum(self._system.runs.has_crashed & (is_there | (reach == _RADII[-1])))
+            )
+            # A second try goes a little less far, so that it is not the same run.
+            points[str(ray)] = ray.scores[max(np.searchsorted(_RADII, radius) - 1 - crashes, 0)]
+            blocked |= {str(ray)} if crashes >= _MOST_CRASHES else set()
         scores = np.reshape([*points.values()], (len(points), self._chart.body.means.shape[1]))
         if points:
-            is_lost = self._system.is_lost(self._chart.locate(scores)[2])
-            blocked = [
-                at for at, lost in zip(points, is_lost, strict=True) if lost or at in blocked
-            ]
-        return scores[[name not in blocked for name in points]], blocked
+            blocked |= {*compress(points, self._system.is_lost(self._chart.locate(scores)[2]))}
+        wanted = scores[[name not in blocked for name in points]]
+        unseen = float(special.ndtr(-least))
+        return Scouting(unseen, len(wanted), tuple(sorted(blocked)), is_cliff), wanted
 
-    @property
-    def unseen(self) -> float:
-        is_complete = self._runs.is_complete
-        reach = min((each[is_complete].max(initial=0) for each in self._reaches), default=np.inf)
-        return float(special.ndtr(-reach)) if self._runs.inputs else 1.0
+    def of(self, event: Event, chance: float) -> Scouting:
+        if not self._system.runs.inputs:  # An earlier release did not keep them.
+            return Scouting()
+        return self._survey(event, chance, self._system.runs.is_complete, _NEEDED_BEYOND)[0]
 
-    def of(self, chance: float) -> Scouting:
-        scores, blocked = self._lacking(chance, self._runs.is_complete, _NEEDED_BEYOND)
-        wanted = len(scores) if self._runs.inputs else 2 * len(self._chart.names)
-        return Scouting(self.unseen, wanted, tuple(blocked))
-
-    def to_send(self, chance: float) -> Cloud:
-        """Those that are neither made nor pending, with no weight, in a block numbered −1."""
-        scores, _ = self._lacking(chance, ~self._runs.has_crashed, _NEEDED_BEYOND)
-        if len(scores):  # They all go equally far, also where a run has only just been far enough.
-            scores, _ = self._lacking(chance, ~self._runs.has_crashed, _AS_GOOD_BEYOND)
-        columns, size = self._chart.locate(scores)[2], len(scores)
-        return Cloud(scores, columns, np.zeros(size), np.full(size, -1))
+    def to_send(self, event: Event, chance: float) -> Floats:
+        """The scores of those that are neither made nor pending."""
+        counted = ~self._system.runs.has_crashed
+        _, scores = self._survey(event, chance, counted, _NEEDED_BEYOND)
+        # Once many must go, so does any whose place a run has only just filled.
+        return (
+            self._survey(event, chance, counted, _AS_GOOD_BEYOND)[1] if scores[1:].size else scores
+        )

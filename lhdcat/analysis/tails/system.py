@@ -82,8 +82,11 @@ class System:
         usual = event.margins(self._run_margins)[self.runs.is_usual]
         return event if np.mean(usual < 0) <= 0.5 else event.opposite()
 
-    def crossed(self, event: Event) -> int:
-        return int(np.sum(event.margins(self._run_margins) < 0))
+    def failed(self, event: Event) -> Array:
+        """Which rows of the table are in the event."""
+        fails = self.runs.is_complete
+        fails[fails.copy()] = event.margins(self._run_margins) < 0
+        return fails
 
     def is_tested(self, event: Event) -> bool:
         """Whether a run has reached it, or all but."""

@@ -50,7 +50,7 @@ def to_scout(scouting: Scouting) -> str:
         )
     more = f", which takes {scouting.wanted} more runs" if scouting.wanted > 1 else ""
     return (
-        f"Scouts have yet to go both ways along each variable{more}. To close the open end, go on "
+        f"Scouts have yet to clear each variable both ways{more}. To close the open end, go on "
         "with extend."
     )
 
@@ -90,7 +90,7 @@ def advice(found: Sampled, given: Estimate, failure: Failure, is_common: bool, c
 def _next_batch(found: Sampled, given: Estimate) -> str:
     _, low, high = found.interval
     if found.scouting.wanted:
-        return "Another batch is worth it."
+        return f"Another batch is worth it. {_KINK * found.scouting.suspects_cliff}".strip()
     if given.to_close:
         return "Aiming alone cannot settle it."
     if high <= max(_NARROW * low, SMALLEST):
