@@ -40,6 +40,7 @@ _UNIT = re.compile(
     r"|°F)(?:\^?\d|[²³])?(?:[/*·]\w+)?)(?![\w=]|\s*=)"
 )
 _FIGURES = re.compile(r'(?i)(?=.*(?:[\d*]|nan|inf))(?:nan?|inf|\.#\w+|[-+\d\s.,;:/|"*edqtz])++')
+_LABELS = re.compile(r'(?<=\d)(?:[,;\t]"?[^\W\d][^,;\t=]*+)++$')
 _CURE = "Give a pattern for each result with --read NAME=REGEX."
 
 
@@ -231,7 +232,8 @@ def _assignments(lines: list[str]) -> Results:
 
 def _table(lines: list[str], is_all: bool) -> Results:
     """One row is a result for each column. More are a series along the first column."""
-    rows = [at for at, line in enumerate(lines) if _FIGURES.fullmatch(line)]
+    figures = (_LABELS.sub("", line) for line in lines)
+    rows = [at for at, line in enumerate(figures) if _FIGURES.fullmatch(line)]
     if not rows:
         return {}
     from lhdcat.tables.header import with_header
@@ -246,7 +248,8 @@ def _table(lines: list[str], is_all: bool) -> Results:
     except ValueError:
         return {}
     header, width = table.headers, len(table.columns)
-    is_whole = all(isinstance(cell, float) for row in cells for cell in row[width > 1 :])
+    kinds = [{type(row[at]) for row in cells} for at in range(width)]
+    is_whole = all(len(each) == 1 for each in kinds) and {float} in kinds[width > 1 :]
     # A solver logs its steps in columns too, and then gives its answers.
     is_log = table.delimiter == " " and any("=" in line for line in lines[rows[-1] :])
     if not cells or not is_whole or (not is_all and (is_log or not header or width == 1)):

@@ -64,6 +64,7 @@ def read(tmp_path):
         ("t T\n0 1\n1 *****\nDone in 3.2 s, with 2 steps", {"T_0": 1, "T_1": NAN}),
         ("t\tT\n0\t1,5\n0,5\t2,5", {"T_0": 1.5, "T_0.5": 2.5}),
         ("t,T\n0,1\n1,2\n,\n", {"T_0": 1, "T_1": 2}),
+        ("t,T,state\n0,1,cold\n1,2,hot", {"T_0": 1, "T_1": 2}),
         ("dt = 0.5\nt T\n0 1\n1 2", {"dt": 0.5, "T_0": 1, "T_1": 2}),
         ("t,T\n0,1\n1,2\nseconds = 3", {"seconds": 3, "T_0": 1, "T_1": 2}),
         ("step residual\n1 0.5\n2 0.01\ny = 3", {"y": 3}),
@@ -77,7 +78,14 @@ def test_the_usual_outputs_are_read(text, results):
     "text",
     [
         *("", "Done.", "1,5", "1 2", "1\n2", "x = 1,5", "x = 1 234", "x = 2.5k", "2020-101", "1_0"),
-        *("t,T\n0,1\n0,2", "t,T\n0,1\n1", '{"a": 1, "b": 2', '{"by": "me"}', "x = 3 / 4"),
+        *(
+            "t,T\n0,1\n0,2",
+            "t,T\n0,1\n1",
+            "t,T\n,1\n1,2",
+            '{"a": 1, "b": 2',
+            '{"by": "me"}',
+            "x = 3 / 4",
+        ),
     ],
 )
 def test_what_is_in_doubt_gives_no_number(text):
