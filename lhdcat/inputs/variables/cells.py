@@ -20,6 +20,11 @@ class Untyped(list[Any]):
     """A YAML list, whose entries are text until they are read as a table's cells are."""
 
 
+def has_number(cell: Any) -> bool:
+    """Whether it starts as a number does, or a list or range of them."""
+    return str(cell).lstrip("([{±+-−.<>~ ")[:1].isdecimal()
+
+
 def parsed(key: str, cell: Any, numerals: Numerals) -> Any:
     try:
         if key == "values":

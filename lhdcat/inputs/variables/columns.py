@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from lhdcat.inputs.variables import headers, kinds, words
+from lhdcat.inputs.variables.cells import has_number
 from lhdcat.inputs.variables.records import ORIGINAL, Context, Field
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.steering import IGNORE
@@ -82,7 +83,7 @@ def _name_column(
 
 
 def _judged(title: str, key: str, cells: Sequence[Any], keys: Sequence[str], rows: int) -> Field:
-    word, has_numbers = headers.word_of(title), any(map(_has_number, cells))
+    word, has_numbers = headers.word_of(title), any(map(has_number, cells))
     switches = {kinds.switch_of(cell) for cell in cells}
     is_on_off = bool(cells) and None not in switches
     is_on_off &= len(switches) == 2 or len(cells) < rows or not has_numbers or "log" in word
@@ -103,8 +104,3 @@ def _judged(title: str, key: str, cells: Sequence[Any], keys: Sequence[str], row
     if is_on_off:
         hint = "log" if word.startswith("log") else hint if hint in headers.SWITCHES else "active"
     return Field(title, "", hint=hint)
-
-
-def _has_number(cell: Any) -> bool:
-    """Whether it starts as a number does, or a list or range of them."""
-    return str(cell).lstrip("([{±+-−.<>~ ")[:1].isdecimal()

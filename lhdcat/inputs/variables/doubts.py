@@ -20,7 +20,7 @@ _ODDS = {"binary": r"0?[.,]\d+|\d+%", "categorical": r".*\d\|\d.*"}
 _WHY = {
     "": "which may change it, under a header that is not known. Rename or remove that",
     "unheaded": "and has no header above it. If a comma is the decimal mark, use quotes",
-    "correlation": "which may be a correlation. Give that in a section named correlation",
+    "correlation": "which may tie it to another. A correlation needs a section of that name",
 }
 _INTERVAL = re.compile(r"(?i)(?<![a-z])(cr?i|[lu]cl|hdi|hpd|conf)")
 
@@ -182,6 +182,15 @@ def _may_be_interval(numbers: Mapping[str, Any], record: Record) -> bool:
     rest = {key: value for key, value in numbers.items() if key not in ("min", "max")}
     ends = forms.margin_from(family, rest)[0].numbers(_INTERVAL_ENDS)
     return bool(ends[0] <= low <= ends[1] and ends[2] <= high <= ends[3])
+
+
+def mark_total(records: list[Record]) -> None:
+    """A last row of that name, whose max is the sum of the others', may be no variable."""
+    if len(records) > 2 and re.fullmatch(r"(?i)totals?|sum(me)?", str(records[-1].name)):
+        *others, last = [(getattr(r.law, "bounds", None) or (0, np.nan))[1] for r in records]
+        if records[-1].where and np.isclose(np.nansum(others), last):
+            message = "it may be the total of the rows above. If not, rename it."
+            records[-1].fault = Fault(message, {records[-1].name: IGNORE})
 
 
 def unused(keys: list[str], record: Record) -> Fault:

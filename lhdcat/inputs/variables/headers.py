@@ -165,7 +165,8 @@ def is_bookkeeping(header: str) -> bool:
 
 def hint_of(header: str, has_numbers: bool) -> str:
     """The key that an unknown header hints at or nearly spells, or else ""."""
-    tokens, word = set(tokens_of(header)), word_of(header)
+    word = word_of(header)
+    tokens = {*tokens_of(header), *re.findall("m(?:in|ax)$", word)}  # As in parmin.
     hints = (words.NUMBER_HINTS if has_numbers else {}) | words.WORD_HINTS
     if ends := [p for p, side in ((2.5, _LOW), (97.5, _HIGH)) if tokens & {*side.split("|")}]:
         hints |= {percentile_key(ends[0]): "95 ci cri hpd hdi lcl ucl"}

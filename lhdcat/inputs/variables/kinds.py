@@ -140,7 +140,8 @@ def _stated_traits(cell: Cell, context: Context) -> frozenset[str]:
         offer = {cell.title: "multiplier"} if is_number(word) else {} if traits else {word: LOG}
         raise Fault(message, offer, {cell.title: IGNORE})
     plain = re.sub(r"[\W_]", "", text)
-    guesses = [_FAMILIES[w].name for w in get_close_matches(plain, _FAMILIES, 1, 0.7) if not traits]
+    alike = [known for known in _FAMILIES if known[0] == plain[:1] and not traits]
+    guesses = [_FAMILIES[w].name for w in get_close_matches(plain, alike, 1, 0.7)]
     if not context.is_pasted and scipy_family(f"scipy.{plain}"):
         guesses = [f"scipy.{plain}"]
     names = ", ".join(

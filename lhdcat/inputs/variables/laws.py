@@ -1,6 +1,5 @@
 """From one variable's record to its distribution."""
 
-import re
 from dataclasses import replace
 
 from lhdcat.inputs.variables import cells, doubts, forms, kinds, parameters
@@ -35,6 +34,8 @@ def _law(record: Record, context: Context) -> Margin | None:
     if key := _held_at(record):
         if off or given.keys() != {"value"} or not record.is_named:
             context.note(f"held at its {given[key].title!r}.", record.name)
+        if "constant" not in record.traits and cells.has_number(given[key].value):
+            record.numerals.read(given[key].value)  # Such as "5 mm" is no label here.
         record.family = kinds.family_named("constant")
         record.given = {"value": given[key]} | {k: given[k] for k in TRANSFORMS if k in given}
         return _margin(record, context)
@@ -72,7 +73,7 @@ def _held_at(record: Record) -> str | None:
     if record.where and is_pinched and record.family.name in ("uniform", "loguniform"):
         return "min"
     is_bare = not record.is_named and given.keys() <= {*NOMINAL, *TRANSFORMS}
-    has_other_numbers = any(re.search(r"\d", str(cell.value)) for cell in record.unread)
+    has_other_numbers = any(cells.has_number(cell.value) for cell in record.unread)
     return key if record.where and is_bare and not has_other_numbers else None
 
 

@@ -191,7 +191,7 @@ def records_of(grid: Grid, table: Table, context: Context) -> Iterator[Record]:
 
 def _is_remark(where: str, cells: list[Any], context: Context) -> bool:
     """A sentence on a row of its own, such as the source below a table, or a rule of dashes."""
-    first, *others = [str(cell) for cell in cells if cell != ""] or [""]
+    first, *others = [str(cell) for cell in cells if not has_no_value(cell)] or ["--"]
     is_formula = not others and any(isinstance(cell, Unsaved) for cell in cells)
     if others or not (is_formula or ": " in first or len(first.split()) >= _WORDS_OF_A_REMARK):
         return all(re.fullmatch(r":?--+:?", text) for text in [first, *others])

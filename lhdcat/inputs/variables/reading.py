@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from lhdcat.inputs.variables import laws, sections, sources
+from lhdcat.inputs.variables import doubts, laws, sections, sources
 from lhdcat.inputs.variables.records import ORIGINAL, Context, Fault, Flags, Record
 from lhdcat.inputs.variables.sources import Loaded
 from lhdcat.sampling.variable import Conditional, Margin, Variable
@@ -88,6 +88,7 @@ def _listing(found: Loaded, context: Context) -> Listing:
     except Fault as fault:
         raise ValueError(f"{fault}{_advice(fault.offers, context)}") from None
     _check_names(records)
+    doubts.mark_total(records)
     listing = Listing(
         [Variable(r.name, r.law, r.origin) for r in records if r.law and not r.fault],
         context.constraints,
@@ -116,7 +117,9 @@ def _check_names(records: list[Record]) -> None:
         if not isinstance(record.name, str):
             record.fault = TypeError("a name must be text.")
         elif not record.name.strip():
-            record.fault = Fault("it has no name. Give it one.")
+            record.fault = Fault(
+                "it has no name. Give it one or, if these are units, add brackets."
+            )
         elif later := [name for name in given if name not in seen]:
             record.fault = Fault(f"it is given {later[0]!r}, which must be listed before it.")
         elif (first := seen.setdefault(record.name, record)) is not record and record.law:
@@ -148,7 +151,9 @@ def _advice(offers: list[Flags], context: Context) -> str:
     for offer in [] if context.is_pasted else offers:
         names = ["it" if name == "distribution" else repr(str(name)) for name in offer]
         purpose = f"read {' and '.join(names)} as {' and '.join(offer.values())}"
-        if set(offer.values()) == {IGNORE}:
+        if list(offer.values()) == ["name", "name"]:
+            purpose = f"join {' and '.join(names)}"
+        elif set(offer.values()) == {IGNORE}:
             purpose = f"leave out {' and '.join(names)}"
         flags = " ".join(context.steering.variables_flag(*pair) for pair in offer.items())
         sentences.append(f" To {purpose}, add {flags}.")

@@ -77,7 +77,8 @@ NUMBER_HINTS = {
 """A header with one of these words hints that the number under it is the key, or changes it."""
 
 WORD_HINTS = {
-    "correlation": "corr correlation correlations correlated covariance copula rho tied",
+    "correlation": "corr correlation correlations correlated covariance copula rho tied "
+    "conditional depends parent given forbiddens",
     "kind": "log log10 ln scale scaling transform distribution dist sd std",
 }
 """The same, for a column whose cells need not be numbers."""

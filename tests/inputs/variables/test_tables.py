@@ -72,6 +72,7 @@ def same(found, expected):
         ("description,symbol,min,max,unit / the rate,beta,1,9,N", {"beta": ONE_TO_NINE}),
         ("param_name,param_min,param_max / a,1,9", ONE_TO_NINE),
         ("id,what,min,max / a,the rate,1,9", ONE_TO_NINE),
+        ("name,min,max / ,-,- / a,1,9", ONE_TO_NINE),
         (",min,max / a,1,9", ONE_TO_NINE),
         ("name,min,max,nominal value / a,1,9,2", ONE_TO_NINE),
         ("name,value,min,max / a,2,1,9 / b,3,,", {"a": ONE_TO_NINE, "b": [3] * 4}),
