@@ -88,6 +88,8 @@ def _items(cell: Any) -> list[Any]:
     """Entries are separated by |, or else by semicolons or commas where that is certain."""
     if not isinstance(cell, str):
         return list(cell) if np.iterable(cell) else [cell]
+    if not is_number(cell) and len(parts := cell.split()) > 1 and all(map(is_number, parts)):
+        raise ValueError(f"{cell!r} could be one entry or several. Separate entries with |.")
     if "|" in cell or not re.search("[,;]", cell):
         return [item.strip() for item in cell.split("|")]
     if is_number(cell):

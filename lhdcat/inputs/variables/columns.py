@@ -1,5 +1,6 @@
 """Judging each column of variables: it is applied, it is a doubt, or it is passed over."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -52,6 +53,11 @@ def _keys_of(titles: Sequence[str], said: Sequence[str]) -> list[str]:
                 if word in places:
                     keys[places[word]] = f"param{position}"
             break
+    for at, key in enumerate(keys):  # Without a "lower 5%", "upper 95%" may end an interval.
+        if (p := headers.probability_of(key)) and re.fullmatch(
+            r"(?i)upper\W*[\d.]+ ?%", titles[at]
+        ):
+            keys[at] = key if headers.percentile_key(100 - 100 * p) in keys else ""
     points = [p for key in keys if key != "median" and (p := headers.probability_of(key))]
     if len(points) > 1 and max(points) < 0.01:  # Such as p0.05 and p0.95.
         fractions = [None if key == "median" else headers.probability_of(key) for key in keys]

@@ -121,7 +121,7 @@ def _lacking(record: Record) -> Fault:
     if not record.is_named:
         missing = [key for key in ("min", "max") if key not in given]
         keys = {*given, "mean"} if given.keys() & NOMINAL else given
-        others = map(kinds.family_named, ("normal", "lognormal", "triangular"))
+        others = map(kinds.family_named, ("normal", "lognormal", "triangular", "loguniform"))
         offers += [{"distribution": f.name} for f in others if forms.fitting_forms(f, keys)]
     spare = {cell.title: cell.value for cell in record.unread if is_number(cell.value)}
     titles = list(spare) or [record.scoped(key) for key in given if record.is_named]

@@ -57,7 +57,7 @@ def unit_of(header: str) -> str:
     inside = (text.strip() for text in _BRACKETS.findall(header) if not _NO_UNIT.search(text))
     own = _KEYS.get(word_of(header), "")
     unit = next((text.replace(" ", "") for text in inside if _KEYS.get(word_of(text)) != own), "")
-    is_share = re.fullmatch(r"(?i)percent|pct|%.*", unit) or header.endswith("%")
+    is_share = re.fullmatch(r"(?i)percent|pct|%.*", unit) or re.search(r"[^\d ] ?%$", header)
     return "%" if is_share else unit
 
 
@@ -81,7 +81,7 @@ def _key_of(header: str) -> str | None:
     key = _KEYS.get("".join(tokens)) or _KEYS.get("".join(kept))
     if tokens and _KEYS.get(tokens[-1]) == _KEYS.get("".join(tokens[:-1])) == "sd":
         return "sd"  # As in "Standard deviation (σ)" and "SE/SD".
-    if times := re.fullmatch(r"(?:sd|std|sigma)?k?([2-6])(?:sd|std|sigma|σ)?", "".join(tokens)):
+    if times := re.fullmatch(r"(?:sd|std|sigma)?k?([1-6])(?:sd|std|sigma|σ)?", "".join(tokens)):
         is_multiple = re.search(r"(?i)k ?=|\d ?(sd|std|sigma|σ)", header)
         return f"{times[1]}sd" if is_multiple else None
     return "cv_percent" if key == "cv" and (unit_of(header) == "%" or "%" in header) else key
@@ -109,7 +109,7 @@ def _percentile_key(text: str) -> str | None:
         percent *= 100
     elif digits in ("025", "975", "005", "995"):
         percent /= 10
-    # "lower 95%" and "upper 95%" are the ends of an interval, and no percentiles.
+    # "lower 95%" is the end of an interval, and no percentile.
     is_interval = letter == "%" and percent > 50 and re.search(r"lower|\b(lo|lb|ll)\b", rest)
     is_percentile = _BESIDE_A_PERCENTILE.fullmatch(rest) and 0 < percent < 100 and not is_interval
     return percentile_key(percent) if is_percentile else None

@@ -96,8 +96,6 @@ def _margin(record: Record, context: Context) -> Margin:
     margin, belied = forms.margin_from(family, rising)
     if belied:
         raise doubts.unused(belied, record)
-    if family.name == "categorical" and margin.count == 1 and " " in str(rising["values"][0]):
-        context.note("it has one value. To give several, separate them with |.", record.name)
     if by:
         return replace(transformed(margin, **by), description={**margin.description, **by})
     return margin

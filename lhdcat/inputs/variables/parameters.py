@@ -103,7 +103,7 @@ def _name_positions(record: Record, context: Context) -> None:
         listed = [given.pop(key) for key in numeric]
     if not listed:
         return
-    if not record.is_named:
+    if not (record.is_named or any(cell.key == "distribution" for cell in record.cells)):
         raise Fault("its parameters are by position, and it has no distribution. Name one.")
     if not order:
         order = _usual_order(listed, record)
@@ -111,11 +111,12 @@ def _name_positions(record: Record, context: Context) -> None:
     if not _fits(order, listed):
         raise Fault(f"it has {len(listed)} numbers, and {','.join(said)} names {len(order)}.")
     for key, cell in zip(order, listed, strict=False):
-        both = [given[key], cell] if key in given else []
-        if len({repr(cells.parsed(key, each.value, record.numerals)) for each in both}) > 1:
-            raise _twice(key, *both)
-        if key != IGNORE:
-            given[key] = Cell(cell.field._replace(is_said=True), cell.value)
+        if key == IGNORE:
+            continue
+        both = [cells.parsed(key, c.value, record.numerals) for c in (given.get(key), cell) if c]
+        if both[0] != both[-1]:
+            raise _twice(key, given[key], cell)
+        given[key] = Cell(cell.field._replace(is_said=True), cell.value)
 
 
 def _fits(order: list[Any], listed: list[Cell]) -> bool:

@@ -121,6 +121,7 @@ def test_an_error_names_the_file_the_line_and_the_variable(sampled, row, says):
         ("name,dist,mean,sd [percent]\nx,normal,200,5\n", "differ in unit"),
         ('{"names": ["a"], "bounds": [5]}', "a list of bounds"),
         ("name,min,max\n", "no variables"),
+        ("name,dist,values\nx,choice,8 10 12\n", "one entry or several"),
         ("", "is empty"),
         (b"\x89PNG\r\n\x1a\n\x00\x01\x02", "not in a format"),
         (b"PK\x03\x04 and no more", "damaged"),
@@ -136,7 +137,6 @@ def test_what_is_ambiguous_or_broken_is_refused(sampled, content, says):
     [
         ("name,dist,mean,sd,min,max\nx,normal,2e5,3e3,190,210\n", "line 2.*keep under 0.1%"),
         ("name,dist,mean,sd,min,max\nx,lognormal,2e5,3e3,190,210\n", "keep under 0.1%"),
-        ("name,dist,values,min,max\nx,choice,8 10 12,,\ny,,,0,1\n", "has one value"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:Only")
