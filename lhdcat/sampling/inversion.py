@@ -26,9 +26,11 @@ def unit_points(columns: Mapping[str, Array], model: Model, total: int) -> tuple
             margin = variable.margin({**constants, **columns})
             numbers = margin.positions(columns[variable.name])
             upper = _probabilities(margin, numbers)
-            lower = _probabilities(margin, numbers, np.less) if margin.discrete else upper
+            # A clip, like a discrete value, stands for a whole range of probabilities.
+            has_ties = margin.discrete or bool(margin.description.keys() & {"clip_min", "clip_max"})
+            lower = _probabilities(margin, numbers, np.less) if has_ties else upper
             all_inside &= _check_inside(variable.name, margin, numbers, lower, upper)
-            if margin.discrete:
+            if has_ties:
                 points.append(_shared_out(lower, upper, total))
             else:
                 points.append(_as_placed(margin, numbers, upper, margin is variable.law))
@@ -122,7 +124,7 @@ def _check_inside(name: str, margin: Margin, numbers: Array, lower: Floats, uppe
         slack = 1e-9 * (margin.bounds[1] - margin.bounds[0])
         outside = (numbers < margin.bounds[0] - slack) | (numbers > margin.bounds[1] + slack)
     else:
-        outside = np.minimum(upper, 1 - upper) < 1e-12
+        outside = np.minimum(upper, 1 - lower) < 1e-12
     if not outside.any():
         return True
     run = int(np.argmax(outside))

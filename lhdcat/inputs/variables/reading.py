@@ -100,7 +100,8 @@ def _listing(found: Loaded, context: Context) -> Listing:
         raise _refusal(found, records, listing, context)
     if not records:
         source = "The mapping" if isinstance(found, Mapping) else context.source
-        raise ValueError(f"{source} has no variables. List at least one, and switch it on.")
+        cure = "List one, under a header such as name,min,max if it is a table, and switch it on."
+        raise ValueError(f"{source} has no variables. {cure}")
     for record in records:
         if isinstance(record.law, Margin) and record.law.caveat:
             note(f"{record.origin}: {record.law.caveat}")

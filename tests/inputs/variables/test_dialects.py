@@ -201,11 +201,12 @@ def test_an_ert_parameter_file(midpoints, refusal):
     assert steered["C"] == midpoints("name,dist,mean,sd / C,lognormal,30,5")["C"]
 
 
-def test_erts_clipped_normal_is_kept_by_the_provenance(written):
+def test_erts_clipped_normal_is_kept_by_the_provenance_and_by_extend(written):
     runs = lhdcat.sample(written("x TRUNCATED_NORMAL 0 1 0 3 / y UNIFORM 0 1"), 20)
     (row, _) = lhdcat.describe(runs.provenance).rows()
     assert row["mean"] == pytest.approx(0.3986, abs=1e-4)
     assert (runs["x"] == 0).sum() == 10
+    assert (lhdcat.extend(runs, 20)["x"] == 0).sum() == 20
 
 
 PEST = """pcf
