@@ -14,30 +14,40 @@ _EXPLAINED, _CHANCE = 0.8, 1e-5
 _MOST_RUNS, _MOST_COLUMNS = 1_000, 100  # These keep the fits to about a second.
 # The fewest runs in which a result is unlikely to have a design's strata, or its even spread.
 _FEWEST_IN_STRATA, _FEWEST_IN_CUBE = 8, 10
+_RUNS_FOR_EACH = 10  # With fewer for each column, a result among random points may go unseen.
 _TWIN = 0.995  # The correlation of two columns' ranks.
 
 
-def range_of_design(matrix: Floats) -> list[tuple[float, float]] | None:
-    """Each column's range, if the runs are plainly a design: levels, the unit cube, or Latin."""
-    (n, k), first = matrix.shape, matrix.min()
+def is_design(matrix: Floats) -> bool:
+    """Whether it is plainly one: Latin, or many runs that are spread over the unit cube."""
+    (n, k), found = matrix.shape, read_design(matrix)
     # In two or three runs, even a design's columns may follow each other.
     if (n > 3 and k > 1 and _has_twins(matrix)) or _dependent(matrix, range(k)) is not None:
-        return None
-    if n > 1 and first in (0, 1) and is_latin(matrix - first):
-        return [(first - 0.5, first + n - 0.5)] * k
-    if is_in_unit_cube(matrix) and _are_uniform(matrix):
-        return [(0, 1)] * k
-    found = read_design(matrix)
-    is_even = found.positions.dtype.kind == "i" and n > 3
-    is_latin_enough = (k == 1 and n > 1) or (found.latin and (n >= _FEWEST_IN_STRATA or is_even))
-    return list(zip(matrix.min(0), matrix.max(0), strict=True)) if is_latin_enough else None
+        return False
+    if found.latin and (
+        n >= _FEWEST_IN_STRATA or "unit" in found.description or _is_levels(matrix)
+    ):
+        return True
+    is_even = found.latin and found.positions.dtype.kind == "i" and n > 3
+    return is_even or k == 1 or (n >= _RUNS_FOR_EACH * k and _fills_cube(matrix))
 
 
-def _are_uniform(unit: Floats) -> bool:
+def common_range(matrix: Floats) -> tuple[float, float] | None:
+    """That of every column, if the runs are on levels or in the unit cube."""
+    if _is_levels(matrix):
+        return matrix.min() - 0.5, matrix.max() + 0.5
+    return (0, 1) if _fills_cube(matrix) else None
+
+
+def _is_levels(matrix: Floats) -> bool:
+    return len(matrix) > 1 and matrix.min() in (0, 1) and is_latin(matrix - matrix.min())
+
+
+def _fills_cube(matrix: Floats) -> bool:
     """Kolmogorov's test at 1 in 100 for each column. A few runs must be in their strata."""
-    n = len(unit)
-    gap = np.abs(np.sort(unit, axis=0) - (np.arange(n)[:, None] + 0.5) / n).max() + 0.5 / n
-    return bool(gap <= (1.63 / np.sqrt(n) if n >= _FEWEST_IN_CUBE else 1.01 / n))
+    n = len(matrix)
+    gap = np.abs(np.sort(matrix, axis=0) - (np.arange(n)[:, None] + 0.5) / n).max() + 0.5 / n
+    return is_in_unit_cube(matrix) and gap <= (1.63 / n**0.5 if n >= _FEWEST_IN_CUBE else 1.01 / n)
 
 
 def _dependent(matrix: Floats, suspects: Sequence[int]) -> int | None:

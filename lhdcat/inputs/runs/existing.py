@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lhdcat.inputs.runs.designs import range_of_design
+from lhdcat.inputs.runs.designs import common_range, is_design
 from lhdcat.inputs.runs.failures import holds_results, is_status
 from lhdcat.inputs.runs.matching import categories, match_columns, used_columns
 from lhdcat.inputs.runs.reading import read_table
@@ -104,10 +104,9 @@ def variables_of(runs: RunTable, use: Any) -> list[Variable]:
     places = [at for at in range(len(runs.names)) if runs.is_input(at)]
     is_known = use is not None or (places and places == runs.with_role(INPUT))
     places = places if use is None else used_columns(runs, use)
-    ranges = None
-    if places and all(np.isfinite(runs.table.numbers(at)).all() for at in places):
-        ranges = range_of_design(np.column_stack([runs.numbers(at) for at in places]))
-    if ranges is None and not is_known:
+    matrix = np.transpose([runs.table.numbers(at) for at in places])
+    has_numbers = matrix.size > 0 and np.isfinite(matrix).all()
+    if not is_known and not (has_numbers and is_design(matrix)):
         raise ValueError(
             f"{runs.source} is not plainly a design, so some of its columns may be results. Give "
             "the variables (--variables), or name the inputs (--use A,B). Its columns are "
@@ -115,8 +114,8 @@ def variables_of(runs: RunTable, use: Any) -> list[Variable]:
         )
     specs: dict[str, Any] = {runs.names[at]: guess_range(input_values(runs, at)) for at in places}
     how = "uniform from its least value to its greatest"
-    if ranges and len(set(ranges)) == 1:
-        specs, how = dict.fromkeys(specs, ranges[0]), "uniform from {:g} to {:g}".format(*ranges[0])
+    if has_numbers and (ends := common_range(matrix)):
+        specs, how = dict.fromkeys(specs, ends), f"uniform from {ends[0]:g} to {ends[1]:g}"
     note(f"Took each of {listed(specs)} as {how}. For other distributions, give the variables.")
     return read_variables(specs)
 
