@@ -109,7 +109,7 @@ class Emulator:
         self._models: dict[str, Surrogate | float] = {}
         self._lacking: dict[str, str] = {}
         self._unsaid: dict[str, list[str]] = {}
-        self._footings: dict[str, tuple[Support, Floats | None]] = {}
+        self._footings: dict[str, tuple[Support, Floats]] = {}
         for name, surrogate in surrogates.items():
             if not surrogate and (reason := words.no_model(study, results[name])):
                 self._lacking[name] = reason
@@ -119,12 +119,8 @@ class Emulator:
             lacks = np.isnan(results[name])
             support = surrogate.support if surrogate else study.training.support(~lacks)
             failed = study.order[(lacks & ~study.pending)[study.order]][:MOST_RUNS]
-            self._footings[name] = (
-                support,
-                study.training.encode(rows_of(study.inputs, failed)).positions
-                if len(failed)
-                else None,
-            )
+            positions = study.training.encode(rows_of(study.inputs, failed)).positions
+            self._footings[name] = support, positions
         self._has_strayed = False
 
     def __getstate__(self) -> dict[str, Any]:

@@ -161,15 +161,6 @@ class Encoding:
             for name, column in population.items()
         }
 
-    @property
-    def meanings(self) -> list[tuple[str, str | None]]:
-        """For each column of positions, its variable and, if that has labels, its label."""
-        meanings: list[tuple[str, str | None]] = []
-        for name, encoder in self._encoders.items():
-            labels = encoder.labels.tolist() if isinstance(encoder, _Labels) else [None]
-            meanings += [(name, label) for label in labels]
-        return meanings
-
     @cached_property
     def _layout(self) -> tuple[list[str], _AllNumbers | None, tuple[Array, Array, Array]]:
         """The variables that are numbers, their encoder, and the last three fields of Features."""

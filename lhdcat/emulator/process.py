@@ -170,12 +170,8 @@ class Process:
         )
 
     def predict_with_sds(self, points: Features) -> Floats:
-        """Two rows: `predict` and `sds`, for little more than the cost of the second."""
+        """Two rows: `predict`, and the sd of how far the truth may be from it, noise aside."""
         return self._by_blocks(self._values_and_sds, points) if points.size else np.empty((2, 0))
-
-    def sds(self, points: Features) -> Floats:
-        """How far the truth may be from `predict`, noise aside."""
-        return self.predict_with_sds(points)[1]
 
     def noise_sds(self, points: Features) -> Floats | float:
         """The sd of the simulator's noise at each point, or one number if it does not vary."""

@@ -1,111 +1,146 @@
-"""Measure lookups, start-up, compilation and the cache."""
+"""Time every verb through Python and the command line, at a usual size and at larger ones.
 
+Each cell has processor seconds in Python, the same for the whole command, and its peak MB.
+The kernels are compiled beforehand, unless --cold is given. It needs Linux or macOS.
+"""
+
+import contextlib
+import logging
 import os
-import random
+import shlex
 import subprocess
 import sys
-import tempfile
-import time
 from pathlib import Path
-from statistics import median
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
 
-# Both caches start empty, as on a new machine.
-_CACHE = tempfile.TemporaryDirectory()
-os.environ["NUMBA_CACHE_DIR"] = os.environ["LHDCAT_CACHE"] = _CACHE.name
-
+import click
 import numpy as np
-from scipy import stats
+import pandas as pd
 
 import lhdcat
-from lhdcat.catalog.reader import open_catalog
-from lhdcat.utils.data import DATA
 from scripts.markdown_table import print_table
 
-COMMAND = Path(sys.executable).with_name("lhdcat")
+SIZES = {
+    "100 × 8 × 1": (100, 8, 1),
+    "1,000 runs": (1000, 8, 1),
+    "80 variables": (100, 80, 1),
+    "100 results": (100, 8, 100),
+}
+_POINTS = 1_000
 
 
-def seconds_for(function: Any, *arguments: Any, **options: Any) -> float:
-    began = time.perf_counter()
-    function(*arguments, **options)
-    return time.perf_counter() - began
+class Verb(NamedTuple):
+    python: str
+    line: str
+    has_results: bool = True
 
 
-def milliseconds_for(commands: list[list[Any]], repeats: int) -> list[float]:
-    """The median for each command. They take turns, so that a busy spell slows all alike."""
-    quiet = {"capture_output": True, "check": True}
-    rounds = [[seconds_for(subprocess.run, c, **quiet) for c in commands] for _ in range(repeats)]
-    return [1000 * median(times) for times in zip(*rounds, strict=True)]
+_FAILS, _SEEN = "y0 > {limit}", "observed.csv"
+VERBS = {
+    "get": Verb("get({n}, {k})", "get {n} {k}", False),
+    "optimize": Verb("optimize({n}, {k}, effort=0.1)", "optimize {n} {k} --effort 0.1", False),
+    "info": Verb("get({n}, {k}).scores.as_dict()", "info {n} {k}", False),
+    "describe": Verb("describe('variables.csv')", "describe variables.csv", False),
+    "sample": Verb("sample('variables.csv', {n})", "sample variables.csv -n {n}", False),
+    "score": Verb("score('inputs.csv').as_dict()", "score inputs.csv", False),
+    "plot": Verb("get({n}, 8).plot('plot.png')", "plot {n} 8 -o plot.png", False),
+    "select": Verb("select('points.csv', {n} // 10)", "select points.csv -n {tenth}", False),
+    "run": Verb(
+        "run('inputs.csv', Command(['echo', '{{{{x0}}}}']), folder='by_python')",
+        "run inputs.csv -o made.csv -- echo {{{{x0}}}}",
+        False,
+    ),
+    "extend": Verb("extend('runs.csv', 10)", "extend runs.csv --add 10"),
+    "extend --fails": Verb(
+        f"extend('runs.csv', 10, fails='{_FAILS}')", f"extend runs.csv --add 10 --fails '{_FAILS}'"
+    ),
+    "extend --observed": Verb(
+        f"extend('runs.csv', 10, observed='{_SEEN}')",
+        f"extend runs.csv --add 10 --observed {_SEEN}",
+    ),
+    "summarize": Verb("str(summarize('runs.csv'))", "summarize runs.csv"),
+    "predict": Verb(
+        "emulate('runs.csv').predict('points.csv')", "predict runs.csv --at points.csv"
+    ),
+    "calibrate": Verb(
+        f"str(calibrate('runs.csv', observed='{_SEEN}'))", f"calibrate runs.csv --observed {_SEEN}"
+    ),
+}
 
 
-def lookups() -> str:
-    sizes = random.Random(0).sample(open_catalog(DATA).sizes("maximin"), 1000)
-    times = sorted(1000 * seconds_for(lhdcat.get, n, k) for n, k in sizes)
-    largest = median(1000 * seconds_for(lhdcat.get, 1000, 30) for _ in range(50))
-    return f"median {times[500]:.2f} ms, 99% within {times[989]:.2f} ms; 1000 × 30 {largest:.2f} ms"
+def _simulated(x: Any, count: int) -> dict[str, Any]:
+    """A damped swing at `count` times. Each input matters less than the one before."""
+    drift = x @ 0.7 ** np.arange(x.shape[1])
+    times = np.linspace(1, 3, count)
+    swings = [np.exp(-x[:, 1] * t / 2) * np.cos(t * (1 + x[:, 2])) + drift * t / 3 for t in times]
+    return {f"y{at}": each for at, each in enumerate(swings)}
 
 
-def start_up() -> str:
-    commands = [[COMMAND, "get", "50", "5"], [sys.executable, "-c", "import numpy, h5py"]]
-    ours, floor = milliseconds_for(commands, 21)
-    return f"{ours:.0f} ms, {ours / floor:.2f} times the {floor:.0f} ms to import numpy and h5py"
+def _prepare(n: int, k: int, count: int) -> dict[str, Any]:
+    """Write a study's files to the current folder, and give what the verbs' texts need."""
+    Path("variables.csv").write_text("name,min,max\n" + "".join(f"x{at},0,1\n" for at in range(k)))
+    runs = lhdcat.sample("variables.csv", n)
+    runs.save("inputs.csv")
+    runs.save("runs.csv")
+    results = _simulated(np.asarray(runs), count)
+    pd.concat([runs.to_pandas(), pd.DataFrame(results)], axis=1).to_csv("runs.csv", index=False)
+    points = np.random.default_rng(0).random((_POINTS, k))
+    pd.DataFrame(points).add_prefix("x").to_csv("points.csv", index=False)
+    truth = _simulated(points[:1], count)
+    lines = [f"{name},{value[0]},0.05\n" for name, value in truth.items()]
+    Path(_SEEN).write_text("name,value,sd\n" + "".join(lines))
+    return {"n": n, "k": k, "tenth": n // 10, "limit": f"{np.quantile(results['y0'], 0.99):.3f}"}
 
 
-def sampling() -> str:
-    variables = Path(_CACHE.name, "variables.csv")
-    variables.write_text(
-        "name,distribution,min,max,mean,sd\na,uniform,0,1,,\nb,normal,,,3,1\nc,lognormal,,,3,1\n"
-    )
-    commands = [[COMMAND, "sample", variables, "-n", "50"], [COMMAND, "get", "50", "3"]]
-    ours, lookup = milliseconds_for(commands, 21)
-    return f"{ours:.0f} ms, {ours / lookup:.2f} times `lhdcat get 50 3`"
+def _in_python(call: str) -> float:
+    names, before = {name: getattr(lhdcat, name) for name in lhdcat.__all__}, sum(os.times()[:4])
+    eval(call, names)
+    return sum(os.times()[:4]) - before
 
 
-def correlated() -> str:
-    """Each has a margin of its own. The search for the design is not counted."""
-    variables = {f"x{j}": stats.gamma(1 + j / 10) for j in range(50)}
-    matrix = 0.3 + 0.7 * np.eye(50)
-    lhdcat.get(200, 50, "simulation")
-    return f"{seconds_for(lhdcat.sample, variables, 200, correlation=matrix):.2f} s"
+def _as_command(line: str) -> tuple[float, float]:
+    # A small process stands between, or the command would start with the peak of this process.
+    words = shlex.join([sys.executable, "-m", "lhdcat", *shlex.split(line)])
+    usage = "resource.getrusage(resource.RUSAGE_CHILDREN)"
+    timer = f"import os, resource; print(os.system({words + ' >out 2>err'!r}), *{usage}[:3])"
+    printed = subprocess.check_output([sys.executable, "-S", "-c", timer])
+    status, user, system, peak = map(float, printed.split())
+    if status:
+        raise click.ClickException(f"lhdcat {line}: {Path('err').read_text()}")
+    return user + system, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def compilation() -> str:
-    """Maximin with few variables needs the most kernels."""
-    return f"{seconds_for(lhdcat.optimize, 40, 3, effort=0.01):.1f} s"
+@click.command(help=__doc__)
+@click.argument("verbs", nargs=-1, type=click.Choice(list(VERBS)))
+@click.option("--cold", is_flag=True, help="Time each command as the first on a new machine.")
+def main(verbs: tuple[str, ...], cold: bool) -> None:
+    logging.getLogger("lhdcat").setLevel("ERROR")
+    # No design is remembered, and all the work is done in one process, so that it is all counted.
+    os.environ.update(LHDCAT_CACHE="off", LOKY_MAX_CPU_COUNT="1", OPENBLAS_NUM_THREADS="1")
+    sizes, facts = list(SIZES)[: 1 if cold else None], {}
 
+    def cell(verb: Verb, size: str) -> str:
+        if SIZES[size][2] > 1 and not verb.has_results:
+            return ""
+        with contextlib.chdir(Path(folder, size)), TemporaryDirectory() as empty:
+            call = verb.python.format(**facts[size])
+            if size == sizes[0]:
+                _in_python(call.replace("by_python", "warm_up"))
+            if cold:
+                os.environ["NUMBA_CACHE_DIR"] = empty
+            ours, (whole, peak) = _in_python(call), _as_command(verb.line.format(**facts[size]))
+        return f"{ours:.2f} / {whole:.1f} / {peak:.0f}"
 
-def first_extension() -> str:
-    """In processor time, with a cache of its own."""
-    runs, before = Path(_CACHE.name, "runs.csv"), os.times()
-    lhdcat.sample(dict.fromkeys("abc", (0, 1)), 20).save(runs)
-    empty = os.environ | {"NUMBA_CACHE_DIR": str(Path(_CACHE.name, "extend"))}
-    command = [COMMAND, "extend", runs, "--add", "20"]
-    subprocess.run(command, env=empty, capture_output=True, check=True)
-    after = os.times()
-    seconds = after.children_user + after.children_system
-    seconds -= before.children_user + before.children_system
-    return f"{seconds:.1f} s of processor time"
-
-
-def cached() -> str:
-    """A new process asks for a size that an earlier one searched for."""
-    commands = [[COMMAND, "get", "2000", "8"], [COMMAND, "get", "1000", "8"]]
-    milliseconds_for(commands, 1)
-    again, lookup = milliseconds_for(commands, 11)
-    return f"{again:.0f} ms, against {lookup:.0f} ms for 1000 × 8 from the catalog"
-
-
-def main() -> None:
-    measures = {
-        "`get`, warm, over 1,000 sizes": lookups,
-        "The whole command `lhdcat get 50 5`": start_up,
-        "The whole command `lhdcat sample`, 50 runs of a uniform, normal and lognormal": sampling,
-        "Compiling, for the first search on a machine": compilation,
-        "The whole command `lhdcat extend`, the first time on a machine": first_extension,
-        "`sample` of 50 variables, all correlated, after the design's search": correlated,
-        "The whole command `lhdcat get 2000 8`, the second time": cached,
-    }
-    print_table("Speed", ["What", "Measured"], ([name, f()] for name, f in measures.items()))
+    with TemporaryDirectory() as folder:
+        for size in sizes:
+            Path(folder, size).mkdir()
+            with contextlib.chdir(Path(folder, size)):
+                facts[size] = _prepare(*SIZES[size])
+        rows = (
+            [f"`{name}`", *(cell(VERBS[name], size) for size in sizes)] for name in verbs or VERBS
+        )
+        print_table("Python s / command s / MB", ["", *sizes], rows)
 
 
 if __name__ == "__main__":

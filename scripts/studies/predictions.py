@@ -44,7 +44,7 @@ def rival(inputs: Floats, results: Floats) -> GaussianProcessRegressor:
 
 
 def figures(case: Case) -> list[float]:
-    """Our error over the sd, the same over the rival's, and the share that each interval holds."""
+    """The table's columns. An open interval counts neither as held nor as missed."""
     emulator = lhdcat.emulate(case.inputs, {"y": case.results}, case.variables)
     ours, truth = emulator.predict(case.new_inputs)["y"], case.new_results
     low, width = case.inputs.min(axis=0), np.ptp(case.inputs, axis=0)
@@ -53,8 +53,9 @@ def figures(case: Case) -> list[float]:
     )
     errors = [np.sqrt(np.mean((each - truth) ** 2)) / truth.std() for each in (ours.value, theirs)]
     errors = np.maximum(errors, FLOOR)
-    held = np.mean((ours.low <= truth) & (truth <= ours.high))
-    return [errors[0], errors[0] / errors[1], held, np.mean(np.abs(theirs - truth) <= 1.96 * sds)]
+    held = np.mean(((ours.low <= truth) & (truth <= ours.high))[~ours.outside])
+    held_by_rival = np.mean(np.abs(theirs - truth) <= 1.96 * sds)
+    return [errors[0], errors[0] / errors[1], held, held_by_rival, ours.outside.mean()]
 
 
 def real_cases(folder: Path, splits: int) -> Iterator[Case]:
@@ -80,11 +81,11 @@ def model_cases(model: accuracy_models.Model) -> Iterator[Case]:
 def print_accuracy(groups: dict[str, Iterator[Case]]) -> None:
     def row(name: str, table: Floats) -> list[str]:
         errors, held = stats.gmean(table[:, :2]), table[:, 2:].mean(axis=0)
-        return [name, f"{errors[0]:.3f}", f"{errors[1]:.2f}", *(f"{each:.1%}" for each in held)]
+        return [name, f"{errors[0]:.3f}", f"{errors[1]:.2f}", *(f"{each:.2%}" for each in held)]
 
     tables = {name: np.array([*map(figures, cases)]) for name, cases in groups.items()}
     rows = [row(*each) for each in tables.items()] + [row("All", np.vstack([*tables.values()]))]
-    header = ["", "Error over sd", "Over scikit-learn's", "Held", "Held by scikit-learn's"]
+    header = ["", "Error over sd", "Over scikit-learn's", "Held", "Held by scikit-learn's", "Open"]
     print_table("Predictions of new runs", header, rows)
 
 

@@ -74,7 +74,7 @@ def test_blocks_of_points_give_what_each_gives_alone(monkeypatch):
     monkeypatch.setattr("lhdcat.emulator.process._CELLS_AT_ONCE", 100)
     monkeypatch.setattr("lhdcat.emulator.process._FEWEST_ROWS_AT_ONCE", 5)
     each = [OTHERS.rows([at]) for at in range(24)]
-    slow = np.hstack([[PROCESS.predict(one), PROCESS.sds(one)] for one in each])
+    slow = np.hstack([[PROCESS.predict(one), PROCESS.predict_with_sds(one)[1]] for one in each])
     assert PROCESS.predict_with_sds(OTHERS) == pytest.approx(slow)
 
 
@@ -96,7 +96,8 @@ def test_the_process_is_ordinary_kriging():
     covariance = variance * (kernel.covariance(new, new) - sides.T @ weights)
     assert PROCESS.predict(OTHERS) == pytest.approx(values @ weights, abs=1e-6)
     assert PROCESS.covariance(OTHERS, OTHERS) == pytest.approx(covariance, abs=1e-6)
-    assert PROCESS.sds(OTHERS) == pytest.approx(np.sqrt(covariance.diagonal()), abs=1e-6)
+    sds = PROCESS.predict_with_sds(OTHERS)[1]
+    assert sds == pytest.approx(np.sqrt(covariance.diagonal()), abs=1e-6)
     errors = PROCESS.errors(stacked([OTHERS, OTHERS.rows(slice(3))]), np.eye(24))
     assert errors[:, :24].T @ errors[:, :24] == pytest.approx(covariance, abs=1e-6)
     assert errors[:, 24:] == pytest.approx(errors[:, :3], abs=1e-5)
