@@ -18,6 +18,7 @@ from lhdcat.utils.arrays import Array, Floats
 # The runs are blind to an effect if they show under this share of its gap's mean square.
 _FAINT = 0.03
 _FALSE_ALARMS = 0.01
+_HEAVY_TAILS = 10  # Products are not normal, so luck is taken to be this much likelier.
 _MOST_SPOTS = 60
 _POPULATION = 4_096
 # A rarer case than about 1 in 50 gets no larger an effect for being rare.
@@ -75,7 +76,11 @@ def _spots(
     shown = np.sum(residuals**2, axis=0) / max(freedom, 1) / squares
     # Any runs leave out some small corner. This is the share of the population that a gap fills.
     extent = np.minimum(squares**2 / np.maximum(np.mean((gaps**2) ** 2, axis=0), 1e-24), 1)
-    chance = np.maximum(special.chdtr(max(freedom, 1), freedom * shown), (1 - extent) ** len(runs))
+    # A line with many slopes fits the runs better than the population, even where nothing hides.
+    # So `shown` times the usual excess follows an F law, whose second freedom is Satterthwaite's.
+    n, left = len(runs), max(freedom, 2)
+    by_luck = special.fdtr(left, n * left / max(n - 1 - left, 1e-3), shown * (n - 2) / (left - 1))
+    chance = np.maximum(_HEAVY_TAILS * by_luck, (1 - extent) ** n)
     is_blind = (shown < _FAINT) & (chance * tries < _FALSE_ALARMS) & (freedom > 1)
     if len(effects[0]) == 1:
         is_blind |= np.ptp(seen, axis=0) == 0  # A value that no run has is no matter of chance.

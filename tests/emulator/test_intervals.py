@@ -8,6 +8,8 @@ import pytest
 from scipy import stats
 
 import lhdcat
+from lhdcat.emulator.blind_spots import blind_spots
+from lhdcat.emulator.features import Encoding
 from lhdcat.emulator.training import sites_of
 
 
@@ -192,3 +194,14 @@ def test_an_exact_fit_has_room_for_its_rounding():
         found = lhdcat.emulate(runs, {"y": exact(runs)}).predict(new)["y"]
         assert held(found, exact(new)) > 0.9
         assert np.median(found.high - found.low) < 0.01
+
+
+def test_barely_more_runs_than_variables_are_no_blind_spot():
+    def named(x):
+        return dict(zip(cube(20), x.T, strict=True))
+
+    generator = np.random.default_rng(0)
+    population = named(generator.random((512, 20)))
+    encode = Encoding(population)
+    for n in (25, 26, 27, 28, 29, 30, 31, 32):
+        assert not blind_spots(encode(named(generator.random((n, 20)))), encode(population))
