@@ -152,10 +152,11 @@ class Match:
     def _models(self, study: Study, observed: dict[str, Surrogate]) -> Models:
         results = self._results
         lacking = {name: predictions.no_model(study, each) for name, each in results.items()}
-        self.warnings += each_once({name: [why] for name, why in lacking.items() if why})
         names = [name for name in results if name not in observed and not lacking[name]]
         fitted = on_all_cores(study.surrogate, [results[name] for name in names], "Fitting")
         found = observed | dict(zip(names, fitted, strict=True))
+        doubts = {name: predictions.doubts(study, found[name]) for name in names}
+        self.warnings += each_once(doubts | {name: [why] for name, why in lacking.items() if why})
         return {
             name: found[name] or float(np.nanmedian(each))
             for name, each in results.items()

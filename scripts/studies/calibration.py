@@ -22,6 +22,8 @@ from scripts.studies.calibration_models import REPORTING, TUNING, Model
 
 _WAVE = 30
 _WAVES = 3
+# A slip moves one observation by this many of its sds.
+_SLIPPED, _SLIP = "y3", 15
 _CHAINS, _STEPS = 2_000, 400
 
 
@@ -49,6 +51,8 @@ class Figures(NamedTuple):
     """The share of the true matches that is kept by adding sds, and by adding variances."""
     left: tuple[float, float]
     """The share of all inputs that each leaves, over the share that truly matches."""
+    blamed: list[str]
+    """The conflicts after a slip."""
 
 
 def case_of(model: Model, seed: int, unit: Floats, results: Floats) -> Case:
@@ -92,7 +96,10 @@ def _by_variances(match: Match, columns: dict[str, Floats]) -> Array:
     return (match._targets.each(scores, columns) <= match.to_dict()["tolerance"]).all(axis=0)
 
 
-def figures_of(match: Match, model: Model, case: Case) -> Figures:
+def figures_of(model: Model, runs: lhdcat.Sample, case: Case) -> Figures:
+    results, (value, sd) = results_of(model, runs), case.observed[_SLIPPED]
+    match = lhdcat.calibrate(runs, results, observed=case.observed)
+    slipped = case.observed | {_SLIPPED: (value - _SLIP * sd, sd)}
     draws, true = match.posterior(), case.posterior
     ours = np.column_stack([draws[name] for name in [*match.estimates, *match.forecast]])
     low, high = np.quantile(ours, [0.05, 0.95], axis=0)
@@ -106,6 +113,7 @@ def figures_of(match: Match, model: Model, case: Case) -> Figures:
         max(len(match.modes), 1),
         (match.plausible(matching).mean(), _by_variances(match, matching).mean()),
         (left, left * _by_variances(match, match.points).mean()),
+        lhdcat.calibrate(runs, results, observed=slipped).conflicts,
     )
 
 
@@ -120,8 +128,7 @@ def study(model: Model, seed: int, case: Case) -> Iterator[Figures]:
             runs = lhdcat.extend(
                 runs, _WAVE, results=results_of(model, runs), observed=case.observed
             )
-        match = lhdcat.calibrate(runs, results_of(model, runs), observed=case.observed)
-        yield figures_of(match, model, case)
+        yield figures_of(model, runs, case)
 
 
 def cases(models: list[Model], seeds: int) -> Iterator[tuple[Model, int, Case]]:
@@ -145,11 +152,14 @@ def row_of(found: list[Figures]) -> list[str]:
         str(sum(each.modes > 1 for each in found)),
         *(f"{np.median(each):.0%}, {each.min():.0%}" for each in kept.T),
         *(f"{np.median(each):.2g}" for each in left.T),
+        str(sum(_SLIPPED in each.blamed for each in found)),
+        str(sum(bool(each.blamed) and _SLIPPED not in each.blamed for each in found)),
     ]
 
 
 HEADER = ["Mean's error: median, worst", "Sd over the true", "Held: median, worst", "Stop", "Split"]
 HEADER += [f"{what}, adding {way}" for what in ("Kept", "Left") for way in ("sds", "variances")]
+HEADER += ["Slip named", "Only others named"]
 
 
 def _times() -> Iterator[list[str]]:

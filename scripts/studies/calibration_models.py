@@ -156,6 +156,19 @@ def _well(transmissivity, storage, wall, rate, offset):
     return offset + rate / (4 * np.pi * transmissivity) * sinks
 
 
+def _snow(catch, factor, freezing, melting, sun):
+    """A pack that builds and melts by degree days: its depth every 20 days, and the peak melt."""
+    pack, most, kept = 0 * catch, 0 * catch, []
+    for day in range(1, 161):
+        warmth = 3 - 8 * np.sin(np.pi * day / 150) + 4 * np.sin(day)
+        pack = pack + 3 * catch * special.expit(freezing - warmth)
+        melt = np.minimum(pack, factor * np.maximum(warmth - melting, 0) + sun * day / 50)
+        pack, most = pack - melt, np.maximum(most, melt)
+        if day % 20 == 0:
+            kept.append(pack)
+    return np.hstack([*kept, most])
+
+
 # fmt: off
 TUNING = [
     Model("Drug", [(0.5, 2.5), (2, 10), (10, 40), (2, 12), (20, 80)], _drug, 0.09),
@@ -166,6 +179,8 @@ TUNING = [
           _rod, 0.1),
     Model("Epidemic", [(0.3, 0.6), (0.2, 0.5), (0.1, 0.25), (2e-4, 2e-3), (0.2, 0.7), (0.3, 0.8)],
           _epidemic, 0.045),
+    Model("Culture", [(0.2, 0.5), (0.5, 4), (0.3, 0.6), (0.005, 0.05), (0.05, 0.2)],
+          _culture, 0.1, 1),
 ]
 REPORTING = [
     Model("Spill", [(7, 13), (0.02, 0.12), (0.01, 3), (25, 35), (7, 13)], _spill, 0.08),
@@ -175,8 +190,7 @@ REPORTING = [
                       (3, 6)], _cell, 0.06),
     Model("Catchment", [(0.2, 0.7), (4, 12), (1, 3), (0.3, 0.8), (0, 1.5), (0.1, 0.6)],
           _catchment, 0.15, 1),
-    Model("Culture", [(0.2, 0.5), (0.5, 4), (0.3, 0.6), (0.005, 0.05), (0.05, 0.2)],
-          _culture, 0.1, 1),
+    Model("Snow", [(0.8, 1.4), (2, 5), (-1, 2), (-1, 1), (0, 0.4)], _snow, 0.1, 1),
     Model("Well", [(100, 500), (-4, -2.5), (150, 600), (800, 1200), (-0.1, 0.1)], _well, 0.06, 1),
 ]
 # fmt: on

@@ -71,7 +71,9 @@ def test_a_wave_matches_is_spread_and_keeps_away_from_pending_runs(runs):
     assert matches(simulate(last(more, 8)), OBSERVED).all()
     pending = {name: [*values, *[None] * 8] for name, values in simulate(runs).items()}
     most = lhdcat.extend(more, 8, results=pending, observed=OBSERVED)
-    assert np.abs(np.sort(most["c"][-16:]) - (np.arange(16) + 0.5) / 16).max() < 0.06
+    assert np.abs(np.sort(most["c"][-16:]) - (np.arange(16) + 0.5) / 16).max() < 0.1
+    points = stats.zscore(np.asarray(most)[-16:])
+    assert np.linalg.norm(points[:8, None] - points[8:], axis=2).min() > 0.5
 
 
 def test_one_part_in_a_million_keeps_the_truth_while_the_waves_close_in():

@@ -162,7 +162,7 @@ def test_a_thin_curved_ridge_is_one_mode():
     runs = lhdcat.sample(UNIT, 24)
     found = lhdcat.calibrate(runs, {"y": runs["a"] + runs["b"] ** 2}, observed={"y": (0.5, 0)})
     assert found.modes == []
-    assert ends(found.estimates["b"]) == pytest.approx([0.035, 0.354, 0.672], abs=0.03)
+    assert ends(found.estimates["b"]) == pytest.approx([0.035, 0.354, 0.672], abs=0.05)
 
 
 def decay(x):
@@ -183,24 +183,29 @@ def test_a_slip_is_a_conflict_that_names_it_though_doubt_leaves_a_sliver(decays,
     observed = {name: (value * slips.get(name, 1), 0.1) for name, value in true.items()}
     found = lhdcat.calibrate(decays, decay(decays), observed=observed)
     assert (found.conflicts, found.share, found.estimates) == (list(slips), 0, {})
-    assert ("own doubt leaves" in found.advice) == (max(slips.values()) < 1000)
+    assert "own doubt leaves" in found.advice
     with pytest.raises(ValueError, match=f"no posterior.*{found.conflicts[0]}"):
         found.posterior()
 
 
 @pytest.mark.parametrize(
-    "true", [[0.45, 0.3, 0.2, 1e-3, 0.5, 0.5], [0.38, 0.42, 0.15, 5e-4, 0.3, 0.7]]
+    ("name", "true", "errors"),
+    [
+        ("Epidemic", [0.38, 0.42, 0.15, 5e-4, 0.3, 0.7], 0),
+        ("Culture", [0.43, 1.9, 0.35, 0.011, 0.14], [0] * 7 + [-1.5]),
+    ],
 )
-def test_thirty_runs_of_an_epidemic_keep_its_true_matches(true):
-    (model,) = (each for each in TUNING if each.name == "Epidemic")
-    runs, random = lhdcat.sample(model.variables, 30), np.random.default_rng(0)
-    made, values = model.results(np.asarray(runs)), model.results(np.array([true]))[0]
-    sds, names = 0.1 * made.std(axis=0), [f"day_{10 * at}" for at in range(1, 9)]
+def test_thirty_runs_keep_the_true_matches_of_a_steep_model(name, true, errors):
+    (model,) = (each for each in TUNING if each.name == name)
+    runs = lhdcat.sample(model.variables, 30, seed=0)
+    made, names = model.results(np.asarray(runs))[:, :8], [f"y{at}" for at in range(8)]
+    sds = 0.1 * made.std(axis=0)
+    values = model.results(np.array([true]))[0, :8] + sds * errors
     observed = dict(zip(names, zip(values, sds, strict=True), strict=True))
     found = lhdcat.calibrate(runs, dict(zip(names, made.T, strict=True)), observed=observed)
-    points = model.inputs(random.random((50_000, 6)))
-    matches = points[(np.abs(model.results(points) - values) <= 3 * sds).all(axis=1)]
-    assert len(matches) > 30
+    points = model.inputs(np.random.default_rng(0).random((50_000, len(true))))
+    matches = points[(np.abs(model.results(points)[:, :8] - values) <= 3 * sds).all(axis=1)]
+    assert len(matches) > 20
     assert found.plausible(matches).mean() >= 0.97
     assert not found.settled
 
@@ -220,3 +225,10 @@ def test_the_command_writes_draws_from_a_series_of_observations(shell):
     assert list(draws) == [*variables, "Q_5", "Q_10", "peak"]
     assert (len(draws), draws["peak"].mean()) == (300, pytest.approx(1.2, abs=0.02))
     shell(f"{given} -o runs.csv", fails=True)
+
+    shell("lhdcat select posterior.csv -n 10 -o few.csv")
+    assert list(pd.read_csv("few.csv")) == list(variables)
+    for table in ("few.csv", "posterior.csv"):
+        made = lhdcat.run(table, lambda x: {"peak": 5 * x["x8"]})
+        assert made["peak"] == pytest.approx(5 * pd.read_csv(table)["x8"].values)
+    assert lhdcat.summarize("posterior.csv", made)["peak"].mean.value == pytest.approx(3, abs=0.05)

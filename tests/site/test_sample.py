@@ -146,6 +146,12 @@ def test_a_mistake_is_explained_and_keeps_what_was_typed(post, path, variables, 
     assert "Download CSV" not in page.text
 
 
+def test_only_what_works_on_the_page_is_offered(post):
+    problem = re.search('role="alert">(.*?)</p>', post("name,distribution,mean\na,poisson,3").text)
+    assert "is not a distribution" in problem[1]
+    assert "scipy.poisson" not in problem[1]
+
+
 def test_the_limit_counts_a_line_break_once(post):
     full = THREE + "\n" * (20_000 - len(THREE))
     assert post(full.replace("\n", "\r\n")).status_code == 200

@@ -34,11 +34,13 @@ class Misfits(NamedTuple):
     results: Array
 
 
-def _target(study: Study, sds: float, given: tuple[Floats, Observation]) -> Target | None:
+def _target(
+    study: Study, sds: float, has_match: bool, given: tuple[Floats, Observation]
+) -> Target | None:
     surrogate = study.surrogate(given[0])
     if surrogate is None:
         return None
-    target = Target(surrogate, given[1], sds)
+    target = Target(surrogate, given[1], sds, has_match)
     target.surrogate.shrink()
     return target
 
@@ -64,21 +66,21 @@ class Matching:
     ) -> None:
         self.observed, self.sds = observed, (sds := tolerance(len(observed)))
         self.windows = {name: each.window(sds) for name, each in observed.items()}
-        pairs = [(results[name], each) for name, each in observed.items()]
-        fitted = on_all_cores(partial(_target, study, sds), pairs, "Fitting")
-        targets = {name: each for name, each in zip(observed, fitted, strict=True) if each}
-        self.targets = Targets(targets, study.training.encode)
-        self.constants = [name for name in observed if name not in targets]
-
         misses = {name: _misses(results[name], *self.windows[name]) for name in observed}
         table = np.array(list(misses.values()))
         self.misfits = Misfits(table.max(axis=0), np.array(list(misses))[table.argmax(axis=0)])
+        has_match = bool(np.any(self.misfits.sizes <= 1))
+
+        pairs = [(results[name], each) for name, each in observed.items()]
+        fitted = on_all_cores(partial(_target, study, sds, has_match), pairs, "Fitting")
+        targets = {name: each for name, each in zip(observed, fitted, strict=True) if each}
+        self.targets = Targets(targets, study.training.encode)
+        self.constants = [name for name in observed if name not in targets]
         self.likelihood, self.chart = Likelihood(self.targets), Chart(model)
         self.outcome: Left | Conflict
         if missed := [name for name in self.constants if np.nanmin(misses[name]) > 1]:
             self.outcome = Conflict(missed[:1])
         else:
-            has_match = bool(np.any(self.misfits.sizes <= 1))
             with one_thread():
                 self.outcome = what_is_left(self.likelihood, self.chart, has_match, stream)
 

@@ -26,6 +26,8 @@ REPORTED_DRAWS = 2_000
 PERCENTILES = {"P5": 0.05, "P50": 0.5, "P95": 0.95}
 # A doubt of this many sds widens a result by an eighth. Below it, more runs change little.
 _SETTLED = 0.5
+# A forecast within this part of its result's spread is as good as exact.
+_EXACT = 0.01
 
 
 class Posterior:
@@ -75,7 +77,7 @@ class Posterior:
             values, own, noises = belief(model, points)
             values += np.hypot(own, noises) * next(errors)
             columns[name] = model.process.to_results(values) * model.unit
-            doubts[name] = float(own.mean() / (values.std() + 1e-300))
+            doubts[name] = float(own.mean() / (values.std() + _EXACT * model.process.values.std()))
             model.shrink()
         return walkers, columns, doubts
 

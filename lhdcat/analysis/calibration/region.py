@@ -21,7 +21,7 @@ from lhdcat.utils.randomness import Stream
 _TRIMMED = 1e-4
 _POINTS = 2_000
 # What is left may be only the models' doubt if that is this many of the observations' sds.
-_DOUBTFUL = 1.0
+_DOUBTFUL = 0.3
 # It is then a conflict if every observation is sound with no more than this chance.
 _ALL_SOUND = 0.01
 # An observation is named if it is at fault with this chance.

@@ -16,9 +16,10 @@ _USUAL_SDS = 3.0
 _FEW_OBSERVATIONS = 10
 # Beyond this many numbers in all the models' matrices, each is made anew when it is needed.
 _MOST_CELLS_KEPT = 50_000_000
-# A model with a poorer fit errs in ways that its sds do not foresee, so it gets this many times as
-# much room before it rules anything out. Both were tuned in scripts/studies/calibration.py.
-_GOOD_FIT, _POOR_FIT_ROOM = 0.9, 3.0
+# A model errs in ways that its sds do not foresee if its fit is poorer than this, or while no run
+# has tested it where the matches are. It then gets this many times the room before it rules out.
+# Both were tuned on the epidemic and the culture of scripts/studies/calibration.py.
+_GOOD_FIT, _ROOM = 0.9, 3.0
 # An exact value or a range's end is blurred by this part of the yardstick, for a slope to follow.
 _BLUR = 0.01
 
@@ -68,14 +69,16 @@ class Target:
         In the model's unit, and with an sd above 0.
     """
 
-    def __init__(self, surrogate: Surrogate, observation: Observation, sds: float) -> None:
+    def __init__(
+        self, surrogate: Surrogate, observation: Observation, sds: float, has_match: bool
+    ) -> None:
         low, high, sd = np.divide(observation, surrogate.unit).tolist()
         ends = np.array([low - sds * sd, high + sds * sd])
         self.surrogate = surrogate.reaching(np.clip(np.median(surrogate.actual), *ends))
         process = self.surrogate.process
         self._window = tuple(process.to_values(ends))
         self._yardstick = yardstick(self._window[0], self._window[1], process.values)
-        self._sds = sds * (1 if self.surrogate.fit >= _GOOD_FIT else _POOR_FIT_ROOM)
+        self._sds = sds * (1 if has_match and self.surrogate.fit >= _GOOD_FIT else _ROOM)
         sd = sd or _BLUR * yardstick(low, high, surrogate.actual)
         self.observation = Observation(low, high, sd)
         core = process.to_values(np.array([low - sd, high + sd]))
