@@ -14,6 +14,8 @@ from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import MAX_SEARCH_VARIABLES
 from lhdcat.utils.messages import note
 
+# More, if most rows have their own, are names or remarks. To keep them would double the memory.
+_MOST_TEXTS_KEPT = 100_000
 _FEW_LABELS = 20
 
 
@@ -78,11 +80,15 @@ def _feature(table: RunTable, at: int) -> tuple[Floats, bool]:
             cure = "Correct it, leave it blank, or name the other columns with --use."
             raise ValueError(f"{table.where(row, at)}: {table.problem(row, at)} {cure}")
         return values, False
+    values[has_number] = -1 - np.unique(numbers, return_inverse=True)[1]
+    hashes = np.fromiter(map(hash, column.take(rows)), np.int64, len(rows))
+    if len(np.unique(hashes)) > max(len(rows) // 2, _MOST_TEXTS_KEPT):
+        values[rows] = np.unique(hashes, return_inverse=True)[1]
+        return values, True
     codes: dict[Any, int] = {}
     written = np.array([codes.setdefault(cell, len(codes)) for cell in column.take(rows)], int)
     labels: dict[str, int] = {}
     merged = np.array([labels.setdefault(plain(cell), len(labels)) for cell in codes], int)
-    values[has_number] = -1 - np.unique(numbers, return_inverse=True)[1]
     values[rows] = merged[written]
     # These stay apart, since case can matter, as it does in the genotypes AA and Aa.
     folded = {label.casefold(): label for label in labels}
