@@ -155,12 +155,12 @@ def test_correlation_a_constraint_and_labels_together():
 
 def test_noise_counts_towards_the_probability():
     def simulate(runs):
-        return load(runs) + np.random.default_rng(0).normal(0, 1.5, len(runs))
+        return load(runs) + np.random.default_rng(0).normal(0, 3, len(runs))
 
-    found = summary_of(aimed(lhdcat.sample(VARIABLES, 30), simulate, 2, above=17), simulate)
-    estimate, truth = found.probability(above=17), NORMAL.sf(17 / np.hypot(5, 1.5))
+    found = summary_of(aimed(lhdcat.sample(VARIABLES, 60), simulate, 2, above=19), simulate)
+    estimate, truth = found.probability(above=19), NORMAL.sf(19 / np.hypot(5, 3))
     assert estimate.low < truth < estimate.high
-    assert estimate.value == pytest.approx(truth, rel=0.25)  # Without the noise, it is 40% less.
+    assert truth / 2 < estimate.value < 2 * truth  # Without the noise, it is an eighth.
 
 
 def test_a_batch_keeps_away_from_pending_runs_and_few_values_are_not_repeated():

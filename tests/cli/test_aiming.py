@@ -34,6 +34,9 @@ def test_a_table_grows_in_place_and_gives_its_small_probability(shell, study):
 
     fill_in()
     command = "lhdcat summarize runs.csv --variables variables.csv --above 1.95"
+    assert "Scouts have yet to" in shell(command).stdout
+    shell(f"lhdcat extend runs.csv {AIM} -o runs.csv")
+    fill_in()
     (found,) = json.loads(shell(f"{command} --json").stdout)["y"]["probabilities"]
     assert 0.001 < found["low"] < 0.05**2 / 2 < found["high"] < 0.0015
     assert found["likeliest"] == pytest.approx({"a": 0.975, "b": 0.975}, abs=0.003)
@@ -59,3 +62,21 @@ def test_calibrate_and_its_next_wave(shell, study):
     shell(f"lhdcat extend {given} --add 4 -o runs.csv")
     fill_in()
     assert f"Runs that match: {found['matching'] + 4}." in shell(f"lhdcat calibrate {given}").stdout
+
+
+def test_a_failure_and_its_curve(shell, study):
+    fails = "--variables variables.csv --fails 'y > 1.95 or y < b / 50'"
+    shell(f"lhdcat extend runs.csv {fails} --add 20 -o runs.csv")
+    fill_in()
+    found = json.loads(shell(f"lhdcat summarize runs.csv {fails} --json").stdout)
+    assert found["y"]["n"] == 36
+    assert found["fails"]["low"] < 0.05**2 / 2 < found["fails"]["high"] < 0.0015
+    assert list(found["fails"]["modes"]) == ["y > 1.95", "y < b / 50"]
+
+    command = "lhdcat summarize runs.csv --variables variables.csv --above 1.2 --along a"
+    report = shell(f"{command} --target 0.3 --plot curve.svg").stdout
+    assert "a meets the target of 0.3 up to 0.50" in report
+    assert "target 0.3" in Path("curve.svg").read_text()
+    assert "No a from 0 to 1 meets" in shell(f"{command} --target 0.3".replace("1.2", "0.5")).stdout
+    for flags, message in {"--along a": "needs --fails", "--target 0.1": "needs --along"}.items():
+        assert message in shell(f"lhdcat summarize runs.csv {flags}", fails=True).stderr

@@ -27,8 +27,9 @@ _POINTS = 512
 _DOUBTS = (1.0, 3.0, 1.0, 8.0)
 _JITTER = 1e-8
 _FARTHEST_HEEDED = 24
-# The first aimed runs are no scouts, since they must first tell how far the scouts need to go.
-_BEFORE_SCOUTS = 10
+# A few aimed runs must first tell how far the scouts need to go. A first batch has room for scouts
+# only after this many runs.
+_FEWEST_BEFORE_SCOUTS, _BEFORE_SCOUTS = 4, 10
 # A model that is still unsure sends its scouts as if failure were at most this much rarer than
 # its doubt allows.
 _MOST_OPTIMISM = 100
@@ -154,7 +155,8 @@ def aimed_batch(
     """It has fewer than `count` runs only if the variables have no more different values."""
     runs, cloud = system.runs, system.cloud(chart, [event], max(_DOUBTS), stream)
     made = len(runs.is_fair)
-    if room := int(np.clip(np.sum(~runs.is_fair) + count - _BEFORE_SCOUTS, 0, count)):
+    is_later = np.sum(~runs.is_fair & runs.is_complete) >= _FEWEST_BEFORE_SCOUTS
+    if room := count if is_later else max(count - _BEFORE_SCOUTS, 0):
         cloud = _with_scouts(system, event, chart, cloud)
     cloud, prospects = unfinished.choices_in(cloud, count)
     fixed = np.flatnonzero(cloud.blocks < 0)[:room].tolist()
@@ -165,7 +167,7 @@ def aimed_batch(
     scores = (view.margins / view.spreads).clip(-1e50, 1e50)
     # If no point is anywhere near failing, the nearest must still stand out.
     scores /= max(np.abs(event.margins(scores)).min() / _FARTHEST_HEEDED, 1)
-    if room and not system.is_tested(event) and not runs.is_pending.any():
+    if room and not system.failed(event).any() and not runs.is_pending.any():
         fixed += _crosser(event.margins(view.margins), weights)
     # Batches of a few runs get their share of rovers too.
     roving = (made + count) // _RUNS_TO_A_ROVER - made // _RUNS_TO_A_ROVER

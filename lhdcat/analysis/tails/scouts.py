@@ -159,10 +159,13 @@ class Scouts:
             safe = reach[counted & ~fails].max(initial=0) if ray.way else far
             least, radius = min(least, far, safe), index + _SENT_BEYOND
             if far >= index + beyond:
-                failing = reach[fails & is_alone & (reach >= safe)].min(initial=np.inf)
-                if safe >= min(index, failing) - _SHORT:
+                failing = reach[fails & is_alone & (reach >= safe) & (reach <= index)]
+                # A linked variable's runs may have failed by the others, but not its own scout.
+                if ray.name in self._chart.linked and not np.any(failing > index - _SHORT):
+                    failing = failing[:0]
+                if safe >= failing.min(initial=index) - _SHORT:
                     continue
-                radius, is_cliff = index if failing > index else (safe + failing) / 2, True
+                radius, is_cliff = (safe + failing.min()) / 2 if len(failing) else index, True
             is_there = is_alone & (np.abs(reach - radius) < _SENT_BEYOND - _NEEDED_BEYOND)
             crashes = int(
                 np.sum(self._system.runs.has_crashed & (is_there | (reach == _RADII[-1])))
