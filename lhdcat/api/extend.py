@@ -122,13 +122,15 @@ def extend(
 
         unsuited = {"criterion": criterion, "jitter": jitter, "means": means, "batches": batches}
         aiming.check_aim(add, aims, unsuited)
+    guessed: list[Variable] = []
 
     def guess(table: RunTable) -> Sequence[Variable]:
         if is_aimed:
             raise ValueError(
                 "Aiming needs the variables' distributions. Give the variables (--variables)."
             )
-        return variables_of(table, use)
+        guessed.extend(variables_of(table, use))
+        return guessed
 
     model, criterion, placement, recorded, runs = settle(
         existing,
@@ -170,11 +172,10 @@ def extend(
         added = {variable.name: more[variable.name][fair.n :] for variable in model.variables}
         if fair is not before:
             more = joined_without_strata(before, added, model, criterion, options)
-    if isinstance(runs, Sample) or "design_id" in recorded:
-        return more
-    if not independent and not before.aimed.all():
+    is_recorded = isinstance(runs, Sample) or "design_id" in recorded
+    if not (is_recorded or independent or before.aimed.all()):
         check_unstated(before.without_aimed().columns, added, model)
-    return with_guessed_variables(more) if variables is None else more
+    return with_guessed_variables(more) if guessed else more
 
 
 def _fair_runs(

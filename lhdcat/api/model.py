@@ -101,8 +101,8 @@ def settle(
         own["correlation"] = _pairs_among(own["correlation"], listed)
     if listing is not None and listing.correlation is not None:
         recorded = recorded | {"correlation": listing.correlation, "correlation_kind": None}
-        if is_path(variables) and is_path(given.get("correlation")):
-            given = _without_same_file(given, variables)
+        if is_path(variables) and str(variables) == str(given.get("correlation")):
+            del given["correlation"]  # The variables' file has been read already.
     correlated = _recorded_with(given.get("correlation"))
     stated = own | recorded | correlated
     # Only a new design reaches the ends, and one way to place the values replaces another.
@@ -135,7 +135,7 @@ def _read_with_provenance(
     is_told = listing is not None or use is not None
     runs = read_table(source, steering, expected=names, is_checked=not is_told)
     if (provenance := runs.provenance) is None or not provenance.variables:
-        return runs, {}, listing
+        return runs, provenance.options if provenance else {}, listing
     if reason := misfit(runs):
         if not is_told:
             raise foreign(runs, reason)
@@ -154,12 +154,6 @@ def _read_with_provenance(
         return runs, provenance.options, read_listing(provenance.variables)
     except (ValueError, TypeError) as error:
         raise ValueError(f"{provenance.source}: {error} Or give the variables again.") from error
-
-
-def _without_same_file(given: dict[str, Any], variables: Any) -> dict[str, Any]:
-    """The variables' file, given as the correlation too, has been read already."""
-    is_same = Path(given["correlation"]).resolve() == Path(variables).resolve()
-    return {name: value for name, value in given.items() if not is_same or name != "correlation"}
 
 
 def _pairs_among(pairs: list[Any], variables: Sequence[Variable]) -> list[Any] | None:

@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 
-from lhdcat.inputs.scaling import has_strata, is_in_unit_cube, read_design
+from lhdcat.inputs.scaling import REAL_VALUES, has_strata, is_in_unit_cube, read_design
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import is_latin
 
@@ -24,23 +24,16 @@ def is_design(matrix: Floats) -> bool:
     # In two or three runs, even a design's columns may follow each other.
     if (n > 3 and k > 1 and _has_twins(matrix)) or _dependent(matrix, range(k)) is not None:
         return False
-    if found.latin and (
-        n >= _FEWEST_IN_STRATA or "unit" in found.description or _is_levels(matrix)
-    ):
-        return True
-    is_even = found.latin and found.positions.dtype.kind == "i" and n > 3
-    return is_even or k == 1 or (n >= _RUNS_FOR_EACH * k and _fills_cube(matrix))
+    is_plain = found.description != REAL_VALUES and (n > 3 or "evenly" not in found.description)
+    has_own_strata = found.latin and (is_plain or n >= _FEWEST_IN_STRATA)
+    return has_own_strata or k == 1 or (n >= _RUNS_FOR_EACH * k and _fills_cube(matrix))
 
 
 def common_range(matrix: Floats) -> tuple[float, float] | None:
     """That of every column, if the runs are on levels or in the unit cube."""
-    if _is_levels(matrix):
+    if len(matrix) > 1 and matrix.min() in (0, 1) and is_latin(matrix - matrix.min()):
         return matrix.min() - 0.5, matrix.max() + 0.5
     return (0, 1) if _fills_cube(matrix) else None
-
-
-def _is_levels(matrix: Floats) -> bool:
-    return len(matrix) > 1 and matrix.min() in (0, 1) and is_latin(matrix - matrix.min())
 
 
 def _fills_cube(matrix: Floats) -> bool:
@@ -60,15 +53,14 @@ def _dependent(matrix: Floats, suspects: Sequence[int]) -> int | None:
         values = values / np.maximum(np.abs(values).max(axis=0), 1e-300)
         values = (values - values.mean(axis=0)) / np.where(np.ptp(values, 0), values.std(0), 1)
         for at in reversed(suspects):
-            own, others = values[:, at], list(np.delete(values, at, axis=1).T)
-            bases = [others]
+            own, terms = values[:, at], list(np.delete(values, at, axis=1).T)
             if k * (k + 1) <= min(n, _MOST_COLUMNS):
-                bases.append(others + [a * b for a, b in combinations_with_replacement(others, 2)])
-            for basis in (each for each in bases if n - len(each) > 2 and own.any()):
-                terms, spare = np.transpose([np.ones(n), *basis]), n - len(basis) - 1
-                left = max(np.var(own - terms @ np.linalg.lstsq(terms, own)[0]), 1e-300)
-                ratio = (1 - left) / left * spare / len(basis)
-                if left * n / spare < 1 - _EXPLAINED and fdtrc(len(basis), spare, ratio) < _CHANCE:
+                terms += [a * b for a, b in combinations_with_replacement(terms, 2)]
+            if (spare := n - len(terms) - 1) > 1 and own.any():
+                basis = np.transpose([np.ones(n), *terms])
+                left = max(np.var(own - basis @ np.linalg.lstsq(basis, own)[0]), 1e-300)
+                chance = fdtrc(len(terms), spare, (1 - left) / left * spare / len(terms))
+                if left * n / spare < 1 - _EXPLAINED and chance < _CHANCE:
                     return at
     return None
 

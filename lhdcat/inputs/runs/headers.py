@@ -13,7 +13,6 @@ _LIKELY_ID = re.compile(
     rf"|member|scenario|job|design|test|draw|lauf|versuch){_NUMBER}"
 )
 _KEY = re.compile(r"(?i:[ _.-](id|no|nr|key|code)\.?$)|[a-z](ID|Id)$|^(OBJECT|F)ID$")
-_OTHER_TOOLS = {"eval_id": ["interface"], "StdOrder": ["PtType", "CenterPt", "Blocks"]}
 _RESPONSE = re.compile(r"(response_fn|obj_fn|least_sq_term|nln_(in)?eq_con)(_\d+)?")
 _LABEL = re.compile(r"(\D*)(\d{1,18})")
 
@@ -34,11 +33,6 @@ def is_id(name: str) -> bool:
 def is_key(name: str) -> bool:
     """Such as site_id and PlotID, which may name each row or a group of them."""
     return bool(_KEY.search(name))
-
-
-def is_other_tools(name: str, names: Iterable[str]) -> bool:
-    """Whether it is the bookkeeping of Dakota or Minitab, in a table that they wrote."""
-    return any(name in own and mark in names for mark, own in _OTHER_TOOLS.items())
 
 
 def is_response(name: str) -> bool:

@@ -74,7 +74,7 @@ def _by_number(runs: RunTable, other: RunTable) -> Join | None:
     own = [each for each in runs.numbering if headers.is_index(runs.names[each]) == is_index]
     has_no_gap = theirs in ([*range(len(other))], [*range(1, len(other) + 1)])
     if is_index and has_no_gap:  # pandas and R number the rows that are left, and not the runs.
-        if own and not _ascend(runs.ids(own[0])):
+        if own and (np.diff(runs.table.numbers(own[0])) < 0).any():
             raise ValueError(
                 f"The index of {runs.source} is in another order than that of {other.source}, "
                 "which may only number its rows. If both number the runs, add --column 1=run "
@@ -92,11 +92,6 @@ def _by_number(runs: RunTable, other: RunTable) -> Join | None:
         f"the {n:,} runs of {runs.source} those are. Give them a column {name!r} too, or give "
         f"every run a row, with the word failed if need be.{_cure(runs, other, at)}"
     )
-
-
-def _ascend(ids: list[Any]) -> bool:
-    numbers = [each for each in map(headers.number_in, ids) if not isinstance(each, str)]
-    return numbers == sorted(numbers)
 
 
 def _by_ids(runs: RunTable, ours: list[Any], other: RunTable, at: int, how: str) -> Join:
@@ -143,8 +138,7 @@ def _by_place(runs: RunTable, other: RunTable) -> Join:
             f"{counted(n, 'run')}, so they cannot be matched by position. Give it a row for each "
             "run, with the word failed if need be. Or give both a column 'run' with each's number."
         )
-    caveat = "" if _ascend(runs.labels() or []) else ", although the runs' numbers are out of order"
-    return Join(np.arange(n), f"by position{caveat}", set())
+    return Join(np.arange(n), "by position", set())
 
 
 def _check_agreement(runs: RunTable, own: int, other: RunTable, at: int, found: Join) -> None:

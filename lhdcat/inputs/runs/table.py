@@ -125,10 +125,8 @@ class RunTable:
         """The columns that number or name the runs. The user's own come before pandas' index."""
         found = []
         for at, name in enumerate(self.names):
-            is_recorded = self.roles.get(name) == BOOKKEEPING and name.casefold() not in (
-                AIM,
-                "batch",
-            )
+            is_mark = name.casefold() in (AIM, "batch")
+            is_recorded = self.roles.get(name) == BOOKKEEPING and not is_mark
             is_titled = name not in self.roles and headers.is_id(name) and len(self.names) > 1
             if at in self.ignored or not (is_recorded or is_titled):
                 continue
@@ -153,7 +151,8 @@ class RunTable:
             return at in self.ignored or self.roles[name] == BOOKKEEPING
         if name.casefold() == "batch" and len(self.names) > 1:
             return all(isinstance(each, int) or not each for each in self.ids(at))
-        return at in self.numbering or self.is_aim(at) or headers.is_other_tools(name, self.names)
+        is_dakotas = self.names[:2] == ["eval_id", name] and name == "interface"
+        return at in self.numbering or self.is_aim(at) or is_dakotas
 
     def is_aim(self, at: int) -> bool:
         """A column of that name with a measurement in every run is no mark."""
@@ -199,8 +198,6 @@ class RunTable:
             for name, column in zip(self.names, table.columns, strict=True)
         }
         for name, given in (columns or {}).items():
-            if len(given) != len(table):
-                raise ValueError(f"{name!r} has {len(given):,} values, for {len(table):,} runs.")
             values = given if isinstance(given, np.ndarray) else np.fromiter(given, dtype=object)
             cells[name] = replace(cells[name], filling=values) if name in cells else values
         (style, renamed), record = self.style_for(self.names), None

@@ -32,7 +32,7 @@ def table(header, first, rows):
         (table("Sim,a,b", "1234", LEVELS), 2),
         (table("batch,a,b", "1122", POINTS), 2),
         (table(",Lauf,a,b", ["0,1", "1,2", "2,3", "3,4"], POINTS), 2),
-        (table("StdOrder,PtType,a,b", ["3,1", "1,1", "4,1", "2,0"], POINTS), 2),
+        (table("StdOrder,a,b", "3142", POINTS), 2),
         (table("a,b,c", "1234", ["20,300", "40,100", "10,400", "30,200"]), 3),
         (table("speed,a,b", "1234", LEVELS), 3),
         (table("", "1234", LEVELS), 3),
@@ -148,6 +148,13 @@ def test_what_the_old_runs_show_must_be_stated_or_denied(options, says):
         lhdcat.extend(frame, 10, variables=UNIT)
     for cure in (options, {"independent": True}):
         assert len(lhdcat.extend(frame, 10, variables=UNIT, **cure)) == 40
+
+
+def test_a_constraint_on_inputs_that_use_named_travels_on(shell):
+    Path("r.csv").write_text("a,b\n0.1,0.9\n0.5,0.5\n0.8,0.2\n")
+    shell('lhdcat extend r.csv --add 2 --use a,b --constraint "a + b == 1" -o r.csv')
+    more = lhdcat.extend("r.csv", 2)
+    assert more["a"] + more["b"] == pytest.approx(np.ones(7))
 
 
 def test_a_second_threshold_is_not_dropped(shell):

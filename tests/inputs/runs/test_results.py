@@ -92,13 +92,12 @@ def test_any_order_of_either_table_gives_each_run_its_own_result(written, ours, 
     same(read_study(runs, frame, VARIABLES)[1].results, {"y": expected})
 
 
-def test_two_indexes_in_different_orders_need_the_users_word(written, caplog):
+def test_two_indexes_in_different_orders_need_the_users_word(written):
     files = written(",a / 2,0.5 / 0,0.1 / 1,0.3"), written(",y / 0,1.5 / 1,2.5 / 2,3.5", "y.csv")
     with pytest.raises(ValueError, match=r"1=run --column results:1=run\..*results:1=ignore"):
         read_study(*files)
     same(read_study(*files, columns=["1=run", "results:1=run"])[1].results, {"y": [3.5, 1.5, 2.5]})
     same(read_study(*files, columns=["results:1=ignore"])[1].results, {"y": [1.5, 2.5, 3.5]})
-    assert "by position, although the runs' numbers are out of order" in caplog.text
 
 
 def test_a_first_column_numbers_the_runs_only_if_its_header_or_the_user_says_so(written):
