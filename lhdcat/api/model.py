@@ -101,7 +101,8 @@ def settle(
         own["correlation"] = _pairs_among(own["correlation"], listed)
     if listing is not None and listing.correlation is not None:
         recorded = recorded | {"correlation": listing.correlation, "correlation_kind": None}
-        if is_path(variables) and str(variables) == str(given.get("correlation")):
+        both: list[Any] = [variables, given.get("correlation")]
+        if all(map(is_path, both)) and len({Path(each).resolve() for each in both}) == 1:
             del given["correlation"]  # The variables' file has been read already.
     correlated = _recorded_with(given.get("correlation"))
     stated = own | recorded | correlated

@@ -118,3 +118,9 @@ def test_every_verb_settles_the_same_study_from_a_sample_and_from_its_provenance
         extended = model_of(lhdcat.extend(runs, 30, variables=variables))
         for each in (model.dependence, extended.dependence):
             assert (each.method, each.kind) == ("iman-conover", "spearman")
+
+
+@pytest.mark.parametrize("again", [None, "v.csv", "./v.csv"])
+def test_the_variables_own_correlation_applies_whether_or_not_it_is_given_again(shell, again):
+    Path("v.csv").write_text("name,min,max\na,0,1\nb,0,1\n\n[correlation]\na,b,0.7\n")
+    assert lhdcat.sample("v.csv", 20, correlation=again).correlations[0].target == 0.7
