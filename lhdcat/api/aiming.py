@@ -13,9 +13,8 @@ from lhdcat.analysis.tails.along import Trace, checked_target, law_along
 from lhdcat.analysis.tails.batch import aimed_batch
 from lhdcat.analysis.tails.estimate import Footing
 from lhdcat.analysis.tails.failure import Failure
-from lhdcat.analysis.tails.runs import Runs
 from lhdcat.analysis.tails.scouts import index_of
-from lhdcat.analysis.tails.system import System, has_step
+from lhdcat.analysis.tails.system import Runs, System, has_step
 from lhdcat.analysis.unfinished import Unfinished
 from lhdcat.analysis.words import predictions, rare
 from lhdcat.analysis.words.phrases import listed, percent

@@ -37,8 +37,6 @@ def plot_curve(
     values, low, high = np.maximum(bands, floor / 1e3)
     if is_joined:
         axes.fill_between(spots, low, high, color=BAR_COLOUR, lw=0, label="95% interval")
-        if np.ptp(np.diff(spots)) > np.diff(spots).min():
-            axes.set_xscale("log")
     else:
         axes.vlines(spots, low, high, BAR_COLOUR, lw=6, label="95% interval")
     axes.plot(spots, values, ".-" if is_joined else "o", ms=4, color=POINT_COLOUR)
@@ -56,6 +54,6 @@ def plot_curve(
     title = textwrap.fill(f"P({fails})", 70, max_lines=3).replace("$", r"\$")
     axes.set_title(title, fontsize="medium")
     axes.grid(alpha=0.3)
-    axes.legend(frameon=False)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
     axes.spines[["top", "right"]].set_visible(False)
     return save(figure, path)

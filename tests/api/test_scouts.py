@@ -106,9 +106,6 @@ def test_runs_that_stall_just_short_of_the_limit_test_it_too():
     truth = NORMAL.sf(5.6 / 2**0.5)
     assert truth / 1.1 < found.low <= truth <= found.high < 1.1 * truth
 
-    more = lhdcat.extend(table, 3, variables=PAIR, results="y", above=25.6)
-    assert np.max(more["a"] + more["b"]) > 5.9
-
 
 def test_a_limit_that_the_result_only_tends_to_is_not_taken_for_one_that_it_passes():
     *_, (_, tail) = tails(PAIR, lambda x: 1.002 - np.tanh((x["a"] + x["b"]) / 2), (10, 20))

@@ -75,7 +75,7 @@ def test_a_failure_and_its_curve(shell, study):
 
     command = "lhdcat summarize runs.csv --variables variables.csv --above 1.2 --along a"
     report = shell(f"{command} --target 0.3 --plot curve.svg").stdout
-    assert "a meets the target of 0.3 up to 0.50" in report
+    assert "a meets the target of 0.3 at 0.50" in report
     assert "target 0.3" in Path("curve.svg").read_text()
     assert "No a from 0 to 1 meets" in shell(f"{command} --target 0.3".replace("1.2", "0.5")).stdout
     for flags, message in {"--along a": "needs --fails", "--target 0.1": "needs --along"}.items():

@@ -17,6 +17,9 @@ Excess: TypeAlias = Callable[[Columns, float], Floats]
 For a point that is beyond the level given second, any figure above that level will do.
 """
 
+Approach: TypeAlias = list[Mixture]
+"""A mixture for each level on the way to a region."""
+
 BLOCKS = 16
 """A cloud is this many independent ones, whose differences show its error."""
 _BLOCK = 1_024
@@ -50,14 +53,6 @@ class Cloud(NamedTuple):
         share = self.weights @ chances
         misses = np.bincount(self.blocks, self.weights * (chances - share), BLOCKS)
         return float(np.sqrt(misses @ misses * BLOCKS / (BLOCKS - 1)) / share) if share else 0.0
-
-
-class Approach(NamedTuple):
-    """A mixture for each level, and the points that came nearest to the region, or into it."""
-
-    mixtures: list[Mixture]
-    nearest: Columns
-    has_arrived: bool
 
 
 def _tamed(log_weights: Floats) -> Floats:
@@ -103,9 +98,7 @@ def approach(chart: Chart, excess: Excess, stream: Stream, thinning: int = 1) ->
             "The constraints leave too thin a region to aim in. Write it as a linear equality, or "
             "widen its tolerance."
         )
-    has_arrived = bool(excesses.min() <= 0)
-    nearest = scores[excesses <= 0] if has_arrived else scores
-    return Approach(mixtures[_FIRST_ROUNDS:], chart.locate(nearest)[2], has_arrived)
+    return mixtures[_FIRST_ROUNDS:]
 
 
 def cloud_along(chart: Chart, approaches: Sequence[Approach], stream: Stream) -> Cloud:
@@ -113,9 +106,9 @@ def cloud_along(chart: Chart, approaches: Sequence[Approach], stream: Stream) ->
 
     Half are where the approaches ended, a quarter along the way, and a quarter anywhere.
     """
-    ends = Mixture.of([each.mixtures[-1] for each in approaches])
+    ends = Mixture.of([each[-1] for each in approaches])
     # Every third level is enough, since each is wider than its points.
-    ways = Mixture.of([Mixture.of(each.mixtures[::3]) for each in approaches])
+    ways = Mixture.of([Mixture.of(each[::3]) for each in approaches])
     ways = Mixture.of([ways, ends.widened(1.5)])
     return cloud_around(chart, Mixture.of([ends, ways], (2, 1)), stream)
 

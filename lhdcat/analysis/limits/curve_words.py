@@ -1,6 +1,6 @@
 """A design curve as text, made from the same plain values as its JSON."""
 
-from lhdcat.analysis.words.figures import Record, cells, chance_cells, closing_lines
+from lhdcat.analysis.words.figures import Record, cells, closing_lines
 from lhdcat.analysis.words.phrases import listed, table, wrapped
 
 TO_SCOUT = (
@@ -30,8 +30,8 @@ def verdict(record: Record) -> str:
             return f"Every {name} {span} meets {target}. The highest {nearest}"
         return f"No {name} {span} meets {target}. The lowest {nearest}"
     if len(crossings) == 1:
-        way = "up to" if is_met else "from"
-        return "{} meets {} {} {} (95% interval: {}).".format(name, target, way, *crossings[0])
+        (value, interval), way = crossings[0], "less" if is_met else "more"
+        return f"{name} meets {target} at {value} or {way} (95% interval: {interval})."
     ends = [_shown(places[0])] * is_met + ["{} ({})".format(*each) for each in crossings]
     ends += [_shown(places[-1])] * (len(ends) % 2)
     stretches = [f"from {start} to {end}" for start, end in zip(ends[::2], ends[1::2], strict=True)]
@@ -42,8 +42,10 @@ def verdict(record: Record) -> str:
 def report(record: Record) -> str:
     rows = [[record["along"], "probability", "95% interval"]]
     for place, each in zip(record["places"], record["probabilities"], strict=True):
-        value, interval = chance_cells(each)
-        rows.append([_shown(place), value, "" if each["is_bound"] else interval])
+        is_open = each["high"] == 1 and "to_close" in each
+        interval = "at least {low:.3g}" if is_open else "{low:.3g} to {high:.3g}"
+        value = "" if each["is_bound"] else f"{each['value']:.3g}"
+        rows.append([_shown(place), value, interval.format_map(each)])
     lines = closing_lines(record["probabilities"])
     if "verdict" in record:
         lines += [" ".join([record["verdict"], *closing_lines(record["crossings"])])]

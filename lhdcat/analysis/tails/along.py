@@ -23,8 +23,7 @@ from lhdcat.utils.randomness import Stream
 _PLACES, _MOST_LISTED = 21, 40
 # A variable with no end is followed to this many normal scores.
 _FARTHEST = 3.0
-# Places are in equal ratios if the last is this many times the first.
-_WIDE_RATIO = 30
+# This share of a cloud is enough to tell where each limit is safest.
 _PILOT_THINNING = 64
 # A crossing is interpolated once a reliability index is this close to the target's.
 _CLOSE = 0.03
@@ -66,7 +65,7 @@ def _values(law: Margin) -> Array:
         ends = [] if np.isinf(law.count) else [SMALLEST, 1 - SMALLEST]
         return np.unique(law.values(np.append(unit, ends)))
     low, high = law.bounds or law.values(unit[[0, -1]])
-    return (np.geomspace if 0 < low * _WIDE_RATIO < high else np.linspace)(low, high, _PLACES)
+    return np.linspace(low, high, _PLACES)
 
 
 class Crossing(NamedTuple):
@@ -107,7 +106,7 @@ class Trace:
         for way in self._event.ways():
             safest = self.places[np.argmax([np.median(way.margins(v.margins)) for v in views])]
             paths.append(system.approach(chart.pinned(self._name, safest), way, 0, stream))
-        mixture = Mixture.of([Mixture.of(path.mixtures) for path in paths])
+        mixture = Mixture.of([Mixture.of(path) for path in paths])
         return cloud_around(chart, mixture, stream, system.thinning**2)
 
     def guesses(self, target: float) -> list[tuple[float, int]]:
@@ -115,17 +114,12 @@ class Trace:
         gaps = index_of(self.bands[0]) - index_of(target)
         found = []
         for at in np.flatnonzero(np.diff(gaps >= 0)):
-            start, end = self.places[at : at + 2]
+            (start, end), way = self.places[at : at + 2], 1 if gaps[at] < 0 else -1
             guess = start + (end - start) * gaps[at] / (gaps[at] - gaps[at + 1])
-            found.append((self._allowed(guess, way := 1 if gaps[at] < 0 else -1), way))
+            if self.law.discrete:
+                guess = self._values[np.abs(self._values - guess).argmin()]
+            found.append((guess.item(), way))
         return found
-
-    def _allowed(self, value: float, way: int) -> Any:
-        """The nearest value that the variable can take, on the side of `way`."""
-        if not self.law.discrete or np.isinf(value):
-            return value
-        at = np.searchsorted(self._values, value, "left" if way > 0 else "right") - (way < 0)
-        return self._values[np.clip(at, 0, len(self._values) - 1)].item()
 
     def crossing(self, guess: float, way: int, target: float, tries: int = 2) -> Crossing:
         """It is found anew, with a cloud of its own."""

@@ -37,8 +37,6 @@ _RUNS_TO_A_ROVER = 10
 # In normal scores: how much farther out than a failure rovers go, and by how much that may vary.
 _ROVING_BEYOND, _SHELL = 0.5, 0.25
 _LEAST_ROVED = 1e-7
-# While no run has failed, one goes deeper than this share of the failing cases.
-_DEPTH = 0.9
 
 
 def _indecision(scores: Floats) -> Floats:
@@ -141,14 +139,6 @@ def _with_scouts(system: System, event: Event, chart: Chart, cloud: Cloud) -> Cl
     )
 
 
-def _crosser(margins: Floats, weights: Floats) -> list[int]:
-    """A point well within the failing ones. Runs at the limit itself may all fall just short."""
-    failing = np.flatnonzero((margins < 0) & (weights > 0))
-    failing = failing[np.argsort(-margins[failing])]
-    shares = np.cumsum(weights[failing])
-    return [int(failing[np.searchsorted(shares, _DEPTH * shares[-1])])] if len(failing) else []
-
-
 def aimed_batch(
     system: System, event: Event, chart: Chart, unfinished: Unfinished, count: int, stream: Stream
 ) -> Columns:
@@ -167,8 +157,6 @@ def aimed_batch(
     scores = (view.margins / view.spreads).clip(-1e50, 1e50)
     # If no point is anywhere near failing, the nearest must still stand out.
     scores /= max(np.abs(event.margins(scores)).min() / _FARTHEST_HEEDED, 1)
-    if room and not system.failed(event).any() and not runs.is_pending.any():
-        fixed += _crosser(event.margins(view.margins), weights)
     # Batches of a few runs get their share of rovers too.
     roving = (made + count) // _RUNS_TO_A_ROVER - made // _RUNS_TO_A_ROVER
     others = system.encode(_joined(runs.inputs, rows_of(cloud.columns, np.array(fixed, int))))

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from lhdcat.analysis.tails.failure import threshold_of
-from lhdcat.analysis.tails.runs import exact_margins
 from lhdcat.analysis.tails.steps import between_steps
 from lhdcat.emulator.features import Features
 from lhdcat.emulator.scales import Centred
@@ -41,6 +40,13 @@ def _best_near(usual: Surrogate, threshold: float) -> Surrogate:
     if gaps.min() < np.ptp(actual):  # From farther off, that scale is as good as straight.
         models.append(Surrogate(usual.support, actual, usual.unit, [Centred(actual, threshold)]))
     return min(models, key=lambda model: float(np.abs(model.predicted - actual)[is_near].mean()))
+
+
+def exact_margins(comparison: Comparison, numbers: Numbers) -> Floats:
+    """How far each point is from failing, in the comparison's own units. It is never 0."""
+    with np.errstate(all="ignore"):
+        excess = comparison.excess(numbers)
+    return np.where(excess > 0, np.maximum(excess, _LEAST**2), np.minimum(excess, -(_LEAST**2)))
 
 
 def slopes_of(comparison: Comparison, numbers: Numbers, name: str, size: float) -> Floats:

@@ -34,7 +34,9 @@ _SHORT = 0.1
 _RADII = np.linspace(0, 7.2, 145)
 # A run counts as a scout if its other variables are within this of their medians.
 _MIDDLE = 1.0
+# Under constraints, the far values are sought around these scores.
 _SHIFTS = (-6, -4, -2, 2, 4, 6)
+# After this many crashes a scout is not sent again.
 _MOST_CRASHES = 2
 
 
@@ -153,6 +155,7 @@ class Scouts:
     ) -> tuple[Scouting, Floats]:
         """What the `counted` runs leave open, and the scores of the scouts that are wanted."""
         index, fails = index_of(chance), self._system.failed(event)
+        has_crashed = self._system.runs.has_crashed
         least, points, blocked, is_cliff = _RADII[-1], {}, set(), False
         for ray, reach, is_alone in zip(self._rays, self._reaches, self._alone, strict=True):
             far = reach[counted & is_alone].max(initial=0)
@@ -167,9 +170,7 @@ class Scouts:
                     continue
                 radius, is_cliff = (safe + failing.min()) / 2 if len(failing) else index, True
             is_there = is_alone & (np.abs(reach - radius) < _SENT_BEYOND - _NEEDED_BEYOND)
-            crashes = int(
-                np.sum(self._system.runs.has_crashed & (is_there | (reach == _RADII[-1])))
-            )
+            crashes = int(np.sum(has_crashed & (is_there | (reach == _RADII[-1]))))
             # A second try goes a little less far, so that it is not the same run.
             points[str(ray)] = ray.scores[max(np.searchsorted(_RADII, radius) - 1 - crashes, 0)]
             blocked |= {str(ray)} if crashes >= _MOST_CRASHES else set()
@@ -189,7 +190,6 @@ class Scouts:
         """The scores of those that are neither made nor pending."""
         counted = ~self._system.runs.has_crashed
         _, scores = self._survey(event, chance, counted, _NEEDED_BEYOND)
-        # Once many must go, so does any whose place a run has only just filled.
-        return (
-            self._survey(event, chance, counted, _AS_GOOD_BEYOND)[1] if scores[1:].size else scores
-        )
+        if len(scores) > 1:  # So one goes too wherever a run has only just been far enough.
+            _, scores = self._survey(event, chance, counted, _AS_GOOD_BEYOND)
+        return scores

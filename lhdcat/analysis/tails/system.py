@@ -1,14 +1,14 @@
 """A failure with the models of its results: what reliability engineers call a system."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.cloud import Approach, Cloud, approach, cloud_along
 from lhdcat.analysis.tails.failure import Event, Failure, threshold_of
-from lhdcat.analysis.tails.limit import Limit, View, slopes_of
-from lhdcat.analysis.tails.runs import Runs, exact_margins
+from lhdcat.analysis.tails.limit import Limit, View, exact_margins, slopes_of
 from lhdcat.analysis.tails.steps import between_steps, is_at_plateau
 from lhdcat.emulator.features import Columns, Encoding, rows_of
 from lhdcat.emulator.surrogate import Surrogate
@@ -20,6 +20,29 @@ from lhdcat.utils.randomness import Stream
 _NEAR = 0.05
 # With more limits than this, the searches for them take half as many points, to save time.
 _FEW_LIMITS = 3
+
+
+class Runs(NamedTuple):
+    """Every row of the table. `results` has only those that the failure names."""
+
+    inputs: Columns
+    results: Mapping[str, Floats]
+    is_fair: Array
+    is_pending: Array
+
+    @property
+    def is_complete(self) -> Array:
+        return ~np.isnan([*self.results.values()]).any(axis=0)
+
+    @property
+    def is_usual(self) -> Array:
+        """Which of the complete runs are fair, or all of them if none is."""
+        is_fair = self.is_fair[self.is_complete]
+        return is_fair | (not is_fair.any())
+
+    @property
+    def has_crashed(self) -> Array:
+        return ~self.is_complete & ~self.is_pending
 
 
 def run_margins(failure: Failure, runs: Runs) -> list[Floats]:

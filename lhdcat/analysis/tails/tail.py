@@ -12,9 +12,8 @@ from lhdcat.analysis.findings import Findings
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.tails.estimate import Footing, Sampled, sampled
 from lhdcat.analysis.tails.failure import Event, Failure, threshold_of
-from lhdcat.analysis.tails.runs import Runs
 from lhdcat.analysis.tails.steps import between_steps
-from lhdcat.analysis.tails.system import System, has_step
+from lhdcat.analysis.tails.system import Runs, System, has_step
 from lhdcat.sampling.model import Model
 from lhdcat.utils.parallel import one_thread
 from lhdcat.utils.progress import working

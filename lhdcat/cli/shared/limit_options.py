@@ -27,7 +27,7 @@ class Limits:
 
     def __init__(self, options: dict[str, Any], above: Sequence[float], below: Sequence[float]):
         self.fails, self.along, self.target = map(options.pop, ("fails", "along", "target"))
-        self._sides = [f"> {each!r}" for each in above] + [f"< {each!r}" for each in below]
+        self._sides = [f"> {each:.15g}" for each in above] + [f"< {each:.15g}" for each in below]
         if self.target is not None and self.along is None:
             raise click.UsageError("--target needs --along, to name the variable that meets it.")
         if self.along is not None and self.fails is None and len(self._sides) != 1:
@@ -43,7 +43,8 @@ class Limits:
             raise click.UsageError("There are several results. Name one, or use --fails.")
         if "fails" in summary:
             raise click.UsageError("A result is named 'fails', as the answer is. Rename it.")
-        fails = f"`{next(iter(summary))}` {self._sides[0]}" if self.fails is None else self.fails
+        name = first if (first := next(iter(summary))).isidentifier() else f"`{first}`"
+        fails = f"{name} {self._sides[0]}" if self.fails is None else self.fails
         if self.along is None:
             tail = summary.tail(fails)
             return {"fails": tail.to_dict()}, f"\n\n\n{tail}"

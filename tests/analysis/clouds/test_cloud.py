@@ -96,8 +96,8 @@ def test_weights_give_the_exact_probability(case):
 def test_an_approach_to_nothing_ends_nearest_to_it():
     chart = Chart(settle(None, each(UNIT, "ab"), Steering()).model)
     found = approach(chart, lambda x, _: 3 - x["a"] - x["b"], Stream(0))
-    assert not found.has_arrived
-    assert found.nearest["a"].min() > 0.95
+    assert len(found) < 20
+    assert np.median(chart.locate(found[-1].draw(256, Stream(0)))[2]["a"]) > 0.95
 
 
 def test_a_mixture_has_the_density_that_scipy_gives():
