@@ -76,7 +76,7 @@ class Findings:
 
     @property
     def can_rank_variables(self) -> bool:
-        has_gaps = self.is_mostly_untested or self.odd.unreached or self.odd.dependence
+        has_gaps = self.is_mostly_untested or self.odd.dependence
         return not (self.is_too_few or self.may_fit_by_chance or has_gaps)
 
 
@@ -89,11 +89,11 @@ def _checked(study: Study, surrogate: Surrogate) -> Checked | None:
 
 
 def _is_lopsided(study: Study, surrogate: Surrogate, checked: Checked, values: Floats) -> bool:
-    """A sign that the runs were made under a correlation or constraint that was not stated."""
+    """A sign that the runs lie on a shell, or were made under a constraint that was not stated."""
     odd = study.disagreement
     if odd.dependence or odd.margins or checked.fit <= TRUSTED_FITS[0]:
         return False
-    in_runs = surrogate.predict(study.encoded.rows(study.design_places))
+    in_runs = surrogate.predict(study.encoded.rows(study.design))
     usual = surrogate.process.to_results(values[:_COMPARED])
     # A step is sharp at the runs and blurred elsewhere, so left-out runs must agree.
     return is_lopsided(in_runs, usual) and is_lopsided(checked.predicted, usual)

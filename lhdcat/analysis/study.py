@@ -18,7 +18,7 @@ from lhdcat.sampling.model import Model
 from lhdcat.utils.arrays import Array, Floats
 
 _FEWEST_TO_TRUST = 10
-_FEW_TWINS = 0.9
+_FEW_TWINS = 0.9  # Runs with more distinct sites than this share have twins by chance.
 
 
 class Study:
@@ -110,16 +110,21 @@ class Study:
         return {name: Bins(column) for name, column in self.population.columns.items()}
 
     @cached_property
-    def design_places(self) -> Array:
-        """The fair runs, repeats aside. Failed runs count, as the design had them."""
-        fair = self.order[(self.is_fair & ~self.pending)[self.order]]
-        return fair[np.sort(np.unique(self.sites[fair], return_index=True)[1])[:MOST_RUNS]]
+    def _made(self) -> Array:
+        """The places of the fair runs that were made, whether or not they failed."""
+        return self.order[(self.is_fair & ~self.pending)[self.order]]
+
+    @cached_property
+    def design(self) -> Array:
+        """The same, repeats aside."""
+        first = np.unique(self.sites[self._made], return_index=True)[1]
+        return self._made[np.sort(first)[:MOST_RUNS]]
 
     @cached_property
     def disagreement(self) -> Disagreement:
         if self.population is None:
-            return Disagreement([], [], [])
-        return disagreement(rows_of(self.inputs, self.design_places), self.population)
+            return Disagreement([], [])
+        return disagreement(rows_of(self.inputs, self.design), self.population)
 
     @cached_property
     def encoded(self) -> Features:
@@ -134,8 +139,7 @@ class Study:
 
     def _failed_region(self, lacks_result: Array, model: Surrogate | None) -> list[Gap]:
         """Aimed runs gather by design, and it is no loss if a run that breaks a rule fails."""
-        made = self.order[(self.is_fair & ~self.pending)[self.order]]
-        fair = made[~np.isin(made, self.outside)][:MOST_RUNS]
+        fair = self._made[~np.isin(self._made, self.outside)][:MOST_RUNS]
         failed = lacks_result[fair]
         if not (self.k and failed.any() and not failed.all()):
             return []
@@ -154,7 +158,7 @@ class Study:
             # A failed region is named once, and not again as a range with no result.
             is_run = (self.is_fair | bool(model)) & (~self.pending if found else ~lacks_result)
             runs = rows_of(self.inputs, is_run)
-            found += untested.in_variables(runs, self.population, self.disagreement.unreached)
+            found += untested.in_variables(runs, self.population, self.disagreement.margins)
         return found
 
     def blind_spots(self, results: Floats) -> list[Gap]:

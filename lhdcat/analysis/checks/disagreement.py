@@ -19,23 +19,13 @@ class Disagreement(NamedTuple):
     """The names of the variables in which the runs differ from the population."""
 
     margins: list[str]
-    unreached: list[str]
-    """Those of `margins` that have much of their distribution far from every run."""
     dependence: list[str]
 
 
 def disagreement(inputs: Columns, population: Population) -> Disagreement:
-    expected = population.ordered
-    margins = _strange_margins(inputs, expected) if population.is_stated else []
+    margins = _strange_margins(inputs, population.ordered) if population.is_stated else []
     points = rows_of(population.columns, slice(_COMPARED))
-    room = min(6 / len(next(iter(inputs.values()))), 0.1)
-    unreached = [
-        name
-        for name in margins
-        if _reach_of(inputs[name], expected[name]) < 1 - room
-        or is_coarse(inputs[name], expected[name])
-    ]
-    return Disagreement(margins, unreached, _strange_dependence(inputs, points))
+    return Disagreement(margins, _strange_dependence(inputs, points))
 
 
 def is_lopsided(in_runs: Floats, in_population: Floats) -> bool:
@@ -48,19 +38,10 @@ def is_lopsided(in_runs: Floats, in_population: Floats) -> bool:
 
 def is_coarse(column: Array, expected: Array) -> bool:
     """Whether the runs take a few of many values, as on a grid. No run tests the gaps."""
-    if column.dtype == object:
-        return False
     if (levels := len(np.unique(column))) >= min(_FEW_VALUES, len(column) / 2):
         return False
     commonest = np.sort(np.unique(expected, return_counts=True)[1])[-levels:]
     return bool(commonest.sum() < 0.6 * len(expected))
-
-
-def _reach_of(column: Array, expected: Array) -> float:
-    """The share of the population that is within the runs' range."""
-    if column.dtype == object:
-        return float(np.isin(expected.astype(str), column.astype(str)).mean())
-    return float(np.mean((expected >= column.min()) & (expected <= column.max())))
 
 
 def shares_below(column: Array, among: Array) -> Floats:
@@ -99,7 +80,7 @@ def _chance_of_margin(column: Array, expected: Array) -> float:
         return _chance_of_counts(np.searchsorted((values[1:] + values[:-1]) / 2, column), counts)
     if is_coarse(column, expected):
         return 0.0
-    reach = _reach_of(column, expected)
+    reach = np.mean((expected >= column.min()) & (expected <= column.max()))
     too_narrow = n * reach ** (n - 1) - (n - 1) * reach**n
     far = np.count_nonzero(np.abs(shares_below(column, expected) - 0.5) > 0.499)
     too_wide = special.bdtr(n - far, n, 0.998)

@@ -18,6 +18,8 @@ from lhdcat.utils.arrays import Array
 _MOST_NAMED = 3
 # However many runs there are, a gap between two of them counts only if it holds this share.
 _LEAST_GAP = 0.05
+# The runs may fall short of a range's ends by this share of the cases, or that of this many runs.
+_ROOM, _ROOM_IN_RUNS = 0.1, 6
 
 
 class Gap(NamedTuple):
@@ -53,8 +55,11 @@ def failed_region(where: str, failed: Array) -> Gap:
     )
 
 
-def in_variables(runs: Columns, population: Population, unreached: list[str]) -> Iterator[Gap]:
-    """Each value or range of one variable that none of these runs has."""
+def in_variables(runs: Columns, population: Population, strange: list[str]) -> Iterator[Gap]:
+    """Each value or range of one variable that none of these runs has.
+
+    The `strange` variables are known not to follow their distributions, so less shows a gap there.
+    """
     for name, column in runs.items():
         expected = population.ordered[name]
         if name in population.listed:
@@ -73,7 +78,8 @@ def in_variables(runs: Columns, population: Population, unreached: list[str]) ->
         inside = np.count_nonzero((levels >= expected[0]) & (levels <= expected[-1]))
         chances = len(runs) * (inside + 1) * (1 - shares) ** inside
         is_gap = (chances < FALSE_ALARMS) & (shares > _LEAST_GAP)
-        is_gap[[0, -1]] |= (name in unreached) & (shares[[0, -1]] > 1 / len(levels))
+        if name in strange and shares[[0, -1]].sum() > min(_ROOM_IN_RUNS / len(column), _ROOM):
+            is_gap[[0, -1]] |= shares[[0, -1]] > 1 / len(column)
         if is_gap.any():
             where = " or ".join(_stretch(levels, at) for at in np.flatnonzero(is_gap).tolist())
             yield Gap(shares[is_gap].sum(), f"No run with a result has {name} {where}.")

@@ -101,6 +101,6 @@ def importance(found: Findings) -> str:
         return "there are too few runs"
     if found.may_fit_by_chance:
         return "the model predicts too little of the result"
-    if found.is_mostly_untested or found.odd.unreached:
+    if found.is_mostly_untested:
         return "the runs with a result do not cover the variables' ranges"
     return f"{listed(found.odd.dependence)} go together in the runs, in a way that was not stated"

@@ -28,15 +28,15 @@ def test_random_runs_seldom_raise_an_alarm():
 def test_each_kind_of_strange_margin_is_named():
     runs = drawn(60, 0)
     changes = {
-        "narrow": ("a", 0.25 + runs["a"] / 2, True),
-        "wide": ("a", np.linspace(-1, 2, 60), False),
-        "grid": ("a", np.tile([0, 0.5, 1], 20), True),
-        "units": ("b", 1000 * runs["b"], True),
-        "labels": ("d", np.tile(LABELS[-3:], 20), True),
+        "narrow": ("a", 0.25 + runs["a"] / 2),
+        "wide": ("a", np.linspace(-1, 2, 60)),
+        "grid": ("a", np.tile([0, 0.5, 1], 20)),
+        "units": ("b", 1000 * runs["b"]),
+        "labels": ("d", np.tile(LABELS[-3:], 20)),
     }
-    for name, column, is_unreached in changes.values():
+    for name, column in changes.values():
         found = disagreement(runs | {name: column}, POPULATION)
-        assert (found.margins, found.unreached) == ([name], [name] * is_unreached)
+        assert found.margins == [name]
 
 
 def test_a_mixture_is_found_though_each_correlation_is_weak():
