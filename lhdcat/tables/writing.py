@@ -12,7 +12,7 @@ from dataclasses import replace
 from datetime import date, time, timedelta
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, BinaryIO, Protocol
+from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 
@@ -26,15 +26,8 @@ _CELLS_IN_BLOCK = 100_000
 _PLAIN = Style()
 _PLAIN_NUMBERS = re.compile(r"(?:[+-]?+[\d.,]*+(?:[eE][+-]?\d++)?+\0)*+")
 _NOT_FINITE = ("-inf", "+inf", "-nan")
-
-
-class Cells(Protocol):
-    """A column to write: an array, or something that makes each slice when it is asked for."""
-
-    @property
-    def dtype(self) -> Any: ...
-    def __len__(self) -> int: ...
-    def __getitem__(self, rows: slice, /) -> Array: ...
+Cells: TypeAlias = Any
+"""A column to write: an array, or something with a `dtype` that makes each slice when asked."""
 
 
 def _blocks(columns: Sequence[Cells]) -> Iterator[list[list[Any]]]:
@@ -218,13 +211,11 @@ def write_table(
                 note(f"Wrote UTF-8, since {style.encoding} has no {error.object[error.start]!r}.")
                 file.truncate(file.seek(0))
                 _write_delimited(names, columns, file, replace(style, encoding="utf-8-sig"))
-        return make_room(output, scratch, partial(_is_contained, renewed=renewed))
+        if not output.exists():
+            return None
+        from lhdcat.tables.losses import is_contained
 
-
-def _is_contained(old: Path, new: Path, renewed: Collection[str]) -> bool:
-    from lhdcat.tables.losses import is_contained
-
-    return is_contained(old, new, renewed)
+        return make_room(output, scratch, partial(is_contained, renewed=renewed))
 
 
 def check_style(
