@@ -64,7 +64,7 @@ def named_in(text: str) -> list[Path]:
 
 def module_files(name: str, roots: Iterable[Path]) -> Iterator[Path]:
     """The files that importing a dotted name runs. A package need not have an __init__.py."""
-    for place in roots if not name.startswith("lhdcat") else ():
+    for place in roots if name.partition(".")[0] != "lhdcat" else ():
         for part in filter(None, name.split(".")):
             place /= part
             yield from filter(os.path.isfile, (place.with_suffix(".py"), place / "__init__.py"))

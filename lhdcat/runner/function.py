@@ -23,6 +23,7 @@ from lhdcat.runner.simulator import CODE, WRITTEN, Simulator, seconds_since, sto
 # What follows a name where the code changes its value.
 _CHANGED = r"(\.(append|add|extend|update|setdefault)\(|\[.*\]\s*[-+]?=[^=]|\s*[-+]=)"
 _DEEPEST = 30
+_GENERATORS = np.random.RandomState, np.random.Generator
 
 
 class Function(Simulator):
@@ -33,8 +34,7 @@ class Function(Simulator):
     ) -> None:
         self._function = function
         met: list[Any] = []
-        facts = _facts(function, (), met, is_stored)
-        self.identity = digest(facts) if is_stored else ""
+        self.identity = digest(_facts(function, (), met))
         codes = [each for each in met if isinstance(each, CodeType)]
         words = {word for code in codes for word in code.co_consts if isinstance(word, str)}
         own = getattr(function, "__code__", None)
@@ -46,10 +46,8 @@ class Function(Simulator):
         self._objects = {f"<{type(each).__name__} {at}>": each for at, each in enumerate(objects)}
         self._changed: dict[str, str] | None = None
         self.data = {name: _hash(each) for name, each in self._objects.items()}
-        self.certain = [
-            CODE,
-            *(n for n, e in self._objects.items() if hasattr(type(e), "__array__")),
-        ]
+        tables = (name for name, each in self._objects.items() if hasattr(type(each), "__array__"))
+        self.certain = [CODE, *tables]
         files = called_by(_module_files(met, codes)) if is_stored else ()
         self.data[CODE] = digest(sorted(map(file_hash, files)))
 
@@ -79,11 +77,9 @@ def _hash(value: Any) -> str:
     from joblib.hashing import NumpyHasher
 
     class Hasher(NumpyHasher):
-        def persistent_id(self, part: Any) -> str | None:
-            """Each process seeds its own, and every distribution of scipy's holds one."""
-            return (
-                "random" if isinstance(part, np.random.RandomState | np.random.Generator) else None
-            )
+        def save(self, part: Any) -> None:
+            """Each process seeds its own generator, which scipy's distributions hold."""
+            super().save(None if isinstance(part, _GENERATORS) else part)
 
     try:
         return Hasher().hash(value)
@@ -97,11 +93,11 @@ def _looked_up(code: CodeType) -> set[str]:
     read, stored = set[str](), set[str]()
     for first, key, last in zip(steps, steps[1:], steps[2:], strict=False):
         loaded = first.argval[-1:] if isinstance(first.argval, tuple) else (first.argval,)
-        is_argument = (
-            re.search("LOAD_(FAST|DEREF)", first.opname) and loaded == code.co_varnames[:1]
-        )
-        if is_argument and key.opname == "LOAD_CONST" and isinstance(key.argval, str):
-            (stored if last.opname == "STORE_SUBSCR" else read).add(key.argval)
+        if re.search("LOAD_(FAST|DEREF)", first.opname) and loaded == code.co_varnames[:1]:
+            keys = (
+                [key.argval] if key.opname == "LOAD_CONST" and isinstance(key.argval, str) else []
+            )
+            (stored if last.opname == "STORE_SUBSCR" else read).update(keys)
     return read - stored
 
 
@@ -112,7 +108,7 @@ def _module_files(met: list[Any], codes: list[CodeType]) -> Iterator[Path]:
     for module in modules:
         inner = (vars(module).get(name) for name in names)
         modules += [e for e in inner if isinstance(e, ModuleType) and e not in modules]
-        if _is_own(module) and not module.__name__.startswith("lhdcat"):
+        if _is_own(module) and module.__name__.partition(".")[0] != "lhdcat":
             yield Path(str(module.__file__))
     for code in codes:
         for step in (step for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME"):
@@ -120,7 +116,7 @@ def _module_files(met: list[Any], codes: list[CodeType]) -> Iterator[Path]:
                 yield from module_files(f"{step.argval}.{name}", search_path())
 
 
-def _facts(value: Any, within: tuple[int, ...], met: list[Any], is_stored: bool) -> Any:
+def _facts(value: Any, within: tuple[int, ...], met: list[Any]) -> Any:
     """What decides a function's results, the same in every process: its code and what that reads.
 
     Installed code counts by its name, and an object of an installed class by its class alone. Such
@@ -130,10 +126,10 @@ def _facts(value: Any, within: tuple[int, ...], met: list[Any], is_stored: bool)
         return repr(value)
     if id(value) in within or len(within) > _DEEPEST:
         return None
-    facts = functools.partial(_facts, within=(*within, id(value)), met=met, is_stored=is_stored)
+    facts = functools.partial(_facts, within=(*within, id(value)), met=met)
     met += [value] if isinstance(value, CodeType | ModuleType) else []
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
-        return [value.shape, is_stored and hashlib.sha256(value.tobytes()).hexdigest()]
+        return [value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
     if isinstance(value, list | tuple | np.ndarray):
         return [facts(each) for each in (value.flat if isinstance(value, np.ndarray) else value)]
     if isinstance(value, set | frozenset):

@@ -119,17 +119,10 @@ class Program(Simulator):
                 raise InterruptedError("The run was stopped.")
         record.seconds, record.data = seconds_since(began), dict(self.data)
         for word, path in self._files.data.items():
-            now, was = stamp(path), self._data_stamps[word]
-            if (
-                now
-                and was
-                and now != was
-                and now[0] == was[0]
-                and file_hash(path) == self.data[word]
-            ):
-                self._data_stamps[word] = now  # It was only touched.
-            elif now != was:
-                record.data[word] = file_hash(path) if now and now == before[word] else WRITTEN
+            if (now := stamp(path)) != self._data_stamps[word]:
+                content = file_hash(path) if now else WRITTEN
+                is_steady = now == before[word] or content == self.data[word]  # Or only touched.
+                record.data[word] = content if is_steady else WRITTEN
         record.save(folder / self._output)
         self.outcome(record)
 

@@ -72,14 +72,8 @@ class Simulator(ABC):
     def read(self, folder: Path) -> Results:
         raise Unreadable("its record has no results.")
 
-    def made(self, record: Record, excused: Collection[str] = ()) -> bool:
-        """Whether the record is of this simulator as it now is, but for the `excused` data."""
-        read = (name for name in record.data if name not in excused)
-        is_same_data = all(self.data.get(name) == record.data[name] for name in read)
-        return record.simulator == self.identity and is_same_data
-
     def current(self, records: Sequence[Record]) -> list[Record]:
-        """What most runs changed is the simulator's own, such as a log, and outdates nothing."""
+        """Those of this simulator as it now is. What most runs changed, as a log, is its own."""
         own = [record for record in records if record.simulator == self.identity]
         votes: Counter[str] = Counter()
         for record in [record for record in own if not record.failure] or own:
@@ -89,8 +83,10 @@ class Simulator(ABC):
                 record.data |= {name: self.data[name] for name in self.certain}
                 with suppress(OSError):
                     record.save()
-        written = set(+votes)
-        return [record for record in own if self.made(record, written)]
+        changed = ([n for n, was in r.data.items() if self.data.get(n) != was] for r in own)
+        return [
+            r for r, names in zip(own, changed, strict=True) if all(votes[n] > 0 for n in names)
+        ]
 
     def outcome(self, record: Record) -> Results | str:
         """The results, or the reason why there are none. A new pattern needs no new run."""
@@ -191,10 +187,7 @@ def _claim(simulator: Simulator, folder: Path, task: Task) -> Path | Record:
             path.mkdir()
         except FileExistsError:
             record = None if str(path) in task.rejected else load_record(str(path))
-            written = (
-                [name for name, was in record.data.items() if was == WRITTEN] if record else []
-            )
-            if record and record.key == task.run.key and simulator.made(record, written):
+            if record and record.key == task.run.key and simulator.current([record]):
                 return record
             mark = path / _PREPARED
             if mark.is_file() and mark.read_text() == _state(simulator, path):

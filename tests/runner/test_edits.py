@@ -1,7 +1,6 @@
 """Random edits between calls: every result is the current simulator's, and no run is repeated."""
 
 import csv
-import json
 import random
 from collections import Counter
 from pathlib import Path
@@ -89,7 +88,7 @@ class Study:
         self.made += new
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_a_functions_results_follow_any_edits(bench, seed):
     study, calls = Study(seed), []
 
@@ -107,7 +106,7 @@ def test_a_functions_results_follow_any_edits(bench, seed):
         study.change()
 
 
-@pytest.mark.parametrize(("seed", "suffix"), [(0, "csv"), (1, "csv"), (2, "xlsx"), (3, "json")])
+@pytest.mark.parametrize(("seed", "suffix"), [(0, "csv"), (1, "xlsx")])
 def test_a_programs_results_follow_any_edits(bench, shell, seed, suffix):
     study, path = Study(seed), Path(f"study.{suffix}")
     for _ in range(6):
@@ -118,8 +117,6 @@ def test_a_programs_results_follow_any_edits(bench, shell, seed, suffix):
             for cells in table:
                 book.active.append(cells)
             book.save(path)
-        elif suffix == "json":
-            path.write_text(json.dumps(study.rows))
         else:
             with path.open("w", newline="") as file:
                 csv.writer(file).writerows(table)

@@ -1,7 +1,7 @@
-import fractions
 import functools
 import os
 import threading
+import types
 from pathlib import Path
 
 import numpy as np
@@ -155,7 +155,7 @@ def test_a_script_needs_no_main_guard_and_goes_on_in_a_new_process(bench):
         "def g(v): return v * @\ndef f(v): return g(v) or f(v)",
         "@functools.cache\ndef g(v): return v * @\ndef f(v): return g(v)",
         "K = pd.DataFrame({'k': [@]})\ndef f(v): return v * K.k[0]",
-        "K = fractions.Fraction(@)\ndef f(v): return v * K",
+        "K = types.SimpleNamespace(k=@, rng=np.random.default_rng())\ndef f(v): return v * K.k",
         "def f(v, k=@): return v * k",
         "f = functools.partial(pow, exp=@)",
         "f = (lambda k: lambda v: v * k)(@)",
@@ -168,7 +168,7 @@ def test_an_edit_of_what_a_function_reads_outdates_its_runs(code):
         space = {
             "np": np,
             "pd": pd,
-            "fractions": fractions,
+            "types": types,
             "functools": functools,
             "__name__": "__main__",
         }
