@@ -16,6 +16,7 @@ LINEAR, WAVES = range(2)
 MOST_LABELS = 30
 # The sizes of the eight waves over each variable's shares, after that of its linear term.
 _SIZES = np.append(1, np.arange(1, 9) ** -1.5)[:, None]
+_FAMILIES = [LINEAR] + [WAVES] * 8
 _HEAVY_KURTOSIS = 8
 _KNOTS = 257
 # In sds. So far out nothing is known anyway, and beyond it squares would lose every digit.
@@ -111,27 +112,25 @@ class _AllNumbers:
     """Encodes many variables at once, a row each, since one point would be all overhead."""
 
     def __init__(self, each: list[_Numbers]) -> None:
-        self._tamed = [
-            (at, one) for at, one in enumerate(each) if one._is_logarithmic or one._is_heavy
-        ]
+        self._tamed = {at: one for at, one in enumerate(each) if one._tamed != one._plain}
         # The variables' knots are laid end to end, so that one interpolation serves them all.
-        knots = [one.positions(one._knots * one._unit) for one in each]
-        ends = np.cumsum([own[-1] - own[0] + 1 for own in knots])
-        offsets = [end - own[-1] for end, own in zip(ends, knots, strict=True)]
-        self._knots = np.concatenate([own + by for own, by in zip(knots, offsets, strict=True)])
+        rows, knots, end = [], [], 0.0
+        for one in each:
+            own = one.positions(one._knots * one._unit)
+            rows.append((one._unit, *one._plain, own[0], own[-1], end - own[0]))
+            knots.append(own + (end - own[0]))
+            end = knots[-1][-1] + 1
+        self._knots, self._grain = np.concatenate(knots), 2**15 / end
         self._shares = np.concatenate([one._shares for one in each])
-        rows = [
-            (one._unit, *one._plain, *own[[0, -1]]) for one, own in zip(each, knots, strict=True)
-        ]
-        self._units, self._means, self._sds, self._lows, self._highs = np.transpose(rows)[..., None]
-        self._offsets, self._grain = np.array(offsets)[:, None], 2**15 / ends[-1]
+        self._figures = tuple(np.transpose(rows)[..., None])
 
     def __call__(self, columns: Floats) -> _Encoded:
-        plain = _scores(columns / self._units, self._means, self._sds)
+        units, means, sds, lows, highs, offsets = self._figures
+        plain = _scores(columns / units, means, sds)
         positions = plain.copy()
-        for at, one in self._tamed:
+        for at, one in self._tamed.items():
             positions[at] = one.positions(columns[at])
-        keys = np.minimum(np.maximum(positions, self._lows), self._highs) + self._offsets
+        keys = np.minimum(np.maximum(positions, lows), highs) + offsets
         # Values that are roughly in order are found in a fifth of the time.
         order = (keys * self._grain).astype(np.uint16).argsort(axis=None, kind="stable")
         shares = np.empty(keys.shape)
@@ -140,9 +139,7 @@ class _AllNumbers:
         waves = np.empty((len(_SIZES), *keys.shape))
         waves[0], waves[1] = 1, 2 / (1 + np.tan(np.pi / 2 * shares) ** 2) - 1
         for j in (1, 2, 4):
-            np.subtract(
-                2 * waves[j] * waves[1 : j + 1], waves[j - 1 :: -1], out=waves[j + 1 : 2 * j + 1]
-            )
+            waves[j + 1 : 2 * j + 1] = 2 * waves[j] * waves[1 : j + 1] - waves[j - 1 :: -1]
         waves[0] = plain
         return positions, shares, np.multiply(waves.swapaxes(0, 1), _SIZES, order="C")
 
@@ -164,18 +161,15 @@ class Encoding:
     @cached_property
     def _layout(self) -> tuple[list[str], _AllNumbers | None, tuple[Array, Array, Array]]:
         """The variables that are numbers, their encoder, and the last three fields of Features."""
-        each = self._encoders.values()
-        numbers = {name: one for name, one in self._encoders.items() if isinstance(one, _Numbers)}
-        widths = [len(one.labels) if isinstance(one, _Labels) else 1 for one in each]
-        waves = [LINEAR] + [WAVES] * (len(_SIZES) - 1)
-        families = [
-            [WAVES] * len(one.labels) if isinstance(one, _Labels) else waves for one in each
-        ]
-        owners = (
-            np.repeat(np.arange(len(each)), counts) for counts in (widths, [*map(len, families)])
-        )
-        encoder = _AllNumbers([*numbers.values()]) if numbers else None
-        return [*numbers], encoder, (next(owners), next(owners), np.concatenate(families))
+        numbers, widths, families = {}, [], []
+        for name, one in self._encoders.items():
+            if isinstance(one, _Numbers):
+                numbers[name] = one
+            widths.append(len(one.labels) if isinstance(one, _Labels) else 1)
+            families.append(_FAMILIES if name in numbers else [WAVES] * widths[-1])
+        owners = np.arange(len(widths))
+        layout = owners.repeat(widths), owners.repeat([*map(len, families)]), np.hstack(families)
+        return [*numbers], _AllNumbers([*numbers.values()]) if numbers else None, layout
 
     def __call__(self, columns: Columns) -> Features:
         names, numbers, layout = self._layout

@@ -1,6 +1,7 @@
 """Where no run has tested a model, so that a prediction there has open ends."""
 
 from collections.abc import Iterator, Sequence
+from math import inf
 
 import numpy as np
 
@@ -68,11 +69,8 @@ class Ground:
         lows, highs = (_covered(runs, extremes, way) for way in (-1, 1))
         stretches = []
         for at, column in enumerate(runs.positions.T):
-            own = [(-np.inf, lows[at]), (highs[at], np.inf)]
-            stretches += [
-                (at, *ends)
-                for ends in (*own, *_empty_stretches(column, population.positions[:, at], runs.k))
-            ]
+            inner = _empty_stretches(column, population.positions[:, at], runs.k)
+            stretches += [(at, *ends) for ends in ((-inf, lows[at]), (highs[at], inf), *inner)]
         columns, self._lows, self._highs = np.transpose(stretches)[..., None]
         self._columns = columns.ravel().astype(int)
         self._starts = np.searchsorted(runs.position_owners[self._columns], np.arange(runs.k))

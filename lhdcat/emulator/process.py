@@ -63,8 +63,8 @@ class Process:
         The runs' results on that scale.
     left_out, left_out_sds
         Each run as the others predict it, with the sd that the process expects of that.
-    noise_sd
-        The sd of the simulator's own noise, as a root mean square over the runs.
+    scatter
+        The share of those predictions' variance that is the simulator's own noise.
     surprises
         Each run's miss in its sds, when the run alone is left out, and its repeats are not.
     """
@@ -77,12 +77,10 @@ class Process:
         self.values = self.to_values(results)
         self._span = float(self.values.min()), float(self.values.max())
         self._kernel = kernel = Kernel(settings, points)
-        self._runs = runs = kernel.place(points)
+        runs = kernel.place(points)
         self._faced, self._loadings = facing(runs.stretched), kernel.loadings(runs)
-        noise = kernel.noise(points)
-        self._whitener, precision, _, self._jitter = inverse_of(
-            kernel.covariance(runs, runs), noise
-        )
+        covariance, noise = kernel.covariance(runs, runs), kernel.noise(points)
+        self._whitener, precision, _, self._jitter = inverse_of(covariance, noise)
         self._ones = self._whitener.sum(axis=1)
         # Through the factor, a sum of squares stays positive however near singular the matrix is.
         whitened = self._whitener @ (self.values - self.values.mean())
@@ -92,7 +90,6 @@ class Process:
         self._dual = whitened @ self._whitener
         self._coefficients = self._dual @ self._loadings
         self._variance = whitened @ whitened / (len(results) - 1)
-        self.noise_sd = float(np.sqrt(np.mean(noise) * self._variance))
 
         # This is equation 5.12. Repeats are left out together.
         misses, variances = self._dual / precision.diagonal(), 1 / precision.diagonal()
@@ -103,6 +100,7 @@ class Process:
             misses[repeats], variances[repeats] = block @ self._dual[repeats], block.diagonal()
         self.left_out = self.values - misses
         self.left_out_sds = np.sqrt(self._variance * np.abs(variances))
+        self.scatter = float(np.mean(noise) / np.mean(np.abs(variances)))
 
     def to_values(self, results: Floats) -> Floats:
         return self._scale.forward(results, self._power)
@@ -165,9 +163,8 @@ class Process:
         values, variances = self._values(points, smooth), self._kernel.variances(points)
         explained, of_mean = self._explained(points, smooth)
         variances += of_mean**2 - np.einsum("ij,ij->i", explained, explained)
-        return np.array(
-            [values, np.sqrt(self._variance * (np.maximum(variances, 0) + self._jitter))]
-        )
+        variances = np.maximum(variances, 0) + self._jitter
+        return np.array([values, np.sqrt(self._variance * variances)])
 
     def predict_with_sds(self, points: Features) -> Floats:
         """Two rows: `predict`, and the sd of how far the truth may be from it, noise aside."""

@@ -13,7 +13,7 @@ from lhdcat.emulator.noise import noise_weights
 from lhdcat.emulator.process import Process
 from lhdcat.emulator.scales import Scale, scales_for
 from lhdcat.emulator.training import MOST_RUNS, Support
-from lhdcat.emulator.tuning import QUICK, THOROUGH, Patience, bend, tune
+from lhdcat.emulator.tuning import QUICK, THOROUGH, bend, tune
 from lhdcat.utils.arrays import Array, Floats
 
 FEWEST_RUNS = 6
@@ -63,15 +63,11 @@ def _needed(scores: Floats) -> float:
     return float(max(np.sqrt(np.mean(sizes**2)), np.quantile(sizes, 0.95) / _Z))
 
 
-def _folds_for(n: int) -> tuple[int, Patience]:
+def _folds_for(n: int) -> tuple[int, float]:
     """The more runs there are, the less the settings depend on any of them."""
     if n < _MANY_RUNS:
         return 5, THOROUGH
     return (3 if n <= 2 * _MOST_TUNING_RUNS else 1), QUICK
-
-
-def _scatter(process: Process) -> float:
-    return float(process.noise_sd**2 / np.mean(process.left_out_sds**2))
 
 
 class _Trial(NamedTuple):
@@ -109,7 +105,7 @@ class Surrogate:
         trial = self._best_trial(scales or scales_for(results))
         self._scale, settings, self.predicted, self.scores, self.fit = trial
         self._settings = bend(self._scale, *self._tuning_runs, settings)
-        self.scatter = _scatter(self.process)
+        self.scatter = self.process.scatter
         self.doubt = float(np.sqrt(np.mean(self.scores**2)))
         self.caution = self.caution_among(np.ones(len(results), dtype=bool))
         self.shrink()
@@ -152,7 +148,7 @@ class Surrogate:
         settings, misfit = tune(scale, points, results)
         if np.ptp(results):
             process = Process(settings, scale, points, results, self._sites[: len(results)])
-            if _scatter(process) > _NOTABLE_SCATTER:
+            if process.scatter > _NOTABLE_SCATTER:
                 surprises = self._process_with(scale, settings).surprises
                 if (weights := noise_weights(self.support.points, surprises)) is not None:
                     settings, misfit = tune(scale, points, results, weights)

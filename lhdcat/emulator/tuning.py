@@ -43,16 +43,8 @@ _STRIDE = 3
 # The damping rises by the first factor after a step that fails, and falls by the second after one
 # that gains. These took the fewest steps on the tuning half of scripts/studies/accuracy_models.py.
 _DAMPING_UP, _DAMPING_DOWN = 8, 2
-
-
-class Patience(NamedTuple):
-    """A search ends after this many steps, or at one that gains less log likelihood than this."""
-
-    steps: int
-    gain: float
-
-
-THOROUGH, QUICK = Patience(50, 0.02), Patience(35, 0.2)
+# A search ends after so many steps, or at one that gains less log likelihood than its patience.
+_MOST_STEPS, THOROUGH, QUICK = 50, 0.02, 0.2
 
 
 def log_prior(vector: Floats, means: Floats, sds: Floats) -> tuple[float, Floats, Floats]:
@@ -76,12 +68,7 @@ def _corrected(curvature: Floats, step: Floats, change: Floats) -> Floats:
 
 
 def _search(
-    scale: Scale,
-    points: Features,
-    results: Floats,
-    start: Settings,
-    bends: bool,
-    patience: Patience,
+    scale: Scale, points: Features, results: Floats, start: Settings, bends: bool, patience: float
 ) -> tuple[Settings, float]:
     """Levenberg's damped Newton steps. They take half the time that L-BFGS-B does."""
     if not np.ptp(results):
@@ -91,12 +78,12 @@ def _search(
     likelihood = Likelihood(scale, points, results, bends)
     best, lowest, damping, last = start.packed(), math.inf, float(_DAMPING_DOWN), None
     tried = best
-    for _ in range(patience.steps):
+    for _ in range(_MOST_STEPS):
         value, slopes = likelihood(Settings.unpacked(tried, start.noise_weights))
         prior, prior_gradient, prior_curvatures = log_prior(tried, means, sds)
         if (gain := lowest - value - prior) > 0:
             step, best, lowest = tried - best, tried, value + prior
-            if gain < patience.gain:
+            if gain < patience:
                 break
             gradient, curvature = slopes()
             gradient, curvature = gradient + prior_gradient, curvature + np.diag(prior_curvatures)
@@ -108,7 +95,7 @@ def _search(
         free = np.where(gradient > 0, best > least, best < most)
         damped = curvature * (free[:, None] & free) + np.diag(damping / (steps * steps))
         step = np.linalg.solve(damped, -gradient * free)
-        if -gradient @ step / 2 < patience.gain:
+        if -gradient @ step / 2 < patience:
             break
         step /= max(np.abs(step / steps).max() / _STRIDE, 1)
         tried = np.minimum(np.maximum(best + step, least), most)
@@ -120,7 +107,7 @@ def tune(
     points: Features,
     results: Floats,
     noise_weights: Floats | None = None,
-    patience: Patience = THOROUGH,
+    patience: float = THOROUGH,
 ) -> tuple[Settings, float]:
     """The likeliest settings with no bends, and their misfit. The start is always the same."""
     start = Settings.unpacked(np.append(_ROWS[:SHARED, 0], np.zeros(2 * points.k)), noise_weights)

@@ -1,7 +1,7 @@
 """Time every verb through Python and the command line, at a usual size and at larger ones.
 
 Each cell has processor seconds in Python, the same for the whole command, and its peak MB.
-The kernels are compiled beforehand, unless --cold is given. It needs Linux or macOS.
+Run it twice on a new machine, since the first time includes compiling. It needs Linux or macOS.
 """
 
 import contextlib
@@ -19,6 +19,7 @@ import numpy as np
 import pandas as pd
 
 import lhdcat
+from lhdcat.api import designs
 from scripts.markdown_table import print_table
 
 SIZES = {
@@ -95,6 +96,7 @@ def _prepare(n: int, k: int, count: int) -> dict[str, Any]:
 
 def _in_python(call: str) -> float:
     names, before = {name: getattr(lhdcat, name) for name in lhdcat.__all__}, sum(os.times()[:4])
+    designs._searched.cache_clear()
     eval(call, names)
     return sum(os.times()[:4]) - before
 
