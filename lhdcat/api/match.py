@@ -40,12 +40,6 @@ _BLOCK = 20_000
 _UNTESTED = 0.05
 
 
-def _kept(column: Array, ends: tuple[Any, ...]) -> float:
-    if column.dtype == object:
-        return float(np.isin(column.astype(str), np.array(ends, dtype=str)).mean())
-    return float(np.mean((ends[0] <= column) & (column <= ends[1])))
-
-
 def _untested(study: Study, models: Models, draws: Columns) -> dict[str, str]:
     """For each result whose ends are open, the reason."""
     fitted = {name: each for name, each in models.items() if isinstance(each, Surrogate)}
@@ -105,7 +99,7 @@ class Match:
         self._observed, self._results = matching.observed, outcomes.results
         surrogates = {name: each.surrogate for name, each in self._targets.targets.items()}
         self._reader = PointReader(study, model, outcomes)
-        self._inputs, self._misses = outcomes.inputs, matching.misfits.sizes
+        self._inputs, self._misses = outcomes.inputs, matching.misses
         self.fit = {name: getattr(surrogates.get(name), "fit", None) for name in matching.observed}
         doubts = {name: predictions.doubts(study, each) for name, each in surrogates.items()}
         self.warnings = [*outcomes.doubts, *each_once(doubts)]
@@ -113,7 +107,7 @@ class Match:
             {
                 "run": outcomes.labels[at],
                 "miss": float(self._misses[at]),
-                "worst": str(matching.misfits.results[at]),
+                "worst": str(matching.worst[at]),
                 "inputs": {name: c[[at]].tolist()[0] for name, c in outcomes.inputs.items()},
             }
             for at in np.argsort(self._misses, kind="stable")[:_BEST_RUNS].tolist()
@@ -121,7 +115,6 @@ class Match:
         ]
         self.share, self.points = 0.0, dict(rows_of(outcomes.inputs, slice(0)))
         self.ranges: dict[str, tuple[Any, ...]] = {}
-        self._kept: dict[str, float] = {}
         self._posterior: Posterior | None = None
         self.conflicts: list[str] = []
         self.modes: list[dict[str, Any]] = []
@@ -130,7 +123,9 @@ class Match:
         self.simulated: dict[str, dict[str, Any]] = {}
         self.settled = False
         if isinstance(found := matching.outcome, Left):
-            self._describe(study, found)
+            self.share, cloud, points = found.share, found.cloud, found.points
+            self.points = {name: points[name] for name in self._inputs}
+            self.ranges = {n: range_of(cloud.columns[n], cloud.weights) for n in self._inputs}
             models = self._models(study, surrogates)
             with one_thread():
                 self._posterior = Posterior(matching, found, models)
@@ -138,16 +133,6 @@ class Match:
         else:
             self.advice = words.conflict(found, matching, outcomes.results)
             self.conflicts = found.names
-
-    def _describe(self, study: Study, left: Left) -> None:
-        assert study.population
-        columns = {name: left.cloud.columns[name] for name in self._inputs}
-        weights, self.share = left.cloud.weights, left.share
-        self.points = {name: each for name, each in left.points.items() if name in columns}
-        self.ranges = {name: range_of(column, weights) for name, column in columns.items()}
-        self._kept = {
-            name: _kept(study.population.columns[name], ends) for name, ends in self.ranges.items()
-        }
 
     def _models(self, study: Study, observed: dict[str, Surrogate]) -> Models:
         results = self._results
@@ -211,17 +196,13 @@ class Match:
         return np.concatenate([self._targets.excess(block) <= 0 for block in blocks])
 
     def to_dict(self) -> dict[str, Any]:
-        """All but the `points` and the draws, as plain values, ready for `json.dump`.
-
-        `kept` is the share of each variable's own distribution that is within its range.
-        """
+        """All but the `points` and the draws, as plain values, ready for `json.dump`."""
         names = "estimates forecast simulated modes settled best conflicts fit advice warnings"
         return {
             "n": int(np.sum(~np.isnan(self._misses))),
             "tolerance": self._sds,
             "share": self.share,
             "ranges": {name: list(ends) for name, ends in self.ranges.items()},
-            "kept": self._kept,
             "matching": int(np.sum(self._misses <= 1)),
             **{name: getattr(self, name) for name in names.split()},
         }
@@ -237,12 +218,17 @@ class Match:
 
         By default they are the six variables that are narrowed most.
         """
-        names = chosen_columns(sorted(self._inputs, key=lambda n: self._kept.get(n, 1)), columns)
         draws = self._posterior.draws if self._posterior else self.points
+
+        def breadth(name: str) -> float:
+            is_measured = self.share and draws[name].dtype != object
+            return draws[name].std() / (np.ptp(self._inputs[name]) or 1) if is_measured else 1
+
+        names = chosen_columns(sorted(self._inputs, key=breadth), columns)
         # In a conflict, the runs' own band shows which observation is out of line.
         results = {n: draws[n] for n in self._results if n in draws} or self._results
         points = [{n: each[n] for n in names} for each in (self.points, draws, self._inputs)]
-        return plot_match(results, series_among(results), self._observed, *points, path)
+        return plot_match(results, series_among(results), self._observed, points, path)
 
     def __str__(self) -> str:
         return words.text(self.to_dict())

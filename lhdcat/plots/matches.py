@@ -1,6 +1,6 @@
 """A picture of a calibration: the results against the observations, and the variables in pairs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -55,11 +55,10 @@ def _draw_band(
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _draw_pairs(figure: "SubFigure", left: _Columns, draws: _Columns, runs: _Columns) -> None:
+def _draw_pairs(figure: "SubFigure", layers: Sequence[_Columns]) -> None:
     """Below the diagonal are the whole ranges, and above it a close-up of the posterior."""
-    layers = (left, draws, runs)
     cuts = np.cumsum([len(next(iter(layer.values()))) for layer in layers])[:2]
-    variables = [as_numbers(name, np.concatenate([each[name] for each in layers])) for name in runs]
+    variables = [as_numbers(n, np.concatenate([each[n] for each in layers])) for n in layers[0]]
     count = len(variables)
     for (row, column), axes in np.ndenumerate(figure.subplots(count, count, squeeze=False)):
         across, up = (np.split(variables[at].values, cuts) for at in (column, row))
@@ -88,27 +87,28 @@ def plot_match(
     results: _Columns,
     series: Mapping[str, Mapping[str, float]],
     observed: _Observed,
-    left: _Columns,
-    draws: _Columns,
-    runs: _Columns,
+    layers: Sequence[_Columns],
     path: Destination,
 ) -> "Figure":
-    """`series` has the places of each one's members. The observed results are shown first."""
+    """`series` has the places of each one's members. The observed results are shown first.
+
+    `layers` has the variables in what is left, in the posterior and in the runs.
+    """
+    _, draws, runs = layers
     ranked = sorted(series.items(), key=lambda each: observed.keys().isdisjoint(each[1]))
-    single = [
-        (name, {name: 0.0}) for name in results if not any(name in s for s in series.values())
-    ]
-    single = sorted(single, key=lambda each: each[0] not in observed)[:_MOST_SINGLE]
+    alone = [name for name in results if not any(name in each for each in series.values())]
+    alone = sorted(alone, key=lambda name: name not in observed)[:_MOST_SINGLE]
+    single: list[tuple[str, Mapping[str, float]]] = [(name, {name: 0.0}) for name in alone]
     rows = [[each] for each in ranked[:_MOST_SERIES]]
     rows += [single[at : at + _SINGLE_IN_ROW] for at in range(0, len(single), _SINGLE_IN_ROW)]
     heights = [2.2 * len(rows), side := max(6.5, 1.7 * len(runs))]
     figure = new_figure(side, sum(heights), path)
-    top, bottom = figure.subfigures(2, height_ratios=heights)
+    top, bottom = figure.subfigures(2, squeeze=False, height_ratios=heights)[:, 0]
     for row, panels in zip(top.add_gridspec(len(rows), 1), rows, strict=True):
         for place, (title, places) in zip(row.subgridspec(1, len(panels)), panels, strict=True):
             _draw_band(axes := top.add_subplot(place), places, results, observed)
             axes.set_title(as_text(title), size=9)
-    _draw_pairs(bottom, left, draws, runs)
+    _draw_pairs(bottom, layers)
     whose, title = "the runs", "Nothing matches. These are the runs."
     if len(next(iter(draws.values()))):
         whose = "the posterior"

@@ -102,9 +102,11 @@ def _round_values(low: float, high: float) -> list[float]:
         step = float(f"{multiple}e{exponent}") or high - low
         counts = range(math.ceil(low / step), math.floor(high / step) + 1)
         found = [float(f"{count * multiple}e{exponent}") for count in counts]
-        has_room = len(found) < 2 or step / (high - low) >= _room_for(map(_tick_label, found))
-        if len(found) <= _MOST_TICKS and has_room:
+        if len(found) < 2:
             break
+        stride = math.ceil(_room_for(map(_tick_label, found)) * ((high - low) / step))
+        if stride < len(found) <= _MOST_TICKS:
+            return found[::stride]
     return found
 
 

@@ -11,7 +11,8 @@ from lhdcat.site.database import DATABASE
 CREDIT = (
     "Designs found by lhdcat. Published figures from the spacefillingdesigns.nl tables "
     "(Husslage, Rennen, van Dam and den Hertog 2011, and the site's contributors), "
-    "from Chen, Hsieh, Hung and Wang (2013), and from Cioppa and Lucas (2007)."
+    "from Chen, Hsieh, Hung and Wang (2013), from Cioppa and Lucas (2007), "
+    "and from UniDOE and the R package sfd."
 )
 
 _SIZE_COLUMNS = {"n": "The number of runs.", "k": "The number of variables."}

@@ -63,7 +63,7 @@ def cell(value: object, digits: int = 6) -> str:
         return " | ".join(cell(part, digits) for part in value)
     if isinstance(value, float):
         if abs(value) >= 10 ** (digits + 1):  # In full, it would be too long for a phone.
-            return f"{value:.{digits}g}".replace("e+", "e")
+            return re.sub(r"e\+0?", "e", f"{value:.{digits}g}")
         return number(value, digits).replace(",", "")
     return "–" if value is None else str(value)
 

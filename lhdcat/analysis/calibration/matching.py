@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,19 +18,9 @@ from lhdcat.analysis.calibration.targets import (
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.study import Study
 from lhdcat.sampling.model import Model
-from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.arrays import Floats
 from lhdcat.utils.parallel import on_all_cores, one_thread
 from lhdcat.utils.randomness import Stream
-
-
-class Misfits(NamedTuple):
-    """For each run, its worst miss in half widths of the window, and the result that has it.
-
-    A run matches if that is at most 1. It is NaN for a run that lacks an observed result.
-    """
-
-    sizes: Floats
-    results: Array
 
 
 def _target(
@@ -50,6 +39,9 @@ class Matching:
 
     Attributes
     ----------
+    misses, worst
+        Each run's worst miss in half widths of the window, and the result that has it. A run
+        matches if that is at most 1. It is NaN for a run that lacks an observed result.
     outcome
         What is left or, if nothing is, the observations that conflict.
     constants
@@ -68,8 +60,8 @@ class Matching:
         self.windows = {name: each.window(sds) for name, each in observed.items()}
         misses = {name: _misses(results[name], *self.windows[name]) for name in observed}
         table = np.array(list(misses.values()))
-        self.misfits = Misfits(table.max(axis=0), np.array(list(misses))[table.argmax(axis=0)])
-        has_match = bool(np.any(self.misfits.sizes <= 1))
+        self.misses, self.worst = table.max(axis=0), np.array([*misses])[table.argmax(axis=0)]
+        has_match = bool(np.any(self.misses <= 1))
 
         pairs = [(results[name], each) for name, each in observed.items()]
         fitted = on_all_cores(partial(_target, study, sds, has_match), pairs, "Fitting")

@@ -18,7 +18,7 @@ _MOST_MODES_SHOWN = 4
 
 
 def conflict(found: Conflict, matching: Matching, results: Mapping[str, Floats]) -> str:
-    if count := int(np.sum(matching.misfits.sizes <= 1)):
+    if count := int(np.sum(matching.misses <= 1)):
         return (
             f"The observations are matched by {counted(count, 'run')}, but what is left around "
             "there is too small to find, or lies outside the variables. Check the variables, and "
