@@ -36,7 +36,9 @@ class Unfinished:
         positions = self._encode(cloud.columns).positions
         chances = chances_at(positions, self._made.positions, self._worked)
         least = min(_LEAST_PROSPECT * chances.max(), np.sort(chances)[-count])
-        kept = np.flatnonzero(chances >= least)
+        kept = np.flatnonzero(
+            (chances >= least) | (cloud.blocks < 0)
+        )  # Scouts judge for themselves.
         return cloud.rows(kept), chances[kept] ** 2
 
     def _new_in(self, cloud: Cloud) -> Cloud:

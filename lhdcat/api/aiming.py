@@ -31,6 +31,8 @@ from lhdcat.utils.progress import working
 from lhdcat.utils.randomness import Stream
 
 MOST_AIMED = 500
+# Runs times limits. Planning keeps a matrix for each limit, which grows with the batch.
+_MOST_PLANNED = 2_000
 _AIMS = ("fails", "above", "below", "observed")
 
 
@@ -153,6 +155,9 @@ def _towards(
 ) -> Columns:
     if (along := aims.get("along")) is not None:
         target = checked_target(aims["target"], law_along(chart, along), along)
+    if add * len(failure.comparisons) > _MOST_PLANNED:
+        most = _MOST_PLANNED // len(failure.comparisons)
+        raise ValueError(f"With so many limits a batch has at most {most} runs. Add fewer at once.")
     results = {name: outcomes.results[name] for name in failure.results}
     study = Study(outcomes.inputs, model, outcomes.aimed)
     runs = Runs(study.inputs, results, study.is_fair, outcomes.pending)

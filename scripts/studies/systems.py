@@ -6,6 +6,7 @@ A figure is the estimate over the reference, so 1 is right.
 
 import logging
 import time
+import warnings
 from typing import Any
 
 import click
@@ -157,6 +158,7 @@ def time_calls() -> None:
 @click.option("--seeds", default=3, show_default=True, help="Studies of each problem.")
 def main(part: str, seeds: int) -> None:
     logging.getLogger("lhdcat").setLevel("ERROR")
+    warnings.simplefilter("ignore")  # Twenty runs cannot meet every correlation closely.
     ot.Log.Show(ot.Log.NONE)
     if part == "times":
         time_calls()

@@ -123,7 +123,7 @@ def test_a_parallel_system_with_a_correlation_a_constraint_and_a_label():
     variables = dict.fromkeys("ab", NORMAL) | {"c": (0, 1), "d": (0, 1), "w": ["dry", "wet"]}
     first = {"correlation": {("a", "b"): 0.5}, "constraints": "c < d"}
     fails = "u > 3 and v > exp(2.5) and w == wet"
-    runs, summary = study(variables, simulate, 4, first, fails=fails)
+    runs, summary = study(variables, simulate, 3, first, fails=fails)
     assert (runs["c"] < runs["d"]).all()
     tail = summary.tail(fails)
     both = stats.multivariate_normal(cov=[[1, 0.5], [0.5, 1]], abseps=1e-9).cdf([-3, -2.5])
@@ -222,8 +222,34 @@ def test_a_discrete_size_is_the_nearest_that_meets_the_target():
         ({"fails": BROKEN, "along": "depth", "target": 1e-4}, "variables that vary are t, load"),
         ({"fails": BROKEN, "along": "t", "target": 5}, "must be a probability"),
         ({"fails": BROKEN, "above": 1}, "one aim"),
+        ({"fails": " or ".join([BROKEN] * 10), "add": 201}, "at most 200 runs"),
     ],
 )
 def test_refusals(sized, aim, message):
     with pytest.raises(ValueError, match=message):
-        lhdcat.extend(sized[0], 3, results=plate(sized[0]), **aim)
+        lhdcat.extend(sized[0], results=plate(sized[0]), **{"add": 3} | aim)
+
+
+def test_a_curve_that_falls_from_1_to_0_between_two_places():
+    def simulate(runs):
+        return {"y": runs["a"] / runs["t"] ** 3}
+
+    variables = {"t": (4, 30), "a": stats.norm(1_000, 30)}
+    _, summary = study(variables, simulate, 3, above=2, along="t", target=1e-4)
+    size = summary.curve("y > 2", along="t").meeting(1e-4)
+    truth = (500 + 15 * NORMAL.isf(1e-4)) ** (1 / 3)
+    assert holds(size, truth, within=1.02)
+    assert size.value == pytest.approx(truth, rel=0.01)
+
+
+def test_counts_constants_and_runs_that_crash_here_and_there():
+    def simulate(runs):
+        sway = np.where(np.arange(len(runs)) % 7 == 3, np.nan, runs["a"] - runs["b"])
+        return {"top sway": sway, "cap": np.full(len(runs), 5.0), "count": np.rint(3 * runs["a"])}
+
+    fails = '"top sway" > cap or count >= 12'
+    modes = study(dict.fromkeys("ab", NORMAL), simulate, 3, fails=fails)[1].tail(fails).modes
+    assert holds(modes['"top sway" > cap'], NORMAL.sf(5 / 2**0.5), within=1.5)
+    count, truth = modes["count >= 12"], NORMAL.sf(11.5 / 3)
+    assert count.low <= truth <= count.high
+    assert count.value == pytest.approx(truth, rel=0.3)  # Above 12, it would be a quarter.

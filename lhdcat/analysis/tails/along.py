@@ -41,6 +41,8 @@ def law_along(chart: Chart, name: str) -> Margin:
             f"{name!r} is tied to other variables by a constraint, a correlation or a conditional "
             "distribution, so it cannot be set alone. Go along a variable that is free of those."
         )
+    if len(laws) == 1:
+        raise ValueError(f"{name!r} is the only variable, so nothing is uncertain once it is set.")
     return law
 
 

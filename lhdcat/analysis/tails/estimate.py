@@ -10,8 +10,8 @@ import numpy as np
 from scipy import special
 
 from lhdcat.analysis.clouds.chart import Chart
-from lhdcat.analysis.clouds.cloud import BLOCKS, Cloud
-from lhdcat.analysis.model_free import Interval, student
+from lhdcat.analysis.clouds.cloud import Cloud
+from lhdcat.analysis.model_free import Interval
 from lhdcat.analysis.tails import causes
 from lhdcat.analysis.tails.failure import Event
 from lhdcat.analysis.tails.limit import View
@@ -25,6 +25,9 @@ from lhdcat.utils.randomness import Stream
 _SDS_TO_LOW, SDS_TO_HIGH = 2.0, 3.0
 # What a model takes for noise may be detail that it misses, and no run shows the noise's tails.
 _NOISE_DOUBT = 1.4
+# With exact models the sampling is the only error. Its weights have a long tail, so it gets
+# Student's 99.5% for the cloud's 16 blocks.
+_SAMPLING_SDS = 3.3
 
 
 class Footing(Enum):
@@ -73,7 +76,7 @@ def interval_of(event: Event, cloud: Cloud, view: View, is_lost: Array) -> Inter
     )
     every = event.chances(partial(_chances, view, 0, 1)), least * ~is_lost, np.fmax(most, is_lost)
     value, low, high = (min(float(cloud.weights @ chances), 1.0) for chances in every)
-    down, up = (math.exp(student(BLOCKS - 1) * cloud.relative_error(each)) for each in every[1:])
+    down, up = (math.exp(_SAMPLING_SDS * cloud.relative_error(each)) for each in every[1:])
     return value, min(low, value) / down, min(max(high, value) * up, 1.0)
 
 

@@ -46,7 +46,7 @@ class Event(NamedTuple):
         each = (part.joined(of_limit, both, either) for part in self.parts)
         return functools.reduce(both if self.needs_all else either, each)
 
-    def margins(self, of_limits: Mapping[int, Floats] | Sequence[Floats]) -> Floats:
+    def margins(self, of_limits: Floats | Sequence[Floats]) -> Floats:
         """How far each point is from the event, given how far it is from failing each limit."""
         return self.joined(lambda at, sign: sign * of_limits[at], np.maximum, np.minimum)
 

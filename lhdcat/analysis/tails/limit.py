@@ -72,7 +72,8 @@ class Limit:
 
         `rare` is 1 if the usual run keeps the limit, and −1 if it fails.
         """
-        self._comparison = comparison.scaled(runs)
+        with np.errstate(all="ignore"):
+            self._comparison = comparison.scaled(runs)
         self.models = {n: each for n, each in surrogates.items() if n in comparison.gap.names}
         self._threshold = threshold_of(comparison, self.models)
         if self._threshold:

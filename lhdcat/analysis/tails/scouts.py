@@ -5,7 +5,6 @@ holds p. A way to fail that starts well beyond that index adds little to it.
 """
 
 from collections.abc import Iterator
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,8 +35,6 @@ _RADII = np.linspace(0, 7.2, 145)
 _MIDDLE = 1.0
 # Under constraints, the far values are sought around these scores.
 _SHIFTS = (-6, -4, -2, 2, 4, 6)
-# After this many crashes a scout is not sent again.
-_MOST_CRASHES = 2
 
 
 def index_of(chances: Any) -> Any:
@@ -89,8 +86,8 @@ def _constrained_rays(chart: Chart) -> tuple[Floats, list[_Ray]]:
     cloud = cloud_around(chart, Mixture.of(shifted or [body]), Stream(None))
     scores = cloud.scores * is_moved
     rows, densities, columns = chart.locate(scores)
-    scores, weights, rays = scores[rows], cloud.weights[rows], []
-    likeliest = np.argsort(-densities)
+    scores, weights, likeliest = scores[rows], cloud.weights[rows], np.argsort(-densities)
+    rays: list[_Ray] = []
     for name in (name for name in chart.names if name in chart.constrained):
         if (column := columns[name]).dtype == object:
             rays += _label_rays(name, scores[likeliest], column[likeliest])
@@ -150,13 +147,17 @@ class Scouts:
         count = np.sum([*off_centre.values()], axis=0)
         self._alone = [count == off_centre.get(ray.name, 0) for ray in self._rays]
 
+    def _is_lost(self, scores: Floats) -> bool:
+        has_crashed = self._system.runs.has_crashed.any()
+        return bool(has_crashed and self._system.is_lost(self._chart.locate(scores)[2]).any())
+
     def _survey(
         self, event: Event, chance: float, counted: Array, beyond: float
     ) -> tuple[Scouting, Floats]:
         """What the `counted` runs leave open, and the scores of the scouts that are wanted."""
         index, fails = index_of(chance), self._system.failed(event)
         has_crashed = self._system.runs.has_crashed
-        least, points, blocked, is_cliff = _RADII[-1], {}, set(), False
+        least, wanted, blocked, is_cliff = _RADII[-1], [], [], False
         for ray, reach, is_alone in zip(self._rays, self._reaches, self._alone, strict=True):
             far = reach[counted & is_alone].max(initial=0)
             safe = reach[counted & ~fails].max(initial=0) if ray.way else far
@@ -172,14 +173,14 @@ class Scouts:
             is_there = is_alone & (np.abs(reach - radius) < _SENT_BEYOND - _NEEDED_BEYOND)
             crashes = int(np.sum(has_crashed & (is_there | (reach == _RADII[-1]))))
             # A second try goes a little less far, so that it is not the same run.
-            points[str(ray)] = ray.scores[max(np.searchsorted(_RADII, radius) - 1 - crashes, 0)]
-            blocked |= {str(ray)} if crashes >= _MOST_CRASHES else set()
-        scores = np.reshape([*points.values()], (len(points), self._chart.body.means.shape[1]))
-        if points:
-            blocked |= {*compress(points, self._system.is_lost(self._chart.locate(scores)[2]))}
-        wanted = scores[[name not in blocked for name in points]]
+            scores = ray.scores[[max(np.searchsorted(_RADII, radius) - 1 - crashes, 0)]]
+            # One crash may be chance, though so far out it looks like a region.
+            if crashes > 1 or (not crashes and self._is_lost(scores)):
+                blocked.append(str(ray))
+            else:
+                wanted.append(scores[0])
         unseen = float(special.ndtr(-least))
-        return Scouting(unseen, len(wanted), tuple(sorted(blocked)), is_cliff), wanted
+        return Scouting(unseen, len(wanted), tuple(blocked), is_cliff), np.array(wanted)
 
     def of(self, event: Event, chance: float) -> Scouting:
         if not self._system.runs.inputs:  # An earlier release did not keep them.

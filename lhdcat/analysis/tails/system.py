@@ -32,7 +32,7 @@ class Runs(NamedTuple):
 
     @property
     def is_complete(self) -> Array:
-        return ~np.isnan([*self.results.values()]).any(axis=0)
+        return np.logical_and.reduce([~np.isnan(each) for each in self.results.values()])
 
     @property
     def is_usual(self) -> Array:

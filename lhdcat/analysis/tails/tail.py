@@ -14,6 +14,7 @@ from lhdcat.analysis.tails.estimate import Footing, Sampled, sampled
 from lhdcat.analysis.tails.failure import Event, Failure, threshold_of
 from lhdcat.analysis.tails.steps import between_steps
 from lhdcat.analysis.tails.system import Runs, System, has_step
+from lhdcat.emulator.surrogate import fit_of
 from lhdcat.sampling.model import Model
 from lhdcat.utils.parallel import one_thread
 from lhdcat.utils.progress import working
@@ -42,7 +43,7 @@ class Charts:
 class Tails:
     """It does no work until it is asked, and keeps each answer."""
 
-    is_older = False
+    is_older = _is_too_few = False
 
     def __init__(self, study: Study, found: Findings, charts: Charts) -> None:
         self.charts, self._surrogate, self._is_stated = charts, found.surrogate, study.is_stated
@@ -50,9 +51,18 @@ class Tails:
         self._is_fitted = bool(
             found.surrogate and found.surrogate.fit > TRUSTED_FITS[0] and not found.is_too_few
         )
+        self._is_too_few = found.is_too_few
         self.inputs, self._results = study.inputs, found.results
         self._is_fair, self._is_pending = study.is_fair, study.pending
         self._known: dict[object, Sampled] = {}
+
+    @property
+    def is_fitted(self) -> bool:
+        """One huge result, as a scout may bring, ruins a fit that is good on the model's scale."""
+        if self._is_fitted or not (model := self._surrogate) or self._is_too_few:
+            return self._is_fitted
+        predicted = model.process.to_values(model.predicted)
+        return fit_of(model.process.values, predicted) > TRUSTED_FITS[1]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -81,7 +91,7 @@ def obstacle(failure: Failure, tails: Mapping[str, Tails]) -> Footing | None:
     if has_step(failure, runs):
         return Footing.STEP
     varying = [tails[name] for name, each in runs.results.items() if np.nanstd(each)]
-    return None if varying and all(each._is_fitted for each in varying) else Footing.POOR_FIT
+    return None if varying and all(each.is_fitted for each in varying) else Footing.POOR_FIT
 
 
 def system_of(failure: Failure, tails: Mapping[str, Tails]) -> System:
