@@ -94,3 +94,34 @@ def test_the_least_recently_used_go_first_and_other_files_stay(folder, monkeypat
     cache.keep("c", design)
     assert [key for key in "abc" if cache.recall(key)] == ["a", "c"]
     assert (folder / "thesis.lhd").exists()
+
+
+BEAM = {"material": ["steel", "alloy", "carbon"], "layers": [1, 2, 3, 4], "load": (0, 10)}
+
+
+def test_another_process_arranges_discrete_variables_without_numba(folder):
+    runs = lhdcat.sample(BEAM, 12)
+    code = f"import lhdcat, sys; print(lhdcat.sample({BEAM}, 12).rows(), 'numba' in sys.modules)"
+    result = python(code, LHDCAT_CACHE=str(folder))
+    assert (result.stdout.strip(), result.stderr) == (f"{runs.rows()} False", "")
+
+
+def test_an_arrangement_serves_only_its_own_request(folder, monkeypatch):
+    weighted = BEAM | {"layers": {"values": [1, 2, 3, 4], "weights": [3, 1, 1, 1]}}
+    requests = [{}, {"seed": 1}, {"jitter": True}, {"batches": 2}, {"criterion": "uniform"}]
+
+    def samples():
+        made = [lhdcat.sample(BEAM, 12, **options) for options in requests]
+        return [(runs.rows(), runs.provenance) for runs in [*made, lhdcat.sample(weighted, 12)]]
+
+    first = samples()
+    assert len(list(folder.iterdir())) == len(first)
+    assert samples() == first
+    monkeypatch.setenv("LHDCAT_CACHE", "off")
+    assert samples() == first
+
+
+def test_an_uneven_crossing_gets_its_note_every_time(folder, caplog):
+    for _ in range(2):
+        lhdcat.sample({name: [0, 1] for name in "abcd"}, 4)
+    assert caplog.text.count("some values meet more often than others") == 2
