@@ -1,6 +1,7 @@
 """Adding runs to ones already made."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from lhdcat.sampling.extension.runs import Old, add_runs
 from lhdcat.sampling.extension.unstated import check_unstated
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
-from lhdcat.sampling.sample import Sample, model_of, with_guessed_variables, written_of
+from lhdcat.sampling.sample import Sample, model_of, table_of, with_guessed_variables, written_of
 from lhdcat.sampling.variable import Variable
 from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.checks import check_seed, whole_number
@@ -168,7 +169,14 @@ def extend(
             raise ValueError(
                 "Every run is marked as aimed. Make fair runs with sample, and join them."
             )
-        more = _fair_runs(fair, model, add, criterion, placement, seed, batches)
+        latin_runs = partial(add_runs, fair, model, add, criterion, placement, seed, batches)
+        if model.constraints:
+            from lhdcat.sampling.constrained import Study
+
+            study = Study(model, fair.n + add, criterion, seed)
+            more = study.admitted(latin_runs) or study.extend(fair, add, batches)
+        else:
+            more = latin_runs()
         added = {variable.name: more[variable.name][fair.n :] for variable in model.variables}
         if fair is not before:
             more = joined_without_strata(before, added, model, criterion, options)
@@ -176,28 +184,6 @@ def extend(
     if not (is_recorded or independent or before.aimed.all()):
         check_unstated(before.without_aimed().columns, added, model)
     return with_guessed_variables(more) if guessed else more
-
-
-def _fair_runs(
-    before: Old,
-    model: Model,
-    add: int,
-    criterion: str,
-    placement: Placement,
-    seed: int,
-    batches: int,
-) -> Sample:
-    def latin_runs() -> Sample:
-        return add_runs(before, model, add, criterion, placement, seed, batches)
-
-    if not model.constraints:
-        return latin_runs()
-    from lhdcat.sampling.constrained import Study
-
-    study = Study(model, before.n + add, criterion, seed)
-    if study.excludes_nothing and study.admits(result := latin_runs()):
-        return result
-    return study.extend(before, add, batches)
 
 
 def _placed(design: Design, model: Model, placement: Placement) -> Sample:
@@ -211,9 +197,7 @@ def _placed(design: Design, model: Model, placement: Placement) -> Sample:
 def _start(existing: Any, model: Model, has_own_variables: bool, steering: Steering) -> Existing:
     if not isinstance(existing, Sample):
         return read_existing(existing, model.variables, steering)
-    columns = {name: existing[name] for name in [*existing, *written_of(existing).marks]}
-    if existing.batches is not None:
-        columns[BATCH] = existing.batches
+    columns = table_of(existing, batches=True)
     if has_own_variables:
         return Existing(columns, written_of(existing))
     return read_existing(columns, model.variables, steering)

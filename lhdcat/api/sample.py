@@ -104,31 +104,20 @@ def sample(
     n, _ = check_size(n, len(model.varying))
     batches = check_batches(batches, n, model)
     _note_other_options(recorded, placement, model, batches)
-    runs = _choose(model, n, criterion, placement, seed, batches)
-    _note_other_design(recorded, runs)
-    return runs
 
-
-def _choose(
-    model: Model,
-    n: int,
-    criterion: str,
-    placement: Placement,
-    seed: int | None,
-    batches: int | None,
-) -> Sample:
     def latin_runs() -> Sample:
         design, unit = design_for(model, n, criterion, placement, seed, batches or 1)
         return place_runs(design, unit, model, placement, seed, batches)
 
-    if not model.constraints:
-        return latin_runs()
-    from lhdcat.sampling.constrained import Study
+    if model.constraints:
+        from lhdcat.sampling.constrained import Study
 
-    study = Study(model, n, criterion, seed)
-    if study.excludes_nothing and study.admits(runs := latin_runs()):
-        return runs
-    return study.sample(n, batches)
+        study = Study(model, n, criterion, seed)
+        runs = study.admitted(latin_runs) or study.sample(n, batches)
+    else:
+        runs = latin_runs()
+    _note_other_design(recorded, runs)
+    return runs
 
 
 def _note_other_options(

@@ -44,9 +44,14 @@ def score(
     """
     steering = Steering(sheet, columns, runs=points)
     if variables is not None:
-        from lhdcat.api.probabilities import read_probabilities
+        from lhdcat.inputs.runs.existing import read_existing
+        from lhdcat.inputs.variables.reading import read_variables
+        from lhdcat.sampling.inversion import unit_points
+        from lhdcat.sampling.model import Model
 
-        points = read_probabilities(points, variables, steering)
+        model = Model(read_variables(variables, steering=steering))
+        runs = read_existing(points, model.variables, steering).columns
+        points = unit_points(runs, model, len(runs[model.varying[0].name]))[0]
     elif isinstance(points, os.PathLike) or (isinstance(points, str) and os.path.exists(points)):
         from lhdcat.inputs.runs.points import read_points
 

@@ -62,13 +62,9 @@ def extend(runs: Path, output: Path | None, provenance: Path | None, **options: 
     from lhdcat.api.extend import extend
 
     writing = take_writing_options(options)
-
-    protect([options["variables"], options["correlation"], options["observed"]], output)
-    protect(
-        [options["variables"], options["correlation"], options["observed"], runs, output],
-        provenance,
-    )
+    inputs = [options["variables"], options["correlation"], options["observed"]]
+    protect(inputs, output, provenance)
+    protect([runs], provenance)
     result = deliver(lambda: extend(runs, **options), output, provenance, writing)
     if result.latin:
-        caveat = " before rounding" if writing["digits"] else ""
-        click.echo(f"The {len(result):,} runs form a Latin hypercube{caveat}.", err=True)
+        click.echo(f"The {len(result):,} runs form a Latin hypercube.", err=True)

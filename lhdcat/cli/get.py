@@ -20,7 +20,7 @@ from lhdcat.tables.writing import check_destination, write_matrix
 
 @click.command(context_settings=TAKES_SIZE)
 @size_arguments
-@criterion_option()
+@criterion_option
 @click.option("--seed", type=Number(), help="Permute and reflect the design's columns.")
 @unit_option
 @output_option

@@ -14,7 +14,7 @@ from lhdcat.utils.checks import check_size
 
 @click.command(context_settings=TAKES_SIZE)
 @size_arguments
-@criterion_option()
+@criterion_option
 @json_option
 def info(n: int, k: int, criterion: str, as_json: bool) -> None:
     """Print the scores, bound, published figure and origin of the design that `get` returns.

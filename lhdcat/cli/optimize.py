@@ -20,7 +20,7 @@ from lhdcat.tables.writing import check_destination, write_matrix
 
 @click.command(context_settings=TAKES_SIZE)
 @size_arguments
-@criterion_option()
+@criterion_option
 @click.option("--seed", type=Number(), default=0, show_default=True, help="Seeds the search.")
 @click.option("--effort", type=float, default=1.0, help="A multiple of the usual work.")
 @click.option("--seconds", type=float, help="A deadline, in place of --effort.")

@@ -9,13 +9,7 @@ import click
 from lhdcat.api import designs
 from lhdcat.api.defaults import SAMPLING_CRITERION
 from lhdcat.cli.shared.common import TAKES_SIZE, Number, refuse_unknown_option
-from lhdcat.cli.shared.sampling import (
-    MEANS_HELP,
-    correlation_options,
-    design_options,
-    given_options,
-    plain_warnings,
-)
+from lhdcat.cli.shared.sampling import MEANS_HELP, correlation_options, design_options
 from lhdcat.cli.shared.table_options import protect, reading_options
 from lhdcat.plots.pairs import check_destination
 from lhdcat.tables.steering import Steering
@@ -53,7 +47,7 @@ def plot(
       lhdcat plot runs.csv --columns load,modulus -o runs.svg
       lhdcat plot docs/examples/variables.csv -n 50 -o sample.pdf
     """
-    given = given_options(options)
+    given = {name: value for name, value in options.items() if value not in (None, ())}
     chosen = None if drawn is None else [name.strip() for name in drawn.split(",")]
     for word in subject:
         refuse_unknown_option(word)
@@ -68,9 +62,7 @@ def plot(
     elif runs is not None:
         from lhdcat.api.sample import sample
 
-        with plain_warnings():
-            result = sample(Path(subject[0]), runs, **given)
-        result.plot(output, columns=chosen)
+        sample(Path(subject[0]), runs, **given).plot(output, columns=chosen)
     else:
         from lhdcat.api.plot import plot_file
 

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from lhdcat.cli.shared.common import Number
-from lhdcat.cli.shared.sampling import MEANS_HELP, deliver, given_options, sampling_options
+from lhdcat.cli.shared.sampling import MEANS_HELP, deliver, sampling_options
 from lhdcat.cli.shared.table_options import INPUT_FILE, protect, take_writing_options
 
 
@@ -29,4 +29,4 @@ def sample(variables: Path, output: Path | None, provenance: Path | None, **opti
 
     protect([variables, options["correlation"]], output, provenance)
     writing = take_writing_options(options)
-    deliver(lambda: sample(variables, **given_options(options)), output, provenance, writing)
+    deliver(lambda: sample(variables, **options), output, provenance, writing)

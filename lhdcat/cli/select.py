@@ -1,6 +1,7 @@
 """`lhdcat select`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -26,17 +27,7 @@ from lhdcat.tables.writing import check_destination
 @click.option("--seed", type=Number(), help="Another seed gives another choice.")
 @output_option
 @reading_options
-def select(
-    table: Path,
-    n: int,
-    use: tuple[str, ...],
-    keep: Path | None,
-    criterion: str,
-    seed: int | None,
-    output: Path | None,
-    sheet: tuple[str, ...],
-    columns: tuple[str, ...],
-) -> None:
+def select(table: Path, output: Path | None, use: tuple[str, ...], **options: Any) -> None:
     """Choose the rows of a table that best stand for it, and print them as they were written.
 
     \b
@@ -45,8 +36,8 @@ def select(
     """
     from lhdcat.api.select import select_with_table
 
-    protect([table, keep], output)
+    protect([table, options["keep"]], output)
     check_destination(output)
-    steering = Steering(sheet, columns)
-    rows, candidates = select_with_table(table, n, criterion, keep, seed, use or None, steering)
+    steering = Steering(options.pop("sheet"), options.pop("columns"))
+    rows, candidates = select_with_table(table, use=use or None, steering=steering, **options)
     candidates.write(output, roles={}, rows=rows)

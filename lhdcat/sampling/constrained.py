@@ -1,6 +1,7 @@
 """Samples under constraints: new ones and extended ones."""
 
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from lhdcat.sampling.coverage import note_blind_spots
 from lhdcat.sampling.extension.runs import Old, joined_sample
 from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.model import Model
-from lhdcat.sampling.sample import Sample
+from lhdcat.sampling.sample import Sample, table_of
 from lhdcat.search.subsets.energies import check_criterion
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import ranks
@@ -43,14 +44,13 @@ class Study:
         size = int(np.clip(_CLOUD_CELLS // self._region.space.k, 4096, _CLOUD_POINTS))
         self._cloud: Cloud = draw_cloud(self._region, size, self._stream)
 
-    @property
-    def excludes_nothing(self) -> bool:
-        """As far as the cloud tells. A Latin hypercube may then satisfy the constraints."""
-        return self._cloud.is_whole
-
-    def admits(self, runs: Sample) -> bool:
-        values = self._region.space.values_of({name: runs[name] for name in runs})
-        return bool(self._region.holds(values).all())
+    def admitted(self, latin_runs: Callable[[], Sample]) -> Sample | None:
+        """The Latin hypercube, if the constraints exclude none of it and none of the cloud."""
+        if not self._cloud.is_whole:
+            return None
+        runs = latin_runs()
+        values = self._region.space.values_of(table_of(runs))
+        return runs if self._region.holds(values).all() else None
 
     def sample(self, n: int, batches: int | None) -> Sample:
         none = np.empty((self._region.space.k, 0))

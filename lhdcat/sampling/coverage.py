@@ -23,7 +23,15 @@ def _discrete(model: Model) -> dict[str, Margin]:
     return {v.name: v.law for v in model.varying if isinstance(v.law, Margin) and v.law.discrete}
 
 
-def warn_of_repeats(columns: Mapping[str, Array], model: Model) -> None:
+def tell_of_shortcomings(columns: Mapping[str, Array], model: Model, reordered: bool) -> None:
+    """Of runs without constraints. They were `reordered` if too few for Nataf's method."""
+    _warn_of_repeats(columns, model)
+    note_blind_spots(columns, model)
+    if model.dependence:
+        model.dependence.warn_of_miss(columns, reordered)
+
+
+def _warn_of_repeats(columns: Mapping[str, Array], model: Model) -> None:
     """Warn if discrete variables make some runs the same, which wastes a deterministic model."""
     margins = _discrete(model)
     if len(margins) < len(model.varying):

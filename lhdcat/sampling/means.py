@@ -113,11 +113,6 @@ def stratum_means(margin: Margin, levels: Array, n: int) -> Floats:
     return means
 
 
-def has_means(margin: Margin) -> bool:
-    """Whether it is continuous. A quantile function that gives integers is not."""
-    return not margin.discrete and margin.values(np.array([0.5])).dtype.kind == "f"
-
-
 def mean_values(variable: Variable, earlier: Mapping[str, Array], unit: Floats, n: int) -> Array:
     """The mean of each probability's stratum, out of n. A discrete variable has its usual values.
 
@@ -130,6 +125,7 @@ def mean_values(variable: Variable, earlier: Mapping[str, Array], unit: Floats, 
     values = values.astype(np.float64)
     groups = [(law, list(range(len(unit))))] if isinstance(law, Margin) else law.groups(earlier)
     for margin, runs in groups:
-        if has_means(margin):
+        # A quantile function that gives integers is discrete too.
+        if not margin.discrete and margin.values(np.array([0.5])).dtype.kind == "f":
             values[runs] = stratum_means(margin, levels[runs], n)
     return values

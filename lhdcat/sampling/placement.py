@@ -7,7 +7,7 @@ import numpy as np
 
 from lhdcat.design import Design
 from lhdcat.sampling.batches import BATCH, numbered
-from lhdcat.sampling.coverage import note_blind_spots, warn_of_repeats
+from lhdcat.sampling.coverage import tell_of_shortcomings
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.sample import Sample
 from lhdcat.sampling.variable import Margin
@@ -64,11 +64,7 @@ def place_runs(
     if too_few:
         model = model.reordering()
         columns = model.columns(unit, batches=batches or 1)
-    warn_of_repeats(columns, model)
-    note_blind_spots(columns, model)
-    if model.dependence:
-        model.dependence.warn_of_miss(columns, reordered=too_few)
-        model.dependence.note_stray(columns)
+    tell_of_shortcomings(columns, model, reordered=too_few)
     options = {"seed": seed, **asdict(placement)}
     if batches is None:
         return Sample(columns, design, model, options, model.keeps_strata)

@@ -7,6 +7,7 @@ therefore fails, and the nearest order has to be searched for.
 import numpy as np
 
 from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.randomness import Stream
 
 _HEAT = 3
 _SWEEPS = 300
@@ -29,12 +30,11 @@ def nearest_order(values: Floats, target: Floats) -> Array:
     loss = least = float((miss**4).sum() / 2)
     best = order.copy()
 
-    # PCG64's raw stream is fixed between numpy's versions.
-    bits = np.random.PCG64(0)
+    stream = Stream(None)
     swaps, steps = min(n * n, max(_CELLS_IN_STEP // k, 8)), min(_SWEEPS * k, _MOST_STEPS)
     for step in range(steps):
         column = step % k
-        draws = ((bits.random_raw((3, swaps)) >> np.uint64(12)) + 0.5) * 2.0**-52
+        draws = stream.uniform(3, swaps)
         a, b = (draws[:2] * n).astype(np.int64)
         a[0] = b[0]  # Staying put is always one of the choices.
         gaps = scaled[a] - scaled[b]

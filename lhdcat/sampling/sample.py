@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from lhdcat.design import Design
-from lhdcat.errors import MissingExtra
 from lhdcat.plots.pairs import plot_columns
 from lhdcat.sampling.batches import BATCH
 from lhdcat.sampling.correlation import PairCorrelation
@@ -24,6 +23,7 @@ from lhdcat.tables.style import Style
 from lhdcat.tables.writing import write_table
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.checks import whole_number
+from lhdcat.utils.extras import require_pandas
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -141,21 +141,13 @@ class Sample:
 
     def rows(self, *, batches: bool = False) -> list[dict[str, Any]]:
         """One dict for each run, of plain Python values. With `batches`, each has its batch too."""
-        table = {name: c for name, c in self._table(batches).items() if name not in self._marks}
+        table = {name: c for name, c in table_of(self, batches).items() if name not in self._marks}
         columns = [column.tolist() for column in table.values()]
         return [dict(zip(table, run, strict=True)) for run in zip(*columns, strict=True)]
 
-    def _table(self, batches: bool) -> dict[str, Array]:
-        table = {**self._columns, **self._marks}
-        return table | {BATCH: self.batches} if batches and self.batches is not None else table
-
     def to_pandas(self, *, batches: bool = False) -> Any:
         """A data frame. With `batches`, runs that are in batches get the column `batch`."""
-        try:
-            import pandas
-        except ImportError as error:
-            raise MissingExtra("This needs pandas: run pip install pandas.") from error
-        return pandas.DataFrame(self._table(batches), copy=True)
+        return require_pandas().DataFrame(table_of(self, batches), copy=True)
 
     def to_csv(self, path: str | os.PathLike[str], **options: Any) -> None:
         """Write CSV that reads back to the same floats. The options are those of `save`."""
@@ -229,7 +221,7 @@ class Sample:
         return plot_columns(self.names, self.__getitem__, path, columns, batches=self.batches)
 
     def __getitem__(self, name: str) -> Array:
-        table = self._table(batches=False)
+        table = table_of(self)
         if not isinstance(name, str) or name not in table:
             raise KeyError(f"{name!r} is not a column. They are: {', '.join(self._columns)}.")
         return table[name].copy()
@@ -256,6 +248,12 @@ class Sample:
 # These are for lhdcat's own verbs. As a Sample's attributes, they would be public for good.
 def model_of(runs: Sample) -> Model:
     return runs._model
+
+
+def table_of(runs: Sample, batches: bool = False) -> dict[str, Array]:
+    """The columns, with the marks of aimed runs. They are not copied."""
+    table = {**runs._columns, **runs._marks}
+    return table | {BATCH: runs.batches} if batches and runs.batches is not None else table
 
 
 def written_of(runs: Sample) -> Written:

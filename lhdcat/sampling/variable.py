@@ -66,16 +66,15 @@ class Conditional:
 
     def margin(self, columns: Mapping[str, Array]) -> Margin:
         """One margin whose quantile function takes a probability for each run, in order."""
-        given = [columns[name] for name in self.given]
-        return self._for_all_runs(given) or self._run_by_run(given)
+        return self._for_all_runs(columns) or self._run_by_run(columns)
 
-    def _for_all_runs(self, given: list[Array]) -> Margin | None:
+    def _for_all_runs(self, columns: Mapping[str, Array]) -> Margin | None:
         """One call with whole columns, if the function allows that and means the same by it."""
-        n = len(given[0])
+        n = len(columns[self.given[0]])
         some = np.unique(np.linspace(0, n - 1, 5).astype(int))
-        expected = self._run_by_run([column[some] for column in given])
+        expected = self._run_by_run({name: columns[name][some] for name in self.given})
         try:
-            margin = self.margin_for(*given)
+            margin = self.margin_for(*(columns[name] for name in self.given))
             found = margin.values(np.full(n, 0.3))[some]
             same = np.allclose(found, expected.values(np.full(len(some), 0.3)), rtol=1e-9, atol=0)
         except Exception:  # Whatever it raises for columns, it may still work for single values.
@@ -84,16 +83,13 @@ class Conditional:
 
     def groups(self, columns: Mapping[str, Array]) -> list[tuple[Margin, list[int]]]:
         """Each distribution that occurs, with the runs that have it."""
-        return self._groups([columns[name] for name in self.given])
-
-    def _groups(self, given: list[Array]) -> list[tuple[Margin, list[int]]]:
         runs: dict[tuple[Any, ...], list[int]] = {}
-        for run, values in enumerate(zip(*(column.tolist() for column in given), strict=True)):
+        for run, values in enumerate(zip(*(columns[n].tolist() for n in self.given), strict=True)):
             runs.setdefault(values, []).append(run)
         return [(self.margin_for(*values), members) for values, members in runs.items()]
 
-    def _run_by_run(self, given: list[Array]) -> Margin:
-        groups = self._groups(given)
+    def _run_by_run(self, columns: Mapping[str, Array]) -> Margin:
+        groups = self.groups(columns)
         order = np.argsort(np.concatenate([members for _, members in groups]))
         labels = list(dict.fromkeys(label for margin, _ in groups for label in margin.labels or ()))
         if labels and any(margin.labels is None for margin, _ in groups):

@@ -5,7 +5,7 @@ logging of its own; `logging.getLogger("lhdcat").setLevel("ERROR")` silences the
 """
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -25,6 +25,12 @@ def silenced() -> Iterator[None]:
         yield
     finally:
         _SILENT.reset(token)
+
+
+def aligned(rows: Sequence[Sequence[str]], gap: str = "  ") -> list[str]:
+    """The lines of a table, with each column as wide as its longest cell."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [gap.join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

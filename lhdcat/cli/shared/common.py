@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import warnings
 from typing import Any
 
 import click
@@ -22,6 +23,11 @@ _EXPLAINED = (
 )
 
 
+def _print_warning(message: Any, *_: Any, **__: Any) -> None:
+    """As one line, without Python's file name and source."""
+    click.echo(f"Warning: {message}", err=True)
+
+
 class Commands(click.Group):
     """A group whose commands fail with one message, never a traceback."""
 
@@ -31,7 +37,9 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            result = super().invoke(ctx)
+            with warnings.catch_warnings():
+                warnings.showwarning = _print_warning
+                result = super().invoke(ctx)
             sys.stdout.flush()
             return result
         except BrokenPipeError:
@@ -78,16 +86,9 @@ def size_arguments(command: Any) -> Any:
     return click.argument("n", type=Number())(click.argument("k", type=Number())(command))
 
 
-def criterion_option(default: str = "maximin") -> Any:
-    return click.option(
-        "--criterion",
-        "-c",
-        default=default,
-        show_default=True,
-        help=f"One of {', '.join(CRITERIA)}.",
-    )
-
-
+criterion_option = click.option(
+    "--criterion", "-c", default="maximin", show_default=True, help=f"One of {', '.join(CRITERIA)}."
+)
 unit_option = click.option(
     "--unit", is_flag=True, help="Print midpoints in the unit cube, not the levels 0..N-1."
 )

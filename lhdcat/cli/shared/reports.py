@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from lhdcat.utils.checks import MAX_SEARCH_RUNS
-from lhdcat.utils.messages import note
+from lhdcat.utils.messages import aligned, note
 
 _SLOW_CELLS = 2_000_000_000
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -21,10 +21,7 @@ def _text(value: Any) -> str:
 
 
 def print_columns(rows: Iterable[Sequence[Any]]) -> None:
-    cells = [[_text(value) for value in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
+    click.echo("\n".join(aligned([list(map(_text, row)) for row in rows])))
 
 
 def print_json(facts: dict[str, Any]) -> None:

@@ -1,8 +1,6 @@
 """What the commands that make runs share: their options, and delivering the result."""
 
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -66,19 +64,6 @@ design_options = partial(with_options, _DESIGN_OPTIONS)
 sampling_options = partial(with_options, _SHARED_OPTIONS)
 
 
-def given_options(options: dict[str, Any]) -> dict[str, Any]:
-    """Those that the user gave. The library has the defaults of the others."""
-    return {name: value for name, value in options.items() if value not in (None, ())}
-
-
-@contextmanager
-def plain_warnings() -> Iterator[None]:
-    """Print a warning as one line, without Python's file name and source."""
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
-        yield
-
-
 def deliver(
     make: Callable[[], "Sample"],
     output: Path | None,
@@ -89,8 +74,7 @@ def deliver(
     if provenance is not None:
         check_writable(provenance)
     check_style(output, writing["separator"], writing["decimal_comma"])
-    with plain_warnings():
-        result = make()
+    result = make()
     result.save(output or "-", **writing)
     if provenance is not None and provenance.resolve() != beside(output or Path("-")).resolve():
         with saving(provenance) as scratch:

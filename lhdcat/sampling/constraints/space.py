@@ -147,7 +147,7 @@ class Space:
 
     def vocabulary(self) -> Vocabulary:
         fixed = {name: column[0] for name, column in self._constants.items()}
-        labels = {name: [value] for name, value in fixed.items() if _is_label(value)}
+        labels = {name: [own] for name, own in fixed.items() if not isinstance(own, np.number)}
         return Vocabulary(
             [variable.name for variable in self._all],
             {name for row, name in enumerate(self.names) if self._is_stepped(row)},
@@ -250,7 +250,3 @@ class Space:
             return -math.inf, math.inf
         low, high = law.numbers(np.array([1e-12, 1 - 1e-12]))
         return float(low), float(high)
-
-
-def _is_label(value: Any) -> bool:
-    return not isinstance(value, np.number)

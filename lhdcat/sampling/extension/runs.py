@@ -9,7 +9,7 @@ from scipy import special
 from lhdcat.design import Design
 from lhdcat.sampling.borders import ON_BORDER
 from lhdcat.sampling.correlation import normal_scores
-from lhdcat.sampling.coverage import note_blind_spots, warn_of_repeats
+from lhdcat.sampling.coverage import tell_of_shortcomings
 from lhdcat.sampling.extension import strata
 from lhdcat.sampling.extension.independence import independent_runs
 from lhdcat.sampling.inversion import unit_points
@@ -18,7 +18,7 @@ from lhdcat.sampling.means import mean_values
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.pairing import columns_to_pair, needs_pairing
 from lhdcat.sampling.placement import Placement, jittered
-from lhdcat.sampling.sample import Sample, Written
+from lhdcat.sampling.sample import Sample, Written, table_of
 from lhdcat.sampling.variable import Margin, Variable, blaming
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import check_size, ranks
@@ -97,11 +97,7 @@ def add_runs(
     whole = Design(ranks(np.vstack([fixed, new])), criterion, "search", "extension")
     options = {"seed": seed, "added": add, "jitter": placement.jitter, "means": placement.means}
     runs = joined_sample(before, added, whole, model, options, latin)
-    columns = {variable.name: runs[variable.name] for variable in model.varying}
-    warn_of_repeats(columns, model)
-    note_blind_spots(columns, model)
-    if model.dependence:
-        model.dependence.warn_of_miss(columns, reordered=too_few)
+    tell_of_shortcomings(table_of(runs), model, reordered=too_few)
     return runs
 
 
