@@ -19,6 +19,8 @@ _FEW_POINTS = 128
 # A point is in a hole if it is this many times as far from the runs as the loneliest run is from
 # the others, or as the loneliest point of the population is.
 _BEYOND_RUNS, _BEYOND_POPULATION, _COMPARED = 2, 1.25, 4_096
+# Without this many more runs than variables, not even a plane is tested, so all is a hole.
+_SPARE_RUNS = 3
 # Runs are twins if no variable differs by more than this share of the usual step between runs.
 # Random runs of two variables are so near by chance once in 100, and those of more hardly ever.
 _TWINS = 0.05
@@ -123,13 +125,14 @@ class Training:
         )
         spacing = _remotest(distinct, distinct, rank=min(1, len(distinct) - 1))
         remoteness = _remotest(usual[:_COMPARED], distinct)
+        reach = min(_BEYOND_RUNS * spacing, _BEYOND_POPULATION * remoteness)
         return Support(
             places=places,
             sites=sites,
             points=points,
             blind_spots=spots,
             gaps=spots + [tie for tie in ties(points, self.population) if tie.factors not in known],
-            reach=min(_BEYOND_RUNS * spacing, _BEYOND_POPULATION * remoteness) + 1e-9,
+            reach=reach if len(distinct) >= points.k + _SPARE_RUNS else 0,
             population=self.population.rows(np.arange(_FEW_POINTS)),
             extremes=np.array([usual.min(axis=0), usual.max(axis=0)]),
         )

@@ -54,7 +54,7 @@ def log_prior(vector: Floats, means: Floats, sds: Floats) -> tuple[float, Floats
     curvatures[SHARED:-k] = 0
     value = (curvatures @ (gaps * gaps) + (_FREEDOM + k) * math.log(room)) / 2
     curvatures[SHARED:-k] = (_FREEDOM + k) / room
-    return value, curvatures * gaps, curvatures
+    return float(value), curvatures * gaps, curvatures
 
 
 def _corrected(curvature: Floats, step: Floats, change: Floats) -> Floats:

@@ -45,7 +45,7 @@ VERBS = {
     "describe": Verb("describe('variables.csv')", "describe variables.csv", False),
     "sample": Verb("sample('variables.csv', {n})", "sample variables.csv -n {n}", False),
     "score": Verb("score('inputs.csv').as_dict()", "score inputs.csv", False),
-    "plot": Verb("get({n}, 8).plot('plot.png')", "plot {n} 8 -o plot.png", False),
+    "plot": Verb("get({n}, {k}).plot('plot.png')", "plot {n} {k} -o plot.png", False),
     "select": Verb("select('points.csv', {n} // 10)", "select points.csv -n {tenth}", False),
     "run": Verb(
         "run('inputs.csv', Command(['echo', '{{{{x0}}}}']), folder='by_python')",
@@ -132,7 +132,7 @@ def main(verbs: tuple[str, ...], cold: bool) -> None:
             if cold:
                 os.environ["NUMBA_CACHE_DIR"] = empty
             ours, (whole, peak) = _in_python(call), _as_command(verb.line.format(**facts[size]))
-        return f"{ours:.2f} / {whole:.1f} / {peak:.0f}"
+        return f"{ours:.2f}/{whole:.1f}/{peak:.0f}"
 
     with TemporaryDirectory() as folder:
         for size in sizes:

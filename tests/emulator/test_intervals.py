@@ -205,3 +205,9 @@ def test_barely_more_runs_than_variables_are_no_blind_spot():
     encode = Encoding(population)
     for n in (25, 26, 27, 28, 29, 30, 31, 32):
         assert not blind_spots(encode(named(generator.random((n, 20)))), encode(population))
+
+
+def test_with_no_more_runs_than_variables_only_the_runs_are_tested():
+    runs, new = np.split(np.random.default_rng(0).random((14, 12)), [12])
+    emulator = lhdcat.emulate(runs, {"y": runs.sum(axis=1)}, cube(12))
+    assert is_open(emulator.predict(np.vstack([runs[:2], new]))["y"]) == [False, False, True, True]

@@ -36,7 +36,7 @@ def doubts(study: Study, surrogate: Surrogate | None) -> list[str]:
     if surrogate.support.sites.max() + 1 < study.fewest_to_trust:
         found.append(
             f"{counted(len(places), 'run')} are too few to test a model of "
-            f"{counted(study.k, 'variable')}. Its intervals may not hold."
+            f"{counted(study.k, 'variable')}. Add runs."
         )
     elif surrogate.fit < TRUSTED_FITS[1]:
         found.append(
