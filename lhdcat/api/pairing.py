@@ -31,10 +31,12 @@ def design_for(
     seed: int | None,
     batches: int,
     found: Design | None = None,
+    is_cached: bool = False,
 ) -> tuple[Design, Floats]:
     """The design, and a probability for each of its entries.
 
-    `found` is the stored design of this size, from a caller that has looked it up already.
+    `found` is the stored design of this size, from a caller that has looked it up already. If it
+    `is_cached`, an arrangement is kept in the user's cache folder, and looked for there.
     """
     k = len(model.varying)
 
@@ -50,7 +52,7 @@ def design_for(
     columns = columns_to_pair(model, unit)
     is_started = batches == 1 and (n > _MOST_RUNS_FROM_SCRATCH or not has_few_values(columns))
     start, key = stored().levels if is_started else None, None
-    if n <= _MOST_RUNS_CACHED and found is None:
+    if is_cached and n <= _MOST_RUNS_CACHED:
         request = __version__, EDITION, columns, criterion, seed, batches, start
         key = hashlib.sha256(pickle.dumps(request)).hexdigest()
         if design := cache.recall(key):

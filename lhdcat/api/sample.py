@@ -106,7 +106,9 @@ def sample(
     _note_other_options(recorded, placement, model, batches)
 
     def latin_runs() -> Sample:
-        design, unit = design_for(model, n, criterion, placement, seed, batches or 1)
+        design, unit = design_for(
+            model, n, criterion, placement, seed, batches or 1, is_cached=True
+        )
         return place_runs(design, unit, model, placement, seed, batches)
 
     if model.constraints:
