@@ -3,9 +3,12 @@
 Annealing by swaps moves two values at a time, back and forth. Here every value moves at each step
 and keeps its momentum, so the runs find a good packing far sooner. The values are continuous, and a
 spring pulls each one to the level that its rank gives it. Swaps must then mend the rounding.
+
+Under a symmetry only each block's first column moves, and only the orbits' leaders are pushed.
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +19,7 @@ from lhdcat.search.core.energies import typical_distance
 from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.search.core.rng import new_stream, next_unit
 from lhdcat.search.core.simd import WIDTH, aligned, filled, load, padded, store, sum_of, where
+from lhdcat.search.starts.symmetry import Layout
 from lhdcat.utils.arrays import Array, Floats, Levels
 
 # With fewer runs the rounding undoes the gain, and with fewer variables a lattice is better.
@@ -36,16 +40,24 @@ _ROWS_AT_ONCE = 4
 class Packing(NamedTuple):
     points: Array
     """Column, row: the values, with NaN in the padding."""
-    velocities: Array
     forces: Array
+    values: Array
+    """Block, row: the first column of each block. Without symmetry these are the `points`."""
+    velocities: Array
+    pulls: Array
+    """Block, row: the whole force on each of those. Without symmetry these are the `forces`."""
     row_at: Array
-    """Column, rank: the row."""
+    """Block, rank: the row."""
     anchors: Array
-    """Column, rank: where the spring is fixed. It drifts until the value is at its level."""
+    """Block, rank: where the spring is fixed. It drifts until the value is at its level."""
     pushes: Array
     """Row, lane: room for the push between that row and a vector of others."""
     diameter: Floats
     """Its one entry is the distance within which two runs push each other."""
+    leaders: int
+    layout: Layout
+    sources: Array
+    """Block, row: the column and the leader whose force is that value's, and its sign."""
 
 
 def suits(n: int, k: int, criterion: str) -> bool:
@@ -75,7 +87,8 @@ def fill_forces(packing: Packing) -> tuple[float, float]:
     points, pushes, diameter = packing.points, packing.pushes, packing.diameter[0]
     n, scale = packing.row_at.shape[1], diameter**-2
     total = contacts = filled(points, 0.0)
-    for first in range(0, n, WIDTH):
+    pushed = min(-(-packing.leaders // WIDTH) * WIDTH, n)
+    for first in range(0, pushed, WIDTH):
         _fill_distances(points, first, pushes)
         for row in range(n):
             squares = load(pushes[row], 0) * scale
@@ -93,12 +106,12 @@ def fill_forces(packing: Packing) -> tuple[float, float]:
             if n % 2:
                 even += load(pushes[n - 1], 0) * (these - x[n - 1])
             store(packing.forces[column], first, even + odd)
-    return diameter * sum_of(total) / n, sum_of(contacts) / n
+    return diameter * sum_of(total) / pushed, sum_of(contacts) / pushed
 
 
 @inline
 def _add_springs(packing: Packing, column: int) -> None:
-    x, row_at, anchors = packing.points[column], packing.row_at[column], packing.anchors[column]
+    x, row_at, anchors = packing.values[column], packing.row_at[column], packing.anchors[column]
     for rank in range(1, len(row_at)):  # An insertion sort, since a step changes few ranks.
         row, place = row_at[rank], rank
         while place > 0 and x[row_at[place - 1]] > x[row]:
@@ -108,7 +121,7 @@ def _add_springs(packing: Packing, column: int) -> None:
     for rank in range(len(row_at)):
         row = row_at[rank]
         anchors[rank] += _ANCHOR_DRIFT * (rank - x[row])
-        packing.forces[column, row] += _SPRING * (anchors[rank] - x[row])
+        packing.pulls[column, row] += _SPRING * (anchors[rank] - x[row])
 
 
 @inline
@@ -119,50 +132,102 @@ def _kick(packing: Packing, column: int, heat: float, stream: Array) -> None:
         packing.velocities[column, row] += noise * (next_unit(stream) - 0.5)
 
 
+@inline
+def _gather_forces(packing: Packing, block: int) -> None:
+    sources = packing.sources[block]
+    for row in range(len(sources)):
+        force = packing.forces[sources[row, 0], sources[row, 1]]
+        packing.pulls[block, row] = sources[row, 2] * force
+
+
+@inline
+def _spread_values(packing: Packing, block: int) -> None:
+    """Copy a block's first column to the others. A mirrored one is made exactly so first."""
+    layout, x, speed = packing.layout, packing.values[block], packing.velocities[block]
+    n = len(layout.image)
+    for row in range(n * layout.mirrored[block]):
+        other = layout.mirror_rows[row]
+        if other >= row:
+            half, velocity = (x[row] - x[other]) / 2, (speed[row] - speed[other]) / 2
+            x[row], x[other] = (n - 1) / 2 + half, (n - 1) / 2 - half
+            speed[row], speed[other] = velocity, -velocity
+    for column in range(layout.block_starts[block], layout.block_starts[block + 1]):
+        for row in range(n):
+            packing.points[column, layout.image[row, column]] = x[row]
+
+
 @hot_kernel
 def _advance(packing: Packing, stream: Array, heats: Floats) -> None:
     """For each heat, a kick and the steps until the next."""
-    points, velocities = packing.points, packing.velocities
+    points, velocities = packing.values, packing.velocities
+    is_symmetric = len(packing.layout.image) > 0
     for heat in heats:
         for column in range(len(points)):
             _kick(packing, column, heat, stream)
         for _ in range(_STEPS_BETWEEN_KICKS):
             push, contacts = fill_forces(packing)
-            lacking = _PRESSURE * len(points) * heat - push
+            lacking = _PRESSURE * len(packing.points) * heat - push
             packing.diameter[0] += _SWELLING * lacking / max(contacts, 2.0)
             for column in range(len(points)):
+                if is_symmetric:
+                    _gather_forces(packing, column)
                 _add_springs(packing, column)
                 for first in range(0, points.shape[1], WIDTH):
                     # Friction at every step, since a swing in time with the kicks would escape it.
                     velocity = load(velocities[column], first) * (1 - _FRICTION * _TIME_STEP)
-                    velocity += load(packing.forces[column], first) * _TIME_STEP
+                    velocity += load(packing.pulls[column], first) * _TIME_STEP
                     store(velocities[column], first, velocity)
                     store(
                         points[column], first, load(points[column], first) + velocity * _TIME_STEP
                     )
+                if is_symmetric:
+                    _spread_values(packing, column)
 
 
-def new_packing(start: Levels) -> Packing:
-    n, k = start.shape
-    points, velocities, forces = (aligned(k, n, np.float32) for _ in range(3))
-    points[:, :n], points[:, n:], velocities[:] = start.T, np.nan, 0
-    row_at = np.argsort(start.T, axis=1).astype(np.uint32, order="C")
-    anchors = np.tile(np.arange(n, dtype=np.float64), (k, 1))
+def _sources(layout: Layout) -> Array:
+    n, leaders = len(layout.image), len(layout.orbit_sizes)
+    sources = np.zeros((len(layout.mirrored), n, 3), dtype=np.int32)
+    for block, (first, last) in enumerate(pairwise(layout.block_starts) if n else ()):
+        rows, columns = np.nonzero(layout.image[:, first:last] < leaders)
+        found = np.column_stack(
+            [first + columns, layout.image[rows, first + columns], 1 + 0 * rows]
+        )
+        if layout.mirrored[block]:
+            sources[block, layout.mirror_rows[rows]] = found * [1, 1, -1]
+        sources[block, rows] = found
+    return sources
+
+
+def new_packing(start: Levels, layout: Layout) -> Packing:
+    (n, k), firsts = start.shape, start.T[layout.block_starts[:-1]]
+    points, forces = (aligned(k, n, np.float32) for _ in range(2))
+    values, velocities, pulls = (aligned(len(firsts), n, np.float32) for _ in range(3))
+    if not len(layout.image):
+        values, pulls = points, forces
+    points[:], values[:], velocities[:], pulls[:] = np.nan, np.nan, 0, 0
+    points[:, :n], values[:, :n] = start.T, firsts
+    row_at = np.argsort(firsts, axis=1).astype(np.uint32, order="C")
+    anchors = np.tile(np.arange(n, dtype=np.float64), (len(firsts), 1))
     pushes = aligned(-(-n // _ROWS_AT_ONCE) * _ROWS_AT_ONCE, WIDTH, np.float32)
-    square = typical_distance(MAXIMIN.energy.of_size(n, k), points[:, :n], 2)
-    return Packing(points, velocities, forces, row_at, anchors, pushes, np.sqrt([square]))
+    diameter = np.sqrt([typical_distance(MAXIMIN.energy.of_size(n, k), points[:, :n], 2)])
+    moving = values, velocities, pulls, row_at, anchors
+    symmetry = len(layout.orbit_sizes), layout, _sources(layout)
+    return Packing(points, forces, *moving, pushes, diameter, *symmetry)
 
 
-def step_seconds(n: int, k: int) -> float:
+def step_seconds(n: int, k: int, layout: Layout) -> float:
     """A model of one core's speed."""
-    return 1e-9 * n * (padded(n) / WIDTH * (1.5 + 0.7 * k) + 5 * k)
+    vectors, blocks = padded(len(layout.orbit_sizes)) / WIDTH, len(layout.mirrored)
+    copying = (k + 3 * blocks) * bool(len(layout.image))
+    return 1e-9 * n * (vectors * (1.5 + 0.7 * k) + 5 * blocks + copying)
 
 
-def settle(start: Levels, warmth: float, seed: int, budget: Budget) -> Levels:
+def settle(start: Levels, layout: Layout, warmth: float, seed: int, budget: Budget) -> Levels:
     """The ranks after cooling. `warmth` 1 forgets the start, and 0.5 keeps its shape."""
     n, k = start.shape
-    packing, stream = new_packing(start), new_stream(seed)
-    for kicks, progress, stride in budget.slices(_STEPS_BETWEEN_KICKS * step_seconds(n, k)):
+    packing, stream = new_packing(start, layout), new_stream(seed)
+    kick_seconds = _STEPS_BETWEEN_KICKS * step_seconds(n, k, layout)
+    for kicks, progress, stride in budget.slices(kick_seconds):
         left = warmth * (1 - progress - stride * np.arange(kicks))
         _advance(packing, stream, _COLD * (_HOT * n / _COLD) ** left)
-    return np.argsort(packing.row_at, axis=1).T
+    return layout.levels(packing.row_at)

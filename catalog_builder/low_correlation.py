@@ -7,14 +7,14 @@ and its largest correlation does not rise when the extra columns are dropped.
 
 import math
 import random
-from itertools import cycle, islice, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from catalog_builder.symmetry_race import MOST_HEATS, race_symmetries
 from lhdcat.criteria.base import Energy, Survey
 from lhdcat.criteria.orthogonal import NEGLIGIBLE_CORRELATION, ORTHOGONAL
-from lhdcat.scores import Scores
 from lhdcat.search.annealing.kernel import draw_move, next_temperature, steering_gain
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.core.jit import hot_kernel, inline
@@ -38,9 +38,7 @@ _CLOSE_PAIRS_FOR_ROW = 1.5
 """The target distance is steered so that this many pairs for each row fall short of it."""
 # The weight of distance is steered so that this share of the designs has negligible correlations.
 _NEGLIGIBLE_SHARE, _LEAST_WEIGHT, _MOST_WEIGHT = 0.1, 0.05, 100.0
-_FEWEST_HEATS, _MOST_HEATS = 24, 96
-# A round's runs, and the best symmetries that share them, as shares of the number of heats.
-_ROUNDS = ((1, 1), (1 / 2, 1 / 6), (1 / 4, 1 / 16))
+_FEWEST_HEATS = 24
 # The entries of `control`. FLOOR and RECORD are products of columns. CLOSEST is the record's 4·D².
 FLOOR, RECORD, CLOSEST, TARGET, WEIGHT, TEMPERATURE, VISITS = range(7)
 
@@ -259,18 +257,11 @@ def choose_low_correlation(n: int, k: int, seed: int, budget: Budget) -> Levels:
     # Dropping a column costs distance, so it pays only where the correlations are hard to lower.
     widths = range(k, k + 1 + round(_MOST_EXTRA_COLUMNS * min(k / n, 1)))
     field = [each for width in widths for each in symmetries(n, width)]
-    drawn = chance.sample(field, min(len(field), _MOST_HEATS - 1))
+    drawn = chance.sample(field, min(len(field), MOST_HEATS - 1))
     layouts = [plain_layout(n, k), *(symmetry.layout(n) for symmetry in drawn)]
-    results: list[tuple[tuple[float, ...], int, Levels]] = []
-    leaders, heats = list(range(len(layouts))), max(len(layouts), _FEWEST_HEATS)
-    for shares in _ROUNDS:
-        runs, entrants = (math.ceil(heats * share) for share in shares)
-        share = budget.share(1 / (runs * len(_ROUNDS)))
-        for number in islice(cycle(leaders[:entrants]), runs):
-            layout, run_seed = layouts[number], chance.getrandbits(31)
-            wide = layout.levels(lower_correlation(layout, run_seed, share).best_row_at)
-            levels = resized(wide, n, k, run_seed)
-            results.append((ORTHOGONAL.loss(Scores(levels)), number, levels))
-        results.sort(key=lambda result: result[0])
-        leaders = list(dict.fromkeys(number for _, number, _ in results))
-    return results[0][2]
+
+    def run(layout: Layout, run_seed: int, share: Budget) -> Levels:
+        wide = layout.levels(lower_correlation(layout, run_seed, share).best_row_at)
+        return resized(wide, n, k, run_seed)
+
+    return race_symmetries(ORTHOGONAL, layouts, run, _FEWEST_HEATS, chance, budget)[0]

@@ -1,6 +1,7 @@
 """The work that a worker does, here or on a cluster. A job holds all that it needs."""
 
 import math
+import random
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,18 +11,19 @@ from catalog_builder.low_correlation import choose_low_correlation
 from catalog_builder.optimizers import GPU_METHODS, run_optimizer
 from catalog_builder.orthogonal_designs import orthogonal_design
 from catalog_builder.storage.store import Candidate
+from catalog_builder.symmetry_race import MOST_HEATS, race_symmetries
 from catalog_builder.whole_columns import choose_columns
 from lhdcat.catalog.reader import Entry
 from lhdcat.criteria import CRITERIA
 from lhdcat.scores import Scores
-from lhdcat.search.annealing.anneal import sweep_seconds
+from lhdcat.search.annealing.anneal import anneal, sweep_seconds
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.core.rng import seed_for, uniforms
 from lhdcat.search.race import search, usual_seconds
 from lhdcat.search.routes import Problem, Route, family_of, warm_up
 from lhdcat.search.starts.constructions import only_design
 from lhdcat.search.starts.resize import resized
-from lhdcat.search.starts.symmetry import plain_layout
+from lhdcat.search.starts.symmetry import Layout, plain_layout, symmetries
 from lhdcat.utils.arrays import Array, Levels
 
 _SHORTEST_RUN = 0.002
@@ -31,6 +33,7 @@ _SWEEPS_FOR_ROUTE, _SWEEPS_FOR_PLAIN, _SWEEPS_FOR_REHEAT = 100, 5000, 10_000
 _MOST_SWEEPS = 300_000
 # After molecular dynamics, swaps get this share of the time and this warmth.
 _MENDING_SHARE, _MENDING_WARMTH = 0.3, 0.35
+_FEWEST_DYNAMIC_HEATS = 8
 
 
 class Job(NamedTuple):
@@ -117,9 +120,29 @@ def _by_dynamics(job: Job) -> tuple[Array, str]:
         start, warmth = plain_layout(n, k).random_levels(job.seed), 1.0
     else:
         start, warmth = resized(job.start, n, k, job.seed), job.warmth
-    settled = settle(start, warmth, job.seed, budget.share(1 - _MENDING_SHARE))
+    settled = settle(start, plain_layout(n, k), warmth, job.seed, budget.share(1 - _MENDING_SHARE))
     mended = _problem(job).refine(settled, _MENDING_WARMTH, job.seed, budget.share(_MENDING_SHARE))
     return mended.levels, job.name
+
+
+def _by_symmetric_dynamics(job: Job) -> tuple[Array, str]:
+    """The rounding is mended under the symmetry, which only the last polish may break."""
+    problem, chance, budget = _problem(job), random.Random(job.seed), Budget(job.seconds)
+
+    def run(layout: Layout, seed: int, share: Budget) -> Levels:
+        cooling, mending = share.share(1 - _MENDING_SHARE), share.share(_MENDING_SHARE)
+        settled = settle(layout.random_levels(seed), layout, 1.0, seed, cooling)
+        return anneal(
+            problem.criterion, settled, seed, mending, layout=layout, warmth=_MENDING_WARMTH
+        ).levels
+
+    field = symmetries(problem.n, problem.k)[:MOST_HEATS]
+    layouts, racing = [each.layout(problem.n) for each in field], budget.share(0.9)
+    levels, winner = race_symmetries(
+        problem.criterion, layouts, run, _FEWEST_DYNAMIC_HEATS, chance, racing
+    )
+    polished = problem.polish(levels, job.seed, budget.share(0.1))
+    return polished.levels, f"symmetry {field[winner].name}"
 
 
 def _whole_columns(job: Job) -> tuple[Array, str]:
@@ -162,6 +185,7 @@ _KINDS: dict[str, Callable[[Job], tuple[Array, str]]] = {
     "dynamics": _by_dynamics,
     "own design by dynamics": _by_dynamics,
     "neighbour by dynamics": _by_dynamics,
+    "symmetric dynamics": _by_symmetric_dynamics,
     "whole columns": _whole_columns,
     "low correlation": _low_correlation,
     "construction": _construction,
