@@ -11,6 +11,9 @@ from lhdcat.catalog import published
 from lhdcat.catalog.published import TABLES, Figure, Table
 from lhdcat.catalog.reader import Entry, Row
 
+_HEADINGS = ["Criterion", "Against", "Better", "Equal", "Worse", "Mean gain"]
+_SPLIT = {", k = 2": range(2, 3), ", k = 3": range(3, 4), ", k ≥ 4": range(4, 11)}
+
 
 class Outcome(NamedTuple):
     size: Size
@@ -45,36 +48,35 @@ def falls_short(row: Row) -> bool:
     return any(outcome.verdict < 0 for table in TABLES for outcome in outcomes([row], table))
 
 
-def _line(label: object, group: list[Outcome], digits: int) -> str:
+def _cells(table: Table, variables: str, group: list[Outcome]) -> list[str]:
     counts = (sum(outcome.verdict == verdict for outcome in group) for verdict in (1, 0, -1))
-    gains = [outcome.gain for outcome in group]
-    cells = [label, len(group), *counts, f"{fmean(gains):+.{digits}%}", f"{max(gains):+.{digits}%}"]
-    return "| " + " | ".join(f"{cell:>9}" for cell in map(str, cells)) + " |"
+    gain = fmean(outcome.gain for outcome in group)
+    return [table.criterion + variables, table.source, *map(str, counts), f"{gain:+.2%}"]
 
 
-def _section(rows: list[Row], table: Table) -> Iterator[str]:
-    found = outcomes(rows, table)
-    if not found:
-        return
-    yield f"\n{table.criterion} against {table.source}:\n"
-    headings = ("k", "sizes", "better", "equal", "worse", "mean gain", "best gain")
-    yield "| " + " | ".join(f"{heading:>9}" for heading in headings) + " |"
-    yield "|" + " --------: |" * len(headings)
-    digits = 3 if table.criterion == "force" else 2
-    if table.source == published.WEB_TABLES:
-        for k in sorted({outcome.size[1] for outcome in found}):
-            yield _line(k, [outcome for outcome in found if outcome.size[1] == k], digits)
-        if wide := [outcome for outcome in found if outcome.size[1] >= 4]:
-            yield _line("4 and up", wide, digits)
-    yield _line("all", found, digits)
-    if below := [outcome for outcome in found if outcome.verdict < 0]:
-        yield "\nStill below the published figure:\n"
-        yield from (f"- {o.size[0]} × {o.size[1]}: {o.ours} against {o.theirs}" for o in below)
+def _lines(table: Table, found: list[Outcome]) -> Iterator[list[str]]:
+    """The largest table is split, since two and three variables leave little to gain."""
+    is_split = (table.criterion, table.source) == ("maximin", published.WEB_TABLES)
+    for variables, ks in _SPLIT.items() if is_split else [("", None)]:
+        if group := [outcome for outcome in found if ks is None or outcome.size[1] in ks]:
+            yield _cells(table, variables, group)
 
 
 def comparison(rows: list[Row]) -> str:
-    """The comparison with every table, by k, as Markdown that also reads well in a terminal."""
-    return "\n".join(line for table in TABLES for line in _section(rows, table)).strip()
+    """The comparison with every table, as Markdown that also reads well in a terminal."""
+    found = {table: outcomes(rows, table) for table in TABLES}
+    if not (lines := [line for table in TABLES for line in _lines(table, found[table])]):
+        return ""
+    widths = [max(map(len, column)) for column in zip(_HEADINGS, *lines, strict=True)]
+    lines = [_HEADINGS, ["-" * width for width in widths], *lines]
+    text = ["| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in lines]
+    below = [
+        f"- {table.criterion}, {o.size[0]} × {o.size[1]}: {o.ours} against {o.theirs}"
+        for table in TABLES
+        for o in found[table]
+        if o.verdict < 0
+    ]
+    return "\n".join(text + (["\nStill below the published figure:\n", *below] if below else []))
 
 
 def outlying_entries(rows: list[Row]) -> list[Entry]:

@@ -20,7 +20,11 @@ from catalog_builder.optimizers import OPTIMIZERS
 from lhdcat.sampling.distributions import FAMILIES
 
 ROOT = Path(__file__).parent.parent
-PAGES = {page.stem: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+DOCS = ROOT / "docs"
+PAGES = {
+    **{name: ROOT / f"{name}.md" for name in ("README", "CHANGELOG")},
+    **{page.relative_to(DOCS).as_posix()[:-3]: page for page in sorted(DOCS.rglob("*.md"))},
+}
 IN_EXAMPLES = ("study", "running", "aiming")
 PROGRAMS = {"lhdcat": lhdcat.cli.main, "lhdcat-build": catalog_builder.cli.main}
 
@@ -83,8 +87,9 @@ def test_every_link_and_script_exists():
             target = page.parent / path if path else page
             assert target.exists(), (name, path)
             if anchor:
-                headings = re.findall(r"^#+ (.*)", text(target.stem).lower(), re.MULTILINE)
-                assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+                anchors = [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+                assert anchor in anchors, (name, path, anchor)
         paths = re.findall(r"scripts/[\w./]*\w", text(name))
         modules = re.findall(r"-m (scripts[\w.]+)", text(name))
         assert all((ROOT / path).exists() for path in paths)
@@ -105,9 +110,10 @@ def test_the_example_files_are_shown_as_they_are(page, file):
 
 
 def test_every_command_and_option_is_in_the_reference():
+    reference = text("cli") + text("maintainers/building")
     for program, group in PROGRAMS.items():
         for name, command in group.commands.items():
-            row = re.search(rf"^\| `{program} {name}\b.*", text("cli"), re.MULTILINE)[0]
+            row = re.search(rf"^\| `{program} {name}\b.*", reference, re.MULTILINE)[0]
             options = {flag for each in command.params for flag in each.opts if flag[:2] == "--"}
             assert set(re.findall(r"--[\w-]+", row)) == options
 
@@ -126,4 +132,4 @@ def test_every_public_name_and_argument_is_in_the_reference():
 
 def test_every_distribution_and_method_is_listed():
     assert all(f"`{family.name}`" in text("inputs") for family in FAMILIES)
-    assert all(f"`{name}`" in text("methods") for name in OPTIMIZERS)
+    assert all(f"`{name}`" in text("evidence/methods") for name in OPTIMIZERS)

@@ -120,6 +120,6 @@ def test_the_default_search_does_not_beat_it(rows, name):
 
 
 def test_the_docs_hold_its_comparison(rows):
-    page = (Path(__file__).parents[2] / "docs" / "catalog.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/evidence/catalog.md").read_text(encoding="utf-8")
     shown = page.split("<!-- comparison -->")[1].strip()
-    assert shown == comparison(rows), "Paste in the tables from `lhdcat-build status`."
+    assert shown == comparison(rows), "Paste in the table from `lhdcat-build status`."

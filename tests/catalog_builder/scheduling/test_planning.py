@@ -156,12 +156,12 @@ def test_the_comparison_counts_and_lists_what_falls_short():
     ]
     assert [falls_short(row) for row in rows] == [False, True, False]
     text = comparison(rows).replace(" ", "")
-    assert "|all|3|1|1|1|+16.67%|+100.00%|" in text
-    assert text.endswith("-51×2:26against52")
+    assert "|maximin,k=2|spacefillingdesigns.nl|1|1|1|+16.67%|" in text
+    assert text.endswith("-maximin,51×2:26against52")
 
 
 @pytest.mark.parametrize(
-    ("criterion", "count"), [("maximin", 10), ("uniform", 5), ("simulation", 6), ("orthogonal", 7)]
+    ("criterion", "count"), [("maximin", 11), ("uniform", 5), ("simulation", 6), ("orthogonal", 7)]
 )
 def test_every_strategy_gives_a_design_of_the_size_asked_for(store, criterion, count):
     for n, k in [(6, 8), (6, 4), (7, 8), (30, 3), (31, 3), (30, 4)]:
