@@ -167,7 +167,8 @@ class Problem:
         return 1 if self.criterion.by_distance else warmth
 
     def _shifted(self, seed: int, budget: Budget) -> Annealed:
-        start = shifted_lattice.shifted_lattice(self.criterion, self.n, self.k, seed, budget)
+        starts = shifted_lattice.shifted_lattices(self.criterion, self.n, self.k, seed, budget)
+        start = min(starts, key=partial(loss_of, self.criterion))
         left = budget.seconds - shifted_lattice.shifting_seconds(self.n, self.k)
         return self.refine(start, self._reheating, seed, budget.lasting(max(left, 1e-6)))
 

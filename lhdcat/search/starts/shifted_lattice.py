@@ -5,6 +5,8 @@ pair's levels depends only on the gap between its rows. So the generators can be
 factors' means over all cyclic shifts, in O(n), and one transform then prices every shift.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from lhdcat.criteria.base import Criterion, Energy
@@ -20,6 +22,7 @@ SHIFTED_LATTICE = "shifted lattice"
 _FEWEST_RUNS, _MOST_RUNS = 201, 3000
 # Further starts and sweeps gain under 1%, which the annealing that follows makes up.
 _GENERATOR_STARTS, _SWEEPS = 16, 3
+_FEW_COLUMNS = 3
 
 
 def suits(criterion: Criterion, n: int, k: int) -> bool:
@@ -29,8 +32,8 @@ def suits(criterion: Criterion, n: int, k: int) -> bool:
 
 
 def shifting_seconds(n: int, k: int) -> float:
-    """A model of one core's speed, for one lattice."""
-    return 1e-3 * k + 1.5e-8 * n * n * (k + 2)
+    """A model of one core's speed."""
+    return len(_moduli(n, k)) * (1e-3 * k + 1.5e-8 * n * n * (k + 2))
 
 
 class Shifter:
@@ -99,11 +102,18 @@ class Shifter:
         return shifts
 
 
-def shifted_lattice(criterion: Criterion, n: int, k: int, seed: int, budget: Budget) -> Levels:
-    """It is folded for `simulation`, whose smooth effects a cyclic shift would cut in two."""
-    modulus = richer_modulus(n)
-    lattice = Lattice(modulus, modulus, folded=criterion is SIMULATION)
-    shifter = Shifter(criterion.energy.of_size(modulus, k), lattice)
-    generators = shifter.generators(k, seed)
-    shifts = shifter.best_shifts(generators, seed_for(seed), budget)
-    return resized(lattice.columns(generators, shifts).T.astype(np.int64, order="C"), n, k, seed)
+def _moduli(n: int, k: int) -> list[int]:
+    """With few columns, leaving a run out may cost more than more generators gain."""
+    return sorted({richer_modulus(n), *([n] if k <= _FEW_COLUMNS else [])})
+
+
+def shifted_lattices(
+    criterion: Criterion, n: int, k: int, seed: int, budget: Budget
+) -> Iterator[Levels]:
+    """One or two. For `simulation` they are folded, since a shift cuts a smooth effect in two."""
+    for modulus in _moduli(n, k):
+        lattice = Lattice(modulus, modulus, folded=criterion is SIMULATION)
+        shifter = Shifter(criterion.energy.of_size(modulus, k), lattice)
+        generators = shifter.generators(k, seed)
+        shifts = shifter.best_shifts(generators, seed_for(seed), budget)
+        yield resized(lattice.columns(generators, shifts).T.astype(np.int64, order="C"), n, k, seed)

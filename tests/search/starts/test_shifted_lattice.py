@@ -6,7 +6,7 @@ import lhdcat
 from lhdcat.criteria import CRITERIA
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.starts.good_lattice import Lattice, quick_lattice
-from lhdcat.search.starts.shifted_lattice import Shifter, shifted_lattice
+from lhdcat.search.starts.shifted_lattice import Shifter, shifted_lattices
 
 
 @pytest.mark.parametrize("name", ["uniform", "centered", "maxpro"])
@@ -24,7 +24,7 @@ def test_the_prices_of_the_shifts_follow_the_scores(name, n, folded):
 @pytest.mark.parametrize("name", ["uniform", "maxpro"])
 @pytest.mark.parametrize("size", [(210, 4), (331, 7)])
 def test_it_beats_a_lattice_with_random_shifts(name, size):
-    levels = shifted_lattice(CRITERIA[name], *size, 0, Budget(1))
+    (levels,) = shifted_lattices(CRITERIA[name], *size, 0, Budget(1))
     assert naive.is_latin(levels)
     rivals = (lhdcat.Scores(quick_lattice(*size, seed, folded=False)) for seed in range(3))
     assert all(CRITERIA[name].better(lhdcat.Scores(levels), rival) for rival in rivals)
@@ -32,6 +32,6 @@ def test_it_beats_a_lattice_with_random_shifts(name, size):
 
 def test_a_short_search_of_a_large_size_starts_from_one():
     found = lhdcat.optimize(700, 5, "maxpro", effort=0.15)
-    start = shifted_lattice(CRITERIA["maxpro"], 700, 5, 0, Budget(1))
+    (start,) = shifted_lattices(CRITERIA["maxpro"], 700, 5, 0, Budget(1))
     assert found.method == "shifted lattice"
     assert found.scores.maxpro < lhdcat.Scores(start).maxpro
