@@ -7,12 +7,13 @@ import numpy as np
 from scipy.stats import qmc
 
 from lhdcat.emulator.features import Columns
+from lhdcat.sampling.constraints.cloud import draw_cloud
 from lhdcat.sampling.constraints.region import Region
 from lhdcat.sampling.constraints.space import Space
-from lhdcat.sampling.constraints.studies import joint_points
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.randomness import Stream
 
 _SIZE = 16_384
 # Fewer points serve where each costs much time or memory, and for the second set.
@@ -83,7 +84,9 @@ class Population:
         is_conditional = not all(isinstance(each.law, Margin) for each in model.varying)
         size = _size(len(model.varying), is_slow=is_conditional)
         if model.constraints:
-            columns, others = joint_points(model, size), None
+            region = Region(Space(model.variables, model.dependence), model.constraints)
+            cloud = draw_cloud(region, size, Stream(None))
+            columns, others = region.space.columns(cloud.values), None
         else:
             first, second = _unit_points(len(model.varying), size)
             is_correlated = model.dependence and np.triu(model.dependence.target, 1).any()

@@ -3,6 +3,8 @@
 import textwrap
 from collections.abc import Sequence
 
+from lhdcat.utils.messages import aligned
+
 _MOST_NAMED = 20
 _WIDTH = 88
 
@@ -32,6 +34,4 @@ def wrapped(words: str) -> str:
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ("   ".join(map(str.ljust, row, widths)) for row in rows)
-    return "\n".join(f"  {line}".rstrip() for line in lines)
+    return "\n".join(f"  {line}".rstrip() for line in aligned(rows, gap="   "))
