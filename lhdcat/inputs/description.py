@@ -1,7 +1,7 @@
 """An account of how each variable was read, with figures to check it by."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from lhdcat.inputs.variables.moments import moments
 from lhdcat.inputs.variables.reading import Listing
 from lhdcat.sampling.variable import Margin, Variable, blaming
 from lhdcat.tables.steering import IGNORE, listed, typed
+from lhdcat.utils.messages import aligned
 
 _FIGURES = {"mean": "mean", "sd": "sd", "p5": "5%", "p95": "95%"}
 
@@ -29,14 +30,8 @@ class Description:
         What each other column was taken for, in the form that the argument `columns` has.
     """
 
-    # For one that an earlier release pickled.
-    reading: Mapping[str, str] = {}
-    correlation: Sequence[Sequence[Any]] = ()
-    correlation_kind = ""
-
     def __init__(self, listing: Listing, pairs: Sequence[Sequence[Any]] = ()) -> None:
-        if pairs:
-            self.correlation, self.correlation_kind = pairs[1:], pairs[0][2]
+        self.correlation, self.correlation_kind = pairs[1:], pairs[0][2] if pairs else ""
         self._rows = [_row(variable) for variable in listing.variables]
         self.passed_over = list(listing.passed_over)
         self.constraints = list(listing.constraints)
@@ -63,8 +58,7 @@ class Description:
             given = ", ".join(f"{key}={_shown(value)}" for key, value in row["parameters"].items())
             figures = ["" if row[key] is None else f"{row[key]:.6g}" for key in _FIGURES]
             table.append([" ".join(row["name"].split()), row["distribution"], given, *figures])
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+        lines = aligned(table)
         remarks = [f"Constraint: {text}" for text in self.constraints]
         kind = self.correlation_kind.title()
         remarks += [f"{kind} correlation: {a} with {b}, {r:g}" for a, b, r in self.correlation]

@@ -8,11 +8,7 @@ import numpy as np
 
 from lhdcat.tables.numerals import Numerals, PerCentShown, is_number
 
-_END = r"[+−-]?(?:[\d.]+(?:[eE][+-]?\d+)?|inf)"
-_RANGE = re.compile(rf"[(\[]?\s*({_END})\s*(?:…|to|[,;:|–—~-]|\s)\s*({_END})\s*[)\]]?")
-# Beside a dash or a semicolon, a comma between digits can only belong to a number.
-_COMMA_END = r"[+−-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?"
-_COMMA_RANGE = re.compile(rf"[(\[]?\s*({_COMMA_END})\s*(?:…|to|[;–—~-])\s*({_COMMA_END})\s*[)\]]?")
+_BETWEEN_ENDS = re.compile(r"\.\.\.?|to|[\s…,;:|–—~-]")
 _LONGEST_RANGE = 100
 
 
@@ -27,16 +23,11 @@ def has_number(cell: Any) -> bool:
 
 def parsed(key: str, cell: Any, numerals: Numerals) -> Any:
     try:
-        if key == "values":
-            is_typed = not isinstance(cell, str | Untyped)
-            items = [item.item() if isinstance(item, np.generic) else item for item in _items(cell)]
-            return items if is_typed else _labels(items, numerals)
-        if key == "value":
-            return (
-                _labels([cell], numerals)[0]
-                if isinstance(cell, str)
-                else parsed("values", [cell], numerals)[0]
-            )
+        if key in ("values", "value"):
+            items = _items(cell) if key == "values" else [cell]
+            items = [item.item() if isinstance(item, np.generic) else item for item in items]
+            items = _labels(items, numerals) if isinstance(cell, str | Untyped) else items
+            return items if key == "values" else items[0]
         if key == "weights":
             items = _items(cell)
             are_shares = all(isinstance(item, str) and item.endswith("%") for item in items)
@@ -65,41 +56,43 @@ def ends_of(cell: Any) -> tuple[Any, Any] | None:
         return (cell[0], cell[1]) if is_pair else None
     if is_number(cell) or len(cell) > _LONGEST_RANGE:
         return None
-    text = re.sub(r"\.\.\.?", " to ", cell.strip())
-    if text.startswith(("(", "[")) != text.endswith((")", "]")):
-        return None  # A separator cut the cell in two, as it does [1,5; 2,5].
-    found = _RANGE.fullmatch(text) or _COMMA_RANGE.fullmatch(text)
-    # In "1 -2" the sign may be a dash.
-    return (found[1], found[2]) if found and not re.search(r"\d -\d", cell) else None
+    text = _unbracketed(cell)
+    cuts = _BETWEEN_ENDS.finditer(text)
+    pairs = {(text[: cut.start()].strip(), text[cut.end() :].strip()) for cut in cuts}
+    ranges = [
+        pair for pair in pairs if all(is_number(end) and end == end.strip(",") for end in pair)
+    ]
+    return ranges[0] if len(ranges) == 1 else None  # In "1 -2" the sign may be a dash.
 
 
-def arguments_in(cell: Any) -> list[Any]:
-    """
-    >>> arguments_in("10,2"), arguments_in("[1,5; 2]")
+def _unbracketed(cell: str) -> str:
+    return re.sub(r"^[\[({](.*)[\])}]$", r"\1", cell.strip())
+
+
+def listed_in(cell: Any) -> list[Any]:
+    """Entries are separated by |, or else by semicolons or commas.
+
+    >>> listed_in("10,2"), listed_in("[1,5; 2]")
     (['10', '2'], ['1,5', '2'])
     """
     if not isinstance(cell, str):
-        return _items(cell)
-    separator = ";" if ";" in cell else ", " if ", " in cell else ","
-    return [part.strip() for part in cell.strip("()[]{} ").split(separator)]
-
-
-def _items(cell: Any) -> list[Any]:
-    """Entries are separated by |, or else by semicolons or commas where that is certain."""
-    if not isinstance(cell, str):
         return list(cell) if np.iterable(cell) else [cell]
-    if not is_number(cell) and len(parts := cell.split()) > 1 and all(map(is_number, parts)):
-        raise ValueError(f"{cell!r} could be one entry or several. Separate entries with |.")
     if "|" in cell or not re.search("[,;]", cell):
         return [item.strip() for item in cell.split("|")]
-    if is_number(cell):
-        raise ValueError(f"{cell!r} could be one entry or several. Separate entries with |.")
-    inner = re.sub(r"^\s*[\[({](.*)[\])}]\s*$", r"\1", cell)
-    separator = ";" if ";" in inner else ", " if ", " in inner else ","
-    items = [item.strip().strip("'\"") for item in inner.split(separator)]
+    separator = ";" if ";" in cell else ", " if ", " in cell else ","
+    items = [item.strip().strip("'\"") for item in _unbracketed(cell).split(separator)]
     if separator == ", " and any("," in item and not is_number(item) for item in items):
         raise ValueError(f"{cell!r} has commas of two kinds. Separate entries with |.")
     return items
+
+
+def _items(cell: Any) -> list[Any]:
+    """As `listed_in`, where the count is not known, so that "1,5" and "8 10" are in doubt."""
+    parts = re.split(r"(?<![,\s])\s+|/|\.\.+|(?<=\d)-", cell) if isinstance(cell, str) else []
+    is_cut = "," in str(cell) if is_number(cell) else len(parts) > 1 and all(map(is_number, parts))
+    if is_cut:
+        raise ValueError(f"{cell!r} could be one entry or several. Separate entries with |.")
+    return listed_in(cell)
 
 
 def _labels(items: list[Any], numerals: Numerals) -> list[Any]:

@@ -6,7 +6,8 @@ from typing import Any
 
 from lhdcat.inputs.variables import headers, kinds, words
 from lhdcat.inputs.variables.cells import has_number
-from lhdcat.inputs.variables.records import ORIGINAL, Context, Field
+from lhdcat.inputs.variables.headers import percentile_key, probability_of
+from lhdcat.inputs.variables.records import ORIGINAL, Cell, Context
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.steering import IGNORE
 
@@ -15,24 +16,24 @@ _NAME_WORDS = words.HEADERS["name"].split()
 
 def fields_of(
     titles: Sequence[str], columns: Sequence[Sequence[Any]], context: Context, named: bool = False
-) -> list[Field]:
-    """The `columns` have only the cells with a value. If `named`, no column holds the names."""
+) -> list[Cell]:
+    """A cell with no value for each of the `columns`, which are less their blanks.
+
+    If `named`, none of them holds the names.
+    """
     said = list(map(_said_key, titles, context.steering.for_headers(titles, "variables")))
     keys = [ours or key for ours, key in zip(said, _keys_of(titles, said), strict=True)]
     name = None if named or "name" in said else _name_column(titles, keys, columns)
     fields, rows = [], max(map(len, columns), default=0)
-    for at, (title, key, cells) in enumerate(zip(titles, keys, columns, strict=True)):
-        if said[at] or at == name:
-            field = Field(title or str(at + 1), said[at] or "name", bool(said[at]))
-        elif not (title or at):  # The rows' numbers need no header.
-            field = Field("1", IGNORE)
-        else:
-            field = _judged(title, key, cells, keys, rows)._replace(title=title or str(at + 1))
+    for at, (title, cells) in enumerate(zip(titles, columns, strict=True)):
+        key, hint = ("name" if at == name else said[at] or IGNORE), ""
+        if (title or at) and not said[at] and at != name:  # The rows' numbers need no header.
+            key, hint = _judged(title, keys[at], cells, keys, rows)
+        fields.append(Cell(title or str(at + 1), key, bool(said[at]), hint))
         if (title or cells) and not title.startswith(ORIGINAL):
             # These count as read only once a variable has used them.
-            is_read = field.key not in (IGNORE, "nominal", "value", "range")
-            context.columns[field.title] = field.key if is_read else ""
-        fields.append(field)
+            is_read = key not in (IGNORE, "nominal", "value", "range")
+            context.columns[fields[-1].title] = key if is_read else ""
     return fields
 
 
@@ -45,24 +46,21 @@ def _said_key(title: str, ours: str | None) -> str:
 def _keys_of(titles: Sequence[str], said: Sequence[str]) -> list[str]:
     """Each header's key, where its neighbours settle what it alone leaves open."""
     keys = [IGNORE if t.startswith(ORIGINAL) else headers.key_of(t) or "" for t in titles]
-    places = {headers.word_of(title): at for at, title in enumerate(titles)}
+    own = list(map(headers.word_of, titles))
     series = [[f"{stem}{n}" for n in range(1, 10)] for stem in words.POSITION_STEMS.split()]
     for names in series + [list("abcd")] * ("distribution" in [*keys, *said]):
-        if {*names[:2]} <= places.keys() or (names[0] in places and len(names[0]) > 4):
-            for position, word in enumerate(names, 1):
-                if word in places:
-                    keys[places[word]] = f"param{position}"
+        if names[0] in own and (names[1] in own or len(names[0]) > 4):
+            positions = {word: f"param{at}" for at, word in enumerate(names, 1)}
+            keys = list(map(positions.get, own, keys))
             break
-    for at, key in enumerate(keys):  # Without a "lower 5%", "upper 95%" may end an interval.
-        if (p := headers.probability_of(key)) and re.fullmatch(
-            r"(?i)upper\W*[\d.]+ ?%", titles[at]
-        ):
-            keys[at] = key if headers.percentile_key(100 - 100 * p) in keys else ""
-    points = [p for key in keys if key != "median" and (p := headers.probability_of(key))]
-    if len(points) > 1 and max(points) < 0.01:  # Such as p0.05 and p0.95.
-        fractions = [None if key == "median" else headers.probability_of(key) for key in keys]
-        pairs = zip(keys, fractions, strict=True)
-        keys = [headers.percentile_key(p * 1e4) if p else key for key, p in pairs]
+    points = {
+        at: p for at, key in enumerate(keys) if key != "median" and (p := probability_of(key))
+    }
+    for at, p in points.items():
+        if len(points) > 1 and max(points.values()) < 0.01:  # Such as p0.05 and p0.95.
+            keys[at] = percentile_key(p * 1e4)
+        elif re.fullmatch(r"upper\d+", own[at]) and percentile_key(100 - 100 * p) not in keys:
+            keys[at] = ""  # Without a "lower 5%", "upper 95%" may end an interval.
     return keys
 
 
@@ -88,25 +86,30 @@ def _name_column(
     return min(others, key=lambda at: (-len(columns[at]), titles[at] not in plain), default=None)
 
 
-def _judged(title: str, key: str, cells: Sequence[Any], keys: Sequence[str], rows: int) -> Field:
+def _judged(
+    title: str, key: str, cells: Sequence[Any], keys: list[str], rows: int
+) -> tuple[str, str]:
+    """Its key and its hint. The cells only tell apart the meanings that a header may have."""
     word, has_numbers = headers.word_of(title), any(map(has_number, cells))
     switches = {kinds.switch_of(cell) for cell in cells}
-    is_on_off = bool(cells) and None not in switches
+    is_on_off = bool(cells) and (None not in switches or (len(switches) == 3 and not has_numbers))
     is_on_off &= len(switches) == 2 or len(cells) < rows or not has_numbers or "log" in word
     if word == "estimate" and is_on_off:  # Else it is a point estimate.
         is_sure = not has_numbers or "value" in keys or keys.count("nominal") > 1
-        return Field(title, "active") if is_sure else Field(title, "", hint="active")
-    if key == "name" and has_numbers and word in ("var", "parameters", "params"):
-        return Field(title, "variance" if word == "var" else "arguments")
-    if word == "location" and not any(map(is_number, cells)):
-        return Field(title, IGNORE)
+        return ("active", "") if is_sure else ("", "active")
+    is_stated = has_numbers or any("=" in str(cell) for cell in cells)
+    if key == "name" and is_stated and word in ("var", "parameters", "params"):
+        return "variance" if word == "var" else "arguments", ""
+    is_class = key == "distribution" and keys.count(key) > 1 and "dist" not in word
+    is_place = word in ("location", "from", "to") and not has_numbers
+    if is_place or (is_class and word.endswith("type") and not any(map(kinds.traits_of, cells))):
+        return IGNORE, ""
     if key and key != "name":
-        return Field(title, key)
+        return key, ""
+    hint = headers.hint_of(title, has_numbers) if title else "unheaded" * has_numbers
     if headers.is_bookkeeping(title):
-        return Field(title, IGNORE)
-    if not title and has_numbers:
-        return Field(title, "", hint="unheaded")
-    hint = headers.hint_of(title, has_numbers)
-    if is_on_off:
-        hint = "log" if word.startswith("log") else hint if hint in headers.SWITCHES else "active"
-    return Field(title, "", hint=hint)
+        return "" if has_numbers and hint else IGNORE, ""  # A "reference range" is no constant's.
+    if is_on_off and (title or not has_numbers):
+        return "", "log" if word.startswith("log") else "active"
+    is_figure = has_numbers and headers.has_word(title, words.FIGURES)
+    return "", "" if is_figure and hint not in ("multiplier", "shift") else hint

@@ -32,7 +32,7 @@ def is_provenance(content: Any) -> bool:
 def of_provenance(content: Mapping[str, Any], source: str) -> Iterator[Record]:
     """Its variables are in our own keys. Its other options are for the caller."""
     for name, spec in content["variables"].items():
-        yield translated(name, source, {}, lambda spec=spec: dict(spec))  # type: ignore[misc]
+        yield translated(name, source, spec if isinstance(spec, Mapping) else {}, dict)
 
 
 def of_mapping(variables: Mapping[Any, Any], context: Context) -> Iterator[Record]:
@@ -107,9 +107,8 @@ def _is_group(spec: Mapping[str, Any]) -> bool:
 def _named(record: dict[str, Any], context: Context) -> tuple[Any, Any]:
     texts = [key for key, cell in record.items() if isinstance(cell, str | int)]
     names = [key for key in texts if context.said(key) == "name"]
-    names = (
-        names or sorted((k for k in texts if headers.key_of(k) == "name"), key="name".__ne__)[:1]
-    )
+    headed = sorted((key for key in texts if headers.key_of(key) == "name"), key="name".__ne__)
+    names = names or headed[:1]
     if not names and len(record) == 1 and _holds(record, dict | list):  # - mass: {min: 1, max: 2}
         return next(iter(record.items()))
     names = names or [k for k in texts if isinstance(record[k], str) and not headers.key_of(k)][:1]

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from lhdcat.inputs.variables import forms, headers, kinds
+from lhdcat.inputs.variables.cells import ends_of
 from lhdcat.inputs.variables.parameters import NOMINAL
 from lhdcat.inputs.variables.records import Cell, Context, Fault, Flags, Record
 from lhdcat.tables.numerals import Percentage, is_number
 from lhdcat.tables.steering import IGNORE
 
 _LARGEST_PLAIN_CV = 2
-# The ends of an 80% to 99% interval lie between these probabilities, even after rounding.
-_INTERVAL_ENDS = np.array([0.003, 0.11, 0.89, 0.997])
+_RELATIVE = ("%", "dB", "ratio")
+# Bounds within these probabilities may be a 99% interval or a narrower one, even after rounding.
+_INTERVAL_ENDS = np.array([0.003, 0.997])
 _NO_CHANGE = {"multiplier": "1", "shift": "0"}
-_ODDS = {"binary": r"0?[.,]\d+|\d+%", "categorical": r".*\d\|\d.*"}
+_ODDS = {"binary": r"0?[.,]\d+|\d+%", "categorical": r".*\d%?[|,;] ?\d.*"}
 _WHY = {
     "": "which may change it, under a header that is not known. Rename or remove that",
     "unheaded": "and has no header above it. If a comma is the decimal mark, use quotes",
@@ -28,15 +30,28 @@ _INTERVAL = re.compile(r"(?i)(?<![a-z])(cr?i|[lu]cl|hdi|hpd|conf)")
 def refuse_headers(record: Record) -> None:
     """Headers that are not known, or do not suit each other or the distribution."""
     if hints := {cell.title: hint for cell in record.unread if (hint := _hint(cell, record))}:
-        raise _unknown(hints, record)
-    own = {key: cell for key, cell in record.given.items() if not cell.field.is_said}
+        says = (f"{c.title!r} says {c.value!r}" for c in record.unread if c.title in hints)
+        why = next((_WHY[hint] for hint in hints.values() if hint in _WHY), _WHY[""])
+        applied = {title: hint for title, hint in hints.items() if hint not in _WHY}
+        if "active" in applied.values():
+            why += ". Besides active, a switch can be fixed, log or integer"
+        raise Fault(
+            f"its column {' and '.join(says)}, {why}.", applied, dict.fromkeys(hints, IGNORE)
+        )
+    own = {key: cell for key, cell in record.given.items() if not cell.is_said}
     units = {key: headers.unit_of(cell.title) for key, cell in own.items()}
-    # These two may be relative to a number with no unit, or to the nominal value.
-    is_relative = any(units[key] in ("%", "dB") for key in own if headers.is_measured(key))
-    keys = [key for key in own if headers.is_measured(key) or (is_relative and key in NOMINAL)]
+    # Such a unit, or any on a spread, may be relative to a number that has none.
+    marked = [key for key in own if headers.is_measured(key) and units[key]]
+    is_relative = any(key in ("sd", "half_width") or units[key] in _RELATIVE for key in marked)
+    centre = "mean" if "mean" in own else next(filter(own.get, NOMINAL), None)
+    keys = [key for key in own if headers.is_measured(key) or (is_relative and key == centre)]
     if len({units[key] for key in keys if units[key] or is_relative}) > 1:
         plain = {own[key].title: own[key].key for key in keys}
-        shares = {own["sd"].title: "cv_percent"} if units.get("sd") == "%" else {}
+        shares = (
+            {own["sd"].title: "cv_percent" if units["sd"] == "%" else "cv"}
+            if "sd" in marked
+            else {}
+        )
         message = f"{' and '.join(map(repr, plain))} differ in unit, and no unit is converted."
         raise Fault(message, shares, plain)
     pair = [key for key in ("mean", "sd") if key in own and record.family.name == "lognormal"]
@@ -54,7 +69,7 @@ def refuse_headers(record: Record) -> None:
 
 def _hint(cell: Cell, record: Record) -> str:
     """The key that a cell under an unknown header may hold. With none, it is passed over."""
-    hint, text, odds = cell.field.hint, str(cell.value), _ODDS.get(record.family.name)
+    hint, text, odds = cell.hint, str(cell.value), _ODDS.get(record.family.name)
     if kinds.is_telling(cell.value) or (cell.title == "#" and kinds.speaks_of(text)):
         return "kind"
     if odds and {"probability", "weights"}.isdisjoint(record.given) and re.fullmatch(odds, text):
@@ -62,30 +77,21 @@ def _hint(cell: Cell, record: Record) -> str:
     return "" if _NO_CHANGE.get(hint) == re.sub(r"[.,]0*$", "", text) else hint
 
 
-def _unknown(hints: dict[str, str], record: Record) -> Fault:
-    says = (f"{c.title!r} says {c.value!r}" for c in record.unread if c.title in hints)
-    why = next((_WHY[hint] for hint in hints.values() if hint in _WHY), _WHY[""])
-    applied = {title: hint for title, hint in hints.items() if hint not in _WHY}
-    # On and off may as well mean either of two other things.
-    switches = [title for title in applied if applied[title] == "active"][:1]
-    others = (applied | {title: key} for title in switches for key in ("fixed", "log"))
-    message = f"its column {' and '.join(says)}, {why}."
-    return Fault(message, applied, *others, dict.fromkeys(hints, IGNORE))
-
-
 def refuse_relative_bounds(record: Record) -> None:
     """Bounds that leave out their own nominal value are often factors, changes or exponents."""
     given = record.given
     keys = [*[key for key in NOMINAL if key in given][:1], "min", "max"]
     found = [given[key] for key in keys if key in given and is_number(given[key].value)]
-    if len(found) < 3 or "multiplier" in given or given["min"].field.is_said:
+    if len(found) < 3 or "multiplier" in given or given["min"].is_said:
         return
     value, low, high = (record.numerals.read(cell.value) for cell in found)
     offers = [{found[0].title: "multiplier"}] if low <= 1 <= high else []
     offers += [{found[0].title: "shift"}] if low <= 0 <= high else []
     if value > 0 and low <= np.log10(value) <= high:
-        offers += [{record.scoped(key): f"log10_{key}" for key in ("min", "max")}]
-    if offers and value != 0 and not low <= value <= high:
+        offers += [{given[key].title: f"log10_{key}" for key in ("min", "max")}]
+    # A range from 0 is seldom one of those, if the value is near it or is a code such as -999.
+    is_plain = value == 0 or low <= value <= high or (low == 0 and value <= 2 * high)
+    if offers and not is_plain:
         raise Fault(
             f"its {found[0].title!r} of {value} is outside {low} to {high}. Are those factors, "
             "changes or exponents? Give its bounds in its own unit.",
@@ -108,32 +114,38 @@ def refuse_incomplete(record: Record, context: Context) -> None:
         raise Fault(message, {"distribution": "normal"}, {"distribution": "lognormal"})
     says_scale = record.traits or any(cell.key in ("kind", "log") for cell in record.cells)
     for line, topic in context.remarks.items() if "min" in given and not says_scale else ():
-        offers = (
-            {"distribution": name} for name in ["loguniform"] * ("log" in topic) + ["uniform"]
-        )
-        raise Fault(f"{line} speaks of {topic}, and its row does not. Say it there.", *offers)
+        log = {"distribution": "loguniform"} if "log" in topic else {}
+        message = f"{line} speaks of {topic}, and its row does not. Say it there."
+        raise Fault(message, log, {"distribution": "uniform"})
 
 
 def _lacking(record: Record) -> Fault:
     """With the readings that would complete it."""
     family, given = record.family, record.given
     missing, offers = forms.missing_keys(family, given), list[Flags]()
-    if not record.is_named:
-        missing = [key for key in ("min", "max") if key not in given]
-        keys = {*given, "mean"} if given.keys() & NOMINAL else given
-        others = map(kinds.family_named, ("normal", "lognormal", "triangular", "loguniform"))
-        offers += [{"distribution": f.name} for f in others if forms.fitting_forms(f, keys)]
     spare = {cell.title: cell.value for cell in record.unread if is_number(cell.value)}
     titles = list(spare) or [record.scoped(key) for key in given if record.is_named]
-    if missing == ["min", "max"] and not record.is_named:
+    if not record.is_named:
+        missing = [key for key in ("min", "max") if key not in given]
+        keys = {*given, "mean"} if given.keys() & NOMINAL else set(given)
+        others = map(kinds.family_named, ("normal", "lognormal", "triangular"))
+        offers += [{"distribution": f.name} for f in others if forms.fitting_forms(f, keys)]
+        offers += [{"distribution": "constant"}] if keys == {"mean"} and not spare else []
+    if missing == ["min", "max"]:
         titles.sort(key=lambda title: record.numerals.read(spare.get(title, 0)))
-    if record.is_named and not given and len(titles) > 1:
+    if len(titles) > 1 and not given and any(c.key == "distribution" for c in record.cells):
         offers.append({title: f"param{at}" for at, title in enumerate(titles[:4], 1)})
     elif len(titles) == len(missing) and all(map(headers.key_of, missing)):
         offers.append(dict(zip(titles, missing, strict=True)))
+    for key in given.keys() & NOMINAL if missing in (["mean"], ["median"]) else ():
+        offers += [{record.scoped(key): centre} for centre in ("mean", "median")]
     if {"min", "max"} <= given.keys() and forms.fitting_forms(family, ["p2.5", "p97.5"]):
         offers.append({record.scoped("min"): "p2.5", record.scoped("max"): "p97.5"})
-    if not spare and given.keys() - NOMINAL < {"min", "max"}:
+    if ranges := [
+        c.title for c in record.unread if ends_of(c.value) and not given.keys() - NOMINAL
+    ]:
+        offers.append({ranges[0]: "range"})
+    elif not spare and given.keys() - NOMINAL < {"min", "max"}:
         offers.append({"unbounded": IGNORE})
     ways = f" It can be given by {forms.ways_of(family)}." * record.is_named
     message = f"{_subject(record)} needs {forms.in_words(missing)}. Fill that in.{ways}"
@@ -152,7 +164,7 @@ def refuse_numbers(numbers: Mapping[str, Any], record: Record) -> None:
         )
     cv = given.get("cv")
     is_clear = not cv or isinstance(cv.value, Percentage) or "%" in str(cv.value)
-    if cv and not (is_clear or cv.field.is_said) and numbers["cv"] >= _LARGEST_PLAIN_CV:
+    if cv and not (is_clear or cv.is_said) and numbers["cv"] >= _LARGEST_PLAIN_CV:
         message = f"its {cv.title!r} could be {cv.value}% or {100 * numbers['cv']:g}%. Add a %."
         raise Fault(message, {cv.title: "cv_percent"}, {cv.title: "cv"})
     ends = [key for key in ("min", "max") if key in numbers]
@@ -170,10 +182,10 @@ def refuse_numbers(numbers: Mapping[str, Any], record: Record) -> None:
 
 def _may_be_interval(numbers: Mapping[str, Any], record: Record) -> bool:
     family, low, high = record.family, numbers["min"], numbers["max"]
-    if record.given["min"].field.is_said or re.search("(?i)min|trunc|cut", record.scoped("min")):
+    if record.given["min"].is_said or re.search("(?i)min|trunc|cut", record.scoped("min")):
         return False
     if family.name == "beta":
-        return low >= 0 and high <= 1 and (low, high) != (0, 1)
+        return 0 <= low < 1 and high < 2 and (low, high) != (0, 1)  # ±20% may pass 1.
     if family.name not in ("normal", "lognormal") or kinds.TRUNCATED in record.traits:
         return False
     mean, sd = numbers.get("mean", 0), numbers.get("sd", np.nan)
@@ -181,7 +193,7 @@ def _may_be_interval(numbers: Mapping[str, Any], record: Record) -> bool:
         return False  # That is the usual cut, where an interval has 1.96.
     rest = {key: value for key, value in numbers.items() if key not in ("min", "max")}
     ends = forms.margin_from(family, rest)[0].numbers(_INTERVAL_ENDS)
-    return bool(ends[0] <= low <= ends[1] and ends[2] <= high <= ends[3])
+    return bool(ends[0] <= low and high <= ends[1])
 
 
 def mark_total(records: list[Record]) -> None:

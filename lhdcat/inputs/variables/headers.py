@@ -21,12 +21,14 @@ _NOT_PARAMETERS = {"name", "distribution", "kind", "constraints", *SWITCHES}
 _LONGEST = 200
 # difflib's ratio for one wrong, missing or extra letter in six.
 _NEARLY = 0.83
+_ORDINARY = ("model", "models", "level", "option", "intervention")
 
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 # What stands in brackets is a unit, unless it changes what the number means.
 _NO_UNIT = re.compile(
     r"(?i)log|\bln|quantile|percentile|sigma|σ|\brel|factor|multipl|nominal|confidence|quartile|iqr"
-    r"|exponent|\^x|\b(st?d|se|cr?i|k ?=.*|[pq]_?\d+|\d+ ?(st?d|th))\b|\d ?%|^(\d\d|[2-9])$"
+    r"|exponent|geom|[x×] ?10|\^x"
+    r"|\b(st?d|se|cr?i|k ?=.*|[pq]_?\d+|\d+ ?(st?d|th))\b|\d ?%|^(\d\d|[2-9])$"
 )
 _NUMBER = r"(\d+(?:[._,]\d+)?)"
 _LOW, _HIGH = "lower|low|lo|min|minimum|lb|ll|lcl", "upper|high|hi|max|maximum|ub|ul|ucl"
@@ -57,6 +59,7 @@ def unit_of(header: str) -> str:
     inside = (text.strip() for text in _BRACKETS.findall(header) if not _NO_UNIT.search(text))
     own = _KEYS.get(word_of(header), "")
     unit = next((text.replace(" ", "") for text in inside if _KEYS.get(word_of(text)) != own), "")
+    unit = "" if re.fullmatch("[+−-]1?", unit) else unit  # A level's code, or no unit.
     is_share = re.fullmatch(r"(?i)percent|pct|%.*", unit) or re.search(r"[^\d ] ?%$", header)
     return "%" if is_share else unit
 
@@ -79,6 +82,8 @@ def _key_of(header: str) -> str | None:
     tokens = tokens_of(header)
     kept = [token for token in tokens if token not in words.HEADER_FILLERS.split()]
     key = _KEYS.get("".join(tokens)) or _KEYS.get("".join(kept))
+    if key not in SWITCHES and "use" in tokens:  # As in "use default".
+        return None
     if tokens and _KEYS.get(tokens[-1]) == _KEYS.get("".join(tokens[:-1])) == "sd":
         return "sd"  # As in "Standard deviation (σ)" and "SE/SD".
     if times := re.fullmatch(r"(?:sd|std|sigma)?k?([1-6])(?:sd|std|sigma|σ)?", "".join(tokens)):
@@ -157,10 +162,14 @@ def spans(keys: Collection[str | None]) -> bool:
     )
 
 
+def has_word(header: str, known: str) -> bool:
+    return not set(tokens_of(header)).isdisjoint(known.split())
+
+
 def is_bookkeeping(header: str) -> bool:
-    tokens = set(tokens_of(header))
-    is_plain = not tokens.isdisjoint(words.BOOKKEEPING.split())
-    return not tokens.isdisjoint(words.REMARKS.split()) or (is_plain and not hint_of(header, True))
+    plain = f"{words.BOOKKEEPING} {words.HEADER_FILLERS}".split()
+    is_plain = all(token in plain or token.isdecimal() for token in tokens_of(header))
+    return has_word(header, words.REMARKS) or (is_plain and has_word(header, words.BOOKKEEPING))
 
 
 def hint_of(header: str, has_numbers: bool) -> str:
@@ -173,9 +182,9 @@ def hint_of(header: str, has_numbers: bool) -> str:
     keys = [key for key, hinting in hints.items() if not tokens.isdisjoint(hinting.split())]
     if keys:
         return next((key for key in keys if key == "correlation" or probability_of(key)), keys[0])
-    if len(word) < 3 or word in words.NOT_MISSPELT.split():
-        return ""
-    known = [k for k, key in _KEYS.items() if k[0] == word[0] and key not in ("name", "nominal")]
+    known = [k for k, key in _KEYS.items() if k[0] == word[:1] and key not in ("name", "nominal")]
     jumbled = [other for other in known if sorted(other) == sorted(word)]
     key = next((_KEYS[close] for close in jumbled + get_close_matches(word, known, 1, _NEARLY)), "")
-    return key if has_numbers or not is_parameter(key) else ""
+    # A misspelt switch or kind shows in its cells.
+    is_possible = has_numbers if is_parameter(key) else key in ("constraints", "distribution")
+    return key if is_possible and len(word) > 2 and tokens.isdisjoint(_ORDINARY) else ""

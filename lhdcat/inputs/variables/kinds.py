@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from lhdcat.inputs.variables import headers, words
-from lhdcat.inputs.variables.records import Cell, Context, Fault, Field, Record
+from lhdcat.inputs.variables.records import Cell, Context, Fault, Record
 from lhdcat.sampling.distributions import FAMILIES, Family
 from lhdcat.sampling.distributions.from_scipy import scipy_family
 from lhdcat.tables.numerals import NARROW, is_number
@@ -25,6 +25,8 @@ _SWITCHES = dict.fromkeys(words.ON.split(), True) | dict.fromkeys(words.OFF.spli
 _CALL = re.compile(r"([^\W\d][\w .-]*?)\s*[(\[]([^()\[\]]*\d[^()\[\]]*)[)\]]")
 _ARGUMENTS = re.compile(r"(?:[a-zA-Z_]\w* ?=|[\d\s,;.eE%+−-]|inf)++")
 _LONGEST = 200
+# Each of these is also one of those before it.
+_NARROWER = ("uniform", "integer", "categorical", "binary")
 
 
 def family_named(name: str) -> Family:
@@ -34,7 +36,7 @@ def family_named(name: str) -> Family:
 
 
 def switch_of(cell: Any) -> bool | None:
-    return _SWITCHES.get(str(cell).translate(NARROW).strip().casefold())
+    return _SWITCHES.get(str(cell).translate(NARROW).strip(" .").casefold())
 
 
 def split_call(cell: Any) -> tuple[str, str]:
@@ -99,13 +101,9 @@ def find_family(stated: list[Cell], record: Record, context: Context) -> None:
             traits[trait] = cell
     for cell in () if OFF in traits else filter(is_kind, stated):
         traits |= dict.fromkeys(_stated_traits(cell, context), cell)
-    default = Cell(Field("distribution", "distribution"), context.said("distribution"))
+    default = Cell("distribution", "distribution", value=context.said("distribution"))
     if traits.keys() <= {PLAIN, RELATIVE} and keys - {"name", "", "value", "nominal"}:
         traits |= dict.fromkeys(traits_of(default.value), default)
-    if DISCRETE in traits and ("param1" in keys or split_call(traits[DISCRETE].value)[1]):
-        word = split_call(traits[DISCRETE].value)[0]
-        message = f"{word!r} could be a range of whole numbers, or a list. Write which."
-        raise Fault(message, {word: "integer"}, {word: "categorical"})
     if not (family := _combined(traits, keys)):
         saying = {cell.title: cell.value for trait, cell in traits.items() if trait != PLAIN}
         says = " and ".join(f"{title!r} says {value!r}" for title, value in saying.items())
@@ -144,36 +142,30 @@ def _stated_traits(cell: Cell, context: Context) -> frozenset[str]:
     guesses = [_FAMILIES[w].name for w in get_close_matches(plain, alike, 1, 0.7)]
     if not context.is_pasted and scipy_family(f"scipy.{plain}"):
         guesses = [f"scipy.{plain}"]
-    names = ", ".join(
-        [family.name for family in FAMILIES] + ["scipy.NAME"] * (not context.is_pasted)
-    )
+    names = ", ".join(family.name for family in FAMILIES) + ", scipy.NAME" * (not context.is_pasted)
     guess = "".join(f" Did you mean {name}?" for name in guesses)
     raise Fault(
         f"{cell.value!r} is not a distribution.{guess} Choose one of {names}.",
-        *({word: name} for name in guesses),
+        *({word: name} for name in (["constant"] if plain == "none" else guesses)),
         {cell.title: IGNORE} if "type" in cell.title.casefold() else {},  # It may be a category.
     )
 
 
-def _combined(traits: Collection[str], keys: Collection[str]) -> Family | None:
+def _combined(traits: Collection[str], keys: set[str]) -> Family | None:
     """The one distribution that has all these traits, or None if they conflict."""
-    names = set(traits) - {PLAIN, LOG, DISCRETE, RELATIVE, TRUNCATED}
-    is_log = LOG in traits or not names.isdisjoint({"loguniform", "loginteger"})
-    names = {{"loguniform": "uniform", "loginteger": "integer"}.get(name, name) for name in names}
+    names = set(traits) - {PLAIN, LOG, RELATIVE, TRUNCATED}
     if names & {"constant", OFF}:
         return family_named("constant")
-    has_values = "values" in keys and {"min", "max", "range"}.isdisjoint(keys)
-    if has_values and names <= {"integer"} and not is_log:
+    is_log = LOG in traits or "log10_min" in keys or bool(names & {"loguniform", "loginteger"})
+    has_bounds = not keys.isdisjoint({"min", "max", "range"})
+    discrete = "categorical" if not has_bounds else "uniform" if "step" in keys else "integer"
+    same = {"loguniform": "uniform", "loginteger": "integer", DISCRETE: discrete}
+    names = {same.get(name, name) for name in names}
+    if "values" in keys and not has_bounds and names <= {"integer"} and not is_log:
         names = {"categorical"}
-    elif DISCRETE in traits and names <= {"uniform"}:
-        names = {"categorical" if has_values else "uniform" if "step" in keys else "integer"}
-    for vague in ("uniform", "integer"):
-        if len(names) > 1 and names - {vague} <= {"integer", "categorical", "binary"}:
-            names.discard(vague)
-    name = next(iter(names), "uniform")
-    is_whole = name in ("uniform", "integer", "categorical", "binary") or name.startswith("scipy.")
-    if len(names) > 1 or (DISCRETE in traits and not is_whole):
-        return None
+    if names <= set(_NARROWER):
+        names = {max(names, key=_NARROWER.index, default="uniform")}
+    name = names.pop()
     if is_log and name in ("uniform", "integer"):
-        return family_named(f"log{name}")
-    return None if is_log and name not in ("lognormal", "categorical") else family_named(name)
+        name = f"log{name}"
+    return None if names or (is_log and not name.startswith(("log", "cat"))) else family_named(name)

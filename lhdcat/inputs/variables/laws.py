@@ -1,5 +1,6 @@
 """From one variable's record to its distribution."""
 
+import re
 from dataclasses import replace
 
 from lhdcat.inputs.variables import cells, doubts, forms, kinds, parameters
@@ -34,8 +35,10 @@ def _law(record: Record, context: Context) -> Margin | None:
     if key := _held_at(record):
         if off or given.keys() != {"value"} or not record.is_named:
             context.note(f"held at its {given[key].title!r}.", record.name)
-        if "constant" not in record.traits and cells.has_number(given[key].value):
-            record.numerals.read(given[key].value)  # Such as "5 mm" is no label here.
+        if "constant" not in record.traits and re.search(
+            r"^\W*\d|\||\(\W*\d", str(given[key].value)
+        ):
+            record.numerals.read(given[key].value)  # "5 mm", "a|b" and "U(0, 1)" are no labels.
         record.family = kinds.family_named("constant")
         record.given = {"value": given[key]} | {k: given[k] for k in TRANSFORMS if k in given}
         return _margin(record, context)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from lhdcat.inputs.variables import columns, headers, kinds
-from lhdcat.inputs.variables.records import Cell, Context, Fault, Field, Record
+from lhdcat.inputs.variables.records import Cell, Context, Fault, Record
 from lhdcat.tables.columns import has_no_value
 from lhdcat.tables.header import with_header
 from lhdcat.tables.numerals import Numerals, Unsaved, is_number
@@ -14,6 +14,7 @@ from lhdcat.tables.table import Row, Table
 
 _WORDS_OF_A_REMARK = 5
 _ENDS = "min|max|lower|upper|low|high|lo|hi|lb|ub"
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _RUNS = "has no names beside its numbers, so it may be a table of runs. Variables need a header."
 
 
@@ -123,10 +124,7 @@ def _bare_bounds(table: Table, rows: list[Row], context: Context) -> Grid | None
     labels = [f"row{at}" for at in range(1, len(rows) + 1)]
     if not any(context.steering.mentions(label, "variables") for label in labels):
         if len(rows) != 2:
-            raise Fault(
-                f"{table.source} {_RUNS}",
-                {"row1": "min", labels[-1]: "max"},
-            )
+            raise Fault(f"{table.source} {_RUNS}", {"row1": "min", labels[-1]: "max"})
         labels = ["min", "max"]
     start = 0 if table.headers[0] else 1  # pandas' index has no header.
     labelled = [
@@ -184,16 +182,21 @@ def records_of(grid: Grid, table: Table, context: Context) -> Iterator[Record]:
     blanks = [_blank(field, cells) for field, cells in zip(fields, filled, strict=True)]
     for number, (where, cells) in enumerate(_one_set(rows, fields, names, context), 1):
         name = "_".join(str(cells[at]) for at in names) if names else f"x{number}"
-        values = [blank if cell == "" else cell for cell, blank in zip(cells, blanks, strict=True)]
+        own = zip(fields, cells, blanks, strict=True)
+        stated = [field._replace(value=blank if c == "" else c) for field, c, blank in own]
         original = {field.title: cell for field, cell in zip(fields, cells, strict=True)}
-        yield Record(name, where, list(map(Cell, fields, values)), numerals, original)
+        # A row with no name and only bookkeeping heads a group.
+        if name or any(cell.value != "" for cell in stated if cell.key != IGNORE):
+            yield Record(name, where, stated, numerals, original)
 
 
 def _is_remark(where: str, cells: list[Any], context: Context) -> bool:
     """A sentence on a row of its own, such as the source below a table, or a rule of dashes."""
     first, *others = [str(cell) for cell in cells if not has_no_value(cell)] or ["--"]
     is_formula = not others and any(isinstance(cell, Unsaved) for cell in cells)
-    if others or not (is_formula or ": " in first or len(first.split()) >= _WORDS_OF_A_REMARK):
+    if others or not (
+        is_formula or re.search(r": |^[*†]", first) or len(first.split()) >= _WORDS_OF_A_REMARK
+    ):
         return all(re.fullmatch(r":?--+:?", text) for text in [first, *others])
     context.note(f"passed over {where.rpartition(', ')[2]}, as a remark.")
     if topic := kinds.speaks_of(first):
@@ -201,24 +204,25 @@ def _is_remark(where: str, cells: list[Any], context: Context) -> bool:
     return True
 
 
-def _numerals(fields: list[Field], filled: list[list[Any]], table: Table) -> Numerals:
+def _numerals(fields: list[Cell], filled: list[list[Any]], table: Table) -> Numerals:
     """Only the parameters say what 1,234 means, but lists and percentages among them do too."""
+    pairs = zip(fields, filled, strict=True)
+    own = [cell for field, cells in pairs if headers.is_parameter(field.key) for cell in cells]
+    texts = [cell for cell in own if isinstance(cell, str)]
+    # Among a workbook's true numbers, it may be text because its mark is not the usual one.
+    for text in filter(_THOUSANDS.fullmatch, texts if len(texts) < len(own) else ()):
+        raise Fault(f"{table.source}: the text {text!r} may be in thousands. Store it as a number.")
+    parts = [part for text in texts for part in re.split("[|%]", text)]
+    return Numerals(parts.copy, table.delimiter, table.source)
 
-    def parts() -> Iterator[str]:
-        for field, cells in zip(fields, filled, strict=True):
-            if headers.is_parameter(field.key):
-                yield from (p for c in cells if isinstance(c, str) for p in re.split("[|%]", c))
 
-    return Numerals(parts, table.delimiter, table.source)
-
-
-def _blank(field: Field, cells: list[Any]) -> str:
+def _blank(field: Cell, cells: list[Any]) -> str:
     """Where only the active variables are marked, a blank is off. Beside yes and no, it is open."""
     marks = {kinds.switch_of(cell) for cell in cells} if field.key == "active" else set()
     return "" if True not in marks else "a blank" if False in marks else "no"
 
 
-def _one_set(rows: list[Any], fields: list[Field], names: list[int], context: Context) -> list[Any]:
+def _one_set(rows: list[Any], fields: list[Cell], names: list[int], context: Context) -> list[Any]:
     """Where names repeat, --sheet may choose the rows of one model or site."""
     if not names or len({tuple(cells[at] for at in names) for _, cells in rows}) == len(rows):
         return rows

@@ -43,15 +43,14 @@ def _by_scores(margin: Margin) -> tuple[Any, Any]:
 
 def _outcomes(margin: Margin) -> tuple[Any, Any] | None:
     """A discrete variable's values and their probabilities, if it has few enough to find them."""
-    if not margin.discrete:
+    if not margin.discrete or math.isinf(margin.count):
         return None
     # The values are found on a grid, and the probability where each gives way by bisection.
     fine = (np.arange(4 * _MOST_VALUES_SUMMED) + 0.5) / (4 * _MOST_VALUES_SUMMED)
-    step = max(1, len(fine) // 2000) if margin.count <= 20 or math.isinf(margin.count) else 1
-    values = np.unique(
-        margin.numbers(np.concatenate([fine[::step], special.ndtr(_SCORES[100:-100])]))
-    )
-    if len(values) > _MOST_VALUES_SUMMED or math.isinf(margin.count):
+    step = max(1, len(fine) // 2000) if margin.count <= 20 else 1
+    grid = np.concatenate([fine[::step], special.ndtr(_SCORES[100:-100])])
+    values = np.unique(margin.numbers(grid))
+    if len(values) > _MOST_VALUES_SUMMED:
         return None
     upper = np.full(len(values) - 1, 0.5)
     for halving in range(2, 42):

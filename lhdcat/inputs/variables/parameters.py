@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from lhdcat.inputs.variables import cells, forms, headers, kinds
-from lhdcat.inputs.variables.records import Cell, Context, Fault, Field, Record
+from lhdcat.inputs.variables.records import Cell, Context, Fault, Record
 from lhdcat.tables.numerals import Percentage, is_number
 from lhdcat.tables.steering import IGNORE
 from lhdcat.utils.messages import counted
@@ -18,14 +18,14 @@ def gather(stated: list[Cell], record: Record, context: Context) -> None:
     family, given = record.family, record.given
     stated = [_for_family(cell, record, context) for cell in stated]
     record.unread = [cell for cell in stated if not cell.key]
-    for cell in sorted(stated, key=lambda cell: (not cell.field.is_said, cell.key == "range")):
+    for cell in sorted(stated, key=lambda cell: (not cell.is_said, cell.key == "range")):
         is_spare = {"min", "max"} <= given.keys() or family.name in ("normal", "lognormal")
-        if cell.key == "range" and is_spare and not cell.field.is_said:
+        if cell.key == "range" and is_spare and not cell.is_said:
             continue
         for key, value in _parts(cell, record):
             if key not in given:
-                given[key] = Cell(cell.field, value)
-            elif key not in NOMINAL and given[key].field.is_said == cell.field.is_said:
+                given[key] = cell._replace(value=value)
+            elif key not in NOMINAL and given[key].is_said == cell.is_said:
                 raise _twice(key, given[key], cell)
     if kinds.OFF not in record.traits:
         _name_positions(record, context)
@@ -42,14 +42,16 @@ def gather(stated: list[Cell], record: Record, context: Context) -> None:
 
 def _for_family(cell: Cell, record: Record, context: Context) -> Cell:
     """With the key that its column has in the rows of this distribution."""
-    family, (title, key, is_said, hint) = record.family, cell.field
+    family, title = record.family, cell.title
     if ours := context.said(f"{family.name}:{title}"):
-        key, is_said = ours if ours in family.keys else headers.key_named(ours), True
-    elif family.name.startswith("scipy.") and not is_said:
-        key = next((own for own in (title, title.casefold()) if own in family.keys), key)
-    if key == "probability" and key not in family.keys:
-        key = "weights"
-    return Cell(Field(title, key, is_said, hint), cell.value)
+        return cell._replace(
+            key=ours if ours in family.keys else headers.key_named(ours), is_said=True
+        )
+    if family.name.startswith("scipy.") and not cell.is_said:
+        own = (key for key in (title, title.casefold()) if key in family.keys)
+        return cell._replace(key=next(own, cell.key))
+    is_weights = cell.key == "probability" and cell.key not in family.keys
+    return cell._replace(key="weights") if is_weights else cell
 
 
 def _parts(cell: Cell, record: Record) -> list[tuple[str, Any]]:
@@ -61,7 +63,7 @@ def _parts(cell: Cell, record: Record) -> list[tuple[str, Any]]:
         return []
     if key == "arguments":
         parts = []
-        for at, item in enumerate(cells.arguments_in(value), 1):
+        for at, item in enumerate(cells.listed_in(value), 1):
             name, _, number = map(str.strip, str(item).rpartition("="))
             own = name if name in record.family.keys else headers.key_of(name) or name
             parts.append((own, number) if name else (f"param{at}", item))
@@ -94,9 +96,7 @@ def _name_positions(record: Record, context: Context) -> None:
     family, given = record.family, record.given
     listed = [given.pop(key) for key in sorted(given) if re.fullmatch(r"param\d", key)]
     said = [part.strip() for part in (context.said(family.name) or "").split(",")]
-    order = [
-        part if part in (*family.keys, IGNORE) else headers.key_of(part) or "" for part in said
-    ]
+    order = [p if p in (*family.keys, IGNORE) else headers.key_of(p) or "" for p in said]
     order = order if all(order) and any(map(headers.is_parameter, order)) else []
     numeric = [key for key in given if is_number(given[key].value) and key not in NOMINAL]
     if order and not listed and len(numeric) == len(order):  # The order then overrules headers.
@@ -116,7 +116,7 @@ def _name_positions(record: Record, context: Context) -> None:
         both = [cells.parsed(key, c.value, record.numerals) for c in (given.get(key), cell) if c]
         if both[0] != both[-1]:
             raise _twice(key, given[key], cell)
-        given[key] = Cell(cell.field._replace(is_said=True), cell.value)
+        given[key] = cell._replace(is_said=True)
 
 
 def _fits(order: list[Any], listed: list[Cell]) -> bool:

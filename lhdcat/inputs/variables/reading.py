@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from lhdcat.inputs.variables import doubts, laws, sections, sources
 from lhdcat.inputs.variables.records import ORIGINAL, Context, Fault, Flags, Record
-from lhdcat.inputs.variables.sources import Loaded
+from lhdcat.inputs.variables.sources import Loaded, load_variables
 from lhdcat.sampling.variable import Conditional, Margin, Variable
 from lhdcat.tables.sheets import Workbook
 from lhdcat.tables.steering import IGNORE, Steering, listed, typed
@@ -44,14 +44,9 @@ class Unread(ValueError):
         return ValueError, self.args
 
 
-def load_variables(variables: Variables | Loaded, steering: Steering | None = None) -> Loaded:
-    """A file's content, or else the object itself. A document has its data as `content`."""
-    return sources.load(variables, steering or Steering())
-
-
 def read_listing(variables: Variables | Loaded, *, steering: Steering | None = None) -> Listing:
     steering = steering or Steering()
-    found = sources.load(variables, steering)
+    found = load_variables(variables, steering)
     return _listing(found, Context(steering, getattr(found, "source", "variables")))
 
 
@@ -66,12 +61,12 @@ def read_variables(
     return listing.variables
 
 
-def read_pasted(text: str, source: str = "The table") -> Listing:
+def read_pasted(text: str) -> Listing:
     """Read text from someone who is not trusted. It opens no file, and refuses scipy.NAME."""
-    context = Context(source=source, is_pasted=True)
-    listing = _listing(sources.load(Text.of(text, source), context.steering), context)
+    context = Context(source="The table", is_pasted=True)
+    listing = _listing(load_variables(Text.of(text, context.source)), context)
     if listing.correlation is not None:
-        raise ValueError(f"{source} has a correlation, which only `lhdcat sample` can apply.")
+        raise ValueError("The table has a correlation, which only `lhdcat sample` can apply.")
     return listing
 
 
@@ -118,9 +113,7 @@ def _check_names(records: list[Record]) -> None:
         if not isinstance(record.name, str):
             record.fault = TypeError("a name must be text.")
         elif not record.name.strip():
-            record.fault = Fault(
-                "it has no name. Give it one or, if these are units, add brackets."
-            )
+            record.fault = Fault("it has no name. Give it one, or put units in brackets.")
         elif later := [name for name in given if name not in seen]:
             record.fault = Fault(f"it is given {later[0]!r}, which must be listed before it.")
         elif (first := seen.setdefault(record.name, record)) is not record and record.law:

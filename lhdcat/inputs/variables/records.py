@@ -28,8 +28,8 @@ class Fault(ValueError):
         self.offers, self.missing = list(filter(None, offers)), missing
 
 
-class Field(NamedTuple):
-    """A column or a key: its `title` as a flag names it, and the `key` of ours that it holds.
+class Cell(NamedTuple):
+    """A `value` with its column's `title`, as a flag names it, and the `key` of ours that it holds.
 
     The key is IGNORE for bookkeeping, and "" if unknown; then `hint` is what it may hold. `is_said`
     is true if a flag or another tool's format gives the key, so that it is beyond doubt.
@@ -39,19 +39,7 @@ class Field(NamedTuple):
     key: str
     is_said: bool = False
     hint: str = ""
-
-
-class Cell(NamedTuple):
-    field: Field
-    value: Any
-
-    @property
-    def title(self) -> str:
-        return self.field.title
-
-    @property
-    def key(self) -> str:
-        return self.field.key
+    value: Any = None
 
 
 @dataclass
@@ -87,13 +75,11 @@ class Record:
         return f"{self.where}: variable {self.name!r}" if self.where else f"Variable {self.name!r}"
 
 
-def translated(
-    name: Any, where: str, original: dict[str, Any], translate: Callable[[], dict[str, Any]]
-) -> Record:
-    """The record of another tool's variable, which `translate` gives as a dict in our keys."""
-    record = Record(name, where, original=original)
+def translated(name: Any, where: str, own: Any, keyed: Callable[..., Any], *more: Any) -> Record:
+    """The record of another tool's variable. `keyed(own, *more)` gives it as a dict in our keys."""
+    record = Record(name, where, original=own)
     try:
-        record.cells = [Cell(Field(key, key, True), value) for key, value in translate().items()]
+        record.cells = [Cell(key, key, True, "", value) for key, value in keyed(own, *more).items()]
     except (ValueError, TypeError, ArithmeticError) as error:
         record.fault = error
     return record

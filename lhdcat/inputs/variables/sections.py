@@ -165,9 +165,7 @@ def of_record(record: Record) -> Iterator[str]:
     for cell in record.cells:
         for text in _texts(cell.value) if cell.key == "constraints" else ():
             if not _is_rule(text):
-                record.fault = Fault(
-                    f"{text!r} is no constraint, since it compares nothing.",
-                    {cell.title: IGNORE},
-                )
+                message = f"{text!r} is no constraint, since it compares nothing."
+                record.fault = Fault(message, {cell.title: IGNORE})
             else:
                 yield f'"{record.name}" {text}' if text[0] in "<>=≤≥≠!" else text

@@ -22,16 +22,15 @@ _MAX_BYTES = 10_000_000
 _MAX_ROWS = 100_000
 
 
-def load(variables: Any, steering: Steering) -> Loaded:
-    """A file's content, or else the object itself."""
+def load_variables(variables: Any, steering: Steering | None = None) -> Loaded:
+    """A file's content, or else the object itself. A document has its data as `content`."""
     if isinstance(variables, str | os.PathLike):
         path = Path(variables)  # A provenance may be large, and JSON takes little memory.
         variables = open_file(path, steering, MAX_BYTES if path.suffix == ".json" else _MAX_BYTES)
     if isinstance(variables, Text) and (language := language_of(variables)):
         content = read_document(variables)
-        return Document(
-            variables.source, documents.untyped(content) if language == "YAML" else content
-        )
+        content = documents.untyped(content) if language == "YAML" else content
+        return Document(variables.source, content)
     if hasattr(variables, "columns") and not isinstance(variables, Table):
         return _of_frame(variables)
     return variables
@@ -42,9 +41,8 @@ def _of_frame(frame: Any) -> Table:
     table, labels = read_cells(frame, "variables"), list(getattr(frame, "index", ()))
     if not any(isinstance(label, str) for label in labels):
         return table
-    return Table.of(
-        table.source, [labels, *map(list, table.columns)], [frame.index.name, *table.headers]
-    )
+    columns = [labels, *map(list, table.columns)]
+    return Table.of(table.source, columns, [frame.index.name, *table.headers])
 
 
 def records_of(found: Loaded, context: Context) -> Iterable[Record]:

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.variables import columns, headers, laws, words
+from lhdcat.inputs.variables import columns, laws, words
 from lhdcat.inputs.variables.cells import Untyped
-from lhdcat.inputs.variables.records import Cell, Context, Record
+from lhdcat.inputs.variables.records import Context, Record
 from lhdcat.sampling.distributions.from_scipy import margin_of_scipy, scipy_family
 from lhdcat.sampling.variable import Conditional, Margin
 from lhdcat.tables.columns import has_no_value
@@ -31,9 +31,10 @@ def record_of(name: Any, spec: Any, where: str, context: Context) -> Record:
         context.note(f"takes only the two values {spec}. For a range, use a tuple.", name)
     filled = [[] if has_no_value(value) else [value] for _, value in pairs]
     fields = columns.fields_of([key for key, _ in pairs], filled, context, named=True)
-    if not where:
-        fields = [f._replace(is_said=f.is_said or f.key == f.title) for f in fields]
-    stated = [Cell(field, value) for field, (_, value) in zip(fields, pairs, strict=True)]
+    stated = [
+        field._replace(value=value, is_said=field.is_said or (not where and field.key == key))
+        for field, (key, value) in zip(fields, pairs, strict=True)
+    ]
     return Record(name, where, stated, original=dict(pairs))
 
 
@@ -78,9 +79,7 @@ def _flattened(record: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
     """The parameters may be one level down, by name or in order."""
     for key, value in record.items():
         word = str(key).casefold()
-        if word == "prior" and not {"min", "max", "mean"}.isdisjoint(map(headers.key_of, record)):
-            yield word, value  # The record has parameters of its own.
-        elif word in words.WRAPPERS.split() and isinstance(value, Mapping):
+        if word in words.WRAPPERS.split() and isinstance(value, Mapping):
             is_law = word in ("distribution", "prior")
             inner = _flattened(value)
             yield from (("distribution" if is_law and k == "name" else k, v) for k, v in inner)

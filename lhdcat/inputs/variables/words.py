@@ -12,8 +12,8 @@ HEADERS = {
     "disttype distname distr pdf type law prior verteilung loi",
     "kind": "kind typ tipo vartype datatype dtype spacing scaling scaletype transform "
     "transformation sampling abstand skala skalierung echelle échelle escala scala sdtype",
-    "min": "minimum lower low lo lb lbound lbnd lwr lowest from",
-    "max": "maximum upper high hi ub ubound ubnd upr highest to",
+    "min": "minimum lower low lo lb lbound lbnd lwr lowest from parmin",
+    "max": "maximum upper high hi ub ubound ubnd upr highest to parmax",
     "mean": "mu μ average avg",
     "sd": "std stdev stddev sigma σ standarddeviation standarddev stddeviation stdv sdev se sem "
     "stderr stderror standarderror",
@@ -24,8 +24,8 @@ HEADERS = {
     "log_sd": "sdlog logstd logsigma sigmalog lnsd sdln lnstd stdln stdlog lnsigma sigmaln",
     "log10_min": "minlog10 log10lower lowerlog10",
     "log10_max": "maxlog10 log10upper upperlog10",
-    "median": "geometricmean geomean",
-    "gsd": "geometricsd geometricstd geosd geometricstandarddeviation",
+    "median": "geometricmean geomean meangeometric",
+    "gsd": "geometricsd geometricstd geosd geometricstandarddeviation sdgeometric sdgeom",
     "error_factor": "ef",
     "mode": "peak mostlikely likeliest likely",
     "alpha": "α shape1",
@@ -48,15 +48,16 @@ HEADERS = {
     "log": "islog log10 ln logscale logscaled logarithmic logarithmisch logspace logspaced "
     "logtransform",
     "integer": "int discrete",
-    "active": "include included enabled enable vary varied varying perturb perturbed sampled free "
-    "optimize optimise calibrate tune tunable",
+    "active": "include included enabled enable vary varies varied varying perturb perturbed "
+    "sampled free optimize optimise calibrate tune tunable",
     "fixed": "fix frozen freeze hold exclude excluded disabled inactive skip",
 }
 """The headers that are applied, under the key that each stands for."""
 
 HEADER_FILLERS = (
     "value values val bound bounds boundary bnd limit lim range param params parameter par pars "
-    "prior var variable dist of the is use flag search input trunc truncation truncated cut cutoff"
+    "prior var variable dist of the is use flag search input trunc truncation truncated cut cutoff "
+    "level psa mc"
 )
 """These add nothing to a header, as in "lower bound value"."""
 
@@ -64,15 +65,19 @@ POSITION_STEMS = "p par param parameter arg argument distparam distpar value val
 """With 1, 2 and so on after it, each heads the parameters by position."""
 
 NUMBER_HINTS = {
-    "multiplier": "scale scaled factor multiplier multiply mult gain conversion exponent magnitude",
-    "shift": "offset shift bias",
-    "min": "min minimum lower low floor cut cutoff trunc truncate truncated truncation clip lcl",
-    "max": "max maximum upper high cap ceiling limit bound ucl",
+    "multiplier": "scale scaled factor multiplier multiply mult gain bias conversion exponent "
+    "magnitude divisor",
+    "shift": "offset shift threshold origin location x0 gamma γ",
+    "min": "min minimum lower low left floor cut cutoff trunc truncated truncation clip lcl",
+    "max": "max maximum upper high right cap ceiling limit bound ucl",
     "range": "range bounds limits interval ci cri hpd hdi confidence percentile quantile",
     "weights": "weight weights weighting prob probability probabilities chance likelihood",
     "mean": "mean mu",
     "sd": "sd std stdev sigma σ se cv variance deviation uncertainty spread",
-    "step": "step steps increment resolution",
+    "step": "step steps increment resolution delta",
+    "level_count": "levels",
+    "rate": "lambda λ",
+    "shape": "skew skewness",
 }
 """A header with one of these words hints that the number under it is the key, or changes it."""
 
@@ -86,18 +91,20 @@ WORD_HINTS = {
 REMARKS = (
     "description desc descr comment comments note notes remark remarks source sources reference "
     "references ref citation doi url explanation definition meaning rationale justification rank "
-    "ranking sensitivity default"
+    "ranking"
 )
 """A header with one of these words changes no variable, whatever else it says."""
 
 BOOKKEEPING = (
     "unit units uom dimension group groups label longname title id index unnamed no nr number "
-    "order priority checked approved reviewed verified validated qa date author owner version"
+    "order priority checked approved reviewed verified validated qa date author owner version "
+    "page table figure year file layer zone direction category module by name "
+    "code long measure measurement"
 )
-"""Nor does a header with one of these, unless it has a hint too."""
+"""Nor does a header of nothing but these."""
 
-NOT_MISSPELT = "model models level option limit intervention"
-"""Ordinary words that nearly spell a header."""
+FIGURES = "default literature posterior fitted sensitivity morris sobol"
+"""The numbers under one of these are no parameters. Its other cells may be."""
 
 TRAITS = {
     "log": "log log10 log2 loge ln lg logarithmic logarithm logarithmisch logarithmique logscale "
@@ -106,7 +113,7 @@ TRAITS = {
     "float64 double numeric number range free varied varying absolute abs",
     "discrete": "discrete disc ordinal",
     "integer": "int8 int16 int32 int64 uint uint8 uint16 uint32 uint64",
-    "constant": "frozen held",
+    "constant": "frozen held notvaried",
     "relative": "relative rel",
     "unsupported": "logit probit sqrt tied cauchy poisson binomial bernoulli laplace logistic "
     "loglogistic rayleigh pareto studentt halfnormal frechet dirichlet gev",
@@ -122,8 +129,8 @@ CELL_FILLERS = (
 SYMBOLS = "n u lu beta gamma gam uni tri cat exp flat whole category choice rel"
 """Under an unknown header these are as likely to be symbols, units or plain words."""
 
-ON = "true yes on y t x 1 1.0 ✓ ✔ ja oui wahr vrai si sí active enabled include included .true."
-OFF = "false no off n f 0 0.0 ✗ nein non falsch faux inactive disabled exclude excluded .false."
+ON = "true yes on y t x 1 1.0 ✓ ✔ ja oui wahr vrai si sí active enabled include included used"
+OFF = "false no off n f 0 0.0 ✗ nein non falsch faux inactive disabled exclude excluded unused"
 
 SECTIONS = "variables variable parameters params inputs factors priors search_space"
 """The keys under which a document may keep its variables."""

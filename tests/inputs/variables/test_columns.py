@@ -136,7 +136,7 @@ def test_a_doubt_is_an_error_with_a_flag_for_each_reading(
         ("name,dist,mean,sd,location / k,weibull,10,2,5", "does not use 'location'"),
         ("name,min,max,correlated with / a,1,9,b / b,1,9,", "may tie it to another"),
         ('{"a": {"min": 1, "max": 9, "conditional": {"parent": "b"}}}', "may tie it to another"),
-        ("name,dist,mean,sd,parmin / a,normal,1,2,0", "parmin=min"),
+        ("name,dist,mean,sd,xmin / a,normal,1,2,0", "xmin=min"),
         ("name,value,min,max / a,2,1,9 / b,5 mm,,", "'5 mm' is not a number"),
         ("name,min,max,active / a,1,9,yes / b,1,9,no / c,1,9,", "'c'.*true or false"),
         ("name,min,max,vary / a,1,9,no", "has no variables"),

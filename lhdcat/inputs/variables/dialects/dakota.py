@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -10,15 +9,8 @@ import numpy as np
 import scipy
 
 from lhdcat.inputs.variables import forms, kinds
-from lhdcat.inputs.variables.dialects.dakota_syntax import (
-    CORRELATION,
-    ELEMENTS,
-    TYPES,
-    VIEWS,
-    Block,
-    Group,
-    block_of,
-)
+from lhdcat.inputs.variables.dialects import dakota_syntax as syntax
+from lhdcat.inputs.variables.dialects.dakota_syntax import CORRELATION, VIEWS, Block, Group
 from lhdcat.inputs.variables.moments import moments
 from lhdcat.inputs.variables.records import Context, Fault, Record, translated
 from lhdcat.tables.table import Table
@@ -58,21 +50,20 @@ def _views(block: Block, context: Context) -> list[str]:
 
 def _correlation(block: Block, source: str) -> Table | None:
     """The matrix covers the aleatory variables, in Dakota's order of types."""
-    order = [(kind, element) for kind in TYPES for element in ["", *ELEMENTS]]
+    order = [(kind, element) for kind in syntax.TYPES for element in ["", *syntax.ELEMENTS]]
     groups = sorted(block.groups, key=lambda group: order.index((group.type, group.element)))
     names = [name for group in groups if group.view == "aleatory" for name in group.names(source)]
     matrix, k = block.settings[CORRELATION], len(names)
     if len(matrix) != k**2:
         raise ValueError(f"{source}: {CORRELATION} needs {k} × {k} numbers.")
-    pairs = [
-        (names[at // k], names[at % k], r) for at, r in enumerate(matrix) if r and at % (k + 1)
-    ]
+    filled = [at for at, r in enumerate(matrix) if r and at % (k + 1)]
+    pairs = [(names[at // k], names[at % k], matrix[at]) for at in filled]
     kind = "pearson" if block.has(_BY_NATAF) else "spearman"
     return Table.of_rows(source, [("first", "second", kind), *pairs]) if pairs else None
 
 
 def records(file: Text, context: Context) -> Iterator[Record]:
-    block, source = block_of(file, context), file.source
+    block, source = syntax.block_of(file, context), file.source
     views = _views(block, context)
     if CORRELATION in block.settings and "aleatory" in views and not context.ignores("correlation"):
         context.correlation = _correlation(block, source)
@@ -90,16 +81,15 @@ def records(file: Text, context: Context) -> Iterator[Record]:
             if not is_active:
                 how = "its initial value" if is_given else "Dakota's default for its initial value"
                 context.note(f"not active, so it is held at {how}.", name)
-            translate = partial(_keyed if is_active else _held, group, own)
-            yield translated(name, where, {"type": group.type, **own}, translate)
+            keyed = _keyed if is_active else _held
+            yield translated(name, where, {"type": group.type, **own}, keyed, group)
 
 
 def _by_variable(group: Group, count: int, keywords: list[str] | None) -> list[dict[str, Any]]:
     """Each variable's values under these of Dakota's keywords, or else under all its parameters."""
     lists, keys = group.lists, group.keywords
-    is_interval = "interval" in group.type and not keywords
-    if is_interval and len(lists.get("lower_bounds", ())) > count:
-        return [{"num_intervals": lists.get("num_intervals", "")}] * count
+    if "interval" in group.type and not keywords and len(lists.get("lower_bounds", ())) > count:
+        raise ValueError("num_intervals above 1 is not supported.")
     sizes = lists.get("elements_per_variable") or lists.get("pairs_per_variable") or []
     sizes = sizes * count if len(sizes) == 1 else sizes
     records: list[dict[str, Any]] = [{} for _ in range(count)]
@@ -123,15 +113,9 @@ def _by_variable(group: Group, count: int, keywords: list[str] | None) -> list[d
     return records
 
 
-def _refuse_intervals(own: dict[str, Any]) -> None:
-    if "num_intervals" in own:
-        raise ValueError("num_intervals above 1 is not supported.")
-
-
-def _keyed(group: Group, own: dict[str, Any]) -> dict[str, Any]:
-    _refuse_intervals(own)
+def _keyed(own: dict[str, Any], group: Group) -> dict[str, Any]:
     keys, family = group.keywords, kinds.family_named(group.distribution)
-    given = {keys[keyword]: value for keyword, value in own.items()}
+    given = {keys[keyword]: value for keyword, value in own.items() if keyword != "type"}
     if group.type == "geometric_uncertain":  # It counts the failures before the first success.
         given["n"] = 1
     if not forms.fitting_forms(family, given):
@@ -149,9 +133,8 @@ def _keyed(group: Group, own: dict[str, Any]) -> dict[str, Any]:
     return {"distribution": family.name, **given}
 
 
-def _held(group: Group, own: dict[str, Any]) -> dict[str, Any]:
+def _held(own: dict[str, Any], group: Group) -> dict[str, Any]:
     """At its initial point, whose default the manual gives under that keyword."""
-    _refuse_intervals(own)
     low, high = own.get("lower_bounds", -math.inf), own.get("upper_bounds", math.inf)
     if "initial_point" in own:
         value = own["initial_point"]
@@ -161,7 +144,7 @@ def _held(group: Group, own: dict[str, Any]) -> dict[str, Any]:
     elif "means" in own:
         value = min(max(own["means"], low), high)
     else:
-        value = _mean(group, _keyed(group, own))
+        value = _mean(group, _keyed(own, group))
     return {"distribution": "constant", "value": value}
 
 

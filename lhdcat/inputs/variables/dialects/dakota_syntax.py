@@ -55,6 +55,7 @@ TYPES = {
 _FOR_ANY_TYPE = ["descriptors", "initial_point", "categorical"]
 ELEMENTS = ["integer", "string", "real"]
 _ALIASES = {
+    "interval_uncertain": "continuous_interval_uncertain",
     "initial_state": "initial_point",
     "set_values": "elements",
     "num_set_values": "elements_per_variable",
@@ -217,11 +218,7 @@ def _list_for(word: str, block: list[Group] | None, line: int, source: str) -> l
             last.element = word
             return last.lists.setdefault("count", [])
         stem, _, element = word.rpartition("_")  # Such as discrete_design_set_real.
-        typed = (
-            stem
-            if element in ELEMENTS
-            else {"interval_uncertain": "continuous_interval_uncertain"}.get(word, word)
-        )
+        typed = stem if element in ELEMENTS else word
         if last.type and (keyword := _keyword(word, list(last.keywords))):
             return last.lists.setdefault(keyword, [])
         if keyword := _keyword(typed, list(TYPES)):
@@ -231,11 +228,6 @@ def _list_for(word: str, block: list[Group] | None, line: int, source: str) -> l
             return settings.lists.setdefault(keyword, [])
         if _keyword(word, ["scale_types", "scales"]):  # It may stand apart from its variables.
             return []
-    cure = (
-        "Give it with --constraint, and remove it"
-        if word.startswith("linear_")
-        else "Correct or remove it"
-    )
-    raise ValueError(
-        f"{source}, line {line}: Dakota's keyword {word!r} is not supported here. {cure}."
-    )
+    where = f"{source}, line {line}"
+    cure = "Give it with --constraint, and" if word.startswith("linear_") else "Correct or"
+    raise ValueError(f"{where}: Dakota's keyword {word!r} is not supported here. {cure} remove it.")

@@ -1,27 +1,26 @@
 """ERT's parameter files, as GEN_KW reads them. The meanings are those of ERT 26's source."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
+from lhdcat.inputs.variables.dialects import by_position
 from lhdcat.inputs.variables.records import Context, Record, translated
 from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.text import Text
 
 _PARAMETERS = {
-    "NORMAL": "normal mean sd",
-    "LOGNORMAL": "lognormal log_mean log_sd",
-    "TRUNCATED_NORMAL": "normal mean sd clip_min clip_max",
-    "UNIFORM": "uniform min max",
-    "LOGUNIF": "loguniform min max",
-    "DUNIF": "uniform level_count min max",
-    "TRIANGULAR": "triangular min mode max",
-    "PERT": "pert min mode max",
+    "NORMAL": "normal mean,sd",
+    "LOGNORMAL": "lognormal log_mean,log_sd",
+    "TRUNCATED_NORMAL": "normal mean,sd,clip_min,clip_max",
+    "UNIFORM": "uniform min,max",
+    "LOGUNIF": "loguniform min,max",
+    "DUNIF": "uniform level_count,min,max",
+    "TRIANGULAR": "triangular min,mode,max",
+    "PERT": "pert min,mode,max",
     "CONST": "constant value",
-    "RAW": "normal",
 }
-_COUNTS = {(keyword, len(keys.split()) - 1) for keyword, keys in _PARAMETERS.items()}
-_COUNTS |= {("PERT", 4), ("ERRF", 4), ("DERRF", 5)}
+_COUNTS = {(keyword, keys.count(",") + 1) for keyword, keys in _PARAMETERS.items()}
+_COUNTS |= {("RAW", 0), ("PERT", 4), ("ERRF", 4), ("DERRF", 5)}
 
 
 def is_ert(text: str, context: Context) -> bool:
@@ -48,19 +47,15 @@ def records(file: Text, context: Context) -> Iterator[Record]:
         if keyword == "LOGNORMAL":
             context.note("as in ERT, its numbers are the mean and sd of the logarithm.", name)
         own = {"distribution": keyword, "numbers": " ".join(cells)}
-        yield translated(
-            name, f"{file.source}, line {number}", own, partial(_keyed, keyword, cells)
-        )
+        yield translated(name, f"{file.source}, line {number}", own, _keyed)
 
 
-def _keyed(keyword: str, cells: list[str]) -> dict[str, Any]:
-    if keyword not in _PARAMETERS:
+def _keyed(own: dict[str, str]) -> dict[str, Any]:
+    keyword, numbers = own["distribution"], list(map(Numerals().read, own["numbers"].split()))
+    if keyword == "RAW":
+        keyword, numbers = "NORMAL", [0, 1]
+    elif keyword == "NORMAL" and numbers[1] == 0:
+        keyword, numbers = "CONST", numbers[:1]
+    elif keyword not in _PARAMETERS:
         raise ValueError(f"ERT's {keyword} is not supported.")
-    family, *keys = _PARAMETERS[keyword].split()
-    numbers = list(map(Numerals().read, cells))
-    given = dict(zip(keys, numbers, strict=False))
-    if keyword == "PERT" and numbers[3:] not in ([], [4]):
-        raise ValueError("a PERT whose fourth number, the scale, is not 4 is not supported.")
-    if keyword == "NORMAL" and given["sd"] == 0:
-        return {"distribution": "constant", "value": given["mean"]}
-    return {"distribution": family, **({"mean": 0, "sd": 1} if keyword == "RAW" else given)}
+    return by_position(keyword, _PARAMETERS[keyword], numbers)

@@ -2,17 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
-from lhdcat.inputs.variables.dialects import rows_by_title
+from lhdcat.inputs.variables.dialects import by_position, rows_by_title
 from lhdcat.inputs.variables.records import Context, Fault, Record, translated
 from lhdcat.tables.header import with_header
-from lhdcat.tables.numerals import Numerals
 from lhdcat.tables.sheets import Workbook
 from lhdcat.tables.steering import IGNORE, listed
 from lhdcat.tables.table import Table
-from lhdcat.utils.messages import counted
 
 _Rows = list[tuple[str, dict[str, Any]]]
 _REQUIRED = {"sensname", "type", "param_name", "dist_name", "dist_param1"}
@@ -61,15 +58,11 @@ def of_workbook(book: Workbook, context: Context) -> Iterator[Record]:
     """The background varies in every sensitivity that does not set it."""
     rows = _chosen_rows(with_header(book.table(input_sheet(book) or ""), _REQUIRED), context)
     general = _sheet(book, "generalinput")
-    settings = (
-        {row.cells[0]: row.filled[1:] for row in book.table(general).rows()} if general else {}
-    )
+    settings = {r.cells[0]: r.filled[1:] for r in (book.table(general).rows() if general else ())}
     if (name := str(next(iter(settings.get("background", [])), "None"))).casefold() != "none":
         if not (title := _sheet(book, name)):
-            raise ValueError(
-                f"{book.source}: a background from {name!r}, which is none of its "
-                "sheets, is not supported."
-            )
+            message = f"a background from {name!r} is not supported. Move it to a sheet."
+            raise ValueError(f"{book.source}: {message}")
         names = {own.get("param_name") for _, own in rows}
         background = rows_by_title(with_header(book.table(title), _REQUIRED))
         rows += [row for row in background if row[1].get("param_name") not in names]
@@ -92,8 +85,7 @@ def _records(rows: _Rows, book: Workbook | None, context: Context) -> Iterator[R
         for title in own.keys() & _NOT_APPLIED:
             context.pass_over(title)
             context.note(f"passed over {title!r}, {_NOT_APPLIED[title]}")
-        translate = partial(_keyed, own, is_correlated)
-        yield translated(str(own.get("param_name", "")), where, own, translate)
+        yield translated(str(own.get("param_name", "")), where, own, _keyed, is_correlated)
 
 
 def _chosen_rows(table: Table, context: Context) -> _Rows:
@@ -116,21 +108,12 @@ def _keyed(own: dict[str, Any], is_correlated: bool) -> dict[str, Any]:
     name = str(own.get("dist_name", "")).casefold()
     if not (start := next(filter(name.startswith, _PARAMETERS), None)):
         raise ValueError(f"{name!r} is not one of fmudesign's: {', '.join(_PARAMETERS)}.")
-    family, *orders = _PARAMETERS[start].split()
     cells = [own[key] for at in range(1, 5) if (key := f"dist_param{at}") in own]
-    if family == "pert" and cells[3:] and Numerals().read(cells.pop()) != 4:
-        raise ValueError("a PERT whose fourth number, the scale, is not 4 is not supported.")
-    if family == "categorical" and is_correlated and "corr_sheet" in own:
+    if start == "disc" and is_correlated and "corr_sheet" in own:
         raise Fault(
             "fmudesign correlates a discrete variable through a hidden uniform one, which is not "
             "supported. Take it out of its corr_sheet.",
             {"correlation": IGNORE},
         )
-    if family == "categorical":
-        cells = [str(cell).replace(",", "|") for cell in cells]
-    for keys in (order.split(",") for order in orders):
-        if len(keys) == len(cells):
-            return {"distribution": family, **dict(zip(keys, cells, strict=True))}
-    raise ValueError(
-        f"{name} takes {' or '.join(orders)}, and it has {counted(len(cells), 'number')}."
-    )
+    cells = [str(cell).replace(",", "|") for cell in cells] if start == "disc" else cells
+    return by_position(name, _PARAMETERS[start], cells)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 from lhdcat.inputs.variables.records import Context, Fault, Record, translated
@@ -74,7 +73,7 @@ def _record(
     if str(own.get("PARTRANS")).casefold() == "tied" and context.said("tied") == IGNORE:
         context.note("left out, as it is tied.", name)
     else:
-        yield translated(name, where, own, partial(_keyed, own, numerals))
+        yield translated(name, where, own, _keyed, numerals)
 
 
 def _keyed(own: dict[str, Any], numerals: Numerals) -> dict[str, Any]:
@@ -90,14 +89,5 @@ def _keyed(own: dict[str, Any], numerals: Numerals) -> dict[str, Any]:
     if transform == "fixed":
         return {"distribution": "constant", "value": read(own["PARVAL1"]) * scale + offset}
     family = "loguniform" if transform == "log" else "uniform"
-    low, high = read(own["PARLBND"]), read(own["PARUBND"])
-    if transform == "log" and (offset or scale <= 0):
-        return {
-            "distribution": family,
-            "min": low,
-            "max": high,
-            "multiplier": scale,
-            "shift": offset,
-        }
-    low, high = (end * scale + offset for end in ((low, high) if scale > 0 else (high, low)))
-    return {"distribution": family, "min": low, "max": high}
+    given = {"distribution": family, "min": read(own["PARLBND"]), "max": read(own["PARUBND"])}
+    return given if (scale, offset) == (1, 0) else given | {"multiplier": scale, "shift": offset}

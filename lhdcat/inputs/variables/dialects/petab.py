@@ -26,10 +26,11 @@ def fits(table: Table) -> bool:
 
 
 def of_table(table: Table, context: Context) -> Iterator[Record]:
-    rows = rows_by_title(table)
+    rows = list(rows_by_title(table))
     # Version 2 has no scales, and writes true and false where version 1 has 1 and 0.
     is_second = any(str(own.get("estimate")).casefold() in ("true", "false") for _, own in rows)
-    is_second = "priorDistribution" in table.headers or (is_second and not _has_old_priors(table))
+    has_old_priors = any(title.endswith("PriorType") for title in table.headers)
+    is_second = "priorDistribution" in table.headers or (is_second and not has_old_priors)
     prior = "version 2" if is_second else "initialization"
     if not is_second and context.said("prior") == "objective":
         prior = "objective"
@@ -40,13 +41,9 @@ def of_table(table: Table, context: Context) -> Iterator[Record]:
     for where, own in rows:
         if "objectivePriorType" in own and prior != "objective":
             context.note("for the priors of the objective, add --column prior=objective.")
-        used = {title: cell for title, cell in own.items() if title in read}
-        translate = partial(_keyed, used, _PRIORS[prior], table.numerals)
-        yield translated(str(own.get("parameterId", "")), where, own, translate)
-
-
-def _has_old_priors(table: Table) -> bool:
-    return any(title.endswith("PriorType") for title in table.headers)
+        own |= {"parameterScale": "lin"} if is_second else {}
+        name = str(own.get("parameterId", ""))
+        yield translated(name, where, own, _keyed, _PRIORS[prior], table.numerals)
 
 
 def _keyed(own: dict[str, Any], columns: tuple[str, str], numerals: Numerals) -> dict[str, Any]:

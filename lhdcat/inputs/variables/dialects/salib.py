@@ -3,8 +3,7 @@
 They follow `read_param_file` and `scale_samples` of SALib 1.6, and are tested against those.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -37,7 +36,8 @@ def fits(table: Table) -> bool:
 def of_table(table: Table, context: Context) -> Iterator[Record]:
     context.pass_over("SALib's groups")
     for line, (name, *ends, _, dist) in table.rows():
-        yield _record(str(name), table.where(line), dist or "unif", ends, table.numerals, context)
+        own = {"bounds": ends, "dist": dist or "unif"}
+        yield translated(str(name), table.where(line), own, _keyed, table.numerals, context)
 
 
 def is_problem(content: Any) -> bool:
@@ -54,19 +54,12 @@ def of_problem(problem: Any, where: str, context: Context) -> Iterator[Record]:
     if {len(names), len(bounds), len(dists)} != {int(problem.get("num_vars", len(names)))}:
         raise ValueError("The SALib problem's num_vars, names, bounds and dists differ in length.")
     for name, dist, ends in zip(names, dists, bounds, strict=True):
-        yield _record(name, where, dist, ends, Numerals(), context)
+        own = {"bounds": list(ends), "dist": dist}
+        yield translated(name, where, own, _keyed, Numerals(), context)
 
 
-def _record(
-    name: Any, where: str, dist: Any, cells: Sequence[Any], numerals: Numerals, context: Context
-) -> Record:
-    original = {"bounds": " ".join(map(str, cells)), "dist": dist}
-    return translated(name, where, original, partial(_keyed, dist, cells, numerals, name, context))
-
-
-def _keyed(
-    dist: Any, cells: Sequence[Any], numerals: Numerals, name: str, context: Context
-) -> dict[str, Any]:
+def _keyed(own: dict[str, Any], numerals: Numerals, context: Context) -> dict[str, Any]:
+    dist, cells = own["dist"], own["bounds"]
     if str(dist).casefold() not in _PARAMETERS:
         raise ValueError(f"{dist!r} is not one of SALib's: {', '.join(_PARAMETERS)}.")
     family, *keys = _PARAMETERS[dist.casefold()]
@@ -76,7 +69,7 @@ def _keyed(
     # SALib reads only the numbers that it needs, so that bounds can be a rectangular array.
     if len(numbers) > len(keys) and len(keys) != 3:
         if any(numbers[len(keys) :]):
-            context.note(f"{dist} takes {len(keys)} numbers, so the rest are passed over.", name)
+            context.note(f"{dist} takes {len(keys)} numbers, so the rest are passed over.")
         numbers = numbers[: len(keys)]
     if len(numbers) != len(keys):
         raise ValueError(f"{dist} takes {len(keys)} numbers ({', '.join(keys)}); got {numbers}.")
