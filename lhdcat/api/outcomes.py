@@ -10,7 +10,7 @@ from lhdcat.inputs.runs.outcomes import Outcomes, read_outcomes
 from lhdcat.inputs.runs.reading import read_table
 from lhdcat.inputs.variables.reading import Variables
 from lhdcat.sampling.model import Model
-from lhdcat.sampling.sample import Sample, written_of
+from lhdcat.sampling.sample import Sample, table_of
 from lhdcat.tables.steering import Columns, Sheet, Steering
 
 __all__ = ["Outcomes", "outcomes_of", "read_study"]
@@ -65,7 +65,7 @@ def outcomes_of(
     if isinstance(runs, Design):
         runs = runs.unit
     elif isinstance(runs, Sample):
-        runs = {name: runs[name] for name in [*runs, *written_of(runs).marks]}
+        runs = table_of(runs)
     variables = model.variables if model else None
     table = read_table(runs, steering, expected=[each.name for each in variables or ()])
     return read_outcomes(table, results, variables, steering, use, failed_as)

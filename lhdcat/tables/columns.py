@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from enum import IntEnum
 from functools import cached_property, lru_cache
@@ -166,11 +166,14 @@ class Column:
 
     def numbers(self, numerals: Numerals) -> Floats:
         """NaN where a cell is no number, or is one that could be read in two ways."""
-        numbers = np.empty(len(self))
-        for start, block in zip(self._starts, self._blocks, strict=False):
-            own = block if _is_numeric(block) else _numbers(block, numerals)
-            numbers[start : start + len(own)] = own
-        return numbers
+
+        def number(cell: Any) -> float:
+            with suppress(ValueError, OverflowError):
+                return float(numerals.read(cell)) if is_number(cell) else math.nan
+            return math.nan
+
+        blocks = (b if _is_numeric(b) else _read(b, number, numerals) for b in self._blocks)
+        return np.concatenate([np.empty(0), *(np.asarray(block, float) for block in blocks)])
 
     def values(self, numerals: Numerals) -> list[Any]:
         """Plain Python values, with None for a blank. A code such as 007 stays text."""
@@ -178,17 +181,12 @@ class Column:
         def value(cell: Any) -> Any:
             if not isinstance(cell, str):
                 return None if is_absent(cell) else cell
-            if isinstance(cell, Unsaved):
-                raise ValueError(f"{numerals.source}: {cell.problem}")
             if is_number(cell := cell.strip()) and not _CODE.match(cell):
                 with suppress(ValueError):
                     return numerals.read(cell)
             return cell or None
 
-        blocks = (
-            _cells(each) if isinstance(each, bytes) else each.tolist() for each in self._blocks
-        )
-        return [value(cell) for block in blocks for cell in block]
+        return [each for block in self._blocks for each in _read(block, value, numerals)]
 
     def examples(self) -> Iterator[str]:
         """Texts that show each way in which the column writes its numbers."""
@@ -197,29 +195,18 @@ class Column:
                 yield from (shape for shape in set(_shapes(block)) if isinstance(shape, str))
 
 
-def _numbers(block: Block, numerals: Numerals) -> Sequence[float]:
-    def read(cell: Any) -> float:
-        if isinstance(cell, Unsaved):
-            raise ValueError(f"{numerals.source}: {cell.problem}")
-        try:
-            return float(numerals.read(cell)) if is_number(cell) else math.nan
-        except (ValueError, OverflowError):
-            return math.nan
-
-    def is_plain(cell: str) -> bool:
-        try:
-            return not math.isnan(number := read(cell)) and float(cell.replace(",", ".")) == number
-        except ValueError:
-            return False
-
-    cells = _cells(block)
+def _read(block: Block, read: Callable[[Any], Any], numerals: Numerals) -> list[Any]:
+    """`read` of each cell. Python's own float or int does it for a shape that it reads alike."""
     if not isinstance(block, bytes):
-        return [cell if type(cell) is float else read(cell) for cell in cells]
-    shapes = _shapes(block)
-    examples = dict(zip(reversed(shapes), reversed(cells), strict=True))
-    plain = {shape for shape, cell in examples.items() if is_plain(cell)}
+        if unsaved := [cell for cell in block.tolist() if isinstance(cell, Unsaved)]:
+            raise ValueError(f"{numerals.source}: {unsaved[0].problem}")
+        return [cell if type(cell) is float else read(cell) for cell in block.tolist()]
+    cells, shapes, plain = _cells(block), _shapes(block), {}
+    for shape, cell in dict(zip(reversed(shapes), reversed(cells), strict=True)).items():
+        kind = type(found := read(cell))
+        with suppress(ValueError):
+            if kind in (int, float) and kind(cell.replace(",", ".")) == found:
+                plain[shape] = kind
     pointed = _cells(block.replace(b",", b".")) if b"," in block else cells
-    if len(plain) == len(examples):
-        return list(map(float, pointed))
-    spellings = zip(shapes, pointed, cells, strict=True)
-    return [float(text) if shape in plain else read(cell) for shape, text, cell in spellings]
+    spellings = zip(map(plain.get, shapes), pointed, cells, strict=True)
+    return [kind(text) if kind else read(cell) for kind, text, cell in spellings]

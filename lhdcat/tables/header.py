@@ -60,13 +60,13 @@ def with_header(cells: Table, known: Known = ()) -> Table:
             f"{cells.where(below[0].line)} has words where the other rows have numbers. If they "
             "are units, put them in brackets. If the run failed, write NaN."
         )
-    is_short = below and top.is_spaced and '""' not in (cells.style.head or "")
-    if header and is_short and all(len(row.filled) < len(header.filled) for row in below):
+    is_kept = cells.lines >= below[0].line if below else np.zeros(len(cells), dtype=bool)
+    widths = cells.widths
+    if header and below and widths is not None and widths[is_kept].max() < len(header.filled):
         raise ValueError(
             f"{cells.where(header.line)} has more names than the rows have cells. Quote any name "
             "that has a space in it."
         )
-    is_kept = cells.lines >= below[0].line if below else np.zeros(len(cells), dtype=bool)
     for row in cells.remarks:
         if header and row.line > header.line and len(row.filled) >= top.width and _has_number(row):
             note(f"{cells.where(row.line)}: passed over, since it starts with #.")
@@ -116,7 +116,7 @@ class _Top:
     def is_full(self, row: Row) -> bool:
         """Whether it is like the table's own rows, which "Beam study 2024" is not."""
         words = sum(not _is_value(row.cells[at]) for at in self.numeric)
-        is_numeric = _has_number(self._tidied(row)) and 2 * words <= len(self.numeric)
+        is_numeric = _has_number(self._tidied(row)) and 2 * words < max(len(self.numeric), 1)
         return len(row.filled) >= self.width and is_numeric
 
     def is_title(self, row: Row) -> bool:
@@ -144,7 +144,7 @@ class _Top:
         words = [row.cells[at] for at in self.numeric]
         if words and all(_is_value(word) and str(word).casefold() != "error" for word in words):
             return False
-        is_wide = 2 * len(row.filled) > len(self.used) or self._fits(row)
+        is_wide = 2 * len(row.filled) >= max(len(self.used), 3) or self._fits(row)
         return is_wide and not (self.is_spaced and len(row.filled) > len(self.used))
 
     def _fits(self, row: Row) -> bool:
@@ -193,7 +193,8 @@ class _Top:
         """The names in a comment, as in numpy's "# a b y" or Dakota's "%eval_id a b"."""
         first, *others = row.cells
         is_extra = self.is_spaced or len(row.filled) > len(self.used)
-        first = _MARK.sub("", first, count=1) or ("" if is_extra else first)
+        if not self._known(first):  # A column may be called "% fat".
+            first = _MARK.sub("", first, count=1) or ("" if is_extra else first)
         cells = [first, *others] if first else others
         return self._tidied(Row(row.line, cells + [""] * (len(self.cells.columns) - len(cells))))
 

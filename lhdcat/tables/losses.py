@@ -1,6 +1,7 @@
 """Whether writing one table over another would lose anything."""
 
 from collections.abc import Collection
+from itertools import chain, repeat, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -11,17 +12,19 @@ from lhdcat.tables.sources import open_file, read_table
 from lhdcat.tables.table import Table
 from lhdcat.utils.messages import silenced
 
-# A larger file is cheaper to move aside than to read again.
+# To parse both files again would take too much memory, if they are larger.
 _MOST_BYTES = 50_000_000
 # Spreadsheets keep 15 digits.
 _TOLERANCE = 1e-14
 
 
-def is_contained(old_file: Path, new_file: Path, renewed: Collection[str] = ()) -> bool:
+def is_contained(old_file: Path, new_file: Path, separator: str, renewed: Collection[str]) -> bool:
     """Whether each remark and value of the old file is in the new one, in the same row.
 
     The columns that are `renewed` do not count.
     """
+    if _is_filled_in(old_file, new_file, separator.encode()):
+        return True
     try:
         with silenced():
             opened = open_file(old_file, most_bytes=_MOST_BYTES)
@@ -32,6 +35,16 @@ def is_contained(old_file: Path, new_file: Path, renewed: Collection[str] = ()) 
             return _has_table(new, old, renewed)
     except (ValueError, OSError):
         return False
+
+
+def _is_filled_in(old_file: Path, new_file: Path, separator: bytes) -> bool:
+    """Whether the new text differs only by cells and lines that were blank or missing."""
+    with old_file.open("rb") as olds, new_file.open("rb") as news:
+        for pair in zip(olds, chain(news, repeat(b"")), strict=False):
+            cells = zip_longest(*(line.rstrip(b"\r\n").split(separator) for line in pair))
+            if pair[0] != pair[1] and any(old and old != new for old, new in cells):
+                return False
+    return True
 
 
 def _has_table(new: Table, old: Table, renewed: Collection[str]) -> bool:
@@ -52,4 +65,6 @@ def _has_column(new: Table, name: str, old: Table, at: int) -> bool:
     ours, theirs = old.columns[at], new.columns[place]
     is_same = np.isclose(old.numbers(at), new.numbers(place)[: len(old)], _TOLERANCE, 0)
     rows = np.flatnonzero(~is_same & (ours.kinds > Kind.NO_VALUE))
-    return list(map(str, ours.take(rows))) == list(map(str, theirs.take(rows)))
+    pairs = zip(map(str, ours.take(rows)), map(str, theirs.take(rows)), strict=True)
+    # A spreadsheet saves True as TRUE.
+    return all(a == b or a.title() == b.title() in ("True", "False") for a, b in pairs)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from html import unescape
+from itertools import product
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -24,8 +25,7 @@ _Cells: TypeAlias = dict[int, dict[int, Any]]
 """The cells that are filled, by their row and column from 1."""
 # In a number format, a quoted or escaped sign is only shown, and scales nothing.
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
-# calamine would give blanks for these.
-_LOST_IN_ODS = re.compile(rb'value-type="error"|number-rows-spanned="(?!1")')
+_ODS_TAG = re.compile(r"<table:(?:covered-)?table-(row|cell)\b(?!-)([^>]*)>\s*(?:<text:p>([^<]*))?")
 _FORMULA = re.compile(r'<c r="(\w+)"([^>]*)>\s*<f\b[^>]*?(?:/>|>([^<]*)</f>)\s*(?:<v>([^<]*))?')
 
 
@@ -109,9 +109,8 @@ def _zipped(content: bytes) -> "_Xlsx | _Calamine":
         return _Calamine(content, archive.read("content.xml"))
     if "xl/workbook.xml" not in parts:
         raise _Refused("is not in a format that lhdcat reads. Save it as CSV.")
-    is_strict = b"purl.oclc.org/ooxml" in archive.read(
-        "xl/workbook.xml"
-    )  # openpyxl cannot read it.
+    # openpyxl cannot read Strict xlsx.
+    is_strict = b"purl.oclc.org/ooxml" in archive.read("xl/workbook.xml")
     return _Calamine(content) if is_strict else _Xlsx(content)
 
 
@@ -172,17 +171,36 @@ class _Calamine:
 
     def cells(self, title: str) -> _Cells:
         sheet = self._book.get_sheet_by_name(title)
-        if _LOST_IN_ODS.search(self._ods.get(title, b"")):
-            raise _Refused(f"has error values or merged rows in {title!r}. Save it as xlsx.")
         _check_span(sheet.height * sheet.width)
         cells: _Cells = {}
-        for line, row in enumerate(sheet.iter_rows() if sheet.start else (), 1):
+        for line, row in enumerate(sheet.iter_rows(preserve_errors=True) if sheet.start else (), 1):
             if row.count("") < len(row):
                 places = enumerate(row, 1 + (sheet.start or (0, 0))[1])
-                cells[line] = {at: _whole(cell) for at, cell in places if _is_filled(cell)}
+                cells[line] = {at: _plain(cell) for at, cell in places if _is_filled(cell)}
         for (top, left), (bottom, right) in () if self._ods else sheet.merged_cell_ranges or ():
             _fill_merged(cells, (top + 1, left + 1), (bottom + 1, right + 1))
+        _add_unread_of_ods(self._ods.get(title, b"").decode(), cells)
         return {line: row for line, row in cells.items() if row}
+
+
+def _add_unread_of_ods(xml: str, cells: _Cells) -> None:
+    """Errors, percentages and merged cells, of which calamine says nothing."""
+    lines = columns = range(1)
+    for tag, attributes, text in (match.groups() for match in _ODS_TAG.finditer(xml)):
+        counts = {
+            key: int(n) for key, n in re.findall(r'(repeated|rows-spanned)="(\d+)', attributes)
+        }
+        if tag == "row":
+            lines, columns = range(lines.stop, lines.stop + counts.get("repeated", 1)), range(1)
+            continue
+        columns = range(columns.stop, columns.stop + counts.get("repeated", 1))
+        if kind := re.search(r'value-type="(error|percentage)"', attributes):
+            _check_span(len(lines) * len(columns))
+            for line, at in product(lines, columns):
+                row = cells.setdefault(line, {})
+                row[at] = (text or "#N/A") if kind[1] == "error" else Percentage(row[at])
+        if height := counts.get("rows-spanned"):
+            _fill_merged(cells, (lines[0], columns[0]), (lines[0] + height - 1, columns[0]))
 
 
 def _check_span(cells: int) -> None:
@@ -202,10 +220,10 @@ def _is_filled(value: Any) -> bool:
     return bool(value.strip()) if isinstance(value, str) else value is not None
 
 
-def _whole(value: Any) -> Any:
-    return (
-        int(value) if type(value) is float and value.is_integer() and abs(value) < 1e15 else value
-    )
+def _plain(value: Any) -> Any:
+    """calamine gives an error as an object, and a whole number as a float."""
+    is_whole = type(value) is float and value.is_integer() and abs(value) < 1e15
+    return int(value) if is_whole else getattr(value, "value", value)
 
 
 def _value(cell: Any) -> Any:

@@ -55,6 +55,8 @@ class Table:
     path: Path | None = None
     delimiter: str = ""
     """Empty unless the table was text."""
+    widths: Array | None = None
+    """How many cells each row has, if spaces are between them. There, a blank leaves no trace."""
 
     @classmethod
     def of(cls, source: str, columns: Sequence[Any], names: Sequence[Any] | None = None) -> "Table":
@@ -93,7 +95,9 @@ class Table:
         """These rows, which ascend."""
         if len(rows := np.asarray(rows, dtype=np.int64)) == len(self):
             return self
-        return replace(self, columns=[c.take(rows) for c in self.columns], lines=self.lines[rows])
+        columns = [column.take(rows) for column in self.columns]
+        widths = None if self.widths is None else self.widths[rows]
+        return replace(self, columns=columns, lines=self.lines[rows], widths=widths)
 
     def rows(self) -> list[Row]:
         return list(map(Row, self.lines.tolist(), map(list, zip(*self.columns, strict=True))))

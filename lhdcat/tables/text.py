@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -24,8 +24,9 @@ TOP_LINES = 200
 """The separator and the header are judged by this many."""
 _CELLS_IN_BLOCK = 300_000
 _CHARACTERS_TO_JUDGE = 5_000
-# #3 and #N/A are cells.
-_COMMENT = re.compile(r"\s*#(?!\d|N/A|[A-Z/0]+[!?])")
+# These are cells: #3, #ff0000, and a spreadsheet's errors in any language, such as #N/A and #NV.
+_CELL = r"\d|(NV|\w/\w|[^\sa-z,;]+[!?]|[\da-fA-F]{6})(?![^\s,;|])|#+[,;\t|]"
+_COMMENT = re.compile(rf"\s*#(?!{_CELL})|```")
 _TOP_COMMENT = re.compile(rf"{_COMMENT.pattern}|%|!|//")
 _QUOTED = re.compile(r'"(?:[^"]|"")*+"')
 _PADDING = re.compile(r" *([,;\t| ]) *")
@@ -88,7 +89,7 @@ class Text:
         check_size(self.source, most - 2, self.content.count(ord(sign or "\n")) // most)
         records, step = self._records(delimiter, remarks), _CELLS_IN_BLOCK // width + 1
         blocks: list[list[bytes]] = []
-        lines = [np.empty(0, dtype=np.int64)]
+        lines = [np.empty((0, 2), dtype=np.int32)]
         for _ in progress(range(most // step + 1), f"Reading {self.source}"):
             if not (rows := list(islice(records, step))):
                 break
@@ -98,19 +99,14 @@ class Text:
                 blocks.append([bytes(len(earlier) - 1) for earlier in lines[1:]])
             for at, own in enumerate(blocks):
                 own.append(_block(columns[at]) if at < len(columns) else bytes(len(rows) - 1))
-            lines.append(np.array([line for line, _ in rows]))
+            lines.append(np.array([(line, len(cells)) for line, cells in rows], np.int32))
         newline = "\r\n" if re.search(rb"\r\0*\n", self.content[:100_000]) else "\n"
         style = Style(
             delimiter, False, self.encoding, newline, "\n".join(self.top), (), self.suffix
         )
-        return Table(
-            self.source,
-            list(map(Column, blocks)),
-            np.concatenate(lines),
-            remarks=remarks,
-            style=style,
-            delimiter=delimiter,
-        )
+        starts, widths = np.concatenate(lines).T
+        table = Table(self.source, list(map(Column, blocks)), starts, remarks=remarks, style=style)
+        return replace(table, delimiter=delimiter, widths=widths if delimiter == " " else None)
 
     def _records(self, delimiter: str, remarks: list[Row]) -> Iterator[tuple[int, list[str]]]:
         """Each row with the line at which it starts. Comments are put in `remarks`."""
@@ -163,8 +159,10 @@ class Text:
         # Importing clevercsv takes as long as a small sample, so it is kept for cases of doubt.
         split = [line for line in lines if any(d in line for d in possible)]
         even = [d for d in possible if d != " " and len({line.count(d) for line in split}) == 1]
-        if len(even) == 1 or len(possible) < 2:
-            return "".join(even or possible) or ","
+        # Decimal commas may split the lines evenly too, but not into numbers.
+        numeric = (d for d in possible if all(map(is_number, d.join(later).split(d))))
+        if len(sure := [*numeric][:1] or even) == 1 or len(possible) < 2:
+            return "".join(sure or possible) or ","
         import clevercsv
 
         sample = "\n".join(split).replace("\0", "")[:_CHARACTERS_TO_JUDGE]

@@ -167,6 +167,8 @@ def is_text(output: Path | None, suffix: str | None = None) -> bool:
             f"Cannot write {output}: {suffix} is not a format that lhdcat writes. "
             "End the name in .csv, .tsv, .json, .xlsx or .npy."
         )
+    if output and output.name.endswith(".provenance.json"):
+        raise ValueError(f"{output} is the name of a table's provenance. Choose another.")
     return suffix not in _WRITERS
 
 
@@ -215,7 +217,8 @@ def write_table(
             return None
         from lhdcat.tables.losses import is_contained
 
-        return make_room(output, scratch, partial(is_contained, renewed=renewed))
+        is_kept = partial(is_contained, separator=style.separator, renewed=renewed)
+        return make_room(output, scratch, is_kept)
 
 
 def check_style(

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 import lhdcat
+from lhdcat.tables import losses
 from lhdcat.tables.writing import write_table
 
 NEW = {"a": np.array([0.1 + 0.2, 2.5]), "b": np.array(["x", "y"]), "y": np.array([7.0, 8.0])}
@@ -55,6 +56,33 @@ def test_a_file_that_holds_more_is_moved_aside(tmp_path, old, caplog):
     assert (tmp_path / "runs.1.csv").read_text() == "earlier"
     assert path.read_text().startswith("a,b,y\n")
     assert "runs.2.csv" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("old", "is_lost"),
+    [
+        ("a,b\n0.30000000000000004,x\n", False),
+        ("a,b,y\r\n0.30000000000000004,,\r\n2.5,y,8.0", False),
+        ("a,b,y\n0.30000000000000004,x,7.5\n", True),
+        ("a,b,y\n0.30000000000000004,x,7.0,1\n", True),
+        ("a\n0.30000000000000004\n2.5\n3\n", True),
+    ],
+)
+def test_a_file_too_large_to_parse_is_still_updated_in_place(tmp_path, monkeypatch, old, is_lost):
+    monkeypatch.setattr(losses, "_MOST_BYTES", 1)
+    (path := tmp_path / "runs.csv").write_bytes(old.encode())
+    assert bool(write(path)) == is_lost
+
+
+def test_a_spreadsheets_spelling_of_true_is_no_loss(tmp_path):
+    (path := tmp_path / "runs.csv").write_text("a,b\n1,TRUE\n")
+    assert write_table(["a", "b"], [np.array([1]), np.array([True])], path) is None
+    assert write_table(["a", "b"], [np.array([1]), np.array([False])], path)
+
+
+def test_a_table_is_not_written_in_place_of_a_provenance(tmp_path):
+    with pytest.raises(ValueError, match="name of a table's provenance"):
+        write(tmp_path / "runs.csv.provenance.json")
 
 
 def test_renewed_columns_are_no_loss(tmp_path):

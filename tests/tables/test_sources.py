@@ -33,6 +33,11 @@ def read(lines, columns=None, known=()):
         ("a,y / 1,2 / # 5,6 / 3,4", "a,y", 2),
         ("a,y / 1,2 / # A remark / 3,4", "a,y", 2),
         ("id,y / #1,2 / #2,#N/A", "id,y", 2),
+        ("y,a / #NV,1 / #N/B,2 / #ÜBERLAUF!,3 / ####,4 / #Note / 5,6", "y,a", 5),
+        ("colour,a / #ff0000,1 / red,2 / #blue,3", "colour,a", 2),
+        ("```csv / a,y / 1,2 / ```", "a,y", 1),
+        ("Date,2024-01-05 / Seed,42 / a,b / 1,2 / 3,4", "a,b", 2),
+        (",,a,b / 0,x,1,2 / 1,y,3,4", ",,a,b", 2),
         ("% Model: beam / % a b y / 1 2 3", "a,b,y", 1),
         ("%eval_id interface a y / 1 NO_ID 2 3", "eval_id,interface,a,y", 1),
         ("# a,b / 1,2", "a,b", 1),
@@ -90,9 +95,24 @@ def test_a_nameless_column_of_decimal_commas():
         read_table(Text.of("1,5\n2,5\n", "f"), "results")
 
 
+@pytest.mark.parametrize("lines", ["1,5 2,5 / 3,5 4,5", "a,1;b,2 / 1,5;2,5 / 3,5;4,5"])
+def test_decimal_commas_that_split_the_lines_evenly_are_no_separators(lines):
+    assert read(lines).values(1) == [2.5, 4.5]
+
+
+def test_each_cell_is_read_as_it_would_be_alone():
+    cells = ["1", "01", "1,5", "-0,25", "1e3", "1D3", "1 234,5", "−2", "x", "", "NaN", "9" * 17]
+    cells += [cell.replace("1", "7") for cell in cells]
+    together = read(" / ".join(["a;b", *(f"{cell};0,5" for cell in cells)]))
+    alone = table.Table.of("f", [cells, ["0,5"] * len(cells)])
+    assert list(map(repr, together.values(0))) == list(map(repr, alone.values(0)))
+    np.testing.assert_array_equal(together.numbers(0), alone.numbers(0))
+
+
 def test_known_names_settle_the_header():
     lines = "Study;Beam / a;y / 1;2"
     assert read(lines, known=["A"]).names == ["a", "y"]
+    assert read("% fat,y / 1,2", known=["% fat"]).names == ["% fat", "y"]
     assert read(lines, {"a": "load"}).names == ["load", "y"]
 
 

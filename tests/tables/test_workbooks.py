@@ -4,10 +4,12 @@ import zipfile
 
 import openpyxl
 import pytest
+import xlwt
 from spreadsheets import save_workbook
 
 import lhdcat
 from lhdcat.tables import sheets as workbooks
+from lhdcat.tables.numerals import Percentage
 from lhdcat.tables.sources import read_table
 from lhdcat.tables.steering import Steering
 
@@ -131,11 +133,31 @@ def rewritten(path, old, new):
     return path
 
 
-def test_what_calamine_would_leave_blank_in_ods_is_refused(tmp_path):
-    path = save_workbook(tmp_path / "a.ods", {"S": [HEADER, ["a", 7, 8]]})
-    rewritten(path, b'office:value="7"', b'office:value="7" table:number-rows-spanned="2"')
-    with pytest.raises(ValueError, match="merged rows in 'S'"):
-        read_table(path, "runs")
+def test_errors_percentages_and_merged_cells_in_ods(tmp_path):
+    rows = [["Title", "", ""], [], ["a", "kind", "y"], [1, "log", 7], [2, "", 0.05], [3, "x", 9]]
+    path = save_workbook(tmp_path / "a.ods", {"S": rows})
+    for old, new in {
+        b"><text:p>Title": b' table:number-rows-spanned="2"><text:p>Title',
+        b"><text:p>log": b' table:number-rows-spanned="2"><text:p>log',
+        b'"float" office:value="0.05"': b'"percentage" office:value="0.05"',
+        # As LibreOffice saves an error.
+        b'"float" office:value="7"/>': b'"string" office:string-value="" calcext:value-type="error"'
+        b"><text:p>#DIV/0!</text:p></table:table-cell>",
+    }.items():
+        rewritten(path, old, new)
+    found = [row.cells for row in read_table(path, "runs").rows()]
+    assert found == [[1, "log", "#DIV/0!"], [2, "log", 0.05], [3, "x", 9]]
+    assert isinstance(found[1][2], Percentage)
+
+
+def test_an_error_in_xls_is_a_failed_run(tmp_path):
+    sheet = (book := xlwt.Workbook()).add_sheet("runs")
+    for line, row in enumerate([["a", "y"], [1, 5], [2], [3], [4, 7]]):
+        for at, cell in enumerate(row):
+            sheet.write(line, at, cell)
+    sheet.row(2).set_cell_error(1, "#DIV/0!")
+    book.save(path := tmp_path / "a.xls")
+    assert read_table(path, "runs").values(1) == [5, "#DIV/0!", None, 7]
 
 
 def test_limits(tmp_path, monkeypatch):

@@ -41,6 +41,8 @@ def features(table: RunTable, use: Any) -> tuple[list[Floats], list[bool]]:
                 f"Most rows have a text of their own in {name!r}, so no choice can stand for it. "
                 "Leave it out, or write it as a number."
             )
+        if is_own and at not in table.numbering and table.is_mistyped(at):
+            table.numbers(at)  # This names the first cell that is no number.
         names_rows = is_own or is_key or at in table.numbering or table.is_aim(at)
         if use is None and names_rows and name not in table.variables:
             passed.append(name)

@@ -43,10 +43,7 @@ def read_existing(
             if doubt := other_constant(matched[at], columns[name]):
                 note(f"{doubt} The new runs have the stated value.")
             continue
-        cells = [None if value != value else value for value in runs.table.values(at)]
-        is_count = at in counters and set(map(type, runs.ids(at))) == {int}
-        is_count = is_count and not any(isinstance(cell, str) for cell in cells)
-        columns[name] = np.array(runs.ids(at)) if is_count else np.fromiter(cells, dtype=object)
+        columns[name] = _other_values(runs, at)
         if runs.is_bookkeeping(at) and at not in runs.ignored:
             roles[name] = BOOKKEEPING
         elif at not in runs.ignored and holds_results(runs, at) and not is_status(name):
@@ -57,6 +54,15 @@ def read_existing(
     return Existing(
         columns, Written(texts, style, [names[at] for at in counters], marks, roles, renamed)
     )
+
+
+def _other_values(runs: RunTable, at: int) -> Array:
+    """A column of no variable, with None for a blank. Only run numbers are held as integers."""
+    cells = [None if value != value else value for value in runs.table.values(at)]
+    kinds = set(map(type, cells))
+    if at in runs.numbering and str not in kinds and set(map(type, runs.ids(at))) == {int}:
+        return np.array(runs.ids(at))
+    return np.fromiter(cells, dtype=float if kinds == {float} else object)
 
 
 def match_variables(runs: RunTable, variables: Sequence[Variable]) -> dict[int, Variable]:

@@ -33,7 +33,7 @@ def kept_rows(keep: Any, candidates: RunTable, n: int) -> Array:
                 f"{listed(candidates.names)}. Give the rows to keep under the same header, or "
                 "their numbers from 1 under the header row."
             )
-        keep, first = wanted.values(0), 1
+        keep, first = wanted.table.values(0), 1
     given = np.atleast_1d(sorted(keep) if isinstance(keep, set) else [] if keep is None else keep)
     if given.dtype == bool and given.shape == (len(candidates),):
         given = np.flatnonzero(given)

@@ -228,10 +228,12 @@ def _found_inputs(
     kept = []
     for at in unknown:
         cells = runs.cells(at)
-        if (holds_results(runs, at) and runs.has_numbers(at)) or runs.is_mistyped(at):
+        has_labels = cells.kinds.all() and 1 < len(set(cells)) <= len(cells) / 2
+        is_numeric = holds_results(runs, at) and runs.has_numbers(at)
+        if is_numeric or (runs.is_mistyped(at) and not has_labels):
             runs.numbers(at, "If it is another result, name the inputs with --use.")
             kept.append(at)
-        elif cells.kinds.all() and 1 < len(set(cells)) <= len(cells) / 2:
+        elif has_labels:
             kept.append(at)
     columns = {runs.names[at]: existing.input_values(runs, at) for at in sorted(inputs + kept)}
     numeric = [at for at in inputs + kept if columns[runs.names[at]].dtype != object]

@@ -13,6 +13,7 @@ from lhdcat.inputs.runs.matching import match_by_name, renaming
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.sampling.provenance import INPUT, RESULT
 from lhdcat.tables import sources
+from lhdcat.tables.columns import Kind
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.steering import Steering, listed
 from lhdcat.tables.table import Table
@@ -23,6 +24,7 @@ _TOTAL = re.compile(
     rf"(?i){_SUM.pattern}|(mean|average|avg|mittel(wert)?|moyenne|median|count"
     r"|min(imum)?|max(imum)?|sd|st(an)?d(ard)?\.? ?(dev\w*)?|stdev|streuung|var(iance)?)[.:]?"
 )
+_REMARK = re.compile(r"\D+:.*|\S+( \S+){2,}")
 _MOST_TOTALS = 10
 # Among fewer runs, one may well be the sum or the mean of the others.
 _FEWEST_SUMMED = 4
@@ -50,13 +52,8 @@ def read_table(
     table = sources.read_table(source, topic, steering, known=known, name=name)
     if not len(table):
         raise ValueError(f"{table.source} has no runs. Give a table with a row for each run.")
-    for at, header in enumerate(table.names[1:], 1):
-        if not header and not table.said[at]:
-            row = int(table.columns[at].kinds.astype(bool).argmax())
-            raise ValueError(
-                f"{table.where(table.lines[row])}: {table.columns[at][row]!r} has no header above "
-                "it. Name the column, or quote any cell that holds the separator."
-            )
+    table = _without_footer(table) if table.path else table
+    _check_cells(table)
     index = source.index if hasattr(source, "iloc") else None
     runs = RunTable(_without_totals(table) if table.path else table, provenance, index)
     if is_checked and provenance:
@@ -87,6 +84,36 @@ def foreign(runs: RunTable, reason: str) -> ValueError:
         f"{runs.source} is not the table that {runs.provenance.source} describes: it {reason}. If "
         "it is of another study, move that file away."
     )
+
+
+def _without_footer(table: Table) -> Table:
+    """Lines of one text each, below an empty row, are remarks such as "Source: our own"."""
+    n = len(table)
+    for row in reversed(table.take(np.arange(max(n - _MOST_TOTALS, 1), n)).rows()):
+        n -= 1
+        if row.filled != row.cells[:1] or len(row.cells) < 2 or not _REMARK.fullmatch(row.text):
+            break
+        if row.line > table.lines[n - 1] + 1:
+            note(f"{table.where(row.line)}: passed over the remarks, from here to the end.")
+            return table.take(np.arange(n))
+    return table
+
+
+def _check_cells(table: Table) -> None:
+    """Each must have its own column."""
+    for at, header in enumerate(table.names[1:], 1):
+        if not header and not table.said[at]:
+            row = int(table.columns[at].kinds.astype(bool).argmax())
+            raise ValueError(
+                f"{table.where(table.lines[row])}: {table.columns[at][row]!r} has no header above "
+                "it. Name the column, or quote any cell that holds the separator."
+            )
+    for row, width in enumerate(() if table.widths is None else table.widths.tolist()):
+        if width < len(table.columns) and table.columns[width - 1].kinds[row] == Kind.NUMBER:
+            raise ValueError(
+                f"{table.where(table.lines[row])} lacks a cell, and spaces do not show which. "
+                'Write "" for a blank, or NaN for a failure.'
+            )
 
 
 def _without_totals(table: Table) -> Table:

@@ -23,7 +23,7 @@ from lhdcat.tables.table import Table
 from lhdcat.tables.writing import check_destination, is_text, write_table
 from lhdcat.utils.arrays import Array, Floats
 
-_DECORATED = re.compile(r"\W*\d[\d,]*[.,]\d+\D*")
+_DECORATED = re.compile(r"\W*\d+(?P<decimals>[,.\d]*)([eE][+-]?\d+)?(?P<unit>\D*|\D+[23])")
 
 
 class RunTable:
@@ -81,16 +81,14 @@ class RunTable:
         return bool((self.cells(at).kinds == Kind.NUMBER).any())
 
     def is_mistyped(self, at: int) -> bool:
-        """Whether it has no labels, but decimals with a mark or unit, such as (0.5) or 2.5 mm."""
-        cells = self.cells(at)
-        return not self.has_numbers(at) and all(_DECORATED.fullmatch(str(cell)) for cell in cells)
-
-    def values(self, at: int) -> Array:
-        """Integers if all are written so, else floats if all are numbers, else objects."""
-        values = self.table.values(at)
-        if set(map(type, values)) <= {int, float} and np.array(values).dtype != object:
-            return np.array(values)
-        return np.fromiter(values, dtype=object, count=len(values))
+        """Whether it has no labels, but numbers with a mark or unit, such as (0.5) or 25 mm."""
+        texts = self.cells(at).take(np.flatnonzero(self.cells(at).kinds == Kind.TEXT))
+        units = set()
+        for text in texts:
+            if not (parts := _DECORATED.fullmatch(str(text))):
+                return False
+            units.add("" if parts["decimals"] else parts["unit"])
+        return len(units) == 1 or (len(units) == 2 and "" in units)  # 1st and 2nd are labels.
 
     def numbers(self, at: int, cure: str = "") -> Floats:
         """The column of an input, which must have a finite number for every run."""

@@ -3,6 +3,8 @@
 import json
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -164,6 +166,34 @@ def test_a_sorted_table_is_extended_in_place_with_nothing_left_over(shell, frame
     frame.sort_values("y").round(3).to_csv("runs.csv", index=False)
     shell("lhdcat extend runs.csv --add 2 -o runs.csv")
     assert sorted(os.listdir()) == ["runs.csv", BESIDE.name]
+
+
+KILLED = """
+import os, sys, lhdcat
+from pathlib import Path
+
+runs, left, rename = lhdcat.sample({"c": (0, 1), "d": (0, 1)}, 5), int(sys.argv[1]), Path.replace
+
+def dying(self, target):
+    global left
+    if (left := left - 1) < 0:
+        os._exit(9)
+    return rename(self, target)
+
+Path.replace = dying
+runs.save("runs.csv")
+"""
+
+
+@pytest.mark.parametrize("renamings", [1, 2, 3, 4])
+def test_a_process_that_dies_between_the_files_loses_neither_and_mispairs_none(frame, renamings):
+    old = {Path("runs.csv").read_bytes(), BESIDE.read_bytes()}
+    command = [sys.executable, "-c", KILLED, str(renamings)]
+    assert subprocess.run(command, check=False).returncode == 9
+    assert old <= {path.read_bytes() for path in Path().glob("runs*")}
+    if Path("runs.csv").exists():
+        table = read_table("runs.csv")
+        assert set(table.variables) <= set(table.names)
 
 
 def test_a_table_that_cannot_be_written_leaves_the_old_pair(shell, runs):

@@ -94,3 +94,9 @@ def test_a_column_of_ticks_and_blanks_counts(tick):
 def test_covering_takes_a_blank_for_a_label_of_its_own():
     soil = ["clay"] * 9 + ["peat"] * 9 + ["sand"] * 9 + [None]
     assert 27 in lhdcat.select({"soil": soil}, 4, "maximin")
+
+
+def test_numbers_with_a_unit_are_not_passed_over_as_names(written):
+    with pytest.raises(ValueError, match="line 2, column 'b': '5 mm' is not a number"):
+        lhdcat.select(written("a,b / 1,5 mm / 2,7 mm / 3,2 mm"), 2)
+    assert len(lhdcat.select(written("a,b / 1,5 High St / 2,7 Mill Lane / 3,2 Elm Road"), 2)) == 2

@@ -30,6 +30,10 @@ def test_runs_from_any_tool(tool, tmp_path):
         ("a,b\n1,2\n3,4,5\n5,6\n", "line 3: '5' has no header"),
         ("a,b\n1O,1\n3,4\n5,6\n", "line 2, column 'a': '1O' is not a number"),
         ("a,b\n1,(0.5)\n2,(2.5)\n", "line 2, column 'b'"),
+        ("a,b\n1,(5)\n2,\n3,(25)\n", "line 2, column 'b'"),
+        ("a,b\n1,5 m2\n2,1e3 m2\n", "line 2, column 'b'"),
+        ("a b y\n1 2 3\n4  6\n7 8 9\n", "line 3 lacks a cell"),
+        ("a,b\n1,5,2,5\n3,5,4,5\n", "line 2: '2' has no header"),
         ("a,b\n", "no runs"),
     ],
 )
@@ -94,6 +98,18 @@ def test_below_names_a_total_is_passed_over_and_a_mean_is_refused(written):
     for foot in ("Mean,4,40", "Min,1,10 / Max,10,80"):
         with pytest.raises(ValueError, match="line 7 may be a total"):
             read_table(written(" / ".join([*sites, foot])))
+
+
+@pytest.mark.parametrize(
+    ("foot", "rows"),
+    [(" / Source: our own / Checked on 5 May", 4), (" / Upper Wood", 5), ("Source: our own", 5)],
+)
+def test_remarks_below_an_empty_row_are_no_runs(written, foot, rows):
+    assert len(read_table(written(f"site,a / Oak,1 / Ash,2 / Elm,3 / Fir,4 / {foot}"))) == rows
+
+
+def test_between_spaces_one_word_fails_a_whole_run(written):
+    assert len(read_table(written("run y z / 1 2 3 / 2 failed / 3 4 5"))) == 3
 
 
 def test_scenarios_named_low_high_and_mean_are_three_runs(written):

@@ -36,9 +36,9 @@ def test_the_reader_needs_neither_scipy_nor_numba():
 )
 def test_every_kind_of_table_gives_the_same_typed_columns(source, written):
     table = read_table(written(source) if isinstance(source, str) else source)
-    values = [table.values(at) for at in range(3)]
+    values = [table.table.values(at) for at in range(3)]
     assert dict(zip(table.names, map(list, values), strict=True)) == COLUMNS
-    assert [column.dtype.kind for column in values] == ["i", "f", "O"]
+    assert [type(column[0]) for column in values] == [int, float, str]
 
 
 def test_a_table_in_memory_keeps_every_row():
@@ -72,7 +72,7 @@ def test_a_file_in_parts_is_read_as_it_is_whole(tmp_path, monkeypatch, encoding)
     monkeypatch.setattr(text, "_CELLS_IN_BLOCK", 20)
     parts = read_table(path)
     assert [list(parts.cells(at)) for at in range(3)] == [list(whole.cells(at)) for at in range(3)]
-    assert (parts.where(89), parts.values(1)[89]) == (f"{path}, line 159", 89.5)
+    assert (parts.where(89), parts.table.values(1)[89]) == (f"{path}, line 159", 89.5)
     parts.write(tmp_path / "copy.csv")
     assert (tmp_path / "copy.csv").read_bytes() == path.read_bytes() + "\r\n".encode(
         encoding.replace("16", "16-le")
@@ -164,7 +164,7 @@ def test_dates_durations_and_booleans_stay_what_they_are(shell):
 def test_an_infinite_result_gives_a_file_that_opens(tmp_path, suffix):
     runs = lhdcat.extend({"a": [0.25, 0.75], "y": [np.inf, 2.0]}, 2, variables={"a": (0, 1)})
     runs.save(path := tmp_path / f"more.{suffix}")
-    assert read_table(path).values(1).tolist() == ["inf", 2, None, None]
+    assert read_table(path).table.values(1) == ["inf", 2, None, None]
     if suffix == "json":
         json.loads(path.read_text(), parse_constant=pytest.fail)
 
