@@ -4,6 +4,7 @@ import math
 import random
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from catalog_builder.dynamics import settle
@@ -15,8 +16,9 @@ from catalog_builder.symmetry_race import MOST_HEATS, race_symmetries
 from catalog_builder.whole_columns import choose_columns
 from lhdcat.catalog.reader import Entry
 from lhdcat.criteria import CRITERIA
+from lhdcat.criteria.base import Cooling
 from lhdcat.scores import Scores
-from lhdcat.search.annealing.anneal import anneal, sweep_seconds
+from lhdcat.search.annealing.anneal import NARROWEST_WINDOW, anneal, sweep_seconds
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.core.rng import seed_for, uniforms
 from lhdcat.search.race import search, usual_seconds
@@ -34,6 +36,8 @@ _MOST_SWEEPS = 300_000
 # After molecular dynamics, swaps get this share of the time and this warmth.
 _MENDING_SHARE, _MENDING_WARMTH = 0.3, 0.35
 _FEWEST_DYNAMIC_HEATS = 8
+# The ranges from which a job draws its swaps' reach, as a share of n, and the share that it takes.
+_FAR_REACH, _FAR_ACCEPTANCE = (0.3, 0.7), (0.008, 0.04)
 
 
 class Job(NamedTuple):
@@ -145,6 +149,16 @@ def _by_symmetric_dynamics(job: Job) -> tuple[Array, str]:
     return polished.levels, f"symmetry {field[winner].name}"
 
 
+def _far_swaps(job: Job) -> tuple[Array, str]:
+    """With few runs, swaps of near levels alone can miss the least discrepancy for good."""
+    problem, chance = _problem(job), random.Random(job.seed)
+    reach, acceptance = chance.uniform(*_FAR_REACH), chance.uniform(*_FAR_ACCEPTANCE)
+    settled = max(0.4 * reach * problem.n, NARROWEST_WINDOW)
+    cooling = Cooling(reach, 0.7 * reach, settled, polished=1, acceptance=acceptance)
+    far = replace(problem, criterion=replace(problem.criterion, cooling=cooling))
+    return _best_of(job, [far.plain_route], _SWEEPS_FOR_PLAIN)
+
+
 def _whole_columns(job: Job) -> tuple[Array, str]:
     n, k, name = job.entry
     criterion, runs = CRITERIA[name], 1 + int(job.seconds / _COLUMN_RUN)
@@ -186,6 +200,7 @@ _KINDS: dict[str, Callable[[Job], tuple[Array, str]]] = {
     "own design by dynamics": _by_dynamics,
     "neighbour by dynamics": _by_dynamics,
     "symmetric dynamics": _by_symmetric_dynamics,
+    "far swaps": _far_swaps,
     "whole columns": _whole_columns,
     "low correlation": _low_correlation,
     "construction": _construction,

@@ -28,6 +28,7 @@ _EXPLORING_SHARE = 0.08
 _MOST_RECORDS_FOR_GAIN = 4
 # With few variables a design is nearly a lattice, which heat would melt.
 _MOST_VARIABLES_KEPT_COOL = 3
+_MOST_RUNS_FOR_FAR_SWAPS = 20
 _COOL, _WARM = (0, 0, 0.2, 0.35, 0.5, 0.65), (0.2, 0.45, 0.55, 0.55, 0.65, 0.7, 0.8)
 _HOT = (0.65, 0.8, 0.8)
 _SHORT, _MIDDLING, _LONG = 1 / 3, 1, 3
@@ -65,6 +66,7 @@ STRATEGIES = (
     Strategy("joined", _MIDDLING, 0.2),
     Strategy("whole columns", _MIDDLING, 0.3),
     Strategy("low correlation", _LONG, 2),
+    Strategy("far swaps", _MIDDLING, 0.5),
     Strategy("construction", _MIDDLING, 1),
 )
 
@@ -72,6 +74,10 @@ STRATEGIES = (
 def wants_long_runs(n: int, k: int, criterion: str) -> bool:
     """With no symmetry to find, one long and hot run gains far more than a race of short ones."""
     return not CATALOG_CRITERIA[criterion].symmetric
+
+
+def _wants_far_swaps(n: int, k: int, criterion: str) -> bool:
+    return n <= _MOST_RUNS_FOR_FAR_SWAPS and criterion in ("uniform", "centered")
 
 
 def _afresh(entry: Entry) -> Plan:
@@ -118,6 +124,7 @@ class Strategies:
             "symmetric dynamics": _only_if(dynamics.suits, _afresh),
             "whole columns": _only_if(whole_columns.suits, _afresh),
             "low correlation": _only_if(low_correlation.suits, _afresh),
+            "far swaps": _only_if(_wants_far_swaps, _afresh),
             "construction": _only_if(orthogonal_designs.suits, _afresh),
         }
 

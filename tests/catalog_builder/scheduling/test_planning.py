@@ -161,7 +161,7 @@ def test_the_comparison_counts_and_lists_what_falls_short():
 
 
 @pytest.mark.parametrize(
-    ("criterion", "count"), [("maximin", 11), ("uniform", 5), ("simulation", 6), ("orthogonal", 7)]
+    ("criterion", "count"), [("maximin", 11), ("uniform", 6), ("simulation", 6), ("orthogonal", 7)]
 )
 def test_every_strategy_gives_a_design_of_the_size_asked_for(store, criterion, count):
     for n, k in [(6, 8), (6, 4), (7, 8), (30, 3), (31, 3), (30, 4)]:
