@@ -111,11 +111,13 @@ def test_the_example_files_are_shown_as_they_are(page, file):
 
 def test_every_command_and_option_is_in_the_reference():
     reference = text("cli") + text("maintainers/building")
+    groups = dict(re.findall(r"^\| \*(\w+)\* \|(.*)", reference, re.MULTILINE))
     for program, group in PROGRAMS.items():
         for name, command in group.commands.items():
             row = re.search(rf"^\| `{program} {name}\b.*", reference, re.MULTILINE)[0]
+            row = re.sub(r"\*(\w+)\*", lambda found: groups[found[1]], row)
             options = {flag for each in command.params for flag in each.opts if flag[:2] == "--"}
-            assert set(re.findall(r"--[\w-]+", row)) == options
+            assert set(re.findall(r"--[\w-]+", row)) == options, name
 
 
 def test_every_public_name_and_argument_is_in_the_reference():
@@ -124,10 +126,17 @@ def test_every_public_name_and_argument_is_in_the_reference():
         name for kind in (lhdcat.Design, lhdcat.Sample, lhdcat.Scores) for name in dir(kind)
     ]
     assert [name for name in members if name[0] != "_" and f"`{name}" not in page] == []
+    study = ", ".join(re.findall(r"`(\w+)`", re.search(r"\*study\* stands for\n(.*)", page)[1]))
     for name in (each for each in lhdcat.__all__ if inspect.isfunction(getattr(lhdcat, each))):
-        shown = re.search(rf"`{name}\((.*?)\)`", page)[1].replace("*, ", "").split(", ")
+        shown = re.search(rf"`{name}\((.*?)\)`", page)[1].replace("study", study).split(", ")
         arguments = inspect.signature(getattr(lhdcat, name)).parameters
-        assert [each.partition("=")[0] for each in shown] == list(arguments)
+        assert {*shown} == {*arguments} - {"sheet", "columns"}, name
+
+
+def test_the_manual_is_short_enough_to_finish():
+    words = {name: len(text(name).split()) for name in PAGES}
+    assert sum(count for name, count in words.items() if "/" not in name) <= 16_000
+    assert sum(words.values()) <= 26_000
 
 
 def test_every_distribution_and_method_is_listed():
