@@ -35,9 +35,8 @@ def refuse_headers(record: Record) -> None:
         applied = {title: hint for title, hint in hints.items() if hint not in _WHY}
         if "active" in applied.values():
             why += ". Besides active, a switch can be fixed, log or integer"
-        raise Fault(
-            f"its column {' and '.join(says)}, {why}.", applied, dict.fromkeys(hints, IGNORE)
-        )
+        message = f"its column {' and '.join(says)}, {why}."
+        raise Fault(message, applied, dict.fromkeys(hints, IGNORE))
     own = {key: cell for key, cell in record.given.items() if not cell.is_said}
     units = {key: headers.unit_of(cell.title) for key, cell in own.items()}
     # Such a unit, or any on a spread, may be relative to a number that has none.
@@ -47,11 +46,8 @@ def refuse_headers(record: Record) -> None:
     keys = [key for key in own if headers.is_measured(key) or (is_relative and key == centre)]
     if len({units[key] for key in keys if units[key] or is_relative}) > 1:
         plain = {own[key].title: own[key].key for key in keys}
-        shares = (
-            {own["sd"].title: "cv_percent" if units["sd"] == "%" else "cv"}
-            if "sd" in marked
-            else {}
-        )
+        cv = "cv_percent" if units.get("sd") == "%" else "cv"
+        shares = {own["sd"].title: cv} if "sd" in marked else {}
         message = f"{' and '.join(map(repr, plain))} differ in unit, and no unit is converted."
         raise Fault(message, shares, plain)
     pair = [key for key in ("mean", "sd") if key in own and record.family.name == "lognormal"]
@@ -141,12 +137,9 @@ def _lacking(record: Record) -> Fault:
         offers += [{record.scoped(key): centre} for centre in ("mean", "median")]
     if {"min", "max"} <= given.keys() and forms.fitting_forms(family, ["p2.5", "p97.5"]):
         offers.append({record.scoped("min"): "p2.5", record.scoped("max"): "p97.5"})
-    if ranges := [
-        c.title for c in record.unread if ends_of(c.value) and not given.keys() - NOMINAL
-    ]:
-        offers.append({ranges[0]: "range"})
-    elif not spare and given.keys() - NOMINAL < {"min", "max"}:
-        offers.append({"unbounded": IGNORE})
+    ranges = [{cell.title: "range"} for cell in record.unread if ends_of(cell.value)]
+    if not spare and given.keys() - NOMINAL < {"min", "max"}:
+        offers += ranges or [{"unbounded": IGNORE}]
     ways = f" It can be given by {forms.ways_of(family)}." * record.is_named
     message = f"{_subject(record)} needs {forms.in_words(missing)}. Fill that in.{ways}"
     return Fault(message, *offers, missing=missing)

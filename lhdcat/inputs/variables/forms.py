@@ -53,11 +53,9 @@ def missing_keys(family: Family, keys: Collection[str]) -> list[str]:
     """What the nearest form lacks."""
 
     def lacking(form: Form) -> list[str]:
-        absent = [argument for argument in form.required if not _sources(argument, keys)]
         # A cv gives the sd as soon as there is a mean.
-        if "cv" in keys and "mean" in absent:
-            return [argument for argument in absent if argument != "sd"]
-        return absent
+        soon = {*keys, "mean"} if "mean" in form.required else keys
+        return [key for key in form.required if not _sources(key, soon if key == "sd" else keys)]
 
     usual = family.orders[0].split(",") if family.orders else []
 

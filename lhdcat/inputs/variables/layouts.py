@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from lhdcat.inputs.variables import columns, headers, kinds
@@ -12,7 +13,7 @@ from lhdcat.tables.numerals import Numerals, Unsaved, is_number
 from lhdcat.tables.steering import IGNORE
 from lhdcat.tables.table import Row, Table
 
-_WORDS_OF_A_REMARK = 5
+_SENTENCE = re.compile(r": |^[*†]|^(\S+\s+){4}\S")  # A label, a footnote, or five words.
 _ENDS = "min|max|lower|upper|low|high|lo|hi|lb|ub"
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _RUNS = "has no names beside its numbers, so it may be a table of runs. Variables need a header."
@@ -58,10 +59,8 @@ def _key(label: Any, context: Context) -> str | None:
 
 def _turned(names: Row, rows: Sequence[Row], table: Table) -> Grid:
     turned = zip(names.cells[1:], *(row.cells[1:] for row in rows), strict=True)
-    return Grid(
-        ["name", *(str(row.cells[0]) for row in rows)],
-        [(table.source, list(cells)) for cells in turned if any(cell != "" for cell in cells)],
-    )
+    filled = [(table.source, list(cells)) for cells in turned if any(cell != "" for cell in cells)]
+    return Grid(["name", *(str(row.cells[0]) for row in rows)], filled)
 
 
 def _keep_remarks(rows: Sequence[Row], table: Table, context: Context) -> None:
@@ -94,10 +93,7 @@ def _with_comments(titles: list[str], rows: list[Row], start: int, table: Table)
         at = next((at for at in marks if not has_no_value(cells[at])), len(cells))
         comment = Row(line, cells[at:]).text.lstrip("# ")
         lines.append((table.where(line), [*cells[:at], *[""] * (len(cells) - at), comment]))
-    used = [at for at in range(len(titles) + 1) if any(cells[at] != "" for _, cells in lines)]
-    used = sorted({*used, *(at for at, title in enumerate(titles) if title)})
-    titles = [*titles, "#"]
-    return Grid([titles[at] for at in used], [(w, [c[at] for at in used]) for w, c in lines])
+    return Grid([*titles, "#" * any(cells[-1] for _, cells in lines)], lines)
 
 
 def _in_pairs(table: Table, rows: list[Row], context: Context) -> Grid | None:
@@ -127,9 +123,7 @@ def _bare_bounds(table: Table, rows: list[Row], context: Context) -> Grid | None
             raise Fault(f"{table.source} {_RUNS}", {"row1": "min", labels[-1]: "max"})
         labels = ["min", "max"]
     start = 0 if table.headers[0] else 1  # pandas' index has no header.
-    labelled = [
-        Row(0, [label, *row.cells[start:]]) for label, row in zip(labels, rows, strict=True)
-    ]
+    labelled = [Row(0, [labels[at], *row.cells[start:]]) for at, row in enumerate(rows)]
     return _turned(Row(0, ["", *table.headers[start:]]), labelled, table)
 
 
@@ -155,16 +149,13 @@ def _headerless(table: Table, rows: list[Row], context: Context) -> Grid:
     if laws or "distribution" in said or context.said("distribution"):
         keys = [f"param{at + 1}" for at in range(len(numbers))]
     elif len(numbers) > 2 and not is_stated:
-        a, b, c = (at + 1 for at in numbers[:3])
         message = f"{table.source} has more than two numbers in a row, and no header. Add one."
-        raise Fault(
-            message, {a: "min", b: "max"}, {b: "min", c: "max"}, {"distribution": "triangular"}
-        )
+        raise Fault(message, *({a + 1: "min", b + 1: "max"} for a, b in pairwise(numbers[:3])))
     else:
         keys = ["min", "max"][: 2 * (len(numbers) == 2)]
     for at, key in zip([] if is_stated else numbers, keys, strict=False):
         titles[at] = key
-    return Grid([title or str(at + 1) for at, title in enumerate(titles)], lines)
+    return Grid([t or str(at + 1) * bool(filled[at]) for at, t in enumerate(titles)], lines)
 
 
 def _is_no_group(cells: list[Any]) -> bool:
@@ -194,9 +185,7 @@ def _is_remark(where: str, cells: list[Any], context: Context) -> bool:
     """A sentence on a row of its own, such as the source below a table, or a rule of dashes."""
     first, *others = [str(cell) for cell in cells if not has_no_value(cell)] or ["--"]
     is_formula = not others and any(isinstance(cell, Unsaved) for cell in cells)
-    if others or not (
-        is_formula or re.search(r": |^[*†]", first) or len(first.split()) >= _WORDS_OF_A_REMARK
-    ):
+    if others or not (is_formula or _SENTENCE.search(first)):
         return all(re.fullmatch(r":?--+:?", text) for text in [first, *others])
     context.note(f"passed over {where.rpartition(', ')[2]}, as a remark.")
     if topic := kinds.speaks_of(first):

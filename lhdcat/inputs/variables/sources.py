@@ -50,7 +50,7 @@ def records_of(found: Loaded, context: Context) -> Iterable[Record]:
     if documents.is_provenance(content):
         return documents.of_provenance(content, context.source)  # type: ignore[arg-type]
     if salib.is_problem(content):
-        return salib.of_problem(content, context.source * isinstance(found, Document), context)
+        return salib.of_problem(content, context.source * isinstance(found, Document))
     if isinstance(found, Document):
         return documents.of_document(content, context)
     if isinstance(found, Mapping):
@@ -67,10 +67,8 @@ def records_of(found: Loaded, context: Context) -> Iterable[Record]:
         if fmudesign.input_sheet(found):
             return fmudesign.of_workbook(found, context)
         title = found.choose("variables", context.steering)
-        _check_size(len(found.table(title)), found.source)
         return _of_table(sections.of_workbook(found, title, context), context)
     if isinstance(found, Table):
-        _check_size(len(found), found.source)
         return _of_table(sections.of_sheet(found, context), context)
     raise TypeError(
         "variables must be a path, a data frame, a SALib problem, or a mapping such as "
@@ -94,6 +92,7 @@ def _check_size(rows: int, source: str) -> None:
 
 
 def _of_table(cells: Table, context: Context) -> Iterable[Record]:
+    _check_size(len(cells), cells.source)
     if not cells.columns:
         raise ValueError(f"{cells.source} is empty.")
     if not (grid := layouts.across(cells, context)):

@@ -103,9 +103,7 @@ def _by_variable(group: Group, count: int, keywords: list[str] | None) -> list[d
         lengths = (sizes or [len(values) // count] * count) if is_list else [1] * count
         is_whole = all(not isinstance(n, str) and n >= 1 and n % 1 == 0 for n in lengths)
         if len(lengths) != count or not is_whole or sum(lengths) != len(values):
-            raise ValueError(
-                f"{keyword} has {len(values)} values, which does not suit {count} variables."
-            )
+            raise ValueError(f"{keyword} has {len(values)} values, for {count} variables.")
         start = 0
         for record, length in zip(records, map(int, lengths), strict=True):
             record[keyword] = values[start : start + length] if is_list else values[start]

@@ -103,24 +103,16 @@ class Group:
     element: str = ""
     lists: dict[str, list[Any]] = field(default_factory=dict)
 
-    @property
-    def keywords(self) -> dict[str, str]:
-        pairs = (pair.partition("=") for pair in TYPES[self.type].split()[3:] + _FOR_ANY_TYPE)
-        return {keyword: key for keyword, _, key in pairs}
-
-    @property
-    def view(self) -> str:
-        return TYPES[self.type].split()[0]
-
-    @property
-    def distribution(self) -> str:
-        return TYPES[self.type].split()[2]
+    def __post_init__(self) -> None:
+        self.view, self._stem, self.distribution, *own = TYPES.get(self.type, "- - -").split()
+        pairs = (pair.partition("=") for pair in own + _FOR_ANY_TYPE)
+        self.keywords = {keyword: key for keyword, _, key in pairs}
 
     def names(self, source: str) -> list[str]:
         where, stated = f"{source}, line {self.line}: {self.type}", self.lists["count"]
         if len(stated) != 1 or isinstance(stated[0], str) or not 1 <= stated[0] <= _MOST_VARIABLES:
             raise ValueError(f"{where} needs its number of variables.")
-        stem = TYPES[self.type].split()[1] + (f"{self.element[0]}v" if self.element else "")
+        stem = self._stem + (f"{self.element[0]}v" if self.element else "")
         names = self.lists.get("descriptors") or [f"{stem}_{n + 1}" for n in range(int(stated[0]))]
         if len(names) != stated[0]:
             raise ValueError(f"{where} has {stated[0]:g} variables, and {len(names)} descriptors.")
@@ -212,7 +204,7 @@ def _list_for(word: str, block: list[Group] | None, line: int, source: str) -> l
         if settings.lists.get("active") == [] and (view := _keyword(word, list(VIEWS))):
             settings.lists["active"].append(view)
             return []
-        if last.type and last.distribution == "categorical" and word in ELEMENTS:
+        if last.distribution == "categorical" and word in ELEMENTS:
             if last.element:
                 block.append(last := Group(last.type, line))
             last.element = word

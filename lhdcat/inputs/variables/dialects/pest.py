@@ -29,8 +29,6 @@ def records(file: Text, context: Context) -> Iterator[Record]:
             f"{file.source}: PEST++'s 'parameter data external' is not supported. Give the CSV "
             "file that it names in place of this one."
         )
-    if re.search(r"(?im)^[ \t]*\*[ \t]*prior information[ \t]*\n[ \t]*[^\s*+#]", file.text):
-        context.note("passed over its prior information, which only weighs PEST's fit.")
     first, tied = file.text.count("\n", 0, heading.end()) + 1, set()
     for number, line in enumerate(file.text[heading.end() :].split("\n"), first):
         fields = re.sub(r"(^|\s)#.*", "", line).split()

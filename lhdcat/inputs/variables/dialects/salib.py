@@ -37,7 +37,7 @@ def of_table(table: Table, context: Context) -> Iterator[Record]:
     context.pass_over("SALib's groups")
     for line, (name, *ends, _, dist) in table.rows():
         own = {"bounds": ends, "dist": dist or "unif"}
-        yield translated(str(name), table.where(line), own, _keyed, table.numerals, context)
+        yield translated(str(name), table.where(line), own, _keyed, table.numerals)
 
 
 def is_problem(content: Any) -> bool:
@@ -46,7 +46,7 @@ def is_problem(content: Any) -> bool:
     return hasattr(content["names"], "__len__") and hasattr(content["bounds"], "__len__")
 
 
-def of_problem(problem: Any, where: str, context: Context) -> Iterator[Record]:
+def of_problem(problem: Any, where: str) -> Iterator[Record]:
     names, bounds, dists = problem["names"], problem["bounds"], problem.get("dists")
     dists = ["unif"] * len(names) if dists is None else dists
     if not hasattr(dists, "__len__") or not all(map(np.iterable, bounds)):
@@ -55,10 +55,10 @@ def of_problem(problem: Any, where: str, context: Context) -> Iterator[Record]:
         raise ValueError("The SALib problem's num_vars, names, bounds and dists differ in length.")
     for name, dist, ends in zip(names, dists, bounds, strict=True):
         own = {"bounds": list(ends), "dist": dist}
-        yield translated(name, where, own, _keyed, Numerals(), context)
+        yield translated(name, where, own, _keyed, Numerals())
 
 
-def _keyed(own: dict[str, Any], numerals: Numerals, context: Context) -> dict[str, Any]:
+def _keyed(own: dict[str, Any], numerals: Numerals) -> dict[str, Any]:
     dist, cells = own["dist"], own["bounds"]
     if str(dist).casefold() not in _PARAMETERS:
         raise ValueError(f"{dist!r} is not one of SALib's: {', '.join(_PARAMETERS)}.")
@@ -67,10 +67,7 @@ def _keyed(own: dict[str, Any], numerals: Numerals, context: Context) -> dict[st
     if len(numbers) == 2 and len(keys) == 3:  # Both of these start from 0 unless told otherwise.
         numbers.insert(0 if family == "triangular" else 2, 0)
     # SALib reads only the numbers that it needs, so that bounds can be a rectangular array.
-    if len(numbers) > len(keys) and len(keys) != 3:
-        if any(numbers[len(keys) :]):
-            context.note(f"{dist} takes {len(keys)} numbers, so the rest are passed over.")
-        numbers = numbers[: len(keys)]
+    numbers = numbers if len(keys) == 3 else numbers[: len(keys)]
     if len(numbers) != len(keys):
         raise ValueError(f"{dist} takes {len(keys)} numbers ({', '.join(keys)}); got {numbers}.")
     if family == "triangular":
