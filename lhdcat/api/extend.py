@@ -20,7 +20,7 @@ from lhdcat.sampling.extension.runs import Old, add_runs
 from lhdcat.sampling.extension.unstated import check_unstated
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
-from lhdcat.sampling.sample import Sample, model_of, table_of, with_guessed_variables, written_of
+from lhdcat.sampling.sample import Sample, model_of, table_of, written_of
 from lhdcat.sampling.variable import Variable
 from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.checks import check_seed, whole_number
@@ -153,6 +153,8 @@ def extend(
         runs, variables = _placed(runs, model, placement), None
         model = model_of(runs)
     old = _start(runs, model, variables is None, steering)
+    if guessed:
+        old = old._replace(written=old.written._replace(is_guessed=True))
     options = {"seed": seed, "added": add, "jitter": placement.jitter, "means": placement.means}
     if is_aimed:
         name, aims["failed_as"] = mark_column(old.columns, old.written), failed_as
@@ -183,7 +185,7 @@ def extend(
     is_recorded = isinstance(runs, Sample) or "design_id" in recorded
     if not (is_recorded or independent or before.aimed.all()):
         check_unstated(before.without_aimed().columns, added, model)
-    return with_guessed_variables(more) if guessed else more
+    return more
 
 
 def _placed(design: Design, model: Model, placement: Placement) -> Sample:

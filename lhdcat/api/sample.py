@@ -8,8 +8,7 @@ from lhdcat.api.pairing import design_for
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.variables.reading import Variables
 from lhdcat.sampling.batches import check_batches
-from lhdcat.sampling.model import Model
-from lhdcat.sampling.placement import Placement, place_runs
+from lhdcat.sampling.placement import place_runs
 from lhdcat.sampling.sample import Sample
 from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.checks import check_seed, check_size
@@ -103,7 +102,9 @@ def sample(
     placement.check(model)
     n, _ = check_size(n, len(model.varying))
     batches = check_batches(batches, n, model)
-    _note_other_options(recorded, placement, model, batches)
+    for name, value in {**asdict(placement), "batches": batches}.items():
+        if recorded.get(name) and recorded[name] != value:
+            note(f"The provenance records {name}={recorded[name]}. To use that, give it again.")
 
     def latin_runs() -> Sample:
         design, unit = design_for(
@@ -120,17 +121,6 @@ def sample(
         runs = latin_runs()
     _note_other_design(recorded, runs)
     return runs
-
-
-def _note_other_options(
-    recorded: dict[str, Any], placement: Placement, model: Model, batches: int | None
-) -> None:
-    used: dict[str, Any] = {**asdict(placement), "batches": batches}
-    if dependence := model.dependence:
-        used |= {"correlation_method": dependence.method, "correlation_kind": dependence.kind}
-    for name, value in used.items():
-        if recorded.get(name) and recorded[name] != value:
-            note(f"The provenance records {name}={recorded[name]}. To use that, give it again.")
 
 
 def _note_other_design(recorded: dict[str, Any], runs: Sample) -> None:

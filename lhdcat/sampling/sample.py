@@ -43,6 +43,8 @@ class Written(NamedTuple):
     """What is known of the columns that are no variables."""
     headers: Mapping[str, str] = {}
     """The name of each column that has another header in the file."""
+    is_guessed: bool = False
+    """Whether nobody stated the variables. The file's provenance then claims no distributions."""
 
 
 class Sample:
@@ -66,7 +68,7 @@ class Sample:
     _marks: Mapping[str, Array] = {}
     _roles: Mapping[str, str] = {}
     _headers: Mapping[str, str] = {}
-    _has_stated_variables = True
+    _is_guessed = False
 
     def __init__(
         self,
@@ -82,8 +84,10 @@ class Sample:
         if batch_column is not None:
             self.batches = self._columns.pop(batch_column).astype(np.int64)
         written = written or Written()
-        self._texts, self._style, self._counters, marks, self._roles, self._headers = written
-        self._marks = {name: self._columns.pop(name) for name in marks}
+        self._texts, self._style, self._counters = written.texts, written.style, written.counters
+        self._roles, self._headers = written.roles, written.headers
+        self._is_guessed = written.is_guessed
+        self._marks = {name: self._columns.pop(name) for name in written.marks}
         self._as_written = dict(columns)
         self._model = model
         self._options = dict(options)
@@ -207,10 +211,10 @@ class Sample:
             Respelt(table[name], texts[name]) if name in texts else table[name] for name in table
         ]
         record = self.provenance | {"columns": self._roles_of(table)}
-        if self._has_stated_variables:
-            record["runs"] = fingerprint({name: table[name] for name in inputs})
-        else:
+        if self._is_guessed:
             del record["variables"]
+        else:
+            record["runs"] = fingerprint({name: table[name] for name in inputs})
         write = partial(write_table, list(table), cells, path, suffix, style=self._style)
         write_pair(path, record, partial(write, separator=separator, decimal_comma=decimal_comma))
 
@@ -263,11 +267,5 @@ def written_of(runs: Sample) -> Written:
         for name, values in runs._columns.items()
         if runs._as_written[name] is not values
     }
-    texts, marks = {**spelt, **runs._texts}, list(runs._marks)
-    return Written(texts, runs._style, runs._counters, marks, runs._roles, runs._headers)
-
-
-def with_guessed_variables(runs: Sample) -> Sample:
-    """Its file's provenance then names the inputs, and claims no distribution for them."""
-    runs._has_stated_variables = False
-    return runs
+    kept = runs._style, runs._counters, list(runs._marks), runs._roles, runs._headers
+    return Written({**spelt, **runs._texts}, *kept, runs._is_guessed)
