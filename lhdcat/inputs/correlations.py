@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -57,7 +56,7 @@ def read_correlation(
     for pair in _pairs(correlation, variables, steering or Steering(), TOPIC):
         said |= pair.kinds
         with blaming(pair.where):
-            i, j = (places[_spelt(name, places)] for name in pair[:2])
+            i, j = (places[str(name_among(name, places, "the variables"))] for name in pair[:2])
             if other := said - set(KINDS):
                 raise ValueError(f"it says {other.pop()!r}. Give Pearson or Spearman correlations.")
             if said and (kind not in said if kind else len(said) > 1):
@@ -79,14 +78,6 @@ def read_correlation(
         target[i, j] = target[j, i] = min(max(value, -1), 1)
     np.fill_diagonal(target, 1)
     return target, kind or next(iter(said), KINDS[0])
-
-
-def _spelt(name: Any, names: Mapping[str, int]) -> str:
-    if (known := name_among(name, names)) is not None:
-        return known
-    close = get_close_matches(str(name), names, 1)
-    cure = f"Did you mean {close[0]!r}?" if close else f"They are {', '.join(names)}."
-    raise ValueError(f"{name!r} is not one of the variables. {cure}")
 
 
 def _pairs(
@@ -170,7 +161,7 @@ def _in_table(cells: Table, variables: Sequence[Variable]) -> Iterator[_Pair]:
             f"{table.source} has no correlations. Give a matrix of numbers such as 0.6, "
             "with names on both axes."
         )
-    words = [*across, *(str(cell) for row in table.remarks for cell in row.filled)]
+    words = [*across, *(str(cell) for row in [*table.remarks, *rows] for cell in row.filled)]
     text = " ".join(word for word in map(str.casefold, words) if word not in known)
     kinds = frozenset(word.replace("rank", "spearman") for word in _KIND_WORDS.findall(text))
     is_label = [all(column.kinds == Kind.TEXT) for column in table.columns]

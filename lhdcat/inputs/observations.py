@@ -11,7 +11,7 @@ import numpy as np
 
 from lhdcat.analysis.calibration.targets import Observation
 from lhdcat.tables.columns import Kind, has_no_value
-from lhdcat.tables.numerals import is_number
+from lhdcat.tables.numerals import Percentage, is_number
 from lhdcat.tables.sources import read_table
 from lhdcat.tables.steering import IGNORE, Steering, column_flag, listed
 from lhdcat.tables.table import Table
@@ -29,8 +29,9 @@ _HEADERS = {
 }
 _KEYS = {word: key for key, words in _HEADERS.items() for word in words.split()}
 _MIGHT_MATTER = re.compile(r"(?i)err|uncert|toler|weight|bias|varian|discrep|scale|factor|sd\b|%")
-# A percentage is not in the result's unit, so its header stays unknown.
-_UNIT = re.compile(r"\s*[(\[][^%()]*[)\]]")
+_MIGHT_QUALIFY = re.compile(r"(?i)(sd|err\w*|uncert\w*).?(type|kind)|^(used?|active|included?)$")
+# A percentage, a share or a multiple is not in the result's unit, so its header stays unknown.
+_UNIT = re.compile(r"(?i)\s*[(\[](?!rel|\d ?(?:σ|s[di]))[^%=()]*[)\]]")
 _FORMS = "Give a value and its sd, or else a min, a max or both."
 
 _Stated = tuple[str, str, dict[str, float]]
@@ -128,10 +129,10 @@ def _in_table(table: Table) -> Iterator[_Stated]:
     is_series = all(re.match(r"[+-]?\.?\d", str(cell)) for cell in table.columns[first])
     is_series &= _key_of(headers.get(first)) != "name"
     keys = {at: ("", key) for at in headers if at != first and (key := _key_of(headers[at]))}
-    for at in set(numeric) - keys.keys():
-        if is_series:
+    for at in sorted(headers.keys() - keys.keys() - {first}):
+        if is_series and at in numeric:
             keys[at] = _series_key(headers[at])
-        elif _MIGHT_MATTER.search(headers[at]):
+        elif (_MIGHT_MATTER if at in numeric else _MIGHT_QUALIFY).search(headers[at]):
             raise ValueError(
                 f"{table.source}: what is {headers[at]!r}? If it is an sd in the result's unit, "
                 f"add {column_flag(headers[at], 'sd')}, or else {column_flag(headers[at], IGNORE)}."
@@ -143,6 +144,8 @@ def _in_table(table: Table) -> Iterator[_Stated]:
         for result, places in results.items():
             cells = {key: row[at] for key, at in places.items() if not has_no_value(row[at])}
             name = f"{result}_{str(place).removesuffix(' 00:00:00')}" if result else str(label)
+            if len({isinstance(cell, Percentage) for cell in cells.values()}) > 1:
+                raise ValueError(f"{where} has a percentage beside plain numbers. Give the amount.")
             if cells.keys() & {"value", "min", "max"}:
                 yield where, name, {key: table.number(cell, line) for key, cell in cells.items()}
             elif label != "":
@@ -163,6 +166,11 @@ def _by_result(table: Table, keys: dict[int, tuple[str, str]]) -> dict[str, dict
                 f"the {key}. Pass over one, as with {column_flag(table.names[at], IGNORE)}."
             )
     for own in results.values() or [{}]:
+        units = {
+            unit.strip(" ([])") for at in own.values() for unit in _UNIT.findall(table.names[at])
+        }
+        if len(units) > 1:
+            raise ValueError(f"{table.source} has the units {listed(sorted(units))}. Give one.")
         has_value = "value" in own and own.keys() & {"sd", "discrepancy"}
         if not (has_value or own.keys() & {"min", "max"}):
             raise ValueError(

@@ -19,8 +19,6 @@ from lhdcat.tables.table import Table, check_padding, check_size
 from lhdcat.tables.text import Text
 
 MAX_BYTES = 200_000_000
-_OTHER_FORMATS = {b"CDF\x01": "netCDF", b"CDF\x02": "netCDF", b"\x89HDF": "netCDF or HDF5"}
-_OTHER_FORMATS |= {b"PAR1\x15": "parquet", b"\x1f\x8b": "compressed"}
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -78,8 +76,6 @@ def open_file(
     if content.startswith(_WORKBOOKS):
         opened[path] = Workbook(content, path)
         return opened[path]
-    if other := next((n for mark, n in _OTHER_FORMATS.items() if content.startswith(mark)), ""):
-        raise ValueError(f"{path} is {other}, not in a format that lhdcat reads. Save it as CSV.")
     if len(content) > most_bytes:
         raise ValueError(f"{path} is over the limit of {most_bytes / 1e6:g} MB for such a file.")
     if content.startswith(b"\x93NUMPY"):

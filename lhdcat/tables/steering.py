@@ -3,8 +3,10 @@
 import os
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeAlias
+from unicodedata import normalize
 
 Sheet: TypeAlias = str | Sequence[str] | None
 Columns: TypeAlias = Mapping[Any, str | None] | Sequence[str] | None
@@ -24,7 +26,7 @@ class Steering:
         if not isinstance(sheets, list | tuple) or not all(isinstance(s, str) for s in sheets):
             raise TypeError(f"sheet must be the name of a sheet; got {sheet!r}.")
         self._sheets, self._columns, self._runs = sheets, _pairs(columns), runs
-        self._by_folded = {_folded(theirs): theirs for theirs in self._columns}
+        self._by_folded = {folded(theirs): theirs for theirs in self._columns}
         self._used: set[tuple[str, str]] = set()
         self._titles: list[str] = []
         self._headers: list[str] = []
@@ -38,10 +40,10 @@ class Steering:
         self._titles += titles
         is_shared = isinstance(self._runs, str | os.PathLike) and Path(self._runs) == path
         takes_bare = topic == "runs" or (topic != "correlation" and not is_shared)
-        own = [name for name in self._sheets if _folded(name).startswith(f"{topic}:")]
+        own = [name for name in self._sheets if folded(name).startswith(f"{topic}:")]
         for name in own or (self._sheets if takes_bare else ()):
-            wanted = _folded(name.partition(":")[2] if own else name)
-            if title := next((title for title in titles if _folded(title) == wanted), None):
+            wanted = folded(name.partition(":")[2] if own else name)
+            if title := next((title for title in titles if folded(title) == wanted), None):
                 self._used.add(("sheet", name))
                 return title
             if path and (own or is_shared or (self._runs is None and len(self._sheets) == 1)):
@@ -97,7 +99,7 @@ class Steering:
         is_main = topic == "runs" or (topic == "variables" and self._runs is None)
         bare = [] if isinstance(theirs, int) and not is_main else [str(theirs)]
         for text in [f"{topic}:{theirs}", *bare] if self._columns else ():
-            if key := text if text in self._columns else self._by_folded.get(_folded(text)):
+            if key := text if text in self._columns else self._by_folded.get(folded(text)):
                 return key
         return None
 
@@ -107,11 +109,18 @@ def column_flag(theirs: Any, ours: str) -> str:
     return f"--column {typed(f'{theirs}={ours}')}"
 
 
-def name_among(name: Any, names: Collection[str]) -> str | None:
-    """The one of the `names` that is spelt so, exactly or else but for case."""
+def name_among(name: Any, names: Collection[str], what: str = "") -> str | None:
+    """The one of the `names` that is spelt so, exactly or else but for case.
+
+    If there is none, and `what` says what they are, that is an error.
+    """
     if (text := str(name)) in names:
         return text
-    alike = [known for known in names if known.casefold() == text.casefold()]
+    alike = [known for known in names if folded(known) == folded(text)]
+    if what and len(alike) != 1:
+        close = get_close_matches(text, names, 1)
+        hint = f"Did you mean {close[0]!r}?" if close else f"They are {listed(names)}."
+        raise ValueError(f"{name!r} is not one of {what}. {hint}")
     return alike[0] if len(alike) == 1 else None
 
 
@@ -133,8 +142,13 @@ def typed(text: str) -> str:
     return f"'{text}'" if re.search(r'["$`!\\]', text) else f'"{text}"'
 
 
-def _folded(text: str) -> str:
-    return " ".join(text.casefold().split())
+def plain(text: Any) -> str:
+    """Texts that only a computer tells apart, by a kind of space or of accent, are one."""
+    return " ".join(normalize("NFKC", str(text)).split())
+
+
+def folded(text: Any) -> str:
+    return plain(text).casefold()
 
 
 def _pairs(columns: Any) -> dict[str, str]:

@@ -84,3 +84,12 @@ def test_refusals(tmp_path, table, kind, says):
 def test_a_data_frame(index):
     frame = pd.DataFrame([[1, 0.7], [0.7, 1]], columns=["a", "b"], index=index)
     assert read_correlation(frame, VARIABLES)[0][0, 1] == 0.7
+
+
+@pytest.mark.parametrize(
+    "text", [",a,b\na,1,\nb,.5,1\n\nRank correlations", "first,second,r,kind\na,b,.5,Spearman"]
+)
+def test_a_footer_or_a_cell_may_name_the_kind(tmp_path, text):
+    (path := tmp_path / "c.csv").write_text(text)
+    target, kind = read_correlation(path, read_variables({"a": (0, 1), "b": (0, 1)}))
+    assert (target[0, 1], kind) == (0.5, "spearman")

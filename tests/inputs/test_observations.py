@@ -4,6 +4,7 @@ import pytest
 
 from lhdcat.analysis.calibration.targets import Observation
 from lhdcat.inputs.observations import matched, read_observations
+from lhdcat.tables.numerals import Percentage
 from lhdcat.tables.steering import Steering
 
 PEAK = Observation(41.5, 41.5, 2)
@@ -112,3 +113,24 @@ def test_a_unit_need_not_be_repeated_but_must_not_differ():
     assert matched({"Q [l/s]_5": PEAK}, ["Q_5"]) == {"Q_5": PEAK}
     with pytest.raises(ValueError, match="is no result"):
         matched({"Q [l/s]_5": PEAK}, ["Q [m3/s]_5"])
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [
+        ("name,value,sd (k=2)\ny,1,4", "what is 'sd .k=2.'"),
+        ("name,value,sd (relative)\ny,100,0.04", "what is 'sd .relative.'"),
+        ("name,value,sd,sd type\ny,100,0.04,relative", "what is 'sd type'"),
+        ("name,value,sd,use\ny,1,4,no", "what is 'use'"),
+        ("name,value [mm],sd [m]\ny,1,4", "has the units 'm', 'mm'"),
+    ],
+)
+def test_what_would_change_an_observation_is_not_passed_over(tmp_path, text, says):
+    (path := tmp_path / "observed.csv").write_text(text)
+    with pytest.raises(ValueError, match=says):
+        read_observations(path, Steering())
+
+
+def test_a_workbooks_percentage_is_no_sd_of_a_plain_value():
+    with pytest.raises(ValueError, match="a percentage beside plain numbers"):
+        read_observations([{"name": "y", "value": 200, "sd": Percentage(0.05)}], Steering())

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from lhdcat.inputs.runs import headers
-from lhdcat.inputs.runs.matching import plain, used_columns
+from lhdcat.inputs.runs.matching import used_columns
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.sampling.provenance import RESULT
 from lhdcat.tables.columns import Kind
-from lhdcat.tables.steering import listed
+from lhdcat.tables.steering import listed, plain
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import MAX_SEARCH_VARIABLES
 from lhdcat.utils.messages import note

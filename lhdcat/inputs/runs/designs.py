@@ -49,7 +49,9 @@ def _dependent(matrix: Floats, suspects: Sequence[int]) -> int | None:
 
     matrix = matrix[:_MOST_RUNS]
     n, k = matrix.shape
-    for values in (matrix, _ranks(matrix)) if 1 < k <= _MOST_COLUMNS else ():
+    # A few runs may well rank alike by chance.
+    scales = [matrix, _ranks(matrix)] if n >= _FEWEST_IN_STRATA else [matrix]
+    for values in scales if 1 < k <= _MOST_COLUMNS else ():
         values = values / np.maximum(np.abs(values).max(axis=0), 1e-300)
         values = (values - values.mean(axis=0)) / np.where(np.ptp(values, 0), values.std(0), 1)
         for at in reversed(suspects):

@@ -19,7 +19,9 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 _NUMBER_LIKE = re.compile(
     r"""
     [^\w#]* \d (?!\.\#)  # With a unit or a sign, or mistyped. But Windows prints NaN as -1.#IND.
-    | [A-Z]{3} \s? \d+ [.,] \d  # After a currency.
+    # After a currency or a name, or as a spreadsheet makes a date of it. But Err:502 is a failure.
+    | (?! (?i: err | rc | sig ) ) [^\W\d]{1,3} [\s.=-]* \d [\d.,]* $
+    | =  # A formula.
     | (?i: about | approx | ca | circa | over | under ) \.? \s? -? \d
     | [\w.]+ \( \[? -? \d+ \.  # As Python prints it, such as np.float64(3.2).
     """,
@@ -125,7 +127,7 @@ class Codes:
             raise ValueError(
                 f"{table.where(rows[0], at)} says {cells[rows[0]]!r} beside a result. If such runs "
                 f"failed, add --failed-as {typed(f'{name}={cells[rows[0]]}')}. If their results "
-                f"are real, add {column_flag(name, IGNORE)}."
+                f"are real, add {column_flag(name, IGNORE)}, or name it with --result if it is one."
             )
         return np.array([cell in failing for cell in cells])
 

@@ -41,8 +41,9 @@ def is_response(name: str) -> bool:
 
 
 def number_in(label: Any) -> Any:
-    """The 7 of run_07, or else the label."""
-    return int(parts[2]) if (parts := _LABEL.fullmatch(str(label))) else label
+    """The 7 of run_07 or out7.txt, or else the label."""
+    digits = re.search(r"\d{1,18}", label) if isinstance(label, str) else None
+    return int(digits[0]) if digits else label
 
 
 def next_labels(labels: Iterable[Any], count: int) -> list[Any]:

@@ -123,11 +123,12 @@ def _cure(runs: RunTable, other: RunTable, at: int) -> str:
 
 
 def _by_place(runs: RunTable, other: RunTable) -> Join:
-    first, n = other.ids(0), len(runs)
+    first, n = list(map(headers.number_in, other.ids(0))), len(runs)
     is_said = other.table.said[0] or 0 in other.numbering or other.names[0] in other.roles
     if len(other.names) > 1 and len(other) >= _FEWEST_TO_DOUBT and not is_said:
-        numbers = {*range(n + 1), *map(headers.number_in, runs.labels() or ())}
-        if _are_distinct(first) and set(map(headers.number_in, first)) <= numbers:
+        ours = list(map(headers.number_in, runs.labels() or range(1, n + 1)))
+        is_in_order = first == ours and not other.has_numbers(0)
+        if _are_distinct(first) and set(first) <= {*range(n + 1), *ours} and not is_in_order:
             raise ValueError(
                 f"The first column of {other.source} may number the runs. If it does, add --column "
                 "results:1=run. If it is a result, name it, as with --column results:1=count."

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.runs.matching import match_by_name, plain
+from lhdcat.inputs.runs.matching import match_by_name
 from lhdcat.inputs.runs.reading import read_table
 from lhdcat.inputs.runs.results import is_path
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.tables.columns import Kind
 from lhdcat.tables.sources import has_names
-from lhdcat.tables.steering import listed
+from lhdcat.tables.steering import listed, plain
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.progress import progress
 

@@ -4,20 +4,14 @@ import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
-from unicodedata import normalize
 
 import numpy as np
 
 from lhdcat.inputs.runs.table import RunTable
-from lhdcat.tables.steering import column_flag, listed
+from lhdcat.tables.steering import column_flag, folded, listed, name_among
 from lhdcat.utils.arrays import Array
 
 _MOST_FLAGS, _MOST_COMPARED = 12, 200
-
-
-def plain(text: Any) -> str:
-    """Texts that only a computer tells apart, by a kind of space or of accent, are one."""
-    return " ".join(normalize("NFKC", str(text)).split())
 
 
 def match_by_name(table: RunTable, names: Sequence[str]) -> dict[int, str]:
@@ -26,9 +20,9 @@ def match_by_name(table: RunTable, names: Sequence[str]) -> dict[int, str]:
     matched = {exact[name]: name for name in names if name in exact}
     alike: dict[str, list[int]] = {}
     for header, at in exact.items():
-        alike.setdefault(plain(header).casefold(), []).append(at)
+        alike.setdefault(folded(header), []).append(at)
     for name in names:
-        places = [at for at in alike.get(plain(name).casefold(), ()) if at not in matched]
+        places = [at for at in alike.get(folded(name), ()) if at not in matched]
         if name not in exact and len(places) == 1:
             matched[places[0]] = name
     return matched
@@ -72,34 +66,27 @@ def used_columns(table: RunTable, use: Any) -> list[int]:
     """Those that `use` names: by a list of names or positions, or by names between commas."""
     if not isinstance(use, Iterable) or not (given := [use] if isinstance(use, str) else list(use)):
         raise TypeError(f"use must be a list of the columns' names or positions; got {use!r}.")
-    chosen = set()
+    chosen, places = set(), {n: at for at, n in enumerate(table.names) if at not in table.ignored}
     for each in given:
         is_list = isinstance(each, str) and each not in table.names
         for name in map(str.strip, each.split(",")) if is_list else [each]:
-            if isinstance(name, int | np.integer) and 0 <= name < len(table.names):
-                chosen.add(int(name))
-            elif found := match_by_name(table, [str(name)]):
-                chosen.update(found)
-            else:
-                close = get_close_matches(str(name), table.names, n=1)
-                hint = (
-                    f"Did you mean {close[0]!r}?" if close else f"They are {listed(table.names)}."
-                )
-                raise ValueError(f"{name!r} is not one of the columns of {table.source}. {hint}")
+            if not (isinstance(name, int | np.integer) and 0 <= name < len(table.names)):
+                name = places[name_among(name, places, f"the columns of {table.source}") or ""]
+            chosen.add(int(name))
     return sorted(chosen)
 
 
 def categories(table: RunTable, at: int, labels: Sequence[Any]) -> Array:
     """The column, with each cell as the one of the `labels` that it stands for."""
     # A spreadsheet saves True as TRUE, and a data frame may hold 2 as 2.0.
-    known: dict[Any, Any] = {plain(label).casefold(): label for label in labels}
+    known: dict[Any, Any] = {folded(label): label for label in labels}
     known |= {str(label): label for label in labels}
     known |= {float(text): known[text] for text in known if re.fullmatch(r"-?\d+(\.\d+)?", text)}
     found = np.empty(len(table), dtype=object)
     for row, (cell, number) in enumerate(
         zip(table.cells(at), table.table.numbers(at), strict=True)
     ):
-        key = str(cell) if str(cell) in known else plain(cell).casefold()
+        key = str(cell) if str(cell) in known else folded(cell)
         if key not in known and (key := number) not in known:
             raise ValueError(
                 f"{table.where(row, at)}: {cell!r} is not one of its values, which are "

@@ -131,3 +131,14 @@ def test_independent_inputs_need_no_flag():
 def test_with_the_inputs_named_the_other_columns_are_results():
     assert list(read(y=Y, z=Z, variables=None, options={"use": ["a", "b"]}).results) == ["y", "z"]
     assert "Leave out --use" in refusal(y=Y, options={"use": "a"})
+
+
+@pytest.mark.parametrize("cell", ["Jan-25", "Feb 75", "CHF 6", "y=6.5", "=A1*2"])
+def test_a_number_that_a_spreadsheet_spoilt_is_no_failed_run(cell):
+    with pytest.raises(ValueError, match="is not a number"):
+        read_study({"a": [1, 2, 3]}, {"y": [5, cell, 7]})
+
+
+@pytest.mark.parametrize("cell", ["Err:502", "exit 139", "rc=1", "diverged at step 3"])
+def test_a_failure_may_have_a_number_in_it(cell):
+    assert np.isnan(read_study({"a": [1, 2, 3]}, {"y": [5, cell, 7]})[1].results["y"][1])

@@ -203,3 +203,21 @@ def test_dakotas_responses_are_results_and_never_inputs(written):
     )
     assert list(read_study(runs)[1].results) == ["response_fn_1", "response_fn_2"]
     assert list(read_study(runs, "response_fn_1")[1].inputs) == ["a"]
+
+
+@pytest.mark.parametrize("label", ["out_{}.txt", "r{}/log", "000{}-ab"])
+def test_results_under_the_names_of_their_files_are_not_paired_out_of_order(tmp_path, label):
+    def read(order, **options):
+        (path := tmp_path / "y.csv").write_text(
+            "file,y\n" + "".join(f"{label.format(run)},{run}.5\n" for run in order)
+        )
+        return read_study({"a": [3.5, 1.5, 2.5]}, path, **options)[1].results["y"].tolist()
+
+    with pytest.raises(ValueError, match="--column results:1=run"):
+        read([3, 1, 2])
+    assert read([3, 1, 2], columns="results:1=run") == read([1, 2, 3]) == [1.5, 2.5, 3.5]
+
+
+def test_inputs_that_rank_alike_in_four_runs_are_no_results():
+    runs = {"a": [1, 2, 4, 7], "b": [2, 5, 8, 15], "y": [3, 1, 5, 9]}
+    assert list(read_study(runs, "y")[1].inputs) == ["a", "b"]
