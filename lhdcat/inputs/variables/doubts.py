@@ -139,7 +139,7 @@ def _lacking(record: Record) -> Fault:
         offers.append({record.scoped("min"): "p2.5", record.scoped("max"): "p97.5"})
     ranges = [{cell.title: "range"} for cell in record.unread if ends_of(cell.value)]
     if not spare and given.keys() - NOMINAL < {"min", "max"}:
-        offers += ranges or [{"unbounded": IGNORE}]
+        offers += ranges if len(ranges) == 1 else [{"unbounded": IGNORE}]
     ways = f" It can be given by {forms.ways_of(family)}." * record.is_named
     message = f"{_subject(record)} needs {forms.in_words(missing)}. Fill that in.{ways}"
     return Fault(message, *offers, missing=missing)

@@ -120,7 +120,8 @@ def margin_from(family: Family, given: Mapping[str, Any]) -> tuple[Margin, list[
         if could_restate and _is_same(margin, form, given):
             spare = [key for key in spare if key not in used_by(form, given)]
     belied = [key for key in spare if not _restates(margin, key, given)]
-    stated = {key: value for key, value in given.items() if key in used}
+    # Those that restate it stay, so that a provenance that is read back describes the same study.
+    stated = {key: value for key, value in given.items() if key not in belied}
     description = {"distribution": family.name, **stated, **margin.description}
     return replace(margin, description=description), belied
 
@@ -134,6 +135,8 @@ def _is_same(margin: Margin, form: Form, given: Mapping[str, Any]) -> bool:
 
 
 def _restates(margin: Margin, key: str, given: Mapping[str, Any]) -> bool:
+    if key == "half_width" and margin.bounds:
+        return bool(np.isclose(2 * given[key], np.ptp(margin.bounds), atol=0))
     probability = probability_of(key)
     if margin.labels is not None or not (probability or key in ("mean", "sd", "cv", "variance")):
         return False

@@ -172,6 +172,7 @@ def is_bookkeeping(header: str) -> bool:
     return has_word(header, words.REMARKS) or (is_plain and has_word(header, words.BOOKKEEPING))
 
 
+@lru_cache(maxsize=4096)
 def hint_of(header: str, has_numbers: bool) -> str:
     """The key that an unknown header hints at or nearly spells, or else ""."""
     word = word_of(header)

@@ -54,7 +54,8 @@ def across(cells: Table, context: Context) -> Grid | None:
 
 def _key(label: Any, context: Context) -> str | None:
     is_word = isinstance(label, str) and not is_number(label) and not kinds.traits_of(label)
-    return headers.key_of(context.said(label) or label) if is_word else None
+    ours = None if is_number(label) else context.said(label)
+    return headers.key_of(ours or label) if ours or is_word else None
 
 
 def _turned(names: Row, rows: Sequence[Row], table: Table) -> Grid:

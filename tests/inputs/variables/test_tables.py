@@ -234,6 +234,7 @@ def test_one_of_several_rows_of_bounds_is_chosen_as_a_sheet(midpoints, refusal):
 
 def test_rows_without_labels_are_named_by_flags(midpoints):
     same(midpoints(",speed,load / von,1,10 / bis,2,20", ["von=min", "bis=max"]), SPEED_AND_LOAD)
+    same(midpoints("bound,speed,load / U,2,20 / L,1,10", ["U=max", "L=min"]), SPEED_AND_LOAD)
     same(midpoints("speed,load / 2,20 / 1,10", ["row1=max", "row2=min"]), SPEED_AND_LOAD)
 
 

@@ -26,6 +26,7 @@ def first(path, columns=None):
         ("name,min,max / a,1,9 / * estimated", RANGE),
         ("Factor,Low level,High level / a,1,9", RANGE),
         ("Factor,Low (-1),High (+1) / a,1,9", RANGE),
+        ("name,nominal,min,max,tolerance / a,5,1,9,4", RANGE | {"half_width": 4}),
         ("parnam,parmin,parmax / a,1,9", RANGE),
         ("Category,Parameter,min,max / Costs,,, / ,a,1,9", RANGE),
         ("name,type,PSA distribution,mean,sd / a,aleatory,normal,10,2", NORMAL),
