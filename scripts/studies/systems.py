@@ -23,6 +23,8 @@ from scripts.studies.system_problems import REPORTING, SIZINGS, TUNING, System
 _FIRST, _BATCH, _BATCHES = 20, 10, 4
 _NEAR, _NEAR_SIZE = 0.1, 0.01
 _RAREST_CHECKED = 1e-7
+# System FORM takes 15 s for six ways to fail, and about six times as long for each one more.
+_MOST_CUTS = 6
 
 
 def study(system: System, seed: int, **aim: Any) -> Any:
@@ -39,6 +41,8 @@ def study(system: System, seed: int, **aim: Any) -> Any:
 
 def system_form(system: System) -> tuple[float, int]:
     """Its estimate, which is NaN if it gives up, and its runs, each of which gives every limit."""
+    if len(system.cut_sets) > _MOST_CUTS:
+        return np.nan, 0
     runs: set[bytes] = set()
     scores = ot.RandomVector(ot.Normal(system.k))
 
