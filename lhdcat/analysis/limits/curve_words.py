@@ -31,6 +31,8 @@ def verdict(record: Record) -> str:
         return f"No {name} {span} meets {target}. The lowest {nearest}"
     if len(crossings) == 1:
         (value, interval), way = crossings[0], "less" if is_met else "more"
+        if value == "unknown":
+            return f"The {name} that meets {target} is unknown."
         return f"{name} meets {target} at {value} or {way} (95% interval: {interval})."
     ends = [_shown(places[0])] * is_met + ["{} ({})".format(*each) for each in crossings]
     ends += [_shown(places[-1])] * (len(ends) % 2)
@@ -45,9 +47,12 @@ def report(record: Record) -> str:
         is_open = each["high"] == 1 and "to_close" in each
         interval = "at least {low:.3g}" if is_open else "{low:.3g} to {high:.3g}"
         value = "" if each["is_bound"] else f"{each['value']:.3g}"
+        if is_open and not each["low"]:
+            value, interval = "unknown", "open"
         rows.append([_shown(place), value, interval.format_map(each)])
     lines = closing_lines(record["probabilities"])
     if "verdict" in record:
-        lines += [" ".join([record["verdict"], *closing_lines(record["crossings"])])]
+        more = [line for line in closing_lines(record["crossings"]) if line not in lines]
+        lines.append(" ".join([record["verdict"], *more]))
     title = wrapped(f"P({record['fails']}), with {record['along']} set to each value")
     return "\n\n".join([title, table(rows), *map(wrapped, lines)])

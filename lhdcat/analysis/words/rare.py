@@ -26,9 +26,9 @@ REASONS = {
         "as a margin that is not cut off at 0, and compare each by < or >."
     ),
     Footing.POOR_FIT: (
-        "The model predicts too little of a result to tell a small probability. If that is the "
-        "worst of several margins, give each as a result and join them in --fails. If not, more "
-        "runs are worth it, but first ones that are not aimed."
+        "Counting any aimed runs, the model predicts too little of a result to tell a small "
+        "probability. If the result jumps, or is the worst of several margins, give each part as "
+        "a result and join them in --fails. If not, add runs that are not aimed."
     ),
     Footing.NO_VARIABLES: "A small probability needs the variables' distributions. Give them.",
     Footing.UNPICKLED: (
