@@ -23,6 +23,7 @@ KINDS = ("pearson", "spearman")
 _TOLERANCE = 1e-6
 _EDGE = 2.0**-53
 _REORDERED_CELLS = 2_000_000
+_NOTABLE = 0.25
 _LARGE_MISS = 0.1
 _LARGE_CHANGE_OF_SD = 1.25
 
@@ -225,15 +226,25 @@ class Dependence:
         matrix = np.column_stack(columns).astype(np.float64)
         return scipy.stats.rankdata(matrix, axis=0) if self.kind == "spearman" else matrix
 
-    def compare(self, columns: Mapping[str, Array]) -> list[PairCorrelation]:
-        """The correlation in a sample beside the target, for each pair that has a target."""
+    def compare(self, columns: Mapping[str, Array], stated: bool = True) -> list[PairCorrelation]:
+        """The correlation in a sample beside the target, for the pairs that are `stated` or not."""
         names = list(self._measured)
         numbers = [margin.positions(columns[name]) for name, margin in self._measured.items()]
         achieved = metrics.correlations(self._measurable(numbers))
         return [
             PairCorrelation(names[i], names[j], float(self._stated[i, j]), float(achieved[i, j]))
-            for i, j in np.argwhere(np.triu(np.isfinite(self._stated), 1))
+            for i, j in np.argwhere(np.triu(np.isfinite(self._stated) == stated, 1))
         ]
+
+    def note_stray(self, columns: Mapping[str, Array]) -> None:
+        """Name the pair without a target that is most correlated, if that is notable."""
+        others = self.compare(columns, stated=False)
+        worst = max(others, key=lambda pair: abs(pair.achieved), default=None)
+        if worst and abs(worst.achieved) > _NOTABLE:
+            note(
+                f"{worst.first!r} and {worst.second!r} have a correlation of {worst.achieved:.2f} "
+                "by chance. To remove it, give it as 0, with the correlation method iman-conover."
+            )
 
 
 def normal_scores(unit: Floats) -> Floats:

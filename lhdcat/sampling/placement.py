@@ -65,6 +65,8 @@ def place_runs(
         model = model.reordering()
         columns = model.columns(unit, batches=batches or 1)
     tell_of_shortcomings(columns, model, reordered=too_few)
+    if model.dependence:
+        model.dependence.note_stray(columns)
     options = {"seed": seed, **asdict(placement)}
     if batches is None:
         return Sample(columns, design, model, options, model.keeps_strata)
