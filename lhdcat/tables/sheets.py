@@ -173,7 +173,8 @@ class _Calamine:
         sheet = self._book.get_sheet_by_name(title)
         _check_span(sheet.height * sheet.width)
         cells: _Cells = {}
-        for line, row in enumerate(sheet.iter_rows(preserve_errors=True) if sheet.start else (), 1):
+        rows: Any = sheet.iter_rows(preserve_errors=True) if sheet.start else ()
+        for line, row in enumerate(rows, 1):
             if row.count("") < len(row):
                 places = enumerate(row, 1 + (sheet.start or (0, 0))[1])
                 cells[line] = {at: _plain(cell) for at, cell in places if _is_filled(cell)}
