@@ -174,7 +174,9 @@ def _in_table(cells: Table, variables: Sequence[Variable]) -> Iterator[_Pair]:
         return
     labels = 0 if has_numbers[0] else 1
     down = list(table.columns[0]) if labels else across
-    if not across:
+    if across and is_label[-1] and not labels and not across[-1]:
+        down = list(table.columns[-1])  # The rows' names are on the right.
+    elif not across:
         down = down or _names_in_order((len(rows), len(table.columns)), variables, table.source)
         across = [*[""] * labels, *down]
     elif labels and across[0].casefold() in known and not across[-1]:
