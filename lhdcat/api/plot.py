@@ -53,15 +53,15 @@ def plot_file(
     columns: Sequence[str] | None = None,
     steering: Steering | None = None,
 ) -> "Figure":
-    """Draw the table of runs in a file, less any column that only numbers them."""
+    """Draw the table of runs in a file, less any column that only numbers them or is blank."""
     steering = steering or Steering()
     runs = read_table(source, steering)
     steering.check_used()
     names = [
         name
         for at, name in enumerate(runs.names)
-        if at not in runs.counters | runs.ignored
-        and (name in (columns or ()) or not runs.is_aim(at))
+        if at not in {*runs.numbering, *runs.ignored}
+        and (name in (columns or ()) or (runs.cells(at).kinds.any() and not runs.is_aim(at)))
     ]
     keys = set(map(key_of, names))
     if columns is None and "name" in keys and ("distribution" in keys or {"min", "max"} <= keys):
@@ -72,6 +72,8 @@ def plot_file(
         if name.casefold() == "batch" and name not in (columns or ()):
             batches = runs.numbers(runs.names.index(name))
             names.remove(name)
+    if not names:
+        raise ValueError(f"{source} has no column of values to draw. Give a table of runs.")
     return plot_columns(
         names, lambda name: _file_column(runs, runs.names.index(name)), path, columns, "", batches
     )

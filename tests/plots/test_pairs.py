@@ -174,3 +174,11 @@ def test_a_variable_over_many_decades_is_drawn_as_its_logarithm(tmp_path):
     (axes,) = (axes for axes in figure.axes if axes.collections)
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("log10 leak", "load")
     assert axes.collections[0].get_offsets()[:, 0].min() == pytest.approx(-8.9)
+
+
+def test_a_result_that_is_still_pending_is_left_out():
+    Path("runs.csv").write_text("load,span,stress\n1,5,\n3,2,\n2,4,\n")
+    assert labels(plot_file(Path("runs.csv"))) == {"load", "span"}
+    Path("runs.csv").write_text("run,stress\n1,\n2,\n")
+    with pytest.raises(ValueError, match="no column of values"):
+        plot_file(Path("runs.csv"))
