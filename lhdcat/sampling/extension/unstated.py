@@ -17,7 +17,7 @@ from lhdcat.utils.messages import silenced
 _WEAK = 0.25
 _FEWEST_RUNS = 8
 # The share of independent random designs that are refused, whatever their number of variables.
-_CHANCE = 0.02
+_CHANCE = 0.005
 # Nataf's method keeps the strata of a pair's first variable alone. With that sign, less will do.
 _CHANCE_IF_MIXED = 0.2
 _CURE = "If that is chance, add --independent."
