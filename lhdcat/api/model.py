@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 from lhdcat.api.defaults import SAMPLING_CRITERION
 from lhdcat.criteria import criterion_named
 from lhdcat.design import Design
-from lhdcat.inputs.correlations import Correlations, read_correlation
+from lhdcat.inputs.correlations import TOPIC, Correlations, read_correlation
 from lhdcat.inputs.provenance import Provenance, is_constant, is_provenance
 from lhdcat.inputs.runs.matching import used_columns
 from lhdcat.inputs.runs.reading import foreign, misfit, read_table
@@ -21,7 +21,7 @@ from lhdcat.sampling.sample import Sample, model_of
 from lhdcat.sampling.variable import Variable
 from lhdcat.tables.languages import language_of, read_document
 from lhdcat.tables.sources import open_file
-from lhdcat.tables.steering import Steering
+from lhdcat.tables.steering import IGNORE, Steering
 from lhdcat.tables.text import Text
 from lhdcat.utils.messages import note
 
@@ -99,6 +99,8 @@ def settle(
 
     if own.get("correlation"):
         own["correlation"] = _pairs_among(own["correlation"], listed)
+    if runs is None and "correlation" in recorded and steering.take(TOPIC, "variables") == IGNORE:
+        del recorded["correlation"]
     if listing is not None and listing.correlation is not None:
         recorded = recorded | {"correlation": listing.correlation, "correlation_kind": None}
         both: list[Any] = [variables, given.get("correlation")]

@@ -21,3 +21,11 @@ def test_a_fitted_distribution_is_the_same_study_when_read_back(tmp_path, caplog
     lhdcat.extend(table, 4).save(table)
     assert {path.name for path in tmp_path.iterdir()} == {"runs.csv", "runs.csv.provenance.json"}
     assert "another study" not in caplog.text
+
+
+def test_a_new_sample_can_leave_out_the_recorded_correlation():
+    variables = {"a": (0, 1), "b": (0, 1)}
+    record = lhdcat.sample(variables, 12, correlation={("a", "b"): 0.8}).provenance
+    assert lhdcat.sample(record, 12).correlations[0].target == 0.8
+    plain = lhdcat.sample(record, 12, columns={"correlation": "ignore"})
+    assert plain.rows() == lhdcat.sample(variables, 12).rows()
