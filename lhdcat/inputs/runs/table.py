@@ -134,10 +134,6 @@ class RunTable:
                 found.append(at)
         return sorted(found, key=lambda at: headers.is_index(self.names[at]))
 
-    @property
-    def counters(self) -> set[int]:
-        return set(self.numbering)
-
     def labels(self) -> list[int | str] | None:
         """Each run's number or name, if a column has them."""
         return self.ids(self.numbering[0]) if self.numbering else None
