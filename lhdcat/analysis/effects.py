@@ -41,6 +41,10 @@ class MainEffects:
     def __init__(self, study: Study, surrogate: Surrogate, mean: Estimate) -> None:
         self._study, self._surrogate, self._mean = study, surrogate, mean
 
+    def __reduce__(self) -> tuple[type, tuple[dict[str, Effect]]]:
+        """A pickle gets the effects, since the population behind them takes megabytes."""
+        return dict, (self.by_variable,)
+
     @cached_property
     @working("Averaging")
     def by_variable(self) -> dict[str, Effect]:

@@ -13,7 +13,14 @@ from lhdcat.analysis.checks.untested import Gap, Untested
 from lhdcat.analysis.population import Population, outside_constraints
 from lhdcat.emulator.features import Columns, Features, rows_of
 from lhdcat.emulator.surrogate import Surrogate, surrogate_for
-from lhdcat.emulator.training import MOST_RUNS, MOST_VARIABLES, Training, repeats_of, sites_of
+from lhdcat.emulator.training import (
+    MOST_RUNS,
+    MOST_VARIABLES,
+    Support,
+    Training,
+    repeats_of,
+    sites_of,
+)
 from lhdcat.sampling.model import Model
 from lhdcat.utils.arrays import Array, Floats
 
@@ -29,7 +36,8 @@ class Study:
     is_fair
         Which runs are a sample of the variables. Aimed runs teach the model, and count for no more.
     pending
-        Which runs have yet to be made.
+        Which runs have yet to be made: the blank rows at the end, where `extend` adds them. A blank
+        among finished runs has failed.
     is_stated
         Whether the variables are known. If not, the population has the runs' own values.
     order, sites
@@ -41,11 +49,12 @@ class Study:
     """
 
     def __init__(
-        self, inputs: Columns, model: Model | None, aimed: Array, pending: Array | None = None
+        self, inputs: Columns, model: Model | None, aimed: Array, blank: Array | None = None
     ) -> None:
         self.inputs, self.k, self.is_stated = inputs, len(inputs), model is not None
         self.is_fair = ~aimed
-        self.pending = np.zeros_like(aimed) if pending is None else pending
+        blank = np.zeros_like(aimed) if blank is None else blank
+        self.pending = np.logical_and.accumulate(blank[::-1])[::-1]
         sites = sites_of(inputs, len(aimed))
         # A fixed shuffle of the sorted runs, so that the table's order does not matter.
         sites = np.random.default_rng(0).permutation(sites.max() + 1)[sites]
@@ -110,15 +119,29 @@ class Study:
         return {name: Bins(column) for name, column in self.population.columns.items()}
 
     @cached_property
-    def _made(self) -> Array:
-        """The places of the fair runs that were made, whether or not they failed."""
-        return self.order[(self.is_fair & ~self.pending)[self.order]]
+    def _is_made(self) -> Array:
+        """Pending runs that gather count as failed, since sorting a table puts its blanks last."""
+        return ~self.pending | bool(self._gathering(self._judged(self.is_fair), self.pending))
+
+    def _judged(self, is_chosen: Array) -> Array:
+        """Aimed runs gather by design, and it is no loss if a run that breaks a rule fails."""
+        places = self.order[(self.is_fair & is_chosen)[self.order]]
+        return places[~np.isin(places, self.outside)][:MOST_RUNS]
+
+    def _gathering(self, places: Array, lacks_result: Array) -> str:
+        """Where those of these runs that lack a result gather, in words, if they do."""
+        failed = lacks_result[places]
+        if not (self.k and failed.any() and not failed.all()):
+            return ""
+        if (key := places.tobytes() + failed.tobytes()) not in self._gatherings:
+            self._gatherings[key] = failures.gathering(rows_of(self.inputs, places), failed)
+        return self._gatherings[key]
 
     @cached_property
     def design(self) -> Array:
-        """The same, repeats aside."""
-        first = np.unique(self.sites[self._made], return_index=True)[1]
-        return self._made[np.sort(first)[:MOST_RUNS]]
+        """The places of the fair runs that were made, failed or not, but for repeats."""
+        made = self.order[(self.is_fair & self._is_made)[self.order]]
+        return made[np.sort(np.unique(self.sites[made], return_index=True)[1])[:MOST_RUNS]]
 
     @cached_property
     def disagreement(self) -> Disagreement:
@@ -138,17 +161,21 @@ class Study:
         return shell.measures(self.encoded.positions), np.sort(usual)
 
     def _failed_region(self, lacks_result: Array, model: Surrogate | None) -> list[Gap]:
-        """Aimed runs gather by design, and it is no loss if a run that breaks a rule fails."""
-        fair = self._made[~np.isin(self._made, self.outside)][:MOST_RUNS]
-        failed = lacks_result[fair]
-        if not (self.k and failed.any() and not failed.all()):
-            return []
-        if (key := failed.tobytes()) not in self._gatherings:
-            self._gatherings[key] = failures.gathering(rows_of(self.inputs, fair), failed)
-        where = self._gatherings[key]
-        if model and not where:
+        fair = self._judged(self._is_made)
+        failed, where = lacks_result[fair], self._gathering(fair, lacks_result)
+        if model and not where and failed.any() and not failed.all():
             where = failures.by_result(model.predict(self.encoded.rows(fair)), failed)
-        return [untested.failed_region(where, failed)] if where else []
+        return [untested.failed_region(where, failed, self.pending[fair].any())] if where else []
+
+    def footing(self, results: Floats, model: Surrogate | None) -> tuple[Support, Floats, bool]:
+        """The runs that predictions of these results stand on, and the arguments of its ground."""
+        lacks_result = np.isnan(results)
+        failed = self.order[(lacks_result & self._is_made)[self.order]][:MOST_RUNS]
+        return (
+            model.support if model else self.training.support(~lacks_result),
+            self.training.encode(rows_of(self.inputs, failed)).positions,
+            bool(self._failed_region(lacks_result, None)),
+        )
 
     def gaps(self, results: Floats, model: Surrogate | None = None) -> list[Gap]:
         """Failed regions, and values or ranges with no run. Aimed runs count only for a `model`."""
@@ -156,7 +183,7 @@ class Study:
         found = self._failed_region(lacks_result, model)
         if self.population and self.is_stated:
             # A failed region is named once, and not again as a range with no result.
-            is_run = (self.is_fair | bool(model)) & (~self.pending if found else ~lacks_result)
+            is_run = (self.is_fair | bool(model)) & (self._is_made if found else ~lacks_result)
             runs = rows_of(self.inputs, is_run)
             found += untested.in_variables(runs, self.population, self.disagreement.margins)
         return found

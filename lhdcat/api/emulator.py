@@ -17,7 +17,7 @@ from lhdcat.api.points import PointReader
 from lhdcat.emulator.features import Columns, Features, rows_of
 from lhdcat.emulator.ground import Ground
 from lhdcat.emulator.surrogate import Surrogate
-from lhdcat.emulator.training import MOST_RUNS, Support
+from lhdcat.emulator.training import Support
 from lhdcat.inputs.runs.outcomes import Outcomes
 from lhdcat.sampling.model import Model
 from lhdcat.utils.arrays import Array, Floats
@@ -30,8 +30,6 @@ ENDINGS = ("", "_low", "_high", "_outside")
 MOST_POINTS = 1_000_000
 MOST_PREDICTIONS = 20_000_000
 _POINTS_IN_BLOCK = 4_096
-# Beyond this many numbers in all the models' matrices, each is made anew when it is needed.
-_MOST_CELLS_KEPT = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -109,18 +107,14 @@ class Emulator:
         self._models: dict[str, Surrogate | float] = {}
         self._lacking: dict[str, str] = {}
         self._unsaid: dict[str, list[str]] = {}
-        self._footings: dict[str, tuple[Support, Floats]] = {}
+        self._footings: dict[str, tuple[Support, Floats, bool]] = {}
         for name, surrogate in surrogates.items():
             if not surrogate and (reason := words.no_model(study, results[name])):
                 self._lacking[name] = reason
                 continue
             self._models[name] = surrogate or float(np.nanmedian(results[name]))
             self._unsaid[name] = words.doubts(study, surrogate)
-            lacks = np.isnan(results[name])
-            support = surrogate.support if surrogate else study.training.support(~lacks)
-            failed = study.order[(lacks & ~study.pending)[study.order]][:MOST_RUNS]
-            positions = study.training.encode(rows_of(study.inputs, failed)).positions
-            self._footings[name] = support, positions
+            self._footings[name] = study.footing(results[name], surrogate)
         self._has_strayed = False
 
     def __getstate__(self) -> dict[str, Any]:
@@ -131,10 +125,10 @@ class Emulator:
         """Each with its results, since most fail in the same runs. Old pickles have no footings."""
         shared: dict[bytes, tuple[Ground | None, list[str]]] = {}
         for name, model in self._models.items():
-            own = (getattr(model, "support", None), None)
-            support, failed = getattr(self, "_footings", {}).get(name, own)
+            own = [getattr(model, "support", None)]
+            support, *failures = getattr(self, "_footings", {}).get(name, own)
             if (key := support.places.tobytes() if support else b"") not in shared:
-                shared[key] = support.ground(failed) if support else None, []
+                shared[key] = support.ground(*failures) if support else None, []
             shared[key][1].append(name)
         return list(shared.values())
 
@@ -230,8 +224,7 @@ class Emulator:
                     continue
                 with np.errstate(over="ignore"):
                     np.multiply(model.interval(points), model.unit, out=figures[name][:, block])
-                if model.actual.size**2 * len(self._models) > _MOST_CELLS_KEPT:
-                    model.shrink()
+                model.shrink(among=len(self._models))
         if where:
             note(words.outside(np.logical_or.reduce(list(outside.values())), where))
             for name, (_, low, high) in figures.items():

@@ -20,7 +20,7 @@ from lhdcat.api.outcomes import Outcomes
 from lhdcat.api.points import PointReader
 from lhdcat.emulator.features import Columns, rows_of
 from lhdcat.emulator.surrogate import Surrogate
-from lhdcat.emulator.training import MOST_RUNS
+from lhdcat.emulator.training import Support
 from lhdcat.plots.matches import plot_match
 from lhdcat.plots.pairs import Destination, chosen_columns
 from lhdcat.sampling.model import Model
@@ -40,23 +40,21 @@ _BLOCK = 20_000
 _UNTESTED = 0.05
 
 
-def _untested(study: Study, models: Models, draws: Columns) -> dict[str, str]:
+def _untested(study: Study, results: Columns, models: Models, draws: Columns) -> dict[str, str]:
     """For each result whose ends are open, the reason."""
     fitted = {name: each for name, each in models.items() if isinstance(each, Surrogate)}
     # Ground that has no run at all may match, whatever the models guess of it.
     gaps = study.untested(np.where(study.pending, np.nan, 0), next(iter(fitted.values()), None))
-    points, runs = study.training.encode(draws), np.flatnonzero(~study.pending)
-    reasons: dict[bytes, str] = {}
-    for support in {m.support.places.tobytes(): m.support for m in fitted.values()}.values():
-        failed = np.setdiff1d(runs, support.places)[-MOST_RUNS:]
-        ground = support.ground(study.encoded.positions[failed])
-        failing = float(ground.failing(points).mean())
-        names = list(compress(study.inputs, ground.beyond(points).mean(axis=0) > _UNTESTED))
-        reason = gaps.to_close or (words.outside(names) if names else "")
-        reasons[support.places.tobytes()] = (
-            words.failing(failing) if failing > _UNTESTED else reason
-        )
-    return {n: why for n, m in fitted.items() if (why := reasons[m.support.places.tobytes()])}
+    points, reasons, found = study.training.encode(draws), {}, {}
+    for name, model in fitted.items():
+        if (key := model.support.places.tobytes()) not in reasons:
+            ground = Support.ground(*study.footing(results[name], model))
+            failing = float(ground.failing(points).mean())
+            names = list(compress(study.inputs, ground.beyond(points).mean(axis=0) > _UNTESTED))
+            reason = gaps.to_close or (words.outside(names) if names else "")
+            reasons[key] = words.failing(failing) if failing > _UNTESTED else reason
+        found[name] = reasons[key]
+    return {name: reason for name, reason in found.items() if reason}
 
 
 def checked_count(n: Any) -> int:
@@ -129,7 +127,8 @@ class Match:
             models = self._models(study, surrogates)
             with one_thread():
                 self._posterior = Posterior(matching, found, models)
-                self._estimate(self._posterior, _untested(study, models, self._posterior.draws))
+                untested = _untested(study, self._results, models, self._posterior.draws)
+                self._estimate(self._posterior, untested)
         else:
             self.advice = words.conflict(found, matching, outcomes.results)
             self.conflicts = found.names

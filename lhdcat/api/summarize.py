@@ -3,8 +3,6 @@
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from lhdcat.analysis.findings import assess
 from lhdcat.analysis.result import Result
 from lhdcat.analysis.study import Study
@@ -90,9 +88,7 @@ def summarize(
         sheet=sheet,
         columns=columns,
     )
-    # Blank rows at the end are those that extend added. One among the finished runs has failed.
-    pending = np.logical_and.accumulate(outcomes.pending[::-1])[::-1]
-    study = Study(outcomes.inputs, model, outcomes.aimed, pending)
+    study = Study(outcomes.inputs, model, outcomes.aimed, outcomes.pending)
     study.check_fair(outcomes.results)
     every = on_all_cores(partial(assess, study), list(outcomes.results.values()), "Summarizing")
     findings = dict(zip(outcomes.results, every, strict=True))

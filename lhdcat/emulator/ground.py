@@ -24,6 +24,8 @@ _RUNS_PER_VALUE = 3
 # A failed region falls to the first share of the usual chance of a result, and ends at the second.
 _HEART, _EDGE = 0.5, 0.7
 _ROUNDING = 0.02  # In sds.
+# Most points are near one of the first few runs, and need not be measured against the rest.
+_FIRST_RUNS, _MANY_POINTS = 12, 100
 
 
 def _covered(runs: Features, extremes: Floats | None, way: int) -> Floats:
@@ -65,6 +67,7 @@ class Ground:
         gaps: Sequence[BlindSpot],
         reach: float,
         failed: Floats | None,
+        do_gather: bool,
     ) -> None:
         lows, highs = (_covered(runs, extremes, way) for way in (-1, 1))
         stretches = []
@@ -80,7 +83,7 @@ class Ground:
             both = np.vstack([runs.positions, failed])
             chances = classifier(both, np.arange(len(both)) >= runs.size)
             self._likely, sure = 1 - runs.size / len(both) * np.array([_EDGE, _HEART])
-            if chances(failed).max() > sure:
+            if do_gather or chances(failed).max() > sure:
                 self._chances = chances
 
     def _in_stretches(self, points: Features) -> Array:
@@ -99,8 +102,10 @@ class Ground:
 
     def untested(self, points: Features) -> Array:
         """For each point, whether it is `beyond` or `failing`, or in a blind spot or a hole."""
-        found = distances(self._faced, points.positions).min(axis=0) > self._farthest
-        found |= self._in_stretches(points).any(axis=0)
+        found, left = self._in_stretches(points).any(axis=0), np.arange(points.size)
+        for faced in (self._faced[:_FIRST_RUNS], self._faced)[points.size < _MANY_POINTS :]:
+            left = left[distances(faced, points.positions[left]).min(axis=0) > self._farthest]
+        found[left] = True
         for gap in self._gaps:
             found |= gap.gaps(points) != 0
         return found | self.failing(points) if self._chances else found

@@ -27,6 +27,11 @@ _Z = float(special.ndtri(0.975))
 _FEW_RUNS_MARGIN = 0.5
 # Noise is searched for variation only where it is this share of the misses' variance.
 _NOTABLE_SCATTER = 0.25
+# A step can pass for noise that varies, which hides the variables that place it. That raises the
+# squared misses by more than this factor, where true noise mostly lowers them.
+_MOST_LOSS = 1.15
+# Beyond this many numbers in all the models' matrices, each is made anew when it is needed.
+_MOST_CELLS_KEPT = 50_000_000
 
 
 def in_units(results: Floats) -> tuple[Floats, float]:
@@ -129,8 +134,10 @@ class Surrogate:
             return self
         return Surrogate(self.support, self.actual, self.unit, scales_for(self.actual)[:1])
 
-    def shrink(self) -> None:
-        vars(self).pop("process", None)
+    def shrink(self, among: float = math.inf) -> None:
+        """Forget the `process`, unless there is room for those of so many such models."""
+        if among * self.actual.size**2 > _MOST_CELLS_KEPT:
+            vars(self).pop("process", None)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "process"}
@@ -145,15 +152,22 @@ class Surrogate:
     def _tuned(self, scale: Scale) -> tuple[float, Settings]:
         """Its misfit counts the errors in the results' own units too, which a bend may magnify."""
         points, results = self._tuning_runs
-        settings, misfit = tune(scale, points, results)
-        if np.ptp(results):
+        if not np.ptp(results):
+            return tune(scale, points, results)[::-1]
+
+        def tried(weights: Floats | None) -> tuple[float, Settings, float, float]:
+            settings, misfit = tune(scale, points, results, weights)
             process = Process(settings, scale, points, results, self._sites[: len(results)])
-            if process.scatter > _NOTABLE_SCATTER:
-                surprises = self._process_with(scale, settings).surprises
-                if (weights := noise_weights(self.support.points, surprises)) is not None:
-                    settings, misfit = tune(scale, points, results, weights)
             misses = results - process.to_results(process.left_out)
-            misfit += len(results) / 2 * math.log(misses @ misses + 1e-300)
+            squares = misses @ misses + 1e-300
+            return misfit + len(results) / 2 * math.log(squares), settings, squares, process.scatter
+
+        misfit, settings, squares, scatter = tried(None)
+        if scatter > _NOTABLE_SCATTER:
+            surprises = self._process_with(scale, settings).surprises
+            weights = noise_weights(self.support.points, surprises)
+            if weights is not None and (varying := tried(weights))[2] < _MOST_LOSS * squares:
+                return varying[:2]
         return misfit, settings
 
     def _best_trial(self, scales: list[Scale]) -> _Trial:

@@ -44,9 +44,13 @@ class Support(NamedTuple):
     extremes: Floats | None = None
     """The population's least and greatest positions, a row each."""
 
-    def ground(self, failed: Floats | None = None) -> Ground:
-        """Where these runs test a model. `failed` has the positions of those with no result."""
-        return Ground(self.points, self.population, self.extremes, self.gaps, self.reach, failed)
+    def ground(self, failed: Floats | None = None, do_gather: bool = False) -> Ground:
+        """Where these runs test a model.
+
+        `failed` has the positions of those with no result, which may be known to gather.
+        """
+        parts = self.points, self.population, self.extremes, self.gaps, self.reach
+        return Ground(*parts, failed, do_gather)
 
     def among(self, runs: Array) -> "Support":
         points = self.points.rows(runs)

@@ -31,7 +31,7 @@ def test_the_bands_hold_and_an_unused_inputs_is_flat(summary):
 def test_only_what_matters_is_listed_and_drawn_with_its_direction(summary):
     result = summary["ratio"]
     assert result.direction == {"x0": "raises", "x1": "raises", "x2": "lowers", "x3": "lowers"}
-    assert "The other 36 have at most 0.00 each" in str(result)
+    assert "The other 36 have 0.00 together" in str(result)
     assert len(str(result).splitlines()) < 25
     assert len(summary.plot_effects(results="ratio").axes) == 12
 

@@ -14,8 +14,6 @@ from lhdcat.utils.arrays import Floats
 _USUAL_SDS = 3.0
 # With more observations than this, the tolerance grows, so that chance rules out no more often.
 _FEW_OBSERVATIONS = 10
-# Beyond this many numbers in all the models' matrices, each is made anew when it is needed.
-_MOST_CELLS_KEPT = 50_000_000
 # A model errs in ways that its sds do not foresee if its fit is poorer than this, or while no run
 # has tested it where the matches are. It then gets this many times the room before it rules out.
 # Both were tuned on the epidemic and the culture of scripts/studies/calibration.py.
@@ -111,8 +109,6 @@ class Target:
 class Targets:
     def __init__(self, targets: Mapping[str, Target], encode: Encoding) -> None:
         self.targets, self.encode = targets, encode
-        cells = sum(each.surrogate.support.points.size**2 for each in targets.values())
-        self._is_large = cells > _MOST_CELLS_KEPT
 
     def excess(self, columns: Columns, level: float = 0.0) -> Floats:
         """The greatest of any target. A point that is beyond the `level` is spared the rest."""
@@ -120,7 +116,7 @@ class Targets:
         worst, left = np.full(points.size, -np.inf), np.arange(points.size)
         for target in self.targets.values():
             worst[left] = np.maximum(worst[left], target.excess(points))
-            self._release(target)
+            target.surrogate.shrink(among=len(self.targets))
             if not (kept := worst[left] <= level).all():
                 left, points = left[kept], points.rows(kept)
         return worst
@@ -130,9 +126,5 @@ class Targets:
         points, found = self.encode(columns), []
         for target in self.targets.values():
             found.append(ask(target, points))
-            self._release(target)
+            target.surrogate.shrink(among=len(self.targets))
         return np.array(found) if found else np.empty((0, points.size))
-
-    def _release(self, target: Target) -> None:
-        if self._is_large:
-            target.surrogate.shrink()

@@ -16,6 +16,8 @@ from lhdcat.utils.randomness import Stream
 LogLikelihood: TypeAlias = Callable[[Columns], Floats]
 
 _WALKERS, _SLOW_WALKERS = 1_024, 256
+# So many of the cloud's blocks give each walker a choice of four points to start from.
+_STARTING_BLOCKS = 4
 # The likelihood's power climbs these rungs. Each costs little weight, even with 30 variables.
 _LADDER = np.geomspace(1e-15, 1, 160)
 # The walkers move until each has taken this many steps on average, or for this many rounds.
@@ -44,6 +46,7 @@ def tempered(
 ) -> Walkers:
     """They follow the variables times the likelihood to this power. The cloud is a head start."""
     size, ladder = _SLOW_WALKERS if chart.is_slow else _WALKERS, power * _LADDER
+    cloud = cloud.rows(cloud.blocks < _STARTING_BLOCKS)
     walkers = Walkers(cloud.scores, chart.locate(cloud.scores)[1], likelihood(cloud.columns))
     offsets = np.log(cloud.weights + 1e-300)
 

@@ -46,11 +46,11 @@ class Untested(NamedTuple):
         return cls(float(np.clip(sum(gap.share for gap in gaps), 1e-9, 1)), line)
 
 
-def failed_region(where: str, failed: Array) -> Gap:
+def failed_region(where: str, failed: Array, has_pending: bool) -> Gap:
     """Its share is that of the failed runs, and a standard error more."""
     return Gap(
         failed.mean() + failed.std() / np.sqrt(len(failed)),
-        f"The failed runs gather in one region, where {where}.",
+        f"The {'blank' if has_pending else 'failed'} runs gather in one region, where {where}.",
         "get results there, or drop those runs and state variables that leave it out",
     )
 

@@ -73,8 +73,8 @@ def _importances(record: Record) -> str:
         rows.append([variable, f"{share:.2f}", interval, way, "#" * round(_BAR * share)])
     if not slight:
         return table(rows)
-    most, total = importance[slight[0]], sum(importance[each] for each in slight)
-    rest = f"The other {len(slight)} have at most {most:.2f} each, and {total:.2f} together."
+    total = sum(importance[each] for each in slight)
+    rest = f"The other {len(slight)} have {total:.2f} together."
     return f"{table(rows)}\n  {rest}"
 
 
