@@ -14,7 +14,7 @@ from lhdcat.emulator.training import MOST_RUNS
 # The fits between which trust in the model grows from none to full. A mean forgives more.
 TRUSTED_FITS = (0.5, 0.9)
 TRUSTED_FITS_FOR_MEAN = (0.5, 0.8)
-_TOO_FAR_OUT = "The runs reach too little into the tail. To close the open ends, add runs."
+TOO_FAR_OUT = "The runs reach too little into the tail. To close the open ends, add runs."
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class Estimator:
                 low, high = min(low, own[2]), max(high, own[1])
         ends = (value, min(low, value), max(high, value))
         value, low, high = (float(end) * unit + 0.0 for end in ends)
-        to_close = _TOO_FAR_OUT if math.isinf(high - low) else ""
+        to_close = TOO_FAR_OUT if math.isinf(high - low) else ""
         return Estimate(value, low, high, basis_of(weight), to_close=to_close)
 
     def of_runs(self) -> "Estimator":

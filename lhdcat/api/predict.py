@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.words.phrases import listed
 from lhdcat.api.emulate import emulator_of
@@ -50,4 +52,5 @@ def _given_results(table: RunTable, results: list[str]) -> dict[str, Array]:
             f"{table.source} already has {listed(own)}. The predictions take that name, and the "
             f"table's own values are kept under {own[0]}_given{' and so on' if own[1:] else ''}."
         )
-    return {f"{name}_given": table.values(table.names.index(name)) for name in own}
+    columns = {name: table.table.values(table.names.index(name)) for name in own}
+    return {f"{name}_given": np.fromiter(each, dtype=object) for name, each in columns.items()}

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import Any, TypeAlias
 
+from lhdcat.analysis.estimates import TOO_FAR_OUT
+
 Record: TypeAlias = Mapping[str, Any]
 """The plain values that JSON gets, where an open end is None."""
 
@@ -43,9 +45,7 @@ def _rounded(value: float, place: int, rounding: str = ROUND_HALF_EVEN) -> str:
 def cells(estimate: Record, finer: int = 0, is_positive: bool = False) -> tuple[str, str]:
     """The value and its interval, with `finer` more digits than usual."""
     value, low, high = estimate["value"], estimate["low"], estimate["high"]
-    if (
-        low == 0 and high is None and is_positive
-    ):  # That an sd or a probability is at least 0 says nothing.
+    if low == 0 and high is None and is_positive:  # To be at least 0 says nothing of an sd.
         low = None
     if low is not None and low == high:
         return f"{value:.12g}", f"{value:.12g} to {value:.12g}"
@@ -57,7 +57,8 @@ def cells(estimate: Record, finer: int = 0, is_positive: bool = False) -> tuple[
     if start and end:
         return _rounded(value, place), f"{start} to {end}"
     interval = f"at least {start}" if start else f"at most {end}" if end else "open"
-    return _rounded(value, place) if start or end else "unknown", interval
+    is_known = start or end or estimate.get("to_close") == TOO_FAR_OUT
+    return _rounded(value, place) if is_known else "unknown", interval
 
 
 def chance_cells(estimate: Record) -> tuple[str, str]:
