@@ -103,7 +103,7 @@ def _interval(draws: Floats, *margins: Floats | float) -> Floats:
     return np.array([value, value - below, value + above])
 
 
-def _limits(results: Floats) -> tuple[float, float]:
+def limits_of(results: Floats) -> tuple[float, float]:
     """A least or greatest result that several runs share is a limit, such as 0."""
     floor, ceiling = (
         end if np.count_nonzero(results == end) > max(2, len(results) / 20) else beyond
@@ -172,7 +172,7 @@ class Forecast:
     ) -> None:
         """`values` are the process's predictions over the population."""
         outcomes = _outcomes(surrogate, population, values, checked.n)
-        limits, span = _limits(surrogate.actual), np.quantile(surrogate.actual, [0, 1])
+        limits, span = limits_of(surrogate.actual), np.quantile(surrogate.actual, [0, 1])
         own = ModelFree(np.sort(checked.actual), checked.n)
         mean, sd = _moments(checked, own.unseen, outcomes, span)
         self.mean: Interval = tuple(np.clip(mean, *limits))

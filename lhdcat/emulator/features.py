@@ -139,7 +139,8 @@ class _AllNumbers:
         waves = np.empty((len(_SIZES), *keys.shape))
         waves[0], waves[1] = 1, 2 / (1 + np.tan(np.pi / 2 * shares) ** 2) - 1
         for j in (1, 2, 4):
-            waves[j + 1 : 2 * j + 1] = 2 * waves[j] * waves[1 : j + 1] - waves[j - 1 :: -1]
+            higher = np.multiply(2 * waves[j], waves[1 : j + 1], out=waves[j + 1 : 2 * j + 1])
+            higher -= waves[j - 1 :: -1]
         waves[0] = plain
         return positions, shares, np.multiply(waves.swapaxes(0, 1), _SIZES, order="C")
 

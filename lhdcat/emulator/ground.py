@@ -25,7 +25,7 @@ _RUNS_PER_VALUE = 3
 _HEART, _EDGE = 0.5, 0.7
 _ROUNDING = 0.02  # In sds.
 # Most points are near one of the first few runs, and need not be measured against the rest.
-_FIRST_RUNS, _MANY_POINTS = 12, 100
+_FIRST_RUNS = 20
 
 
 def _covered(runs: Features, extremes: Floats | None, way: int) -> Floats:
@@ -102,10 +102,11 @@ class Ground:
 
     def untested(self, points: Features) -> Array:
         """For each point, whether it is `beyond` or `failing`, or in a blind spot or a hole."""
-        found, left = self._in_stretches(points).any(axis=0), np.arange(points.size)
-        for faced in (self._faced[:_FIRST_RUNS], self._faced)[points.size < _MANY_POINTS :]:
-            left = left[distances(faced, points.positions[left]).min(axis=0) > self._farthest]
-        found[left] = True
+        found = self._in_stretches(points).any(axis=0)
+        is_far = distances(self._faced[:_FIRST_RUNS], points.positions).min(axis=0) > self._farthest
+        if is_far.any():
+            rest = distances(self._faced, points.positions[is_far])
+            found[is_far] |= rest.min(axis=0) > self._farthest
         for gap in self._gaps:
             found |= gap.gaps(points) != 0
         return found | self.failing(points) if self._chances else found

@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from lhdcat.emulator.features import Features
-from lhdcat.utils.arrays import Floats
+from lhdcat.utils.arrays import Array, Floats
 
 # The mean of `elbow` over normal scores, so that a bend does not move a variable's centre.
 _MEAN_ELBOW = 1.35
@@ -36,11 +36,14 @@ class Settings(NamedTuple):
     bends: Floats
     noise_weights: Floats | None = None
     """Each term's weight in the logarithm of the noise, if that varies. They are not packed."""
+    kept_terms: Array | None = None
+    """The places of the terms that the trend has, if not all. Nor are these packed."""
 
     @classmethod
     def unpacked(cls, vector: Floats, noise_weights: Floats | None = None) -> "Settings":
         k = (len(vector) - SHARED) // 2
-        return cls._make([*vector[:SHARED].tolist(), vector[SHARED:-k], vector[-k:], noise_weights])
+        own = vector[SHARED:-k], vector[-k:]
+        return cls._make([*vector[:SHARED].tolist(), *own, noise_weights, None])
 
     def packed(self) -> Floats:
         return np.concatenate([self[:SHARED], self.relevances, self.bends])
@@ -93,7 +96,9 @@ class Kernel:
         families = np.exp([settings.linear, settings.waves])
         self.stretch = np.sqrt(by_position)
         self.slope_variances = math.exp(settings.slope) * by_position
-        self.term_variances = relevances[layout.term_owners] * families[layout.term_families]
+        self.kept = slice(None) if settings.kept_terms is None else settings.kept_terms
+        by_term = relevances[layout.term_owners] * families[layout.term_families]
+        self.term_variances = by_term[self.kept]
         self.trend_variances = np.concatenate([self.term_variances, self.slope_variances, [1]])
         self.bowl_weights = math.exp(settings.bowl / 2) * math.sqrt(layout.k) * by_position
         self._bends = settings.bends[layout.position_owners]
@@ -107,7 +112,7 @@ class Kernel:
     def place(self, points: Features) -> Placed:
         bent = points.positions + self._bends * elbow(points.positions)
         bowl = (bent * bent - 1) @ self.bowl_weights
-        basis = np.concatenate([points.terms.T, bent.T, bowl[None]]).T
+        basis = np.concatenate([points.terms.T[self.kept], bent.T, bowl[None]]).T
         return Placed(bent, bent * self.stretch, bowl, basis)
 
     def loadings(self, first: Placed) -> Floats:

@@ -11,16 +11,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from lhdcat.emulator.features import Features
+from lhdcat.emulator.features import WAVES, Features
 from lhdcat.emulator.kernel import Kernel, Placed, Settings, correlations, facing
 from lhdcat.emulator.scales import Scale
 from lhdcat.utils.arrays import Array, Floats
 
 _JITTER = 1e-10
-_CELLS_AT_ONCE = 2**16
+_CELLS_AT_ONCE = 110_000
 _FEWEST_ROWS_AT_ONCE = 256
 # How far a value may stray past the runs on a logarithmic scale, in multiples of their range.
 _LOGARITHMIC_REACH = 1.5
+# Waves are negligible if together they have this share of the variance of the surest left-out run.
+_NEGLIGIBLE = 0.03
 
 
 class Inverse(NamedTuple):
@@ -102,6 +104,14 @@ class Process:
         self.left_out_sds = np.sqrt(self._variance * np.abs(variances))
         self.scatter = float(np.mean(noise) / np.mean(np.abs(variances)))
 
+    def notable_terms(self, runs: Features) -> Array:
+        """The places of the terms that a prediction needs. Of a smooth result, that is half."""
+        sizes = self._variance * self._kernel.term_variances * np.mean(runs.terms**2, axis=0)
+        # A line grows beyond the runs, and a label that no run has is all in doubt.
+        sizes[(runs.term_families != WAVES) | (np.ptp(runs.terms, axis=0) == 0)] = np.inf
+        order = np.argsort(sizes)
+        return np.sort(order[np.cumsum(sizes[order]) > _NEGLIGIBLE * self.left_out_sds.min() ** 2])
+
     def to_values(self, results: Floats) -> Floats:
         return self._scale.forward(results, self._power)
 
@@ -137,7 +147,7 @@ class Process:
         """A row for each variable: `predict` at `first`, with that variable from `second`."""
         old, new = self._kernel.place(first), self._kernel.place(second)
         variables = np.arange(first.k)[:, None]
-        owners = np.concatenate([first.term_owners, first.position_owners, [-1]])
+        owners = np.concatenate([first.term_owners[self._kernel.kept], first.position_owners, [-1]])
         owns, depths = first.position_owners == variables, self._kernel.bowl_weights
         # The trend is a sum over the variables, so only one variable's part changes.
         rows = ((owners == variables) * self._coefficients) @ (new.basis - old.basis).T
@@ -162,7 +172,7 @@ class Process:
         smooth = correlations(self._faced, points.stretched)
         values, variances = self._values(points, smooth), self._kernel.variances(points)
         explained, of_mean = self._explained(points, smooth)
-        variances += of_mean**2 - np.einsum("ij,ij->i", explained, explained)
+        variances += of_mean**2 - np.vecdot(explained, explained)
         variances = np.maximum(variances, 0) + self._jitter
         return np.array([values, np.sqrt(self._variance * variances)])
 

@@ -109,7 +109,9 @@ class Surrogate:
         self._sites = support.sites[: len(results)]
         trial = self._best_trial(scales or scales_for(results))
         self._scale, settings, self.predicted, self.scores, self.fit = trial
-        self._settings = bend(self._scale, *self._tuning_runs, settings)
+        settings = bend(self._scale, *self._tuning_runs, settings)
+        kept = self._process_with(self._scale, settings).notable_terms(support.points)
+        self._settings = settings._replace(kept_terms=kept)
         self.scatter = self.process.scatter
         self.doubt = float(np.sqrt(np.mean(self.scores**2)))
         self.caution = self.caution_among(np.ones(len(results), dtype=bool))

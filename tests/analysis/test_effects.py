@@ -62,7 +62,7 @@ def test_a_pickle_is_small_and_still_gives_the_main_effects():
     stored = pickle.dumps(lhdcat.summarize(runs, {"y": runs["a"] + runs["b"]}))
     places, band = pickle.loads(stored)["y"].main_effects["a"]
     assert band[0] == pytest.approx(places + 0.5, abs=1e-3)
-    assert len(stored) < 1_500_000
+    assert len(stored) < 100_000
 
 
 def test_estimates_go_to_floats_lists_and_frames(summary):

@@ -1,6 +1,7 @@
 """Ground that no run has tested opens the ends that it could move, and nothing else does."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -138,6 +139,44 @@ def test_pending_runs_are_not_failed_and_open_nothing():
     assert (result.failed, result.pending) == ([1], list(range(21, 41)))
     assert "1 failed (run 1), and 20 pending" in str(result)
     assert 0.95 < result.mean.low < 1 < result.mean.high < 1.05
+
+
+@pytest.mark.parametrize("is_sorted", [False, True])
+def test_a_region_of_blanks_is_open_in_every_verb_and_in_any_order(is_sorted):
+    table = lhdcat.sample(cube("abc"), 40).to_pandas()
+    table["y"] = (10 * table.a + table.b).where((table.a < 0.55) | (table.b < 0.5))
+    study = table.sort_values("y") if is_sorted else table, "y", cube("abc")
+    assert is_open(lhdcat.summarize(*study)["y"])
+    predicted = lhdcat.emulate(*study).predict({"a": [0.3, 0.85], "b": [0.4, 0.8], "c": 0.5})
+    assert predicted["y"].outside.tolist() == [False, True]
+    assert lhdcat.calibrate(*study, observed={"y": (10, 0.1)}).estimates["a"]["P95"] is None
+
+
+def test_runs_that_are_repeated_have_not_failed_in_a_calibration():
+    table = lhdcat.sample(cube("ab"), 30).to_pandas().eval("y = 10 * a + b")
+    table = pd.concat([table, *[table[table.a > 0.6]] * 4])
+    match = lhdcat.calibrate(table, "y", cube("ab"), observed={"y": (8.5, 0.2)})
+    assert match.estimates["a"]["P95"] == pytest.approx(0.857, abs=0.02)
+
+
+def test_the_median_of_a_few_runs_is_shown_though_both_ends_are_open():
+    report = str(one({"a": range(5)}, [1.0, 2, 3.5, 4, 6]))
+    assert re.search(r"P50 +3\.50* +open", report)
+
+
+def test_a_row_for_each_of_many_results_gives_no_bare_guess():
+    runs = lhdcat.sample(cube("ab"), 40)
+    lost = np.where(runs["a"] > 0.75, np.nan, 0)
+    results = {f"h_{at}": at * runs["a"] + runs["b"] + lost for at in range(1, 7)}
+    row = next(s for s in str(lhdcat.summarize(runs, results)).splitlines() if "h_6" in s)
+    assert (row.count("at least"), row.count("at most")) == (3, 2)
+
+
+def test_a_forecast_keeps_to_a_floor_that_many_runs_share():
+    runs = lhdcat.sample(cube("abc"), 30)
+    results = {"y": runs["a"] + runs["b"], "spill": np.maximum(runs["a"] + runs["c"] - 1.2, 0)}
+    match = lhdcat.calibrate(runs, results, observed={"y": (1.2, 0.05)})
+    assert match.forecast["spill"]["P5"] == match.posterior()["spill"].min() == 0
 
 
 @pytest.mark.parametrize("criterion", ["simulation", "maximin", "uniform"])

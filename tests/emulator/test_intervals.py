@@ -211,3 +211,27 @@ def test_with_no_more_runs_than_variables_only_the_runs_are_tested():
     runs, new = np.split(np.random.default_rng(0).random((14, 12)), [12])
     emulator = lhdcat.emulate(runs, {"y": runs.sum(axis=1)}, cube(12))
     assert is_open(emulator.predict(np.vstack([runs[:2], new]))["y"]) == [False, False, True, True]
+
+
+def test_a_step_is_not_taken_for_noise_that_varies():
+    runs = lhdcat.sample(dict.fromkeys("abcd", stats.norm()), 100, seed=1)
+    points = np.random.default_rng(0).normal(size=(2000, 4))
+    found, truth = (
+        3 + x[:, 2] + 8 * (x @ [1, 0.6, 0, 0] > 1.2) for x in (np.asarray(runs), points)
+    )
+    assert np.mean((lhdcat.emulate(runs, {"y": found})(points) - truth) ** 2) < 0.23 * truth.var()
+
+
+def test_leaving_out_negligible_waves_changes_no_interval_much(monkeypatch):
+    runs, points = lhdcat.sample(cube(6), 60), np.random.default_rng(0).random((500, 6))
+    x = np.asarray(runs)
+    results = {"y": np.exp(x[:, 0] * x[:, 1]) + np.sin(5 * x[:, 2]) * x[:, 3] + 0.1 * x[:, 4]}
+    pruned = lhdcat.emulate(runs, results)
+    assert len(pruned._models["y"]._settings.kept_terms) < 45
+    monkeypatch.setattr("lhdcat.emulator.process._NEGLIGIBLE", 0)
+    found, whole = (each.predict(points)["y"] for each in (pruned, lhdcat.emulate(runs, results)))
+    widths = whole.high - whole.low
+    changes = np.abs((found.high - found.low) / widths - 1)
+    assert np.median(changes) < 0.02
+    assert changes.max() < 0.12
+    assert np.all(np.abs(found.value - whole.value) < 0.05 * widths)

@@ -14,6 +14,7 @@ from lhdcat.analysis.calibration.region import Left, percentiles
 from lhdcat.analysis.calibration.targets import belief
 from lhdcat.analysis.calibration.walkers import Walkers, moved, tempered
 from lhdcat.analysis.clouds.chart import Chart
+from lhdcat.analysis.forecast import limits_of
 from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.progress import progress
@@ -61,7 +62,7 @@ class Posterior:
         """The walkers, their variables and results, and each model's doubt over its result's sd."""
         walkers, parts = self._walkers, []
         for _ in progress(range(0, n, len(walkers.logs)), "Drawing"):
-            for _ in range(2):  # Then hardly any walker is where it was.
+            for _ in range(2 if parts else 1):  # Then hardly any walker repeats an earlier draw.
                 walkers = moved(chart, walkers, self._likelihood, stream)
             parts.append(walkers)
         walkers = Walkers(*(np.concatenate(each)[:n] for each in zip(*parts, strict=True)))
@@ -76,7 +77,8 @@ class Posterior:
                 continue
             values, own, noises = belief(model, points)
             values += np.hypot(own, noises) * next(errors)
-            columns[name] = model.process.to_results(values) * model.unit
+            results = np.clip(model.process.to_results(values), *limits_of(model.actual))
+            columns[name] = results * model.unit
             doubts[name] = float(own.mean() / (values.std() + _EXACT * model.process.values.std()))
             model.shrink()
         return walkers, columns, doubts

@@ -105,8 +105,10 @@ def _in_full(name: str, record: Record) -> Iterator[str]:
 
 
 def _row(name: str, record: Record) -> list[str]:
-    row = [name, f"{record['n']:,}", *cells(record["mean"]), _moment(record, "sd")[0]]
-    row += [value for value, _ in cells_in_order([*record["percentiles"].values()])]
+    row = [name, f"{record['n']:,}", *cells(record["mean"])]
+    shown = [_moment(record, "sd"), *cells_in_order([*record["percentiles"].values()])]
+    # Where ground is untested, a value is only a guess, and so its interval stands in.
+    row += [interval if record["survivors"] else value for value, interval in shown]
     for each in record["probabilities"]:
         value, interval = chance_cells(each)
         row.append(value if each["is_bound"] else f"{value} ({interval})")
