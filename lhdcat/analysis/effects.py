@@ -81,11 +81,9 @@ class MainEffects:
         process, parts = self._surrogate.process, [p.rows(slice(_DOUBTED)) for p in (moved, base)]
         both, step = stacked(parts), 1e-3 * process.values.std()
         values = process.predict(both)
-        slopes = (process.to_results(values + step) - process.to_results(values - step)) / (
-            2 * step
-        )
+        up, down = (process.to_results(values + way * step) for way in (1, -1))
         sizes = np.array([part.size for part in parts])
-        weights = slopes * np.repeat([1, -1] / sizes, sizes)
+        weights = (up - down) / (2 * step) * np.repeat([1, -1] / sizes, sizes)
         variance = weights @ process.covariance(both, both) @ weights
         return self._surrogate.caution * float(np.sqrt(max(variance, 0)))
 
@@ -94,8 +92,5 @@ class MainEffects:
         misses = np.mean((surrogate.actual - surrogate.predicted) ** 2) * 16 / len(surrogate.actual)
         reach = np.sqrt((Z * errors) ** 2 + _MISSES**2 * misses) * surrogate.unit
         middle = mean.value + changes * surrogate.unit
-        below, above = (
-            np.hypot(reach, mean.value - mean.low),
-            np.hypot(reach, mean.high - mean.value),
-        )
+        below, above = (np.hypot(reach, mean.value - end) for end in (mean.low, mean.high))
         return np.array([middle, middle - below, middle + above])

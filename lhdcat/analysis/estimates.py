@@ -165,13 +165,10 @@ class Estimator:
 
     def between(self, low: float, high: float) -> Estimate:
         """The probability of a result above `low` and below `high`. Either may be infinite."""
-        found, (untested, to_close) = (
-            self._between(low / self.unit, high / self.unit),
-            self.untested,
-        )
-        if not untested:
-            return found
-        return found.opened(to_close, max(found.low - untested, 0), min(found.high + untested, 1))
+        found = self._between(low / self.unit, high / self.unit)
+        untested, to_close = self.untested
+        ends = max(found.low - untested, 0), min(found.high + untested, 1)
+        return found.opened(to_close, *ends) if untested else found
 
     def _between(self, low: float, high: float) -> Estimate:
         own, model = self.own.widened(lambda each: each.between(low, high)), None

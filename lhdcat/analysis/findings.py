@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lhdcat.analysis.checks import outliers, shell
-from lhdcat.analysis.checks.disagreement import Disagreement, is_lopsided
+from lhdcat.analysis.checks.disagreement import is_lopsided
 from lhdcat.analysis.checks.untested import Gap, Untested
 from lhdcat.analysis.estimates import TRUSTED_FITS, Estimator
 from lhdcat.analysis.forecast import Checked, Forecast
@@ -43,13 +43,8 @@ class Findings:
     n: int
     """The same, repeats aside."""
     aimed: int
-    k: int
-    is_stated: bool
     is_constant: bool
     is_too_few: bool
-    is_too_wide: bool
-    odd: Disagreement
-    outside: Array
     is_lopsided: bool
     is_mostly_untested: bool
     wild: Array
@@ -73,11 +68,6 @@ class Findings:
         estimator = replace(self.estimator, untested=Untested())
         is_left_to_runs = estimator.weight() < 1 and estimator.own.unseen.is_large
         return is_left_to_runs or bool(np.isinf(estimator.sd().high))
-
-    @property
-    def can_rank_variables(self) -> bool:
-        has_gaps = self.is_mostly_untested or self.odd.dependence
-        return not (self.is_too_few or self.may_fit_by_chance or has_gaps)
 
 
 def _checked(study: Study, surrogate: Surrogate) -> Checked | None:
@@ -159,13 +149,8 @@ def assess(study: Study, results: Floats) -> Findings:
         used=len(used),
         n=study.count(used),
         aimed=len(modelled) - len(used),
-        k=study.k,
-        is_stated=study.is_stated,
         is_constant=not np.ptp(all_values),
         is_too_few=is_too_few,
-        is_too_wide=study.k > 0 and study.population is None,
-        odd=odd,
-        outside=study.outside,
         is_lopsided=lopsided,
         is_mostly_untested=is_mostly_untested,
         wild=np.sort(used[outliers.wild(values, misses)]),
@@ -174,7 +159,7 @@ def assess(study: Study, results: Floats) -> Findings:
         estimator=estimator,
     )
     if surrogate and checked and predictions is not None:
-        if found.can_rank_variables:
+        if not (is_too_few or found.may_fit_by_chance or is_mostly_untested or odd.dependence):
             found.sensitivity = sensitivity(study, surrogate, checked, predictions)
         surrogate.shrink()
     return found

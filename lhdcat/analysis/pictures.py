@@ -9,7 +9,7 @@ from scipy import special
 from lhdcat.analysis.result import Result
 from lhdcat.analysis.series import series_among
 from lhdcat.analysis.words.phrases import percent
-from lhdcat.plots.effects import Curve, plot_effects
+from lhdcat.plots.effects import plot_effects
 from lhdcat.plots.pairs import Destination
 from lhdcat.plots.results import SERIES_PERCENTILES, Panels, SeriesPanels, plot_results
 
@@ -72,7 +72,7 @@ def effects(results: Sequence[Result], path: Destination) -> "Figure":
     for result in results:
         effects, importance = result.main_effects or {}, result.importance or {}
         ranked = sorted(effects, key=lambda variable: -importance[variable])
-        rows[result.name] = [Curve(variable, *effects[variable]) for variable in ranked]
+        rows[result.name] = [(variable, *effects[variable]) for variable in ranked]
     if results and not any(rows.values()):
         reason = results[0].importance_note if not results[0].importance else "Summarize again."
         raise ValueError(f"There are no main effects to draw. {reason}")

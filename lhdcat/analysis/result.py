@@ -103,7 +103,7 @@ class Result:
         tails: Tails,
     ) -> "Result":
         """`labels` name the runs, and `doubts` are warnings that hold for every result."""
-        importance = Importance(None, None, "", wording.importance(found))
+        importance = Importance(None, None, "", wording.importance(study, found))
         if (told := found.sensitivity) and found.surrogate:
             if found.estimator.untested.share:  # Any share of the variance may come from there.
                 told = told._replace(intervals=dict.fromkeys(told.intervals, (0.0, 1.0)))
@@ -117,11 +117,11 @@ class Result:
             failed=list(compress(labels, np.isnan(found.results) & ~study.pending)),
             pending=list(compress(labels, study.pending)),
             fit=found.fit,
-            advice=wording.advice(found),
-            warnings=[*doubts, *cautions(found, labels)],
+            advice=wording.advice(study, found),
+            warnings=[*doubts, *cautions(study, found, labels)],
             _estimator=found.estimator,
             _importance=importance,
-            _basis_remark=wording.basis(found),
+            _basis_remark=wording.basis(study, found),
             _checked=(checked.actual * unit, checked.predicted * unit) if checked else None,
             _tails=tails,
         )

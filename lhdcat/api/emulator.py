@@ -4,7 +4,6 @@ import copy
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -200,12 +199,6 @@ class Emulator:
                 block = slice(start, start + _POINTS_IN_BLOCK)
                 yield block, self._encode(rows_of(columns, block))
 
-    def _where(self, ground: Ground, points: Features) -> str:
-        """In words, why the first of these points is untested."""
-        first = points.rows(slice(1))
-        names = list(compress(self.inputs, ground.beyond(first)[0]))
-        return words.where(names, ground.failing(first)[0])
-
     def predict_columns(self, columns: Columns) -> Predictions:
         """As `predict`, for columns that `reader` gave."""
         self.check()
@@ -215,7 +208,7 @@ class Emulator:
         for block, points in self._blocks(columns):
             for ground, names in self._grounds:
                 if ground and (untested := ground.untested(points)).any():
-                    where = where or self._where(ground, points.rows(untested))
+                    where = where or words.where(ground, points.rows(untested), self.inputs)
                     for name in names:
                         outside[name][block] = untested
             for name, model in self._models.items():
@@ -253,7 +246,7 @@ class Emulator:
         (model,), ((ground, _),) = self._models.values(), self._grounds
         if ground and not self._has_strayed and (untested := ground.untested(points)).any():
             self._has_strayed = True
-            note(words.strayed(self._where(ground, points.rows(untested))))
+            note(words.strayed(words.where(ground, points.rows(untested), self.inputs)))
         if not isinstance(model, Surrogate):
             return np.full(points.size, model)
         return model.predict(points) * model.unit

@@ -1,7 +1,6 @@
 """What `calibrate` returns: the posterior, and the inputs that the observations do not rule out."""
 
 from collections.abc import Iterable, Sequence
-from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -44,15 +43,15 @@ def _untested(study: Study, results: Columns, models: Models, draws: Columns) ->
     """For each result whose ends are open, the reason."""
     fitted = {name: each for name, each in models.items() if isinstance(each, Surrogate)}
     # Ground that has no run at all may match, whatever the models guess of it.
-    gaps = study.untested(np.where(study.pending, np.nan, 0), next(iter(fitted.values()), None))
+    _, unrun = study.untested(np.where(study.pending, np.nan, 0), next(iter(fitted.values()), None))
     points, reasons, found = study.training.encode(draws), {}, {}
     for name, model in fitted.items():
         if (key := model.support.places.tobytes()) not in reasons:
             ground = Support.ground(*study.footing(results[name], model))
-            failing = float(ground.failing(points).mean())
-            names = list(compress(study.inputs, ground.beyond(points).mean(axis=0) > _UNTESTED))
-            reason = gaps.to_close or (words.outside(names) if names else "")
-            reasons[key] = words.failing(failing) if failing > _UNTESTED else reason
+            outside, reasons[key] = points.rows(ground.untested(points)), unrun
+            if not unrun and (share := outside.size / points.size) > _UNTESTED:
+                place = predictions.where(ground, outside, [*study.inputs])
+                reasons[key] = predictions.posterior_outside(share, place)
         found[name] = reasons[key]
     return {name: reason for name, reason in found.items() if reason}
 
@@ -132,6 +131,9 @@ class Match:
         else:
             self.advice = words.conflict(found, matching, outcomes.results)
             self.conflicts = found.names
+            lacks = np.sum([outcomes.results[name] for name in self._observed], axis=0)
+            if to_close := study.untested(lacks, next(iter(surrogates.values()), None)).to_close:
+                self.advice += f" Or the match lies on ground that no run has tested. {to_close}"
 
     def _models(self, study: Study, observed: dict[str, Surrogate]) -> Models:
         results = self._results

@@ -18,7 +18,9 @@ from lhdcat.utils.arrays import Array, Floats
 
 FEWEST_RUNS = 6
 _MOST_TUNING_RUNS = 300
-_MANY_RUNS = 90
+# Runs are many from this number on, and this many for each variable. With fewer, a hasty search on
+# two thirds of them misses variables that matter, and understates the fit.
+_MANY_RUNS, _MANY_FOR_EACH = 90, 8
 _SAME = 1e-3  # Repeats agree if they differ by under this many of the results' sds.
 _GOOD_FIT = 0.9
 _Z = float(special.ndtri(0.975))
@@ -68,9 +70,9 @@ def _needed(scores: Floats) -> float:
     return float(max(np.sqrt(np.mean(sizes**2)), np.quantile(sizes, 0.95) / _Z))
 
 
-def _folds_for(n: int) -> tuple[int, float]:
+def _folds_for(n: int, k: int) -> tuple[int, float]:
     """The more runs there are, the less the settings depend on any of them."""
-    if n < _MANY_RUNS:
+    if n < np.clip(_MANY_FOR_EACH * k, _MANY_RUNS, _MOST_TUNING_RUNS):
         return 5, THOROUGH
     return (3 if n <= 2 * _MOST_TUNING_RUNS else 1), QUICK
 
@@ -188,7 +190,7 @@ class Surrogate:
         started from them. So each fold gets its own, from a cold start. They have no bends, which
         saves time and errs on the side of doubt.
         """
-        folds, patience = _folds_for(self._sites.max() + 1)
+        folds, patience = _folds_for(self._sites.max() + 1, self.support.points.k)
         predicted, scores = np.empty((2, len(self.actual)))
         for fold in range(folds):
             held, own = self._sites % folds == fold, settings

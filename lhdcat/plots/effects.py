@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -19,36 +19,32 @@ _MOST_ROWS = 24
 _MOST_LABELS = 12
 
 
-class Curve(NamedTuple):
-    variable: str
-    places: Array
-    """Its values, or its labels."""
-    band: Floats
-    """Three rows: the mean at each place, and the low and high ends of its interval."""
+_Curve: TypeAlias = tuple[str, Array, Floats]
+"""A variable, its values or labels, and three rows: the mean at each, and its interval's ends."""
 
 
-def _draw(axes: "Axes", curve: Curve) -> None:
-    middle, low, high = curve.band
-    if np.isinf(curve.band).any():
+def _draw(axes: "Axes", variable: str, places: Array, band: Floats) -> None:
+    middle, low, high = band
+    if np.isinf(band).any():
         low = high = middle
         axes.text(0.05, 0.9, "open band", fontsize=8, transform=axes.transAxes)
-    if curve.places.dtype.kind == "f":
-        axes.fill_between(curve.places, low, high, color=BAR_COLOUR, lw=0)
-        axes.plot(curve.places, middle, ".-", ms=3, color=POINT_COLOUR)
+    if places.dtype.kind == "f":
+        axes.fill_between(places, low, high, color=BAR_COLOUR, lw=0)
+        axes.plot(places, middle, ".-", ms=3, color=POINT_COLOUR)
         axes.locator_params("x", nbins=3)
     else:
-        places = np.arange(len(middle))
-        axes.vlines(places, low, high, BAR_COLOUR, lw=6)
-        axes.scatter(places, middle, 14, POINT_COLOUR, zorder=3)
+        ticks = np.arange(len(middle))
+        axes.vlines(ticks, low, high, BAR_COLOUR, lw=6)
+        axes.scatter(ticks, middle, 14, POINT_COLOUR, zorder=3)
         step = math.ceil(len(places) / _MOST_LABELS)
-        labels = [as_text(label) for label in curve.places[::step]]
-        axes.set_xticks(places[::step], labels, rotation=30, ha="right")
+        labels = [as_text(label) for label in places[::step]]
+        axes.set_xticks(ticks[::step], labels, rotation=30, ha="right")
         axes.margins(x=0.2)
-    axes.set_xlabel(as_text(curve.variable))
+    axes.set_xlabel(as_text(variable))
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def plot_effects(results: Mapping[str, Sequence[Curve]], path: Destination) -> "Figure":
+def plot_effects(results: Mapping[str, Sequence[_Curve]], path: Destination) -> "Figure":
     """Each result's curves share their vertical scale, so that the steepest matters most."""
     count = max(map(len, results.values()), default=0)
     results = {name: curves[:_MOST_CURVES] for name, curves in results.items()}
@@ -70,7 +66,7 @@ def plot_effects(results: Mapping[str, Sequence[Curve]], path: Destination) -> "
             place = row * across + column + 1
             axes = figure.add_subplot(len(rows), across, place, sharey=first.get(name))
             first.setdefault(name, axes)
-            _draw(axes, curve)
+            _draw(axes, *curve)
             if column:
                 axes.tick_params(labelleft=False)
             else:

@@ -73,7 +73,7 @@ def test_a_fractional_factorial_proves_nothing_between_its_levels():
     frame["e"] = frame.a * frame.b
     result = one(frame, frame.c + 3 * frame.a * frame.b, dict.fromkeys(frame, (-1, 1)))
     assert (result.basis, result.importance) == ("runs", None)
-    assert "may be far off" in result.warnings[0]
+    assert "not for these runs" in result.warnings[0]
 
 
 def test_good_runs_and_random_ones_have_no_blind_spot():
@@ -181,5 +181,5 @@ def test_runs_that_cover_too_little_get_intervals_that_reach_the_stated_variable
     narrow = 0.1 + 0.6 * runs.to_pandas()
     result = one(narrow, narrow.a + 2 * narrow.b**2, cube("ab"))
     assert result.basis == "runs"
-    assert "may be far off" in result.warnings[0]
+    assert "not for these runs" in result.warnings[0]
     assert covers(result.mean, 7 / 6)

@@ -128,7 +128,7 @@ def test_one_slip_among_several_observations_is_singled_out(runs):
 def test_a_region_beyond_the_runs_gets_a_warning():
     runs = lhdcat.sample({"a": stats.norm(), "b": (0, 1)}, 20)
     found = lhdcat.calibrate(runs, {"y": runs["a"] + runs["b"]}, observed={"y": (5, 0.1)})
-    assert "has a beyond the range of the runs" in found.warnings[0]
+    assert "outside what the runs cover, in a" in found.warnings[0]
 
 
 def test_a_constant_result_either_tells_nothing_or_conflicts(runs):

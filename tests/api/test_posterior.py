@@ -232,3 +232,9 @@ def test_the_command_writes_draws_from_a_series_of_observations(shell):
         made = lhdcat.run(table, lambda x: {"peak": 5 * x["x8"]})
         assert made["peak"] == pytest.approx(5 * pd.read_csv(table)["x8"].values)
     assert lhdcat.summarize("posterior.csv", made)["peak"].mean.value == pytest.approx(3, abs=0.05)
+
+
+def test_a_conflict_says_that_untested_ground_may_hold_the_match():
+    runs = lhdcat.sample({"a": (0, 1), "m": stats.bernoulli(0.02)}, 20)
+    found = lhdcat.calibrate(runs, {"y": runs["a"] + 1000 * runs["m"]}, observed={"y": (1000, 1)})
+    assert "No run with a result has m = 1" in found.advice

@@ -286,7 +286,7 @@ def test_runs_that_do_not_follow_the_variables(runs):
     assert "not for these runs" in result.warnings[0]
     assert result.mean.value == pytest.approx(MEAN, abs=0.01)
     result = one(1000 * runs.to_pandas(), smooth(runs), CUBE)
-    assert "describe these runs" in result.warnings[0]
+    assert "do not follow the stated distribution" in result.warnings[0]
     assert result.mean.value == pytest.approx(smooth(runs).mean())
     grid = pd.DataFrame(np.indices((3, 3, 3)).reshape(3, -1).T / 2, columns=list("abc"))
     assert covers(one(grid, smooth(grid), CUBE).mean, MEAN)

@@ -235,3 +235,11 @@ def test_leaving_out_negligible_waves_changes_no_interval_much(monkeypatch):
     assert np.median(changes) < 0.02
     assert changes.max() < 0.12
     assert np.all(np.abs(found.value - whole.value) < 0.05 * widths)
+
+
+def test_the_fit_of_a_few_variables_among_many_is_not_understated():
+    generator = np.random.default_rng(2)
+    x = (np.argsort(generator.random((150, 50)), axis=0) + 0.5) / 150
+    a, b, c, d, e, f = x.T[:6]
+    y = np.sin(6 * a * b) + c + 3 * abs(d - 0.5) * e + f / 2 + 0.15 * generator.normal(size=150)
+    assert lhdcat.emulate(x, {"y": y}, cube(50)).fit["y"] > 0.75  # In new runs it is 0.9.

@@ -32,9 +32,8 @@ def modes_of(chart: Chart, scores: Floats, targets: Targets) -> Array:
     likelihood, nodes = Likelihood(targets, _SAG), np.unique(scores[:_NODES], axis=0)
     logs = likelihood(chart.locate(nodes)[2])
     nodes = nodes[logs >= (level := np.quantile(logs, _LOWEST))]
-    nearest = np.argsort(_distances(nodes, nodes, nodes - nodes.mean(axis=0)))[:, 1:][
-        :, :_NEIGHBOURS
-    ]
+    distances = _distances(nodes, nodes, nodes - nodes.mean(axis=0))
+    nearest = np.argsort(distances)[:, 1 : _NEIGHBOURS + 1]
     starts, ends = np.repeat(np.arange(len(nodes)), nearest.shape[1]), nearest.ravel()
     for place in _PLACES:
         rows, _, columns = chart.locate(nodes[starts] + place * (nodes[ends] - nodes[starts]))

@@ -67,9 +67,8 @@ def in_variables(runs: Columns, population: Population, strange: list[str]) -> I
             continue
         levels = np.unique(column)
         starts = np.append(0, np.searchsorted(expected, levels, "right"))
-        shares = (np.append(np.searchsorted(expected, levels), len(expected)) - starts) / len(
-            expected
-        )
+        ends = np.append(np.searchsorted(expected, levels), len(expected))
+        shares = (ends - starts) / len(expected)
         if len(levels) == 1 or is_coarse(column, expected):
             shown = ", ".join(f"{level:.4g}" for level in levels)
             if shares.any():

@@ -3,23 +3,28 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from lhdcat.analysis.findings import Findings
+from lhdcat.analysis.study import Study
 from lhdcat.analysis.words.phrases import listed, runs_named
 from lhdcat.utils.arrays import Floats
 
 _MOST_RESULTS_NAMED = 4
 
 
-def cautions(found: Findings, labels: Sequence[int | str]) -> Iterator[str]:
-    odd, is_modelled = found.odd, found.estimator.forecast is not None
+def cautions(study: Study, found: Findings, labels: Sequence[int | str]) -> Iterator[str]:
+    odd, is_modelled = study.disagreement, found.estimator.forecast is not None
     widened = ", so the intervals are widened to allow for either" if is_modelled else ""
     if odd.margins:
-        yield _strange_margins(odd.margins, found.estimator.weight() > 0)
-    if len(found.outside):
         yield (
-            f"The constraints are broken by {runs_named([labels[at] for at in found.outside])}"
+            f"The runs do not follow the stated distribution of {listed(odd.margins)}. The "
+            "intervals are for the stated variables, not for these runs. Check the variables, "
+            "their units and any constraints, and that a column named aim marks any aimed runs."
+        )
+    if len(study.outside):
+        yield (
+            f"The constraints are broken by {runs_named([labels[at] for at in study.outside])}"
             f"{widened}. Check the constraints, or remove those runs."
         )
-    if odd.dependence and found.is_stated:
+    if odd.dependence and study.is_stated:
         yield (
             f"The correlation of {listed(odd.dependence)} in the runs does not follow what is "
             f"stated{widened}. Give the correlation or constraints that the runs were made with."
@@ -45,19 +50,6 @@ def cautions(found: Findings, labels: Sequence[int | str]) -> Iterator[str]:
             f"Some runs repeat the inputs of others, so these {found.used:,} count as {found.n:,} "
             "in the intervals."
         )
-
-
-def _strange_margins(names: Sequence[str], follows_variables: bool) -> str:
-    outcome = (
-        "The estimates are the model's, for the stated variables and not for these runs."
-        if follows_variables
-        else "The values describe these runs, and may be far off for the stated variables."
-    )
-    return (
-        f"The runs do not follow the stated distribution of {listed(names)}. {outcome} "
-        "Check the variables, their units and any constraints, and that a column named aim marks "
-        "any aimed runs."
-    )
 
 
 def _wild(labels: Sequence[object], values: Floats) -> str:

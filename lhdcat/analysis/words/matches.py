@@ -57,20 +57,6 @@ def advice(unsettled: Sequence[str], is_open: bool) -> str:
     return "You can stop. The models' doubt is now small, so another wave would change little."
 
 
-def outside(names: Sequence[str]) -> str:
-    return (
-        f"Part of the posterior has {listed(names)} beyond the range of the runs, so its ends are "
-        "open. Another wave closes them."
-    )
-
-
-def failing(share: float) -> str:
-    return (
-        f"About {share:.0%} of the posterior lies where runs fail, so its ends are open. To close "
-        "them, make those runs work, or exclude such inputs with a constraint."
-    )
-
-
 def _share(share: float) -> str:
     if share >= 1e-3:
         return f"{100 * share:.3g}%"

@@ -1,6 +1,7 @@
 """What an emulator says of its models, and of points that its runs do not cover."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from lhdcat.analysis.checks.outliers import wild
 from lhdcat.analysis.estimates import TRUSTED_FITS
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.words.phrases import listed, percent
+from lhdcat.emulator.features import Features
+from lhdcat.emulator.ground import Ground
 from lhdcat.emulator.surrogate import FEWEST_RUNS, Surrogate
 from lhdcat.emulator.training import MOST_RUNS, MOST_VARIABLES
 from lhdcat.utils.arrays import Array, Floats
@@ -53,10 +56,20 @@ def doubts(study: Study, surrogate: Surrogate | None) -> list[str]:
     return found
 
 
-def where(names: Sequence[str], is_failing: bool) -> str:
-    if is_failing:
+def where(ground: Ground, points: Features, names: Sequence[str]) -> str:
+    """Why most of these untested points are so. The `names` are those of the variables."""
+    if ground.failing(points).mean() >= 0.5:
         return "where the runs failed"
-    return f"in {listed(names)}" if names else "in how the variables go together"
+    counts = ground.beyond(points).sum(axis=0)
+    named = [*compress(names, counts > counts.max() / 2)]
+    return f"in {listed(named)}" if named else "in how the variables go together"
+
+
+def posterior_outside(share: float, place: str) -> str:
+    return (
+        f"About {share:.0%} of the posterior is outside what the runs cover, {place}, so its ends "
+        "are open. To close them, get results there, or exclude such inputs with a constraint."
+    )
 
 
 def outside(is_outside: Array, place: str) -> str:

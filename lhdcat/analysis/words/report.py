@@ -125,15 +125,7 @@ def _overview(records: Mapping[str, Record]) -> Iterator[str]:
     warnings = {name: _warnings(record) for name, record in records.items()}
     yield from (wrapped(f"Warning: {line}") for line in each_once(warnings))
 
-    header = [
-        "",
-        "runs",
-        "mean",
-        "95% interval",
-        "sd",
-        *(f"P{key}" for key in first["percentiles"]),
-    ]
-    header += [_event("result", each) for each in first["probabilities"]]
+    header = ["", "runs", "mean", "95% interval", *[*estimates("result", first)][1:]]
     rows = [_row(name, record) for name, record in records.items()]
     yield table([[*header, "fit", "from", "most important"], *rows])
 

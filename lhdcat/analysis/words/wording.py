@@ -3,13 +3,14 @@
 from lhdcat.analysis.estimates import TRUSTED_FITS
 from lhdcat.analysis.findings import Findings
 from lhdcat.analysis.model_free import share
+from lhdcat.analysis.study import Study
 from lhdcat.analysis.words.phrases import listed, percent
 from lhdcat.utils.messages import counted
 
 _MATTERS = 0.01  # A variable matters if it surely has this share of the variance.
 
 
-def basis(found: Findings) -> str:
+def basis(study: Study, found: Findings) -> str:
     fit, weight = "", found.estimator.weight()
     if found.fit is not None:
         fit = f"The model predicts {percent(found.fit)} of the variance in unseen runs. "
@@ -27,7 +28,7 @@ def basis(found: Findings) -> str:
             f"{fit}The estimates blend the model's with the runs' own, and the intervals are wider."
         )
     own = f"{fit}The estimates are the runs' own, with intervals that need no model."
-    if found.is_stated or not found.k:
+    if study.is_stated or not study.k:
         return own
     return (
         f"{own} They take the runs for a fair sample of the inputs. Give the variables, and a "
@@ -35,8 +36,8 @@ def basis(found: Findings) -> str:
     )
 
 
-def advice(found: Findings) -> str:
-    n, k, fit = found.n, found.k, found.fit
+def advice(study: Study, found: Findings) -> str:
+    n, k, fit = found.n, study.k, found.fit
     if found.is_constant:
         return (
             f"The result is constant: every run gave the same. Up to {share(0, n)[2]:.2g} of all "
@@ -49,7 +50,7 @@ def advice(found: Findings) -> str:
         )
     if found.estimator.untested.share:
         return "More runs are worth it if they give results where these have none."
-    if not found.is_stated and (fit or 0) >= TRUSTED_FITS[1]:
+    if not study.is_stated and (fit or 0) >= TRUSTED_FITS[1]:
         return "With the variables' distributions, more runs may not be needed."
     if fit is None:
         return "More runs narrow the intervals slowly: four times as many would halve them."
@@ -80,7 +81,7 @@ def advice(found: Findings) -> str:
     return f"More runs are worth it, since the model is still learning. Try {2 * n:,} in all."
 
 
-def importance(found: Findings) -> str:
+def importance(study: Study, found: Findings) -> str:
     """What the variables' importance means, or why it cannot be told."""
     if found.sensitivity and found.sensitivity.total:
         return (
@@ -95,12 +96,13 @@ def importance(found: Findings) -> str:
         )
     if found.is_constant:
         return "the result is constant"
-    if found.is_too_wide or not found.k:
-        return "there are too many variables for a model" if found.k else "no variable is known"
+    if study.population is None:
+        return "there are too many variables for a model" if study.k else "no variable is known"
     if found.is_too_few or found.fit is None:
         return "there are too few runs"
     if found.may_fit_by_chance:
         return "the model predicts too little of the result"
     if found.is_mostly_untested:
         return "the runs with a result do not cover the variables' ranges"
-    return f"{listed(found.odd.dependence)} go together in the runs, in a way that was not stated"
+    names = listed(study.disagreement.dependence)
+    return f"{names} go together in the runs, in a way that was not stated"
