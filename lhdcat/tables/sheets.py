@@ -40,7 +40,7 @@ class Workbook:
         self.path, self.source = path, str(path)
         self._tables: dict[str, Table] = {}
         with self._parsing():
-            self._book = _zipped(content) if content.startswith(b"PK") else _Calamine(content)
+            self._book = _zipped(content) if content.startswith(b"PK") else _Xls(content)
         self.titles = list(self._book.is_visible)
         self.visible = [title for title in self.titles if self._book.is_visible[title]]
 
@@ -184,6 +184,27 @@ class _Calamine:
         return {line: row for line, row in cells.items() if row}
 
 
+class _Xls(_Calamine):
+    """calamine gives no number formats, and 5% must not pass for a plain 0.05."""
+
+    def __init__(self, content: bytes) -> None:
+        from xlrd import open_workbook
+
+        super().__init__(content)
+        self._formatted = open_workbook(
+            logfile=io.StringIO(), file_contents=content, formatting_info=True, on_demand=True
+        )
+
+    def cells(self, title: str) -> _Cells:
+        cells, book = super().cells(title), self._formatted
+        sheet = book.sheet_by_name(title)
+        for line, row in cells.items():
+            for at in (at for at in row if type(row[at]) in (int, float)):
+                style = book.xf_list[sheet.cell_xf_index(line - 1, at - 1)]
+                row[at] = _shown(row[at], book.format_map[style.format_key].format_str or "")
+        return cells
+
+
 def _add_unread_of_ods(xml: str, cells: _Cells) -> None:
     """Errors, percentages and merged cells, of which calamine says nothing."""
     lines = columns = range(1)
@@ -228,7 +249,11 @@ def _plain(value: Any) -> Any:
 
 
 def _value(cell: Any) -> Any:
-    if type(cell.value) in (int, float) and "%" in cell.number_format:
-        is_scaled = "%" in _LITERAL.sub("", cell.number_format)
-        return Percentage(cell.value) if is_scaled else PerCentShown(cell.value)
-    return cell.value
+    is_number = type(cell.value) in (int, float)
+    return _shown(cell.value, cell.number_format) if is_number else cell.value
+
+
+def _shown(number: float, number_format: str) -> float:
+    if "%" not in number_format:
+        return number
+    return Percentage(number) if "%" in _LITERAL.sub("", number_format) else PerCentShown(number)

@@ -30,6 +30,7 @@ _COMMENT = re.compile(rf"\s*#(?!{_CELL})|```")
 _TOP_COMMENT = re.compile(rf"{_COMMENT.pattern}|%|!|//")
 _QUOTED = re.compile(r'"(?:[^"]|"")*+"')
 _PADDING = re.compile(r" *([,;\t| ]) *")
+_GROUPED = re.compile(r"[+-]?\d{1,3}( \d{3})+([.,]\d+)?")
 _DECLARED = re.compile(r'(?i)"?sep=(.)"?[;,\t]*$')
 
 
@@ -151,6 +152,10 @@ class Text:
         lines = [_PADDING.sub(r"\1", _QUOTED.sub("x", line)) for line in starts]
         later = lines[len(lines) // 2 :]  # Titles come first.
         possible = [d for d in ",;\t| " if 2 * sum(d in line for line in later) >= len(later) > 0]
+        spaced = [line for line in lines if " " in line and not line[0].isalpha()]
+        is_grouped = spaced and all(map(_GROUPED.fullmatch, spaced))
+        if is_grouped and (not {*lines[0]} & {*",;\t| "} or " 0" in "".join(spaced)):
+            return ";"  # One column, with spaces between the thousands.
         has_only_commas = possible in ([], [","]) and "," in "".join(lines)
         if has_only_commas and _is_one_column(lines, self.source, may_be_bare):
             return ";"

@@ -14,7 +14,7 @@ from lhdcat.sampling.extension.unstated import check_unstated
 from lhdcat.sampling.model import Model
 
 SIZES = [(n, k) for n in (20, 30, 60, 100) for k in (2, 3, 5, 8)]
-DRAWS = 25
+DRAWS = 100
 RESULTS = [
     lambda x: x.mean(axis=1),
     lambda x: x[:, 0] * x[:, 1],
@@ -43,7 +43,7 @@ def main() -> None:
     rng = np.random.default_rng(1)
     ours = [lhdcat.get(n, k, "simulation").unit for n, k in SIZES]
     random = [rng.random(size) for size in SIZES * DRAWS]
-    latin = [(x.argsort(axis=0) + rng.random(x.shape)) / len(x) for x in random]
+    latin = [(rng.random(x.shape).argsort(axis=0) + rng.random(x.shape)) / len(x) for x in random]
     tables = {
         "Our designs": ours,
         "Random Latin hypercubes": latin,

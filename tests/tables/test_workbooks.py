@@ -168,3 +168,14 @@ def test_limits(tmp_path, monkeypatch):
     monkeypatch.setattr(workbooks, "_MAX_UNPACKED_MB", 0)
     with pytest.raises(ValueError, match="unpacks to over the limit"):
         read_table(path, "runs")
+
+
+def test_a_percentage_in_xls_stays_one(tmp_path):
+    sheet = (book := xlwt.Workbook()).add_sheet("variables")
+    rows = [["name", "distribution", "mean", "CoV (%)"], ["a", "normal", 200]]
+    for line, row in enumerate(rows, 2):
+        for at, cell in enumerate(row, 1):
+            sheet.write(line, at, cell)
+    sheet.write(3, 4, 0.05, xlwt.easyxf(num_format_str="0%"))
+    book.save(tmp_path / "v.xls")
+    assert lhdcat.describe(tmp_path / "v.xls").rows()[0]["sd"] == pytest.approx(10)
