@@ -135,7 +135,7 @@ def run_to_table(
         )
         filled = [*ledger.names, *ledger.others]
         roles = dict.fromkeys(ledger.roles.needed - known, INPUT) | dict.fromkeys(filled, RESULT)
-        latest.write(output, ledger.changes(), roles, renewed=ledger.renewed())
+        latest.write(output, ledger.changes(), roles, renewed=ledger.renewed)
 
     if prepare:
         study.prepare()

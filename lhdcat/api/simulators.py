@@ -7,6 +7,7 @@ import numpy as np
 
 from lhdcat.inputs.runs import headers
 from lhdcat.inputs.runs.failures import is_failure, is_marked_failed
+from lhdcat.inputs.runs.matching import categories
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.runner.sheet import Sheet
 from lhdcat.runner.templates import RUN, Formula, Language, Truth
@@ -58,13 +59,14 @@ def _plain(table: RunTable, at: int, keeps_spelling: bool) -> tuple[list[Any], b
     cells = [cell if isinstance(cell, int | float | None) else str(cell) for cell in cells]
     texts = {cell for cell in cells if isinstance(cell, str)}
     filled = [cell for cell in cells if cell is not None]
+    listed = list(table.variables.get(table.names[at], {}).get("values", ()))
+    is_listed = any(isinstance(label, str | bool) for label in listed) and not table.table.said[at]
+    labels = categories(table, at, listed).tolist() if is_listed else None  # It refuses any other.
     if filled and all(str(cell).lower() in ("true", "false") for cell in filled):
         truths = {text: Truth(text) if keeps_spelling else text.lower() == "true" for text in texts}
         return [truths.get(cell, cell) for cell in cells], False  # type: ignore[arg-type]
-    listed = table.variables.get(table.names[at], {}).get("values", ())
-    if any(isinstance(label, str) for label in listed):
-        labels = {str(label): label for label in listed}
-        return [labels.get(str(w), c) for w, c in zip(table.cells(at), cells, strict=True)], False
+    if labels is not None:
+        return labels, False
     if any("," in text for text in texts) and all(map(is_number, table.cells(at))):
         table.numbers(at)  # It refuses a number that could be read in two ways, such as 1,234.
     count = sum(not isinstance(cell, str) for cell in filled)

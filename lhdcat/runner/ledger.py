@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from lhdcat.runner.matching import FAILED, Given, groups, is_number, is_same, paired
 from lhdcat.runner.outputs import Results, check_together
-from lhdcat.runner.records import Brought, Record, Records, Run, key_of
+from lhdcat.runner.records import Brought, Record, Records, Run, key_of, names_in
 from lhdcat.runner.sheet import Roles, Sheet
 from lhdcat.runner.simulator import Simulator
 from lhdcat.runner.templates import RUN
@@ -45,6 +45,8 @@ class Ledger:
         those that another simulator has filled.
     brought
         The user's own results, which the folder must note before it fills their columns.
+    renewed
+        The columns in which `changes` replaces no number of the user's.
     """
 
     def __init__(
@@ -57,32 +59,28 @@ class Ledger:
         alike = list(groups(columns, whole))
         placed = {id(record) for _, found in alike for record in found}
         self._given = Given(records.all, columns)
-        self._given_to_no_row = Given([r for r in records.all if id(r) not in placed], columns)
+        self._spare = Given([r for r in records.all if id(r) not in placed], columns)
 
         current = [r for r in simulator.current(records.all) if r.has_only(columns)]
         own = {*simulator.result_names, *self._names(current)}
-        # Another study may share the folder, but then it has other inputs and other results.
-        kin = [r for r in records.all if any(name in columns for name in r.inputs)]
-        self._filled = {name for record in kin for name in record.names}.union(own if kin else ())
-        rest = set(columns) - self._filled  # Unless it is this one, with every input renamed.
-        self._filled.update(name for name in rest if self._given.has_most(name, columns[name]))
-        self.roles = Roles(sheet, simulator, own, self._filled)
-
-        standing = {id(record) for record in current if self._is_complete(record)}
+        self.roles = Roles(sheet, simulator, own, records.all)
+        self._filled = own | names_in(records.all) if self._given.are_of(sheet.columns) else set()
+        self._standing = standing = {id(r) for r in current if self._is_complete(r)}
         best = [(rows, self._best(r for r in found if id(r) in standing)) for rows, found in alike]
         self.names = [*simulator.result_names] or self._names(r for _, found in best for r in found)
         self.expected = self.names or [n for n in self.roles.results if n in own or not own]
-        self.others = sorted(self._filled.intersection(self.roles.results) - {*self.expected})
+        self.others = sorted(self.roles.filled.difference(self.expected))
         first = next((name for name in self.names if name in columns), RUN)
         self._pairs = paired(best, columns, first, sheet.numbers, sheet.is_numbered)
         units = {sheet.numbers[at]: r.units.get(simulator.reading) for at, r in self._pairs.items()}
         check_together(self.names, units)
 
-        self._keys, self._repeats = {r.key for r in self._pairs.values()}, Counter[str]()
+        self._keys, self._repeats = {r.key for _, found in best for r in found}, Counter[str]()
         self.brought: list[Brought] = []
-        past = {
-            at: known for rows, found in alike if (known := Given(found, columns)) for at in rows
-        }
+        self.renewed = {*self.expected, *self.others}
+        past: dict[int, Given] = {}
+        for rows, found in alike:
+            past |= dict.fromkeys(rows, Given(found, columns))
         notes = {at: found for rows, found in groups(columns, records.brought) for at in rows}
         self.rows = [
             self._row(at, past[at], notes[at], number in retried)
@@ -112,12 +110,6 @@ class Ledger:
             for name in (*self.expected, *self.others)
         }
 
-    def renewed(self) -> set[str]:
-        """The columns in which `changes` replaces no number but those that the folder holds."""
-        stale = (each for row in self.rows for each in row.run.replaces.items())
-        lost = {n for n, cell in stale if is_number(cell) and not self._given.has(n, cell)}
-        return {*self.expected, *self.others} - lost
-
     def _names(self, records: Iterable[Record]) -> list[str]:
         outcomes = (each for each in map(self.outcome, records) if isinstance(each, dict))
         return list(dict.fromkeys(name for outcome in outcomes for name in outcome))
@@ -139,15 +131,19 @@ class Ledger:
         record = self._pairs.get(at)
         outcome = self.outcome(record) if record else {}
         found = {n: v for n, v in outcome.items() if v == v} if isinstance(outcome, dict) else {}
-        unsure = {name: cell for name, cell in held.items() if cell != found.get(name)}
+        unsure = {name: cell for name, cell in held.items() if not is_same(cell, found.get(name))}
         kept = self._theirs(values, unsure, past, notes)
-        kept.update(name for name in self.others if past.could_give(name, held.get(name)))
         if record:
             kept.update(n for n in unsure if self._is_correction(n, held[n], record, past))
         cells = {name: held[name] for name in self.expected if name in held}
         if is_retried and _failure(cells):
             kept.difference_update(cells)
+        if self.others:
+            kept |= self._of_others(held, past, changed=unsure.keys() & cells.keys() - kept)
         stale = {name: cell for name, cell in unsure.items() if name not in kept}
+        for name, cell in stale.items():
+            if is_number(cell) and not (past.has(name, cell) or self._given.has(name, cell, False)):
+                self.renewed.discard(name)
         key = record.key if record else self._new_key(values)
         run = Run(self._sheet.numbers[at], values | dict.fromkeys(self.roles.doubtful), key, stale)
         theirs = {name: cell for name, cell in cells.items() if name in kept}
@@ -178,7 +174,7 @@ class Ledger:
             noted = [each for each in notes if name in each.cells]
             is_unedited = any(each.values.keys() <= self._columns.keys() for each in noted)
             # Release 0.2 kept no notes, so in its folders only a record can claim a cell.
-            is_claimed = name in self._noted or is_made or self._given_to_no_row.has(name, cell)
+            is_claimed = name in self._noted or is_made or self._spare.has(name, cell)
             if (is_unedited and not is_made) or any(is_same(e.cells[name], cell) for e in noted):
                 theirs.add(name)
             elif name not in self._filled or not is_claimed:
@@ -188,11 +184,20 @@ class Ledger:
             self.brought.append(Brought(known, new))
         return theirs.union(new)
 
+    def _of_others(self, held: Mapping[str, Any], past: Given, changed: set[str]) -> set[str]:
+        """Other simulators' cells that stand. None does that was made from a `changed` result."""
+        own = Given([r for r in past.records if changed.isdisjoint(r.inputs)], held)
+        cells = {n: held[n] for n in self.others if own.could_give(n, held.get(n)) and n in held}
+        return {n for n, cell in cells.items() if own.has(n, cell) or not self._given.has(n, cell)}
+
     def _is_correction(self, name: str, cell: Any, record: Record, past: Given) -> bool:
-        """Whether the user has written it over the record's result."""
-        others = self._given if is_number(cell) else self._given_to_no_row
-        is_old = is_same(record.replaces.get(name), cell) or others.has(name, cell)
-        return name in self.names and not is_old and not past.has(name, cell)
+        """Whether the user has written it over the record's result, since no run explains it."""
+        if name not in self.names or is_same(record.replaces.get(name), cell):
+            return False
+        if not is_number(cell):
+            return not (past.has(name, cell) or self._spare.has(name, cell))
+        outdated = (each for each in past.records if id(each) not in self._standing)
+        return not (self._given.has(name, cell) or name in names_in(outdated))
 
 
 def _failure(cells: Mapping[str, Any], reason: str = _SAYS_SO) -> str | None:

@@ -114,19 +114,26 @@ class Given:
         for values in self._values.values():
             values.sort()
 
+    def are_of(self, columns: Mapping[str, Sequence[Any]]) -> bool:
+        """Whether the table has one of their inputs, or a finished row with a value of theirs."""
+        inputs = {value for record in self.records for value in (record.values or {}).values()}
+        return any(name in columns for record in self.records for name in record.inputs) or any(
+            self.has(name, cell) or not inputs.isdisjoint(row)
+            for name in self._values.keys() & columns
+            for cell, *row in zip(columns[name], *columns.values(), strict=True)
+            if is_number(cell)
+        )
+
     def could_give(self, name: str, cell: Any) -> bool:
         """Whether the cell may be theirs, whatever has been done to its value since."""
         return bool(self._values.get(name) or (cell == FAILED and self.records))
 
-    def has(self, name: str, cell: Any) -> bool:
+    def has(self, name: str, cell: Any, is_rounded: bool = True) -> bool:
         """Whether it is one of their failures, or a value rounded to the cell's digits."""
         if not is_number(cell):
             return cell == FAILED and any(record.lacks(name) for record in self.records)
-        last_digit = 10.0 ** min(int(Decimal(repr(float(cell))).normalize().as_tuple().exponent), 0)
-        reach, values = last_digit / 2 + abs(cell) * _SAME, self._values.get(name, [])
+        last_digit = 10.0 ** int(Decimal(repr(float(cell))).normalize().as_tuple().exponent)
+        reach = abs(cell) * _SAME + (last_digit / 2 if is_rounded else 0)
+        values = self._values.get(name, [])
         at = bisect_left(values, cell - reach)
         return at < len(values) and values[at] <= cell + reach
-
-    def has_most(self, name: str, cells: Sequence[Any]) -> bool:
-        numbers = list(filter(is_number, cells)) if name in self._values else []
-        return 2 * sum(self.has(name, cell) for cell in numbers) > len(numbers)

@@ -248,6 +248,10 @@ def _table(lines: list[str], is_all: bool) -> Results:
     except ValueError:
         return {}
     header, width = table.headers, len(table.columns)
+    # A line beside the table with a number for each column is a spoilt row, and no title or footer.
+    beside = (lines[at] for at in (rows[0] - 1, rows[-1] + 1) if 0 <= at < len(lines))
+    if any(_count_numbers(line) >= max(width, 2) for line in beside if "=" not in line):
+        return {}
     kinds = [{type(row[at]) for row in cells} for at in range(width)]
     is_whole = all(len(each) == 1 for each in kinds) and {float} in kinds[width > 1 :]
     # A solver logs its steps in columns too, and then gives its answers.
@@ -269,6 +273,12 @@ def _table(lines: list[str], is_all: bool) -> Results:
     if is_all:
         raise Unreadable(f"its table repeats a header, or a value of its first column. {_CURE}")
     return {}
+
+
+def _count_numbers(line: str) -> int:
+    """Those in a line that ends with one."""
+    found = [number(word) is not None for word in re.split(r"[\s,;]+", line.strip())]
+    return sum(found) if found[-1] else 0
 
 
 def _cell(text: str, numerals: Any) -> float | str:

@@ -17,7 +17,7 @@ from lhdcat.runner.command import Command
 from lhdcat.runner.files import file_hash, stamp, text_of
 from lhdcat.runner.outputs import Results, Unreadable, read_output
 from lhdcat.runner.records import INPUTS, Record, Run, digest
-from lhdcat.runner.simulator import CODE, WRITTEN, Simulator, seconds_since, stopping, watching_room
+from lhdcat.runner.simulator import CHANGED, CODE, Simulator, seconds_since, stopping, watching_room
 from lhdcat.runner.staging import ERRORS, PRINTED, Staging
 from lhdcat.runner.templates import Language, Truth
 from lhdcat.utils.messages import note
@@ -120,9 +120,9 @@ class Program(Simulator):
         record.seconds, record.data = seconds_since(began), dict(self.data)
         for word, path in self._files.data.items():
             if (now := stamp(path)) != self._data_stamps[word]:
-                content = file_hash(path) if now else WRITTEN
+                content = now and file_hash(path)
                 is_steady = now == before[word] or content == self.data[word]  # Or only touched.
-                record.data[word] = content if is_steady else WRITTEN
+                record.data[word] = (is_steady and content) or f"{CHANGED}{before[word]} to {now}"
         record.save(folder / self._output)
         self.outcome(record)
 

@@ -80,10 +80,6 @@ class Record:
     folder: str = ""
     unreadable: str | None = None
 
-    @property
-    def names(self) -> set[str]:
-        return {name for each in self.results.values() for name in each}.difference(self.inputs)
-
     def has_only(self, columns: Collection[str]) -> bool:
         return all(name in columns for name in self.inputs)
 
@@ -110,6 +106,11 @@ class Record:
 
 
 _STORED = [each.name for each in fields(Record) if each.name not in ("folder", "unreadable")]
+
+
+def names_in(records: Iterable[Record]) -> set[str]:
+    """Those of their results, by whichever pattern."""
+    return {name for r in records for each in r.results.values() for name in each.keys() - r.inputs}
 
 
 def digest(facts: Any) -> str:

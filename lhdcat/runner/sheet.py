@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from lhdcat.runner.matching import is_number
 from lhdcat.runner.outputs import RESULT
+from lhdcat.runner.records import Record, names_in
 from lhdcat.runner.simulator import Simulator
 from lhdcat.runner.templates import RUN
 
@@ -27,24 +28,28 @@ class Sheet(NamedTuple):
 
 
 class Roles:
-    """`own` are the results that the simulator is known to give, and `filled` those of the folder.
+    """`own` are the results that the simulator is known to give, and `records` the folder's.
 
     Attributes
     ----------
     inputs, needed
         The columns that go to the simulator, and those of them that it is known to use.
-    results, doubtful
-        The columns that may hold results, and those with gaps, which only a run can tell.
+    results, filled, doubtful
+        The columns that may hold results, those that the study has filled, and those of which only
+        a run can tell.
     """
 
     def __init__(
-        self, sheet: Sheet, simulator: Simulator, own: Collection[str], filled: Collection[str]
+        self, sheet: Sheet, simulator: Simulator, own: Collection[str], records: Sequence[Record]
     ) -> None:
         self._sheet = sheet
         used = {*simulator.used, *sheet.inputs}.difference(simulator.result_names)
-        known = {*own, *filled, *sheet.results, RESULT} - used
-        unknown = [name for name in sheet.columns if name not in known and name not in used]
-        self.doubtful = [name for name in unknown if name in sheet.gapped and not own]
+        # A study of other inputs may share the folder. It may also be this one, renamed.
+        kin = (r for r in records if not sheet.columns.keys().isdisjoint(r.inputs))
+        self.filled = names_in(kin).intersection(sheet.columns) - used
+        known = {*own, *self.filled, *sheet.results, RESULT} - used
+        likely = () if own else {*sheet.gapped, *names_in(records)} - known - used
+        self.doubtful = [name for name in sheet.columns if name in likely]
         self.results = [name for name in sheet.columns if name in known or name in self.doubtful]
         rest = {*sheet.columns, *used.intersection([RUN])}.difference(self.results)
         self.needed = rest.intersection([*used, *simulator.mentioned])

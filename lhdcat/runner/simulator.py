@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -26,8 +26,10 @@ _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.002, 1.0
 _LOCKS = ".locks"
 _PREPARED = ".prepared"
 
-CODE, WRITTEN = "<code>", ""
-"""In a record's data: the key of the code that a simulator calls, and what the run changed."""
+CODE = "<code>"
+"""In a record's data, the key of the code that a simulator calls."""
+WRITTEN, CHANGED = "", "changed "
+"""There, the mark of what the run itself changed, and the start of one for a change by anyone."""
 
 stopping = threading.Event()
 """Set in a keeper that is ending its run. Whatever the simulator then leaves is no result."""
@@ -73,19 +75,20 @@ class Simulator(ABC):
         raise Unreadable("its record has no results.")
 
     def current(self, records: Sequence[Record]) -> list[Record]:
-        """Those of this simulator as it now is. What most runs changed, as a log, is its own."""
+        """Those of this simulator as it now is. What it writes itself outdates none."""
         own = [record for record in records if record.simulator == self.identity]
-        votes: Counter[str] = Counter()
+        states = defaultdict(list)
         for record in [record for record in own if not record.failure] or own:
-            votes.update({name: 1 if was == WRITTEN else -1 for name, was in record.data.items()})
+            for name, state in record.data.items():
+                states[name].append(state)
+        logs = {name for name in states if _is_log(states[name])}
         for record in own:
             if CODE not in record.data:
                 record.data |= {name: self.data[name] for name in self.certain}
                 with suppress(OSError):
                     record.save()
-        changed = ([n for n, was in r.data.items() if self.data.get(n) != was] for r in own)
         return [
-            r for r, names in zip(own, changed, strict=True) if all(votes[n] > 0 for n in names)
+            r for r in own if all(n in logs or self.data.get(n) == was for n, was in r.data.items())
         ]
 
     def outcome(self, record: Record) -> Results | str:
@@ -106,8 +109,14 @@ class Simulator(ABC):
         return record.unreadable or record.results[self.reading]
 
 
+def _is_log(states: Sequence[str]) -> bool:
+    """A log changes anew in most runs. One edit is the same change to all the runs under way."""
+    changes = [state for state in states if state.startswith(CHANGED)]
+    return WRITTEN in states or (2 * len(changes) > len(states) and len(set(changes)) > 1)
+
+
 class Task(NamedTuple):
-    """`rejected` are the folders of failed attempts. `waits` is for a run that another has."""
+    """`rejected` are the folders of known attempts. `waits` is for a run that another has."""
 
     run: Run
     rejected: Collection[str] = ()
@@ -187,7 +196,7 @@ def _claim(simulator: Simulator, folder: Path, task: Task) -> Path | Record:
             path.mkdir()
         except FileExistsError:
             record = None if str(path) in task.rejected else load_record(str(path))
-            if record and record.key == task.run.key and simulator.current([record]):
+            if record and record.key == task.run.key and record.simulator == simulator.identity:
                 return record
             mark = path / _PREPARED
             if mark.is_file() and mark.read_text() == _state(simulator, path):

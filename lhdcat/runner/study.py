@@ -62,7 +62,7 @@ class Study:
 
     def prepare(self) -> None:
         assert self._folder
-        tasks = self._tasks(MAX_RUNS)
+        tasks = self._tasks()
         self._open(tasks)
         for task in tasks:
             prepare(self.simulator, self._folder, task)
@@ -71,37 +71,49 @@ class Study:
     def run(self, jobs: int, scheduler: str | None) -> None:
         """The first runs may show that a column is no result, and so that more rows need a run."""
         self._report.outdated(self._chosen())
-        while tasks := self._tasks(jobs):
-            self._open(tasks)
-            try:
-                with (
-                    open_pool(self.simulator, self._folder, jobs, scheduler) as pool,
-                    self._report.bar(len(tasks)),
-                ):
-                    for task, record in self._finished(pool, deque(tasks)):
-                        self._take(task, record)
-            finally:
-                self.review()
+        while tasks := self._tasks():
+            self._make(tasks, jobs, scheduler)
+        made = [row for row in self._chosen() if row.run.key in self._made]
+        overtaken = [row for row in made if not row.is_settled]
+        if overtaken and not any(row.has_results for row in made):
+            # A file changed under them all. One more run shows whether the simulator writes to it.
+            self._make(self._tasks_of(overtaken[:1]), jobs, scheduler)
         self._conclude()
+
+    def _make(self, tasks: list[Task], jobs: int, scheduler: str | None) -> None:
+        self._open(tasks)
+        waiting = deque(tasks)
+        try:
+            with (
+                open_pool(self.simulator, self._folder, jobs, scheduler) as pool,
+                self._report.bar(len(tasks)),
+            ):
+                for task, record in self._finished(pool, waiting):
+                    if self._take(task, record):
+                        waiting.clear()
+        finally:
+            self.review()
 
     def _chosen(self) -> list[Row]:
         rows = self.ledger.rows
         return rows if self._only is None else [r for r in rows if r.run.number in self._only]
 
-    def _tasks(self, jobs: int) -> list[Task]:
+    def _tasks(self) -> list[Task]:
         ledger, chosen = self.ledger, self._chosen()
         rows = [row for row in chosen if not row.is_settled or (self._retry_failed and row.failure)]
         ledger.roles.check({row.run.number for row in rows})
         is_finished = all(row.is_settled and not row.record for row in ledger.rows)
-        if is_finished and not (ledger.names or ledger.roles.doubtful or rows):
+        has_gaps = any(name in self._sheet.gapped for name in ledger.roles.doubtful)
+        if is_finished and not (ledger.names or has_gaps or rows):
             rows = chosen[:1]  # Only a run can show whose results the table has.
         rows = [row for row in rows if row.run.key not in self._made]
         if not ledger.names:
             # The emptiest rows go first, and show which of the others have their results already.
             fewest = min((len(row.cells) for row in rows), default=0)
             rows = [row for row in rows if len(row.cells) == fewest]
-        if ledger.roles.doubtful:
-            rows = [] if self._is_hopeless() else rows[:jobs]
+        return self._tasks_of(rows)
+
+    def _tasks_of(self, rows: list[Row]) -> list[Task]:
         earlier = defaultdict(list)
         for record in self._records.all:
             earlier[record.key].append(record.folder)
@@ -114,7 +126,8 @@ class Study:
             open_folder(self._folder)
         self._note()
 
-    def _take(self, task: Task, record: Record) -> None:
+    def _take(self, task: Task, record: Record) -> bool:
+        """Whether the run tells more of the table's columns, and so of which runs to make."""
         self._records.add(record)
         self._made.add(task.run.key)
         outcome = self.ledger.outcome(record)
@@ -124,6 +137,9 @@ class Study:
         else:
             self._has_worked = True
         self._report.advance(self._failures)
+        if self.ledger.names or isinstance(outcome, str):
+            return False
+        return bool(self.ledger.roles.doubtful or outcome.keys() & self._sheet.books)
 
     def _is_hopeless(self) -> bool:
         return not self._has_worked and self._failures >= _FAILURES_TO_STOP

@@ -116,6 +116,25 @@ def test_another_simulators_result_does_not_stay_beside_an_edited_row(bench, she
     assert Path("runs.csv").read_text() == "x,p,q\n1.5,1.5,-1.5\n3.5,,-3.5\n"
 
 
+def test_another_simulators_result_does_not_outlast_the_undoing_of_an_edit(bench, shell):
+    for rows in (["x", 1.5], ["x", 2.5]):
+        bench.table(*rows)
+        shell("lhdcat run runs.csv -- echo q = -{{x}}")
+    bench.table("x,q", "1.5,-2.5")
+    assert shell("lhdcat run runs.csv -- echo p = {{x}}").stdout == "x,q,p\n1.5,,1.5\n"
+
+
+def test_a_label_that_the_provenance_lacks_is_refused(bench, run, seen):
+    lhdcat.sample({"x": (0, 1), "on": [True, False]}, 4).save("runs.csv")
+    run("runs.csv")
+    Path("runs.csv").write_text(Path("runs.csv").read_text().replace("False", "FALSE"))
+    run("runs.csv")
+    Path("runs.csv").write_text(Path("runs.csv").read_text().replace("FALSE", "FALSCH"))
+    with pytest.raises(ValueError, match="'FALSCH' is not one of its values"):
+        run("runs.csv")
+    assert not seen
+
+
 def test_a_second_simulator_runs_on_a_finished_table(bench, shell):
     bench.table("x", 1.5, 2.5)
     shell("lhdcat run runs.csv -o runs.csv -- echo p = {{x}}")
@@ -160,6 +179,53 @@ def test_the_users_own_corrections_stand(run, seen):
     run({"x": [5.5, 1.5, 2.5]})
     assert run({"x": [5.5, 1.5, 2.5], "y": [11, 99, "failed"]}) == {"y": [11, 99, NAN]}
     assert not seen
+
+
+def test_results_in_other_units_do_not_outlast_their_simulator(run):
+    run({"x": [5.5, 1.5]})
+    run({"x": [5.5, 1.5]}, factor=4)
+    assert run({"x": [5.5, 1.5], "y": [22_000, 6_000]}) == {"y": [11, 3]}
+
+
+@pytest.mark.parametrize(("inputs", "results"), [([5.55, 1.55], [5550, 1550]), ([5.6, 2], [6, 2])])
+def test_results_do_not_outlast_the_renaming_of_every_input(run, inputs, results):
+    lhdcat.run({"w": [5.55, 1.55]}, lambda values: {"y": values["w"]}, folder="kept")
+    assert run({"x": inputs, "y": results}) == {"y": [2 * x for x in inputs]}
+
+
+def test_a_number_that_only_looks_like_a_runs_is_set_aside(bench, shell):
+    bench.table("x", 3.52, 8.5)
+    for _ in range(2):
+        shell("lhdcat run runs.csv -o runs.csv -- echo y = {{x}}")
+        Path("runs.csv").write_text(Path("runs.csv").read_text().replace(",8.5", ",3.5"))
+    assert bench.column("y", "runs.1.csv") == ["3.52", "3.5"]
+
+
+def test_a_result_does_not_stay_beside_a_new_value_of_the_one_that_it_was_made_from(bench, shell):
+    bench.table("x", 1.5)
+    for words in ("p = {{x}}", "q = -{{p}}", "p = 1{{x}}"):
+        shell(f"lhdcat run runs.csv -o runs.csv -- echo {words}")
+    assert Path("runs.csv").read_text() == "x,p,q\n1.5,11.5,\n"
+
+
+def test_a_new_replicate_does_not_displace_a_deleted_one(run, seen):
+    run({"run": [1, 2], "x": [1.5, 1.5]})
+    run({"run": [2, 3], "x": [1.5, 1.5]})
+    run({"run": [1, 2, 3], "x": [1.5] * 3})
+    assert not seen
+
+
+def test_one_run_shows_that_a_column_beside_the_provenances_holds_the_results(bench, run, seen):
+    lhdcat.sample({"x": (0, 1), "z": (0, 1)}, 4).save("runs.csv")
+    pd.read_csv("runs.csv").assign(y=[6, 7, 8, 9]).to_csv("runs.csv", index=False)
+    assert run("runs.csv") == {"y": [6, 7, 8, 9]}
+    assert len(seen) == 1
+
+
+def test_another_studys_result_may_be_an_input_that_is_not_known_to_be_used(run):
+    run({"x": [1.5]})
+    results = lhdcat.run({"w": [0.5], "y": [4.5]}, lambda v: sum(v.values()), folder="kept")
+    assert results == {"result": [5]}
 
 
 def test_equal_rows_are_each_a_run(run, seen):

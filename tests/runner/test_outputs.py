@@ -81,6 +81,9 @@ def test_the_usual_outputs_are_read(text, results):
         *(
             "t,T\n0,1\n0,2",
             "t,T\n0,1\n1",
+            "about 0,1\n1,2\n2,3",
+            "Tank 3\nabout 0\t1\n1\t2\n2\t3",
+            "t,T\n0,1\n1,2\nabout 2,3",
             "t,T\n,1\n1,2",
             '{"a": 1, "b": 2',
             '{"by": "me"}',

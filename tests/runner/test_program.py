@@ -222,6 +222,22 @@ def test_a_data_file_that_was_edited_during_the_study_is_an_error(bench, shell):
     assert bench.finished() == ["1", "1", "2", "3", "3", "4"]
 
 
+def test_an_edit_while_every_run_is_under_way_is_not_taken_for_a_log(bench, shell):
+    Path("data").write_text("1")
+    bench.table("x", 3, 1)
+    bench.script(
+        'cat "$2"; touch "$HERE/read$1"; cd "$HERE"\n'
+        "if [ $1 = 1 ]; then until [ -e read3 ]; do sleep 0.01; done; fi\n"
+        "if [ $1 = 1 ] && [ ! -e edited ]; then echo 2 > data; touch edited; fi\n"
+        "until [ -e edited ]; do sleep 0.01; done"
+    )
+    line = f"{RUN} -j 2 -- sim.sh {{{{x}}}} {Path('data').resolve()}"
+    assert "changed since the study started" in shell(line, fails=True).stderr
+    shell(line)
+    assert bench.column() == ["2.0"] * 2
+    assert bench.finished() == ["1", "1", "3", "3"]
+
+
 @pytest.mark.parametrize("options", ["", "--read 'delay=delay = (\\S+)'"])
 def test_a_result_in_two_units_is_an_error(bench, shell, options):
     bench.script("[ $1 = 4 ] && echo delay = 1.2 s || echo delay = 900 ms")
@@ -283,6 +299,14 @@ def test_a_log_that_the_command_names_outdates_nothing(bench, shell):
     for _ in range(2):
         shell(f"{RUN} -- sim.sh {{{{x}}}} {Path('log').resolve()}")
     assert len(bench.finished()) == 4
+
+
+def test_a_second_run_tells_a_log_from_an_edit(bench, shell):
+    Path("log").write_text("old\n")
+    bench.script('echo $1 >> "$2"; echo 1')
+    for only in (1, 2, 1):
+        shell(f"{RUN} --only {only} -- sim.sh {{{{x}}}} {Path('log').resolve()}")
+    assert bench.finished() == ["1", "3", "3"]
 
 
 def test_an_edit_during_the_study_stops_it(bench, shell):
