@@ -1,7 +1,7 @@
 """The probability of failing at each value of one variable, which is chosen and not uncertain."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from numbers import Real
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from lhdcat.analysis.tails.estimate import SDS_TO_HIGH, interval_of
 from lhdcat.analysis.tails.scouts import SMALLEST, index_of
 from lhdcat.analysis.tails.system import System
 from lhdcat.sampling.variable import Margin
-from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.arrays import Array
 from lhdcat.utils.randomness import Stream
 
 _PLACES, _MOST_LISTED = 21, 40
@@ -25,10 +25,11 @@ _PLACES, _MOST_LISTED = 21, 40
 _FARTHEST = 3.0
 # This share of a cloud is enough to tell where each limit is safest.
 _PILOT_THINNING = 64
-# A crossing is interpolated once a reliability index is this close to the target's.
-_CLOSE = 0.03
-# A cloud serves a probability whose reliability index is within this of its own.
-_SERVED = 0.5
+# A crossing is interpolated once the product of its neighbours' gaps, in reliability indices, is
+# under this. The error of a straight line goes with that product.
+_CLOSE = 0.01
+
+_Curve = Callable[[float], Interval]
 
 
 def law_along(chart: Chart, name: str) -> Margin:
@@ -89,8 +90,8 @@ class Trace:
         if len(self.places) > _MOST_LISTED and self.law.labels is None:
             self.places = self._values[np.linspace(0, len(self._values) - 1, _PLACES).astype(int)]
         self.middle = self.places[len(self.places) // 2]
-        cloud = self._cloud_for_all(Stream(None))
-        self.bands = np.transpose([self._at(place, cloud) for place in self.places])
+        self._curve = cache(partial(self._at, cloud=self._cloud_for_all(Stream(None))))
+        self.bands = np.transpose([self._curve(place) for place in self.places.tolist()])
 
     def _set(self, cloud: Cloud, value: Any) -> dict[str, Array]:
         return {**cloud.columns, self._name: np.full_like(cloud.columns[self._name], value)}
@@ -112,53 +113,48 @@ class Trace:
         return cloud_around(chart, mixture, stream, system.thinning**2)
 
     def guesses(self, target: float) -> list[tuple[float, int]]:
-        """Where the table passes the target, and the way in which it is then met."""
-        gaps = index_of(self.bands[0]) - index_of(target)
-        found = []
-        for at in np.flatnonzero(np.diff(gaps >= 0)):
-            (start, end), way = self.places[at : at + 2], 1 if gaps[at] < 0 else -1
-            guess = start + (end - start) * gaps[at] / (gaps[at] - gaps[at + 1])
-            if self.law.discrete:
-                guess = self._values[np.abs(self._values - guess).argmin()]
-            found.append((guess.item(), way))
+        """Where the curve passes the target, and the way in which it is then met."""
+        is_met, found = index_of(self.bands[0]) >= index_of(target), []
+        for at in np.flatnonzero(np.diff(is_met)):
+            ends, way = self.places[at : at + 2].tolist(), -1 if is_met[at] else 1
+            found.append((self._root(self._curve, 0, target, {*ends}, ends[0], way), way))
         return found
 
-    def crossing(self, guess: float, way: int, target: float, tries: int = 2) -> Crossing:
+    def crossing(self, guess: float, way: int, target: float) -> Crossing:
         """It is found anew, with a cloud of its own."""
         chart = self._chart.pinned(self._name, guess)
         cloud = self._system.cloud(chart, [self._event], SDS_TO_HIGH, Stream(None))
-
-        gaps = cache(lambda value: index_of(self._at(value, cloud)) - index_of(target))
-        tried = {*self.places.tolist()}
-        value = self._root(gaps, 0, tried, guess, way)
+        curve, tried = cache(partial(self._at, cloud=cloud)), {*self.places.tolist()}
+        value, *ends = (self._root(curve, row, target, tried, guess, way) for row in range(3))
         value = np.clip(value, self.places[0], self.places[-1]).item()
-        if tries > 1 and abs(gaps(guess)[0]) > _SERVED and value != guess:
-            return self.crossing(value, way, target, tries - 1)
-        ends = [value, *(self._root(gaps, row, tried, guess, way) for row in (1, 2))]
-        return Crossing(value, min(ends), max(ends), way)
+        return Crossing(value, min(value, *ends), max(value, *ends), way)
 
     def _root(
-        self, gaps: Callable[[float], Floats], row: int, tried: set[float], start: float, way: int
+        self, curve: _Curve, row: int, target: float, tried: set[float], start: float, way: int
     ) -> float:
-        """The nearest value at which one row of `gaps` passes 0, or infinity if it never does.
+        """The nearest value at which one row of a curve passes the target, or else infinity.
 
         It is the rule of false position, and the three rows share the values that were `tried`.
         """
-        is_met = gaps(start)[row] >= 0
+
+        def gap(value: float) -> float:
+            return index_of(curve(value)[row]) - index_of(target)
+
+        is_met = gap(start) >= 0
         heading = -way if is_met else way
         while True:
             path = [start, *(at for at in sorted(tried)[::heading] if heading * (at - start) > 0)]
-            pair = next((p for p in pairwise(path) if (gaps(p[1])[row] >= 0) != is_met), None)
+            pair = next((p for p in pairwise(path) if (gap(p[1]) >= 0) != is_met), None)
             if pair is None:
                 return heading * np.inf
-            (low, high), (before, after) = sorted(pair), (gaps(at)[row] for at in sorted(pair))
+            (low, high), (before, after) = sorted(pair), map(gap, sorted(pair))
             share = before / (before - after)
             if self.law.discrete:
                 between = self._values[(self._values > low) & (self._values < high)].tolist()
                 if not between:
                     return high if way > 0 else low
                 tried.add(between[len(between) // 2])
-            elif min(abs(before), abs(after)) < _CLOSE or high - low < 1e-6 * np.ptp(self.places):
+            elif abs(before * after) < _CLOSE or high - low < 1e-6 * np.ptp(self.places):
                 return float(low + share * (high - low))
             else:
                 tried.add(float(low + np.clip(share, 0.1, 0.9) * (high - low)))

@@ -175,7 +175,8 @@ class Scouts:
             # A second try goes a little less far, so that it is not the same run.
             scores = ray.scores[[max(np.searchsorted(_RADII, radius) - 1 - crashes, 0)]]
             # One crash may be chance, though so far out it looks like a region.
-            if crashes > 1 or (not crashes and self._is_lost(scores)):
+            is_lone = np.sum(has_crashed & (reach > reach[counted].max(initial=0))) == 1
+            if crashes > 1 or (not is_lone and self._is_lost(scores)):
                 blocked.append(str(ray))
             else:
                 wanted.append(scores[0])
