@@ -89,7 +89,7 @@ class Process:
         shift = self._ones @ whitened / (self._ones @ self._ones)
         whitened -= shift * self._ones
         self._mean = self.values.mean() + shift
-        self._dual = whitened @ self._whitener
+        self._whitened, self._dual = whitened, whitened @ self._whitener
         self._coefficients = self._dual @ self._loadings
         self._variance = whitened @ whitened / (len(results) - 1)
 
@@ -136,8 +136,8 @@ class Process:
         blocks = (points.rows(slice(at, at + step)) for at in range(0, points.size, step))
         return np.concatenate([work(self._kernel.place(block)) for block in blocks], axis=-1)
 
-    def _values(self, points: Placed, smooth: Floats | None = None) -> Floats:
-        smooth = correlations(self._faced, points.stretched) if smooth is None else smooth
+    def _values(self, points: Placed) -> Floats:
+        smooth = correlations(self._faced, points.stretched)
         return self._mean + points.basis @ self._coefficients + self._dual @ smooth
 
     def predict(self, points: Features) -> Floats:
@@ -158,21 +158,17 @@ class Process:
             row += np.concatenate([self._dual @ correlations(self._faced, at) for at in blocks])
         return self._mean + old.basis @ self._coefficients + rows
 
-    def _explained(self, points: Placed, smooth: Floats | None = None) -> tuple[Floats, Floats]:
-        """Rows whose products are what the runs take from the covariance, and the mean adds.
-
-        It is worked out in the memory of `smooth`, the points' correlations with the runs.
-        """
-        smooth = correlations(self._faced, points.stretched) if smooth is None else smooth
+    def _explained(self, points: Placed) -> tuple[Floats, Floats]:
+        """Rows whose products are what the runs take from the covariance, and the mean adds."""
+        smooth = correlations(self._faced, points.stretched)
         both = blas.dgemm(1, self._loadings, points.basis, 1, smooth, trans_b=1, overwrite_c=1)
         explained = blas.dtrmm(1, self._whitener.T, both, trans_a=1, overwrite_b=1).T
         return explained, (1 - explained @ self._ones) / math.sqrt(self._ones @ self._ones)
 
     def _values_and_sds(self, points: Placed) -> Floats:
-        smooth = correlations(self._faced, points.stretched)
-        values, variances = self._values(points, smooth), self._kernel.variances(points)
-        explained, of_mean = self._explained(points, smooth)
-        variances += of_mean**2 - np.vecdot(explained, explained)
+        explained, of_mean = self._explained(points)
+        values = self._mean + explained @ self._whitened
+        variances = self._kernel.variances(points) + of_mean**2 - np.vecdot(explained, explained)
         variances = np.maximum(variances, 0) + self._jitter
         return np.array([values, np.sqrt(self._variance * variances)])
 
