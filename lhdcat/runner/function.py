@@ -44,7 +44,6 @@ class Function(Simulator):
         self.used = _looked_up(own).intersection(names) if own else set()
         objects = [e for e in met if is_stored and not isinstance(e, CodeType | ModuleType)]
         self._objects = {f"<{type(each).__name__} {at}>": each for at, each in enumerate(objects)}
-        self._changed: dict[str, str] | None = None
         self.data = {name: _hash(each) for name, each in self._objects.items()}
         tables = (name for name, each in self._objects.items() if hasattr(type(each), "__array__"))
         self.certain = [CODE, *tables]
@@ -53,7 +52,7 @@ class Function(Simulator):
 
     def start(self, run: Run, record: Record) -> None:
         # Its first run shows which objects are its own state, such as a solver or a cache.
-        before = {n: _hash(e) for n, e in self._objects.items() if self._changed is None}
+        before = {name: _hash(each) for name, each in self._objects.items()}
         began = time.monotonic()
         try:
             record.results[self.reading] = results_of(self._function(run.given))
@@ -66,9 +65,8 @@ class Function(Simulator):
         if stopping.is_set():
             raise InterruptedError("The run was stopped.")
         changed = {n: WRITTEN for n, was in before.items() if _hash(self._objects[n]) != was}
-        if self._changed is None and not record.failure:
-            self._changed = changed
-        record.seconds, record.data = seconds_since(began), self.data | (self._changed or changed)
+        self._objects = self._objects if record.failure else {}
+        record.seconds, record.data = seconds_since(began), self.data | changed
         if record.folder:
             record.save()
 

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import pairwise, product
 from typing import Any
@@ -68,24 +68,24 @@ def paired(
     """Each record for one row at most, since equal rows are each a run.
 
     Its number tells a run from its replicates. With none, its `result` does, or else its place.
+    A lone run may have been renumbered. Once it has replicates, its record takes the new number.
     """
     alone = {found[0].key for _, found in alike if len(found) == 1}
-    likenesses: list[tuple[Callable[[int], Any], Callable[[Record], Any]]] = [
-        (numbers.__getitem__, lambda record: record.run),
-        (
-            lambda at: _short(columns[result][at]),
-            lambda record: _short(
-                next((r[result] for r in record.results.values() if result in r), "")
-            ),
+    # What a row and a record must have in common, from the surest down.
+    by_number = numbers.__getitem__, lambda record: record.run
+    by_result = (
+        lambda at: _short(columns[result][at]),
+        lambda record: _short(
+            next((r[result] for r in record.results.values() if result in r), "")
         ),
-    ]
-    likenesses = likenesses if is_numbered else likenesses[::-1]
-    likenesses.append((lambda at: True, lambda record: record.key in alone or not is_numbered))
+    )
+    by_place = lambda at: True, lambda record: record.key in alone or not is_numbered
+    likenesses = [by_number, by_result] if is_numbered else [by_result, by_number]
     pairs: dict[int, Record] = {}
     taken: set[str] = set()
     # A record that also has a later column fits fewer rows, so it chooses first.
-    sizes = {len(record.inputs) for _, records in alike for record in records}
-    for size, (of_row, of_record) in product(sorted(sizes, reverse=True), likenesses):
+    sizes = sorted({len(record.inputs) for _, records in alike for record in records}, reverse=True)
+    for size, (of_row, of_record) in product(sizes, [*likenesses, by_place]):
         for rows, records in alike:
             free = defaultdict(list)
             for record in reversed(records):
@@ -93,8 +93,11 @@ def paired(
                     free[of_record(record)].append(record)
             for at in rows if free else ():
                 if at not in pairs and (fitting := free[of_row(at)]):
-                    pairs[at] = fitting.pop()
-                    taken.add(pairs[at].key)
+                    pairs[at] = record = fitting.pop()
+                    taken.add(record.key)
+                    if is_numbered and len(rows) > 1 and record.run != numbers[at]:
+                        record.run = numbers[at]
+                        record.amend()
     return pairs
 
 

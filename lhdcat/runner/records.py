@@ -104,6 +104,12 @@ class Record:
                     flush_to_disk(path)
         scratch.replace(Path(self.folder, RECORD))
 
+    def amend(self) -> None:
+        """Store what can be worked out again, if the disk takes it."""
+        if self.folder:
+            with suppress(OSError):
+                self.save()
+
 
 _STORED = [each.name for each in fields(Record) if each.name not in ("folder", "unreadable")]
 
@@ -202,8 +208,7 @@ class Records:
         for record in early:
             if record.key in known:
                 record.values = known[record.key]
-                with suppress(OSError):
-                    record.save()
+                record.amend()
 
     def refresh(self) -> None:
         """Take in the runs that any process has finished since the last look, oldest first."""

@@ -10,7 +10,7 @@ import time
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -85,8 +85,7 @@ class Simulator(ABC):
         for record in own:
             if CODE not in record.data:
                 record.data |= {name: self.data[name] for name in self.certain}
-                with suppress(OSError):
-                    record.save()
+                record.amend()
         return [
             r for r in own if all(n in logs or self.data.get(n) == was for n, was in r.data.items())
         ]
@@ -104,8 +103,7 @@ class Simulator(ABC):
             except Unreadable as error:
                 record.results[self.reading], record.unreadable = {}, str(error)
             if record.results[self.reading] != known:
-                with suppress(OSError):  # The output can be read again.
-                    record.save()
+                record.amend()
         return record.unreadable or record.results[self.reading]
 
 

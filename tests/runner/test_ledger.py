@@ -215,6 +215,13 @@ def test_a_new_replicate_does_not_displace_a_deleted_one(run, seen):
     assert not seen
 
 
+def test_a_renumbered_run_stays_made_when_it_gets_a_replicate(run, seen):
+    run({"run": [1], "x": [1.5]})
+    for count in (1, 0):
+        run({"run": [7, 8], "x": [1.5, 1.5]})
+        assert len(seen) == count
+
+
 def test_one_run_shows_that_a_column_beside_the_provenances_holds_the_results(bench, run, seen):
     lhdcat.sample({"x": (0, 1), "z": (0, 1)}, 4).save("runs.csv")
     pd.read_csv("runs.csv").assign(y=[6, 7, 8, 9]).to_csv("runs.csv", index=False)
