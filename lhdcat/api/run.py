@@ -129,10 +129,8 @@ def run_to_table(
         if runs.is_file() and stamp(runs) != as_read:
             latest = _read(runs, sheet, columns)
             study.review(sheet_of(latest, keeps_spelling=True))
-        ledger, known = (
-            study.ledger,
-            {*latest.roles, *(latest.names[at] for at in latest.numbering)},
-        )
+        ledger = study.ledger
+        known = {*latest.roles, *(latest.names[at] for at in latest.numbering)}
         filled = [*ledger.names, *ledger.others]
         roles = dict.fromkeys(ledger.roles.needed - known, INPUT) | dict.fromkeys(filled, RESULT)
         latest.write(output, ledger.changes(), roles, renewed=ledger.renewed)

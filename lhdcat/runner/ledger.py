@@ -65,8 +65,8 @@ class Ledger:
         own = {*simulator.result_names, *self._names(current)}
         self.roles = Roles(sheet, simulator, own, records.all)
         self._filled = own | names_in(records.all) if self._given.are_of(sheet.columns) else set()
-        self._standing = standing = {id(r) for r in current if self._is_complete(r)}
-        best = [(rows, self._best(r for r in found if id(r) in standing)) for rows, found in alike]
+        self._standing = {id(r) for r in current if self._is_complete(r)}
+        best = [(rows, self._best(found)) for rows, found in alike]
         self.names = [*simulator.result_names] or self._names(r for _, found in best for r in found)
         self.expected = self.names or [n for n in self.roles.results if n in own or not own]
         self.others = sorted(self.roles.filled.difference(self.expected))
@@ -121,8 +121,9 @@ class Ledger:
         return withheld.isdisjoint(self.roles.inputs) and set(needed) <= set(record.inputs)
 
     def _best(self, attempts: Iterable[Record]) -> list[Record]:
-        """Of each run's attempts, the last that worked, or else the last."""
-        ranked = sorted(attempts, key=lambda record: isinstance(self.outcome(record), dict))
+        """Of each run's current attempts, the last that worked, or else the last."""
+        current = (record for record in attempts if id(record) in self._standing)
+        ranked = sorted(current, key=lambda record: isinstance(self.outcome(record), dict))
         return sorted({record.key: record for record in ranked}.values(), key=lambda r: r.run)
 
     def _row(self, at: int, past: Given, notes: list[Brought], is_retried: bool) -> Row:

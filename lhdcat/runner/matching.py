@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import pairwise, product
@@ -39,12 +39,8 @@ def groups(
     columns: Mapping[str, Sequence[Any]], entries: Sequence[Any]
 ) -> Iterator[tuple[list[int], list[Any]]]:
     """The rows that are alike, with the entries whose `values` they have, as far as they go."""
-    values: dict[str, list[Any]] = defaultdict(list)
-    for entry in entries:
-        for name, value in entry.values.items():
-            if name in columns and value is not None:
-                values[name].append(value)
-    texts = {name: _spellings([*columns[name], *values[name]]) for name in values}
+    shared = {name for entry in entries for name in entry.values}.intersection(columns)
+    texts = {n: _spellings([*columns[n], *(e.values.get(n) for e in entries)]) for n in shared}
     index: dict[tuple[str, ...], dict[tuple[str, ...], list[Any]]] = defaultdict(dict)
     for entry in entries:
         own = {n: texts[n][v] for n, v in entry.values.items() if n in texts and v is not None}
@@ -75,9 +71,7 @@ def paired(
     by_number = numbers.__getitem__, lambda record: record.run
     by_result = (
         lambda at: _short(columns[result][at]),
-        lambda record: _short(
-            next((r[result] for r in record.results.values() if result in r), "")
-        ),
+        lambda record: _short(ChainMap(*record.results.values()).get(result, "")),
     )
     by_place = lambda at: True, lambda record: record.key in alone or not is_numbered
     likenesses = [by_number, by_result] if is_numbered else [by_result, by_number]

@@ -141,9 +141,6 @@ class Study:
             return False
         return bool(self.ledger.roles.doubtful or outcome.keys() & self._sheet.books)
 
-    def _is_hopeless(self) -> bool:
-        return not self._has_worked and self._failures >= _FAILURES_TO_STOP
-
     def _finished(self, pool: Pool, waiting: deque[Task]) -> Iterator[tuple[Task, Record]]:
         """After a fault no run is started, but those under way are seen to their end."""
         running: dict[Future[Record | None], Task] = {}
@@ -155,7 +152,7 @@ class Study:
                 if not capacity:
                     self._report.once("Waiting for workers to join the cluster.")
             while waiting and len(running) < max(capacity, 1):
-                if fault or self._is_hopeless():
+                if fault or (not self._has_worked and self._failures >= _FAILURES_TO_STOP):
                     break
                 task = waiting.popleft()
                 if task.waits:
