@@ -54,7 +54,8 @@ def _arranged(values: Array, chance: np.random.Generator) -> tuple[Array, Array]
     rows = (rows * chance.choice([-1, 1], rows.shape)).reshape(_ARRANGEMENTS, 2, -1)
     lags = range(1, rows.shape[2] // 2 + 1)
     # One number holds them all, since none reaches 2¹⁹.
-    return rows, sum((rows * np.roll(rows, lag, 2)).sum(axis=(1, 2)) << 20 * lag for lag in lags)
+    sums = [(rows * np.roll(rows, lag, 2)).sum(axis=(1, 2)) << 20 * lag for lag in lags]
+    return rows, np.sum(sums, axis=0)
 
 
 def folded_array(k: int, chance: np.random.Generator) -> Levels:

@@ -165,7 +165,8 @@ class Study:
         failed, where = lacks_result[fair], self._gathering(fair, lacks_result)
         if model and not where and failed.any() and not failed.all():
             where = failures.by_result(model.predict(self.encoded.rows(fair)), failed)
-        return [untested.failed_region(where, failed, self.pending[fair].any())] if where else []
+        has_pending = bool(self.pending[fair].any())
+        return [untested.failed_region(where, failed, has_pending)] if where else []
 
     def footing(self, results: Floats, model: Surrogate | None) -> tuple[Support, Floats, bool]:
         """The runs that predictions of these results stand on, and the arguments of its ground."""

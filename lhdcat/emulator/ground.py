@@ -102,7 +102,7 @@ class Ground:
 
     def untested(self, points: Features) -> Array:
         """For each point, whether it is `beyond` or `failing`, or in a blind spot or a hole."""
-        found = self._in_stretches(points).any(axis=0)
+        found = np.asarray(self._in_stretches(points).any(axis=0))
         is_far = distances(self._faced[:_FIRST_RUNS], points.positions).min(axis=0) > self._farthest
         if is_far.any():
             rest = distances(self._faced, points.positions[is_far])

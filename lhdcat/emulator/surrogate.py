@@ -163,7 +163,7 @@ class Surrogate:
             settings, misfit = tune(scale, points, results, weights)
             process = Process(settings, scale, points, results, self._sites[: len(results)])
             misses = results - process.to_results(process.left_out)
-            squares = misses @ misses + 1e-300
+            squares = float(misses @ misses) + 1e-300
             return misfit + len(results) / 2 * math.log(squares), settings, squares, process.scatter
 
         misfit, settings, squares, scatter = tried(None)

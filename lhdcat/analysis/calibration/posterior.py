@@ -60,7 +60,7 @@ class Posterior:
         self, chart: Chart, n: int, stream: Stream
     ) -> tuple[Walkers, dict[str, Array], dict[str, float]]:
         """The walkers, their variables and results, and each model's doubt over its result's sd."""
-        walkers, parts = self._walkers, []
+        walkers, parts = self._walkers, list[Walkers]()
         for _ in progress(range(0, n, len(walkers.logs)), "Drawing"):
             for _ in range(2 if parts else 1):  # Then hardly any walker repeats an earlier draw.
                 walkers = moved(chart, walkers, self._likelihood, stream)
