@@ -219,7 +219,11 @@ def _assignments(lines: list[str]) -> Results:
     A line of a log, such as "step 9: y = 2", brings no new name.
     """
     last: dict[str, float | None] = {}
-    for line in (line for line in lines if "=" in line):
+    for line in lines:
+        if line.partition(":")[0].strip() in last and "=" not in line and line[-1:] != ":":
+            line = line.replace(":", "=", 1)  # As in "y: NaN" after "y = 1".
+        if "=" not in line:
+            continue
         lead = _LEAD.match(line)
         at, is_log = (lead.end(), lead[0] and not lead["namelist"]) if lead else (0, False)
         found: dict[str, float | None] = {line[at:].partition("=")[0].strip(): None}

@@ -48,6 +48,8 @@ def read(tmp_path):
         ("0 5\n1 6", {"result_0": 5, "result_1": 6}),
         ("T\n5\n6", {"T_1": 5, "T_2": 6}),
         ("y = 1\nResult: y = NaN", {"y": NAN}),
+        ("y = 1\ny: NaN", {"y": NAN}),
+        ("y = 1\ny: 2\nz: 3", {"y": 2}),
         ("y = 1\nstep 9: y = *****", {"y": NAN}),
         ("y = 1\n[12:00:01] y = 2, dt = 3\nWarning: tol = 4", {"y": 2}),
         ("y = 1\nz = 1\n-> y = diverged", {"z": 1}),
