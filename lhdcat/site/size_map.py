@@ -121,6 +121,9 @@ VIEWS = {
         "force",
         (0.0001, 0.0005, 0.001, 0.005),
     ),
+    "uniform": _gain_view(
+        "Gain in discrepancy", "The mixture discrepancy", "uniform", (0.01, 0.05, 0.1, 0.2)
+    ),
     "bound": _bound_view((0.6, 0.7, 0.8, 0.9)),
 }
 """The first is the one that the home page opens with."""

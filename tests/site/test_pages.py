@@ -46,6 +46,7 @@ def test_the_maps_shade_each_size(get):
     assert "/design/12/3/maximin_l1" in get("/?map=l1").text
     assert map_cells(get("/?map=bound"))[4, 2] == "proven"
     assert "/design/12/3/force" in get("/?map=force").text
+    assert map_cells(get("/?map=uniform"))[12, 3] == "worse"
 
 
 def test_the_map_has_every_size_of_the_shipped_catalog(shipped, visitor):
