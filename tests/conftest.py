@@ -1,5 +1,6 @@
 import os
 import shlex
+import signal
 
 import pytest
 from click.testing import CliRunner
@@ -10,6 +11,8 @@ import lhdcat.cli
 from catalog_builder.storage.publish import publish
 from catalog_builder.storage.store import Candidate, Store
 
+# In a shell's background job SIGINT is ignored, and the programs under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ.pop("LHDCAT_CATALOG", None)
 os.environ["LHDCAT_CACHE"] = "off"
 settings.register_profile(
