@@ -40,6 +40,8 @@ _Stated = tuple[str, str, dict[str, float]]
 
 def read_observations(observed: Any, steering: Steering) -> dict[str, Observation]:
     """From a path, a table, or a mapping from each name to (value, sd) or to a row of the table."""
+    if hasattr(observed, "iloc") and observed.index.name not in (None, *observed):
+        observed = observed.reset_index()  # The names, or the places along a series.
     if isinstance(observed, Mapping) and not _is_table(observed):
         stated = [_in_mapping(str(name), given) for name, given in observed.items()]
     elif isinstance(observed, str | os.PathLike | Mapping | list) or hasattr(observed, "columns"):

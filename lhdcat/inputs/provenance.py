@@ -90,9 +90,10 @@ class Provenance:
 
 
 def provenance_of(runs: Any) -> Provenance | None:
-    """A Sample's own, or the one beside a file."""
+    """A Sample's own, that of a data frame of draws, or the one beside a file."""
     if not isinstance(runs, str | os.PathLike):
-        record = getattr(runs, "provenance", None)
+        is_frame = hasattr(runs, "iloc")
+        record = runs.attrs.get("provenance") if is_frame else getattr(runs, "provenance", None)
         return Provenance(record, "The sample") if is_provenance(record) else None
     if str(runs) == "-" or not os.path.isfile(runs) or not os.path.isfile(beside(Path(runs))):
         return None

@@ -110,9 +110,14 @@ class Sample:
 
     @property
     def correlations(self) -> list[PairCorrelation]:
-        """(first, second, target, achieved) for each pair that was given a correlation."""
-        dependence = self._model.dependence
-        return dependence.compare(self._columns) if dependence else []
+        """(first, second, target, achieved) for each pair that was given a correlation.
+
+        Aimed runs are no fair sample, so they do not count, unless there are hardly any others.
+        """
+        dependence, is_fair = self._model.dependence, ~self.aimed
+        rows = is_fair if is_fair.sum() > 2 else slice(None)
+        fair = {name: column[rows] for name, column in self._columns.items()}
+        return dependence.compare(fair) if dependence else []
 
     @property
     def provenance(self) -> dict[str, Any]:

@@ -61,6 +61,8 @@ class Workbook:
         ]
         if not possible:
             raise ValueError(f"{self.path} is empty.")
+        if topic == "variables":  # That sheet is read with them, so it is no rival.
+            possible = [t for t in possible if not is_named(t, "correlation")] or possible
         wide = (t for t in possible if min(len(self.table(t)), len(self.table(t).columns)) > 1)
         chosen = next(wide, possible[0])
         if others := [title for title in possible if title != chosen]:

@@ -25,8 +25,10 @@ class Draws:
         self.provenance = with_roles({"predicted": [n for n in columns if n in results]}, roles)
 
     def to_pandas(self) -> Any:
-        """A data frame with a row for each draw."""
-        return require_pandas().DataFrame(self._columns, copy=True)
+        """A data frame with a row for each draw. It and its slices keep the provenance."""
+        frame = require_pandas().DataFrame(self._columns, copy=True)
+        frame.attrs["provenance"] = self.provenance
+        return frame
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write .csv, .tsv, .json, .xlsx or .npy, by the extension. "-" is standard output."""

@@ -5,7 +5,7 @@ from lhdcat.analysis.words.phrases import listed, table, wrapped
 
 TO_SCOUT = (
     "The smallest probabilities lie beyond the scouts, so their upper ends are open or wide. To "
-    "close one, aim at it: extend with --along and --target."
+    "close one, aim at it: extend with --along, and that probability as --target."
 )
 UNTESTED = "No run has come near to failing. To close the ends, extend with --along and --target."
 TOO_WIDE = "The interval runs past the variable's range. Widen that, or aim another batch."

@@ -31,8 +31,8 @@ def basis(study: Study, found: Findings) -> str:
     if study.is_stated or not study.k:
         return own
     return (
-        f"{own} They take the runs for a fair sample of the inputs. Give the variables, and a "
-        "good model will narrow them."
+        f"{own} They take the runs for a fair sample of the inputs. Unless the runs come from a "
+        "posterior, give the variables, and a good model will narrow them."
     )
 
 
@@ -51,7 +51,7 @@ def advice(study: Study, found: Findings) -> str:
     if found.estimator.untested.share:
         return "More runs are worth it if they give results where these have none."
     if not study.is_stated and (fit or 0) >= TRUSTED_FITS[1]:
-        return "With the variables' distributions, more runs may not be needed."
+        return "If the runs follow known distributions, more may not be needed once you give those."
     if fit is None:
         return "More runs narrow the intervals slowly: four times as many would halve them."
     if fit >= 0.99:
