@@ -52,6 +52,8 @@ def assert_is_printed(shown, printed):
     (words, numbers), (true_words, true_numbers) = map(words_and_numbers, (shown, printed))
     assert words == true_words, printed
     assert numbers == pytest.approx(true_numbers, rel=0.01, abs=0.011), printed
+    small = [(a, b) for a, b in zip(numbers, true_numbers, strict=True) if 0 < a < 0.005]
+    assert all(a / 2 < b < 2 * a for a, b in small), printed
 
 
 @pytest.mark.parametrize("name", [n for n in PAGES if {"sh", "python"} & dict(blocks(n)).keys()])

@@ -17,6 +17,7 @@ from lhdcat.runner.simulator import Simulator
 from lhdcat.runner.templates import RUN
 
 _SAYS_SO = "the table says so."
+_PRINTED = 0.01  # A number that is printed to three digits is within this share of its value.
 
 
 class Row(NamedTuple):
@@ -99,6 +100,15 @@ class Ledger:
                 f"it gave only {', '.join(map(repr, outcome))}, which the row has already. "
                 "If that is a result, clear its cells to have it made again."
             )
+        # What no placeholder passed on cannot have been printed back, in whatever unit.
+        unsent = outcome.keys() & echoed - {*self._simulator.used, *self._sheet.inputs, RUN}
+        for name in sorted(unsent) if self._simulator.used else ():
+            cell = (record.values or {}).get(name)
+            if is_number(cell) and not math.isclose(cell, outcome[name], rel_tol=_PRINTED):
+                return (
+                    f"it gave {name} = {outcome[name]:g}, and the row has {cell:g}. If that is a "
+                    "result, clear its cells to have it made again. If not, rename the column."
+                )
         if all(map(math.isnan, results.values())):
             return "its result is not a finite number."
         return results

@@ -303,3 +303,13 @@ def test_extend_and_run_take_turns_on_one_file(bench, shell):
     for first, second, result in zip(map(float, a), map(float, b), y, strict=True):
         assert result == "failed" if first < 0.1 else abs(float(result) - first - second) < 1e-5
     assert "failed" in shell("lhdcat summarize runs.csv --variables variables.csv").stdout
+
+
+def test_an_old_result_is_not_taken_for_an_input_that_was_printed_back(bench, shell):
+    line = "lhdcat run runs.csv -o out.csv -- ./sim.sh {{x}}"
+    bench.script('echo "x = ${1}000"; echo "y = $1"; echo z = 3')
+    bench.table("x,y", "1,5", "2,6")
+    assert "it gave y = 1, and the row has 5" in shell(line, fails=True).stderr
+    bench.table("x,y", "1,", "2,")
+    shell(line)
+    assert (bench.column("x"), bench.column("y")) == (["1", "2"], ["1.0", "2.0"])
