@@ -20,7 +20,7 @@ from lhdcat.utils.checks import is_latin
 from lhdcat.utils.cores import usable_cores
 from lhdcat.utils.data import DATA
 
-VERIFIED_DATA = "527c320c64a4c16f"
+VERIFIED_DATA = "999cdf42066700af"
 """The digest of data/ when all of it was last scored again. The test gives it only on a pass."""
 
 
