@@ -103,7 +103,7 @@ class Ledger:
         # What no placeholder passed on cannot have been printed back, in whatever unit.
         unsent = outcome.keys() & echoed - {*self._simulator.used, *self._sheet.inputs, RUN}
         for name in sorted(unsent) if self._simulator.used else ():
-            cell = (record.values or {}).get(name)
+            cell: Any = (record.values or {}).get(name)
             if is_number(cell) and not math.isclose(cell, outcome[name], rel_tol=_PRINTED):
                 return (
                     f"it gave {name} = {outcome[name]:g}, and the row has {cell:g}. If that is a "
