@@ -165,7 +165,7 @@ def check(install: Install, extras: Sequence[str]) -> None:
         install.expect(f"{build} --catalog own --scheduler none", says=".[cluster]", fails=True)
     if "build" in extras:
         install.expect(f"{build} --catalog own --workers 1", says="Published 1 design")
-    if "gpu" in extras:
+    if {"gpu", "gpu-cuda13"} & {*extras}:
         check_gpu(install)
     else:
         install.expect("lhdcat-build optimize lapso-l 8 3 --device gpu", says=".[gpu]", fails=True)
