@@ -1,6 +1,7 @@
 """The search's edition. This module must not import numba."""
 
 from lhdcat.criteria import CRITERIA
+from lhdcat.search.starts.constructions import gains_from_shifted_lattice
 
 EDITION = 3
 """A change that alters the designs that a seed gives must raise this, and mend `last_changed`.
@@ -14,6 +15,4 @@ def last_changed(n: int, k: int, criterion: str) -> int:
 
     The builder gives that search to each entry that has had only an earlier one.
     """
-    rule = CRITERIA[criterion]
-    has_shifted_lattice = n > 200 and not rule.by_distance and rule.cooling.reheating * k < 1
-    return 3 if has_shifted_lattice else 2
+    return 3 if gains_from_shifted_lattice(CRITERIA[criterion], n, k) else 2

@@ -22,7 +22,7 @@ from lhdcat.search.core.budget import Budget
 from lhdcat.search.ordering import spread_order
 from lhdcat.search.starts import lattices, periodic, shifted_lattice
 from lhdcat.search.starts.cheap import Construction, best_construction, judging_seconds
-from lhdcat.search.starts.constructions import fold_over, manhattan_stripes
+from lhdcat.search.starts.constructions import fold_over, manhattan_stripes, reheating
 from lhdcat.search.starts.good_lattice import GOOD_LATTICE, exchange_seconds, good_lattice_start
 from lhdcat.search.starts.groups import groups_of_order
 from lhdcat.search.starts.resize import resized
@@ -158,23 +158,19 @@ class Problem:
         # With no deadline to keep, even the least effort compares them properly.
         allowed = choosing if budget.on_clock else max(choosing, _LEAST_CHOOSING_SECONDS)
         start = self.construction(seed, allowed).levels
-        return self.refine(start, self._reheating, seed, budget.lasting(budget.seconds - choosing))
-
-    @property
-    def _reheating(self) -> float:
-        """The warmth for a large construction. With more columns, less of it is worth keeping."""
-        warmth = min(max(self.criterion.cooling.reheating * self.k, 0.3), 1)
-        return 1 if self.criterion.by_distance else warmth
+        warmth = reheating(self.criterion, self.k)
+        return self.refine(start, warmth, seed, budget.lasting(budget.seconds - choosing))
 
     def _shifted(self, seed: int, budget: Budget) -> Annealed:
-        starts = shifted_lattice.shifted_lattices(self.criterion, self.n, self.k, seed, budget)
-        start = min(starts, key=partial(loss_of, self.criterion))
+        starts = [*shifted_lattice.shifted_lattices(self.criterion, self.n, self.k, seed, budget)]
+        start = min(starts, key=partial(loss_of, self.criterion)) if starts[1:] else starts[0]
         left = budget.seconds - shifted_lattice.shifting_seconds(self.n, self.k)
-        return self.refine(start, self._reheating, seed, budget.lasting(max(left, 1e-6)))
+        warmth = reheating(self.criterion, self.k)
+        return self.refine(start, warmth, seed, budget.lasting(max(left, 1e-6)))
 
     def shifted_routes(self, seconds: float = math.inf) -> list[Route]:
         """The route from a shifted lattice, if that leaves most of `seconds` for annealing."""
-        suits = shifted_lattice.suits(self.criterion, self.n, self.k) and self._reheating < 1
+        suits = shifted_lattice.suits(self.criterion, self.n, self.k)
         if suits and 3 * shifted_lattice.shifting_seconds(self.n, self.k) < seconds:
             return [Route(shifted_lattice.SHIFTED_LATTICE, self._shifted)]
         return []

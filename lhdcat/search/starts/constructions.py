@@ -5,11 +5,23 @@ import warnings
 import numpy as np
 
 from lhdcat.bounds import d1_bound
+from lhdcat.criteria.base import Criterion
 from lhdcat.utils.arrays import Array, Levels
 from lhdcat.utils.checks import ranks
 
 RANKED_SOBOL = "ranked Sobol'"
 _MOST_SOBOL_VARIABLES = 21_201
+_FEWEST_RUNS_FOR_LATTICE = 201  # With fewer, annealing does as well without one.
+
+
+def reheating(criterion: Criterion, k: int) -> float:
+    """The warmth for a large construction. With more columns, less of it is worth keeping."""
+    return 1 if criterion.by_distance else min(max(criterion.cooling.reheating * k, 0.3), 1)
+
+
+def gains_from_shifted_lattice(criterion: Criterion, n: int, k: int) -> bool:
+    """A warmth of 1 would forget it."""
+    return n >= _FEWEST_RUNS_FOR_LATTICE and reheating(criterion, k) < 1
 
 
 def only_design(n: int, k: int) -> Levels | None:

@@ -13,13 +13,13 @@ from lhdcat.criteria.base import Criterion, Energy
 from lhdcat.criteria.simulation import SIMULATION
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.core.rng import permutations, seed_for, uniforms
+from lhdcat.search.starts.constructions import gains_from_shifted_lattice
 from lhdcat.search.starts.good_lattice import Lattice, choose_generators, richer_modulus, units_of
 from lhdcat.search.starts.resize import resized
 from lhdcat.utils.arrays import Array, Floats, Levels
 
 SHIFTED_LATTICE = "shifted lattice"
-# With fewer runs annealing does as well without it. With more, its tables pass 300 MB.
-_FEWEST_RUNS, _MOST_RUNS = 201, 3000
+_MOST_RUNS = 3000  # With more, its tables pass 300 MB.
 # Further starts and sweeps gain under 1%, which the annealing that follows makes up.
 _GENERATOR_STARTS, _SWEEPS = 16, 3
 _FEW_COLUMNS = 3
@@ -27,8 +27,8 @@ _FEW_COLUMNS = 3
 
 def suits(criterion: Criterion, n: int, k: int) -> bool:
     """Each column needs a generator of its own."""
-    has_size = _FEWEST_RUNS <= n <= _MOST_RUNS and k <= len(units_of(richer_modulus(n)))
-    return has_size and not criterion.by_distance
+    is_wanted = gains_from_shifted_lattice(criterion, n, k)
+    return is_wanted and n <= _MOST_RUNS and k <= len(units_of(richer_modulus(n)))
 
 
 def shifting_seconds(n: int, k: int) -> float:
