@@ -20,14 +20,9 @@ _SOURCES = ("search/**/*.py", "criteria/*.py", "simulation_kernel.py")
 
 
 @cache
-def _digest(package: Path, folder: Path) -> str:
-    """Of every source that a kernel in `folder` may have compiled into it.
-
-    numba stamps a kernel by its own file alone, so an upgrade would leave the old helpers in it.
-    """
-    files = {file for pattern in _SOURCES for file in package.glob(pattern)}
-    contents = [file.read_bytes() for file in sorted(files | {*folder.glob("*.py")})]
-    return hashlib.sha256(b"".join(contents)).hexdigest()
+def _digest(folder: Path, *patterns: str) -> str:
+    files = sorted(file for pattern in patterns for file in folder.glob(pattern))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
 class _CheckedFiles(IndexDataCacheFile):
@@ -63,8 +58,9 @@ class KernelCache(FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        folder = Path(function.__code__.co_filename).parent
-        stamp = self._impl.locator.get_source_stamp(), _digest(_PACKAGE, folder)
+        # numba stamps a kernel by its own file alone, so an upgrade would leave old helpers in it.
+        beside = _digest(Path(function.__code__.co_filename).parent, "*.py")
+        stamp = self._impl.locator.get_source_stamp(), beside, _digest(_PACKAGE, *_SOURCES)
         self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
