@@ -54,7 +54,8 @@ class Packing(NamedTuple):
     """Row, lane: room for the push between that row and a vector of others."""
     diameter: Floats
     """Its one entry is the distance within which two runs push each other."""
-    leaders: int
+    pushed: int
+    """The rows whose forces are worked out: the leaders, and the rest of their last vector."""
     layout: Layout
     sources: Array
     """Block, row: the column and the leader whose force is that value's, and its sign."""
@@ -87,8 +88,7 @@ def fill_forces(packing: Packing) -> tuple[float, float]:
     points, pushes, diameter = packing.points, packing.pushes, packing.diameter[0]
     n, scale = packing.row_at.shape[1], diameter**-2
     total = contacts = filled(points, 0.0)
-    pushed = min(-(-packing.leaders // WIDTH) * WIDTH, n)
-    for first in range(0, pushed, WIDTH):
+    for first in range(0, packing.pushed, WIDTH):
         _fill_distances(points, first, pushes)
         for row in range(n):
             squares = load(pushes[row], 0) * scale
@@ -106,7 +106,7 @@ def fill_forces(packing: Packing) -> tuple[float, float]:
             if n % 2:
                 even += load(pushes[n - 1], 0) * (these - x[n - 1])
             store(packing.forces[column], first, even + odd)
-    return diameter * sum_of(total) / pushed, sum_of(contacts) / pushed
+    return diameter * sum_of(total) / packing.pushed, sum_of(contacts) / packing.pushed
 
 
 @inline
@@ -190,7 +190,7 @@ def _sources(layout: Layout) -> Array:
     for block, (first, last) in enumerate(pairwise(layout.block_starts) if n else ()):
         rows, columns = np.nonzero(layout.image[:, first:last] < leaders)
         found = np.column_stack(
-            [first + columns, layout.image[rows, first + columns], 1 + 0 * rows]
+            [first + columns, layout.image[rows, first + columns], np.ones_like(rows)]
         )
         if layout.mirrored[block]:
             sources[block, layout.mirror_rows[rows]] = found * [1, 1, -1]
@@ -211,7 +211,7 @@ def new_packing(start: Levels, layout: Layout) -> Packing:
     pushes = aligned(-(-n // _ROWS_AT_ONCE) * _ROWS_AT_ONCE, WIDTH, np.float32)
     diameter = np.sqrt([typical_distance(MAXIMIN.energy.of_size(n, k), points[:, :n], 2)])
     moving = values, velocities, pulls, row_at, anchors
-    symmetry = len(layout.orbit_sizes), layout, _sources(layout)
+    symmetry = min(padded(len(layout.orbit_sizes)), n), layout, _sources(layout)
     return Packing(points, forces, *moving, pushes, diameter, *symmetry)
 
 

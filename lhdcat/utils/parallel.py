@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager
 from functools import cache, lru_cache
 from typing import Any, TypeVar
 
+from lhdcat.utils.cores import usable_cores
 from lhdcat.utils.progress import working
 
 Item = TypeVar("Item")
@@ -61,7 +62,7 @@ def _done(work: Callable[[Item], Made], chunks: list[Sequence[Item]]) -> Iterato
         return
     import joblib
 
-    cores = min(joblib.cpu_count(), int(wanted))
+    cores = min(usable_cores(), int(wanted))
     pool = joblib.Parallel(cores, return_as="generator", batch_size=1, max_nbytes=None)
     try:
         yield from pool(joblib.delayed(_each_packed)(packed, chunk) for chunk in left)
