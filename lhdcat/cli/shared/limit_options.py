@@ -1,10 +1,12 @@
 """The flags that say what failure is, for `extend` and `summarize`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from lhdcat.cli.shared.common import with_options
 
 if TYPE_CHECKING:
     from lhdcat.analysis.summary import Summary
@@ -16,10 +18,8 @@ _OPTIONS = [
 ]
 
 
-def limit_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+def limit_options(command: Any) -> Any:
+    return with_options(_OPTIONS, command)
 
 
 class Limits:
