@@ -64,11 +64,11 @@ class Program(Simulator):
 
     def check(self, runs: Sequence[Run]) -> None:
         is_batch_file = str(self._files.words[0].parts[0]).lower().endswith((".bat", ".cmd"))
+        placeholders = [(text, each) for text in self._texts for each in text.placeholders]
         for run in runs:
             try:
-                for text in self._texts:
-                    for each in text.placeholders:
-                        text.written(each, run.values)
+                for text, each in placeholders:
+                    text.written(each, run.values)
             except ValueError as error:
                 raise ValueError(f"{error} That is in run {run.number}.") from None
             for word in self._files.words[1:] if is_batch_file else ():
