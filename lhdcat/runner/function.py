@@ -108,10 +108,11 @@ def _module_files(met: list[Any], codes: list[CodeType]) -> Iterator[Path]:
         modules += [e for e in inner if isinstance(e, ModuleType) and e not in modules]
         if _is_own(module) and module.__name__.partition(".")[0] != "lhdcat":
             yield Path(str(module.__file__))
+    roots = search_path()
     for code in codes:
         for step in (step for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME"):
             for name in code.co_names:
-                yield from module_files(f"{step.argval}.{name}", search_path())
+                yield from module_files(f"{step.argval}.{name}", roots)
 
 
 def _facts(value: Any, within: tuple[int, ...], met: list[Any]) -> Any:
