@@ -70,9 +70,11 @@ def matched(
 ) -> dict[str, Observation]:
     """The observations under their results' own spelling, which may differ in case or a unit."""
     found = {}
-    plain = {result: _UNIT.sub("", result).casefold() for result in results}
+    spellings: dict[str, list[str]] = {}
+    for result in results:
+        spellings.setdefault(_bare(result), []).append(result)
     for name, observation in observed.items():
-        alike = [each for each in results if plain[each] == _UNIT.sub("", name).casefold()]
+        alike = spellings.get(_bare(name), [])
         own = name if name in results else alike[0] if len(alike) == 1 else None
         units = {*_UNIT.findall(name), *_UNIT.findall(own or "")}
         if own is None or own in found or len(set(map(str.strip, units))) > 1:
@@ -81,6 +83,11 @@ def matched(
             )
         found[own] = observation
     return found
+
+
+def _bare(name: str) -> str:
+    """Less its unit and its case."""
+    return _UNIT.sub("", name).casefold()
 
 
 def _check_count(count: int) -> None:
@@ -157,10 +164,10 @@ def _in_table(table: Table) -> Iterator[_Stated]:
 def _by_result(table: Table, keys: dict[int, tuple[str, str]]) -> dict[str, dict[str, int]]:
     """The place of each key of each series. A table that names its results has one, called ""."""
     names = sorted((name for name, _ in keys.values() if name), key=len)
-    series = {_UNIT.sub("", name).casefold(): name for name in names}
+    series = {_bare(name): name for name in names}
     results: dict[str, dict[str, int]] = {}
     for at, (name, key) in sorted(keys.items()):
-        plain = _UNIT.sub("", name).casefold() if name or len(series) != 1 else next(iter(series))
+        plain = _bare(name) if name or len(series) != 1 else next(iter(series))
         own = results.setdefault(series.get(plain, ""), {})
         if own.setdefault(key, at) != at:
             raise ValueError(
