@@ -12,7 +12,8 @@ _SIGNS = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", "E": "e"})
 NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 """For `str.translate`: from the full-width forms that East Asian keyboards type, to ASCII."""
 _SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?")
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+"""A number such as 1,234, whose mark may stand before decimals or between thousands."""
 _WITH_MARK = {
     mark: re.compile(
         rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d+)?"
@@ -83,7 +84,7 @@ class Numerals:
             if text.endswith("%"):
                 cure = "Write the amount itself: 5% of 200 is 10, and 5% alone is 0.05."
             raise ValueError(f"{cell!r} is not a number. {cure}")
-        either = _EITHER.fullmatch(text)
+        either = EITHER_MARK.fullmatch(text)
         mark = self._settle(text, either[1]) if either else marks[0]
         plain = text.replace("," if mark == "." else ".", "").replace(",", ".")
         return int(plain) if plain.lstrip("+-").isdigit() and len(plain) < 19 else float(plain)

@@ -9,13 +9,12 @@ from lhdcat.inputs.variables import columns, headers, kinds
 from lhdcat.inputs.variables.records import Cell, Context, Fault, Record
 from lhdcat.tables.columns import has_no_value
 from lhdcat.tables.header import with_header
-from lhdcat.tables.numerals import Numerals, Unsaved, is_number
+from lhdcat.tables.numerals import EITHER_MARK, Numerals, Unsaved, is_number
 from lhdcat.tables.steering import IGNORE
 from lhdcat.tables.table import Row, Table
 
 _SENTENCE = re.compile(r": |^[*†]|^(\S+\s+){4}\S")  # A label, a footnote, or five words.
 _ENDS = "min|max|lower|upper|low|high|lo|hi|lb|ub"
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _RUNS = "has no names beside its numbers, so it may be a table of runs. Variables need a header."
 
 
@@ -200,7 +199,7 @@ def _numerals(fields: list[Cell], filled: list[list[Any]], table: Table) -> Nume
     own = [cell for field, cells in pairs if headers.is_parameter(field.key) for cell in cells]
     texts = [cell for cell in own if isinstance(cell, str)]
     # Among a workbook's true numbers, it may be text because its mark is not the usual one.
-    for text in filter(_THOUSANDS.fullmatch, texts if len(texts) < len(own) else ()):
+    for text in filter(EITHER_MARK.fullmatch, texts if len(texts) < len(own) else ()):
         raise Fault(f"{table.source}: the text {text!r} may be in thousands. Store it as a number.")
     parts = [part for text in texts for part in re.split("[|%]", text)]
     return Numerals(parts.copy, table.delimiter, table.source)
