@@ -49,6 +49,11 @@ class Estimate:
         low, high = float(min(low, self.low)), float(max(high, self.high))
         return replace(self, low=low, high=high, to_close=to_close)
 
+    def allowing_for(self, untested: Untested) -> "Estimate":
+        """Of a probability. The cases on ground that no run has tested may all count, or none."""
+        ends = max(self.low - untested.share, 0), min(self.high + untested.share, 1)
+        return self.opened(untested.to_close, *ends) if untested.share else self
+
     def to_dict(self) -> dict[str, Any]:
         """Plain values. JSON has no number for an infinite end, so that is None."""
         fields = ((key, value) for key, value in asdict(self).items() if value != "")
@@ -165,10 +170,7 @@ class Estimator:
 
     def between(self, low: float, high: float) -> Estimate:
         """The probability of a result above `low` and below `high`. Either may be infinite."""
-        found = self._between(low / self.unit, high / self.unit)
-        untested, to_close = self.untested
-        ends = max(found.low - untested, 0), min(found.high + untested, 1)
-        return found.opened(to_close, *ends) if untested else found
+        return self._between(low / self.unit, high / self.unit).allowing_for(self.untested)
 
     def _between(self, low: float, high: float) -> Estimate:
         own, model = self.own.widened(lambda each: each.between(low, high)), None

@@ -9,14 +9,7 @@ import numpy as np
 
 from lhdcat.analysis.estimates import Estimate
 from lhdcat.analysis.limits import curve_words
-from lhdcat.analysis.limits.tail import (
-    NOTABLE,
-    SMALL,
-    Source,
-    read_failure,
-    unscouted,
-    with_untested,
-)
+from lhdcat.analysis.limits.tail import NOTABLE, SMALL, Source, read_failure, unscouted
 from lhdcat.analysis.model_free import Interval
 from lhdcat.analysis.tails.along import Crossing, Trace, checked_target
 from lhdcat.analysis.tails.estimate import Footing
@@ -56,6 +49,7 @@ class Curve:
         self.fails, self.along = failure.text, along
         self._results = {name: results[name] for name in tails}
         self._estimators = [each._estimator for each in self._results.values()]
+        self._untested = max(each.untested for each in self._estimators)
         self._crossings: dict[float, list[Estimate]] = {}
         with working("Tracing the curve"), one_thread():
             system = system_of(failure, tails)
@@ -85,7 +79,7 @@ class Curve:
             )
         if value < SMALLEST and found.high < 1:
             found = Estimate(value, 0.0, found.high, "model", True, found.to_close)
-        return with_untested(found, self._estimators)
+        return found.allowing_for(self._untested)
 
     def _value(self, crossing: Crossing, target: float) -> Estimate:
         value, low, high, way = crossing
@@ -96,7 +90,7 @@ class Curve:
             found = found.opened(rare.to_scout(scouting), *safe)
         if not self._is_tested:
             found = found.opened(curve_words.UNTESTED)
-        untested, to_close = max(each.untested for each in self._estimators)
+        untested, to_close = self._untested
         return found.opened(to_close) if untested > NOTABLE * target else found
 
     def crossings(self, target: float) -> list[Estimate]:

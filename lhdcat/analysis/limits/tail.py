@@ -1,7 +1,7 @@
 """The probability of a failure: from the fair runs, from the models, or with an open end."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, Protocol
@@ -117,16 +117,6 @@ def unscouted(interval: Interval, n: int) -> Estimate:
     return Estimate(value, max(low - unseen, low / 2), min(high + unseen, 1.0), "model")
 
 
-def with_untested(estimate: Estimate, estimators: Iterable[Estimator]) -> Estimate:
-    """The cases on ground that no run has tested may all fail, or none."""
-    untested, to_close = max(each.untested for each in estimators)
-    if not untested:
-        return estimate
-    return estimate.opened(
-        to_close, max(estimate.low - untested, 0), min(estimate.high + untested, 1)
-    )
-
-
 def _of_threshold(
     failure: Failure, event: Event, estimators: Mapping[str, Estimator]
 ) -> Estimate | None:
@@ -164,6 +154,7 @@ def _tail(
     runs, events, every = runs_of(tails), [*failure.events.values()], estimators.values()
     margins, is_aimed = run_margins(failure, runs), not runs.is_fair.all()
     n = min(int(np.sum(runs.is_complete & runs.is_fair)), *(each.own.n for each in every))
+    untested = max(each.untested for each in every)
     is_trusted = all(
         each.ranking_weight >= _TRUSTED and not each.is_wary
         for each in every
@@ -193,14 +184,14 @@ def _tail(
         is_modelled = not plain and is_trusted and not usual.is_bound
         if is_modelled and modelled()[at].footing is Footing.SOUND:
             usual = unscouted(modelled()[at].interval, n)
-        plain = plain or with_untested(turn(usual), every)
+        plain = plain or turn(usual).allowing_for(untested)
         if usual.low > SMALL or not (is_aimed or usual.is_bound):
             return plain, None
         if not is_aimed:
             return plain, Sampled(obstacle(failure, tails) or Footing.UNAIMED)
         if (found := modelled()[at]).footing in rare.REASONS:
             return plain, found
-        return with_untested(turn(_judged(found, usual, whole)), every), found
+        return turn(_judged(found, usual, whole)).allowing_for(untested), found
 
     probability, found = answer(0, None)
     modes = {text: answer(at, found)[0] for at, text in enumerate(failure.events) if at}
