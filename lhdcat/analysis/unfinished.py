@@ -5,7 +5,7 @@ import numpy as np
 from lhdcat.analysis.clouds.cloud import Cloud
 from lhdcat.analysis.study import Study
 from lhdcat.emulator.classifier import chances_at
-from lhdcat.emulator.features import rows_of
+from lhdcat.emulator.features import joined, rows_of
 from lhdcat.emulator.training import MOST_RUNS, repeats_of
 from lhdcat.utils.arrays import Array, Floats
 
@@ -36,16 +36,14 @@ class Unfinished:
         positions = self._encode(cloud.columns).positions
         chances = chances_at(positions, self._made.positions, self._worked)
         least = min(_LEAST_PROSPECT * chances.max(), np.sort(chances)[-count])
-        kept = np.flatnonzero(
-            (chances >= least) | (cloud.blocks < 0)
-        )  # Scouts judge for themselves.
+        is_scout = cloud.blocks < 0  # They judge for themselves.
+        kept = np.flatnonzero((chances >= least) | is_scout)
         return cloud.rows(kept), chances[kept] ** 2
 
     def _new_in(self, cloud: Cloud) -> Cloud:
         """Its different points that are no run yet. Only discrete variables ever repeat."""
         n = len(next(iter(self._inputs.values())))
-        both = {name: np.append(old, cloud.columns[name]) for name, old in self._inputs.items()}
-        sites = repeats_of(both, n + len(cloud.weights))
+        sites = repeats_of(joined(self._inputs, cloud.columns), n + len(cloud.weights))
         first = np.sort(np.unique(sites, return_index=True)[1])
         first = first[first >= n]
         weights = np.bincount(sites[n:], cloud.weights)[sites[first]].astype(np.float64)

@@ -29,6 +29,11 @@ def rows_of(columns: Columns, chosen: Array | slice) -> Columns:
     return {name: column[chosen] for name, column in columns.items()}
 
 
+def joined(first: Columns, second: Columns) -> Columns:
+    """The rows of the first, and then those of the second."""
+    return {name: np.append(column, second[name]) for name, column in first.items()}
+
+
 class Features(NamedTuple):
     """Points, a row each. Distances are taken between `positions`, and `terms` form the trend."""
 

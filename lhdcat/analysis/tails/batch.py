@@ -17,7 +17,7 @@ from lhdcat.analysis.tails.failure import Event
 from lhdcat.analysis.tails.scouts import Scouts
 from lhdcat.analysis.tails.system import System
 from lhdcat.analysis.unfinished import MOST_HEEDED, Unfinished
-from lhdcat.emulator.features import Columns, Features, rows_of
+from lhdcat.emulator.features import Columns, Features, joined, rows_of
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.randomness import Stream
 
@@ -117,10 +117,6 @@ def _decisive(event: Event, scores: Floats) -> Floats:
     return np.abs([given(place, 1) - given(place, 0) for place in range(len(scores))])
 
 
-def _joined(first: Columns, second: Columns) -> Columns:
-    return {name: np.append(column, second[name]) for name, column in first.items()}
-
-
 def _with_scouts(system: System, event: Event, chart: Chart, cloud: Cloud) -> Cloud:
     """They come first, with no weight, in a block numbered −1."""
     view = system.view(cloud.columns)
@@ -133,7 +129,7 @@ def _with_scouts(system: System, event: Event, chart: Chart, cloud: Cloud) -> Cl
         return cloud
     return Cloud(
         np.vstack([scores, cloud.scores]),
-        _joined(chart.locate(scores)[2], cloud.columns),
+        joined(chart.locate(scores)[2], cloud.columns),
         np.append(np.zeros(len(scores)), cloud.weights),
         np.append(np.full(len(scores), -1), cloud.blocks),
     )
@@ -159,7 +155,7 @@ def aimed_batch(
     scores /= max(np.abs(event.margins(scores)).min() / _FARTHEST_HEEDED, 1)
     # Batches of a few runs get their share of rovers too.
     roving = (made + count) // _RUNS_TO_A_ROVER - made // _RUNS_TO_A_ROVER
-    others = system.encode(_joined(runs.inputs, rows_of(cloud.columns, np.array(fixed, int))))
+    others = system.encode(joined(runs.inputs, rows_of(cloud.columns, np.array(fixed, int))))
     chance = cloud.weights @ special.ndtr(-event.margins(scores))
     fixed += _rovers(cloud, system.encode(cloud.columns), others.positions, chance, roving)
     fixed = list(dict.fromkeys(fixed))[:count]
@@ -174,7 +170,7 @@ def aimed_batch(
     pool = pool.astype(np.int64)
 
     lacking = rows_of(runs.inputs, np.flatnonzero(~runs.is_complete)[-MOST_HEEDED:])
-    columns = _joined(lacking, rows_of(cloud.columns, pool))
+    columns = joined(lacking, rows_of(cloud.columns, pool))
     numbers, points = system.numbers(columns), system.encode(columns)
     planners = [_Planner(*limit.covariance(numbers, points)) for limit in system.limits]
     start, chosen = points.size - len(pool), np.searchsorted(pool, fixed).tolist()
