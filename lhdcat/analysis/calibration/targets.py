@@ -71,7 +71,7 @@ class Target:
         self, surrogate: Surrogate, observation: Observation, sds: float, has_match: bool
     ) -> None:
         low, high, sd = np.divide(observation, surrogate.unit).tolist()
-        ends = np.array([low - sds * sd, high + sds * sd])
+        ends = np.array(Observation(low, high, sd).window(sds))
         self.surrogate = surrogate.reaching(np.clip(np.median(surrogate.actual), *ends))
         process = self.surrogate.process
         self._window = tuple(process.to_values(ends))
@@ -79,7 +79,7 @@ class Target:
         self._sds = sds * (1 if has_match and self.surrogate.fit >= _GOOD_FIT else _ROOM)
         sd = sd or _BLUR * yardstick(low, high, surrogate.actual)
         self.observation = Observation(low, high, sd)
-        core = process.to_values(np.array([low - sd, high + sd]))
+        core = process.to_values(np.array(self.observation.window(1)))
         self._core = np.where(np.isfinite(core), core, self._window)
 
     def excess(self, points: Features) -> Floats:
