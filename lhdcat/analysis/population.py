@@ -9,7 +9,6 @@ from scipy.stats import qmc
 from lhdcat.emulator.features import Columns
 from lhdcat.sampling.constraints.cloud import draw_cloud
 from lhdcat.sampling.constraints.region import Region
-from lhdcat.sampling.constraints.space import Space
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.utils.arrays import Array, Floats
@@ -31,7 +30,7 @@ def outside_constraints(inputs: Columns, model: Model) -> Array:
     """The places of the runs that break a constraint by more than rounding would."""
     if not model.constraints:
         return np.empty(0, dtype=int)
-    region = Region(Space(model.variables, model.dependence), model.constraints)
+    region = Region.of(model)
     return np.flatnonzero(~region.holds(region.space.values_of(inputs), rounded=True))
 
 
@@ -84,7 +83,7 @@ class Population:
         is_conditional = not all(isinstance(each.law, Margin) for each in model.varying)
         size = _size(len(model.varying), is_slow=is_conditional)
         if model.constraints:
-            region = Region(Space(model.variables, model.dependence), model.constraints)
+            region = Region.of(model)
             cloud = draw_cloud(region, size, Stream(None))
             columns, others = region.space.columns(cloud.values), None
         else:

@@ -11,7 +11,6 @@ from lhdcat.sampling.constraints.cloud import Cloud, draw_cloud
 from lhdcat.sampling.constraints.free import Crossed, crossed_rows
 from lhdcat.sampling.constraints.region import Region
 from lhdcat.sampling.constraints.runs import Request, choose_runs
-from lhdcat.sampling.constraints.space import Space
 from lhdcat.sampling.coverage import note_blind_spots
 from lhdcat.sampling.extension.runs import Old, joined_sample
 from lhdcat.sampling.inversion import unit_points
@@ -39,7 +38,7 @@ class Study:
             )
         check_criterion(criterion, "with constraints")
         self._model, self._criterion, self._seed = model, criterion, seed
-        self._region = Region(Space(model.variables, model.dependence), model.constraints)
+        self._region = Region.of(model)
         self._stream = Stream(seed)
         size = int(np.clip(_CLOUD_CELLS // self._region.space.k, 4096, _CLOUD_POINTS))
         self._cloud: Cloud = draw_cloud(self._region, size, self._stream)

@@ -35,9 +35,8 @@ def rounded_columns(
     region, longer = None, set()
     if model.constraints:
         from lhdcat.sampling.constraints.region import Region
-        from lhdcat.sampling.constraints.space import Space
 
-        region = Region(Space(model.variables, model.dependence), model.constraints)
+        region = Region.of(model)
     for count in range(digits, _ALL_DIGITS + 1):
         for name, rows in waiting.items():
             rounded[name][rows] = [float(f"{x:.{count}g}") for x in columns[name][rows].tolist()]

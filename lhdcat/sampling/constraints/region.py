@@ -12,7 +12,7 @@ from lhdcat.sampling.constraints import expressions as ex
 from lhdcat.sampling.constraints.linear import Plane, Polytope
 from lhdcat.sampling.constraints.parser import parse
 from lhdcat.sampling.constraints.space import Space
-from lhdcat.sampling.model import Constraint
+from lhdcat.sampling.model import Constraint, Model
 from lhdcat.sampling.variable import Margin
 from lhdcat.utils.arrays import Array, Floats
 
@@ -56,6 +56,10 @@ class Region:
         self.polytope = Polytope(self._planes, space)
         self.is_polytope = not self._tests
         self.involved = self._involved()
+
+    @classmethod
+    def of(cls, model: Model) -> "Region":
+        return cls(Space(model.variables, model.dependence), model.constraints)
 
     def _add(self, rule: str | Callable[..., Any], source: int) -> None:
         if not isinstance(rule, str):
