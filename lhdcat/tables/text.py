@@ -55,7 +55,7 @@ class Text:
             content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS, compat_names=False
         )["encoding"]
         if encoding is None:
-            raise ValueError(f"{source} is not in a format that lhdcat reads. Save it as CSV.")
+            raise _no_text(source, "it is not text")
         text = cls(source, content, "utf-8" if encoding == "ascii" else encoding, suffix)
         if not text.encoding.startswith("utf"):
             line = next((line for line in text.lines() if not line.isascii()), "")
@@ -69,7 +69,7 @@ class Text:
             for line in io.TextIOWrapper(io.BytesIO(self.content), self.encoding):
                 yield line if line.isascii() else line.replace("\ufeff", "").replace("\u200b", "")
         except UnicodeError:
-            raise ValueError(f"{self.source} is not all {self.encoding}. Save it again.") from None
+            raise _no_text(self.source, f"it is not all {self.encoding}") from None
 
     @cached_property
     def text(self) -> str:
@@ -118,9 +118,7 @@ class Text:
             nonlocal start
             for number, line in enumerate(self.lines(), 1):
                 if "\0" in line:
-                    raise ValueError(
-                        f"{self.source}, line {number} has a NUL character. Remove it."
-                    )
+                    raise _no_text(self.source, f"line {number} has a NUL character")
                 if delimiter == " ":
                     line = line.replace("\t", " ").strip() + "\n"
                 if not start and comment.match(line):
@@ -173,6 +171,11 @@ class Text:
         sample = "\n".join(split).replace("\0", "")[:_CHARACTERS_TO_JUDGE]
         dialect = clevercsv.Detector().detect(sample, delimiters=possible, method="consistency")
         return (dialect and dialect.delimiter) or possible[0]
+
+
+def _no_text(source: str, cause: str) -> ValueError:
+    """Any bytes may pass for UTF-16 at first, so each sign of a binary file gets this refusal."""
+    return ValueError(f"{source} is not in a format that lhdcat reads: {cause}. Save it as CSV.")
 
 
 def _is_one_column(lines: list[str], source: str, may_be_bare: bool) -> bool:

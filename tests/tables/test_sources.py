@@ -167,7 +167,7 @@ def zipped():
         b"CDF\x01\0\0\0\0",
         b"\x89HDF\r\n\x1a\n\0\0",
         b"PAR1\x15\x04\0",
-        gzip.compress(b"a"),
+        gzip.compress(b"a", mtime=0),
         zipped(),
     ],
     ids=["netCDF", "HDF5", "parquet", "gzip", "npz"],
@@ -176,6 +176,15 @@ def test_another_format_is_not_called_damaged(tmp_path, content):
     (path := tmp_path / "runs.bin").write_bytes(content)
     with pytest.raises(ValueError, match="not in a format that lhdcat reads"):
         read_table(path, "runs")
+
+
+@pytest.mark.parametrize("inner", [b"a", b"ab", b"a,b\n1,2\n"])
+def test_a_binary_file_that_passes_for_utf_16_gets_the_same_refusal(tmp_path, inner):
+    """A gzip file holds the time at which it was made, and some times look like letters."""
+    for mtime in range(0x6B38D7C0, 0x6B38D800):
+        (path := tmp_path / "runs.bin").write_bytes(gzip.compress(inner, mtime=mtime))
+        with pytest.raises(ValueError, match="not in a format that lhdcat reads"):
+            read_table(path, "runs")
 
 
 @pytest.mark.parametrize(
