@@ -2,7 +2,7 @@
 
 import filecmp
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -20,6 +20,21 @@ def check_writable(path: Path) -> None:
         raise ValueError(f"Cannot write {path}: it is a folder. Name a file.")
     if not path.exists() and not path.resolve().parent.is_dir():
         raise ValueError(f"Cannot write {path}: there is no folder {path.parent}. Create it.")
+
+
+def protect(inputs: Iterable[Path | None], *outputs: Path | None) -> None:
+    """Refuse an output that is one of the command's inputs, or another of its outputs."""
+    taken = [path for path in inputs if path and str(path) != "-"]
+    for path in filter(None, outputs):
+        if any(_is_same_file(path, other) for other in taken):
+            raise ValueError(f"Writing {path} would overwrite a file in use. Choose another name.")
+        taken.append(path)
+
+
+def _is_same_file(first: Path, second: Path) -> bool:
+    if first.exists() and second.exists():
+        return first.is_file() and first.samefile(second)
+    return first.resolve() == second.resolve()
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from lhdcat.cli.shared.common import with_options
+from lhdcat.utils.files import protect
 
 output_option = click.option(
     "--output",
@@ -82,18 +83,3 @@ def take_writing_options(options: dict[str, Any]) -> dict[str, Any]:
     """Remove those that are for `Sample.save` from a command's options, and return them."""
     names = ("run_column", "digits", "separator", "decimal_comma")
     return {name: options.pop(name) for name in names}
-
-
-def protect(inputs: list[Path | None], *outputs: Path | None) -> None:
-    """Refuse an output that is one of the command's inputs, or another of its outputs."""
-    taken = [path for path in inputs if path and str(path) != "-"]
-    for path in filter(None, outputs):
-        if any(_is_same_file(path, other) for other in taken):
-            raise ValueError(f"Writing {path} would overwrite a file in use. Choose another name.")
-        taken.append(path)
-
-
-def _is_same_file(first: Path, second: Path) -> bool:
-    if first.exists() and second.exists():
-        return first.is_file() and first.samefile(second)
-    return first.resolve() == second.resolve()
