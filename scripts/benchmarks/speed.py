@@ -10,6 +10,7 @@ import os
 import shlex
 import subprocess
 import sys
+import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -94,11 +95,17 @@ def _prepare(n: int, k: int, count: int) -> dict[str, Any]:
     return {"n": n, "k": k, "tenth": n // 10, "limit": f"{np.quantile(results['y0'], 0.99):.3f}"}
 
 
+def _seconds() -> float:
+    """With the children's. os.times() alone counts in steps that are longer than a lookup."""
+    return time.process_time() + sum(os.times()[2:4])
+
+
 def _in_python(call: str) -> float:
-    names, before = {name: getattr(lhdcat, name) for name in lhdcat.__all__}, sum(os.times()[:4])
+    names = {name: getattr(lhdcat, name) for name in lhdcat.__all__}
     designs._searched.cache_clear()
+    before = _seconds()
     eval(call, names)
-    return sum(os.times()[:4]) - before
+    return _seconds() - before
 
 
 def _as_command(line: str) -> tuple[float, float]:
@@ -132,7 +139,7 @@ def main(verbs: tuple[str, ...], cold: bool) -> None:
             if cold:
                 os.environ["NUMBA_CACHE_DIR"] = empty
             ours, (whole, peak) = _in_python(call), _as_command(verb.line.format(**facts[size]))
-        return f"{ours:.2f}/{whole:.1f}/{peak:.0f}"
+        return f"{ours:.2g}/{whole:.1f}/{peak:.0f}"
 
     with TemporaryDirectory() as folder:
         for size in sizes:
