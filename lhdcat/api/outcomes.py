@@ -68,4 +68,4 @@ def outcomes_of(
         runs = table_of(runs)
     variables = model.variables if model else None
     table = read_table(runs, steering, expected=[each.name for each in variables or ()])
-    return read_outcomes(table, results, variables, steering, use, failed_as)
+    return read_outcomes(table, results, model, steering, use, failed_as)

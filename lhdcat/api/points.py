@@ -31,7 +31,9 @@ def _constants(model: Model | None) -> dict[str, Any]:
 class PointReader:
     """It keeps only names and values of the variables, so it pickles even if they do not."""
 
-    def __init__(self, study: Study, model: Model | None, outcomes: Outcomes) -> None:
+    def __init__(self, *given: Any) -> None:
+        outcomes: Outcomes = given[-1]
+        study, model = given[0] if given[1:] else outcomes.study, outcomes.model
         self._categories = _categories(study, model)
         self._constants = {**_constants(model), **outcomes.held}
 

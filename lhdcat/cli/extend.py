@@ -11,10 +11,10 @@ from lhdcat.cli.shared.sampling import MEANS_HELP, deliver, sampling_options
 from lhdcat.cli.shared.study_options import input_options
 from lhdcat.cli.shared.table_options import (
     INPUT_FILE,
-    protect,
     results_options,
     take_writing_options,
 )
+from lhdcat.utils.files import protect
 
 
 def _threshold(context: click.Context, option: click.Parameter, given: tuple[float, ...]) -> Any:

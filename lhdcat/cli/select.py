@@ -7,9 +7,10 @@ import click
 
 from lhdcat.api.defaults import SAMPLING_CRITERION
 from lhdcat.cli.shared.common import Number
-from lhdcat.cli.shared.table_options import INPUT_FILE, output_option, protect, reading_options
+from lhdcat.cli.shared.table_options import INPUT_FILE, output_option, reading_options
 from lhdcat.tables.steering import Steering
 from lhdcat.tables.writing import check_destination
+from lhdcat.utils.files import protect
 
 
 @click.command()

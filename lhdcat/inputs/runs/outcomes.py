@@ -1,7 +1,9 @@
 """A table of runs with results: which columns are inputs, which are results, and what failed."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from lhdcat.inputs.runs.matching import used_columns
 from lhdcat.inputs.runs.results import Part, Wanted, parts_in_files, parts_in_memory, sort_out
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.sampling.marks import is_marked
+from lhdcat.sampling.model import Model
 from lhdcat.sampling.provenance import INPUT
 from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.tables.columns import Kind
@@ -19,13 +22,19 @@ from lhdcat.tables.steering import Steering, listed, name_among, typed
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.messages import counted, note
 
+if TYPE_CHECKING:
+    from lhdcat.analysis.study import Study
+
 MAX_RESULTS = 5_000
 
 Results = dict[str, list[Part]]
 """Several tables may each have a result for some of the runs."""
 
 
-class Outcomes(NamedTuple):
+@dataclass
+class Outcomes:
+    model: Model | None
+    """None if no variables are known."""
     inputs: dict[str, Array]
     """The columns of the variables that vary."""
     results: dict[str, Floats]
@@ -40,16 +49,23 @@ class Outcomes(NamedTuple):
     held: Mapping[str, float]
     """Where no variables are known, the columns that have one number in every run."""
 
+    @cached_property
+    def study(self) -> "Study":
+        from lhdcat.analysis.study import Study  # It needs the emulator, which is slow to import.
+
+        return Study(self.inputs, self.model, self.aimed, self.pending)
+
 
 def read_outcomes(
     runs: RunTable,
     results: Any,
-    variables: Sequence[Variable] | None,
+    model: Model | None,
     steering: Steering,
     use: Any = None,
     failed_as: Any = None,
 ) -> Outcomes:
     """The arguments are as for `summarize`."""
+    variables = model.variables if model else None
     wanted, every = sort_out(results, runs.names), range(len(runs.names))
     matched = existing.match_variables(runs, variables) if variables else {}
     inputs = list(matched) or (runs.with_role(INPUT) if use is None else used_columns(runs, use))
@@ -86,12 +102,12 @@ def read_outcomes(
 
     if variables:
         columns, doubts = _stated_inputs(runs, matched, variables, names)
-        return Outcomes(columns, values, names, doubts, pending, aimed, {})
+        return Outcomes(model, columns, values, names, doubts, pending, aimed, {})
     unknown = [at for at in unknown if at not in taken and not is_status(runs.names[at])]
     columns = _found_inputs(runs, inputs, unknown, values if taken else {})
     held = {n: float(c[0]) for n, c in columns.items() if c.dtype != object and not np.ptp(c)}
     columns = {name: column for name, column in columns.items() if (column != column[0]).any()}
-    return Outcomes(columns, values, names, [], pending, aimed, held)
+    return Outcomes(model, columns, values, names, [], pending, aimed, held)
 
 
 def _chosen(
