@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -22,16 +22,23 @@ _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="
 RELATIONS = tuple(_OPPOSITES)
 
 
+class _Step(NamedTuple):
+    """Its `work` replaces the last `arity` numbers by one. With none, it is given the columns."""
+
+    work: Callable[..., Rounded]
+    arity: int = 0
+
+
 @dataclass(frozen=True)
 class Quantity:
-    """A number for each point.
+    """A number for each point, as `steps` in postfix order, so that a long sum is no deep one.
 
     If it is linear, `slopes` has each variable's factor and `offset` the rest. One that is
     `stepped` takes only separate values, so that it can equal another by chance. Only those keep
     track of their rounding. `terms` counts the work of evaluating it, in additions.
     """
 
-    evaluate: Callable[[Columns], Rounded]
+    steps: tuple[_Step, ...]
     stepped: bool
     names: frozenset[str] = frozenset()
     terms: int = 1
@@ -44,96 +51,68 @@ class Quantity:
     def is_constant(self) -> bool:
         return self.slopes == {}
 
+    def evaluate(self, columns: Columns) -> Rounded:
+        stack: list[Rounded] = []
+        for work, arity in self.steps:
+            if arity:
+                stack[-arity:] = [work(*stack[-arity:])]
+            else:
+                stack.append(work(columns))
+        return stack[0]
+
 
 def constant(value: float) -> Quantity:
     return _fixed(listed.given(np.float64(value)))
 
 
 def _fixed(number: Rounded) -> Quantity:
-    return Quantity(lambda _: number, True, slopes={}, offset=float(number.values))
+    return Quantity((_Step(lambda _: number),), True, slopes={}, offset=float(number.values))
 
 
 def variable(name: str, stepped: bool) -> Quantity:
     wrap: Callable[[Any], Rounded] = listed.given if stepped else Rounded
-    return Quantity(lambda columns: wrap(columns[name]), stepped, frozenset([name]), 1, {name: 1.0})
+    step = _Step(lambda columns: wrap(columns[name]))
+    return Quantity((step,), stepped, frozenset([name]), slopes={name: 1.0})
 
 
-def _combined(combine: Callable[..., Rounded], parts: Sequence[Quantity]) -> Quantity:
-    def evaluate(columns: Columns) -> Rounded:
-        return combine(*[part.evaluate(columns) for part in parts])
-
-    names = frozenset[str]().union(*(part.names for part in parts))
+@np.errstate(all="ignore")
+def applied(function: Callable[..., Any], *parts: Quantity) -> Quantity:
+    """A function of one part or two."""
+    stepped = all(part.stepped for part in parts)
+    work = functools.partial(listed.call if stepped else _continuous, function)
+    steps = sum((part.steps for part in parts), ()) + (_Step(work, len(parts)),)
+    names = parts[0].names | parts[-1].names
+    terms = sum(part.terms for part in parts) + _TERMS_IN_FUNCTION * (len(parts) == 1)
+    result = Quantity(steps, stepped or function in listed.STEPS, names, terms)
     if not names:
-        with np.errstate(all="ignore"):
-            return _fixed(evaluate({}))
-    terms = 1 + sum(part.terms for part in parts)
-    return Quantity(evaluate, all(part.stepped for part in parts), names, terms)
+        return _fixed(result.evaluate({}))
+    if len(parts) == 2 and (slopes := _slopes(function, *parts)) is not None:
+        offset = float(function(parts[0].offset, parts[1].offset))
+        return replace(result, slopes={n: x for n, x in slopes.items() if x}, offset=offset)
+    return result
 
 
-def applied(function: Callable[..., Any], parts: Sequence[Quantity]) -> Quantity:
-    """A continuous function of one or two parts. More are taken two at a time, as for max."""
-    if len(parts) > 1:
-        return _folded([function] * (len(parts) - 1), parts)
-    if parts[0].stepped:
-        result = _combined(functools.partial(listed.call, function), parts)
-    else:
-        result = _combined(lambda number: Rounded(function(number.values)), parts)
-    return replace(result, terms=result.terms + _TERMS_IN_FUNCTION)
+def _continuous(function: Callable[..., Any], *numbers: Rounded) -> Rounded:
+    return Rounded(function(*(number.values for number in numbers)))
 
 
-def _folded(functions: Sequence[Callable[..., Any]], parts: Sequence[Quantity]) -> Quantity:
-    """Each function takes in the next part. It is one step, so that a long sum is no deep one."""
-
-    def of_listed(result: Rounded, *others: Rounded) -> Rounded:
-        for function, other in zip(functions, others, strict=True):
-            result = listed.binary(function, result, other)
-        return result
-
-    def of_continuous(first: Rounded, *others: Rounded) -> Rounded:
-        result = first.values
-        for function, other in zip(functions, others, strict=True):
-            result = function(result, other.values)
-        return Rounded(result)
-
-    return _combined(of_listed if all(part.stepped for part in parts) else of_continuous, parts)
+def _slopes(function: Any, left: Quantity, right: Quantity) -> dict[str, float] | None:
+    """Sums of linear quantities are linear, and so are their multiples."""
+    if function is np.multiply and left.is_constant:
+        left, right = right, left
+    if left.slopes is None or right.slopes is None:
+        return None
+    if function in (np.add, np.subtract):
+        changed = {n: function(left.slopes.get(n, 0), x) for n, x in right.slopes.items()}
+        return {**left.slopes, **changed}
+    is_multiple = function is np.multiply or (function is np.divide and right.offset != 0)
+    if is_multiple and right.is_constant and np.isfinite(right.offset):
+        return {name: function(slope, right.offset) for name, slope in left.slopes.items()}
+    return None
 
 
-def whole(function: Callable[..., Any], part: Quantity) -> Quantity:
-    """A function that gives whole numbers, such as floor."""
-    return replace(_combined(functools.partial(listed.step, function), [part]), stepped=True)
-
-
-def total(parts: Sequence[Quantity], signs: Sequence[int]) -> Quantity:
-    if signs[0] < 0:
-        parts, signs = [constant(0), *parts], [1, *signs]
-    result = _folded([np.add if sign > 0 else np.subtract for sign in signs[1:]], parts)
-    slopes: dict[str, float] = {}
-    offset = 0.0
-    for part, sign in zip(parts, signs, strict=True):
-        if part.slopes is None or result.is_constant:
-            return result
-        offset += sign * part.offset
-        for name, slope in part.slopes.items():
-            slopes[name] = slopes.get(name, 0.0) + sign * slope
-    slopes = {name: slope for name, slope in slopes.items() if slope}
-    return replace(result, slopes=slopes, offset=offset)
-
-
-def product(parts: Sequence[Quantity], powers: Sequence[int]) -> Quantity:
-    """Each part after the first multiplies if its power is 1, and divides if it is -1."""
-    functions = [np.multiply if power > 0 else np.divide for power in powers[1:]]
-    result = _folded(functions, parts)
-    varying = [at for at, part in enumerate(parts) if not part.is_constant]
-    if len(varying) != 1 or powers[varying[0]] < 0 or (inner := parts[varying[0]]).slopes is None:
-        return result
-    factor, *others = (part.offset if part.is_constant else 1.0 for part in parts)
-    with np.errstate(all="ignore"):
-        for function, other in zip(functions, others, strict=True):
-            factor = float(function(factor, other))
-    if not np.isfinite(factor):
-        return result
-    slopes = {name: slope * factor for name, slope in inner.slopes.items() if factor}
-    return replace(result, slopes=slopes, offset=inner.offset * factor)
+def negative(quantity: Quantity) -> Quantity:
+    return applied(np.subtract, constant(0), quantity)
 
 
 def _denied(text: str) -> str:
@@ -173,7 +152,7 @@ class Comparison:
 
 
 def compared(left: Quantity, relation: str, right: Quantity) -> Comparison:
-    return Comparison(total([left, right], [1, -1]), relation)
+    return Comparison(applied(np.subtract, left, right), relation)
 
 
 @dataclass(frozen=True)
@@ -223,7 +202,7 @@ def indicator(condition: Condition) -> Quantity:
     def evaluate(columns: Columns) -> Rounded:
         return Rounded((condition.excess(columns) <= 0) * 1.0)
 
-    return Quantity(evaluate, True, names_in(condition), terms_in(condition))
+    return Quantity((_Step(evaluate),), True, names_in(condition), terms_in(condition))
 
 
 def spread(values: Floats) -> float:

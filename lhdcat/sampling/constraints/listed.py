@@ -14,6 +14,8 @@ from lhdcat.utils.arrays import LARGEST_EXACT
 # A listed value may have been computed, as 3 * 0.1 is. The last bits of a large one are no noise.
 _ROUNDINGS_IN_LISTED, _MOST_NOISE = 16, 1e-9
 _ROUNDINGS_IN_FUNCTION = 4
+STEPS = (np.floor, np.ceil, np.rint, np.sign)
+"""They give whole numbers, and may jump at one, as floor(0.3 / 0.1) does."""
 
 
 class Rounded(NamedTuple):
@@ -39,21 +41,18 @@ def _snapped(number: Rounded, to: Any) -> Any:
     return np.where(np.abs(number.values - to) < number.error, to, number.values)
 
 
-def binary(function: Callable[..., Any], first: Rounded, second: Rounded) -> Rounded:
+def call(function: Callable[..., Any], *numbers: Rounded) -> Rounded:
     """A sum that is within its error of 0 is 0, which is what makes two numbers equal."""
     if function is np.mod:
-        return _remainder(first, second)
-    if function not in (np.add, np.subtract):
-        return call(function, first, second)
-    values = function(first.values, second.values)
-    error = first.error + second.error + _one_rounding(values)
-    return Rounded(_snapped(Rounded(values, error), 0.0), error)
-
-
-def call(function: Callable[..., Any], *numbers: Rounded) -> Rounded:
-    """Any continuous function. Each argument's error counts by what it does to the result."""
+        return _remainder(*numbers)
+    if function in STEPS:
+        return Rounded(function(_snapped(numbers[0], np.rint(numbers[0].values))))
     arguments = [number.values for number in numbers]
     values = function(*arguments)
+    if function in (np.add, np.subtract):
+        error = numbers[0].error + numbers[1].error + _one_rounding(values)
+        return Rounded(_snapped(Rounded(values, error), 0.0), error)
+    # In any other function, each argument's error counts by what it does to the result.
     error = _ROUNDINGS_IN_FUNCTION * _one_rounding(values)
     for at, (own, own_error) in enumerate(numbers):
         if np.any(own_error):
@@ -61,11 +60,6 @@ def call(function: Callable[..., Any], *numbers: Rounded) -> Rounded:
             change = np.abs(function(*arguments[:at], moved, *arguments[at + 1 :]) - values)
             error = error + np.where(np.isfinite(change), change, 0.0)
     return Rounded(values, error)
-
-
-def step(function: Callable[..., Any], number: Rounded) -> Rounded:
-    """A function that gives whole numbers, and may jump at one, as floor(0.3 / 0.1) does."""
-    return Rounded(function(_snapped(number, np.rint(number.values))))
 
 
 def _remainder(number: Rounded, divisor: Rounded) -> Rounded:

@@ -3,10 +3,10 @@
 import difflib
 import math
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from functools import partial, reduce
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,18 +18,17 @@ MAX_CHARACTERS = 2_000
 MAX_NESTING = 50
 
 _NUMBERS = {"pi": math.pi, "π": math.pi}
-_STEPS = {"floor": np.floor, "ceil": np.ceil, "round": np.rint, "sign": np.sign}
-_OF_ONE: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in ("abs", "sqrt", "cbrt", "exp", "log", "log2", "log10")},
-    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
-    **{name: getattr(np, name) for name in ("sinh", "cosh", "tanh", "radians", "degrees")},
-    "ln": np.log,
-    **_STEPS,
-}
-_OF_TWO: dict[str, Callable[..., Any]] = {"pow": np.power, "atan2": np.atan2, "mod": np.mod}
-_OF_MANY: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum, "hypot": np.hypot}
-_WAYS = {"min": -1, "max": 1}
-FUNCTIONS = sorted([*_OF_ONE, *_OF_TWO, *_OF_MANY, "sum"])
+_OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "%": np.mod}
+_OF_MANY = {"sum": np.add, "min": np.minimum, "max": np.maximum, "hypot": np.hypot}
+_AS_IN_NUMPY = (
+    *("abs", "sqrt", "cbrt", "exp", "log", "log2", "log10", "pow", "mod", "floor", "ceil", "sign"),
+    *("sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh"),
+    *("radians", "degrees"),
+)
+_UFUNCS = {name: getattr(np, name) for name in _AS_IN_NUMPY}
+_UFUNCS |= {"ln": np.log, "round": np.rint, **_OF_MANY}
+_WAYS = {"min": -1, "max": 1, "abs": 1}
+FUNCTIONS = sorted(_UFUNCS)
 
 
 class Vocabulary(NamedTuple):
@@ -45,25 +44,23 @@ class Vocabulary(NamedTuple):
 
 # A word stays a Token until its neighbours tell whether it is a variable or a label.
 _Node: TypeAlias = Token | Quantity | Comparison | Junction
-_Meant = TypeVar("_Meant")
 
 
 def parse(text: str, vocabulary: Vocabulary) -> tuple[Condition, set[str]]:
     """The condition, and the variables in it. An error's text goes on from "The constraint …"."""
     parser = _Parser(text, vocabulary)
-    condition = parser.whole(parser.condition)
+    condition = parser.condition(parser.whole())
     return condition, set(ex.names_in(condition))
 
 
 def parse_quantity(text: str, vocabulary: Vocabulary) -> Quantity:
     """A formula's value, such as 56.8 * k. A comparison is 1 where it holds. Errors as `parse`."""
     parser = _Parser(text, vocabulary)
-    return parser.whole(parser.quantity)
+    return parser.quantity(parser.whole())
 
 
-def _refuse_bare_names(text: str, names: Sequence[str]) -> None:
+def _refuse_bare_names(text: str, tokens: Sequence[Token], names: Sequence[str]) -> None:
     """Beside the variables w and c, a third one called w/c could be taken for their ratio."""
-    tokens = tokens_of(text, set(names))
     starts = {token.position - 1 for token in tokens if token.kind == "word"}
     for name in names:
         if name in text and re.search(r"\W", name):
@@ -99,15 +96,14 @@ class _Parser:
         self._tokens = tokens_of(text, self._names)[::-1]
         self._depth = 0
 
-    def whole(self, meaning: Callable[[_Node], _Meant]) -> _Meant:
-        node = self._junction("or")
+    def whole(self) -> _Node:
+        tokens, node = self._tokens.copy(), self._junction()
         if self._tokens[-1].kind != "end":
             if isinstance(node, Token) and node.text not in self._names:
                 self.quantity(node)  # It may be the first word of a name, which gets a hint.
             raise self._unexpected()
-        meant = meaning(node)
-        _refuse_bare_names(self._text, self._words.names)
-        return meant
+        _refuse_bare_names(self._text, tokens, self._words.names)
+        return node
 
     def _take(self, *signs: str) -> str:
         token = self._tokens[-1]
@@ -130,18 +126,15 @@ class _Parser:
             f"{cures.get(token.text, cure)}"
         )
 
-    def _descend(self) -> None:
+    def _nested(self, read: Callable[[], _Node]) -> _Node:
         self._depth += 1
         if self._depth > MAX_NESTING:
             raise ValueError(f"is over the limit of {MAX_NESTING} levels of nesting. Simplify it.")
-
-    @contextmanager
-    def _deeper(self) -> Iterator[None]:
-        self._descend()
-        yield
+        node = read()
         self._depth -= 1
+        return node
 
-    def _junction(self, word: str) -> _Node:
+    def _junction(self, word: str = "or") -> _Node:
         parts: list[_Node] = []
         texts = []
         while not parts or self._take(word):
@@ -158,8 +151,7 @@ class _Parser:
 
     def _comparison(self) -> _Node:
         if self._take("not"):
-            with self._deeper():
-                return self.condition(self._comparison()).negated()
+            return self.condition(self._nested(self._comparison)).negated()
         left = self._sum()
         if word := self._take("in", "not"):
             if word == "not" and not self._take("in"):
@@ -177,56 +169,42 @@ class _Parser:
         return Junction(chain, needs_all=True) if chain else left
 
     def _sum(self) -> _Node:
-        parts, signs = [self._product()], [1]
-        while sign := self._take("+", "-"):
-            parts.append(self._product())
-            signs.append(1 if sign == "+" else -1)
-        return ex.total(list(map(self.quantity, parts)), signs) if parts[1:] else parts[0]
+        return self._arithmetic("+-", lambda: self._arithmetic("*/%", self._power))
 
-    def _product(self) -> _Node:
-        parts, powers = [self._power()], [1]
-        while sign := self._take("*", "/", "%"):
-            if sign == "%":
-                if self._tokens[-1].kind in ("end", "sign") and self._tokens[-1].text != "(":
-                    raise ValueError("has a per cent sign. Write the amount itself: 5% is 0.05.")
-                self._descend()  # Each remainder wraps all that came before it.
-                so_far = ex.product(list(map(self.quantity, parts)), powers)
-                divisor = self.quantity(self._power())
-                parts, powers = [ex.applied(np.mod, [so_far, divisor])], [1]
-            else:
-                parts.append(self._power())
-                powers.append(1 if sign == "*" else -1)
-        return ex.product(list(map(self.quantity, parts)), powers) if parts[1:] else parts[0]
+    def _arithmetic(self, signs: str, operand: Callable[[], _Node]) -> _Node:
+        left = operand()
+        while sign := self._take(*signs):
+            if sign == "%" and self._tokens[-1].is_operator:
+                raise ValueError("has a per cent sign. Write the amount itself: 5% is 0.05.")
+            left = ex.applied(_OPERATORS[sign], self.quantity(left), self.quantity(operand()))
+        return left
 
     def _power(self) -> _Node:
         if sign := self._take("+", "-"):
-            with self._deeper():
-                return ex.total([self.quantity(self._power())], [1 if sign == "+" else -1])
+            signed = self.quantity(self._nested(self._power))
+            return signed if sign == "+" else ex.negative(signed)
         base = self._atom()
         if not self._take("**"):
             return base
-        with self._deeper():
-            return ex.applied(np.power, [self.quantity(base), self.quantity(self._power())])
+        return ex.applied(np.power, self.quantity(base), self.quantity(self._nested(self._power)))
 
     def _atom(self) -> _Node:
+        if self._tokens[-1].is_operator:
+            raise self._unexpected()
         if self._take("("):
-            with self._deeper():
-                inner = self._junction("or")
+            inner = self._nested(self._junction)
             if not self._take(")"):
                 raise self._unexpected()
             return inner
-        if self._tokens[-1].kind in ("sign", "end"):
-            raise self._unexpected()
         token = self._tokens.pop()
         if token.kind == "word" and self._take("("):
             return self._call(token.text)
         return token
 
     def _list(self, closing: str) -> list[_Node]:
-        items: list[_Node] = []
-        with self._deeper():
-            while not items or (self._take(",") and self._tokens[-1].text != closing):
-                items.append(self._junction("or"))
+        items = [self._nested(self._junction)]
+        while self._take(",") and self._tokens[-1].text != closing:
+            items.append(self._nested(self._junction))
         if not self._take(closing):
             raise self._unexpected()
         return items
@@ -238,21 +216,17 @@ class _Parser:
                 "Write * to multiply." if written in self._names else _suggestion(name, FUNCTIONS)
             )
             raise ValueError(f"calls {written!r}, which is not one of the functions. {hint}")
-        parts = list(map(self.quantity, self._list(")")))
-        if name == "sum":
-            return ex.total(parts, [1] * len(parts))
+        function, parts = _UFUNCS[name], list(map(self.quantity, self._list(")")))
         if name in _OF_MANY:
-            found = ex.applied(_OF_MANY[name], parts) if parts[1:] else parts[0]
-            return replace(found, extreme_of=(_WAYS[name], parts)) if name in _WAYS else found
-        if len(parts) != (1 if name in _OF_ONE else 2):
-            wanted = "one argument" if name in _OF_ONE else "two arguments"
+            found = reduce(partial(ex.applied, function), parts)
+        elif len(parts) == function.nin:
+            found = ex.applied(function, *parts)
+        else:
+            wanted = "one argument" if function.nin == 1 else "two arguments"
             raise ValueError(f"calls {name}, which takes {wanted}, with {len(parts)}.")
-        if name in _STEPS:
-            return ex.whole(_STEPS[name], parts[0])
-        found = ex.applied((_OF_ONE | _OF_TWO)[name], parts)
         if name == "abs":
-            return replace(found, extreme_of=(1, [parts[0], ex.total(parts, [-1])]))
-        return found
+            parts.append(ex.negative(parts[0]))
+        return replace(found, extreme_of=(_WAYS[name], parts)) if name in _WAYS else found
 
     def _labelled(self, node: _Node) -> str | None:
         """The node's name, if it is a variable with labels."""
@@ -261,13 +235,13 @@ class _Parser:
         return None
 
     def _compare(self, left: _Node, relation: str, right: _Node) -> Condition:
-        first, second = self._labelled(left), self._labelled(right)
-        if first is None and second is None:
-            return self._ordered(self.quantity(left), relation, self.quantity(right))
-        name, other = (first, right) if first is not None else (str(second), left)
-        if relation not in ("==", "!="):
-            raise ValueError(f"orders {name!r}, which has labels. Test it with ==, != or in.")
-        return ex.compared(self._positions(name), relation, self._label(name, other))
+        for side, other in ((left, right), (right, left)):
+            if (name := self._labelled(side)) is None:
+                continue
+            if relation not in ("==", "!="):
+                raise ValueError(f"orders {name!r}, which has labels. Test it with ==, != or in.")
+            return ex.compared(ex.variable(name, stepped=True), relation, self._label(name, other))
+        return self._ordered(self.quantity(left), relation, self.quantity(right))
 
     def _ordered(self, left: Quantity, relation: str, right: Quantity) -> Condition:
         """The worst of several results is a limit on each, so that none hides behind another."""
@@ -279,9 +253,6 @@ class _Parser:
                 each = [self._ordered(first, relation, second) for first, second in pairs]
                 return Junction(each, needs_all=(way == side) == (relation[0] == "<"))
         return ex.compared(left, relation, right)
-
-    def _positions(self, name: str) -> Quantity:
-        return ex.variable(name, stepped=True)
 
     def _label(self, name: str, node: _Node) -> Quantity:
         """The position of a label, or of another variable's label, among those of `name`."""
@@ -295,7 +266,7 @@ class _Parser:
         if other := self._labelled(node):
             theirs = map(str, self._words.labels[other])
             own = np.array([labels.index(label) if label in labels else -1 for label in theirs])
-            return ex.applied(lambda at: own[at.astype(int)], [self._positions(other)])
+            return ex.applied(lambda at: own[at.astype(int)], ex.variable(other, stepped=True))
         if node.text.lower() in ("true", "false") and node.text.title() in labels:
             return ex.constant(labels.index(node.text.title()))
         raise ValueError(
@@ -314,8 +285,8 @@ class _Parser:
                 raise ValueError(f"has {name}, which is too large a number.")
             return ex.constant(float(name))
         if name in self._words.labels:
-            if self._is_switch(name):
-                return ex.indicator(self.condition(node))
+            if switch := self._switch(node):
+                return ex.indicator(switch)
             raise ValueError(f"calculates with {name!r}, which has labels. Use ==, != or in.")
         if name in self._words.constants:
             return ex.constant(self._words.constants[name])
@@ -328,15 +299,20 @@ class _Parser:
         )
         raise ValueError(f"has {name!r}, which is {known}. {_suggestion(name, self._words.names)}")
 
-    def _is_switch(self, name: str) -> bool:
-        return sorted(str(label).lower() for label in self._words.labels[name]) == ["false", "true"]
+    def _switch(self, node: _Node) -> Condition | None:
+        """That a variable is true, if its labels are true and false."""
+        if (name := self._labelled(node)) is None:
+            return None
+        labels = [str(label).lower() for label in self._words.labels[name]]
+        if sorted(labels) != ["false", "true"]:
+            return None
+        return ex.compared(ex.variable(name, stepped=True), "==", ex.constant(labels.index("true")))
 
     def condition(self, node: _Node) -> Condition:
         if isinstance(node, Comparison | Junction):
             return node
-        if (name := self._labelled(node)) is None:
+        if switch := self._switch(node):
+            return switch
+        if self._labelled(node) is None:
             self.quantity(node)  # An unknown name is the likelier fault.
-        elif self._is_switch(name):
-            on = [str(label).lower() for label in self._words.labels[name]].index("true")
-            return ex.compared(self._positions(name), "==", ex.constant(on))
         raise ValueError("has a value where a comparison belongs. Write one such as a + b <= 1.")

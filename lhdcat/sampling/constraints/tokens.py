@@ -29,6 +29,11 @@ class Token(NamedTuple):
     text: str
     position: int
 
+    @property
+    def is_operator(self) -> bool:
+        """Whether no value can begin with it."""
+        return self.kind in ("sign", "end") and self.text != "("
+
 
 def _check_commas(text: str, tokens: list[Token]) -> None:
     """Where other commas are followed by a space, the one in max(a, 0,5) may be a decimal mark."""
