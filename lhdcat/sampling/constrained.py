@@ -8,7 +8,6 @@ import numpy as np
 from lhdcat.design import Design
 from lhdcat.sampling.batches import BATCH, numbered
 from lhdcat.sampling.constraints.cloud import Cloud, draw_cloud
-from lhdcat.sampling.constraints.free import Crossed, crossed_rows
 from lhdcat.sampling.constraints.region import Region
 from lhdcat.sampling.constraints.runs import Request, choose_runs
 from lhdcat.sampling.coverage import note_blind_spots
@@ -84,12 +83,8 @@ class Study:
         return joined_sample(old, added, design, self._model, options, latin=False)
 
     def _choose(self, n: int, batches: int, old: Floats) -> Floats:
-        region, crossed = self._region, Crossed([], np.empty((0, n)))
-        if not region.space.discrete.all():
-            made = region.space.columns(old) if old.size else None
-            crossed = crossed_rows(region, self._model, n, batches, self._seed, made)
-        request = Request(n, self._criterion, old, batches, crossed)
-        return choose_runs(region, self._cloud, request, self._stream)
+        request = Request(n, self._criterion, old, batches, self._seed)
+        return choose_runs(self._region, self._cloud, request, self._stream)
 
     def _design(self, values: Floats) -> Design:
         return Design(ranks(values.T), self._criterion, "search", "ranks of constrained runs")

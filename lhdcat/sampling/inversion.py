@@ -26,8 +26,7 @@ def unit_points(columns: Mapping[str, Array], model: Model, total: int) -> tuple
             margin = variable.margin({**constants, **columns})
             numbers = margin.positions(columns[variable.name])
             upper = _probabilities(margin, numbers)
-            # A clip, like a discrete value, stands for a whole range of probabilities.
-            has_ties = margin.discrete or bool(margin.description.keys() & {"clip_min", "clip_max"})
+            has_ties = margin.discrete or margin.is_clipped
             lower = _probabilities(margin, numbers, np.less) if has_ties else upper
             all_inside &= _check_inside(variable.name, margin, numbers, lower, upper)
             if has_ties:

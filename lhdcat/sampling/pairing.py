@@ -4,7 +4,7 @@ A stored design takes every column for continuous, and has no batches.
 """
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -20,16 +20,12 @@ _NARROWEST = 1e-9
 
 
 def columns_to_pair(
-    model: Model,
-    new: Floats,
-    old: Floats | None = None,
-    values: Mapping[str, Array] | None = None,
-    only: Collection[int] | None = None,
+    model: Model, new: Floats, old: Floats | None = None, values: Mapping[str, Array] | None = None
 ) -> list[Column]:
     """`new` and `old` are probabilities, and `values` the old runs as they were made.
 
     A variable that is correlated or conditional counts as continuous, since its values do not
-    follow from its own column alone. So do all but `only` some, if those are given.
+    follow from its own column alone.
     """
     new = np.sort(new, axis=0)
     columns = [Column(unit) for unit in (new if old is None else np.vstack([new, old])).T]
@@ -37,8 +33,6 @@ def columns_to_pair(
     found = {}
     for at, variable in enumerate(model.varying):
         law = variable.law
-        if only is not None and at not in only:
-            continue
         if isinstance(law, Margin) and law.discrete and variable.name not in correlated:
             with blaming(variable.origin):
                 numbers = law.numbers(np.ascontiguousarray(new[:, at]))

@@ -18,7 +18,8 @@ class Margin:
     """A distribution. Labels are held as their positions 0, 1, 2 and so on until the last step.
 
     `count` is the number of values that a discrete one can take, and `bounds` is set where
-    `endpoints=True` has two ends to reach. `caveat` is a doubt to pass on to the user.
+    `endpoints=True` has two ends to reach. `caveat` is a doubt to pass on to the user. One that
+    `is_clipped` gives an end's value for a whole range of probabilities.
     """
 
     quantile: Quantile
@@ -28,6 +29,7 @@ class Margin:
     labels: Sequence[Any] | None = None
     description: Mapping[str, Any] = field(default_factory=dict)
     caveat: str = ""
+    is_clipped: bool = False
 
     def numbers(self, unit: Floats) -> Array:
         """The values at these probabilities, with labels as their positions."""

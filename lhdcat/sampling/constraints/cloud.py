@@ -5,8 +5,8 @@ by subset simulation (Au and Beck 2001): keep the points nearest to it, let them
 points no further out, and repeat. Once inside, they wander on and leave the cloud as their trail.
 """
 
-import math
-from itertools import chain, repeat
+from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +16,11 @@ from lhdcat.sampling.constraints.space import sobol_blocks
 from lhdcat.sampling.constraints.walkers import Walkers
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.messages import note
-from lhdcat.utils.progress import progress
+from lhdcat.utils.progress import progress, working
 from lhdcat.utils.randomness import Stream
 
-_BLOCK = 2**14
+_BLOCK = _FEWEST_POINTS = 4096
 _SIFTED_CELLS = 2**23
-_FEWEST_POINTS = 4096
 _LEAST_SHARE = 1 / 40
 _KEPT_SHARE = 0.25
 _SWEEPS_IN_LEVEL = 3
@@ -31,7 +30,7 @@ _NO_ROOM = 1e-14
 _FORGOTTEN = 0.3
 _MOST_SWEEPS = 24
 # Each stage stops after about this much work, as a model counts it, so that a seed repeats.
-_SIFTING_SECONDS, _ENTERING_SECONDS, _WANDERING_SECONDS = 5, 10, 9
+_SIFTING_SECONDS, _ENTERING_SECONDS, _WANDERING_SECONDS = 5, 10, 3
 
 
 class Cloud(NamedTuple):
@@ -49,79 +48,89 @@ def draw_cloud(region: Region, size: int, stream: Stream) -> Cloud:
             "Constraints cannot be joined with correlations that fix one variable by others, as "
             "one of ±1 does. Write that relation as a linear equality, or lower the correlation."
         )
-    sifted, nearest = _sift(region, size, stream)
-    if sifted:
-        return sifted
-    if conflict := region.polytope.conflict():
+    space, pivots = region.space, region.polytope.pivots.rows
+    blocks = map(space.states, sobol_blocks(space.k, _BLOCK, stream))
+    first = next(blocks)
+    # Solving for a pivot leaves the others' distribution as it was only if its own is flat.
+    is_fair = all(space.curves[row].is_flat and row not in space.correlated for row in pivots)
+    if is_fair and region.settle(first.copy())[1].mean() >= _LEAST_SHARE:
+        return _sifted(region, chain([first], blocks), size)
+    middle, conflict = region.polytope.middle()
+    if conflict:
         raise ValueError(
             f"No run can satisfy {region.naming(conflict)} within the variables' ranges. "
             "Loosen or remove one, or widen the ranges."
         )
+    nearest = _nearest(region, chain([first], blocks))
     walkers = Walkers(region, nearest, stream)
-    is_even = _enter(region, walkers, nearest)
+    is_even = _enter(region, walkers, nearest, middle)
     return _wander(region, walkers, size, stream, is_even)
 
 
-def _sift(region: Region, size: int, stream: Stream) -> tuple[Cloud | None, Floats]:
-    """The feasible Sobol' points if they are enough. If not, the states nearest to being so."""
-    space, pivots = region.space, region.polytope.pivots.rows
-    # Solving for a pivot leaves the others' distribution as it was only if its own is flat.
-    is_fair = all(space.curves[row].is_flat and row not in space.correlated for row in pivots)
-    block = _BLOCK // (8 if space.conditional else 1 if space.k <= 128 else 4)
-    most = max(_SIFTED_CELLS // max(space.k, 4) // (8 if space.conditional else 1), block)
-    affordable = block * _SIFTING_SECONDS / max(region.seconds(block, range(space.k)), 1e-9)
-    if affordable < block:
-        block = min(block, _FEWEST_POINTS)
+def _affordable_blocks(region: Region) -> int:
+    """A conditional variable may take a call for each point, so it gets an eighth as many."""
+    space = region.space
+    most = _SIFTED_CELLS // _BLOCK // max(space.k, 4) // (8 if space.conditional else 1)
+    affordable = _SIFTING_SECONDS / max(region.seconds(_BLOCK, range(space.k)), 1e-9)
+    return max(int(min(most, affordable)), 1)
+
+
+def _sifted(region: Region, blocks: Iterator[Floats], size: int) -> Cloud:
+    """The feasible ones among the blocks of states."""
+    states, values, found = [], [], 0
+    affordable = _affordable_blocks(region)
+    with working("Looking for the region"):
+        while found < (size if len(states) < affordable else min(size, _FEWEST_POINTS)):
+            drawn = next(blocks)
+            solved, inside = region.settle(drawn)
+            states.append(drawn[:, inside])
+            values.append(solved[:, inside])
+            found += int(inside.sum())
+    is_whole = found == len(states) * _BLOCK and not region.polytope.pivots.rows
+    return Cloud(np.hstack(states)[:, :size], np.hstack(values)[:, :size], is_whole)
+
+
+def _nearest(region: Region, blocks: Iterator[Floats]) -> Floats:
+    """The states that are nearest to the region, as many as there are to be walkers."""
+    space = region.space
     population = 4096 if len(region.involved) <= 12 and not space.conditional else 1024
-    states, values = [], []
+    # A curved region may have separate parts, and only fresh points weigh those rightly. A
+    # function does not say how far out a point is, so only they can find its region at all.
+    most = 4 if region.is_polytope else _affordable_blocks(region) * (1 + 3 * region.has_functions)
     nearest, distances = np.empty((space.k, 0)), np.empty(0)
-    found = tried = 0
-    # The bar covers the usual number of blocks, and the loop may go on beyond it.
-    shown = chain(progress(range(most // block), "Looking for the region"), repeat(0))
-    for _, unit in zip(shown, sobol_blocks(space.k, block, stream), strict=False):
-        drawn = space.states(unit)
-        settled = drawn.copy()
-        solved, inside = region.settle(settled)
-        states.append(settled[:, inside])
-        values.append(solved[:, inside])
-        found, tried = found + int(inside.sum()), tried + block
-        if is_fair and found >= _LEAST_SHARE * tried:
-            if found >= size or (
-                tried >= min(most, affordable) and found >= min(size, _FEWEST_POINTS)
-            ):
-                cloud = Cloud(np.hstack(states)[:, :size], np.hstack(values)[:, :size])
-                return cloud._replace(is_whole=found == tried and not pivots), nearest
-            continue
-        farthest = distances[-1] if len(distances) == population else np.inf
-        excess = region.excess(space.values(drawn) if pivots else solved, farthest)
-        close = excess < farthest
-        distances = np.concatenate([distances, np.maximum(excess[close], 0)])
+    for tried in progress(range(1, most + 1), "Looking for the region"):
+        drawn = next(blocks)
+        excess = np.maximum(region.excess(space.values(drawn)), 0)
+        close = excess < (distances[-1] if len(distances) else np.inf)
+        distances = np.concatenate([distances, excess[close]])
         best = np.argsort(distances, kind="stable")[:population]
         nearest, distances = np.hstack([nearest, drawn[:, close]])[:, best], distances[best]
-        # A curved region may have separate parts, and only fresh points weigh those rightly.
-        enough = most * 4 if region.has_functions else most if found else most // 8
-        if len(distances) == population and (region.is_polytope or not distances[-1]):
+        is_in_vain = distances[0] and tried >= max(most // 8, 4) and not region.has_functions
+        if is_in_vain or not distances[-1]:
             break
-        if tried >= min(enough, affordable) and len(distances):
-            break
-    return None, nearest
+    return nearest
 
 
-def _enter(region: Region, walkers: Walkers, states: Floats) -> bool:
+def _enter(region: Region, walkers: Walkers, states: Floats, middle: Floats | None) -> bool:
     """Lower the walkers' allowance, level by level, to nothing.
 
     It tells whether they arrived evenly spread. If the work runs out, they may take a short cut.
     """
-    polytope = region.polytope
-    values = region.space.values(states)
-    affordable = _ENTERING_SECONDS / (_SWEEPS_IN_LEVEL * walkers.sweep_seconds())
-    levels, is_even = min(math.ceil(affordable) + 1, _MOST_LEVELS), True
-    for level in progress(range(levels), "Entering the region"):
+    polytope, values, is_even = region.polytope, region.space.values(states), True
+    for level in progress(range(_MOST_LEVELS + 1), "Entering the region"):
         excess = np.maximum(region.excess(values), 0)
         settled = states.copy()
-        _, inside = region.settle(settled)
+        solved, inside = region.settle(settled)
         is_thin = not polytope.pivots.rows or excess.max() < _THIN_SLAB
         if is_thin and inside.mean() >= _KEPT_SHARE:
+            break
+        if walkers.seconds > _ENTERING_SECONDS or level == _MOST_LEVELS:
+            # Planes over smooth variables leave a convex region, so a straight line leads into it.
+            rows, is_even = region.involved, False
+            if middle is not None and region.is_polytope and {*rows} <= region.space.curves.keys():
+                settled[rows] = polytope.drawn_inside(solved, middle)[rows]
+            if not (inside := region.settle(settled)[1]).any():
+                raise _nothing_found(region, values)
             break
         allowance = float(np.quantile(excess, _KEPT_SHARE, method="lower"))
         if allowance == excess.max():  # Most points tie, as they do at a step.
@@ -132,32 +141,15 @@ def _enter(region: Region, walkers: Walkers, states: Floats) -> bool:
         if level >= 8 and np.ptp(excess) <= (1e-9 if region.is_polytope else 1e-3) * excess.min():
             raise _nothing_found(region, values)
         if 1e-200 < allowance < _NO_ROOM:
-            raise ValueError(
-                f"There is no room within {_blamed(region, values)}. If an equality is meant, "
-                "write it with ==. If a variable has only one value left, make it a constant."
-            )
+            raise _no_room(region, values)
         walkers.allowance = allowance
         walkers.restart(states[:, excess <= allowance])
         for _ in range(_SWEEPS_IN_LEVEL):
             walkers.sweep()
         states, values = walkers.states, walkers.values
-    else:
-        settled, is_even = _short_cut(region, states), False
-        if not (inside := region.settle(settled)[1]).any():
-            raise _nothing_found(region, values)
     walkers.allowance = 0.0
     walkers.restart(settled[:, inside])
     return is_even
-
-
-def _short_cut(region: Region, states: Floats) -> Floats:
-    """Planes over smooth variables leave a convex region, so a straight line leads into it."""
-    states = states.copy()
-    values, _ = region.settle(states)
-    is_convex = region.is_polytope and set(region.involved) <= region.space.curves.keys()
-    if is_convex and (inside := region.polytope.drawn_inside(values)) is not None:
-        states[region.involved] = inside[region.involved]
-    return states
 
 
 def _blamed(region: Region, values: Floats) -> str:
@@ -174,27 +166,32 @@ def _nothing_found(region: Region, values: Floats) -> ValueError:
     )
 
 
+def _no_room(region: Region, values: Floats) -> ValueError:
+    return ValueError(
+        f"There is no room within {_blamed(region, values)}. If an equality is meant, "
+        "write it with ==. If a variable has only one value left, make it a constant."
+    )
+
+
 def _wander(region: Region, walkers: Walkers, size: int, stream: Stream, is_even: bool) -> Cloud:
-    space = region.space
-    population = walkers.states.shape[1]
-    third = math.ceil(_WANDERING_SECONDS / 3 / walkers.sweep_seconds())
-    _forget(region, walkers, min(third, _MOST_SWEEPS))
-    sweeps, memory = _forget(region, walkers, min(third, _MOST_SWEEPS))
+    space, population = region.space, walkers.states.shape[1]
+    _forget(region, walkers)
+    sweeps, memory = _forget(region, walkers)
     if memory > 0.9 or not is_even:
         note(
             "The region is in separate parts, or very thin, so the runs stand for its "
             "distribution only roughly. Each of them satisfies the constraints."
         )
-    trail = []
-    count = min(-(-size // population), 16)
-    between = min(sweeps, _MOST_SWEEPS // 3)
-    if count * between > third:  # Fewer points serve better than ones that are alike.
-        count = min(count, max(third // between, _FEWEST_POINTS // population))
-        between = min(between, math.ceil(third / count))
-    for _ in progress(range(count), "Exploring the region"):
-        for _ in range(between):
+    trail, deadline = [], walkers.seconds + _WANDERING_SECONDS
+    for _ in progress(range(min(-(-size // population), 16)), "Exploring the region"):
+        for _ in range(min(sweeps, _MOST_SWEEPS // 3)):
             walkers.sweep()
+            if walkers.seconds > deadline:
+                break
         trail.append(walkers.states.copy())
+        # Fewer points serve better than ones that are alike.
+        if walkers.seconds > deadline and len(trail) * population >= _FEWEST_POINTS:
+            break
     walked = np.hstack(trail)
     # The other variables owe nothing to the constraints, so Sobol' points serve them best.
     blocks = sobol_blocks(space.k, population, stream)
@@ -202,14 +199,11 @@ def _wander(region: Region, walkers: Walkers, size: int, stream: Stream, is_even
     states[region.involved] = walked[region.involved]
     values, inside = region.settle(states)
     if inside.mean() < 0.5:
-        raise ValueError(
-            f"There is no room, beyond rounding, within {_blamed(region, values)}. "
-            "If an equality is meant, write it with ==."
-        )
+        raise _no_room(region, values)
     return Cloud(states[:, inside][:, :size], values[:, inside][:, :size])
 
 
-def _forget(region: Region, walkers: Walkers, most: int) -> tuple[int, float]:
+def _forget(region: Region, walkers: Walkers) -> tuple[int, float]:
     """Sweep until the points forget where they were. Give the sweeps, and the correlation left."""
 
     def standardised() -> Floats:
@@ -219,14 +213,14 @@ def _forget(region: Region, walkers: Walkers, most: int) -> tuple[int, float]:
         is_fixed = sds <= 1e-9 * region.space.pilot[region.involved].std(axis=1, keepdims=True)
         return rows / np.where(is_fixed, np.inf, sds)
 
-    before, memory = standardised(), 1.0
-    for sweeps in progress(range(1, most + 1), "Spreading through the region"):
+    before, deadline = standardised(), walkers.seconds + _WANDERING_SECONDS
+    for sweeps in progress(range(1, _MOST_SWEEPS + 1), "Spreading through the region"):
         walkers.sweep()
         now = standardised()
         # A mirrored point is opposite to where it was, and only its square shows that it is tied.
         squares = (before**2 - 1) * (now**2 - 1) / (1e-9 + (before**2).var(axis=1, keepdims=True))
         tied = np.where(before.any(axis=1), squares.mean(axis=1), 0)
         memory = max((before * now).mean(axis=1).max(initial=0), tied.max(initial=0))
-        if memory < _FORGOTTEN and sweeps > 1:
+        if (memory < _FORGOTTEN and sweeps > 1) or walkers.seconds > deadline:
             break
     return sweeps, memory

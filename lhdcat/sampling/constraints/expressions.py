@@ -80,7 +80,7 @@ def applied(function: Callable[..., Any], *parts: Quantity) -> Quantity:
     """A function of one part or two."""
     stepped = all(part.stepped for part in parts)
     work = functools.partial(listed.call if stepped else _continuous, function)
-    steps = sum((part.steps for part in parts), ()) + (_Step(work, len(parts)),)
+    steps = (*sum((part.steps for part in parts), ()), _Step(work, len(parts)))
     names = parts[0].names | parts[-1].names
     terms = sum(part.terms for part in parts) + _TERMS_IN_FUNCTION * (len(parts) == 1)
     result = Quantity(steps, stepped or function in listed.STEPS, names, terms)

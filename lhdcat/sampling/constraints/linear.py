@@ -14,7 +14,9 @@ _RANK_TOLERANCE = 1e-10
 _ROUNDING = 1e-13
 _FAR_OFF = 1e3
 # The solver takes a number of 1e20 for infinity.
-_LARGEST_LIMIT = 1e19
+_LARGEST_LIMIT, _SOLVER_TOLERANCE = 1e19, 1e-7
+# So high that no plane gives way merely to let the middle lie deeper.
+_COST_OF_GIVING_WAY = 1e6
 
 
 class Plane(NamedTuple):
@@ -119,53 +121,40 @@ class Polytope:
             forth = np.minimum(forth, (last - values[row]) / direction[row])
         return np.minimum(back, 0), np.maximum(forth, 0)
 
-    def conflict(self) -> list[int]:
-        """Constraints that cannot hold together, and none to spare. Empty if all can."""
-        sources = np.unique(self.sources).tolist()
-        if self._is_feasible(sources):
-            return []
-        for source in sources[::-1]:
-            if not self._is_feasible(rest := [other for other in sources if other != source]):
-                sources = rest
-        return sources
+    def middle(self) -> tuple[Floats | None, list[int]]:
+        """The point deepest inside, if there is room, and the constraints that conflict, if any.
 
-    def _is_feasible(self, sources: Sequence[int]) -> bool:
-        chosen: Array = np.isin(self.sources, sources)
-        if not chosen.any():
-            return True
-        slopes, limits, bounds = self._standardised()
-        below, on = chosen & ~self.is_equality, chosen & self.is_equality
-        found = optimize.linprog(
-            np.zeros(self._space.k),
-            *(slopes[below], limits[below], slopes[on], limits[on]),
-            bounds=bounds,
-        )
-        return bool(found.status != 2)
-
-    def _standardised(self) -> tuple[Floats, Floats, Floats]:
-        """The slopes, limits and bounds for variables measured in spreads from their middles."""
-        limits = self._limits - self.slopes @ (self._centre - self._origin)
-        ranges = np.array([self._space.value_range(row) for row in range(self._space.k)])
-        with np.errstate(over="ignore"):
-            bounds = (ranges - self._centre[:, None]) / self._spreads[:, None]
-        return self.slopes * self._spreads, limits.clip(-_LARGEST_LIMIT, _LARGEST_LIMIT), bounds
-
-    def drawn_inside(self, values: Floats) -> Floats | None:
-        """Each point, moved straight towards the middle of the region until it is inside."""
-        slopes, limits, bounds = self._standardised()
+        One linear program gives both, for variables measured in spreads from their middles. Its
+        last two unknowns are the point's depth, and how far the planes must give way. If they
+        must, its dual solution weighs those that are to blame.
+        """
         k, on = self._space.k, self.is_equality
-        faces = np.vstack([slopes[~on], -np.eye(k), np.eye(k)])
-        room = np.concatenate([limits[~on], -bounds[:, 0], bounds[:, 1]]).clip(None, _LARGEST_LIMIT)
-        # The last unknown is the distance from the nearest face, which is made as large as can be.
+        slopes = self.slopes * self._spreads
+        limits = self._limits - self.slopes @ (self._centre - self._origin)
+        ranges = np.array([self._space.value_range(row) for row in range(k)])
+        with np.errstate(over="ignore"):
+            low, high = (ranges.T - self._centre) / self._spreads
+        sources = np.concatenate([self.sources, self.sources[on]])
+        faces = np.vstack([slopes, -slopes[on], -np.eye(k), np.eye(k)])
+        room = np.concatenate([limits, -limits[on], -low, high])
+        has_depth = np.concatenate([~on, ~on[on], np.ones(2 * k)])
+        gives_way = np.arange(len(faces)) < len(sources)
         found = optimize.linprog(
-            np.append(np.zeros(k), -1),
-            *(np.column_stack([faces, np.ones(len(faces))]), room),
-            *(np.column_stack([slopes[on], np.zeros(on.sum())]), limits[on]),
-            bounds=[(None, None)] * k + [(0, 1)],
+            np.append(np.zeros(k), [-1, _COST_OF_GIVING_WAY]),
+            np.column_stack([faces, has_depth, -1.0 * gives_way]),
+            room.clip(-_LARGEST_LIMIT, _LARGEST_LIMIT),
+            bounds=[(None, None)] * k + [(0, 1), (0, None)],
         )
-        if not found.success or not found.x[-1]:
-            return None
-        middle = (self._centre + found.x[:k] * self._spreads)[:, None]
-        depths = -self._heights(middle, ~on)
-        overshoots = (self._heights(values, ~on) / depths + 1).max(axis=0, initial=0)
+        if not found.success:
+            return None, []
+        depth, miss = found.x[k:]
+        if miss > _SOLVER_TOLERANCE:
+            # The planes that only hem in the depth have weights of 1 at most.
+            return None, np.unique(sources[found.ineqlin.marginals[gives_way] < -2]).tolist()
+        return (self._centre + found.x[:k] * self._spreads)[:, None] if depth else None, []
+
+    def drawn_inside(self, values: Floats, middle: Floats) -> Floats:
+        """Each point, moved straight towards the `middle` until it is inside."""
+        depths = -self._heights(middle, ~self.is_equality)
+        overshoots = (self._heights(values, ~self.is_equality) / depths + 1).max(axis=0, initial=0)
         return middle + (values - middle) / np.maximum(2 * overshoots, 1)

@@ -149,7 +149,7 @@ class Region:
 
     def still_within(self, values: Floats, rows: Iterable[int], allowance: float) -> Array:
         """After a change to these rows, which points pass the parts that are no planes."""
-        return _worst(self._reading(rows), values, allowance) <= allowance
+        return _worst(self._reading(rows), values) <= allowance
 
     def seconds(self, points: int, rows: Iterable[int]) -> float:
         """A model of the time to check the constraints that read these rows.
@@ -161,13 +161,10 @@ class Region:
         terms = sum(test.terms * (3 if test.is_stepped else 1) for test in self._reading(rows))
         return 1e-9 * (5 * planes * points + terms * (1000 + points))
 
-    def excess(self, values: Floats, beyond: float = np.inf) -> Floats:
-        """How far out each point is. An equality counts by its distance, on either side.
-
-        For a point that is `beyond` that far out, it may give any figure above that.
-        """
+    def excess(self, values: Floats) -> Floats:
+        """How far out each point is. An equality counts by its distance, on either side."""
         gaps = self.polytope.gaps(values).max(axis=0, initial=-np.inf)
-        return _worst(self._tests, values, beyond, gaps)
+        return np.maximum(gaps, _worst(self._tests, values))
 
     def excess_by_constraint(self, values: Floats) -> Floats:
         table = np.full((len(self.constraints), values.shape[1]), -np.inf)
@@ -200,7 +197,7 @@ class Region:
         inside &= (gaps <= near).all(axis=0)
         is_near = (inside & (gaps >= -near)).any(axis=1)
         tests = [*compress(self._as_written, is_near), *self._tests]
-        return _worst(tests, values, 0, np.where(inside, 0.0, 1.0)) <= 0
+        return inside & (_worst(tests, values) <= 0)
 
     def _holds_before_rounding(self, values: Floats) -> Array:
         """Whether the digits that each value lacks could account for every miss."""
@@ -230,22 +227,13 @@ class Region:
         return f"the constraints {', '.join(shown[:-1])} and {shown[-1]} together"
 
 
-def _worst(
-    tests: Sequence[_Test], values: Floats, beyond: float = np.inf, so_far: Floats | None = None
-) -> Floats:
-    """Each point's largest excess. One that is already `beyond` that may be spared the rest."""
-    result = np.full(values.shape[1], -np.inf) if so_far is None else so_far
-    worst, left = result.copy(), np.arange(values.shape[1])
+def _worst(tests: Sequence[_Test], values: Floats) -> Floats:
+    """Each point's largest excess."""
+    worst = np.full(values.shape[1], -np.inf)
     with np.errstate(all="ignore"):
         for test in tests:
-            if 2 * np.count_nonzero(kept := worst <= beyond) <= len(left):
-                result[left] = worst
-                worst, left, values = worst[kept], left[kept], values[:, kept]
-                if not len(left):
-                    break
             np.maximum(worst, test.excess(values), out=worst)
-    result[left] = worst
-    return result
+    return worst
 
 
 def _refuse_thin_equalities(condition: ex.Condition) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lhdcat.sampling.constraints.cloud import Cloud
-from lhdcat.sampling.constraints.free import Crossed, impose
+from lhdcat.sampling.constraints.free import crossed_states, impose
 from lhdcat.sampling.constraints.region import Region
 from lhdcat.sampling.variable import Margin
 from lhdcat.search.subsets.energies import REPULSIONS, energy_for
@@ -25,7 +25,7 @@ class Request(NamedTuple):
     criterion: str
     old: Floats
     batches: int
-    crossed: Crossed
+    seed: int | None
 
 
 def choose_runs(region: Region, cloud: Cloud, request: Request, stream: Stream) -> Floats:
@@ -57,10 +57,11 @@ def choose_runs(region: Region, cloud: Cloud, request: Request, stream: Stream) 
     # A discrete value changes only by an exchange, so those get more of them.
     pools = _POOLS_OF_DISCRETE if space.discrete.any() else _POOLS
     selection.exchange(placed(cloud.values), pools, stream, np.zeros(cloud.values.shape[1], int))
+    crossed = crossed_states(region, request.old, request.n, request.batches, request.seed)
     moving = np.flatnonzero(~space.discrete)
-    others = np.setdiff1d(np.arange(space.k), request.crossed.rows)
+    others = np.setdiff1d(np.arange(space.k), [*crossed])
     low, high = (end(cloud.states, axis=1, keepdims=True) for end in (np.min, np.max))
-    low[request.crossed.rows], high[request.crossed.rows] = 0, 1
+    low[[*crossed]], high[[*crossed]] = 0, 1
 
     def propose(states: Floats, lengths: Floats) -> tuple[Floats, Floats, Array]:
         # The difference of two points of the cloud lies along the region, however thin it is.
@@ -68,7 +69,7 @@ def choose_runs(region: Region, cloud: Cloud, request: Request, stream: Stream) 
         steps = (cloud.states[:, first] - cloud.states[:, second]) * lengths
         states[moving] += steps[moving]
         # Runs that were given other values may now be far from their best.
-        if request.crossed.rows:
+        if crossed:
             jumping = np.flatnonzero(stream.uniform(len(lengths)) < _JUMPING_SHARE)
             states[np.ix_(others, jumping)] = cloud.states[np.ix_(others, first[jumping])]
         inside = ((low <= states) & (states <= high)).all(axis=0)
@@ -77,8 +78,8 @@ def choose_runs(region: Region, cloud: Cloud, request: Request, stream: Stream) 
         return states, placed(values), allowed & (inside | fills)
 
     states = cloud.states[:, selection.chosen]
-    if request.crossed.rows:
-        impose(request.crossed, region, states, request.batches)
+    if crossed:
+        impose(crossed, space, states, request.batches)
         selection.move_to(placed(space.values(states)))
     selection.nudge(states, propose, stream, partial(region.seconds, rows=range(space.k)))
     return space.values(states)[:, selection.order()]

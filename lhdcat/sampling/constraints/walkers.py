@@ -20,6 +20,8 @@ _MIRRORED_SWEEPS = 0.8
 
 
 class Walkers:
+    """`seconds` is their work so far. A model counts it, and no clock, so that a seed repeats."""
+
     def __init__(self, region: Region, states: Floats, stream: Stream) -> None:
         self._region, self._space, self._stream = region, region.space, stream
         self._polytope = region.polytope
@@ -27,7 +29,7 @@ class Walkers:
         self._widths = np.full(self._space.k, _WIDEST)
         self._line_width = 1.0
         self._size = states.shape[1]
-        self.allowance = 0.0
+        self.allowance = self.seconds = 0.0
         self.restart(states)
 
     def restart(self, states: Floats) -> None:
@@ -42,28 +44,16 @@ class Walkers:
         # Going to the far side of a chord crosses a chain of constraints in far fewer sweeps.
         mirrored = self._stream.uniform(1)[0] < _MIRRORED_SWEEPS
         for row in self._region.involved:
+            axis = np.eye(1, self._space.k, row)[0]
             if row not in self._space.curves:
                 self._redraw(row, pivots)
             elif row not in pivots.rows:
-                self._slide(row, self._following(self._axis(row), pivots), mirrored)
+                self._slide(row, self._following(axis, pivots), mirrored)
             elif self.allowance:
-                self._slide(row, self._axis(row), mirrored)
+                self._slide(row, axis, mirrored)
         for _ in range(math.isqrt(len(self._smooth)) if len(self._smooth) > 1 else 0):
             self._run_along_line(pivots)
         self._jump(pivots)
-
-    def sweep_seconds(self) -> float:
-        """A model of a sweep's time. It sets the work, so it must not be measured."""
-        region, followers = self._region, self._polytope.pivots.rows
-        moves = [[row, *followers] for row in region.involved]
-        moves += [region.involved] * (math.isqrt(len(self._smooth)) + 1)
-        return sum(
-            region.seconds(self._size, rows) + 1e-9 * self._size * (150 + 30 * len(rows))
-            for rows in moves
-        )
-
-    def _axis(self, row: int) -> Floats:
-        return np.eye(1, self._space.k, row)[0]
 
     def _following(self, direction: Floats, pivots: Pivots) -> Floats:
         """The direction, with the pivots moving so that the equalities' gaps stay as they are."""
@@ -133,6 +123,8 @@ class Walkers:
         """
         space, followers = self._space, pivots.rows if pivots else []
         changed = [*rows, *followers]
+        self.seconds += self._region.seconds(self._size, changed)
+        self.seconds += 1e-9 * self._size * (150 + 30 * len(changed))
         weighed = [row for row in changed if row != drawn]
         joined = not set(changed).isdisjoint(space.correlated)
         odds = -space.log_density(self.states, weighed, joined)

@@ -11,27 +11,32 @@ import time
 import warnings
 from collections.abc import Callable, Mapping
 from functools import cache, partial
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 import scipy
 
 from lhdcat.utils.arrays import Array, Floats
-from lhdcat.utils.messages import note
 from lhdcat.utils.processes import Child, Died, Overdue
+from lhdcat.utils.progress import working
 
 PATIENCE = 5.0
 """The seconds that scipy may work without giving a value."""
 _SMALLEST_ORDINARY, _LARGEST_ORDINARY = 1e-3, 1e3
 _BLOCK_SECONDS = 0.2
 _MOST_GROWTH = 8
-_NOTABLE_SECONDS = 10
 LARGEST_WHOLE = 2**62
 _MOST_TERMS_SUMMED = 2**22
 # A sum of probabilities may stop just short of 1, or of a border that it should meet exactly.
 _LAST_PROBABILITY, _ROUNDING = 1 - 1e-12, 1e-14
 _CURE = "Check its parameters, or choose another distribution."
+# scipy has no formula for the cdf of these discrete ones, nor for the quantiles of the others.
+_WITHOUT_FORMULA = {
+    *("betabinom", "betanbinom", "logser", "nchypergeom_fisher", "nchypergeom_wallenius"),
+    *("nhypergeom", "zipf", "argus", "dpareto_lognorm", "exponnorm", "foldcauchy", "foldnorm"),
+    *("gausshyper", "genhyperbolic", "geninvgauss", "irwinhall", "levy_stable", "norminvgauss"),
+    *("recipinvgauss", "rel_breitwigner", "studentized_range", "vonmises", "vonmises_line"),
+}
 
 _one_at_a_time = threading.Lock()
 
@@ -40,16 +45,10 @@ def quantile(name: str, parameters: Mapping[str, float], unit: Floats) -> Array:
     """`name` is that of a distribution in scipy.stats."""
     shapes = [abs(value) for key, value in parameters.items() if key not in ("loc", "scale")]
     is_ordinary = all(_SMALLEST_ORDINARY <= x <= _LARGEST_ORDINARY for x in shapes if x)
-    if is_ordinary and _has_formula(getattr(scipy.stats, name)):
+    if is_ordinary and name not in _WITHOUT_FORMULA:
         return _computed(name, parameters, unit)
-    return _computed_apart(name, parameters, unit.ravel()).reshape(unit.shape)
-
-
-def _has_formula(law: Any) -> bool:
-    """Whether it has its own version of the method that we call. The general ones are slow."""
-    if isinstance(law, scipy.stats.rv_discrete):
-        return type(law)._cdf is not scipy.stats.rv_discrete._cdf
-    return type(law)._ppf is not scipy.stats.rv_continuous._ppf
+    with _one_at_a_time, working(f"Waiting for scipy.{name}"):
+        return _computed_apart(name, parameters, unit.ravel()).reshape(unit.shape)
 
 
 def asked(function: Callable[..., Any], *arguments: Any, **parameters: float) -> Any:
@@ -66,11 +65,11 @@ def _computed(name: str, parameters: Mapping[str, float], unit: Floats) -> Array
         return asked(law.ppf, unit, **parameters)
     shapes = {key: value for key, value in parameters.items() if key != "loc"}
     low = law.support(**shapes)[0]
-    if _has_formula(law):
-        values = _inverted(partial(asked, law.cdf, **shapes), low, LARGEST_WHOLE, unit)
-    else:
+    if name in _WITHOUT_FORMULA:
         cdf = _summed(partial(asked, law.pmf, **shapes), int(low))
         values = _inverted(cdf, low, _MOST_TERMS_SUMMED, unit)
+    else:
+        values = _inverted(partial(asked, law.cdf, **shapes), low, LARGEST_WHOLE, unit)
     loc = parameters.get("loc", 0)
     return values + (int(loc) if loc % 1 == 0 and abs(loc) < LARGEST_WHOLE else loc)
 
@@ -105,17 +104,13 @@ def _inverted(cdf: Callable[[Array], Floats], low: float, reach: int, unit: Floa
         return found
 
     start = int(low) if math.isfinite(low) else 0
-    step, points = 1, np.array([start - 1, start], dtype=object)
-    while True:
-        short, over = checked(points.astype(float)) < [wanted.min(), wanted.max()]
-        if step > reach or np.abs(points).max() > LARGEST_WHOLE:
-            raise ValueError(f"its values reach beyond {reach:.2g}, which is too far. {_CURE}")
-        if short and not over:
+    for power in range(reach.bit_length() if abs(start) < LARGEST_WHOLE else 0):
+        points = np.array([start - (1 if math.isfinite(low) else 2**power), start + 2**power])
+        levels = checked(points)
+        if levels[0] < wanted.min() and levels[1] >= wanted.max():
             break
-        points += [0 if short else -step, step if over else 0]
-        step *= 2
-    points = points.astype(np.int64)
-    levels = checked(points)
+    else:
+        raise ValueError(f"its values reach beyond {reach:.2g}, which is too far. {_CURE}")
     while True:
         upper = np.searchsorted(levels, wanted)
         gaps = np.flatnonzero(np.bincount(upper.ravel(), minlength=len(points))[1:])
@@ -131,42 +126,25 @@ def _inverted(cdf: Callable[[Array], Floats], low: float, reach: int, unit: Floa
 def _helper(owner: int) -> Child:
     """One for each process, since a fork must not share its parent's."""
     child = Child()
-    child.call(None, _load_scipy)
+    child.call(None, _computed, "norm", {}, np.empty(0))  # Loading scipy has no deadline.
     return child
-
-
-def _load_scipy() -> None:
-    import_module("scipy.stats")
 
 
 def _computed_apart(name: str, parameters: Mapping[str, float], unit: Floats) -> Array:
     """In blocks that each take a moment, so that slow work goes on and only stuck work ends."""
-    blocks: list[Array] = []
-    done, size, is_noted = 0, 1, False
+    if not _helper(os.getpid()).is_alive:
+        _helper.cache_clear()
+    helper, blocks, done, size = _helper(os.getpid()), [], 0, 1
     while done < len(unit) or not blocks:
-        block, seconds = _block(name, parameters, unit[done : done + size])
-        blocks.append(block)
-        done += len(block)
-        left = (len(unit) - done) * seconds / size
-        if left > _NOTABLE_SECONDS and seconds > _BLOCK_SECONDS / 2 and not is_noted:
-            note(f"scipy.{name} is slow: {len(unit):,} of its values may take {left:.0f} s.")
-            is_noted = True
-        size = max(int(size * min(_BLOCK_SECONDS / (seconds + 1e-9), _MOST_GROWTH)), 1)
-    return np.concatenate(blocks)
-
-
-def _block(name: str, parameters: Mapping[str, float], unit: Floats) -> tuple[Array, float]:
-    with _one_at_a_time:
-        if not _helper(os.getpid()).is_alive:
-            _helper.cache_clear()
-        helper, began = _helper(os.getpid()), time.monotonic()
+        began = time.monotonic()
         try:
-            values = helper.call(PATIENCE, _computed, name, parameters, unit)
+            blocks.append(helper.call(PATIENCE, _computed, name, parameters, unit[done:][:size]))
         except Overdue:
             raise ValueError(f"scipy gave no value of it within {PATIENCE:g} s. {_CURE}") from None
         except Died:
             raise ValueError(f"scipy crashed while computing its values. {_CURE}") from None
-        doubts, helper.notes = helper.notes, []
-    for doubt in doubts:
-        warnings.warn(f"scipy.{name}: {doubt}", stacklevel=1)
-    return values, time.monotonic() - began
+        growth = min(_BLOCK_SECONDS / (time.monotonic() - began + 1e-9), _MOST_GROWTH)
+        done, size = done + size, max(int(size * growth), 1)
+    while helper.notes:
+        warnings.warn(f"scipy.{name}: {helper.notes.pop(0)}", stacklevel=1)
+    return np.concatenate(blocks)

@@ -35,9 +35,8 @@ def transformed(
     is_whole = margin.discrete and isinstance(high - low, int) and max(-low, high) < 2**53
     factors = (multiplier, shift) if is_whole else (float(multiplier), float(shift))
     quantile = partial(_quantile, margin, *factors, (clip_min, clip_max) if is_clipped else None)
-    return replace(
-        margin, quantile=quantile, bounds=(low, high) if is_whole else finite_bounds(low, high)
-    )
+    bounds = (low, high) if is_whole else finite_bounds(low, high)
+    return replace(margin, quantile=quantile, bounds=bounds, is_clipped=is_clipped)
 
 
 def _quantile(
