@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
-from scipy import special
 
 from lhdcat import metrics
 from lhdcat.sampling import nataf
@@ -129,8 +128,8 @@ class Dependence:
         result = unit.copy()
         part = unit[:, self._columns]
         if self.mixes:
-            scores = special.ndtri(part)
-            mixed = special.ndtr((_whitened(scores) if whole else scores) @ self._root.T)
+            scores = scipy.special.ndtri(part)
+            mixed = scipy.special.ndtr((_whitened(scores) if whole else scores) @ self._root.T)
             mixed[:, 0] = part[:, 0]  # It is not mixed, and keeps its values to the last bit.
             result[:, self._columns] = np.clip(mixed, _EDGE, 1 - _EDGE)
         elif self.names:
@@ -141,7 +140,7 @@ class Dependence:
         """The independent probabilities that Nataf's model would mix into these."""
         result = unit.copy()
         scores = normal_scores(unit[:, self._columns])
-        independent = special.ndtr(scores @ np.linalg.pinv(self._root).T)
+        independent = scipy.special.ndtr(scores @ np.linalg.pinv(self._root).T)
         # A variable fixed by the others has no freedom of its own; its strata are as good as any.
         free = np.diag(self._root) > 0
         result[:, self._columns] = np.where(free, independent, unit[:, self._columns])
@@ -150,7 +149,7 @@ class Dependence:
     def _reorder(self, unit: Floats, values_of: ValuesOf) -> Floats:
         """Iman and Conover's step, repeated with its aim corrected by the last step's miss."""
         n = len(unit)
-        scores = _whitened(special.ndtri((ranks(unit) + 0.5) / n))
+        scores = _whitened(scipy.special.ndtri((ranks(unit) + 0.5) / n))
         ascending = np.sort(unit, axis=0)
         values = self._measurable(
             [
@@ -189,7 +188,7 @@ class Dependence:
         if not self.mixes or len(unit) == 1:
             return False
         part = unit[:, self._columns]
-        if _is_singular(special.ndtri(part)):
+        if _is_singular(scipy.special.ndtri(part)):
             return True
         if not _are_few(part):
             return False
@@ -249,7 +248,7 @@ class Dependence:
 
 def normal_scores(unit: Floats) -> Floats:
     """They are finite even for a run that lies on a bound."""
-    return np.asarray(special.ndtri(np.clip(unit, 1e-9, 1 - 1e-9)))
+    return np.asarray(scipy.special.ndtri(np.clip(unit, 1e-9, 1 - 1e-9)))
 
 
 def _correlatable(variable: Variable) -> Margin:

@@ -7,7 +7,7 @@ only the root of a polynomial that rises with r.
 """
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lhdcat.sampling.variable import Margin
 from lhdcat.utils.arrays import Array, Floats
@@ -23,11 +23,11 @@ _WEIGHTS = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
 def profile(margin: Margin, ranked: bool) -> Floats:
     """The variable, or its rank, as a function of z with mean 0 and variance 1."""
     if ranked and not margin.discrete:
-        values = special.ndtr(_Z)
+        values = scipy.special.ndtr(_Z)
     elif margin.discrete:
-        values = margin.numbers(special.ndtr(_Z)).astype(np.float64)
+        values = margin.numbers(scipy.special.ndtr(_Z)).astype(np.float64)
     else:
-        values = np.interp(_Z, _COARSE_Z, margin.numbers(special.ndtr(_COARSE_Z)))
+        values = np.interp(_Z, _COARSE_Z, margin.numbers(scipy.special.ndtr(_COARSE_Z)))
     if ranked and margin.discrete:
         _, tie = np.unique(values, return_inverse=True)
         mass = np.bincount(tie, _WEIGHTS)

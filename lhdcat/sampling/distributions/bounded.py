@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 import scipy
-from scipy import special
 
 from lhdcat.sampling.distributions import quantiles
 from lhdcat.sampling.distributions.discrete import in_steps, on_levels, shares_of
@@ -88,7 +87,7 @@ def _triangle_at(peak: float, probability: float) -> float:
 
 
 def _pert_at(peak: float, probability: float) -> float:
-    return special.betaincinv(1 + 4 * peak, 5 - 4 * peak, probability)
+    return scipy.special.betaincinv(1 + 4 * peak, 5 - 4 * peak, probability)
 
 
 def _peaked_forms(
@@ -148,11 +147,11 @@ def _beta_by_percentiles(percentiles: Pair, **bounds: float) -> Margin:
     subject = "beta has those percentiles"
 
     def partner(alpha: float) -> float:
-        miss = lambda b: special.betainc(alpha, b, low.value) - low.probability  # noqa: E731
+        miss = lambda b: scipy.special.betainc(alpha, b, low.value) - low.probability  # noqa: E731
         return root(miss, 1e-12, 1e18, subject)
 
     def miss(alpha: float) -> float:
-        return special.betainc(alpha, partner(alpha), high.value) - high.probability
+        return scipy.special.betainc(alpha, partner(alpha), high.value) - high.probability
 
     alpha = root(miss, 1e-2, 1e7, subject)
     return fitted(beta, alpha=alpha, beta=partner(alpha), **bounds)

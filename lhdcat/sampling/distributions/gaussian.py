@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lhdcat.sampling.distributions import quantiles
 from lhdcat.sampling.distributions.family import (
@@ -31,19 +31,19 @@ def normal(mean: float, sd: float, min: float = -math.inf, max: float = math.inf
         return Margin(partial(quantiles.gaussian, mean, sd))
     low, high = (min - mean) / sd, (max - mean) / sd
     caveat = ""
-    if special.ndtr(high) - special.ndtr(low) < _LEAST_KEPT:
+    if scipy.special.ndtr(high) - scipy.special.ndtr(low) < _LEAST_KEPT:
         caveat = f"min and max keep under {_LEAST_KEPT:.1%} of its distribution. Check their unit."
     quantile = partial(quantiles.truncated_gaussian, low, high, mean, sd)
     return Margin(quantile, finite_bounds(min, max), caveat=caveat)
 
 
 def _normal_by_percentiles(percentiles: Pair, **bounds: float) -> Margin:
-    mean, sd = line_through(percentiles, special.ndtri)
+    mean, sd = line_through(percentiles, scipy.special.ndtri)
     return fitted(normal, mean=mean, sd=sd, **bounds)
 
 
 def _normal_by_sd(sd: float, percentile: Point, **bounds: float) -> Margin:
-    mean = float(percentile.value - sd * special.ndtri(percentile.probability))
+    mean = float(percentile.value - sd * scipy.special.ndtri(percentile.probability))
     return fitted(normal, mean=mean, sd=sd, **bounds)
 
 
@@ -95,7 +95,7 @@ def _by_cv(median: float, cv: float, **bounds: float) -> Margin:
 
 def _log_sd_of(error_factor: float) -> float:
     """An error factor is the 95th percentile over the median."""
-    return _logarithm_of_factor("error_factor", error_factor) / float(special.ndtri(0.95))
+    return _logarithm_of_factor("error_factor", error_factor) / float(scipy.special.ndtri(0.95))
 
 
 def _by_error_factor(median: float, error_factor: float, **bounds: float) -> Margin:
@@ -109,7 +109,7 @@ def _by_mean_and_error_factor(mean: float, error_factor: float, **bounds: float)
 
 
 def _lognormal_by_percentiles(percentiles: Pair, **bounds: float) -> Margin:
-    log_mean, log_sd = line_through(logarithms(percentiles), special.ndtri)
+    log_mean, log_sd = line_through(logarithms(percentiles), scipy.special.ndtri)
     return fitted(lognormal, log_mean=log_mean, log_sd=log_sd, **bounds)
 
 

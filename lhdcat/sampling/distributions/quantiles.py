@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lhdcat.sampling.variable import Quantile
 from lhdcat.utils.arrays import Array, Floats
@@ -23,17 +23,17 @@ def linear(start: float, width: float, unit: Floats) -> Floats:
 
 
 def gaussian(mean: float, sd: float, unit: Floats) -> Floats:
-    return mean + sd * special.ndtri(unit)
+    return mean + sd * scipy.special.ndtri(unit)
 
 
 def truncated_gaussian(low: float, high: float, mean: float, sd: float, unit: Floats) -> Floats:
     """`low` and `high` are in standard deviations. Logarithms keep a far tail exact."""
     if low < 0:
-        start, share, sign = special.log_ndtr(low), np.log(unit), 1
+        start, share, sign = scipy.special.log_ndtr(low), np.log(unit), 1
     else:
-        start, share, sign = special.log_ndtr(-high), np.log1p(-unit), -1
+        start, share, sign = scipy.special.log_ndtr(-high), np.log1p(-unit), -1
     terms = np.broadcast_arrays(start, share + _log_gaussian_mass(low, high))
-    scores = sign * special.ndtri_exp(special.logsumexp(terms, axis=0))
+    scores = sign * scipy.special.ndtri_exp(scipy.special.logsumexp(terms, axis=0))
     return mean + sd * np.select([unit == 0, unit == 1], [low, high], scores)
 
 
@@ -41,9 +41,11 @@ def _log_gaussian_mass(low: float, high: float) -> float:
     if low > 0:
         low, high = -high, -low
     if high > 0:
-        return special.log1p(-special.ndtr(low) - special.ndtr(-high))
+        return scipy.special.log1p(-scipy.special.ndtr(low) - scipy.special.ndtr(-high))
     # Adding πi to a logarithm changes the number's sign.
-    return special.logsumexp([special.log_ndtr(high), special.log_ndtr(low) + np.pi * 1j]).real
+    return scipy.special.logsumexp(
+        [scipy.special.log_ndtr(high), scipy.special.log_ndtr(low) + np.pi * 1j]
+    ).real
 
 
 def log_linear(low: float, high: float, unit: Floats) -> Floats:
@@ -61,20 +63,20 @@ def beta(a: float, b: float, start: float, width: float, unit: Floats) -> Floats
         mean = 1 / (1 + b / a)
         share = gaussian(mean, mean * math.sqrt((1 - mean) / a), unit).clip(0, 1)
     elif b >= max(_GAMMA_SHAPE, _GAMMA_RATIO * a):
-        share = -np.expm1(-special.gammaincinv(a, unit) / (b + (a - 1) / 2))
+        share = -np.expm1(-scipy.special.gammaincinv(a, unit) / (b + (a - 1) / 2))
     elif a >= max(_GAMMA_SHAPE, _GAMMA_RATIO * b):
-        share = np.exp(-special.gammainccinv(b, unit) / (a + (b - 1) / 2))
+        share = np.exp(-scipy.special.gammainccinv(b, unit) / (a + (b - 1) / 2))
     else:
-        share = special.betaincinv(a, b, unit)
+        share = scipy.special.betaincinv(a, b, unit)
     return linear(start, width, share)
 
 
 def gamma(shape: float, scale: float, unit: Floats) -> Floats:
-    return scale * special.gammaincinv(shape, unit)
+    return scale * scipy.special.gammaincinv(shape, unit)
 
 
 def weibull(shape: float, scale: float, unit: Floats) -> Floats:
-    return scale * np.power(-special.log1p(-unit), np.full(unit.shape, 1 / shape))
+    return scale * np.power(-scipy.special.log1p(-unit), np.full(unit.shape, 1 / shape))
 
 
 def gumbel(loc: float, scale: float, unit: Floats) -> Floats:
@@ -82,7 +84,7 @@ def gumbel(loc: float, scale: float, unit: Floats) -> Floats:
 
 
 def exponential(mean: float, unit: Floats) -> Floats:
-    return -mean * special.log1p(-unit)
+    return -mean * scipy.special.log1p(-unit)
 
 
 def composed(outer: Callable[[Array], Array], inner: Quantile, unit: Floats) -> Array:

@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lhdcat.sampling.distributions import quantiles
 from lhdcat.sampling.distributions.family import (
@@ -40,11 +40,11 @@ def _gamma_by_percentiles(percentiles: Pair) -> Margin:
     check_positive(**{"each percentile": low.value})
 
     def miss(shape: float) -> float:
-        at_low = special.gammaincinv(shape, high.probability) * low.value / high.value
-        return special.gammainc(shape, at_low) - low.probability
+        at_low = scipy.special.gammaincinv(shape, high.probability) * low.value / high.value
+        return scipy.special.gammainc(shape, at_low) - low.probability
 
     shape = root(miss, 1e-2, 1e12, "gamma has those percentiles")
-    scale = high.value / float(special.gammaincinv(shape, high.probability))
+    scale = high.value / float(scipy.special.gammaincinv(shape, high.probability))
     return fitted(gamma, shape=shape, scale=scale)
 
 
