@@ -9,14 +9,16 @@ from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.estimates import TRUSTED_FITS
 from lhdcat.analysis.result import checked_number
 from lhdcat.analysis.study import Study
+from lhdcat.analysis.tails import advice
 from lhdcat.analysis.tails.along import Trace, checked_target, law_along
 from lhdcat.analysis.tails.batch import aimed_batch
 from lhdcat.analysis.tails.estimate import Footing
 from lhdcat.analysis.tails.failure import Failure
+from lhdcat.analysis.tails.runs import Runs
 from lhdcat.analysis.tails.scouts import index_of
-from lhdcat.analysis.tails.system import Runs, System, has_step
+from lhdcat.analysis.tails.system import System
 from lhdcat.analysis.unfinished import Unfinished
-from lhdcat.analysis.words import predictions, rare
+from lhdcat.analysis.words import predictions
 from lhdcat.analysis.words.phrases import listed, percent
 from lhdcat.api.calibrate import wave_of
 from lhdcat.api.outcomes import Outcomes, outcomes_of
@@ -75,20 +77,25 @@ def aimed_runs(
     add: int,
     seed: int,
 ) -> tuple[Columns, str]:
-    """The new runs, and their mark."""
     outcomes = outcomes_of(runs, results, model, steering, failed_as=aims.get("failed_as"))
-    stream = Stream(seed)
+    return aimed(outcomes, aims, steering, add, seed)
+
+
+def aimed(
+    outcomes: Outcomes, aims: Mapping[str, Any], steering: Steering, add: int, seed: int
+) -> tuple[Columns, str]:
+    """The new runs, and their mark."""
+    assert outcomes.model
     for doubt in outcomes.doubts:
         note(doubt)
-    if aims["observed"] is not None:
-        observed = read_observations(aims["observed"], steering)
-        steering.check_used()
-        added, mark = wave_of(model, outcomes, observed, add, stream), "observed"
+    observed = None if aims["observed"] is None else read_observations(aims["observed"], steering)
+    steering.check_used()
+    if observed is not None:
+        added, mark = wave_of(outcomes.model, outcomes, observed, add, Stream(seed)), "observed"
     else:
-        steering.check_used()
-        chart = Chart(model)
+        chart = Chart(outcomes.model)
         failure = _failure(aims, outcomes, chart)
-        added, mark = _towards(failure, aims, model, chart, outcomes, add, stream), failure.text
+        added, mark = _towards(failure, aims, chart, outcomes, add, Stream(seed)), failure.text
     if (found := len(next(iter(added.values())))) < add:
         raise ValueError(
             f"Found only {counted(found, 'point')} to aim at that no run has yet, as the variables "
@@ -147,7 +154,6 @@ def _place(trace: Trace, target: float, along: str, runs: Runs) -> Any:
 def _towards(
     failure: Failure,
     aims: Mapping[str, Any],
-    model: Model,
     chart: Chart,
     outcomes: Outcomes,
     add: int,
@@ -155,23 +161,19 @@ def _towards(
 ) -> Columns:
     if (along := aims.get("along")) is not None:
         target = checked_target(aims["target"], law_along(chart, along), along)
-    if add * len(failure.comparisons) > _MOST_PLANNED:
-        most = _MOST_PLANNED // len(failure.comparisons)
+    if add > (most := _MOST_PLANNED // len(failure.limits())):
         raise ValueError(f"With so many limits a batch has at most {most} runs. Add fewer at once.")
-    results = {name: outcomes.results[name] for name in failure.results}
-    study = Study(outcomes.inputs, model, outcomes.aimed)
-    runs = Runs(study.inputs, results, study.is_fair, outcomes.pending)
+    study, results = outcomes.study, {name: outcomes.results[name] for name in failure.results}
     surrogates = _surrogates(study, results)
-    if not runs.is_complete.any():
-        raise ValueError(f"No run has all of {listed([*results])}. Add some that do.")
-    if has_step(failure, runs):
-        raise ValueError(f"{failure.text}: {rare.REASONS[Footing.STEP]}")
+    runs = Runs(failure, study.inputs, results, study.is_fair, outcomes.pending)
+    if any(map(runs.is_at_step, failure.limits())):
+        raise ValueError(f"{failure.text}: {advice.REASONS[Footing.STEP]}")
     with working("Aiming"), one_thread():
-        system = System(failure, runs, surrogates, study.training.encode)
+        system = System(runs, surrogates, study.training.encode)
         # Either side has the same limit, and the search for it goes towards the rarer one.
-        event = system.rare_side_of(failure.whole)
+        event = runs.rare_side_of(failure)
         if along is not None:
             chart = chart.pinned(along, _place(Trace(system, chart, along), target, along, runs))
-            event = failure.whole if target <= 0.5 else failure.whole.opposite()
+            event = failure if target <= 0.5 else failure.opposite()
         unfinished = Unfinished(study, ~runs.is_complete, outcomes.pending)
         return aimed_batch(system, event, chart, unfinished, add, stream)

@@ -9,10 +9,11 @@ import click
 from lhdcat.cli.shared.common import Number
 from lhdcat.cli.shared.reports import json_option
 from lhdcat.cli.shared.study_options import study_options
-from lhdcat.cli.shared.table_options import INPUT_FILE, protect, results_options
+from lhdcat.cli.shared.table_options import INPUT_FILE, results_options
 from lhdcat.plots.pairs import check_destination
 from lhdcat.tables import writing
 from lhdcat.utils.checks import check_seed
+from lhdcat.utils.files import protect
 
 
 @click.command()

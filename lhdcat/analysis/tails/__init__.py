@@ -1,1 +1,1 @@
-"""Small probabilities: where the next runs best settle one, and what the model then makes of it."""
+"""The probability of a failure: where the next runs best settle it, and what the models say."""

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from functools import cache, partial
-from itertools import pairwise
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -71,90 +70,76 @@ def _values(law: Margin) -> Array:
     return np.linspace(low, high, _PLACES)
 
 
-class Crossing(NamedTuple):
-    """`way` is 1 if the target is met above it, and −1 if below. An end may be infinite."""
-
-    value: float
-    low: float
-    high: float
-    way: int
-
-
 class Trace:
     """`bands` has three rows: the probability at each of `places`, and its interval's ends."""
 
     def __init__(self, system: System, chart: Chart, name: str) -> None:
         self._system, self._chart, self._name = system, chart, name
-        self.law, self._event = law_along(chart, name), system.failure.whole
+        self.law, self._event = law_along(chart, name), system.runs.failure
         self.places = self._values = _values(self.law)
         if len(self.places) > _MOST_LISTED and self.law.labels is None:
             self.places = self._values[np.linspace(0, len(self._values) - 1, _PLACES).astype(int)]
         self.middle = self.places[len(self.places) // 2]
-        self._curve = cache(partial(self._at, cloud=self._cloud_for_all(Stream(None))))
+        self._curve = cache(partial(self._at, self._cloud_for_all(Stream(None))))
         self.bands = np.transpose([self._curve(place) for place in self.places.tolist()])
 
     def _set(self, cloud: Cloud, value: Any) -> dict[str, Array]:
-        return {**cloud.columns, self._name: np.full_like(cloud.columns[self._name], value)}
+        kind = float if self.law.labels is None else object
+        return {**cloud.columns, self._name: np.full(len(cloud.weights), value, kind)}
 
-    def _at(self, value: Any, cloud: Cloud) -> Interval:
-        system, columns = self._system, self._set(cloud, value)
-        return interval_of(self._event, cloud, system.view(columns), system.is_lost(columns))
+    def _at(self, cloud: Cloud, value: Any) -> Interval:
+        system, event, columns = self._system, self._event, self._set(cloud, value)
+        return interval_of(event, cloud, system.view(event, columns), system.is_lost(columns))
 
     def _cloud_for_all(self, stream: Stream) -> Cloud:
         """One cloud makes a smooth curve. The levels on the way to the rarest place serve all."""
         system, chart = self._system, self._chart.pinned(self._name, self.middle)
         pilot = cloud_around(chart, chart.body, stream, _PILOT_THINNING)
-        views = [system.view(self._set(pilot, place), doubted=False) for place in self.places]
         paths = [system.approach(chart, self._event, SDS_TO_HIGH, stream)]
         for way in self._event.ways():
-            safest = self.places[np.argmax([np.median(way.margins(v.margins)) for v in views])]
+            safest = max(
+                self.places, key=lambda at: np.median(system.margins(way, self._set(pilot, at)))
+            )
             paths.append(system.approach(chart.pinned(self._name, safest), way, 0, stream))
         mixture = Mixture.of([Mixture.of(path) for path in paths])
         return cloud_around(chart, mixture, stream, system.thinning**2)
 
     def guesses(self, target: float) -> list[tuple[float, int]]:
-        """Where the curve passes the target, and the way in which it is then met."""
-        is_met, found = index_of(self.bands[0]) >= index_of(target), []
-        for at in np.flatnonzero(np.diff(is_met)):
-            ends, way = self.places[at : at + 2].tolist(), -1 if is_met[at] else 1
-            found.append((self._root(self._curve, 0, target, {*ends}, ends[0], way), way))
-        return found
+        """Where the curve passes the target, each with 1 if it is met above there, or else −1."""
+        is_met, places = index_of(self.bands[0]) >= index_of(target), self.places.tolist()
+        starts = [(places[at], -1 if is_met[at] else 1) for at in np.flatnonzero(np.diff(is_met))]
+        return [(self._root(self._curve, 0, target, *start), start[1]) for start in starts]
 
-    def crossing(self, guess: float, way: int, target: float) -> Crossing:
-        """It is found anew, with a cloud of its own."""
+    def crossing(self, target: float, guess: float, way: int) -> Interval:
+        """It is found anew, with a cloud of its own. An end may be infinite."""
         chart = self._chart.pinned(self._name, guess)
         cloud = self._system.cloud(chart, [self._event], SDS_TO_HIGH, Stream(None))
-        curve, tried = cache(partial(self._at, cloud=cloud)), {*self.places.tolist()}
-        value, *ends = (self._root(curve, row, target, tried, guess, way) for row in range(3))
+        curve = cache(partial(self._at, cloud))
+        value, *ends = (self._root(curve, row, target, guess, way) for row in range(3))
         value = np.clip(value, self.places[0], self.places[-1]).item()
-        return Crossing(value, min(value, *ends), max(value, *ends), way)
+        return value, min(value, *ends), max(value, *ends)
 
-    def _root(
-        self, curve: _Curve, row: int, target: float, tried: set[float], start: float, way: int
-    ) -> float:
+    def _root(self, curve: _Curve, row: int, target: float, near: float, way: int) -> float:
         """The nearest value at which one row of a curve passes the target, or else infinity.
 
-        It is the rule of false position, and the three rows share the values that were `tried`.
+        It is the rule of false position. A discrete variable's is then moved to the safe side.
         """
 
         def gap(value: float) -> float:
             return index_of(curve(value)[row]) - index_of(target)
 
-        is_met = gap(start) >= 0
+        is_met = gap(near) >= 0
         heading = -way if is_met else way
-        while True:
-            path = [start, *(at for at in sorted(tried)[::heading] if heading * (at - start) > 0)]
-            pair = next((p for p in pairwise(path) if (gap(p[1]) >= 0) != is_met), None)
-            if pair is None:
-                return heading * np.inf
-            (low, high), (before, after) = sorted(pair), map(gap, sorted(pair))
-            share = before / (before - after)
-            if self.law.discrete:
-                between = self._values[(self._values > low) & (self._values < high)].tolist()
-                if not between:
-                    return high if way > 0 else low
-                tried.add(between[len(between) // 2])
-            elif abs(before * after) < _CLOSE or high - low < 1e-6 * np.ptp(self.places):
-                return float(low + share * (high - low))
-            else:
-                tried.add(float(low + np.clip(share, 0.1, 0.9) * (high - low)))
+        for far in self.places[heading * (self.places - near) > 0][::heading].tolist():
+            while (gap(far) >= 0) != is_met:
+                share = gap(near) / (gap(near) - gap(far))
+                if -gap(near) * gap(far) < _CLOSE or abs(far - near) < 1e-6 * np.ptp(self.places):
+                    return self._safe_beside(float(near + share * (far - near)), way)
+                tried = float(near + np.clip(share, 0.1, 0.9) * (far - near))
+                near, far = (tried, far) if (gap(tried) >= 0) == is_met else (near, tried)
+            near = far
+        return heading * np.inf
+
+    def _safe_beside(self, value: float, way: int) -> float:
+        safe = self._values[way * (self._values - value) >= 0][::way]
+        return safe[0].item() if self.law.discrete else value

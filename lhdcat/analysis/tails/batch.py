@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.cloud import Cloud
 from lhdcat.analysis.clouds.mixture import drawn_by_weight
-from lhdcat.analysis.tails.failure import Event
+from lhdcat.analysis.tails.failure import Failure
 from lhdcat.analysis.tails.scouts import Scouts
 from lhdcat.analysis.tails.system import System
 from lhdcat.analysis.unfinished import MOST_HEEDED, Unfinished
@@ -106,20 +106,18 @@ def _targets(stakes: Floats, weights: Floats, size: int) -> tuple[Array, Floats]
     return places, repeats * weights[places] / appeal[places]
 
 
-def _decisive(event: Event, scores: Floats) -> Floats:
+def _decisive(event: Failure, scores: Floats) -> Floats:
     """For each limit and point, the chance that this limit decides the event (Birnbaum 1969)."""
-    chances = {sign: special.ndtr(-sign * scores) for sign in (-1, 1)}
-
-    def given(place: int, chance: float) -> Floats:
-        sure = np.full(scores.shape[1], chance)
-        return event.chances(lambda at, sign: sure if at == place else chances[sign][at])
-
-    return np.abs([given(place, 1) - given(place, 0) for place in range(len(scores))])
+    chances, places = special.ndtr(-scores), np.arange(len(scores))[:, None]
+    ends = [
+        [event.chances(np.where(places == at, end, chances)) for at in places] for end in (0, 1)
+    ]
+    return np.subtract(ends[1], ends[0])
 
 
-def _with_scouts(system: System, event: Event, chart: Chart, cloud: Cloud) -> Cloud:
+def _with_scouts(system: System, event: Failure, chart: Chart, cloud: Cloud) -> Cloud:
     """They come first, with no weight, in a block numbered −1."""
-    view = system.view(cloud.columns)
+    view = system.view(event, cloud.columns)
     chance, doubted = (
         cloud.weights @ special.ndtr(-event.margins(view.margins / sds))
         for sds in (view.noises, np.hypot(view.noises, view.spreads))
@@ -136,7 +134,7 @@ def _with_scouts(system: System, event: Event, chart: Chart, cloud: Cloud) -> Cl
 
 
 def aimed_batch(
-    system: System, event: Event, chart: Chart, unfinished: Unfinished, count: int, stream: Stream
+    system: System, event: Failure, chart: Chart, unfinished: Unfinished, count: int, stream: Stream
 ) -> Columns:
     """It has fewer than `count` runs only if the variables have no more different values."""
     runs, cloud = system.runs, system.cloud(chart, [event], max(_DOUBTS), stream)
@@ -149,7 +147,7 @@ def aimed_batch(
     if len(cloud.weights) <= count or len(fixed) == count:
         return rows_of(cloud.columns, slice(count))
 
-    view, weights = system.view(cloud.columns), cloud.weights * prospects
+    view, weights = system.view(event, cloud.columns), cloud.weights * prospects
     scores = (view.margins / view.spreads).clip(-1e50, 1e50)
     # If no point is anywhere near failing, the nearest must still stand out.
     scores /= max(np.abs(event.margins(scores)).min() / _FARTHEST_HEEDED, 1)
@@ -172,7 +170,7 @@ def aimed_batch(
     lacking = rows_of(runs.inputs, np.flatnonzero(~runs.is_complete)[-MOST_HEEDED:])
     columns = joined(lacking, rows_of(cloud.columns, pool))
     numbers, points = system.numbers(columns), system.encode(columns)
-    planners = [_Planner(*limit.covariance(numbers, points)) for limit in system.limits]
+    planners = [_Planner(*limit.covariance(numbers, points)) for limit in system.limits.values()]
     start, chosen = points.size - len(pool), np.searchsorted(pool, fixed).tolist()
     for planner, at in product(planners, [*range(start), *np.add(chosen, start).astype(int)]):
         planner.add_run(at)

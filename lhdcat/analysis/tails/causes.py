@@ -20,11 +20,13 @@ _BINS = 12
 
 def likeliest(
     margins: Callable[[Columns], Floats], chart: Chart, failing: Floats, stream: Stream
-) -> dict[str, Any]:
+) -> dict[str, Any] | None:
     """The design point: of the inputs that fail, those whose normal scores are the most probable.
 
     It starts from rows of scores that fail, and searches ever closer around the best of them.
     """
+    if not len(failing):
+        return None
     around, tries = Mixture.standard(failing.shape[1]), failing
     for step in _STEPS:
         rows, densities, columns = chart.locate(tries)

@@ -13,7 +13,7 @@ from scipy import special
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.cloud import cloud_around
 from lhdcat.analysis.clouds.mixture import Mixture
-from lhdcat.analysis.tails.failure import Event
+from lhdcat.analysis.tails.failure import Failure
 from lhdcat.analysis.tails.system import System
 from lhdcat.sampling.borders import rounding_of
 from lhdcat.sampling.inversion import probability_range
@@ -152,10 +152,10 @@ class Scouts:
         return bool(has_crashed and self._system.is_lost(self._chart.locate(scores)[2]).any())
 
     def _survey(
-        self, event: Event, chance: float, counted: Array, beyond: float
+        self, event: Failure, chance: float, counted: Array, beyond: float
     ) -> tuple[Scouting, Floats]:
         """What the `counted` runs leave open, and the scores of the scouts that are wanted."""
-        index, fails = index_of(chance), self._system.failed(event)
+        index, fails = index_of(chance), self._system.runs.margins(event) < 0
         has_crashed = self._system.runs.has_crashed
         least, wanted, blocked, is_cliff = _RADII[-1], [], [], False
         for ray, reach, is_alone in zip(self._rays, self._reaches, self._alone, strict=True):
@@ -183,15 +183,11 @@ class Scouts:
         unseen = float(special.ndtr(-least))
         return Scouting(unseen, len(wanted), tuple(blocked), is_cliff), np.array(wanted)
 
-    def of(self, event: Event, chance: float) -> Scouting:
+    def of(self, event: Failure, chance: float) -> Scouting:
         if not self._system.runs.inputs:  # An earlier release did not keep them.
             return Scouting()
         return self._survey(event, chance, self._system.runs.is_complete, _NEEDED_BEYOND)[0]
 
-    def to_send(self, event: Event, chance: float) -> Floats:
+    def to_send(self, event: Failure, chance: float) -> Floats:
         """The scores of those that are neither made nor pending."""
-        counted = ~self._system.runs.has_crashed
-        _, scores = self._survey(event, chance, counted, _NEEDED_BEYOND)
-        if len(scores) > 1:  # So one goes too wherever a run has only just been far enough.
-            _, scores = self._survey(event, chance, counted, _AS_GOOD_BEYOND)
-        return scores
+        return self._survey(event, chance, ~self._system.runs.has_crashed, _AS_GOOD_BEYOND)[1]

@@ -2,19 +2,21 @@
 
 import pickle
 from collections.abc import Mapping, Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 
 from lhdcat.analysis.clouds.chart import Chart
-from lhdcat.analysis.estimates import TRUSTED_FITS
+from lhdcat.analysis.estimates import TRUSTED_FITS, Estimator
 from lhdcat.analysis.findings import Findings
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.tails.estimate import Footing, Sampled, sampled
-from lhdcat.analysis.tails.failure import Event, Failure, threshold_of
-from lhdcat.analysis.tails.steps import between_steps
-from lhdcat.analysis.tails.system import Runs, System, has_step
+from lhdcat.analysis.tails.failure import Failure
+from lhdcat.analysis.tails.runs import Runs
+from lhdcat.analysis.tails.system import System
 from lhdcat.emulator.surrogate import fit_of
+from lhdcat.sampling.constraints.parser import Vocabulary
 from lhdcat.sampling.model import Model
 from lhdcat.utils.parallel import one_thread
 from lhdcat.utils.progress import working
@@ -43,78 +45,106 @@ class Charts:
 class Tails:
     """It does no work until it is asked, and keeps each answer."""
 
-    is_older = _is_too_few = False
+    is_older = False
 
     def __init__(self, study: Study, found: Findings, charts: Charts) -> None:
-        self.charts, self._surrogate, self._is_stated = charts, found.surrogate, study.is_stated
+        self._charts, self._surrogate, self._is_stated = charts, found.surrogate, study.is_stated
         self._encode = study.training.encode if found.surrogate else None
-        self._is_fitted = bool(
-            found.surrogate and found.surrogate.fit > TRUSTED_FITS[0] and not found.is_too_few
-        )
-        self._is_too_few = found.is_too_few
-        self.inputs, self._results = study.inputs, found.results
-        self._is_fair, self._is_pending = study.is_fair, study.pending
-        self._known: dict[object, Sampled] = {}
+        self._is_too_few, self._results = found.is_too_few, found.results
+        self._rows = study.inputs, study.is_fair, study.pending
+        self._known: dict[object, list[Sampled]] = {}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_rows" in state:
+            return
+        # An earlier release kept only the runs with results, and not their inputs or marks.
+        known, n = self._results, len(self._results) + state["unfinished"]
+        places = self._surrogate.support.places if self._surrogate else np.arange(len(known))
+        self._results = np.full(n, np.nan)
+        self._results[np.sort(places)] = known
+        self._rows = {}, np.full(n, not state["_is_aimed"]), np.zeros(n, dtype=bool)
+        self.is_older, self._is_too_few = True, not state["_is_fitted"]
+        self._known = {key: [found] for key, found in state["_known"].items()}
 
     @property
     def is_fitted(self) -> bool:
         """One huge result, as a scout may bring, ruins a fit that is good on the model's scale."""
-        if self._is_fitted or not (model := self._surrogate) or self._is_too_few:
-            return self._is_fitted
+        if not (model := self._surrogate) or self._is_too_few:
+            return False
+        if model.fit > TRUSTED_FITS[0]:
+            return True
         predicted = model.process.to_values(model.predicted)
         return fit_of(model.process.values, predicted) > TRUSTED_FITS[1]
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        if "inputs" in state:
-            return
-        # An earlier release kept only the runs with results, and not their inputs or marks.
-        self.is_older = True
-        self.charts, self.inputs, known = state["_charts"], {}, self._results
-        self._results = np.full(len(known) + state["unfinished"], np.nan)
-        places = self._surrogate.support.places if self._surrogate else np.arange(len(known))
-        self._results[np.sort(places)] = known
-        self._is_fair = np.full(len(self._results), not state["_is_aimed"])
-        self._is_pending = np.zeros(len(self._results), dtype=bool)
+
+class Source(Protocol):
+    """A `Result`."""
+
+    @property
+    def _estimator(self) -> Estimator: ...
+
+    @property
+    def _tails(self) -> Tails | None: ...
 
 
-def runs_of(tails: Mapping[str, Tails]) -> Runs:
-    first, results = next(iter(tails.values())), {n: each._results for n, each in tails.items()}
-    return Runs(first.inputs, results, first._is_fair, first._is_pending)
+class Question:
+    """A failure, put to the results of a summary.
 
+    Attributes
+    ----------
+    n, untested
+        The fair runs and the untested ground of the result that is worst off.
+    """
 
-def obstacle(failure: Failure, tails: Mapping[str, Tails]) -> Footing | None:
-    """Why the models cannot speak for this failure, if they cannot."""
-    runs = runs_of(tails)
-    if not next(iter(tails.values()))._is_stated:
-        return Footing.NO_VARIABLES
-    if has_step(failure, runs):
-        return Footing.STEP
-    varying = [tails[name] for name, each in runs.results.items() if np.nanstd(each)]
-    return None if varying and all(each.is_fitted for each in varying) else Footing.POOR_FIT
+    def __init__(self, failure: Failure, results: Mapping[str, Source]) -> None:
+        self.estimators = {name: results[name]._estimator for name in failure.results}
+        self._tails = {name: each for name in failure.results if (each := results[name]._tails)}
+        self._first = self._tails[failure.results[0]]
+        (inputs, is_fair, pending), self.charts = self._first._rows, self._first._charts
+        known = {name: each._results for name, each in self._tails.items()}
+        self.failure, self.runs = failure, Runs(failure, inputs, known, is_fair, pending)
+        every = self.estimators.values()
+        self.n = min(int(np.sum(self.runs.is_complete & is_fair)), *(each.own.n for each in every))
+        self.untested = max(each.untested for each in every)
 
+    @classmethod
+    def read(cls, fails: str, results: Mapping[str, Source]) -> "Question":
+        first = next(iter(results.values()))._tails
+        if first is None or first.is_older:
+            raise ValueError("This summary is from an earlier release. Call summarize again.")
+        if chart := first._charts.get():
+            return cls(Failure.read(fails, chart.vocabulary, results), results)
+        inputs = first._rows[0]
+        labels = {name: [*{*each}] for name, each in inputs.items() if each.dtype == object}
+        return cls(Failure.read(fails, Vocabulary([*inputs], (), labels, {}), results), results)
 
-def system_of(failure: Failure, tails: Mapping[str, Tails]) -> System:
-    """There must be no `obstacle`."""
-    surrogates = {name: each._surrogate for name, each in tails.items() if each._surrogate}
-    encode = next(each._encode for each in tails.values() if each._encode)
-    return System(failure, runs_of(tails), surrogates, encode)
+    @cached_property
+    def obstacle(self) -> Footing | None:
+        """Why the models cannot speak for the failure, if they cannot."""
+        if not self._first._is_stated:
+            return Footing.NO_VARIABLES
+        if any(map(self.runs.is_at_step, self.failure.limits())):
+            return Footing.STEP
+        varying = [each for each in self._tails.values() if np.nanstd(each._results)]
+        return None if varying and all(each.is_fitted for each in varying) else Footing.POOR_FIT
 
+    def system(self) -> System:
+        """There must be no `obstacle`."""
+        surrogates = {n: each._surrogate for n, each in self._tails.items() if each._surrogate}
+        encode = next(each._encode for each in self._tails.values() if each._encode)
+        return System(self.runs, surrogates, encode)
 
-def sample(failure: Failure, events: Sequence[Event], tails: Mapping[str, Tails]) -> Sampled:
-    """`events` are those of the failure, each turned to its rare side."""
-    first = next(iter(tails.values()))
-    key: object = failure.text
-    if not failure.whole.parts and (one := threshold_of(failure.comparisons[0], tails)):
-        known = first._results[~np.isnan(first._results)]  # Its two sides share one answer.
-        key = between_steps(known, one.value, one.side, one.is_strict), one.side * events[0].sign
-    if key in first._known:
-        return first._known[key]
-    if (chart := first.charts.get()) is None:
-        return Sampled(Footing.UNPICKLED)
-    with working("Counting failures"), one_thread():
-        first._known[key] = sampled(system_of(failure, tails), events, chart)
-    for each in tails.values():
-        if each._surrogate:
-            each._surrogate.shrink()
-    return first._known[key]
+    def sample(self, events: Sequence[Failure]) -> list[Sampled]:
+        """`events` are the failure and its modes, each turned to its rare side."""
+        one, known = self.runs.threshold(self.failure), self._first._known
+        # The two sides of a threshold share one answer.
+        key = (one.value, one.side * events[0].sign) if one else self.failure.text
+        if key not in known:
+            if self.obstacle or (chart := self.charts.get()) is None:
+                return [Sampled(self.obstacle or Footing.UNPICKLED)] * len(events)
+            with working("Counting failures"), one_thread():
+                known[key] = sampled(self.system(), events, chart)
+            for surrogate in filter(None, (each._surrogate for each in self._tails.values())):
+                surrogate.shrink()
+        return known[key]

@@ -35,7 +35,7 @@ class Limits:
 
     def answer(self, summary: "Summary", plot: Path | None) -> tuple[dict[str, Any], str]:
         """The plain values under the key "fails", and the report. With `along` it draws `plot`."""
-        from lhdcat.analysis.limits import curve_words
+        from lhdcat.analysis.words import rare
 
         if self.fails is None and self.along is None:
             return {}, ""
@@ -52,4 +52,4 @@ class Limits:
         record = curve.to_dict(self.target)
         if plot:
             curve.plot(plot, target=self.target)
-        return {"fails": record}, f"\n\n\n{curve_words.report(record)}"
+        return {"fails": record}, f"\n\n\n{rare.curve_report(record)}"
