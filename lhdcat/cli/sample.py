@@ -7,7 +7,8 @@ import click
 
 from lhdcat.cli.shared.common import Number
 from lhdcat.cli.shared.sampling import MEANS_HELP, deliver, sampling_options
-from lhdcat.cli.shared.table_options import INPUT_FILE, protect, take_writing_options
+from lhdcat.cli.shared.table_options import INPUT_FILE, take_writing_options
+from lhdcat.utils.files import protect
 
 
 @click.command()

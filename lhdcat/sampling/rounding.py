@@ -13,6 +13,8 @@ from lhdcat.utils.messages import counted, note
 
 _ALL_DIGITS = 17
 _CLEARANCE = 1e-12
+# A distribution may have only one end, and its quantile function no value at 0 or 1.
+_NEARLY_ENDS = np.array([1e-9, 1 - 1e-9])
 
 
 def rounded_columns(
@@ -68,8 +70,7 @@ def _room(law: object, exact: Floats, latin: bool) -> tuple[Floats, Floats]:
             borders = np.concatenate([[-np.inf], law.numbers(np.arange(1, n) / n), [np.inf]])
             own = np.searchsorted(borders, exact, side="right") - 1
             low, high = borders[own], borders[own + 1]
-        stated = law.description.get("min", -math.inf), law.description.get("max", math.inf)
-        least, most = law.bounds or stated
-        low, high = np.maximum(low, least), np.minimum(high, most)
+        least, most = law.bounds or law.numbers(_NEARLY_ENDS)
+        low, high = np.fmax(low, least), np.fmin(high, most)
     margin = _CLEARANCE * np.abs(exact)  # A value on a border is not surely in its stratum.
     return np.minimum(low + margin, exact), np.maximum(high - margin, exact)

@@ -35,3 +35,9 @@ def test_a_mixture_still_adds_up(tmp_path):
     values = saved(runs, tmp_path, 2)
     assert values.sum(axis=1) == pytest.approx(1, abs=1e-12)
     assert (values == values.round(8)).mean() > 0.5
+
+
+@pytest.mark.parametrize("end", [{"min": 1.49}, {"min": 0.49, "shift": 1}])
+def test_a_value_stays_above_its_only_bound(tmp_path, end):
+    runs = lhdcat.sample({"a": {"distribution": "normal", "mean": 0, "sd": 0.5, **end}}, 20)
+    assert saved(runs, tmp_path, 1).min() >= 1.49

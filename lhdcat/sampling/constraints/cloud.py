@@ -20,15 +20,14 @@ from lhdcat.utils.progress import progress, working
 from lhdcat.utils.randomness import Stream
 
 _BLOCK = _FEWEST_POINTS = 4096
-_SIFTED_CELLS = 2**23
+_FEWEST_BLOCKS, _SIFTED_CELLS = 4, 2**23
+# With a smaller share of the points inside, walking is quicker than sifting.
 _LEAST_SHARE = 1 / 40
-_KEPT_SHARE = 0.25
-_SWEEPS_IN_LEVEL = 3
-_MOST_LEVELS = 1_500
-_THIN_SLAB = 0.01
-_NO_ROOM = 1e-14
-_FORGOTTEN = 0.3
-_MOST_SWEEPS = 24
+_KEPT_SHARE, _SWEEPS_IN_LEVEL, _MOST_LEVELS = 0.25, 3, 1_500
+# In spreads: a slab this thin stands for its equality, and a region this thin is only rounding.
+_THIN_SLAB, _NO_ROOM = 0.01, 1e-14
+# Walkers have forgotten where they were once the correlation with that is so low.
+_FORGOTTEN, _MOST_SWEEPS = 0.3, 24
 # Each stage stops after about this much work, as a model counts it, so that a seed repeats.
 _SIFTING_SECONDS, _ENTERING_SECONDS, _WANDERING_SECONDS = 5, 10, 3
 
@@ -53,8 +52,8 @@ def draw_cloud(region: Region, size: int, stream: Stream) -> Cloud:
     first = next(blocks)
     # Solving for a pivot leaves the others' distribution as it was only if its own is flat.
     is_fair = all(space.curves[row].is_flat and row not in space.correlated for row in pivots)
-    if is_fair and region.settle(first.copy())[1].mean() >= _LEAST_SHARE:
-        return _sifted(region, chain([first], blocks), size)
+    if is_fair and (sifted := _sifted(region, chain([first.copy()], blocks), size)):
+        return sifted
     middle, conflict = region.polytope.middle()
     if conflict:
         raise ValueError(
@@ -75,8 +74,8 @@ def _affordable_blocks(region: Region) -> int:
     return max(int(min(most, affordable)), 1)
 
 
-def _sifted(region: Region, blocks: Iterator[Floats], size: int) -> Cloud:
-    """The feasible ones among the blocks of states."""
+def _sifted(region: Region, blocks: Iterator[Floats], size: int) -> Cloud | None:
+    """The feasible ones among the blocks of states, unless they are too rare."""
     states, values, found = [], [], 0
     affordable = _affordable_blocks(region)
     with working("Looking for the region"):
@@ -86,6 +85,8 @@ def _sifted(region: Region, blocks: Iterator[Floats], size: int) -> Cloud:
             states.append(drawn[:, inside])
             values.append(solved[:, inside])
             found += int(inside.sum())
+            if found < _LEAST_SHARE * len(states) * _BLOCK:
+                return None
     is_whole = found == len(states) * _BLOCK and not region.polytope.pivots.rows
     return Cloud(np.hstack(states)[:, :size], np.hstack(values)[:, :size], is_whole)
 
@@ -96,7 +97,8 @@ def _nearest(region: Region, blocks: Iterator[Floats]) -> Floats:
     population = 4096 if len(region.involved) <= 12 and not space.conditional else 1024
     # A curved region may have separate parts, and only fresh points weigh those rightly. A
     # function does not say how far out a point is, so only they can find its region at all.
-    most = 4 if region.is_polytope else _affordable_blocks(region) * (1 + 3 * region.has_functions)
+    most = _FEWEST_BLOCKS if region.is_polytope else _affordable_blocks(region)
+    most *= 4 if region.has_functions else 1
     nearest, distances = np.empty((space.k, 0)), np.empty(0)
     for tried in progress(range(1, most + 1), "Looking for the region"):
         drawn = next(blocks)
@@ -105,8 +107,8 @@ def _nearest(region: Region, blocks: Iterator[Floats]) -> Floats:
         distances = np.concatenate([distances, excess[close]])
         best = np.argsort(distances, kind="stable")[:population]
         nearest, distances = np.hstack([nearest, drawn[:, close]])[:, best], distances[best]
-        is_in_vain = distances[0] and tried >= max(most // 8, 4) and not region.has_functions
-        if is_in_vain or not distances[-1]:
+        is_in_vain = distances[0] and tried >= max(most // 8, _FEWEST_BLOCKS)
+        if (is_in_vain and not region.has_functions) or not distances[-1]:
             break
     return nearest
 

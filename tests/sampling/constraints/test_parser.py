@@ -75,3 +75,9 @@ def test_a_name_that_is_also_a_formula_must_be_told_from_it():
         parse("w/c < 0.5", words)
     assert parse("'w/c' < 0.5", words)[1] == {"w/c"}
     assert parse("w / c < w/c2 + m²", words)[1] == {"w", "c", "c2", "m²"}
+
+
+def test_the_longest_sum_is_linear_and_needs_no_deep_stack():
+    (condition,) = parse("a" + "+a" * 990 + "<2*(b-1)/4", WORDS)[0].comparisons()
+    assert (condition.gap.slopes, condition.gap.offset) == ({"a": 991, "b": -0.5}, 0.5)
+    assert np.array_equal(condition.excess({"a": A, "b": B}) <= 0, 991 * A < (B - 1) / 2)

@@ -185,3 +185,17 @@ def test_when_the_work_runs_out_a_short_cut_keeps_the_rules(mixture, monkeypatch
     assert (np.diff(runs) > 0).all()
     assert not mixture or runs[:, 0] + runs[:, -1] == pytest.approx(1, abs=1e-12)
     assert "only roughly" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("rules", "blamed"),
+    [
+        (["c < 0.5", "a + b == 1", "a < c", "a + b == 1.5"], [1, 3]),
+        (["a < b", "a < 0.9", "b < c", "c + 0.001 < a"], [0, 2, 3]),
+        (["a < b", "a + b == 3"], [1]),
+    ],
+)
+def test_only_the_rules_that_conflict_are_named(rules, blamed):
+    with pytest.raises(ValueError, match="No run can satisfy") as caught:
+        lhdcat.sample(cube("abc"), 4, constraints=rules)
+    assert [at for at, rule in enumerate(rules) if repr(rule) in str(caught.value)] == blamed
