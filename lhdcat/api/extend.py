@@ -1,27 +1,22 @@
 """Adding runs to ones already made."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from lhdcat.api.model import Constraints, settle
-from lhdcat.api.outcomes import FailedAs, Use
+from lhdcat.api.outcomes import FailedAs, Use, outcomes_of
 from lhdcat.design import Design
 from lhdcat.inputs.correlations import Correlations
-from lhdcat.inputs.runs.existing import Existing, read_existing, variables_of
-from lhdcat.inputs.runs.headers import next_labels
-from lhdcat.inputs.runs.table import RunTable
+from lhdcat.inputs.runs.existing import read_existing
+from lhdcat.inputs.runs.reading import read_table
 from lhdcat.inputs.variables.reading import Variables
-from lhdcat.sampling.batches import BATCH, batch_column, check_batches, continued
-from lhdcat.sampling.extension.aimed import joined_without_strata, mark_column, marked
-from lhdcat.sampling.extension.runs import Old, add_runs
+from lhdcat.sampling.batches import batch_column, check_batches
+from lhdcat.sampling.extension.old import Old, joined_without_strata
+from lhdcat.sampling.extension.runs import add_runs
 from lhdcat.sampling.extension.unstated import check_unstated
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
-from lhdcat.sampling.sample import Sample, model_of, table_of, written_of
-from lhdcat.sampling.variable import Variable
+from lhdcat.sampling.sample import Sample, table_of, written_of
 from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.checks import check_seed, whole_number
 
@@ -123,16 +118,6 @@ def extend(
 
         unsuited = {"criterion": criterion, "jitter": jitter, "means": means, "batches": batches}
         aiming.check_aim(add, aims, unsuited)
-    guessed: list[Variable] = []
-
-    def guess(table: RunTable) -> Sequence[Variable]:
-        if is_aimed:
-            raise ValueError(
-                "Aiming needs the variables' distributions. Give the variables (--variables)."
-            )
-        guessed.extend(variables_of(table, use))
-        return guessed
-
     model, criterion, placement, recorded, runs = settle(
         existing,
         variables,
@@ -145,47 +130,48 @@ def extend(
         means=means,
         constraints=constraints,
         use=use,
-        guess=guess,
+        may_guess=not is_aimed,
     )
-    assert model is not None
+    if model is None:
+        raise ValueError("Aiming needs the variables' distributions. Give them (--variables).")
     placement.check(model)
     if isinstance(runs, Design):
         runs, variables = _placed(runs, model, placement), None
-        model = model_of(runs)
-    old = _start(runs, model, variables is None, steering)
-    if guessed:
+    old = _old(runs, model, variables is None, steering)
+    if recorded.get("is_guessed"):
         old = old._replace(written=old.written._replace(is_guessed=True))
     options = {"seed": seed, "added": add, "jitter": placement.jitter, "means": placement.means}
+    # Strata that aimed runs fill are still empty for the fair sample.
+    fair = old.without_aimed()
     if is_aimed:
-        name, aims["failed_as"] = mark_column(old.columns, old.written), failed_as
-        added, mark = aiming.aimed_runs(runs, results, model, steering, aims, add, seed)
-        before, _ = _in_batches(old, model, add, 1 if batch_column(old.columns, model) else None)
-        before = marked(before, name, [mark] * add)
-        more = joined_without_strata(before, added, model, criterion, options)
+        outcomes = outcomes_of(runs, results, model, steering, failed_as=failed_as)
+        added, mark = aiming.aimed(outcomes, aims, steering, add, seed)
+        old, _ = old.in_batches(model, add, 1 if batch_column(old.columns, model) else None)
+        more = joined_without_strata(old.marking([mark] * add), added, model, criterion, options)
     else:
         steering.check_used()
-        before, batches = _in_batches(old, model, add, check_batches(batches, add, model, "add"))
-        # Strata that aimed runs fill are still empty for the fair sample.
-        fair = before.without_aimed() if before.aimed.any() else before
         if not fair.n:
-            raise ValueError(
-                "Every run is marked as aimed. Make fair runs with sample, and join them."
-            )
-        latin_runs = partial(add_runs, fair, model, add, criterion, placement, seed, batches)
-        if model.constraints:
-            from lhdcat.sampling.constrained import Study
-
-            study = Study(model, fair.n + add, criterion, seed)
-            more = study.admitted(latin_runs) or study.extend(fair, add, batches)
-        else:
-            more = latin_runs()
+            raise ValueError("Every run is marked as aimed. Add fair runs from sample to them.")
+        old, batches = old.in_batches(model, add, check_batches(batches, add, model, "add"))
+        more = _fair_runs(old.without_aimed(), model, add, criterion, placement, seed, batches)
         added = {variable.name: more[variable.name][fair.n :] for variable in model.variables}
-        if fair is not before:
-            more = joined_without_strata(before, added, model, criterion, options)
-    is_recorded = isinstance(runs, Sample) or "design_id" in recorded
-    if not (is_recorded or independent or before.aimed.all()):
-        check_unstated(before.without_aimed().columns, added, model)
+        if fair.n < old.n:
+            more = joined_without_strata(old, added, model, criterion, options)
+    if fair.n and not (isinstance(runs, Sample) or "design_id" in recorded or independent):
+        check_unstated(fair.columns, added, model)
     return more
+
+
+def _fair_runs(
+    old: Old, model: Model, add: int, criterion: str, placement: Placement, seed: int, batches: int
+) -> Sample:
+    latin_runs = partial(add_runs, old, model, add, criterion, placement, seed, batches)
+    if not model.constraints:
+        return latin_runs()
+    from lhdcat.sampling.constrained import Study
+
+    study = Study(model, old.n + add, criterion, seed)
+    return study.admitted(latin_runs) or study.extend(old, add, batches)
 
 
 def _placed(design: Design, model: Model, placement: Placement) -> Sample:
@@ -196,27 +182,10 @@ def _placed(design: Design, model: Model, placement: Placement) -> Sample:
     return place_runs(design, design.unit, model, Placement(means=placement.means), None)
 
 
-def _start(existing: Any, model: Model, has_own_variables: bool, steering: Steering) -> Existing:
-    if not isinstance(existing, Sample):
-        return read_existing(existing, model.variables, steering)
-    columns = table_of(existing, batches=True)
-    if has_own_variables:
-        return Existing(columns, written_of(existing))
-    return read_existing(columns, model.variables, steering)
-
-
-def _in_batches(old: Existing, model: Model, add: int, batches: int | None) -> tuple[Old, int]:
-    """The old runs with every run's batch and number, and the count of new batches."""
-    n, name = len(old.columns[model.varying[0].name]), batch_column(old.columns, model)
-    if batches and name is None and BATCH in old.columns:
-        raise ValueError(
-            f"The column {BATCH!r} of the old runs does not number batches from 1. Rename it."
-        )
-    numbers, batches = continued(None if name is None else old.columns[name], n, add, batches)
-    name = None if numbers is None else name or BATCH
-    labels = {
-        counter: np.array(next_labels(old.columns[counter].tolist(), add), dtype=object)
-        for counter in old.written.counters
-        if old.columns[counter].dtype == object
-    }
-    return Old(n, old.columns, old.written, name, numbers, labels), batches
+def _old(runs: Any, model: Model, has_own_variables: bool, steering: Steering) -> Old:
+    if isinstance(runs, Sample):
+        columns = table_of(runs, batches=True)
+        if has_own_variables:
+            return Old(len(runs), columns, written_of(runs), runs.provenance.get("made"))
+        runs = read_table(columns, steering, name="existing")
+    return read_existing(runs, model.variables)

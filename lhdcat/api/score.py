@@ -45,13 +45,15 @@ def score(
     steering = Steering(sheet, columns, runs=points)
     if variables is not None:
         from lhdcat.inputs.runs.existing import read_existing
+        from lhdcat.inputs.runs.reading import read_table
         from lhdcat.inputs.variables.reading import read_variables
         from lhdcat.sampling.inversion import unit_points
         from lhdcat.sampling.model import Model
 
         model = Model(read_variables(variables, steering=steering))
-        runs = read_existing(points, model.variables, steering).columns
-        points = unit_points(runs, model, len(runs[model.varying[0].name]))[0]
+        names = [variable.name for variable in model.variables]
+        table = read_table(points, steering, expected=names, name="points", is_checked=False)
+        points = unit_points(read_existing(table, model.variables).columns, model, len(table))[0]
     elif isinstance(points, os.PathLike) or (isinstance(points, str) and os.path.exists(points)):
         from lhdcat.inputs.runs.points import read_points
 

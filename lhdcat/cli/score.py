@@ -9,7 +9,7 @@ from lhdcat.api.score import score as score_points
 from lhdcat.catalog.reader import best_entry
 from lhdcat.cli.shared.reports import check_scorable, json_option, print_columns, print_json
 from lhdcat.cli.shared.table_options import reading_options
-from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.criteria import CRITERIA
 from lhdcat.inputs.scaling import REAL_VALUES
 from lhdcat.scores import SCORE_MEANINGS, Scores
 
@@ -17,7 +17,7 @@ from lhdcat.scores import SCORE_MEANINGS, Scores
 def _catalog_best(scores: Scores) -> dict[str, float]:
     """For each score that has a criterion, its value in the catalog's design for that criterion."""
     best: dict[str, float] = {}
-    for criterion in CATALOG_CRITERIA.values():
+    for criterion in CRITERIA.values():
         if entry := best_entry(scores.n, scores.k, criterion):
             names = filter(None, (criterion.score, criterion.ties))
             best |= {name: getattr(entry.design.scores, name) for name in names}

@@ -11,6 +11,7 @@ import numpy as np
 
 from lhdcat.sampling.borders import rounding_of
 from lhdcat.sampling.provenance import FORMAT, INPUT, KEPT_DIGITS, ROLES, beside
+from lhdcat.tables.table import Table
 from lhdcat.utils.arrays import Floats
 
 _OPTIONS = {
@@ -20,7 +21,7 @@ _OPTIONS = {
     "batches": int,
 }
 _PARTS = {"format": int, **dict.fromkeys(["variables", "columns", "headers", "runs"], Mapping)}
-_PARTS |= {"predicted": list}
+_PARTS |= {"predicted": list, "made": list}
 _OBJECT = re.compile("function|conditional|scipy ")
 # Of the fewer of the table's runs and the record's, this share must be in both. Two designs of one
 # size have a run or two in common by chance.
@@ -38,27 +39,23 @@ def _family(spec: Any) -> str:
     return str(spec.get("distribution")) if isinstance(spec, Mapping) else ""
 
 
-def is_constant(spec: Any) -> bool:
-    return _family(spec) == "constant"
-
-
 class Provenance:
-    """`options` has the names of `sample`'s arguments, and `headers` those that --column gave."""
+    """`options` has the names of `sample`'s arguments. Without a `source`, it records nothing."""
 
-    def __init__(self, record: Any, source: str) -> None:
-        self.record, self.source = record, source
-        if not is_provenance(record):
+    def __init__(self, record: Any = None, source: str = "") -> None:
+        if source and not is_provenance(record):
             raise ValueError(f"{source} is no provenance that lhdcat wrote. Move it away.")
-        if isinstance(record.get("format"), int) and record["format"] > FORMAT:
+        self.record, self.source = record or {}, source
+        stated = {name: value for name, value in self.record.items() if value not in (None, [])}
+        if isinstance(stated.get("format"), int) and record["format"] > FORMAT:
             raise ValueError(f"{source} is from a later release of lhdcat. Upgrade to open it.")
-        stated = {name: value for name, value in record.items() if value not in (None, [])}
         for name, kind in (_OPTIONS | _PARTS).items():
             if name in stated and not isinstance(stated[name], kind):
                 raise self._damaged(name)
         self.options = {name: stated[name] for name in _OPTIONS if name in stated}
-        self.options |= {name: record.get(name) for name in ("n", "seed", "added")}
+        self.options |= {name: stated.get(name) for name in ("n", "seed", "added")}
         self.variables: Mapping[str, Any] = stated.get("variables", {})
-        self.headers = {theirs: str(ours) for theirs, ours in stated.get("headers", {}).items()}
+        self.varying = [n for n, spec in self.variables.items() if _family(spec) != "constant"]
         self.roles = stated.get("columns") or dict.fromkeys(self.variables, INPUT)
         pairs = self.options.get("correlation", ())
         if not all(isinstance(p, Mapping) and {"first", "second"} <= p.keys() for p in pairs):
@@ -69,6 +66,28 @@ class Provenance:
     def _damaged(self, name: str) -> ValueError:
         shown = repr(self.record[name])[:80]
         return ValueError(f"{self.source}: {name} cannot be {shown}. Correct it, or remove it.")
+
+    def foreign(self, table: str, reason: str) -> ValueError:
+        return ValueError(
+            f"{table} is not the table that {self.source} describes: it {reason}. If it is of "
+            "another study, move that file away."
+        )
+
+    def names_in(self, table: Table) -> list[str]:
+        """Those of its columns, as --column once gave them. With no header, they are in order."""
+        renamed = self.record.get("headers") or {}
+        if not table.has_header and len(table.names) >= len(self.roles):
+            renamed = dict(zip(table.names, self.roles, strict=False))
+        free = {theirs: str(ours) for theirs, ours in renamed.items() if ours not in table.headers}
+        pairs = zip(table.names, table.said, strict=True)
+        return [name if said else free.get(name, name) for name, said in pairs]
+
+    def roles_of(self, names: list[str]) -> dict[str, str]:
+        """Those that are recorded, for these names or else for ones that differ only in case."""
+        known = {name.casefold(): role for name, role in self.roles.items()} | {**self.roles}
+        return {
+            name: role for name in names if (role := known.get(name, known.get(name.casefold())))
+        }
 
     def functions(self) -> list[str]:
         """The variables and constraints that were Python's objects, which a file cannot hold."""
@@ -89,14 +108,14 @@ class Provenance:
         return not columns or bool(is_same.any(axis=1).sum() >= _LEAST_SHARED * min(is_same.shape))
 
 
-def provenance_of(runs: Any) -> Provenance | None:
+def provenance_of(runs: Any) -> Provenance:
     """A Sample's own, that of a data frame of draws, or the one beside a file."""
     if not isinstance(runs, str | os.PathLike):
         is_frame = hasattr(runs, "iloc")
         record = runs.attrs.get("provenance") if is_frame else getattr(runs, "provenance", None)
-        return Provenance(record, "The sample") if is_provenance(record) else None
+        return Provenance(record, "The sample") if is_provenance(record) else Provenance()
     if str(runs) == "-" or not os.path.isfile(runs) or not os.path.isfile(beside(Path(runs))):
-        return None
+        return Provenance()
     path = beside(Path(runs))
     try:
         record = json.loads(path.read_bytes())

@@ -59,8 +59,8 @@ def write_pair(
     """Write a table and its provenance, so that at no moment a table has another's beside it.
 
     `write` writes the table whole or not at all, and says where it moved the old one, if it did.
-    The record of the same study is true of both tables but for its `runs`, so the rest of it goes
-    first, as does that of a new file. Another study's is first moved out of the way.
+    The record of the same study is true of both tables but for its `runs` and `made`, so the rest
+    of it goes first, as does that of a new file. Another study's is first moved out of the way.
     """
     if table is None or str(table) == "-" or (table.exists() and not table.is_file()):
         write()
@@ -70,7 +70,8 @@ def write_pair(
     aside = None
     try:
         if old is not None and record is not None and _is_same_study(record, old):
-            _store(path, as_json({key: record[key] for key in record if key != "runs"}))
+            shared = {key: record[key] for key in record if key != "runs"}
+            _store(path, as_json(shared | {"made": json.loads(old).get("made")}))
         elif old is not None:
             with silenced():
                 aside = set_aside(path)

@@ -33,9 +33,10 @@ def is_refused(unit: np.ndarray) -> bool:
     return False
 
 
-def correlated(n: int, k: int) -> np.ndarray:
+def correlated(n: int, k: int, method: str) -> np.ndarray:
     variables = {f"x{at}": (0, 1) for at in range(k)}
-    return np.asarray(lhdcat.sample(variables, n, correlation={("x0", "x1"): 0.4}))
+    pairs = {("x0", "x1"): 0.4}
+    return np.asarray(lhdcat.sample(variables, n, correlation=pairs, correlation_method=method))
 
 
 def main() -> None:
@@ -48,7 +49,11 @@ def main() -> None:
         "Our designs": ours,
         "Random Latin hypercubes": latin,
         "Random points": random,
-        "Our designs, correlated at 0.4": [correlated(*size) for size in SIZES],
+        "Our designs, correlated at 0.4": [correlated(n, k, "nataf") for n, k in SIZES],
+        "The same by reordering, of 3 to 8 variables": [
+            correlated(n, k, "iman-conover") for n, k in SIZES if k > 2
+        ],
+        "The same of 2 variables": [correlated(n, 2, "iman-conover") for n, k in SIZES if k == 2],
         "Any of the first three with a result": [
             np.column_stack([x, result(x)])
             for x in ours + latin[: len(SIZES) * 2] + random[: len(SIZES) * 2]

@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.runs import headers
+from lhdcat.inputs.runs.fields import Field
 from lhdcat.inputs.runs.matching import used_columns
+from lhdcat.inputs.runs.roles import ID, KEY
 from lhdcat.inputs.runs.table import RunTable
+from lhdcat.sampling.marks import AIM
 from lhdcat.sampling.provenance import RESULT
 from lhdcat.tables.columns import Kind
-from lhdcat.tables.steering import listed, plain
+from lhdcat.tables.steering import IGNORE, listed, plain
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import MAX_SEARCH_VARIABLES
 from lhdcat.utils.messages import note
@@ -21,18 +23,18 @@ _FEW_LABELS = 20
 
 def features(table: RunTable, use: Any) -> tuple[list[Floats], list[bool]]:
     """The values of each column that counts, and whether they are labels. A blank is NaN."""
-    every = set(range(len(table.names))).difference(table.ignored, table.with_role(RESULT))
-    places = sorted(every) if use is None else used_columns(table, use)
-    if len(places) > MAX_SEARCH_VARIABLES:
+    fields = [f for f in table.fields if f.role != IGNORE and table.roles.get(f.name) != RESULT]
+    fields = fields if use is None else used_columns(table, use)
+    if len(fields) > MAX_SEARCH_VARIABLES:
         raise ValueError(
             f"{table.source} is over the limit of {MAX_SEARCH_VARIABLES:,} columns. "
             "Name the ones that matter with --use."
         )
     found, passed = {}, []
-    for at in places:
-        name, (values, is_nominal) = table.names[at], _feature(table, at)
+    for field in fields:
+        name, (values, is_nominal) = field.name, _feature(field)
         filled = values[~np.isnan(values)]
-        distinct = len(np.unique(filled)) if is_nominal or headers.is_key(name) else 0
+        distinct = len(np.unique(filled)) if is_nominal or KEY.search(name) else 0
         # Names, dates and remarks say nothing of what a row is like.
         is_own = is_nominal and distinct >= min(len(filled), max(len(filled) // 2, _FEW_LABELS) + 1)
         is_key = distinct == len(values) and (filled == np.rint(filled)).all()
@@ -41,9 +43,9 @@ def features(table: RunTable, use: Any) -> tuple[list[Floats], list[bool]]:
                 f"Most rows have a text of their own in {name!r}, so no choice can stand for it. "
                 "Leave it out, or write it as a number."
             )
-        if is_own and at not in table.numbering and table.is_mistyped(at):
-            table.numbers(at)  # This names the first cell that is no number.
-        names_rows = is_own or is_key or at in table.numbering or table.is_aim(at)
+        if is_own and field.role != ID and field.is_mistyped:
+            field.finite()  # This names the first cell that is no number.
+        names_rows = is_own or is_key or field.role in (ID, AIM)
         if use is None and names_rows and name not in table.variables:
             passed.append(name)
         elif len(filled) and (len(filled) < len(values) or np.ptp(filled)):
@@ -67,9 +69,9 @@ def features(table: RunTable, use: Any) -> tuple[list[Floats], list[bool]]:
     return list(columns), list(are_nominal)
 
 
-def _feature(table: RunTable, at: int) -> tuple[Floats, bool]:
+def _feature(field: Field) -> tuple[Floats, bool]:
     """The numbers or, of labels, a number for each."""
-    column, values = table.cells(at), table.table.numbers(at)
+    column, values = field.cells, field.numbers()
     has_number = ~np.isnan(values)
     has_text = ~has_number if has_number.all() else ~has_number & (column.kinds >= Kind.NUMBER)
     numbers, rows = values[has_number], np.flatnonzero(has_text)
@@ -78,9 +80,8 @@ def _feature(table: RunTable, at: int) -> tuple[Floats, bool]:
     most = len(numbers) if len(numbers) <= len(rows) else min(_FEW_LABELS, len(numbers) / 2)
     if column.dtype != "category" and not (has_words and len(np.unique(numbers)) <= most):
         if (is_bad := has_text | np.isinf(values)).any():
-            row = int(is_bad.argmax())
             cure = "Correct it, leave it blank, or name the other columns with --use."
-            raise ValueError(f"{table.where(row, at)}: {table.problem(row, at)} {cure}")
+            raise field.refusal(int(is_bad.argmax()), cure)
         return values, False
     values[has_number] = -1 - np.unique(numbers, return_inverse=True)[1]
     hashes = np.fromiter(map(hash, column.take(rows)), np.int64, len(rows))
@@ -97,7 +98,7 @@ def _feature(table: RunTable, at: int) -> tuple[Floats, bool]:
     if len(folded) < len(labels) <= len(rows) / 2:
         first = next(label for label in labels if folded[label.casefold()] != label)
         note(
-            f"{table.source}: {first!r} and {folded[first.casefold()]!r} are two categories of "
-            f"{table.names[at]!r}. If they are one, spell them alike."
+            f"{field.table.source}: {first!r} and {folded[first.casefold()]!r} are two categories "
+            f"of {field.name!r}. If they are one, spell them alike."
         )
     return values, True

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.runs.table import RunTable
+from lhdcat.inputs.runs.fields import Field
 from lhdcat.tables.columns import Kind, has_no_value
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.steering import IGNORE, column_flag, typed
@@ -67,32 +67,28 @@ def is_status(header: str) -> bool:
     return any(re.fullmatch(own, header, re.IGNORECASE) for own, _, _ in _STATUSES[:-1])
 
 
-def holds_results(table: RunTable, at: int) -> bool:
+def holds_results(field: Field) -> bool:
     """Whether most of a column's cells are numbers or truth values, failures aside."""
-    column = table.cells(at)
-    texts = column.take(np.flatnonzero(column.kinds == Kind.TEXT))
-    truths = [str(text).casefold() in _TRUTHS for text in texts if not is_failure(text)]
-    return bool(np.count_nonzero(column.kinds == Kind.NUMBER) + sum(truths) > truths.count(False))
+    truths = [str(text).casefold() in _TRUTHS for text in field.texts if not is_failure(text)]
+    return bool(np.sum(field.cells.kinds == Kind.NUMBER) + sum(truths) > truths.count(False))
 
 
-def result_numbers(table: RunTable, at: int) -> Floats:
+def result_numbers(field: Any, at: int | None = None) -> Floats:
     """A column's values, with 1 and 0 for true and false, and NaN where a run has none."""
-    column, values = table.cells(at), table.table.numbers(at)
-    texts = (str(cell) for cell in column if is_number(cell))
+    field = field if at is None else field.fields[at]
+    cells, values = field.cells, field.numbers()
     # A simulator may print 4.200 into a table whose other numbers have decimal commas.
-    is_dotted = _THOUSANDS.fullmatch(first := next(texts, "")) and all(
-        map(_THOUSANDS.fullmatch, texts)
-    )
-    if is_dotted and table.table.numerals.has_decimal_comma:
+    is_dotted = all(_THOUSANDS.fullmatch(str(cell)) for cell in cells if is_number(cell))
+    if is_dotted and field.has_numbers and field.table.numerals.has_decimal_comma:
+        first = str(next(filter(is_number, cells)))
         raise ValueError(
-            f"{table.source} has decimal commas, so {first} in {table.names[at]!r} could mean "
+            f"{field.table.source} has decimal commas, so {first} in {field.name!r} could mean "
             f"{first.replace('.', '')} or {first.replace('.', ',')}. Write it in one such way."
         )
-    unread = np.flatnonzero(np.isnan(values) & (column.kinds >= Kind.NUMBER))
-    for row, cell in zip(unread.tolist(), column.take(unread), strict=True):
+    unread = np.flatnonzero(np.isnan(values) & (cells.kinds >= Kind.NUMBER))
+    for row, cell in zip(unread.tolist(), cells.take(unread), strict=True):
         if not is_failure(cell) and str(cell).casefold() not in _TRUTHS:
-            cure = "For a failed run, write the word failed."
-            raise ValueError(f"{table.where(row, at)}: {table.problem(row, at)} {cure}")
+            raise field.refusal(row, "For a failed run, write the word failed.")
         values[row] = _TRUTHS.get(str(cell).casefold(), math.nan)
     return np.where(np.isinf(values), math.nan, values)
 
@@ -109,23 +105,21 @@ class Codes:
     def _of(self, name: str) -> list[str]:
         return [code.strip() for own, code in self._codes if own.strip() in ("", name.casefold())]
 
-    def by_status(self, table: RunTable, at: int, has_result: Array) -> Array:
+    def by_status(self, field: Field, with_result: Array) -> Array:
         """The rows that a column calls failed. It is an error if it only may, beside a result."""
-        name, column = table.names[at], table.cells(at)
-        cells = list(map(str, table.ids(at) if table.has_numbers(at) else column))
+        name, cells = field.name, list(map(str, field.ids() if field.has_numbers else field.cells))
         _, sure, unsure = next(s for s in _STATUSES if re.fullmatch(s[0], name, re.I | re.S))
         words = set(cells) if len(set(cells)) <= _MOST_STATUSES or is_status(name) else set()
         words = {word for word in words if not has_no_value(word)}
-        failing = {
-            w for w in words if w.casefold() in self._of(name) or re.fullmatch(sure, w, re.I)
-        }
+        codes = self._of(name)
+        failing = {w for w in words if w.casefold() in codes or re.fullmatch(sure, w, re.I)}
         doubtful = {word for word in words - failing if re.fullmatch(unsure, word, re.I)}
-        rows = [row for row, cell in enumerate(cells) if cell in doubtful and has_result[row]]
+        rows = [row for row in with_result.tolist() if row >= 0 and cells[row] in doubtful]
         # Once the user has named a column's codes, or if all runs have one, the rest are sound.
         is_settled = self._is_complete or any(own == name.casefold() for own, _ in self._codes)
         if rows and len(set(cells)) > 1 and not is_settled:
             raise ValueError(
-                f"{table.where(rows[0], at)} says {cells[rows[0]]!r} beside a result. If such runs "
+                f"{field.where(rows[0])} says {cells[rows[0]]!r} beside a result. If such runs "
                 f"failed, add --failed-as {typed(f'{name}={cells[rows[0]]}')}. If their results "
                 f"are real, add {column_flag(name, IGNORE)}, or name it with --result if it is one."
             )

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.runs.matching import match_by_name
+from lhdcat.inputs.runs.fields import Field
 from lhdcat.inputs.runs.reading import read_table
 from lhdcat.inputs.runs.results import is_path
 from lhdcat.inputs.runs.table import RunTable
@@ -17,15 +17,11 @@ from lhdcat.utils.progress import progress
 
 def kept_rows(keep: Any, candidates: RunTable, n: int) -> Array:
     """Their positions, from positions, a mask, or a table of the rows, their names or numbers."""
-    first = 0
     if is_path(keep) or has_names(keep):
         wanted = read_table(keep, name="keep", expected=[*candidates.names, "row"])
         _check_count(len(wanted), n)
-        shared = {
-            wanted.names.index(name): at
-            for at, name in match_by_name(candidates, wanted.names).items()
-        }
-        if shared and (wanted.has_header or len(wanted.names) == len(candidates.names)):
+        shared = candidates.named(wanted.names)
+        if shared and (wanted.table.has_header or len(wanted.names) == len(candidates.names)):
             return _matched(wanted, candidates, shared)
         if [name.casefold() for name in wanted.names] != ["row"]:
             raise ValueError(
@@ -33,8 +29,10 @@ def kept_rows(keep: Any, candidates: RunTable, n: int) -> Array:
                 f"{listed(candidates.names)}. Give the rows to keep under the same header, or "
                 "their numbers from 1 under the header row."
             )
-        keep, first = wanted.table.values(0), 1
-    given = np.atleast_1d(sorted(keep) if isinstance(keep, set) else [] if keep is None else keep)
+        given, first = np.array(wanted.fields[0].values()), 1
+    else:
+        keep = sorted(keep) if isinstance(keep, set) else [] if keep is None else keep
+        given, first = np.atleast_1d(keep), 0
     if given.dtype == bool and given.shape == (len(candidates),):
         given = np.flatnonzero(given)
     if given.ndim != 1 or (given.size and given.dtype.kind not in "iu"):
@@ -56,11 +54,11 @@ def _check_count(count: int, n: int) -> None:
         )
 
 
-def _matched(wanted: RunTable, candidates: RunTable, shared: dict[int, int]) -> Array:
+def _matched(wanted: RunTable, candidates: RunTable, shared: dict[str, Field]) -> Array:
     among = [np.arange(len(candidates))] * len(wanted)
-    for theirs, ours in progress(list(shared.items()), "Finding the rows to keep"):
-        column, numbers = candidates.cells(ours), candidates.table.numbers(ours)
-        cells, sought = wanted.cells(theirs), wanted.table.numbers(theirs)
+    for name, ours in progress(list(shared.items()), "Finding the rows to keep"):
+        theirs = wanted.fields[wanted.names.index(name)]
+        column, numbers, cells, sought = ours.cells, ours.numbers(), theirs.cells, theirs.numbers()
         # A few rows may not settle what 1,234 means, so a cell also matches its own text.
         texts = {plain(cell): row for row, cell in enumerate(cells)}
         has_texts = np.isnan(sought).any() or any("," in text for text in texts)
@@ -74,7 +72,7 @@ def _matched(wanted: RunTable, candidates: RunTable, shared: dict[int, int]) -> 
             if not len(among[row]):
                 raise ValueError(
                     f"{wanted.where(row)} is no row of {candidates.source}: it differs in "
-                    f"{candidates.names[ours]!r}. Copy the rows unchanged, or give their names."
+                    f"{ours.name!r}. Copy the rows unchanged, or give their names."
                 )
     taken: list[int] = []
     for row, rows in enumerate(among):

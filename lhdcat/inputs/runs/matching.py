@@ -1,96 +1,114 @@
-"""Matching a table's columns to the names and the categories of inputs."""
+"""Which column is each variable's, and its cells as that variable's values."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
+from lhdcat.inputs.runs.fields import Field
 from lhdcat.inputs.runs.table import RunTable
-from lhdcat.tables.steering import column_flag, folded, listed, name_among
-from lhdcat.utils.arrays import Array
+from lhdcat.sampling.provenance import INPUT
+from lhdcat.sampling.variable import Margin, Variable
+from lhdcat.tables.steering import IGNORE, column_flag, listed, name_among
+from lhdcat.utils.arrays import Array, Floats
 
 _MOST_FLAGS, _MOST_COMPARED = 12, 200
 
 
-def match_by_name(table: RunTable, names: Sequence[str]) -> dict[int, str]:
-    """The columns that have these names, exactly or else but for case."""
-    exact = {name: at for at, name in enumerate(table.names) if at not in table.ignored}
-    matched = {exact[name]: name for name in names if name in exact}
-    alike: dict[str, list[int]] = {}
-    for header, at in exact.items():
-        alike.setdefault(folded(header), []).append(at)
-    for name in names:
-        places = [at for at in alike.get(folded(name), ()) if at not in matched]
-        if name not in exact and len(places) == 1:
-            matched[places[0]] = name
-    return matched
-
-
-def match_columns(table: RunTable, names: Sequence[str], needed: Sequence[str]) -> dict[int, str]:
+def match_columns(table: RunTable, names: Sequence[str], needed: Sequence[str]) -> dict[str, Field]:
     """The column of each name, by position if the columns have no names of their own.
 
     Those that are not `needed`, such as constants, may lack one.
     """
-    matched = match_by_name(table, names)
-    if not (missing := [name for name in needed if name not in {*matched.values()}]):
+    matched, free = table.named(names), table.having(INPUT, None)
+    if all(name in matched for name in needed):
         return matched
-    places = [at for at in range(len(table.names)) if table.is_input(at)]
-    if all(re.fullmatch(r"(?i)[xv]?\d+", table.names[at]) for at in places):
+    if all(re.fullmatch(r"(?i)[xv]?\d+", field.name) for field in free):
         for chosen in (names, needed):
-            if len(chosen) == len(places):
-                return dict(zip(places, chosen, strict=True))
-    cure = f"Say which is which, as with {renaming(table, missing, matched)}."
-    if not table.has_header:
-        cure = f"Without a header, it needs a column for each of {listed(needed)}. {cure}"
+            if len(chosen) == len(free):
+                return dict(zip(chosen, free, strict=True))
+    bare = f"Without a header, it needs a column for each of {listed(needed)}. "
     raise ValueError(
-        f"{table.source} has no column for the variable {missing[0]!r}. Its columns are "
-        f"{listed(table.names)}. {cure}"
+        f"{table.source} has no column for the variable "
+        f"{next(name for name in needed if name not in matched)!r}. Its columns are "
+        f"{listed(table.names)}. {'' if table.table.has_header else bare}Say which is which, as "
+        f"with {renaming(table, needed)}."
     )
 
 
-def renaming(table: RunTable, missing: Sequence[str], taken: Iterable[int]) -> str:
-    """Flags that give each name a column with a header like it, or else the next that is left."""
-    places = sorted(set(range(len(table.names))).difference(taken))[:_MOST_COMPARED]
-    flags, free = [], [table.names[at] for at in places if table.is_input(at)]
-    for name in missing[:_MOST_FLAGS]:
-        like = [t for t in free if re.sub(r"\s*[(\[].*", "", t).casefold() == name.casefold()]
-        theirs = next(iter(like or get_close_matches(name, free, 1) or free), "THEIRS")
-        free = [header for header in free if header != theirs]
-        flags.append(column_flag(theirs, name))
+def renaming(table: RunTable, names: Collection[str]) -> str:
+    """Flags that give each missing name a column with a header like it, or else the next left."""
+    matched, flags = table.named(names), []
+    fields = [field for field in table.having(INPUT, None) if field not in matched.values()]
+    free = {field.name.casefold(): field.name for field in fields[:_MOST_COMPARED]}
+    for name in [name for name in names if name not in matched][:_MOST_FLAGS]:
+        like = [text for text in free if re.sub(r"\s*[(\[].*", "", text) == name.casefold()]
+        like = like or get_close_matches(name.casefold(), free, 1) or [*free, ""]
+        flags.append(column_flag(free.pop(like[0], "THEIRS"), name))
     return " ".join(flags)
 
 
-def used_columns(table: RunTable, use: Any) -> list[int]:
+def misfit(runs: RunTable) -> str:
+    """Why the variables of the table's provenance are not those of its runs, or else ""."""
+    names, kept = runs.provenance.varying, runs.provenance.record.get("runs") or ()
+    found = runs.named(names)
+    if missing := [name for name in names if name not in found]:
+        return f"has no column {missing[0]!r}. If that was renamed, add {renaming(runs, names)}"
+    if not runs.provenance.has_runs_of({n: f.numbers() for n, f in found.items() if n in kept}):
+        return "has other runs. If they follow its variables, give that file as --variables"
+    return ""
+
+
+def used_columns(table: RunTable, use: Any) -> list[Field]:
     """Those that `use` names: by a list of names or positions, or by names between commas."""
     if not isinstance(use, Iterable) or not (given := [use] if isinstance(use, str) else list(use)):
         raise TypeError(f"use must be a list of the columns' names or positions; got {use!r}.")
-    chosen, places = set(), {n: at for at, n in enumerate(table.names) if at not in table.ignored}
+    chosen, names = set(), [field.name for field in table.fields if field.role != IGNORE]
     for each in given:
-        is_list = isinstance(each, str) and each not in table.names
-        for name in map(str.strip, each.split(",")) if is_list else [each]:
-            if not (isinstance(name, int | np.integer) and 0 <= name < len(table.names)):
-                name = places[name_among(name, places, f"the columns of {table.source}") or ""]
-            chosen.add(int(name))
-    return sorted(chosen)
+        if isinstance(each, int | np.integer) and 0 <= each < len(table.names):
+            each = table.names[each]
+        for name in [each] if each in names else map(str.strip, str(each).split(",")):
+            chosen.add(name_among(name, names, f"the columns of {table.source}"))
+    return [field for field in table.fields if field.name in chosen]
+
+
+def match_variables(runs: RunTable, variables: Sequence[Variable]) -> dict[Field, Variable]:
+    """Whatever their headers suggest, the columns that are matched become inputs."""
+    named = {variable.name: variable for variable in variables}
+    varying = [variable.name for variable in variables if not variable.is_constant]
+    matched = match_columns(runs, list(named), varying)
+    for field in matched.values():
+        field.role = INPUT
+    return {field: named[name] for name, field in matched.items()}
+
+
+def column_values(field: Field, variable: Variable) -> Array:
+    law = variable.law
+    if not isinstance(law, Margin):
+        return field.finite() if field.has_numbers else np.fromiter(field.cells, dtype=object)
+    if law.labels is not None:
+        return field.categories(list(law.labels))
+    numbers, is_whole = field.finite(), law.numbers(np.array([0.5])).dtype.kind == "i"
+    return numbers.astype(np.int64) if is_whole and are_whole(numbers) else numbers
+
+
+def other_constant(variable: Variable, column: Array) -> str:
+    """A sentence if the runs hold a constant at another value than its own, or else ""."""
+    if not variable.is_constant or column.dtype == object:
+        return ""
+    stated = variable.margin({}).values(np.array([0.5]))[0]
+    found = column[np.abs(column - stated).argmax()]
+    if np.isclose(found, stated, rtol=1e-3, atol=0):  # A spreadsheet may have rounded it.
+        return ""
+    how = "is" if (column == found).all() else "varies as far as"
+    return f"{variable.name} is stated to be {stated:g}, but {how} {found:g} in the runs."
+
+
+def are_whole(numbers: Floats) -> bool:
+    return bool((numbers == np.rint(numbers)).all() and np.abs(numbers).max() < 2**62)
 
 
 def categories(table: RunTable, at: int, labels: Sequence[Any]) -> Array:
-    """The column, with each cell as the one of the `labels` that it stands for."""
-    # A spreadsheet saves True as TRUE, and a data frame may hold 2 as 2.0.
-    known: dict[Any, Any] = {folded(label): label for label in labels}
-    known |= {str(label): label for label in labels}
-    known |= {float(text): known[text] for text in known if re.fullmatch(r"-?\d+(\.\d+)?", text)}
-    found = np.empty(len(table), dtype=object)
-    for row, (cell, number) in enumerate(
-        zip(table.cells(at), table.table.numbers(at), strict=True)
-    ):
-        key = str(cell) if str(cell) in known else folded(cell)
-        if key not in known and (key := number) not in known:
-            raise ValueError(
-                f"{table.where(row, at)}: {cell!r} is not one of its values, which are "
-                f"{', '.join(map(str, labels))}. Correct it, or add it to them."
-            )
-        found[row] = known[key]
-    return found
+    return table.fields[at].categories(labels)

@@ -7,18 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lhdcat.inputs.runs import existing
-from lhdcat.inputs.runs.designs import likely_result
-from lhdcat.inputs.runs.failures import Codes, holds_results, is_status, result_numbers
-from lhdcat.inputs.runs.matching import used_columns
+from lhdcat.inputs.runs.designs import found_inputs
+from lhdcat.inputs.runs.failures import Codes, holds_results, result_numbers
+from lhdcat.inputs.runs.fields import Field
+from lhdcat.inputs.runs.matching import column_values, match_variables, other_constant, used_columns
 from lhdcat.inputs.runs.results import Part, Wanted, parts_in_files, parts_in_memory, sort_out
+from lhdcat.inputs.runs.roles import STATUS
 from lhdcat.inputs.runs.table import RunTable
-from lhdcat.sampling.marks import is_marked
+from lhdcat.sampling.marks import AIM, is_marked
 from lhdcat.sampling.model import Model
-from lhdcat.sampling.provenance import INPUT
+from lhdcat.sampling.provenance import INPUT, RESULT
 from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.tables.columns import Kind
-from lhdcat.tables.steering import Steering, listed, name_among, typed
+from lhdcat.tables.steering import Steering, listed, name_among
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.messages import counted, note
 
@@ -57,104 +58,107 @@ class Outcomes:
 
 
 def read_outcomes(
-    runs: RunTable,
-    results: Any,
-    model: Model | None,
-    steering: Steering,
-    use: Any = None,
-    failed_as: Any = None,
+    runs: RunTable, results: Any, model: Model | None, steering: Steering, use: Any, failed_as: Any
 ) -> Outcomes:
     """The arguments are as for `summarize`."""
-    variables = model.variables if model else None
-    wanted, every = sort_out(results, runs.names), range(len(runs.names))
-    matched = existing.match_variables(runs, variables) if variables else {}
-    inputs = list(matched) or (runs.with_role(INPUT) if use is None else used_columns(runs, use))
-    is_complete = bool(variables) or use is not None
-    # The columns that are no inputs, those that may be results, and those that may be either.
-    own = [Part(runs.names[at], runs, at, np.arange(len(runs))) for at in every if at not in inputs]
-    free = [p for p in own if not runs.is_bookkeeping(p.at) and runs.roles.get(p.name) != INPUT]
-    unknown = [p.at for p in free if not is_complete and runs.is_input(p.at)]
+    matched = match_variables(runs, model.variables) if model else {}
+    inputs = list(matched) or (runs.having(INPUT) if use is None else used_columns(runs, use))
+    for field in inputs:
+        field.role = INPUT
+    # Once all the inputs are known, the rest are results. Until then, they may be either.
+    for field in runs.having(None) if model or use is not None else ():
+        field.role = RESULT
+    wanted = sort_out(results, runs)
+    chosen, statuses = _found(runs, wanted, inputs, steering)
 
-    # Another table that repeats one of these must agree with it.
-    copied = inputs + [at for at in unknown if (runs.cells(at).kinds >= Kind.NUMBER).all()]
-    copied = [at for at in copied if at in inputs or runs.names[at] not in wanted.names]
-    offered = parts_in_memory(wanted.values, runs, copied)
-    offered += parts_in_files(wanted.files, runs, copied, steering)
-    default = [part for part in free if part.at not in unknown]
-    chosen = _chosen(runs, wanted, offered, own, default)
-    # The runs' own column of a result may hold what the files lack, such as an earlier batch's.
-    for part in free if wanted.files else ():
-        if part.name in chosen and all(each.table is not runs for each in chosen[part.name]):
-            chosen[part.name].append(part)
-
-    labels = runs.labels() if set(runs.numbering[:1]).isdisjoint(inputs) else None
-    names: Sequence[int | str] = labels or range(1, len(runs) + 1)
-    taken = {p.at for p in own if p.name in chosen}
-    marks = [is_marked(runs.cells(p.at)) for p in own if runs.is_aim(p.at) and p.at not in taken]
+    labels: Sequence[int | str] = runs.labels() or range(1, len(runs) + 1)
+    marks = [is_marked(field.cells) for field in runs.having(AIM) if field.name not in chosen]
     aimed = np.any([np.zeros(len(runs), dtype=bool), *marks], axis=0)
-    statuses = [
-        part
-        for part in [*free, *offered]
-        if part.name not in chosen and (is_status(part.name) or not part.table.has_numbers(part.at))
-    ]
-    values, pending = _values(chosen, statuses, Codes(failed_as), names, aimed)
+    values, pending = _values(chosen, statuses, Codes(failed_as), labels, aimed)
     values = _usable(values, is_strict=bool(wanted.names or wanted.values))
-
-    if variables:
-        columns, doubts = _stated_inputs(runs, matched, variables, names)
-        return Outcomes(model, columns, values, names, doubts, pending, aimed, {})
-    unknown = [at for at in unknown if at not in taken and not is_status(runs.names[at])]
-    columns = _found_inputs(runs, inputs, unknown, values if taken else {})
+    if model:
+        columns = {each.name: column_values(field, each) for field, each in matched.items()}
+        doubts = [_doubt(each, columns[each.name], labels) for each in matched.values()]
+        doubts += [
+            f"{field.name} is an input with no distribution, so it is taken for noise."
+            for field in runs.having(INPUT)
+            if field not in matched and len(set(field.cells)) > 1
+        ]
+        columns = {each.name: columns[each.name] for each in model.varying}
+        return Outcomes(model, columns, values, labels, [*filter(None, doubts)], pending, aimed, {})
+    unknown = [field for field in runs.having(None) if field.name not in chosen]
+    columns = found_inputs(
+        runs, inputs, unknown, {} if {*runs.names}.isdisjoint(chosen) else values
+    )
     held = {n: float(c[0]) for n, c in columns.items() if c.dtype != object and not np.ptp(c)}
     columns = {name: column for name, column in columns.items() if (column != column[0]).any()}
-    return Outcomes(model, columns, values, names, [], pending, aimed, held)
+    return Outcomes(None, columns, values, labels, [], pending, aimed, held)
 
 
-def _chosen(
-    runs: RunTable, wanted: Wanted, offered: list[Part], own: list[Part], default: list[Part]
-) -> Results:
-    """The results that were named, else those that were given, else the runs' own."""
+def _found(
+    runs: RunTable, wanted: Wanted, inputs: list[Field], steering: Steering
+) -> tuple[Results, list[Part]]:
+    """The results that were named, else those that were given, else the runs' own.
+
+    With them come the other columns that may tell of failures.
+    """
+    (names, files, values), places = wanted, np.arange(len(runs))
+    own = {f.name: Part(f.name, f, places) for f in runs.fields if f not in inputs}
+    free = [own[field.name] for field in runs.having(RESULT, STATUS, None)]
+    # Another table that repeats an input, or what may be one, must agree with it.
+    full = [field for field in runs.having(None) if (field.cells.kinds >= Kind.NUMBER).all()]
+    copied = inputs + [field for field in full if field.name not in names]
+    offered = parts_in_memory(values, runs, copied) + parts_in_files(files, runs, copied, steering)
     groups: Results = {}
-    for part in offered or ([] if wanted.names else default):
+    for part in offered or [part for part in free if part.field.role]:
         groups.setdefault(part.name, []).append(part)
-    chosen: Results = {}
-    known = {part.name: [part] for part in own} | groups
-    for given in wanted.names:
-        if name := name_among(given, known):
-            chosen[name] = known[name]
-        elif name_among(given, runs.names):
-            raise ValueError(f"{given!r} is one of the variables. Name a column of results.")
-        else:
-            raise ValueError(
-                f"{runs.source} has no column {given!r}, and there is no file of that name. The "
-                f"columns are {listed([*runs.names, *groups])}."
-            )
-    for name, parts in () if wanted.names else groups.items():
-        is_given = name in wanted.values and len(wanted.values) == 1
-        has_results = any(holds_results(part.table, part.at) for part in parts)
-        if is_given or (has_results and not is_status(name)):
-            chosen[name] = parts
-    if not chosen:
-        for part in offered or default:  # Numbers with units get their own message.
-            result_numbers(part.table, part.at)
-        if len(default) < sum(not runs.is_bookkeeping(part.at) for part in own) and not offered:
-            raise ValueError(
-                f"Nothing says which columns of {runs.source} are results. Give the variables "
-                "(--variables), name the results (--result), or give their own file. Its columns "
-                f"are {listed(runs.names)}."
-            )
-        raise ValueError(
-            f"{offered[0].table.source if offered else runs.source} has no column of results with "
-            "numbers in it. Add one for each result, or give a file of results too."
-        )
-    if not wanted.names and (passed := [n for n in groups if n not in chosen and not is_status(n)]):
-        note(f"Passed over {listed(passed)}, for want of plain numbers.")
+    # The runs' own column of a result may hold what the files lack, such as an earlier batch's.
+    for part in free if files else ():
+        groups.get(part.name, []).append(part)
+    known = {name: [part] for name, part in own.items()} | groups
+    chosen = {name: known[name] for name in (_known(each, known, runs) for each in names)}
+    chosen = chosen or _with_numbers(groups, runs, bool(offered))
     if len(chosen) > MAX_RESULTS:
         raise ValueError(
             f"{len(chosen):,} results are over the limit of {MAX_RESULTS:,}. Name those that you "
             "want with --result."
         )
-    return chosen
+    others = [part for part in free + offered if part.name not in chosen]
+    return chosen, [p for p in others if p.field.role == STATUS or not p.field.has_numbers]
+
+
+def _known(given: str, known: Results, runs: RunTable) -> str:
+    if name := name_among(given, known):
+        return name
+    if runs.named([given]):
+        raise ValueError(f"{given!r} is one of the variables. Name a column of results.")
+    raise ValueError(
+        f"{runs.source} has no column {given!r}, and there is no file of that name. The columns "
+        f"are {listed([*runs.names, *known])}."
+    )
+
+
+def _with_numbers(groups: Results, runs: RunTable, are_given: bool) -> Results:
+    groups = {name: parts for name, parts in groups.items() if parts[0].field.role != STATUS}
+    chosen = {n: parts for n, parts in groups.items() if any(holds_results(p.field) for p in parts)}
+    if chosen and len(chosen) < len(groups):
+        passed = listed(name for name in groups if name not in chosen)
+        note(f"Passed over {passed}, for want of plain numbers.")
+    if chosen:
+        return chosen
+    for parts in groups.values():  # Numbers with units get their own message.
+        result_numbers(parts[0].field)
+    if runs.having(None) and not are_given:
+        raise ValueError(
+            f"Nothing says which columns of {runs.source} are results. Give the variables "
+            "(--variables), name the results (--result), or give their own file. Its columns are "
+            f"{listed(runs.names)}."
+        )
+    source = next((parts[0].field.table.source for parts in groups.values()), runs.source)
+    raise ValueError(
+        f"{source} has no column of results with numbers in it. Add one for each result, or give "
+        "a file of results too."
+    )
 
 
 def _values(
@@ -162,34 +166,35 @@ def _values(
 ) -> tuple[dict[str, Floats], Array]:
     """The results with NaN for a failure, and the pending runs. One that a file lacks failed."""
     values = {name: _merged(parts, labels) for name, parts in chosen.items()}
-    pending, lacking = np.ones(len(labels), dtype=bool), np.zeros(len(labels), dtype=bool)
-    for parts in chosen.values():
-        has_row = np.any([part.rows >= 0 for part in parts], axis=0)
-        kinds = [part.aligned(part.table.cells(part.at).kinds, Kind.BLANK) for part in parts]
-        pending, lacking = pending & has_row & ~np.any(kinds, axis=0), lacking | ~has_row
-    reasons = {"for want of a row among the results": lacking}
+    rows = [np.max([part.rows for part in parts], axis=0) for parts in chosen.values()]
+    kinds = [p.aligned(p.field.cells.kinds, Kind.BLANK) for parts in chosen.values() for p in parts]
+    lacking = np.min(rows, axis=0) < 0
+    pending = ~lacking & ~np.any(kinds, axis=0)
+    _note_failed(lacking, labels, "for want of a row among the results")
     has_result = ~np.isnan(list(values.values())).all(axis=0)
     for part in statuses:
-        beside = np.isin(np.arange(len(part.table)), part.rows[has_result])
-        failed = part.aligned(codes.by_status(part.table, part.at, beside), False)
+        failed = part.aligned(codes.by_status(part.field, part.rows[has_result]), False)
         values = {name: np.where(failed, np.nan, each) for name, each in values.items()}
-        pending, reasons[f"as {part.name!r} says"] = pending & ~failed, failed & has_result
-    for reason, failed in reasons.items():
-        if runs := [labels[run] for run in np.flatnonzero(failed).tolist()]:
-            note(f"Counted {counted(len(runs), 'run')} as failed, {reason}: {listed(runs, 5)}.")
+        pending &= ~failed
+        _note_failed(failed & has_result, labels, f"as {part.name!r} says")
     return codes.removed(values, ~aimed), pending
+
+
+def _note_failed(failed: Array, labels: Sequence[Any], reason: str) -> None:
+    if runs := [labels[run] for run in np.flatnonzero(failed).tolist()]:
+        note(f"Counted {counted(len(runs), 'run')} as failed, {reason}: {listed(runs, 5)}.")
 
 
 def _merged(parts: list[Part], labels: Sequence[Any]) -> Floats:
     values = np.full(len(labels), np.nan)
     for part in parts:
-        more = part.aligned(result_numbers(part.table, part.at), np.nan)
+        more = part.aligned(result_numbers(part.field), np.nan)
         if (differs := np.abs(values - more) > 1e-9 * np.abs(more)).any():
             run = int(differs.argmax())
             raise ValueError(
-                f"{part.table.where(part.rows[run], part.at)} has {more[run]:.10g} for run "
-                f"{labels[run]}, and {parts[0].table.source} has {values[run]:.10g}. Keep one of "
-                f"the two columns {part.name!r}, or rename one."
+                f"{part.field.where(part.rows[run])} has {more[run]:.10g} for run {labels[run]}, "
+                f"and {parts[0].field.table.source} has {values[run]:.10g}. Keep one of the two "
+                f"columns {part.name!r}, or rename one."
             )
         values = np.where(np.isnan(values), more, values)
     return values
@@ -208,63 +213,19 @@ def _usable(results: dict[str, Floats], is_strict: bool) -> dict[str, Floats]:
     return {name: values for name, values in results.items() if counts[name] >= 2}
 
 
-def _stated_inputs(
-    runs: RunTable, matched: Mapping[int, Variable], variables: Sequence[Variable], labels: Any
-) -> tuple[dict[str, Array], list[str]]:
-    """The columns of the variables that vary, and warnings of what does not fit the variables."""
-    columns = {each.name: existing.column_values(runs, at, each) for at, each in matched.items()}
-    doubts = [
-        f"{runs.names[at]} is an input with no distribution, so it is taken for noise."
-        for at in runs.with_role(INPUT)
-        if at not in matched and len(set(runs.cells(at))) > 1
-    ]
-    for each in matched.values():
-        law, column = each.law, columns[each.name]
-        if doubt := existing.other_constant(each, column):
-            doubts.append(f"{doubt} The estimates are for the runs' values.")
-        elif isinstance(law, Margin) and law.bounds and column.dtype != object:
-            # Many values beyond the bounds are told as a wrong distribution, and a few as slips.
-            low, high = law.bounds
-            beyond = np.flatnonzero(np.abs(column - np.clip(column, low, high)) > (high - low) / 10)
-            if 0 < len(beyond) <= len(column) / 10 and not each.is_constant:
-                doubts.append(
-                    f"{each.name} is {column[beyond[0]]:g} in run {labels[beyond[0]]}, outside its "
-                    f"range of {low:g} to {high:g}. If that is a slip, correct or remove the row."
-                )
-    return {each.name: columns[each.name] for each in variables if not each.is_constant}, doubts
-
-
-def _found_inputs(
-    runs: RunTable, inputs: list[int], unknown: list[int], results: Mapping[str, Floats]
-) -> dict[str, Array]:
-    """The `inputs`, and those columns of `unknown` role that are numbers or categories.
-
-    A table that holds these `results` may hold others, and none must be taken for an input.
-    """
-    kept = []
-    for at in unknown:
-        cells = runs.cells(at)
-        has_labels = cells.kinds.all() and 1 < len(set(cells)) <= len(cells) / 2
-        is_numeric = holds_results(runs, at) and runs.has_numbers(at)
-        if is_numeric or (runs.is_mistyped(at) and not has_labels):
-            runs.numbers(at, "If it is another result, name the inputs with --use.")
-            kept.append(at)
-        elif has_labels:
-            kept.append(at)
-    columns = {runs.names[at]: existing.input_values(runs, at) for at in sorted(inputs + kept)}
-    numeric = [at for at in inputs + kept if columns[runs.names[at]].dtype != object]
-    suspects = [numeric.index(at) for at in kept if at in numeric]
-    if results and suspects and len(numeric) > 1:
-        matrix = np.column_stack([columns[runs.names[at]] for at in numeric])
-        if (found := likely_result(matrix, suspects, results)) is not None:
-            name = runs.names[numeric[found]]
-            others = typed(",".join(other for other in columns if other != name))
-            raise ValueError(
-                f"{runs.source}: {name!r} may be another result, and not an input. Name the "
-                f"inputs, as with --use {others} if it is a result. Or give the variables."
-            )
-    if unknown:
-        left = listed(runs.names[at] for at in unknown if at not in kept)
-        passed = f", and passed over {left}" if left else ""
-        note(f"Took {listed(columns) or 'nothing'} for the inputs{passed}. --use names others.")
-    return columns
+def _doubt(variable: Variable, column: Array, labels: Sequence[Any]) -> str:
+    """A warning if the column does not fit its variable, or else ""."""
+    if variable.is_constant:
+        doubt = other_constant(variable, column)
+        return doubt and f"{doubt} The estimates are for the runs' values."
+    if not (isinstance(variable.law, Margin) and variable.law.bounds and column.dtype != object):
+        return ""
+    # Many values beyond the bounds are told as a wrong distribution, and a few as slips.
+    low, high = variable.law.bounds
+    beyond = np.flatnonzero(np.abs(column - np.clip(column, low, high)) > (high - low) / 10)
+    if not 0 < len(beyond) <= len(column) / 10:
+        return ""
+    return (
+        f"{variable.name} is {column[beyond[0]]:g} in run {labels[beyond[0]]}, outside its range "
+        f"of {low:g} to {high:g}. If that is a slip, correct or remove the row."
+    )

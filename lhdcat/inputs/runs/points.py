@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.runs.matching import categories, match_columns
+from lhdcat.inputs.runs.matching import match_columns
 from lhdcat.inputs.runs.reading import read_table
+from lhdcat.sampling.provenance import INPUT
 from lhdcat.tables.steering import Steering, listed
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.messages import note
@@ -29,11 +30,11 @@ def read_inputs(
     """
     needed = [name for name in inputs if name not in constants]
     table = read_table(_as_table(points, len(needed)), steering, expected=needed, name="points")
-    places = {name: at for at, name in match_columns(table, list(inputs), needed).items()}
+    fields = match_columns(table, list(inputs), needed)
     return {
-        name: table.numbers(at) if labels is None else categories(table, at, labels)
+        name: fields[name].finite() if labels is None else fields[name].categories(labels)
         for name, labels in inputs.items()
-        if (at := places.get(name)) is not None
+        if name in fields
     }
 
 
@@ -60,14 +61,12 @@ def _is_single(value: Any) -> bool:
 def read_points(path: str | os.PathLike[str], steering: Steering | None = None) -> Floats:
     """A file's runs as an n × k matrix, less its run numbers, labels and known results."""
     table = read_table(path, steering)
-    every = range(len(table.names))
-    numeric = [at for at in every if table.has_numbers(at) or table.is_mistyped(at)]
-    if not (kept := list(filter(table.is_input, numeric))):
+    kept = [field for field in table.having(INPUT, None) if field.has_numbers or field.is_mistyped]
+    if not kept:
         raise ValueError(
             f"{path} has no column of numbers. Give a table with a row for each run. "
             f"Its headers are {listed(table.names)}."
         )
-    if passed := sorted(set(every) - set(kept) - table.ignored):
-        names = listed(table.names[at] for at in passed)
-        note(f"{path}: passed over the run numbers, labels or results in {names}.")
-    return np.column_stack([table.numbers(at) for at in kept])
+    if passed := [field.name for field in table.fields if field not in kept and not field.said]:
+        note(f"{path}: passed over the run numbers, labels or results in {listed(passed)}.")
+    return np.column_stack([field.finite() for field in kept])

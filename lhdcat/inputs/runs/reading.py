@@ -2,14 +2,12 @@
 
 import re
 from collections.abc import Collection
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.provenance import is_constant, provenance_of
-from lhdcat.inputs.runs import headers
-from lhdcat.inputs.runs.matching import match_by_name, renaming
+from lhdcat.inputs.provenance import provenance_of
+from lhdcat.inputs.runs.roles import ANY_ID, number_in
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.sampling.provenance import INPUT, RESULT
 from lhdcat.tables import sources
@@ -48,7 +46,7 @@ def read_table(
     if isinstance(source, RunTable):
         return source
     provenance = provenance_of(source)
-    known = [*expected, *(provenance.roles if provenance else ())]
+    known = [*expected, *provenance.roles]
     table = sources.read_table(source, topic, steering, known=known, name=name)
     if not len(table):
         raise ValueError(f"{table.source} has no runs. Give a table with a row for each run.")
@@ -56,34 +54,10 @@ def read_table(
     _check_cells(table)
     index = source.index if hasattr(source, "iloc") else None
     runs = RunTable(_without_totals(table) if table.path else table, provenance, index)
-    if is_checked and provenance:
-        own = [name for name, role in provenance.roles.items() if role in (INPUT, RESULT)]
-        if own and not match_by_name(runs, own):
-            raise foreign(runs, f"has none of the columns {listed(own)}")
+    own = [name for name, role in provenance.roles.items() if role in (INPUT, RESULT)]
+    if is_checked and own and not runs.named(own):
+        raise provenance.foreign(runs.source, f"has none of the columns {listed(own)}")
     return runs
-
-
-def misfit(runs: RunTable) -> str:
-    """Why the variables of the table's provenance are not those of its runs, or else ""."""
-    assert runs.provenance
-    names = [name for name, spec in runs.variables.items() if not is_constant(spec)]
-    found = match_by_name(runs, names)
-    if missing := [name for name in names if name not in found.values()]:
-        flags = renaming(runs, missing, found)
-        return f"has no column {missing[0]!r}. If that was renamed, add {flags}"
-    kept = runs.provenance.record.get("runs") or ()
-    columns = {name: runs.table.numbers(at) for at, name in found.items() if name in kept}
-    if not runs.provenance.has_runs_of(columns):
-        return "has other runs. If they follow its variables, give that file as --variables"
-    return ""
-
-
-def foreign(runs: RunTable, reason: str) -> ValueError:
-    assert runs.provenance
-    return ValueError(
-        f"{runs.source} is not the table that {runs.provenance.source} describes: it {reason}. If "
-        "it is of another study, move that file away."
-    )
 
 
 def _without_footer(table: Table) -> Table:
@@ -118,21 +92,21 @@ def _check_cells(table: Table) -> None:
 
 def _without_totals(table: Table) -> Table:
     """A word such as Mean under run numbers is no run. Any other sign of a total is refused."""
-    first, n, last = table.columns[0], len(table), len(table) - 1
+    first, n = table.columns[0], len(table)
+    has_ids = ANY_ID.fullmatch(table.names[0])
     while n > max(1, len(table) - _MOST_TOTALS) and _TOTAL.fullmatch(str(first[n - 1])):
         n -= 1
-    if n <= last:
-        labels = list(first.take(np.arange(n)))
-        labels = list(map(headers.number_in, labels)) if headers.is_id(table.names[0]) else labels
-        is_numbered = len(set(labels)) == n > 1 and all(map(is_number, labels))
-        is_sum = _SUM.fullmatch(first[n]) and _sums_up(table, n, n, [np.sum])
-        if is_numbered or is_sum:
+    if n < len(table):
+        labels = {number_in(each) if has_ids else each for each in first.take(np.arange(n))}
+        is_numbered = len(labels) == n > 1 and all(map(is_number, labels))
+        if is_numbered or (_SUM.fullmatch(first[n]) and _sums_up(table, n, n, [np.sum])):
             note(f"{table.where(table.lines[n])}: passed over the totals, from here to the end.")
             return table.take(np.arange(n))
-    for row in range(min(n, last), len(table)) if min(n, last) >= _FEWEST_SUMMED else ():
-        is_labelled = row >= n or (first[row] == "" and headers.is_id(table.names[0]))
-        statistics = [np.sum, np.mean, np.min, np.max, np.median] if is_labelled else [np.sum]
-        if _sums_up(table, row, min(n, row), statistics) > (not is_labelled):
+    is_labelled = n < len(table) or (has_ids and first[n - 1] == "")
+    statistics = [np.sum, np.mean, np.min, np.max, np.median] if is_labelled else [np.sum]
+    n = min(n, len(table) - 1)
+    for row in range(n, len(table)) if n >= _FEWEST_SUMMED else ():
+        if _sums_up(table, row, n, statistics) >= (1 if is_labelled else 2):
             raise ValueError(
                 f"{table.where(table.lines[row])} may be a total of the rows above it. If it is, "
                 "remove it. If it is a run, move it up."
@@ -144,11 +118,12 @@ def _sums_up(table: Table, row: int, n: int, statistics: list[Any]) -> int:
     """How many of a row's numbers, zeros aside, are one statistic of the n runs, if all are."""
     count = 0
     for at, column in enumerate(table.columns):
-        if is_number(column[row]) and not headers.is_id(table.names[at]):
-            numbers = table.numbers(at)
-            if len(above := numbers[:n][np.abs(numbers[:n]) < 1e300]):
-                is_same = partial(np.isclose, numbers[row], rtol=_ROUNDED, atol=0)
-                if not (statistics := [each for each in statistics if is_same(each(above))]):
-                    return 0
-                count += bool(numbers[row])
+        if not is_number(column[row]) or ANY_ID.fullmatch(table.names[at]):
+            continue
+        numbers = table.numbers(at)
+        if len(above := numbers[:n][np.abs(numbers[:n]) < 1e300]):
+            statistics = [f for f in statistics if np.isclose(numbers[row], f(above), _ROUNDED, 0)]
+            if not statistics:
+                return 0
+            count += bool(numbers[row])
     return count

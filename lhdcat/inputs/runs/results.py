@@ -2,18 +2,19 @@
 
 import os
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lhdcat.inputs.runs import headers
 from lhdcat.inputs.runs.failures import result_numbers
+from lhdcat.inputs.runs.fields import Field
 from lhdcat.inputs.runs.joining import join
 from lhdcat.inputs.runs.reading import read_table
+from lhdcat.inputs.runs.roles import ANY_ID, STATUS
 from lhdcat.inputs.runs.table import RunTable
-from lhdcat.sampling.provenance import INPUT
+from lhdcat.sampling.provenance import RESULT
 from lhdcat.tables.steering import Steering
 from lhdcat.tables.table import Table
 from lhdcat.utils.arrays import Array
@@ -21,11 +22,10 @@ from lhdcat.utils.messages import counted, note
 
 
 class Part(NamedTuple):
-    """A table's column `at`. For each run, `rows` has its row there, or −1 if it has none."""
+    """A column of any table. For each run, `rows` has its row there, or −1 if it has none."""
 
     name: str
-    table: RunTable
-    at: int
+    field: Field
     rows: Array
 
     def aligned(self, values: Array, missing: Any) -> Array:
@@ -44,7 +44,7 @@ def is_path(given: Any) -> bool:
     return isinstance(given, str | os.PathLike)
 
 
-def sort_out(results: Any, columns: Collection[str]) -> Wanted:
+def sort_out(results: Any, runs: RunTable) -> Wanted:
     """A text is the name of a column if the runs have one, and else a path if there is the file."""
     if results is None:
         return Wanted([], [], {})
@@ -56,65 +56,59 @@ def sort_out(results: Any, columns: Collection[str]) -> Wanted:
         )
     if isinstance(results, Mapping) or hasattr(results, "columns"):
         named = {str(name): results[name] for name in getattr(results, "columns", results)}
-        files = [(Path(each), name) for name, each in named.items() if is_path(each)]
-        return Wanted([], files, {name: each for name, each in named.items() if not is_path(each)})
-    if all(map(is_path, results)):
-        given, known = list(dict.fromkeys(results)), {name.casefold() for name in columns}
-        texts = [each for each in given if isinstance(each, str)]
+    elif all(map(is_path, results)):
+        texts = [each for each in results if isinstance(each, str)]
         # Beside a path, a bare word names a result in that file, whatever else is in the folder.
-        words = [text for text in texts if len(texts) < len(given) and not Path(text).suffix]
-        names = [t for t in texts if t in words or t.casefold() in known or not os.path.isfile(t)]
-        return Wanted(names, [(Path(each), "") for each in given if each not in names], {})
-    if any(isinstance(each, Mapping) for each in results):
+        words = [text for text in texts if len(texts) < len(results) and not Path(text).suffix]
+        names = [t for t in texts if t in words or not os.path.isfile(t) or runs.named([t])]
+        return Wanted(names, [(Path(p), "") for p in dict.fromkeys(results) if p not in names], {})
+    elif any(isinstance(each, Mapping) for each in results):
         records = [each if isinstance(each, Mapping) else {} for each in results]
         keys = dict.fromkeys(key for record in records for key in record)
-        return Wanted([], [], {str(key): [each.get(key) for each in records] for key in keys})
-    return Wanted([], [], {str(getattr(results, "name", None) or "result"): results})
+        named = {str(key): [record.get(key) for record in records] for key in keys}
+    else:
+        named = {str(getattr(results, "name", None) or "result"): results}
+    files = [(Path(each), name) for name, each in named.items() if is_path(each)]
+    values = {name: each for name, each in named.items() if not is_path(each)}
+    return Wanted([*values] if len(named) == 1 else [], files, values)
 
 
-def parts_in_memory(
-    values: Mapping[str, Any], runs: RunTable, inputs: Collection[int]
-) -> list[Part]:
+def parts_in_memory(values: dict[str, Any], runs: RunTable, inputs: list[Field]) -> list[Part]:
     """They go with the runs by position, unless they bring the runs' ids, as a column or index."""
-    if len(values) > 1 and any(runs.names[at] in values for at in runs.numbering):
-        return _joined(runs, read_table(dict(values), name="results"), inputs)
-    parts = []
-    for name, given in values.items():
-        index = given.index if hasattr(given, "iloc") else None
-        key = str(getattr(index, "name", None) or "")
-        if index is not None and key and key != name and (headers.is_id(key) or key in runs.names):
-            own = runs
-            if key == getattr(runs.index, "name", None):
-                own = read_table({"": range(len(runs)), key: runs.index}, name=runs.source)
-            parts += _joined(own, read_table({key: index, name: given}, name="results"), ())
-            continue
-        column: Any = np.ma.asarray(given, dtype=object)
-        if column.shape not in ((len(runs),), (len(runs), 1)):
-            found = f"{len(column):,}" if column.ndim == 1 else f"the shape {column.shape}"
-            raise ValueError(
-                f"The result {name!r} needs one value for each of {counted(len(runs), 'run')}; it "
-                f"has {found}. Give NaN for a run that failed, and each result under its own name."
-            )
-        _check_order(name, index, runs)
-        table = RunTable(Table.of(f"Result {name!r}", [column.ravel().tolist()], [name]))
-        parts.append(Part(name, table, 0, np.arange(len(runs))))
-    return parts
+    if len(values) > 1 and any(field.name in values for field in runs.counters):
+        return _joined(runs, read_table(values, name="results"), inputs)
+    return [_in_memory(name, given, runs) for name, given in values.items()]
 
 
-def _check_order(name: str, index: Any, runs: RunTable) -> None:
-    """Results go with runs by position, but pandas' users expect them to go by index."""
-    labels, places = [] if index is None else list(index), range(len(runs))
-    for own in [runs.index] if runs.index is not None else [places, range(1, len(runs) + 1)]:
-        if labels != list(own) and set(labels) == set(own):
-            cure = ".sort_index()" if runs.index is None else ".loc[runs.index]"
-            raise ValueError(
-                f"The index of the result {name!r} is in another order than the runs. To match "
-                f"them by index, give its {cure}. To match them by position, give its .to_numpy()."
-            )
+def _in_memory(name: str, given: Any, runs: RunTable) -> Part:
+    index: Any = given.index if hasattr(given, "iloc") else None
+    key, n = str(getattr(index, "name", None) or ""), len(runs)
+    if key not in ("", name) and (ANY_ID.fullmatch(key) or key in runs.names):
+        if key == getattr(runs.index, "name", None):
+            runs = read_table({"": range(n), key: runs.index}, name=runs.source)
+        table = read_table({key: index, name: given}, name="results")
+        return Part(name, table.fields[1], join(runs, table, ()))
+    column: Any = np.ma.asarray(given, dtype=object)
+    if column.shape not in ((n,), (n, 1)):
+        found = f"{len(column):,}" if column.ndim == 1 else f"the shape {column.shape}"
+        raise ValueError(
+            f"The result {name!r} needs one value for each of {counted(n, 'run')}; it has {found}. "
+            "Give NaN for a run that failed, and each result under its own name."
+        )
+    # Results go with runs by position, but pandas' users expect them to go by index.
+    orders = [range(n), range(1, n + 1)] if runs.index is None else [runs.index]
+    if index is not None and any([*index] != [*own] and {*index} == {*own} for own in orders):
+        cure = ".sort_index()" if runs.index is None else ".loc[runs.index]"
+        raise ValueError(
+            f"The index of the result {name!r} is in another order than the runs. To match them "
+            f"by index, give its {cure}. To match them by position, give its .to_numpy()."
+        )
+    table = RunTable(Table.of(f"Result {name!r}", [column.ravel().tolist()], [name]))
+    return Part(name, table.fields[0], np.arange(n))
 
 
 def parts_in_files(
-    files: Sequence[tuple[Path, str]], runs: RunTable, inputs: Collection[int], steering: Steering
+    files: list[tuple[Path, str]], runs: RunTable, inputs: list[Field], steering: Steering
 ) -> list[Part]:
     """Each column of these files, under the name of its result.
 
@@ -125,48 +119,39 @@ def parts_in_files(
     covered: dict[str, Array] = {}
     for (path, given), title in zip(files, _titles([path for path, _ in files]), strict=True):
         parts = _joined(runs, _read_results(path, len(runs), steering), inputs)
-        for number, part in enumerate(parts, 1):
-            name, is_named = part.name, part.table.has_header or part.name != f"x{part.at + 1}"
+        for number, (name, field, rows) in enumerate(parts, 1):
+            is_named = field.table.has_header or field.said or field.role
             if given or not is_named:
                 ending = "" if len(parts) == 1 else f"_{name if is_named else number}"
                 name = (given or title) + ending
-            found.append((title, part._replace(name=name)))
-            covered[name] = covered.get(name, 0) + (part.rows >= 0).astype(int)
+            found.append((title, Part(name, field, rows)))
+            covered[name] = covered.get(name, 0) + (rows >= 0).astype(int)
     return [
         part._replace(name=f"{part.name}_{title}") if covered[part.name].max() > 1 else part
         for title, part in found
     ]
 
 
-def _titles(paths: Sequence[Path]) -> list[str]:
-    """Each file's stem, with as much of its path as tells it from the others."""
-    stems = [
-        Path("result" if str(path) == "-" else path).absolute().with_suffix("") for path in paths
-    ]
-    counts = Counter(stem.name for stem in stems)
-    alike = [stem.parent for stem in stems if counts[stem.name] > 1]
-    common = len(Path(os.path.commonpath(alike)).parts) if alike else 0
-    titles = ["_".join(stem.parts[common if counts[stem.name] > 1 else -1 :]) for stem in stems]
-    return [t if titles.count(t) == 1 else p.name for t, p in zip(titles, paths, strict=True)]
+def _titles(paths: list[Path]) -> list[str]:
+    """Each file's stem or, where others have that too, its folder's name as well, or its path."""
+    titles = ["result" if str(path) == "-" else path.stem for path in paths]
+    for longer in ([f"{p.absolute().parent.name}_{p.stem}" for p in paths], map(str, paths)):
+        counts = Counter(titles)
+        titles = [old if counts[old] == 1 else new for old, new in zip(titles, longer, strict=True)]
+    return titles
 
 
 def _read_results(path: Path, n: int, steering: Steering) -> RunTable:
     table = read_table(path, steering, topic="results")
     # With a column for each run, and nowhere near a row for each, it can be read in only one way.
-    if not table.has_header and len(table.names) == n and not n / 2 < len(table) <= n + 1:
+    if not table.table.has_header and len(table.names) == n and not n / 2 < len(table) <= n + 1:
         note(f"{path}: read each of its {n:,} columns as a run, and each row as a result.")
-        rows = [result_numbers(table, at) for at in range(n)]
-        return read_table(np.array(rows), name=f"{path} (turned)")
+        return read_table(np.array([*map(result_numbers, table.fields)]), name=f"{path} (turned)")
     return table
 
 
-def _joined(runs: RunTable, table: RunTable, inputs: Collection[int]) -> list[Part]:
-    rows, how, used = join(runs, table, inputs)
-    note(f"Matched {table.source} to the runs {how}.")
-    places = sorted(set(range(len(table.names))) - used - set(table.with_role(INPUT)))
-    parts = [
-        Part(table.names[at], table, at, rows) for at in places if not table.is_bookkeeping(at)
-    ]
-    if not parts:
+def _joined(runs: RunTable, table: RunTable, inputs: Collection[Field]) -> list[Part]:
+    rows = join(runs, table, inputs)
+    if not (fields := table.having(RESULT, STATUS, None)):
         raise ValueError(f"{table.source} has no column of results, only the runs' own.")
-    return parts
+    return [Part(field.name, field, rows) for field in fields]

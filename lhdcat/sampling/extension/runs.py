@@ -1,7 +1,6 @@
 """Adding runs in the strata that the old ones leave empty."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
@@ -12,41 +11,18 @@ from lhdcat.sampling.correlation import normal_scores
 from lhdcat.sampling.coverage import tell_of_shortcomings
 from lhdcat.sampling.extension import strata
 from lhdcat.sampling.extension.independence import independent_runs
+from lhdcat.sampling.extension.old import Old as Old
+from lhdcat.sampling.extension.old import joined_sample as joined_sample
 from lhdcat.sampling.inversion import unit_points
-from lhdcat.sampling.marks import is_marked
 from lhdcat.sampling.means import mean_values
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.pairing import columns_to_pair, needs_pairing
 from lhdcat.sampling.placement import Placement, jittered
-from lhdcat.sampling.sample import Sample, Written, table_of
+from lhdcat.sampling.sample import Sample, table_of
 from lhdcat.sampling.variable import Margin, Variable, blaming
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.checks import check_size, ranks
 from lhdcat.utils.messages import note
-
-
-class Old(NamedTuple):
-    """The n runs made so far."""
-
-    n: int
-    columns: Mapping[str, Array]
-    written: Written
-    batch_column: str | None = None
-    batches: Array | None = None
-    """Those of the old runs, and then of the new."""
-    following: Mapping[str, Array] = {}
-    """What the new runs have in columns of no variable, which are otherwise blank."""
-
-    @property
-    def aimed(self) -> Array:
-        marks = (is_marked(self.columns[name]) for name in self.written.marks)
-        return np.any([np.zeros(self.n, dtype=bool), *marks], axis=0)
-
-    def without_aimed(self) -> "Old":
-        """Only as much of them as new runs are placed by."""
-        is_fair = ~self.aimed
-        columns = {name: column[is_fair] for name, column in self.columns.items()}
-        return Old(int(is_fair.sum()), columns, Written())
 
 
 def add_runs(
@@ -89,7 +65,7 @@ def add_runs(
         new = np.take_along_axis(np.sort(new, axis=0), order, axis=0)
     else:
         new = augment(fixed, new, criterion, seed=seed)
-    if before.batches is not None:
+    if before.batch_column:
         _note_loose_batches(new, batches, n)
     latin = _judge_latin(model, gaps, n, add) and all_inside
 
@@ -99,20 +75,6 @@ def add_runs(
     runs = joined_sample(before, added, whole, model, options, latin)
     tell_of_shortcomings(table_of(runs), model, reordered=too_few)
     return runs
-
-
-def joined_sample(
-    old: Old,
-    added: Mapping[str, Array],
-    whole: Design,
-    model: Model,
-    options: Mapping[str, Any],
-    latin: bool,
-) -> Sample:
-    columns = _joined(old.columns, {**old.following, **added}, old.n, whole.n - old.n)
-    if old.batch_column is not None and old.batches is not None:
-        columns[old.batch_column] = old.batches
-    return Sample(columns, whole, model, options, latin, old.written, old.batch_column)
 
 
 def _note_loose_batches(new: Floats, batches: int, n: int) -> None:
@@ -154,19 +116,3 @@ def _judge_latin(model: Model, gaps: Sequence[strata.Gaps], n: int, add: int) ->
             f"{', '.join(crowded)}, so others stay empty.{cure if add % n else ''}"
         )
     return not crowded
-
-
-def _joined(
-    old: Mapping[str, Array], added: Mapping[str, Array], n: int, add: int
-) -> dict[str, Array]:
-    columns = {}
-    for name in {**old, **added}:
-        before = old[name] if name in old else np.repeat(added[name][:1], n)
-        if name in added:
-            after = added[name]
-        elif before.dtype.kind == "i":  # Only run numbers are held as integers.
-            after = before.max() + 1 + np.arange(add)
-        else:
-            after = np.full(add, None)
-        columns[name] = np.concatenate([before, after])
-    return columns

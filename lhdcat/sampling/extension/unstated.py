@@ -11,12 +11,12 @@ from lhdcat.sampling.extension.equalities import lost_equalities
 from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.variable import Margin
-from lhdcat.utils.arrays import Array
+from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.messages import silenced
 
 _WEAK = 0.25
 _FEWEST_RUNS = 8
-# The share of independent random designs that are refused, whatever their number of variables.
+# The share of independent random designs that each test refuses, whatever their size.
 _CHANCE = 0.005
 # Nataf's method keeps the strata of a pair's first variable alone. With that sign, less will do.
 _CHANCE_IF_MIXED = 0.2
@@ -36,10 +36,9 @@ def check_unstated(old: Mapping[str, Array], new: Mapping[str, Array], model: Mo
     with silenced():
         unit = unit_points(old, model, n)[0]
     found = np.nan_to_num(metrics.correlations(unit))
-    size = np.abs(found).clip(max=1 - 1e-12)
-    chance = 2 * special.stdtr(n - 2, -size * np.sqrt((n - 2) / (1 - size**2)))
+    chance = _chances(found, n)
     stated = model.dependence.names if model.dependence else ()
-    for i, j in np.argwhere(np.triu(size > _WEAK, 1)).tolist():
+    for i, j in np.argwhere(np.triu(np.abs(found) > _WEAK, 1)).tolist():
         pair = model.varying[i], model.varying[j]
         if all(each.name in stated for each in pair):
             continue
@@ -51,3 +50,16 @@ def check_unstated(old: Mapping[str, Array], new: Mapping[str, Array], model: Mo
                 f"{found[i, j]:.1f} in the old runs, and the new runs would undo it. Give "
                 f"the correlation, the constraints behind it, or the runs' provenance. {_CURE}"
             )
+
+
+def _chances(found: Floats, n: int) -> Floats:
+    """How likely each correlation is by chance, among random runs or among the other pairs.
+
+    A design that was optimised or reordered has far smaller chance correlations than random runs.
+    """
+    size, others = np.abs(found).clip(max=1 - 1e-12), len(found) * (len(found) - 1) // 2 - 1
+    in_random = 2 * special.stdtr(n - 2, -size * np.sqrt((n - 2) / (1 - size**2)))
+    if not others:
+        return in_random
+    spread = np.sqrt(np.maximum(np.sum(np.triu(size, 1) ** 2) - size**2, 1e-12) / others)
+    return np.minimum(in_random, 2 * special.stdtr(others, -size / spread))

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -169,7 +170,7 @@ def test_a_sorted_table_is_extended_in_place_with_nothing_left_over(shell, frame
 
 
 KILLED = """
-import os, sys, lhdcat
+import os, signal, sys, lhdcat
 from pathlib import Path
 
 runs, left, rename = lhdcat.sample({"c": (0, 1), "d": (0, 1)}, 5), int(sys.argv[1]), Path.replace
@@ -177,7 +178,7 @@ runs, left, rename = lhdcat.sample({"c": (0, 1), "d": (0, 1)}, 5), int(sys.argv[
 def dying(self, target):
     global left
     if (left := left - 1) < 0:
-        os._exit(9)
+        os.kill(os.getpid(), signal.SIGKILL)
     return rename(self, target)
 
 Path.replace = dying
@@ -189,7 +190,7 @@ runs.save("runs.csv")
 def test_a_process_that_dies_between_the_files_loses_neither_and_mispairs_none(frame, renamings):
     old = {Path("runs.csv").read_bytes(), BESIDE.read_bytes()}
     command = [sys.executable, "-c", KILLED, str(renamings)]
-    assert subprocess.run(command, check=False).returncode == 9
+    assert subprocess.run(command, check=False).returncode == -signal.SIGKILL
     assert old <= {path.read_bytes() for path in Path().glob("runs*")}
     if Path("runs.csv").exists():
         table = read_table("runs.csv")
@@ -224,3 +225,11 @@ def test_no_moment_of_writing_pairs_a_table_with_anothers_provenance(
         assert seen == {(30, True, True), (34, True, True)}
     else:
         assert seen == {(30, False, False), (34, False, False), (34, True, False)}
+
+
+def test_what_vouches_for_the_results_is_handed_on(shell, frame):
+    made = [{"results": ["y"], "inputs": ["a"], "runs": "0a 1b"}]
+    read_table("runs.csv").write(Path("runs.csv"), roles={}, made=made)
+    lhdcat.extend(lhdcat.extend("runs.csv", 2), 2).save("more.csv")
+    shell("lhdcat select more.csv -n 5 -o few.csv")
+    assert read_table("few.csv").provenance.record["made"] == made

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.stats import qmc
 
 import lhdcat
 from lhdcat.inputs.runs.existing import read_existing
@@ -67,12 +68,13 @@ def test_how_many_columns_are_variables(written, text, k):
 def test_marks_headings_and_units_are_no_names(written, head, separator):
     runs = "0.1,0.2,5 / 0.3,0.4,6.5".replace(",", separator)
     found = read_table(written(f"{head} / {runs}"), expected="ab")
-    assert (found.names, found.numbers(2).tolist()) == (["a", "b", "y"], [5, 6.5])
+    assert (found.names, found.fields[2].finite().tolist()) == (["a", "b", "y"], [5, 6.5])
 
 
 def test_a_name_matches_however_its_accents_are_composed(written):
     variables = read_variables({"dur\u00e9e": (0, 1)})
-    assert list(read_existing(written("dure\u0301e / 0.5"), variables).columns) == ["dur\u00e9e"]
+    runs = read_table(written("dure\u0301e / 0.5"))
+    assert list(read_existing(runs, variables).columns) == ["dur\u00e9e"]
 
 
 def test_between_spaces_a_unit_stays_with_its_name(written):
@@ -93,7 +95,7 @@ A, B = LATIN.unit.T
         (LATIN.levels, (-0.5, 29.5)),
         (LATIN.levels + 1, (0.5, 30.5)),
         (LATIN.unit, (0, 1)),
-        (RANDOM, (0, 1)),
+        (qmc.Halton(2, rng=0).random(200), (0, 1)),
         (LATIN.unit * [0.1, 300] + 0.2, (A.min() * 0.1 + 0.2, A.max() * 0.1 + 0.2)),
     ],
 )
@@ -111,6 +113,8 @@ def test_a_plain_design_is_extended_with_no_variables(points, ends):
         {"a": A, "y": 2 * A + 1},
         {"a": A, "y": A},
         {"a": RANDOM[:, 0], "b": RANDOM[:, 1], "y": RANDOM.mean(axis=1)},
+        {"a": RANDOM[:, 0], "b": RANDOM[:, 1], "y": RANDOM.sum(axis=1) % 1},
+        {"a": A, "b": B, "y": (np.sin(6 * A) + np.sin(6 * B)) / 4 + 0.5},
         {"a": [1.23456, 2.34567], "y": [1.23456, 2.34567]},
         {"a": [0.1, 0.5, 0.9], "y": [0.3, 0.35, 0.4]},
         {"a": A, "b": B, "y": [None, *B[1:]]},
@@ -122,6 +126,13 @@ def test_extend_never_fills_a_result(columns):
     more = lhdcat.extend(columns, 2, use=[name for name in columns if name != "y"])
     assert more["y"][-2:].tolist() == [None, None]
     assert not np.isnan(more["a"]).any()
+
+
+def test_random_points_cannot_be_told_from_results_but_keep_their_cube_once_named():
+    with pytest.raises(ValueError, match="not plainly a design"):
+        lhdcat.extend(RANDOM, 1)
+    first = lhdcat.extend(RANDOM, 1, use="x1,x2").provenance["variables"]["x1"]
+    assert (first["min"], first["max"]) == (0, 1)
 
 
 def test_the_inputs_that_use_named_are_recorded_and_their_guessed_ranges_are_not(shell):
@@ -148,6 +159,15 @@ def test_what_the_old_runs_show_must_be_stated_or_denied(options, says):
         lhdcat.extend(frame, 10, variables=UNIT)
     for cure in (options, {"independent": True}):
         assert len(lhdcat.extend(frame, 10, variables=UNIT, **cure)) == 40
+
+
+@pytest.mark.parametrize(("n", "k"), [(20, 5), (30, 4), (30, 8)])
+def test_a_correlation_that_only_reordered_the_values_stands_out_from_the_other_pairs(n, k):
+    variables = dict.fromkeys("abcdefgh"[:k], (0, 1))
+    options = {"correlation": {("a", "b"): 0.4}, "correlation_method": "iman-conover"}
+    frame = lhdcat.sample(variables, n, **options).to_pandas()
+    with pytest.raises(ValueError, match=r"'a' and 'b' have a correlation of about 0\.4"):
+        lhdcat.extend(frame, 10, variables=variables)
 
 
 def test_a_constraint_on_inputs_that_use_named_travels_on(shell):

@@ -94,7 +94,10 @@ def test_a_row_that_only_its_sums_show_to_be_a_total_is_refused(label, foot, tmp
 
 def test_below_names_a_total_is_passed_over_and_a_mean_is_refused(written):
     sites = ["site,a,b", *(f"{name},{a},{b}" for name, (a, b) in zip(SITES, RUNS, strict=True))]
-    assert list(read_table(written(" / ".join([*sites, "Total,20, / SD,3,29"]))).cells(0)) == SITES
+    assert (
+        list(read_table(written(" / ".join([*sites, "Total,20, / SD,3,29"]))).fields[0].cells)
+        == SITES
+    )
     for foot in ("Mean,4,40", "Min,1,10 / Max,10,80"):
         with pytest.raises(ValueError, match="line 7 may be a total"):
             read_table(written(" / ".join([*sites, foot])))

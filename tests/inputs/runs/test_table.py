@@ -71,7 +71,9 @@ def test_a_file_in_parts_is_read_as_it_is_whole(tmp_path, monkeypatch, encoding)
     whole = read_table(path)
     monkeypatch.setattr(text, "_CELLS_IN_BLOCK", 20)
     parts = read_table(path)
-    assert [list(parts.cells(at)) for at in range(3)] == [list(whole.cells(at)) for at in range(3)]
+    assert [list(each.cells) for each in parts.fields] == [
+        list(each.cells) for each in whole.fields
+    ]
     assert (parts.where(89), parts.table.values(1)[89]) == (f"{path}, line 159", 89.5)
     parts.write(tmp_path / "copy.csv")
     assert (tmp_path / "copy.csv").read_bytes() == path.read_bytes() + "\r\n".encode(
