@@ -38,7 +38,7 @@ def test_every_command_prints_in_any_encoding(encoding, folder, monkeypatch):
         program, *words = line.split()
         result = CliRunner(encoding).invoke(PROGRAMS[program], words, catch_exceptions=False)
         assert result.exit_code == 0, (line, result.stderr)
-        assert result.stdout_bytes.decode(encoding), line
+        assert result.stdout_bytes.decode(), line
 
 
 def test_runs_are_utf_8_whatever_the_encoding(folder):
@@ -46,8 +46,8 @@ def test_runs_are_utf_8_whatever_the_encoding(folder):
     assert CliRunner("cp1252").invoke(lhdcat.cli.main, words).stdout_bytes.decode()[:4] == "力 φ,"
 
 
-def test_a_real_process_spells_out_only_what_its_code_page_lacks():
+def test_a_real_process_prints_utf_8_whatever_its_code_page():
     command = [sys.executable, "-m", "lhdcat", "info", "20", "3"]
     printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
-    assert "phi50" in printed.decode("cp1252")
-    assert "1/d²" in printed.decode("cp1252")
+    assert "φ50" in printed.decode()
+    assert "1/d²" in printed.decode()

@@ -1,5 +1,6 @@
 """What the `lhdcat` and `lhdcat-build` commands share: arguments, options and error handling."""
 
+import io
 import os
 import re
 import sys
@@ -10,7 +11,6 @@ import click
 
 from lhdcat.criteria import CRITERIA
 from lhdcat.errors import CatalogError, CompilerDisabled, MissingExtra, NotInCatalog, SimulatorError
-from lhdcat.utils.streams import spell_out_what_cannot_be_encoded
 
 _EXPLAINED = (
     ValueError,
@@ -32,7 +32,10 @@ class Commands(click.Group):
     """A group whose commands fail with one message, never a traceback."""
 
     def main(self, *arguments: Any, **options: Any) -> Any:
-        spell_out_what_cannot_be_encoded(sys.stdout, sys.stderr)
+        # Windows gives redirected output a code page, which may lack φ or a variable's name.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
         return super().main(*arguments, **options)
 
     def invoke(self, ctx: click.Context) -> Any:
