@@ -16,13 +16,13 @@ def _is_watched() -> bool:
 
 
 @contextmanager
-def working(label: str, steps: int | None = None) -> Iterator[Callable[[], object]]:
+def working(label: str, steps: float | None = None) -> Iterator[Callable[..., object]]:
     """Show a clock while the block runs, once it has taken long enough to need one.
 
-    With `steps` there is a bar too, which moves at each call of the function that this gives.
+    With `steps` there is a bar too. The function that this gives moves it, by default by one.
     """
     if not _is_watched():
-        yield lambda: None
+        yield lambda made=1: None
         return
     from tqdm import tqdm
 
@@ -37,7 +37,7 @@ def working(label: str, steps: int | None = None) -> Iterator[Callable[[], objec
     clock = threading.Thread(target=tick, daemon=True)
     clock.start()
     try:
-        yield bar.update
+        yield lambda made=1: bar.update(min(made, steps - bar.n) if steps else made)
     finally:
         done.set()
         clock.join()
