@@ -1,6 +1,6 @@
 """From a study and one column of results to every number and sign that is reported of it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from lhdcat.analysis.checks.untested import Gap, Untested
 from lhdcat.analysis.estimates import TRUSTED_FITS, Estimator
 from lhdcat.analysis.forecast import Checked, Forecast
 from lhdcat.analysis.model_free import ModelFree
-from lhdcat.analysis.sensitivity import Sensitivity, sensitivity
+from lhdcat.analysis.sensitivity import Importance, sensitivity
 from lhdcat.analysis.study import Study
 from lhdcat.emulator.features import rows_of
 from lhdcat.emulator.surrogate import Surrogate, fit_of, in_units
@@ -33,43 +33,6 @@ _ONE_SHELL = Gap(
 )
 
 
-@dataclass
-class Findings:
-    """Runs are given by their places in the table."""
-
-    results: Floats
-    used: int
-    """How many fair runs have a result."""
-    n: int
-    """The same, repeats aside."""
-    aimed: int
-    is_constant: bool
-    is_too_few: bool
-    is_lopsided: bool
-    is_mostly_untested: bool
-    wild: Array
-    surrogate: Surrogate | None
-    checked: Checked | None
-    estimator: Estimator
-    sensitivity: Sensitivity | None = None
-
-    @property
-    def fit(self) -> float | None:
-        return self.checked.fit if self.checked else None
-
-    @property
-    def may_fit_by_chance(self) -> bool:
-        """Chance gives noise a fit of a few times 1/n, and of 12/n about once in 300 studies."""
-        return self.fit is None or self.fit < min(max(15 / self.n, 0.2), 0.9)
-
-    @property
-    def has_long_tail(self) -> bool:
-        """Whether much of the sd may lie beyond the runs, where no trusted model reaches."""
-        estimator = replace(self.estimator, untested=Untested())
-        is_left_to_runs = estimator.weight() < 1 and estimator.own.unseen.is_large
-        return is_left_to_runs or bool(np.isinf(estimator.sd().high))
-
-
 def _checked(study: Study, surrogate: Surrogate) -> Checked | None:
     places = surrogate.support.places[:MOST_RUNS]
     is_fair = study.is_fair[places]
@@ -81,7 +44,7 @@ def _checked(study: Study, surrogate: Surrogate) -> Checked | None:
 def _is_lopsided(study: Study, surrogate: Surrogate, checked: Checked, values: Floats) -> bool:
     """A sign that the runs lie on a shell, or were made under a constraint that was not stated."""
     odd = study.disagreement
-    if odd.dependence or odd.margins or checked.fit <= TRUSTED_FITS[0]:
+    if not study.is_stated or odd.dependence or odd.margins or checked.fit <= TRUSTED_FITS[0]:
         return False
     in_runs = surrogate.predict(study.encoded.rows(study.design))
     usual = surrogate.process.to_results(values[:_COMPARED])
@@ -111,55 +74,63 @@ def _own(study: Study, used: Array, values: Floats, gaps: list[Gap]) -> tuple[Mo
     return replace(own, others=others), [_ONE_SHELL] if is_blind else []
 
 
-def assess(study: Study, results: Floats) -> Findings:
-    """`results` has NaN for each run that has none, and a number for two fair runs or more."""
-    odd, modelled = study.disagreement, study.order[~np.isnan(results)[study.order]]
-    all_values, unit = in_units(results[modelled])
-    used, values = modelled[study.is_fair[modelled]], all_values[study.is_fair[modelled]]
-    is_too_few = len(np.unique(study.sites[modelled])) < study.fewest_to_trust
+class Findings:
+    """All that is reported of one result.
 
-    surrogate = study.surrogate(results)
-    checked = _checked(study, surrogate) if surrogate else None
-    credit, forecast, predictions, lopsided = _credit(study, checked, is_too_few), None, None, False
-    gaps = study.gaps(results, surrogate if credit > TRUSTED_FITS[0] else None)
-    if is_mostly_untested := sum(gap.share for gap in gaps) > _VAST:
-        credit = 0.0
-    if surrogate and checked:
-        predictions = surrogate.process.predict(study.training.population)
-        lopsided = study.is_stated and _is_lopsided(study, surrogate, checked, predictions)
-        if credit > TRUSTED_FITS[0]:
-            forecast = Forecast(surrogate, checked, study.training.population, predictions)
-    own, own_gaps = _own(study, used, values, gaps)
-    gaps += study.blind_spots(results) + (own_gaps if credit < TRUSTED_FITS[1] else [])
-    spreads = [abs(np.log(each.ordered.std() / values.std())) for each in own.others]
-    is_flattered = max(spreads, default=0) > _OFF_SHELL and credit < _SURE_FIT
-    is_doubted = len(study.outside) or odd.dependence or lopsided or is_flattered
-    estimator = Estimator(
-        own,
-        forecast,
-        credit,
-        unit,
-        is_wary=bool(study.is_stated and is_doubted),
-        is_fair=not odd.margins,
-        untested=Untested.of(gaps),
-    )
-    misses = checked.actual - checked.predicted if checked else None
-    found = Findings(
-        results=results,
-        used=len(used),
-        n=study.count(used),
-        aimed=len(modelled) - len(used),
-        is_constant=not np.ptp(all_values),
-        is_too_few=is_too_few,
-        is_lopsided=lopsided,
-        is_mostly_untested=is_mostly_untested,
-        wild=np.sort(used[outliers.wild(values, misses)]),
-        surrogate=surrogate,
-        checked=checked,
-        estimator=estimator,
-    )
-    if surrogate and checked and predictions is not None:
-        if not (is_too_few or found.may_fit_by_chance or is_mostly_untested or odd.dependence):
-            found.sensitivity = sensitivity(study, surrogate, checked, predictions)
-        surrogate.shrink()
-    return found
+    Attributes
+    ----------
+    used, n, aimed
+        How many fair runs have a result; the same, repeats aside; and how many aimed ones do.
+    wild
+        The places in the table of results that are far from all the rest.
+    """
+
+    def __init__(self, study: Study, results: Floats) -> None:
+        """`results` has NaN for each run that has none, and a number for two fair runs or more."""
+        odd, modelled = study.disagreement, study.order[~np.isnan(results)[study.order]]
+        all_values, unit = in_units(results[modelled])
+        used, values = modelled[study.is_fair[modelled]], all_values[study.is_fair[modelled]]
+        self.results, self.is_constant = results, not np.ptp(all_values)
+        self.used, self.n, self.aimed = len(used), study.count(used), len(modelled) - len(used)
+        self.is_too_few = len(np.unique(study.sites[modelled])) < study.fewest_to_trust
+
+        self.surrogate = surrogate = study.surrogate(results)
+        self.checked = checked = _checked(study, surrogate) if surrogate else None
+        self.fit = checked.fit if checked else None
+        misses = checked.actual - checked.predicted if checked else None
+        self.wild = np.sort(used[outliers.wild(values, misses)])
+
+        credit = _credit(study, checked, self.is_too_few)
+        gaps = study.gaps(results, surrogate if credit > TRUSTED_FITS[0] else None)
+        self.is_mostly_untested = sum(gap.share for gap in gaps) > _VAST
+        credit *= not self.is_mostly_untested
+        forecast, self.importance, self.is_lopsided = None, Importance(), False
+        if surrogate and checked:
+            predictions = surrogate.process.predict(study.training.population)
+            self.is_lopsided = _is_lopsided(study, surrogate, checked, predictions)
+            if credit > TRUSTED_FITS[0]:
+                forecast = Forecast(surrogate, checked, study.training.population, predictions)
+            is_unsound = self.is_too_few or self.may_fit_by_chance or self.is_mostly_untested
+            if not (is_unsound or odd.dependence):
+                self.importance = sensitivity(study, surrogate, checked.fit, predictions)
+            surrogate.shrink()
+
+        own, own_gaps = _own(study, used, values, gaps)
+        gaps += study.blind_spots(results) + (own_gaps if credit < TRUSTED_FITS[1] else [])
+        spreads = [abs(np.log(each.ordered.std() / values.std())) for each in own.others]
+        is_flattered = max(spreads, default=0) > _OFF_SHELL and credit < _SURE_FIT
+        is_doubted = len(study.outside) or odd.dependence or self.is_lopsided or is_flattered
+        is_wary, is_fair = bool(study.is_stated and is_doubted), not odd.margins
+        self.estimator = Estimator(own, forecast, credit, unit, is_wary, is_fair, Untested.of(gaps))
+
+    @property
+    def may_fit_by_chance(self) -> bool:
+        """Chance gives noise a fit of a few times 1/n, and of 12/n about once in 300 studies."""
+        return self.fit is None or self.fit < min(max(15 / self.n, 0.2), 0.9)
+
+    @property
+    def has_long_tail(self) -> bool:
+        """Whether much of the sd may lie beyond the runs, where no trusted model reaches."""
+        estimator = replace(self.estimator, untested=Untested())
+        is_left_to_runs = estimator.weight() < 1 and estimator.own.unseen.is_large
+        return is_left_to_runs or bool(np.isinf(estimator.sd().high))

@@ -71,7 +71,9 @@ def _outcomes(surrogate: Surrogate, population: Features, values: Floats, n: int
     also differ by the error of its finite size.
     """
     process, generator, size = surrogate.process, np.random.default_rng(0), len(values)
-    errors = surrogate.errors(population.rows(slice(_ANCHORS)), _DRAWS, _ANCHORS)
+    normals = np.random.default_rng(0).standard_normal((_DRAWS // 2, _ANCHORS))
+    errors = surrogate.doubt * process.errors(population.rows(slice(_ANCHORS)), normals)
+    errors = np.vstack([errors, -errors])
     ranks = np.argsort(np.argsort(values))
     anchors = np.argsort(values[:_ANCHORS])[ranks * _ANCHORS // size]
     # Steps of the golden ratio spread the noise evenly over every range of predictions.

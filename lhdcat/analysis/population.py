@@ -1,7 +1,6 @@
 """Thousands of points that follow the variables, over which the model's predictions are taken."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from scipy.stats import qmc
@@ -55,12 +54,6 @@ class Population:
             for name, column in columns.items()
             if column.dtype == object
         }
-
-    @cached_property
-    def ordered(self) -> Columns:
-        """Each column in ascending order, with labels as text."""
-        columns = self.columns.items()
-        return {name: np.sort(c.astype(str) if c.dtype == object else c) for name, c in columns}
 
     def _listing(self, variables: Sequence[Variable], is_free: bool) -> "Population":
         """Without constraints, a value that is too rare for any point is known to occur too."""

@@ -12,9 +12,9 @@ import numpy as np
 from lhdcat.analysis.effects import MainEffects
 from lhdcat.analysis.estimates import Estimate, Estimator, basis_of
 from lhdcat.analysis.findings import Findings
-from lhdcat.analysis.limits.tail import Tail, tail_between
-from lhdcat.analysis.sensitivity import Effect
+from lhdcat.analysis.sensitivity import Effect, Importance
 from lhdcat.analysis.study import Study
+from lhdcat.analysis.tails.probability import Tail, tail_between
 from lhdcat.analysis.tails.tail import Tails
 from lhdcat.analysis.words import report, wording
 from lhdcat.analysis.words.cautions import cautions
@@ -39,17 +39,6 @@ def checked_percentile(value: Any) -> float:
 
 def as_list(given: float | Iterable[float]) -> list[float]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
-class Importance(NamedTuple):
-    total: dict[str, float] | None
-    first_order: dict[str, float] | None
-    kind: str
-    remark: str
-    """What the indices mean, or why there are none."""
-    intervals: dict[str, tuple[float, float]] | None = None
-    effects: MainEffects | dict[str, Effect] | None = None
-    directions: dict[str, str] | None = None
 
 
 class Survivors(NamedTuple):
@@ -103,13 +92,12 @@ class Result:
         tails: Tails,
     ) -> "Result":
         """`labels` name the runs, and `doubts` are warnings that hold for every result."""
-        importance = Importance(None, None, "", wording.importance(study, found))
-        if (told := found.sensitivity) and found.surrogate:
+        importance = found.importance._replace(remark=wording.importance(study, found))
+        if (intervals := importance.intervals) and found.surrogate:
             if found.estimator.untested.share:  # Any share of the variance may come from there.
-                told = told._replace(intervals=dict.fromkeys(told.intervals, (0.0, 1.0)))
-            kind = "total" if told.total else "first-order"
+                intervals = dict.fromkeys(intervals, (0.0, 1.0))
             effects = MainEffects(study, found.surrogate, found.estimator.mean())
-            importance = importance._replace(kind=kind, effects=effects, **told._asdict())
+            importance = importance._replace(intervals=intervals, effects=effects)
         checked, unit = found.checked, found.estimator.unit
         return cls(
             name=name,

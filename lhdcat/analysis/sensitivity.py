@@ -1,33 +1,27 @@
 """What matters to a result, and how: its Sobol' indices, with intervals, and their directions.
 
-Each figure is the model's own, taken over many points. Its interval comes from draws of the model's
-errors at fewer points, as the change that each draw makes to the same figure there.
+Each index is the model's own, taken over many points. The variance that the model misses may be
+all of one variable's doing, or none of it, and that gives the interval.
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from lhdcat.analysis.forecast import Checked
-from lhdcat.analysis.model_free import TAIL
 from lhdcat.analysis.study import Study
-from lhdcat.emulator.features import Features, stacked
+from lhdcat.emulator.features import Features
 from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.utils.arrays import Array, Floats
 
 _MOST_PREDICTIONS = 20_000
-_DRAWS, _ANCHORS = 64, 128
-_DRAWN_POINTS = 1_024
-_DRAWN_SWAPS = 1_024
-_FEWEST_SWAPPED = 64
-# A model that misses a share m of the variance may misplace about that much. These say how much of
-# it goes to an index s, by √(m·s) and by m itself, and how much a finite population adds. They were
-# tuned on the tuning models of scripts/studies/summaries.py.
-_MISPLACED, _OVERLOOKED, _ROUNDING = 0.3, 0.5, 0.02
-# Variance that comes from results beyond the runs is a guess, and this much of it may be misplaced.
-_GUESSED = 0.3
+# These were tuned on the tuning and awkward models of scripts/studies/summaries.py. A share g of
+# the variance that comes from results beyond the runs counts as this many times g² missed.
+_GUESSED = 0.2
+# A model that misses a share m may also misplace some of the rest: an index s is off by the first
+# times √(m·s·(1 − s)). A finite population adds the second times √s.
+_MISPLACED, _ROUNDING = 0.3, 0.02
 # A variable raises the result if its rises outweigh its falls so far: 19 to 1, by their squares.
 _ONE_WAY = 0.9
 _LEAST_DIRECTED = 0.005
@@ -42,13 +36,18 @@ class Effect(NamedTuple):
     """Three rows: the mean at each, and the low and high ends of its interval."""
 
 
-class Sensitivity(NamedTuple):
-    total: dict[str, float] | None
+class Importance(NamedTuple):
+    total: dict[str, float] | None = None
     """It has no meaning where the variables depend on each other."""
-    first_order: dict[str, float]
-    intervals: dict[str, tuple[float, float]]
+    first_order: dict[str, float] | None = None
+    kind: str = ""
+    remark: str = ""
+    """What the indices mean, or why there are none."""
+    intervals: dict[str, tuple[float, float]] | None = None
     """Of the total indices, or else of the first-order ones."""
-    directions: dict[str, str]
+    effects: Any = None
+    """The `MainEffects` or, in a pickle, each variable's `Effect`."""
+    directions: dict[str, str] | None = None
 
 
 def _noise(surrogate: Surrogate, points: Features) -> Floats:
@@ -68,44 +67,20 @@ def expected(surrogate: Surrogate, points: Features, values: Floats) -> tuple[Fl
     return (up + down) / 2, up
 
 
-def _jansen(results: Floats, swapped: Floats) -> Floats:
-    """Jansen's (1999) total indices. The last axes are variables, if any, and points."""
-    variances = results.var(axis=-1)[..., None] + swapped.var(axis=-1)
-    return np.minimum(np.mean((results[..., None, :] - swapped) ** 2, axis=-1) / variances, 1)
-
-
-def _power_of_two(most: float) -> int:
-    """Sobol' points are balanced in such numbers."""
-    return 2 ** int(np.log2(most))
-
-
-def _swaps(
-    surrogate: Surrogate, first: Features, second: Features, values: Floats
-) -> tuple[Floats, Floats]:
+def _swaps(surrogate: Surrogate, first: Features, second: Features) -> tuple[Floats, Floats]:
     """The results at some points, and a row of them for each variable that is taken from others."""
-    size, process = min(_power_of_two(_MOST_PREDICTIONS / first.k), second.size), surrogate.process
-    swapped = process.predict_swapped(first.rows(slice(size)), second.rows(slice(size)))
-    noise = _noise(surrogate, first.rows(slice(size)))
-    return process.to_results(values[:size] + noise), process.to_results(swapped + noise)
+    # Sobol' points are balanced in powers of two.
+    some = slice(min(2 ** int(np.log2(_MOST_PREDICTIONS / first.k)), second.size))
+    first, second, process = first.rows(some), second.rows(some), surrogate.process
+    swapped = [process.predict(first.taking(variable, second)) for variable in range(first.k)]
+    rows = process.to_results([process.predict(first), *swapped] + _noise(surrogate, first))
+    return rows[0], rows[1:]
 
 
-def _drawn(study: Study, surrogate: Surrogate) -> Floats:
-    """The model's indices at a few points, and below them a row for each draw of its errors."""
-    first, second, process = study.training.population, study.other_points, surrogate.process
-    size = _DRAWN_POINTS
-    if second:
-        size = int(np.clip(_power_of_two(_DRAWN_SWAPS / first.k), _FEWEST_SWAPPED, size))
-    parts = [first.rows(slice(size))]
-    if second:
-        parts += [
-            parts[0].taking(variable, second.rows(slice(size))) for variable in range(first.k)
-        ]
-    points, noise = stacked(parts), np.tile(_noise(surrogate, parts[0]), len(parts))
-    errors = np.vstack([np.zeros(points.size), surrogate.errors(points, _DRAWS, _ANCHORS)])
-    rows = process.to_results(process.predict(points) + noise + errors)
-    if second:
-        return _jansen(rows[:, :size], rows[:, size:].reshape(len(rows), first.k, size))
-    return np.transpose([each.explained(rows) / rows.var(axis=1) for each in study.bins.values()])
+def _intervals(indices: Floats, missed: float) -> tuple[Floats, Floats]:
+    margins = _MISPLACED * np.sqrt(missed * indices * (1 - indices)) + _ROUNDING * np.sqrt(indices)
+    least = indices * (1 - missed)
+    return np.maximum(least - margins, 0), np.minimum(least + missed + margins, 1)
 
 
 def _direction(changes: Floats, steps: Floats) -> str:
@@ -114,30 +89,23 @@ def _direction(changes: Floats, steps: Floats) -> str:
     return "raises" if lean > _ONE_WAY else "lowers" if lean < -_ONE_WAY else "both ways"
 
 
-def sensitivity(
-    study: Study, surrogate: Surrogate, checked: Checked, values: Floats
-) -> Sensitivity:
+def sensitivity(study: Study, surrogate: Surrogate, fit: float, values: Floats) -> Importance:
     """`values` are the process's predictions over the population."""
     assert study.population
     columns, others, bins = study.population.columns, study.population.others, study.bins
     means, results = expected(surrogate, study.training.population, values)
-    explained = [each.explained(means[None])[0] for each in bins.values()]
+    explained = [each.explained(means) for each in bins.values()]
     indices = first_order = np.clip(explained / (means.var() + (results - means).var()), 0, 1)
     if second := study.other_points:
-        plain, swapped = _swaps(surrogate, study.training.population, second, values)
-        total = _jansen(plain, swapped)
+        plain, swapped = _swaps(surrogate, study.training.population, second)
+        # This is Jansen's (1999) formula.
+        total = np.mean((plain - swapped) ** 2, axis=1) / (plain.var() + swapped.var(axis=1))
         # Bins are the more exact for a large index, and give an unused variable a little noise.
         first_order = np.minimum(first_order, 2 * total)
-        indices = np.maximum(total, first_order)
+        indices = np.clip(total, first_order, 1)
 
-    drawn = _drawn(study, surrogate)
-    low, high = np.quantile(drawn[1:] - drawn[0], [TAIL, 1 - TAIL], axis=0)
-    missed = 1 - checked.fit
     guessed = 1 - np.clip(results, *np.quantile(surrogate.actual, [0, 1])).var() / results.var()
-    margin = (_MISPLACED * np.sqrt(missed) + _ROUNDING) * np.sqrt(indices)
-    margin += _GUESSED * guessed * np.sqrt(indices * (1 - indices))
-    lows = np.maximum(indices - np.hypot(np.minimum(low, 0), margin), 0)
-    highs = np.minimum(indices + np.hypot(np.maximum(high, 0), margin + _OVERLOOKED * missed), 1)
+    lows, highs = _intervals(indices, min(1 - fit + _GUESSED * guessed**2, 1))
 
     directions = {}
     for at, (name, each) in enumerate(bins.items()):
@@ -150,9 +118,10 @@ def sensitivity(
         else:
             given = each.means(means)[each.bins]
             directions[name] = _direction(np.diff(given), np.diff(each.bins))
-    return Sensitivity(
+    return Importance(
         total=dict(zip(bins, indices.tolist(), strict=True)) if second else None,
         first_order=dict(zip(bins, first_order.tolist(), strict=True)),
+        kind="total" if second else "first-order",
         intervals=dict(zip(bins, zip(lows.tolist(), highs.tolist(), strict=True), strict=True)),
         directions=directions,
     )

@@ -10,17 +10,12 @@ from lhdcat.analysis.bins import Bins
 from lhdcat.analysis.checks import failures, shell, untested
 from lhdcat.analysis.checks.disagreement import Disagreement, disagreement
 from lhdcat.analysis.checks.untested import Gap, Untested
+from lhdcat.analysis.estimates import TRUSTED_FITS
 from lhdcat.analysis.population import Population, outside_constraints
 from lhdcat.emulator.features import Columns, Features, rows_of
+from lhdcat.emulator.ground import FailedRegion, Ground
 from lhdcat.emulator.surrogate import Surrogate, surrogate_for
-from lhdcat.emulator.training import (
-    MOST_RUNS,
-    MOST_VARIABLES,
-    Support,
-    Training,
-    repeats_of,
-    sites_of,
-)
+from lhdcat.emulator.training import MOST_RUNS, MOST_VARIABLES, Training, repeats_of, sites_of
 from lhdcat.sampling.model import Model
 from lhdcat.utils.arrays import Array, Floats
 
@@ -67,6 +62,7 @@ class Study:
         self.sites = sites if self._repeats_are_meant(sites) else np.arange(len(sites))
         self.outside = outside_constraints(inputs, model) if model else np.empty(0, dtype=int)
         self._gatherings: dict[bytes, str] = {}
+        self._grounds: dict[tuple[bytes, bool], Ground] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         """What is cached is many times as large as the rest, and is soon made again."""
@@ -124,15 +120,13 @@ class Study:
         return ~self.pending | bool(self._gathering(self._judged(self.is_fair), self.pending))
 
     def _judged(self, is_chosen: Array) -> Array:
-        """Aimed runs gather by design, and it is no loss if a run that breaks a rule fails."""
-        places = self.order[(self.is_fair & is_chosen)[self.order]]
+        """The places of these runs. It is no loss if one that breaks a rule fails."""
+        places = self.order[is_chosen[self.order]]
         return places[~np.isin(places, self.outside)][:MOST_RUNS]
 
     def _gathering(self, places: Array, lacks_result: Array) -> str:
         """Where those of these runs that lack a result gather, in words, if they do."""
         failed = lacks_result[places]
-        if not (self.k and failed.any() and not failed.all()):
-            return ""
         if (key := places.tobytes() + failed.tobytes()) not in self._gatherings:
             self._gatherings[key] = failures.gathering(rows_of(self.inputs, places), failed)
         return self._gatherings[key]
@@ -161,22 +155,28 @@ class Study:
         return shell.measures(self.encoded.positions), np.sort(usual)
 
     def _failed_region(self, lacks_result: Array, model: Surrogate | None) -> list[Gap]:
-        fair = self._judged(self._is_made)
+        """Only the fair runs tell what share of the cases fails."""
+        fair = self._judged(self.is_fair & self._is_made)
         failed, where = lacks_result[fair], self._gathering(fair, lacks_result)
-        if model and not where and failed.any() and not failed.all():
+        if model and model.fit > TRUSTED_FITS[0] and not where:
             where = failures.by_result(model.predict(self.encoded.rows(fair)), failed)
-        has_pending = bool(self.pending[fair].any())
-        return [untested.failed_region(where, failed, has_pending)] if where else []
+        return [untested.of_failures(where, failed, self.pending[fair].any())] if where else []
 
-    def footing(self, results: Floats, model: Surrogate | None) -> tuple[Support, Floats, bool]:
-        """The runs that predictions of these results stand on, and the arguments of its ground."""
+    def _ground_of(self, is_run: Array, others_gather: bool) -> Ground:
+        """That of these runs, if the others that were made have failed in a region, or not."""
+        if (key := (is_run.tobytes(), others_gather)) not in self._grounds:
+            made = self.order[self._is_made[self.order]]
+            failed = FailedRegion(self.encoded.rows(made), ~is_run[made]) if others_gather else None
+            runs, cases = self.training.support(is_run), self.training.population
+            self._grounds[key] = Ground(runs, cases, int(np.sum(self.is_fair & is_run)), failed)
+        return self._grounds[key]
+
+    def ground(self, results: Floats, model: Surrogate | None = None) -> Ground:
+        """Where these results test their `model`. Those that fail in the same runs share one."""
         lacks_result = np.isnan(results)
-        failed = self.order[(lacks_result & self._is_made)[self.order]][:MOST_RUNS]
-        return (
-            model.support if model else self.training.support(~lacks_result),
-            self.training.encode(rows_of(self.inputs, failed)).positions,
-            bool(self._failed_region(lacks_result, None)),
-        )
+        among_all = self._gathering(self._judged(self._is_made), lacks_result)
+        do_gather = among_all or self._failed_region(lacks_result, model)
+        return self._ground_of(~lacks_result, bool(do_gather))
 
     def gaps(self, results: Floats, model: Surrogate | None = None) -> list[Gap]:
         """Failed regions, and values or ranges with no run. Aimed runs count only for a `model`."""
@@ -185,8 +185,9 @@ class Study:
         if self.population and self.is_stated:
             # A failed region is named once, and not again as a range with no result.
             is_run = (self.is_fair | bool(model)) & (self._is_made if found else ~lacks_result)
-            runs = rows_of(self.inputs, is_run)
-            found += untested.in_variables(runs, self.population, self.disagreement.margins)
+            beyond = self._ground_of(is_run, False).beyond(self.training.population)
+            runs, strange = rows_of(self.inputs, is_run), self.disagreement.margins
+            found += untested.in_variables(runs, self.population, beyond, len(self.design), strange)
         return found
 
     def blind_spots(self, results: Floats) -> list[Gap]:

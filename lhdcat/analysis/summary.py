@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from lhdcat.analysis import pictures
-from lhdcat.analysis.limits.curve import Curve
-from lhdcat.analysis.limits.tail import Tail, tail_of
 from lhdcat.analysis.result import Result, as_list
+from lhdcat.analysis.tails.curve import Curve
+from lhdcat.analysis.tails.probability import Tail, tail_of
 from lhdcat.analysis.words import report
 from lhdcat.analysis.words.phrases import listed
 from lhdcat.plots.pairs import Destination

@@ -4,25 +4,27 @@ import numpy as np
 
 from lhdcat.analysis.clouds.cloud import Cloud
 from lhdcat.analysis.study import Study
-from lhdcat.emulator.classifier import chances_at
 from lhdcat.emulator.features import joined, rows_of
-from lhdcat.emulator.training import MOST_RUNS, repeats_of
+from lhdcat.emulator.ground import FailedRegion
+from lhdcat.emulator.training import repeats_of
 from lhdcat.utils.arrays import Array, Floats
 
 MOST_HEEDED = 500
 # No run goes where its chance to give a result is under this share of the best point's.
 _LEAST_PROSPECT = 0.5
+# It costs little to steer clear of failures, so they need not surely gather. Those at random seldom
+# give a region this fit.
+_LEAST_FIT = 0.4
 
 
 class Unfinished:
     """`pending` has the inputs of the last runs that have yet to be made."""
 
     def __init__(self, study: Study, lacks_result: Array, pending: Array) -> None:
-        encode = study.training.encode
-        self._inputs, self._encode = study.inputs, encode
+        self._inputs, self._encode = study.inputs, study.training.encode
         self.pending = rows_of(study.inputs, np.flatnonzero(pending)[-MOST_HEEDED:])
-        made = np.flatnonzero(~pending)[-MOST_RUNS:]
-        self._made, self._worked = encode(rows_of(study.inputs, made)), ~lacks_result[made]
+        made, failed = study.encoded.rows(~pending), lacks_result[~pending]
+        self._failed = FailedRegion(made, failed) if 0 < failed.mean() < 1 else None
 
     def choices_in(self, cloud: Cloud, count: int) -> tuple[Cloud, Floats]:
         """Its points that are worth a run, at least `count` if it has as many, and their prospects.
@@ -31,10 +33,9 @@ class Unfinished:
         model's doubt is greatest just where runs fail, so the poorest points are left out.
         """
         cloud = self._new_in(cloud)
-        if self._worked.all() or len(cloud.weights) <= count:
+        if not self._failed or self._failed.fit < _LEAST_FIT or len(cloud.weights) <= count:
             return cloud, np.ones(len(cloud.weights))
-        positions = self._encode(cloud.columns).positions
-        chances = chances_at(positions, self._made.positions, self._worked)
+        chances = 1 - self._failed.chances(self._encode(cloud.columns))
         least = min(_LEAST_PROSPECT * chances.max(), np.sort(chances)[-count])
         is_scout = cloud.blocks < 0  # They judge for themselves.
         kept = np.flatnonzero((chances >= least) | is_scout)

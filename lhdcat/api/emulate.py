@@ -2,13 +2,11 @@
 
 from typing import Any
 
-from lhdcat.analysis.study import Study
 from lhdcat.api.emulator import Emulator
 from lhdcat.api.model import Constraints
 from lhdcat.api.outcomes import FailedAs, Outcomes, Use, read_study
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.variables.reading import Variables
-from lhdcat.sampling.model import Model
 from lhdcat.tables.steering import Columns, Sheet
 from lhdcat.utils.messages import note
 from lhdcat.utils.parallel import on_all_cores
@@ -52,7 +50,7 @@ def emulate(
     >>> emulator.predict({"load": [12, 18], "area": 1.5})["stress"].value.round(2).tolist()
     [8.0, 12.0]
     """
-    model, outcomes = read_study(
+    _, outcomes = read_study(
         runs,
         results,
         variables,
@@ -64,15 +62,13 @@ def emulate(
         use=use,
         failed_as=failed_as,
     )
-    study = Study(outcomes.inputs, model, outcomes.aimed, outcomes.pending)
-    return emulator_of(study, model, outcomes)
+    return emulator_of(outcomes)
 
 
-def emulator_of(study: Study, model: Model | None, outcomes: Outcomes) -> Emulator:
+def emulator_of(outcomes: Outcomes) -> Emulator:
     for doubt in outcomes.doubts:
         note(doubt)
-    fitted = on_all_cores(study.surrogate, list(outcomes.results.values()), "Fitting")
-    surrogates = dict(zip(outcomes.results, fitted, strict=True))
-    emulator = Emulator(study, model, outcomes, surrogates)
+    fitted = on_all_cores(outcomes.study.surrogate, [*outcomes.results.values()], "Fitting")
+    emulator = Emulator(outcomes, fitted)
     emulator.check()
     return emulator

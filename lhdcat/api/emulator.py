@@ -1,14 +1,13 @@
 """What `emulate` returns: models that stand in for the simulator at any points."""
 
 import copy
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from lhdcat.analysis.study import Study
 from lhdcat.analysis.words import predictions as words
 from lhdcat.analysis.words.cautions import each_once
 from lhdcat.analysis.words.phrases import listed
@@ -16,9 +15,7 @@ from lhdcat.api.points import PointReader
 from lhdcat.emulator.features import Columns, Features, rows_of
 from lhdcat.emulator.ground import Ground
 from lhdcat.emulator.surrogate import Surrogate
-from lhdcat.emulator.training import Support
 from lhdcat.inputs.runs.outcomes import Outcomes
-from lhdcat.sampling.model import Model
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.extras import require_pandas
 from lhdcat.utils.messages import note
@@ -93,43 +90,27 @@ class Emulator:
         Their names. An array of points has the inputs in this order.
     """
 
-    def __init__(
-        self,
-        study: Study,
-        model: Model | None,
-        outcomes: Outcomes,
-        surrogates: Mapping[str, Surrogate | None],
-    ) -> None:
-        self.inputs, results = list(study.inputs), outcomes.results
-        self.reader = PointReader(study, model, outcomes)
+    def __init__(self, outcomes: Outcomes, surrogates: Sequence[Surrogate | None]) -> None:
+        study = outcomes.study
+        self.inputs, self.reader = list(study.inputs), PointReader(outcomes)
         self._encode = study.training.encode if study.population else None
         self._models: dict[str, Surrogate | float] = {}
         self._lacking: dict[str, str] = {}
         self._unsaid: dict[str, list[str]] = {}
-        self._footings: dict[str, tuple[Support, Floats, bool]] = {}
-        for name, surrogate in surrogates.items():
-            if not surrogate and (reason := words.no_model(study, results[name])):
+        self._grounds, self._has_strayed = {}, False
+        for (name, results), surrogate in zip(outcomes.results.items(), surrogates, strict=True):
+            if not surrogate and (reason := words.no_model(study, results)):
                 self._lacking[name] = reason
                 continue
-            self._models[name] = surrogate or float(np.nanmedian(results[name]))
+            self._models[name] = surrogate or float(np.nanmedian(results))
             self._unsaid[name] = words.doubts(study, surrogate)
-            self._footings[name] = study.footing(results[name], surrogate)
-        self._has_strayed = False
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_grounds"}
+            self._grounds[name] = study.ground(results, surrogate)
 
     @cached_property
-    def _grounds(self) -> list[tuple[Ground | None, list[str]]]:
-        """Each with its results, since most fail in the same runs. Old pickles have no footings."""
-        shared: dict[bytes, tuple[Ground | None, list[str]]] = {}
-        for name, model in self._models.items():
-            own = [getattr(model, "support", None)]
-            support, *failures = getattr(self, "_footings", {}).get(name, own)
-            if (key := support.places.tobytes() if support else b"") not in shared:
-                shared[key] = support.ground(*failures) if support else None, []
-            shared[key][1].append(name)
-        return list(shared.values())
+    def _grounds(self) -> dict[str, Ground]:
+        """A pickle from an earlier release has none, and only its models know their runs."""
+        runs = {name: m.support for name, m in self._models.items() if isinstance(m, Surrogate)}
+        return {name: Ground(each, each.population, 0) for name, each in runs.items()}
 
     @property
     def results(self) -> list[str]:
@@ -206,12 +187,14 @@ class Emulator:
         figures = {name: np.empty((3, size)) for name in self}
         outside = {name: np.zeros(size, dtype=bool) for name in self}
         for block, points in self._blocks(columns):
-            for ground, names in self._grounds:
-                if ground and (untested := ground.untested(points)).any():
-                    where = where or words.where(ground, points.rows(untested), self.inputs)
-                    for name in names:
-                        outside[name][block] = untested
+            untested: dict[Ground, Array] = {}  # Most results share theirs.
             for name, model in self._models.items():
+                if ground := self._grounds.get(name):
+                    if ground not in untested:
+                        untested[ground] = found = ground.untested(points)
+                        if not where and found.any():
+                            where = words.where(ground, points.rows(found), self.inputs)
+                    outside[name][block] = untested[ground]
                 if not isinstance(model, Surrogate):
                     figures[name][:, block] = model
                     continue
@@ -222,10 +205,7 @@ class Emulator:
             note(words.outside(np.logical_or.reduce(list(outside.values())), where))
             for name, (_, low, high) in figures.items():
                 low[outside[name]], high[outside[name]] = -np.inf, np.inf
-        return Predictions(
-            (name, Prediction(value, low, high, outside[name]))
-            for name, (value, low, high) in figures.items()
-        )
+        return Predictions((name, Prediction(*figures[name], outside[name])) for name in self)
 
     def __call__(self, points: Any) -> Any:
         """The values alone, as scipy's optimisers and SALib want them: a number for one point."""
@@ -243,8 +223,9 @@ class Emulator:
         return float(parts[0][0]) if is_one_point and len(parts[0]) == 1 else np.concatenate(parts)
 
     def _values(self, points: Features) -> Floats:
-        (model,), ((ground, _),) = self._models.values(), self._grounds
-        if ground and not self._has_strayed and (untested := ground.untested(points)).any():
+        ((name, model),) = self._models.items()
+        ground = None if self._has_strayed else self._grounds.get(name)
+        if ground and (untested := ground.untested(points)).any():
             self._has_strayed = True
             note(words.strayed(words.where(ground, points.rows(untested), self.inputs)))
         if not isinstance(model, Surrogate):

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.analysis.study import Study
 from lhdcat.analysis.words.phrases import listed
 from lhdcat.api.emulate import emulator_of
 from lhdcat.api.emulator import ENDINGS, check_size
@@ -14,6 +13,7 @@ from lhdcat.api.points import PointReader
 from lhdcat.inputs.runs.reading import read_table
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.tables.steering import Columns, Sheet, Steering
+from lhdcat.tables.writing import check_destination
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.messages import note
 
@@ -25,10 +25,10 @@ def predict_table(
     if str(runs) == str(points) == "-":
         raise ValueError("Only one table can come from standard input. Name a file for the other.")
     steering = Steering(sheet, columns, runs=runs)
-    model, outcomes = read_study(runs, steering=steering, **options)
+    _, outcomes = read_study(runs, steering=steering, **options)
     table = read_table(points, steering, expected=list(outcomes.inputs), topic="points")
     steering.check_used()
-    table.check_output(output)
+    check_destination(output)
     check_size(len(table), len(outcomes.results))
     added = _given_results(table, list(outcomes.results))
     names = [*outcomes.inputs, *added]
@@ -38,9 +38,8 @@ def predict_table(
             f"The output would have two columns named {max(names, key=names.count)!r}. Rename that "
             "column of the runs, as with --column, or choose the results with --result."
         )
-    study = Study(outcomes.inputs, model, outcomes.aimed, outcomes.pending)
-    inputs = PointReader(study, model, outcomes).read(table, steering)  # Before the long fit.
-    found = emulator_of(study, model, outcomes).predict_columns(inputs)
+    inputs = PointReader(outcomes).read(table, steering)  # Before the long fit.
+    found = emulator_of(outcomes).predict_columns(inputs)
     table.write(output, added | found.columns(table.names))
 
 

@@ -3,9 +3,8 @@
 from functools import partial
 from typing import Any
 
-from lhdcat.analysis.findings import assess
+from lhdcat.analysis.findings import Findings
 from lhdcat.analysis.result import Result
-from lhdcat.analysis.study import Study
 from lhdcat.analysis.summary import Summary
 from lhdcat.analysis.tails.tail import Charts, Tails
 from lhdcat.analysis.words.cautions import each_once
@@ -88,19 +87,14 @@ def summarize(
         sheet=sheet,
         columns=columns,
     )
-    study = Study(outcomes.inputs, model, outcomes.aimed, outcomes.pending)
+    study, charts = outcomes.study, Charts(model)
     study.check_fair(outcomes.results)
-    every = on_all_cores(partial(assess, study), list(outcomes.results.values()), "Summarizing")
-    findings = dict(zip(outcomes.results, every, strict=True))
-    surrogates = {name: found.surrogate for name, found in findings.items()}
-    charts, told = Charts(model), (outcomes.labels, outcomes.doubts)
-    summary = Summary(
-        (
-            Result.of(name, study, found, *told, Tails(study, found, charts))
-            for name, found in findings.items()
-        ),
-        Emulator(study, model, outcomes, surrogates),
-    )
+    every = on_all_cores(partial(Findings, study), [*outcomes.results.values()], "Summarizing")
+    told = [
+        Result.of(name, study, found, outcomes.labels, outcomes.doubts, Tails(study, found, charts))
+        for name, found in zip(outcomes.results, every, strict=True)
+    ]
+    summary = Summary(told, Emulator(outcomes, [found.surrogate for found in every]))
     if not quiet:
         for line in each_once({name: result.warnings for name, result in summary.items()}):
             note(line)

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from lhdcat.cli.shared.study_options import study_options
-from lhdcat.cli.shared.table_options import INPUT_FILE, output_option, protect, results_options
+from lhdcat.cli.shared.table_options import INPUT_FILE, output_option, results_options
+from lhdcat.utils.files import protect
 
 
 @click.command()

@@ -8,8 +8,9 @@ import click
 
 from lhdcat.cli.shared.limit_options import Limits, limit_options
 from lhdcat.cli.shared.study_options import study_options
-from lhdcat.cli.shared.table_options import INPUT_FILE, protect, results_options
+from lhdcat.cli.shared.table_options import INPUT_FILE, results_options
 from lhdcat.plots.pairs import check_destination
+from lhdcat.utils.files import protect
 
 
 @click.command()

@@ -21,8 +21,6 @@ _FALSE_ALARMS = 0.01
 _HEAVY_TAILS = 10  # Products are not normal, so luck is taken to be this much likelier.
 _MOST_SPOTS = 60
 _POPULATION = 4_096
-# A rarer case than about 1 in 50 gets no larger an effect for being rare.
-_LEAST_SIZE = 0.15
 # A part of a line that is smaller than this does not name its variable.
 _SLIGHT = 0.2
 
@@ -39,11 +37,11 @@ class BlindSpot(NamedTuple):
     lookalikes: tuple[int, ...]
     """The columns of positions that the runs cannot tell the effect from."""
 
-    def gaps(self, points: Features) -> Floats:
-        """How far each point is into the blind spot, in units of `size`."""
+    def holds(self, points: Features) -> Array:
+        """For each point, whether it is in the blind spot."""
         columns = _columns(points, len(self.factors))
         gaps = columns[:, self.factors].prod(axis=1) - _with_intercept(columns) @ self.line
-        return (gaps - np.clip(gaps, -self.slack, self.slack)) / self.size
+        return np.abs(gaps) > self.slack
 
 
 def _columns(points: Features, order: int) -> Floats:
@@ -89,7 +87,7 @@ def _spots(
         BlindSpot(
             effects[at],
             lines[:, at],
-            max(sizes[at], _LEAST_SIZE),
+            sizes[at],
             1.5 * np.abs(residuals[:, at]).max() + 1e-9,
             tuple(np.flatnonzero(np.abs(lines[1:, at]) * spreads > _SLIGHT * sizes[at]).tolist()),
         )

@@ -1,14 +1,21 @@
-"""Where no run has tested a model, so that a prediction there has open ends."""
+"""The ground that no run has tested. Predictions, summaries and posteriors all go by it.
 
-from collections.abc import Iterator, Sequence
+A point is untested if a variable is far from its value in any run, if the point is in a blind spot
+or far from every run, or if it is in a region where the runs failed.
+"""
+
+from collections.abc import Iterator
 from math import inf
 
 import numpy as np
 
-from lhdcat.emulator.blind_spots import BlindSpot
-from lhdcat.emulator.classifier import classifier
 from lhdcat.emulator.features import Features
 from lhdcat.emulator.kernel import distances, facing
+from lhdcat.emulator.process import Process
+from lhdcat.emulator.scales import Scale
+from lhdcat.emulator.surrogate import fit_of
+from lhdcat.emulator.training import Support
+from lhdcat.emulator.tuning import tune
 from lhdcat.utils.arrays import Array, Floats
 
 # The runs cover this share of their range beyond them, or three runs' gaps. Where they thin out, as
@@ -17,96 +24,108 @@ _OVERHANG, _TAIL_EXCESSES, _MOST_OVERHANG = 0.1, 3, 0.3
 # Runs that leave so few runs' shares of the population beyond them, and at most `_OVERHANG` of it,
 # are a fair sample of its tail. They cover all of that, up to this share of their range.
 _FAIR_RUNS, _FAIR_OVERHANG = 5, 0.6
-# A stretch between runs is empty if it is this share of them, and chance so seldom leaves one.
-_LEAST_STRETCH, _FALSE_ALARMS = 0.25, 1e-3
+# A stretch between runs is empty if it has this share of their range, or that of the population,
+# and chance so seldom leaves one.
+_LEAST_WIDTH, _LEAST_CASES, _FALSE_ALARMS = 0.25, 0.05, 2e-3
 # A variable with this many runs for each of its values is known only at those that were run.
 _RUNS_PER_VALUE = 3
-# A failed region falls to the first share of the usual chance of a result, and ends at the second.
-_HEART, _EDGE = 0.5, 0.7
 _ROUNDING = 0.02  # In sds.
 # Most points are near one of the first few runs, and need not be measured against the rest.
 _FIRST_RUNS = 20
+# A failed region is learned from at most so many runs that failed, and as many that did not.
+_MOST_OF_EACH = 200
+# Its edge is at a chance of one half. The runs place that only roughly, so it is taken to be here.
+_EDGE = 0.35
 
 
-def _covered(runs: Features, extremes: Floats | None, way: int) -> Floats:
+class FailedRegion:
+    """Where runs give no result, as a process sees it that is fitted to 1 there and 0 elsewhere."""
+
+    def __init__(self, runs: Features, failed: Array) -> None:
+        chosen = np.hstack([np.flatnonzero(each)[-_MOST_OF_EACH:] for each in (failed, ~failed)])
+        runs, outcomes = runs.rows(chosen), failed[chosen].astype(np.float64)
+        settings, _ = tune(Scale(), runs, outcomes)
+        self._process = Process(settings, Scale(), runs, outcomes, np.arange(runs.size))
+        self.fit = fit_of(outcomes, self._process.left_out)
+        # Other runs may fail by bad luck, wherever they are.
+        self._by_luck = np.clip(np.median(self._process.left_out[outcomes == 0]), 0, 0.5)
+
+    def chances(self, points: Features) -> Floats:
+        """That each point is in the region. They err by one sd on the side of doubt."""
+        values, sds = self._process.predict_with_sds(points)
+        return np.interp(values + sds, (self._by_luck, 1), (0, 1))
+
+    def holds(self, points: Features) -> Array:
+        return self.chances(points) > _EDGE
+
+
+def _covered(runs: Features, population: Features, way: int) -> Floats:
     """How far each column of positions is covered: downwards for a `way` of −1, or else upwards."""
     ordered = np.sort(way * runs.positions, axis=0)
-    span, tail = ordered[-1] - ordered[0], ordered[-(runs.size // 10) - 2 :]
+    span = np.minimum(ordered[-1] - ordered[0], np.ptp(population.positions, axis=0))
+    tail = ordered[-(runs.size // 10) - 2 :]
     room = np.minimum(_TAIL_EXCESSES * (tail - tail[0]).mean(axis=0), _MOST_OVERHANG * span)
     room = np.maximum(room, max(_OVERHANG, 3 / runs.size) * span)
-    if extremes is not None:
-        left = 0.5 - (way * (runs.shares - 0.5)).max(axis=0)
-        rest = np.minimum((way * extremes).max(axis=0) - ordered[-1], _FAIR_OVERHANG * span)
-        room = np.maximum(room, rest * (left < min(_FAIR_RUNS / runs.size, _OVERHANG)))
+    left = 0.5 - (way * (runs.shares - 0.5)).max(axis=0)
+    rest = np.minimum((way * population.positions).max(axis=0) - ordered[-1], _FAIR_OVERHANG * span)
+    room = np.maximum(room, rest * (left < min(_FAIR_RUNS / runs.size, _OVERHANG)))
     return way * (ordered[-1] + room + 1e-9)
 
 
-def _empty_stretches(runs: Floats, population: Floats, k: int) -> Iterator[tuple[float, float]]:
+def _empty_stretches(
+    runs: Floats, population: Floats, k: int, fair: int
+) -> Iterator[tuple[float, float]]:
     """Ranges of one column of positions that lie between the runs, or values that none has."""
-    ordered, tenth = np.sort(runs), len(runs) // 10
     # Levels are counted, not runs, so a grid has no empty stretch unless it has just two.
-    levels = np.unique(ordered[tenth : len(runs) - tenth])
-    for at, share in enumerate(np.diff(levels) / (np.ptp(levels) or 1)):
-        chance = k * len(levels) * (1 - share) ** (len(levels) - 1)
-        low, high = levels[at : at + 2]
-        if share > _LEAST_STRETCH and chance < _FALSE_ALARMS:
+    levels, cases = np.unique(runs), np.sort(population)
+    middle = np.clip(levels, *np.quantile(runs, [0.1, 0.9], method="nearest"))
+    widths = np.diff(middle) / (np.ptp(middle) or 1)
+    shares = np.searchsorted(cases, levels[1:]) - np.searchsorted(cases, levels[:-1], "right")
+    inside = np.clip(np.count_nonzero((levels >= cases[0]) & (levels <= cases[-1])), 1, fair)
+    measures = (widths, _LEAST_WIDTH, np.count_nonzero(widths))
+    for sizes, least, count in (measures, (shares / len(cases), _LEAST_CASES, inside)):
+        chances = k * (count + 1) * (1 - sizes) ** count
+        for at in np.flatnonzero((sizes > least) & (chances < _FALSE_ALARMS)):
+            low, high = levels[at : at + 2]
             yield low + _OVERHANG * (high - low), high - _OVERHANG * (high - low)
-    if len(values := np.unique(population)) * _RUNS_PER_VALUE <= min(len(runs), len(population)):
-        for value in values[np.abs(values[:, None] - runs).min(axis=1) > _ROUNDING]:
+    if len(values := np.unique(cases)) * _RUNS_PER_VALUE <= min(len(runs), len(cases)):
+        for value in values[np.abs(values[:, None] - levels).min(axis=1) > _ROUNDING]:
             yield value - _ROUNDING, value + _ROUNDING
 
 
 class Ground:
-    """`Support.ground` makes one, and says what its parts are."""
+    """Of the runs in `support`, of which at most `fair` are a sample of the `population`."""
 
     def __init__(
-        self,
-        runs: Features,
-        population: Features,
-        extremes: Floats | None,
-        gaps: Sequence[BlindSpot],
-        reach: float,
-        failed: Floats | None,
-        do_gather: bool,
+        self, support: Support, population: Features, fair: int, failed: FailedRegion | None = None
     ) -> None:
-        lows, highs = (_covered(runs, extremes, way) for way in (-1, 1))
+        runs, self.failed = support.points, failed
+        lows, highs = (_covered(runs, population, way) for way in (-1, 1))
         stretches = []
         for at, column in enumerate(runs.positions.T):
-            inner = _empty_stretches(column, population.positions[:, at], runs.k)
+            inner = _empty_stretches(column, population.positions[:, at], runs.k, fair)
             stretches += [(at, *ends) for ends in ((-inf, lows[at]), (highs[at], inf), *inner)]
         columns, self._lows, self._highs = np.transpose(stretches)[..., None]
         self._columns = columns.ravel().astype(int)
         self._starts = np.searchsorted(runs.position_owners[self._columns], np.arange(runs.k))
-        self._gaps, self._faced, self._farthest = gaps, facing(runs.positions), 1 + reach**2 + 1e-9
-        self._chances = None
-        if failed is not None and len(failed):
-            both = np.vstack([runs.positions, failed])
-            chances = classifier(both, np.arange(len(both)) >= runs.size)
-            self._likely, sure = 1 - runs.size / len(both) * np.array([_EDGE, _HEART])
-            if do_gather or chances(failed).max() > sure:
-                self._chances = chances
+        self._gaps, self._faced = support.gaps, facing(runs.positions)
+        self._farthest = 1 + support.reach**2 + 1e-9
 
     def _in_stretches(self, points: Features) -> Array:
         values = points.positions.T.take(self._columns, axis=0)
         return (values > self._lows) & (values < self._highs)
 
     def beyond(self, points: Features) -> Array:
-        """For each point and variable, whether no run has that value or one near it."""
-        return np.logical_or.reduceat(self._in_stretches(points), self._starts).T
-
-    def failing(self, points: Features) -> Array:
-        """For each point, whether it lies in a region where the runs failed."""
-        if self._chances is None:
-            return np.zeros(points.size, dtype=bool)
-        return self._chances(points.positions) > self._likely
+        """For each variable and point, whether no run has that value or one near it."""
+        return np.logical_or.reduceat(self._in_stretches(points), self._starts)
 
     def untested(self, points: Features) -> Array:
-        """For each point, whether it is `beyond` or `failing`, or in a blind spot or a hole."""
+        """For each point, whether it is untested for any of the reasons."""
         found = np.asarray(self._in_stretches(points).any(axis=0))
         is_far = distances(self._faced[:_FIRST_RUNS], points.positions).min(axis=0) > self._farthest
         if is_far.any():
             rest = distances(self._faced, points.positions[is_far])
             found[is_far] |= rest.min(axis=0) > self._farthest
         for gap in self._gaps:
-            found |= gap.gaps(points) != 0
-        return found | self.failing(points) if self._chances else found
+            found |= gap.holds(points)
+        return found | self.failed.holds(points) if self.failed else found

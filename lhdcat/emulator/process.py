@@ -41,14 +41,10 @@ def _root(covariance: Floats, extra: Floats | float) -> Floats:
     return np.asarray(np.linalg.cholesky(covariance), dtype=np.float64)
 
 
-def _inverted(root: Floats) -> Floats:
-    return lapack.dtrtri(root.T, lower=False)[0].T
-
-
 def inverse_of(covariance: Floats, noise: Floats | float) -> Inverse:
     jitter = _JITTER * covariance.diagonal().max()
     root = _root(covariance, noise + jitter)
-    inverted = _inverted(root)
+    inverted = lapack.dtrtri(root.T, lower=False)[0].T
     precision = inverted.T @ inverted
     sums = precision.sum(axis=0)
     precision -= np.dot(sums[:, None], (sums / sums.sum())[None])
@@ -143,21 +139,6 @@ class Process:
     def predict(self, points: Features) -> Floats:
         return self._by_blocks(self._values, points)
 
-    def predict_swapped(self, first: Features, second: Features) -> Floats:
-        """A row for each variable: `predict` at `first`, with that variable from `second`."""
-        old, new = self._kernel.place(first), self._kernel.place(second)
-        variables = np.arange(first.k)[:, None]
-        owners = np.concatenate([first.term_owners[self._kernel.kept], first.position_owners, [-1]])
-        owns, depths = first.position_owners == variables, self._kernel.bowl_weights
-        # The trend is a sum over the variables, so only one variable's part changes.
-        rows = ((owners == variables) * self._coefficients) @ (new.basis - old.basis).T
-        rows += (owns * self._coefficients[-1] * depths) @ (new.bent**2 - old.bent**2).T
-        parts = 1 + first.size * len(self._dual) // _CELLS_AT_ONCE
-        for row, own in zip(rows, owns, strict=True):
-            blocks = np.array_split(np.where(own, new.stretched, old.stretched), parts)
-            row += np.concatenate([self._dual @ correlations(self._faced, at) for at in blocks])
-        return self._mean + old.basis @ self._coefficients + rows
-
     def _explained(self, points: Placed) -> tuple[Floats, Floats]:
         """Rows whose products are what the runs take from the covariance, and the mean adds."""
         smooth = correlations(self._faced, points.stretched)
@@ -191,15 +172,6 @@ class Process:
         return covariance
 
     def errors(self, points: Features, normals: Floats) -> Floats:
-        """What the truth may differ from `predict` by, noise aside, for each row of `normals`.
-
-        They are exact at the first points, the anchors: one for each column of `normals`. At any
-        further points they are what the anchors' errors imply, which leaves out the finest detail.
-        """
-        count = normals.shape[1]
-        anchors = points.rows(slice(count))
-        largest = self._kernel.variances(self._kernel.place(anchors)).max()
-        root = _root(self.covariance(anchors, anchors), _JITTER * self._variance * largest)
-        if points.size == count:
-            return normals @ root.T
-        return normals @ _inverted(root) @ self.covariance(anchors, points)
+        """What the truth may differ from `predict` by, noise aside, for each row of `normals`."""
+        jitter = _JITTER * self._variance * self._kernel.variances(self._kernel.place(points)).max()
+        return normals @ _root(self.covariance(points, points), jitter).T

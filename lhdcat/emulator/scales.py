@@ -3,8 +3,6 @@
 A scale's slope at the runs has a geometric mean of 1, so likelihoods compare across all of them.
 """
 
-from abc import ABC, abstractmethod
-
 import numpy as np
 from scipy import special
 
@@ -16,18 +14,20 @@ _WIDEST_CENTRE = 20
 _MOST_LOGARITHM = 50
 
 
-class Scale(ABC):
-    usual_power: float
+class Scale:
+    """This one is straight, whatever the power."""
 
-    @abstractmethod
-    def forward(self, results: Floats, power: float) -> Floats: ...
+    usual_power = 1.0
 
-    @abstractmethod
-    def back(self, values: Floats, power: float) -> Floats: ...
+    def forward(self, results: Floats, power: float) -> Floats:
+        return results
 
-    @abstractmethod
+    def back(self, values: Floats, power: float) -> Floats:
+        return values
+
     def bend(self, power: float) -> float:
         """How strongly it draws in a tail: 0 not at all, and 1 as a logarithm does."""
+        return 0.0
 
     def reaches(self, results: Floats) -> bool:
         """Whether these lie on the scale, whatever its power."""
@@ -82,8 +82,6 @@ class BoxCox(Scale):
 class YeoJohnson(Scale):
     """Yeo and Johnson's (2000) power about the median. It is the same after any shift."""
 
-    usual_power = 1.0
-
     def __init__(self, results: Floats) -> None:
         self._middle, self._unit = float(np.median(results)), 2 * float(results.std())
         scores = (results - self._middle) / self._unit
@@ -111,8 +109,6 @@ class Centred(Scale):
 
     The power sets the width of the straight part: at 1, it holds half of the runs.
     """
-
-    usual_power = 1.0
 
     def __init__(self, results: Floats, centre: float) -> None:
         self._centre, self._gaps = centre, results - centre

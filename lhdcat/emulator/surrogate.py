@@ -218,23 +218,3 @@ class Surrogate:
         value = process.to_results(values)
         low, high = process.to_results(np.array([values - reach, values + reach]), limited=False)
         return value, np.minimum(low, value), np.maximum(high, value)
-
-    def blindness(self, points: Features) -> Floats:
-        """A row for each blind spot: what it hides, if together they hold one sd of the results."""
-        spots = self.support.blind_spots
-        gaps = np.reshape([spot.gaps(points) for spot in spots], (len(spots), points.size))
-        return gaps * self._spread / math.sqrt(len(spots)) if spots else gaps
-
-    @cached_property
-    def _spread(self) -> float:
-        """Runs with blind spots often keep near the centre, and vary less than the population."""
-        return float(max(self.actual.std(), self.predict(self.support.population).std()))
-
-    def errors(self, points: Features, count: int, anchors: int) -> Floats:
-        """Rows of what the truth may differ from the process by, on its scale, noise aside.
-
-        They come in opposite pairs, and are exact at the first `anchors` points.
-        """
-        normals = np.random.default_rng(0).standard_normal((count // 2, anchors))
-        errors = self.doubt * self.process.errors(points, normals)
-        return np.vstack([errors, -errors])

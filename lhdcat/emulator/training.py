@@ -9,7 +9,6 @@ from scipy.spatial import KDTree
 
 from lhdcat.emulator.blind_spots import BlindSpot, blind_spots, ties
 from lhdcat.emulator.features import Columns, Encoding, Features, positions_of, rows_of
-from lhdcat.emulator.ground import Ground
 from lhdcat.emulator.kernel import distances, facing
 from lhdcat.utils.arrays import Array, Floats
 
@@ -41,16 +40,13 @@ class Support(NamedTuple):
     """A point that is farther than this from every run lies in a hole."""
     population: Features
     """A few points that follow the variables."""
-    extremes: Floats | None = None
-    """The population's least and greatest positions, a row each."""
 
-    def ground(self, failed: Floats | None = None, do_gather: bool = False) -> Ground:
-        """Where these runs test a model.
-
-        `failed` has the positions of those with no result, which may be known to gather.
-        """
-        parts = self.points, self.population, self.extremes, self.gaps, self.reach
-        return Ground(*parts, failed, do_gather)
+    def is_blind(self, points: Features) -> Array:
+        """For each point, whether it is in one of the `blind_spots`."""
+        found = np.zeros(points.size, dtype=bool)
+        for spot in self.blind_spots:
+            found |= spot.holds(points)
+        return found
 
     def among(self, runs: Array) -> "Support":
         points = self.points.rows(runs)
@@ -110,14 +106,13 @@ class Training:
         self.encode = Encoding(population)
         self.population = self.encode(population)
         self._inputs, self._order, self._sites = inputs, order, sites
-        self._last: Support | None = None
+        self._supports: dict[bytes, Support] = {}
 
     def support(self, has_result: Array) -> Support:
         """Results mostly fail in the same runs, and then share one."""
-        places = self._order[has_result[self._order]]
-        if self._last is None or not np.array_equal(self._last.places, places):
-            self._last = self._support_of(places)
-        return self._last
+        if (key := has_result.tobytes()) not in self._supports:
+            self._supports[key] = self._support_of(self._order[has_result[self._order]])
+        return self._supports[key]
 
     def _support_of(self, places: Array) -> Support:
         points = self.encode(rows_of(self._inputs, places[:MOST_RUNS]))
@@ -138,5 +133,4 @@ class Training:
             gaps=spots + [tie for tie in ties(points, self.population) if tie.factors not in known],
             reach=reach if len(distinct) >= points.k + _SPARE_RUNS else 0,
             population=self.population.rows(np.arange(_FEW_POINTS)),
-            extremes=np.array([usual.min(axis=0), usual.max(axis=0)]),
         )

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from lhdcat.emulator.features import Encoding, rows_of, stacked
+from lhdcat.emulator.features import Encoding, rows_of
 from lhdcat.emulator.kernel import Kernel, Settings, correlations, facing
 from lhdcat.emulator.likelihood import Likelihood
 from lhdcat.emulator.process import Process
@@ -98,14 +98,8 @@ def test_the_process_is_ordinary_kriging():
     assert PROCESS.covariance(OTHERS, OTHERS) == pytest.approx(covariance, abs=1e-6)
     sds = PROCESS.predict_with_sds(OTHERS)[1]
     assert sds == pytest.approx(np.sqrt(covariance.diagonal()), abs=1e-6)
-    errors = PROCESS.errors(stacked([OTHERS, OTHERS.rows(slice(3))]), np.eye(24))
-    assert errors[:, :24].T @ errors[:, :24] == pytest.approx(covariance, abs=1e-6)
-    assert errors[:, 24:] == pytest.approx(errors[:, :3], abs=1e-5)
-
-
-def test_a_swapped_variable_is_predicted_as_any_point_is():
-    slow = [PROCESS.predict(POINTS.taking(variable, OTHERS)) for variable in range(3)]
-    assert PROCESS.predict_swapped(POINTS, OTHERS) == pytest.approx(np.array(slow))
+    errors = PROCESS.errors(OTHERS, np.eye(24))
+    assert errors.T @ errors == pytest.approx(covariance, abs=1e-6)
 
 
 @pytest.mark.parametrize("sites", [EACH_ALONE, EACH_ALONE // 3])

@@ -23,7 +23,7 @@ class Disagreement(NamedTuple):
 
 
 def disagreement(inputs: Columns, population: Population) -> Disagreement:
-    margins = _strange_margins(inputs, population.ordered) if population.is_stated else []
+    margins = _strange_margins(inputs, population.columns) if population.is_stated else []
     points = rows_of(population.columns, slice(_COMPARED))
     return Disagreement(margins, _strange_dependence(inputs, points))
 
@@ -33,7 +33,7 @@ def is_lopsided(in_runs: Floats, in_population: Floats) -> bool:
 
     This finds what matters to the result, though no one variable or pair shows it clearly.
     """
-    return _chance_of_shares(in_runs, np.sort(in_population)) < FALSE_ALARMS
+    return _chance_of_shares(in_runs, in_population) < FALSE_ALARMS
 
 
 def is_coarse(column: Array, expected: Array) -> bool:
@@ -72,7 +72,7 @@ def _chance_of_counts(places: Array, counts: Array) -> float:
 
 def _chance_of_margin(column: Array, expected: Array) -> float:
     n, is_labelled = len(column), column.dtype == object
-    values, counts = np.unique(expected, return_counts=True)
+    values, counts = np.unique(expected.astype(str if is_labelled else float), return_counts=True)
     if is_labelled:
         # A label that is too rare for the population is counted with its neighbour.
         return _chance_of_counts(np.searchsorted(values[:-1], column.astype(str)), counts)

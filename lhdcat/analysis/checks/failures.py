@@ -6,7 +6,9 @@ import numpy as np
 from scipy import stats
 
 from lhdcat.analysis.checks.disagreement import shares_below
-from lhdcat.emulator.features import Columns
+from lhdcat.emulator.features import Columns, Encoding, rows_of
+from lhdcat.emulator.ground import FailedRegion
+from lhdcat.emulator.training import MOST_RUNS
 from lhdcat.utils.arrays import Array, Floats
 
 # How often failures at random may seem to gather: at one end of a variable, which is the usual
@@ -45,6 +47,8 @@ def _regions(inputs: Columns) -> list[dict[str, Array]]:
 
 def gathering(inputs: Columns, failed: Array) -> str:
     """Where the failed runs gather, in words, or "" if chance would place them so."""
+    if not (inputs and failed.any()) or failed.all():
+        return ""
     shuffled = np.random.default_rng(0).permuted(np.tile(failed, (_SHUFFLES, 1)), axis=1)
     tries, strong, slope = np.vstack([failed, shuffled]).astype(np.float32), {}, ""
     for kind, regions in enumerate(filter(None, _regions(inputs))):
@@ -59,6 +63,15 @@ def gathering(inputs: Columns, failed: Array) -> str:
     return max(strong, key=strong.__getitem__, default=slope)
 
 
+def region_among(
+    inputs: Columns, lacks_result: Array, is_made: Array, encode: Encoding
+) -> FailedRegion | None:
+    """Where the runs that were made fail, fair or aimed, unless chance would place them so."""
+    made = np.flatnonzero(is_made)[-MOST_RUNS:]
+    runs, failed = rows_of(inputs, made), lacks_result[made]
+    return FailedRegion(encode(runs), failed) if gathering(runs, failed) else None
+
+
 def _is_rare(tries: Floats, chance: float) -> bool:
     """Whether the first is so seldom reached by the others."""
     return bool(np.mean(tries[1:] >= tries[0] * (1 - 1e-5)) < chance)
@@ -66,6 +79,8 @@ def _is_rare(tries: Floats, chance: float) -> bool:
 
 def by_result(predicted: Floats, failed: Array) -> str:
     """As `gathering`, for a simulator that breaks down where its result would be extreme."""
+    if failed.all() or not failed.any():
+        return ""
     test = stats.mannwhitneyu(predicted[failed], predicted[~failed])
     side = "high" if 2 * test.statistic > failed.sum() * (~failed).sum() else "low"
     return f"the result would be {side}" if test.pvalue < _FALSE_ELSEWHERE else ""

@@ -1,7 +1,8 @@
-"""Ground that no run has tested. The result may be anything there, so the ends it could move open.
+"""The share of all cases that lies on untested ground, and the words for where.
 
-Any runs leave out the far tails and the spaces between them, and the intervals allow for that.
-Ground is untested only where the runs leave out more than a fair sample would, or a listed value.
+The result may be anything there, so the ends that it could move are open. Any runs leave out some
+of the far tails, and the intervals allow for that. So a range counts only if it holds more cases
+than a fair sample would leave out.
 """
 
 from collections.abc import Iterator, Sequence
@@ -9,17 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lhdcat.analysis.checks.disagreement import FALSE_ALARMS, is_coarse
+from lhdcat.analysis.checks.disagreement import is_coarse
 from lhdcat.analysis.population import Population
 from lhdcat.emulator.features import Columns, Features
 from lhdcat.emulator.training import Support
 from lhdcat.utils.arrays import Array
 
 _MOST_NAMED = 3
-# However many runs there are, a gap between two of them counts only if it holds this share.
-_LEAST_GAP = 0.05
-# The runs may fall short of a range's ends by this share of the cases, or that of this many runs.
-_ROOM, _ROOM_IN_RUNS = 0.1, 6
+# A fair sample leaves out the cases of this many runs under once in 100 times.
+_MOST_LEFT_OUT = 5
 
 
 class Gap(NamedTuple):
@@ -46,7 +45,7 @@ class Untested(NamedTuple):
         return cls(float(np.clip(sum(gap.share for gap in gaps), 1e-9, 1)), line)
 
 
-def failed_region(where: str, failed: Array, has_pending: bool) -> Gap:
+def of_failures(where: str, failed: Array, has_pending: bool) -> Gap:
     """Its share is that of the failed runs, and a standard error more."""
     return Gap(
         failed.mean() + failed.std() / np.sqrt(len(failed)),
@@ -55,33 +54,26 @@ def failed_region(where: str, failed: Array, has_pending: bool) -> Gap:
     )
 
 
-def in_variables(runs: Columns, population: Population, strange: list[str]) -> Iterator[Gap]:
-    """Each value or range of one variable that none of these runs has.
+def in_variables(
+    runs: Columns, population: Population, beyond: Array, n: int, strange: list[str]
+) -> Iterator[Gap]:
+    """Each value or range that none of these runs has, of which `n` are fair.
 
-    The `strange` variables are known not to follow their distributions, so less shows a gap there.
+    `beyond` is what their ground says of the population. The `strange` variables are known not to
+    follow their distributions, so there the cases of one run are enough.
     """
-    for name, column in runs.items():
-        expected = population.ordered[name]
+    for (name, column), is_beyond in zip(runs.items(), beyond, strict=True):
+        cases = population.columns[name]
         if name in population.listed:
-            yield from _values(name, column, expected, population.listed[name])
-            continue
-        levels = np.unique(column)
-        starts = np.append(0, np.searchsorted(expected, levels, "right"))
-        ends = np.append(np.searchsorted(expected, levels), len(expected))
-        shares = (ends - starts) / len(expected)
-        if len(levels) == 1 or is_coarse(column, expected):
+            yield from _values(name, column, cases, population.listed[name])
+        elif len(levels := np.unique(column)) == 1 or is_coarse(column, cases):
             shown = ", ".join(f"{level:.4g}" for level in levels)
-            if shares.any():
-                yield Gap(shares.sum(), f"No run with a result has {name} other than {shown}.")
-            continue
-        inside = np.count_nonzero((levels >= expected[0]) & (levels <= expected[-1]))
-        chances = len(runs) * (inside + 1) * (1 - shares) ** inside
-        is_gap = (chances < FALSE_ALARMS) & (shares > _LEAST_GAP)
-        if name in strange and shares[[0, -1]].sum() > min(_ROOM_IN_RUNS / len(column), _ROOM):
-            is_gap[[0, -1]] |= shares[[0, -1]] > 1 / len(column)
-        if is_gap.any():
-            where = " or ".join(_stretch(levels, at) for at in np.flatnonzero(is_gap).tolist())
-            yield Gap(shares[is_gap].sum(), f"No run with a result has {name} {where}.")
+            if share := float(np.mean(~np.isin(cases, levels))):
+                yield Gap(share, f"No run with a result has {name} other than {shown}.")
+        elif n * is_beyond.mean() > (1 if name in strange else _MOST_LEFT_OUT):
+            places = np.unique(np.searchsorted(levels, cases[is_beyond]))
+            where = " or ".join(_stretch(levels, at) for at in places.tolist())
+            yield Gap(is_beyond.mean(), f"No run with a result has {name} {where}.")
 
 
 def _stretch(levels: Array, at: int) -> str:
@@ -90,12 +82,13 @@ def _stretch(levels: Array, at: int) -> str:
     return f"above {levels[-1]:.4g}" if at else f"below {levels[0]:.4g}"
 
 
-def _values(name: str, column: Array, expected: Array, values: Array) -> Iterator[Gap]:
-    # A table may have rounded its numbers.
-    middles = None if column.dtype == object else (values[1:] + values[:-1]) / 2
-    seen = column.astype(str) if middles is None else values[np.searchsorted(middles, column)]
+def _values(name: str, column: Array, cases: Array, values: Array) -> Iterator[Gap]:
+    if column.dtype == object:
+        cases, seen = cases.astype(str), column.astype(str)
+    else:  # A table may have rounded its numbers.
+        seen = values[np.searchsorted((values[1:] + values[:-1]) / 2, column)]
     for value in np.setdiff1d(values, seen):
-        yield Gap(float(np.mean(expected == value)), f"No run with a result has {name} = {value}.")
+        yield Gap(float(np.mean(cases == value)), f"No run with a result has {name} = {value}.")
 
 
 def blind(support: Support, points: Features, names: list[str]) -> Iterator[Gap]:
@@ -110,6 +103,6 @@ def blind(support: Support, points: Features, names: list[str]) -> Iterator[Gap]
             both = " and ".join(factors)
             effect = f"what {both} do together" if len(factors) > 1 else f"the effect of {both}"
             alias = f"The runs cannot tell {effect} from the effect of {' and '.join(others)}."
-            if share := float(np.mean(spot.gaps(points) != 0)):
+            if share := float(np.mean(spot.holds(points))):
                 what = alias if others else f"No run shows {effect}."
                 yield Gap(share, what, "add runs that fill the gap, as extend does")

@@ -58,9 +58,9 @@ def doubts(study: Study, surrogate: Surrogate | None) -> list[str]:
 
 def where(ground: Ground, points: Features, names: Sequence[str]) -> str:
     """Why most of these untested points are so. The `names` are those of the variables."""
-    if ground.failing(points).mean() >= 0.5:
+    if ground.failed and ground.failed.holds(points).mean() >= 0.5:
         return "where the runs failed"
-    counts = ground.beyond(points).sum(axis=0)
+    counts = ground.beyond(points).sum(axis=1)
     named = [*compress(names, counts > counts.max() / 2)]
     return f"in {listed(named)}" if named else "in how the variables go together"
 

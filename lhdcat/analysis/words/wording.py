@@ -60,9 +60,9 @@ def advice(study: Study, found: Findings) -> str:
         )
     if fit >= TRUSTED_FITS[1]:
         return "The model is good. More runs are worth it only if an interval is too wide for you."
-    if found.sensitivity and fit > TRUSTED_FITS[0]:
+    if (intervals := found.importance.intervals) and fit > TRUSTED_FITS[0]:
         # A model needs runs only for the variables that matter.
-        matter = sum(low >= _MATTERS for low, _ in found.sensitivity.intervals.values())
+        matter = sum(low >= _MATTERS for low, _ in intervals.values())
         if 0 < 10 * matter <= n < 10 * k:
             return (
                 f"The runs are enough to show that {matter} of the {k} variables matter most. More "
@@ -83,12 +83,12 @@ def advice(study: Study, found: Findings) -> str:
 
 def importance(study: Study, found: Findings) -> str:
     """What the variables' importance means, or why it cannot be told."""
-    if found.sensitivity and found.sensitivity.total:
+    if found.importance.total:
         return (
             "Importance is the total Sobol' index: the share of the variance that a variable "
             "causes, alone or with others."
         )
-    if found.sensitivity:
+    if found.importance.first_order:
         return (
             "Importance is the first-order Sobol' index, since the variables are correlated or "
             "constrained: the share of the variance that knowing a variable alone would remove, "
