@@ -178,6 +178,9 @@ class Study:
         do_gather = among_all or self._failed_region(lacks_result, model)
         return self._ground_of(~lacks_result, bool(do_gather))
 
+    def footing(self, results: Floats, model: Surrogate | None) -> Any:
+        return (self.ground(results, model),)
+
     def gaps(self, results: Floats, model: Surrogate | None = None) -> list[Gap]:
         """Failed regions, and values or ranges with no run. Aimed runs count only for a `model`."""
         lacks_result = np.isnan(results)

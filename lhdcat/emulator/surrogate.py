@@ -207,6 +207,9 @@ class Surrogate:
         """The median result at each point."""
         return self.process.to_results(self.process.predict(points))
 
+    def blindness(self, points: Features) -> Floats:
+        return self.support.is_blind(points)[None] * self.actual.std()
+
     def interval(self, points: Features) -> tuple[Floats, Floats, Floats]:
         """The median result at each point, and the ends of a 95% interval for a new run there.
 
