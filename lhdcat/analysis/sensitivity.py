@@ -73,7 +73,9 @@ def _swaps(surrogate: Surrogate, first: Features, second: Features) -> tuple[Flo
     some = slice(min(2 ** int(np.log2(_MOST_PREDICTIONS / first.k)), second.size))
     first, second, process = first.rows(some), second.rows(some), surrogate.process
     swapped = [process.predict(first.taking(variable, second)) for variable in range(first.k)]
-    rows = process.to_results([process.predict(first), *swapped] + _noise(surrogate, first))
+    rows = process.to_results(
+        np.array([process.predict(first), *swapped]) + _noise(surrogate, first)
+    )
     return rows[0], rows[1:]
 
 

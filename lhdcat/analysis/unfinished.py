@@ -5,13 +5,11 @@ import numpy as np
 from lhdcat.analysis.clouds.cloud import Cloud
 from lhdcat.analysis.study import Study
 from lhdcat.emulator.features import joined, rows_of
-from lhdcat.emulator.ground import FailedRegion
+from lhdcat.emulator.ground import EDGE, FailedRegion
 from lhdcat.emulator.training import repeats_of
 from lhdcat.utils.arrays import Array, Floats
 
 MOST_HEEDED = 500
-# No run goes where its chance to give a result is under this share of the best point's.
-_LEAST_PROSPECT = 0.5
 # It costs little to steer clear of failures, so they need not surely gather. Those at random seldom
 # give a region this fit.
 _LEAST_FIT = 0.4
@@ -30,16 +28,15 @@ class Unfinished:
         """Its points that are worth a run, at least `count` if it has as many, and their prospects.
 
         A prospect is the square of the chance to give a result. It cannot steer alone, since the
-        model's doubt is greatest just where runs fail, so the poorest points are left out.
+        model's doubt is greatest just where runs fail, so the failed region is left out.
         """
         cloud = self._new_in(cloud)
         if not self._failed or self._failed.fit < _LEAST_FIT or len(cloud.weights) <= count:
             return cloud, np.ones(len(cloud.weights))
-        chances = 1 - self._failed.chances(self._encode(cloud.columns))
-        least = min(_LEAST_PROSPECT * chances.max(), np.sort(chances)[-count])
+        chances = self._failed.chances(self._encode(cloud.columns))
         is_scout = cloud.blocks < 0  # They judge for themselves.
-        kept = np.flatnonzero((chances >= least) | is_scout)
-        return cloud.rows(kept), chances[kept] ** 2
+        kept = np.flatnonzero((chances <= max(EDGE, np.sort(chances)[count - 1])) | is_scout)
+        return cloud.rows(kept), (1 - chances[kept]) ** 2
 
     def _new_in(self, cloud: Cloud) -> Cloud:
         """Its different points that are no run yet. Only discrete variables ever repeat."""

@@ -35,7 +35,7 @@ _FIRST_RUNS = 20
 # A failed region is learned from at most so many runs that failed, and as many that did not.
 _MOST_OF_EACH = 200
 # Its edge is at a chance of one half. The runs place that only roughly, so it is taken to be here.
-_EDGE = 0.35
+EDGE = 0.35
 
 
 class FailedRegion:
@@ -56,7 +56,7 @@ class FailedRegion:
         return np.interp(values + sds, (self._by_luck, 1), (0, 1))
 
     def holds(self, points: Features) -> Array:
-        return self.chances(points) > _EDGE
+        return self.chances(points) > EDGE
 
 
 def _covered(runs: Features, population: Features, way: int) -> Floats:
