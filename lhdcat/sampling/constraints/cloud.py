@@ -76,8 +76,8 @@ def _affordable_blocks(region: Region) -> int:
 
 def _sifted(region: Region, blocks: Iterator[Floats], size: int) -> Cloud | None:
     """The feasible ones among the blocks of states, unless they are too rare."""
-    states, values, found = [], [], 0
-    affordable = _affordable_blocks(region)
+    states: list[Floats] = []
+    values, found, affordable = [], 0, _affordable_blocks(region)
     with working("Looking for the region"):
         while found < (size if len(states) < affordable else min(size, _FEWEST_POINTS)):
             drawn = next(blocks)

@@ -47,7 +47,7 @@ def _unused_midpoints(margin: Margin, old: Array, n: int) -> Floats:
 
 def impose(crossed: dict[int, Floats], space: Space, states: Floats, batches: int) -> None:
     """Give each run the crossed values that are most like those it has, within its batch."""
-    rows, wanted = list(crossed), states.copy()
+    rows, wanted = np.array(list(crossed)), states.copy()
     wanted[rows] = list(crossed.values())
     have, want = space.values(states), space.values(wanted)
     for runs in np.split(np.arange(states.shape[1]), batches):
@@ -57,4 +57,4 @@ def impose(crossed: dict[int, Floats], space: Space, states: Floats, batches: in
             is_nominal = space.names[row] in space.labels
             misfit += gaps > 0 if is_nominal else np.square(gaps / (np.ptp(want[row]) or 1))
         order = optimize.linear_sum_assignment(misfit)[1]
-        states[np.ix_(rows, runs)] = wanted[np.ix_(rows, runs[order])]
+        states[rows[:, None], runs] = wanted[rows[:, None], runs[order]]

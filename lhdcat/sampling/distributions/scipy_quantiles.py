@@ -134,7 +134,8 @@ def _computed_apart(name: str, parameters: Mapping[str, float], unit: Floats) ->
     """In blocks that each take a moment, so that slow work goes on and only stuck work ends."""
     if not _helper(os.getpid()).is_alive:
         _helper.cache_clear()
-    helper, blocks, done, size = _helper(os.getpid()), [], 0, 1
+    blocks: list[Array] = []
+    helper, done, size = _helper(os.getpid()), 0, 1
     while done < len(unit) or not blocks:
         began = time.monotonic()
         try:
