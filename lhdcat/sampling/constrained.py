@@ -11,7 +11,7 @@ from lhdcat.sampling.constraints.cloud import Cloud, draw_cloud
 from lhdcat.sampling.constraints.region import Region
 from lhdcat.sampling.constraints.runs import Request, choose_runs
 from lhdcat.sampling.coverage import note_blind_spots
-from lhdcat.sampling.extension.runs import Old, joined_sample
+from lhdcat.sampling.extension.old import Old, joined_sample
 from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.sample import Sample, table_of
