@@ -19,10 +19,12 @@ from lhdcat.runner.program import Program
 from lhdcat.runner.simulator import Simulator
 from lhdcat.runner.study import MAX_RUNS, Study
 from lhdcat.sampling.provenance import INPUT, RESULT
-from lhdcat.tables.steering import Steering
+from lhdcat.tables.steering import IGNORE, Steering
+from lhdcat.tables.writing import check_destination
 from lhdcat.utils.arrays import Floats
 from lhdcat.utils.checks import whole_number
 from lhdcat.utils.extras import require_pandas
+from lhdcat.utils.files import protect
 
 _DEFAULT_FOLDER = "lhdcat-runs"
 
@@ -118,10 +120,9 @@ def run_to_table(
     jobs = whole_number(jobs, "--jobs")
     as_read = stamp(runs)
     table = _read(runs, sheet, columns)
-    table.check_output(output)
+    check_destination(output)
     study = _study(table, command, folder, only, retry_failed)
-    if output and output.resolve() in map(Path.resolve, study.simulator.files):
-        raise ValueError(f"Writing {output} would overwrite a file in use. Choose another name.")
+    protect(study.simulator.files, output)
 
     def write() -> None:
         latest = table
@@ -130,10 +131,11 @@ def run_to_table(
             latest = _read(runs, sheet, columns)
             study.review(sheet_of(latest, keeps_spelling=True))
         ledger = study.ledger
-        known = {*latest.roles, *(latest.names[at] for at in latest.numbering)}
-        filled = [*ledger.names, *ledger.others]
+        known = {*latest.roles, *(field.name for field in latest.counters)}
+        filled = [*ledger.names, *ledger.others, *ledger.roles.borrowed]
         roles = dict.fromkeys(ledger.roles.needed - known, INPUT) | dict.fromkeys(filled, RESULT)
-        latest.write(output, ledger.changes(), roles, renewed=ledger.renewed)
+        made = ledger.made() if study.has_news else None
+        latest.write(output, ledger.changes(), roles, made=made)
 
     if prepare:
         study.prepare()
@@ -163,7 +165,7 @@ def _study(table: RunTable, simulator: Any, folder: Any, only: Any, retry_failed
         ready = Program(simulator, language_of(sheet), folder)
     elif callable(simulator):
         folder = None if folder is None else Path(folder).resolve()
-        names = [name for at, name in enumerate(table.names) if at not in table.ignored]
+        names = [field.name for field in table.fields if field.role != IGNORE]
         ready = Function(simulator, names, is_stored=folder is not None)
     else:
         raise TypeError(f"simulator must be a function or a lhdcat.Command; got {simulator!r}.")

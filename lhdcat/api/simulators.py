@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.runs import headers
 from lhdcat.inputs.runs.failures import is_failure, is_marked_failed
-from lhdcat.inputs.runs.matching import categories
+from lhdcat.inputs.runs.fields import Field
+from lhdcat.inputs.runs.roles import INDEX
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.runner.sheet import Sheet
 from lhdcat.runner.templates import RUN, Formula, Language, Truth
+from lhdcat.sampling.marks import AIM
 from lhdcat.sampling.provenance import BOOKKEEPING, INPUT, RESULT
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.steering import IGNORE, column_flag
@@ -19,67 +20,70 @@ from lhdcat.tables.steering import IGNORE, column_flag
 def sheet_of(table: RunTable, keeps_spelling: bool) -> Sheet:
     """A template `keeps_spelling` of true and false, where a function gets booleans."""
     columns, gapped = {}, set()
-    for at, name in enumerate(table.names):
-        columns[name], is_gapped = _plain(table, at, keeps_spelling)
-        gapped.update([name] if is_gapped else [])
-    said = [at for at, ours in enumerate(table.table.said) if ours not in (None, IGNORE)]
-    numbering = [at for at in table.numbering if table.names[at].casefold() == RUN]
-    inputs = {table.names[at] for at in (*table.with_role(INPUT), *said) if at not in numbering}
+    for field in table.fields:
+        listed = list(table.variables.get(field.name, {}).get("values", ()))
+        columns[field.name], is_gapped = _plain(field, listed, keeps_spelling)
+        gapped.update([field.name] if is_gapped else [])
+    said = {field.name for field in table.fields if field.said not in (None, IGNORE)}
+    numbering = {field.name for field in table.counters if field.name.casefold() == RUN}
+    inputs = (said | {field.name for field in table.having(INPUT)}) - numbering
     # Once a variable has been renamed, any of the other columns may be that one.
     lists_all = bool(table.variables) and set(table.variables) <= set(table.names)
-    books = {
-        name
-        for at, name in enumerate(table.names)
-        if at in (*table.ignored, *numbering)
-        or headers.is_index(name)
-        or table.is_aim(at)
-        or table.roles.get(name, BOOKKEEPING if lists_all else None) == BOOKKEEPING
+    books = numbering | {
+        field.name
+        for field in table.fields
+        if field.role in (IGNORE, AIM)
+        or INDEX.fullmatch(field.name)
+        or table.roles.get(field.name, BOOKKEEPING if lists_all else None) == BOOKKEEPING
     }
     numbers = [label for label in table.labels() or () if isinstance(label, int) and label >= 0]
     is_numbered = len(set(numbers)) == len(table)
 
     def refusal(row: int, name: str) -> ValueError:
-        at = table.names.index(name)
+        field = table.fields[table.names.index(name)]
         cure = "If it holds results, name them with --read, or clear the cell of a run to make."
-        if not is_failure(table.cells(at)[row]):
+        if not is_failure(field.cells[row]):
             cure = f"If it holds labels, add {column_flag(name, name)}."
-        return ValueError(
-            f"{table.where(row, at)}: {table.problem(row, at)} If the column is no input, add "
-            f"{column_flag(name, IGNORE)}. {cure}"
-        )
+        ignoring = f"If the column is no input, add {column_flag(name, IGNORE)}."
+        return field.refusal(row, f"{ignoring} {cure}")
 
     numbers = numbers if is_numbered else list(range(1, len(table) + 1))
-    results = [table.names[at] for at in table.with_role(RESULT) if at not in said]
-    return Sheet(columns, numbers, is_numbered, inputs, results, books - inputs, gapped, refusal)
+    results = [f.name for f in table.fields if table.roles.get(f.name) == RESULT and not f.said]
+    variables = [name for name, role in table.roles.items() if role == INPUT]
+    made = table.provenance.record.get("made") or ()
+    if not all(
+        isinstance(each, dict) and {"results", "inputs", "runs"} <= {*each} for each in made
+    ):
+        raise ValueError(f"{table.provenance.source}: made is damaged. Restore it, or remove it.")
+    roles = inputs, results, books - inputs, gapped
+    return Sheet(columns, numbers, is_numbered, *roles, refusal, made, variables)
 
 
-def _plain(table: RunTable, at: int, keeps_spelling: bool) -> tuple[list[Any], bool]:
+def _plain(field: Field, listed: list[Any], keeps_spelling: bool) -> tuple[list[Any], bool]:
     """Python's own values, and whether the column is one of numbers that lacks some."""
-    cells = [None if cell != cell else cell for cell in table.table.values(at)]
-    cells = [cell if isinstance(cell, int | float | None) else str(cell) for cell in cells]
+    cells = [cell if isinstance(cell, int | float | None) else str(cell) for cell in field.values()]
     texts = {cell for cell in cells if isinstance(cell, str)}
     filled = [cell for cell in cells if cell is not None]
-    listed = list(table.variables.get(table.names[at], {}).get("values", ()))
-    is_listed = any(isinstance(label, str | bool) for label in listed) and not table.table.said[at]
-    labels = categories(table, at, listed).tolist() if is_listed else None  # It refuses any other.
+    is_listed = any(isinstance(label, str | bool) for label in listed) and not field.said
+    labels = field.categories(listed).tolist() if is_listed else None  # It refuses any other.
     if filled and all(str(cell).lower() in ("true", "false") for cell in filled):
         truths = {text: Truth(text) if keeps_spelling else text.lower() == "true" for text in texts}
         return [truths.get(cell, cell) for cell in cells], False  # type: ignore[arg-type]
     if labels is not None:
         return labels, False
-    if any("," in text for text in texts) and all(map(is_number, table.cells(at))):
-        table.numbers(at)  # It refuses a number that could be read in two ways, such as 1,234.
+    if any("," in text for text in texts) and all(map(is_number, field.cells)):
+        field.finite()  # It refuses a number that could be read in two ways, such as 1,234.
     count = sum(not isinstance(cell, str) for cell in filled)
     is_mostly_numbers = 2 * count >= len(filled) > 0
     gaps = {text for text in texts if is_marked_failed(text)}
-    if is_mostly_numbers and not table.table.said[at]:
+    if is_mostly_numbers and not field.said:
         gaps |= {t for t in texts if t == "-" or not (is_failure(t) or is_number(t))}
     if texts <= gaps or (is_mostly_numbers and len(filled) < len(cells)):
         if any(isinstance(cell, float) for cell in cells):
             cells = [float(cell) if isinstance(cell, int) else cell for cell in cells]
         return cells, bool(filled) and count < len(cells)
     # Among labels, 1.10 is no number. But where all read back as written, 2 beside auto is one.
-    written = list(table.cells(at))
+    written = list(field.cells)
     pairs = [(w, cell) for w, cell in zip(written, cells, strict=True) if is_number(w)]
     is_respelt = any(str(w).replace(",", ".") != str(cell) for w, cell in pairs)
     if is_respelt and not all(is_number(text) or text.lower() in ("inf", "-inf") for text in texts):

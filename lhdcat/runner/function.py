@@ -5,7 +5,6 @@ import functools
 import hashlib
 import inspect
 import re
-import time
 import traceback
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
@@ -18,7 +17,7 @@ import numpy as np
 from lhdcat.runner.files import called_by, file_hash, is_installed, module_files, search_path
 from lhdcat.runner.outputs import Unreadable, results_of
 from lhdcat.runner.records import Record, Run, digest
-from lhdcat.runner.simulator import CODE, WRITTEN, Simulator, seconds_since, stopping
+from lhdcat.runner.simulator import CODE, WRITTEN, Simulator
 
 # What follows a name where the code changes its value.
 _CHANGED = r"(\.(append|add|extend|update|setdefault)\(|\[.*\]\s*[-+]?=[^=]|\s*[-+]=)"
@@ -53,7 +52,6 @@ class Function(Simulator):
     def start(self, run: Run, record: Record) -> None:
         # Its first run shows which objects are its own state, such as a solver or a cache.
         before = {name: _hash(each) for name, each in self._objects.items()}
-        began = time.monotonic()
         try:
             record.results[self.reading] = results_of(self._function(run.given))
         except Unreadable as error:
@@ -62,13 +60,9 @@ class Function(Simulator):
             place = traceback.extract_tb(error.__traceback__)[-1]
             where = f"{Path(place.filename).name}, line {place.lineno}"
             record.failure = f"it raised {type(error).__name__} ({where}): {error}"
-        if stopping.is_set():
-            raise InterruptedError("The run was stopped.")
         changed = {n: WRITTEN for n, was in before.items() if _hash(self._objects[n]) != was}
         self._objects = self._objects if record.failure else {}
-        record.seconds, record.data = seconds_since(began), self.data | changed
-        if record.folder:
-            record.save()
+        record.data = self.data | changed
 
 
 def _hash(value: Any) -> str:

@@ -1,7 +1,7 @@
 """What each row of a table has: results, a failure, or nothing yet.
 
-In a column that the folder has filled, a cell stands only if a current record has its row's inputs,
-or if the folder has noted that the user brought it.
+A result stands only if a record vouches for it. A row that a current run had gets that run's
+results. Any other cell stays only if the user brought it, or another simulator gave it for the row.
 """
 
 import math
@@ -9,27 +9,30 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from lhdcat.runner.matching import FAILED, Given, groups, is_number, is_same, paired
+from lhdcat.runner.evidence import Evidence, marks_of
+from lhdcat.runner.matching import is_number, is_same, paired
 from lhdcat.runner.outputs import Results, check_together
-from lhdcat.runner.records import Brought, Record, Records, Run, key_of, names_in
+from lhdcat.runner.records import FAILED, Note, Record, Records, Run, key_of
 from lhdcat.runner.sheet import Roles, Sheet
 from lhdcat.runner.simulator import Simulator
 from lhdcat.runner.templates import RUN
 
-_SAYS_SO = "the table says so."
 _PRINTED = 0.01  # A number that is printed to three digits is within this share of its value.
 
 
 class Row(NamedTuple):
-    """`cells` has a number or a word for each result. Those in `kept` are the table's own."""
+    """`cells` has a number or a word for each result. Those in `kept` are the table's own.
+
+    It `is_outdated` if it has lost a cell of the table's, or the run that it once had.
+    """
 
     run: Run
     cells: Mapping[str, Any]
     kept: Collection[str]
+    record: Record | None
+    failure: str | None
     is_settled: bool
-    record: Record | None = None
-    failure: str | None = None
-    is_outdated: bool = False
+    is_outdated: bool
 
     @property
     def has_results(self) -> bool:
@@ -39,52 +42,36 @@ class Row(NamedTuple):
 class Ledger:
     """The table's `rows`. In those whose numbers are `retried`, a mark of failure does not count.
 
-    Attributes
-    ----------
-    names, expected, others
-        The simulator's results if they are known yet, the columns that are taken for them, and
-        those that another simulator has filled.
-    brought
-        The user's own results, which the folder must note before it fills their columns.
-    renewed
-        The columns in which `changes` replaces no number of the user's.
+    `names` are the simulator's results if they are known yet, `expected` the columns that are taken
+    for them, and `others` those that another simulator has filled.
     """
 
     def __init__(
         self, sheet: Sheet, simulator: Simulator, records: Records, retried: Collection[int] = ()
     ) -> None:
-        self._sheet, self._simulator, self._noted = sheet, simulator, records.noted
+        self.sheet, self._simulator, self._records = sheet, simulator, records
         self._columns = columns = {RUN: sheet.numbers, **sheet.columns}
         records.recover_values(columns)
-        whole = [r for r in records.all if r.values is not None and r.has_only(columns)]
-        alike = list(groups(columns, whole))
-        placed = {id(record) for _, found in alike for record in found}
-        self._given = Given(records.all, columns)
-        self._spare = Given([r for r in records.all if id(r) not in placed], columns)
-
+        self._evidence = Evidence(columns, records, sheet.made)
         current = [r for r in simulator.current(records.all) if r.has_only(columns)]
         own = {*simulator.result_names, *self._names(current)}
         self.roles = Roles(sheet, simulator, own, records.all)
-        self._filled = own | names_in(records.all) if self._given.are_of(sheet.columns) else set()
-        self._standing = {id(r) for r in current if self._is_complete(r)}
-        best = [(rows, self._best(found)) for rows, found in alike]
+        standing = {id(record) for record in current if self.roles.was_given_all(record)}
+        best = [
+            (rows, self._best(record for record in found if id(record) in standing))
+            for rows, found in self._evidence.alike
+        ]
         self.names = [*simulator.result_names] or self._names(r for _, found in best for r in found)
         self.expected = self.names or [n for n in self.roles.results if n in own or not own]
         self.others = sorted(self.roles.filled.difference(self.expected))
         first = next((name for name in self.names if name in columns), RUN)
-        self._pairs = paired(best, columns, first, sheet.numbers, sheet.is_numbered)
-        units = {sheet.numbers[at]: r.units.get(simulator.reading) for at, r in self._pairs.items()}
+        pairs = paired(best, columns, first, sheet.numbers, sheet.is_numbered)
+        units = {sheet.numbers[at]: r.units.get(simulator.reading) for at, r in pairs.items()}
         check_together(self.names, units)
 
         self._keys, self._repeats = {r.key for _, found in best for r in found}, Counter[str]()
-        self.brought: list[Brought] = []
-        self.renewed = {*self.expected, *self.others}
-        past: dict[int, Given] = {}
-        for rows, found in alike:
-            past |= dict.fromkeys(rows, Given(found, columns))
-        notes = {at: found for rows, found in groups(columns, records.brought) for at in rows}
         self.rows = [
-            self._row(at, past[at], notes[at], number in retried)
+            self._row(at, pairs.get(at), number in retried)
             for at, number in enumerate(sheet.numbers)
         ]
 
@@ -93,7 +80,7 @@ class Ledger:
         outcome = self._simulator.outcome(record)
         if isinstance(outcome, str):
             return outcome
-        echoed = {*record.inputs, *self._sheet.inputs, RUN}.difference(self._simulator.result_names)
+        echoed = {*record.inputs, *self.sheet.inputs, RUN}.difference(self._simulator.result_names)
         results = {name: value for name, value in outcome.items() if name not in echoed}
         if not results:
             return (
@@ -101,7 +88,7 @@ class Ledger:
                 "If that is a result, clear its cells to have it made again."
             )
         # What no placeholder passed on cannot have been printed back, in whatever unit.
-        unsent = outcome.keys() & echoed - {*self._simulator.used, *self._sheet.inputs, RUN}
+        unsent = outcome.keys() & echoed - {*self._simulator.used, *self.sheet.inputs, RUN}
         for name in sorted(unsent) if self._simulator.used else ():
             cell: Any = (record.values or {}).get(name)
             if is_number(cell) and not math.isclose(cell, outcome[name], rel_tol=_PRINTED):
@@ -113,61 +100,92 @@ class Ledger:
             return "its result is not a finite number."
         return results
 
+    def check_borrowed(self, numbers: Collection[int]) -> None:
+        """Refuse another simulator's result as an input of these runs, unless it stands."""
+        for at, name in self._evidence.stale(self.roles.borrowed):
+            if (number := self.sheet.numbers[at]) in numbers:
+                raise ValueError(
+                    f"Run {number} has {name} = {self._columns[name][at]}, which another simulator "
+                    "should have given, but did not for this row as it now is. Run that one first. "
+                    "If the column is your own, rename it, or give this study a folder of its own."
+                )
+
     def changes(self) -> dict[str, list[Any]]:
         """Each result's cells, with None for one that stays as the table has it, "" for a blank."""
-        return {
+        changes = {
             name: [None if name in row.kept else row.cells.get(name, "") for row in self.rows]
-            for name in (*self.expected, *self.others)
+            for name in self.expected
         }
+        # Another simulator's result goes with any input of its own, which may be a result too.
+        columns = {name: list(cells) for name, cells in self._columns.items()}
+        columns |= {name: [row.cells.get(name) for row in self.rows] for name in self.expected}
+        changes |= {name: [None] * len(self.rows) for name in self.others}
+        while self.others:
+            if not (stale := Evidence(columns, self._records, self.sheet.made).stale(self.others)):
+                break
+            for at, name in stale:
+                columns[name][at], changes[name][at] = None, ""
+        return changes
+
+    def notes(self) -> list[Note]:
+        """The user's own results, which the folder must note before it fills their columns."""
+        names, notes = {*self.names, *self._records.noted}, []
+        for at, row in enumerate(self.rows):
+            new = [n for n in row.kept if n in names and self._evidence.is_unnoted(at, n)]
+            if new:
+                values = row.run.given.items()
+                known = {n: v for n, v in values if is_number(v) or n in self.roles.needed}
+                notes.append(Note(known, self._cells(at, new)))
+        return notes
+
+    def made(self) -> list[dict[str, Any]]:
+        """For the provenance: the rows that each simulator's results are now written for."""
+        marks = marks_of(self._columns, self.roles.inputs)
+        runs = sorted({mark for mark, row in zip(marks, self.rows, strict=True) if row.cells})
+        made = [
+            {**entry, "results": [name for name in entry["results"] if name not in self.names]}
+            for entry in self.sheet.made
+        ]
+        made.append({"results": self.names, "inputs": self.roles.inputs, "runs": " ".join(runs)})
+        return [entry for entry in made if entry["results"]]
 
     def _names(self, records: Iterable[Record]) -> list[str]:
         outcomes = (each for each in map(self.outcome, records) if isinstance(each, dict))
         return list(dict.fromkeys(name for outcome in outcomes for name in outcome))
 
-    def _is_complete(self, record: Record) -> bool:
-        """Whether the run was given all that its simulator is known to use."""
-        withheld = {name for name, value in (record.values or {}).items() if value is None}
-        needed = self._simulator.used if record.is_early else self.roles.needed
-        return withheld.isdisjoint(self.roles.inputs) and set(needed) <= set(record.inputs)
-
     def _best(self, attempts: Iterable[Record]) -> list[Record]:
-        """Of each run's current attempts, the last that worked, or else the last."""
-        current = (record for record in attempts if id(record) in self._standing)
-        ranked = sorted(current, key=lambda record: isinstance(self.outcome(record), dict))
+        """Of each run's attempts, the last that worked, or else the last."""
+        ranked = sorted(attempts, key=lambda record: isinstance(self.outcome(record), dict))
         return sorted({record.key: record for record in ranked}.values(), key=lambda r: r.run)
 
-    def _row(self, at: int, past: Given, notes: list[Brought], is_retried: bool) -> Row:
-        """`past` has the records with this row's inputs, of whichever simulator."""
-        values, held = self._cells(at, self.roles.inputs), self._cells(at, self.roles.results)
-        record = self._pairs.get(at)
+    def _row(self, at: int, record: Record | None, is_retried: bool) -> Row:
+        evidence, values = self._evidence, self._cells(at, self.roles.inputs)
         outcome = self.outcome(record) if record else {}
         found = {n: v for n, v in outcome.items() if v == v} if isinstance(outcome, dict) else {}
+        held = self._cells(at, self.expected)
         unsure = {name: cell for name, cell in held.items() if not is_same(cell, found.get(name))}
-        kept = self._theirs(values, unsure, past, notes)
+        kept = {name: cell for name, cell in unsure.items() if evidence.is_brought(at, name)}
         if record:
-            kept.update(n for n in unsure if self._is_correction(n, held[n], record, past))
-        cells = {name: held[name] for name in self.expected if name in held}
-        if is_retried and _failure(cells):
-            kept.difference_update(cells)
-        if self.others:
-            kept |= self._of_others(held, past, changed=unsure.keys() & cells.keys() - kept)
-        stale = {name: cell for name, cell in unsure.items() if name not in kept}
-        for name, cell in stale.items():
-            if is_number(cell) and not (past.has(name, cell) or self._given.has(name, cell, False)):
-                self.renewed.discard(name)
+            kept |= {name: cell for name, cell in unsure.items() if evidence.is_veto(at, name)}
+        if is_retried and not any(map(is_number, held.values())):
+            kept = {}
+
+        cells = dict.fromkeys(self.names, FAILED) | found | kept if record else kept
+        # Until the results' names are known, a column that a row lacks may be the one to fill.
+        is_whole = len(kept) == len(held if self.names else self.expected)
+        is_settled = bool(record or (kept and is_whole))
+        failure = None
+        if is_settled and not any(map(is_number, cells.values())):
+            failure = outcome if isinstance(outcome, str) else "the table says so."
         key = record.key if record else self._new_key(values)
-        run = Run(self._sheet.numbers[at], values | dict.fromkeys(self.roles.doubtful), key, stale)
-        theirs = {name: cell for name, cell in cells.items() if name in kept}
-        if record:
-            cells = dict.fromkeys(self.names, FAILED) | found | theirs
-            failure = _failure(cells, outcome if isinstance(outcome, str) else _SAYS_SO)
-            return Row(run, cells, kept, True, record, failure)
-        if theirs and len(theirs) == len(cells if self.names else self.expected):
-            return Row(run, theirs, kept, True, failure=_failure(theirs))
-        return Row(run, theirs, kept, False, is_outdated=bool(past.records or stale))
+        run = Run(self.sheet.numbers[at], values | dict.fromkeys(self.roles.doubtful), key)
+        has_lost_run = not is_settled and bool(evidence.runs[at].entries)
+        is_outdated = has_lost_run or any(is_number(unsure[name]) for name in unsure.keys() - kept)
+        return Row(run, cells, kept, record, failure, is_settled, is_outdated)
 
     def _cells(self, at: int, names: Iterable[str]) -> dict[str, Any]:
-        return {name: cell for name in names if (cell := self._columns[name][at]) is not None}
+        cells = {name: self._columns[name][at] for name in names if name in self._columns}
+        return {name: cell for name, cell in cells.items() if cell is not None}
 
     def _new_key(self, values: Mapping[str, Any]) -> str:
         first = key = key_of(values)
@@ -176,40 +194,3 @@ class Ledger:
             key = key_of(values, self._repeats[first])
         self._keys.add(key)
         return key
-
-    def _theirs(self, values: Any, cells: Any, past: Given, notes: list[Brought]) -> set[str]:
-        """The cells that the user brought: as noted, or now, before the folder fills a column."""
-        theirs, new = set(), {}
-        for name, cell in cells.items():
-            is_made = past.could_give(name, cell)
-            noted = [each for each in notes if name in each.cells]
-            is_unedited = any(each.values.keys() <= self._columns.keys() for each in noted)
-            # Release 0.2 kept no notes, so in its folders only a record can claim a cell.
-            is_claimed = name in self._noted or is_made or self._spare.has(name, cell)
-            if (is_unedited and not is_made) or any(is_same(e.cells[name], cell) for e in noted):
-                theirs.add(name)
-            elif name not in self._filled or not is_claimed:
-                new[name] = cell
-        if new:
-            known = {n: v for n, v in values.items() if is_number(v) or n in self.roles.needed}
-            self.brought.append(Brought(known, new))
-        return theirs.union(new)
-
-    def _of_others(self, held: Mapping[str, Any], past: Given, changed: set[str]) -> set[str]:
-        """Other simulators' cells that stand. None does that was made from a `changed` result."""
-        own = Given([r for r in past.records if changed.isdisjoint(r.inputs)], held)
-        cells = {n: held[n] for n in self.others if own.could_give(n, held.get(n)) and n in held}
-        return {n for n, cell in cells.items() if own.has(n, cell) or not self._given.has(n, cell)}
-
-    def _is_correction(self, name: str, cell: Any, record: Record, past: Given) -> bool:
-        """Whether the user has written it over the record's result, since no run explains it."""
-        if name not in self.names or is_same(record.replaces.get(name), cell):
-            return False
-        if not is_number(cell):
-            return not (past.has(name, cell) or self._spare.has(name, cell))
-        outdated = (each for each in past.records if id(each) not in self._standing)
-        return not (self._given.has(name, cell) or name in names_in(outdated))
-
-
-def _failure(cells: Mapping[str, Any], reason: str = _SAYS_SO) -> str | None:
-    return None if any(map(is_number, cells.values())) else reason

@@ -1,18 +1,19 @@
-"""Which records are of which rows, and which could have given a cell."""
+"""Which records are of which rows."""
 
 import math
-from bisect import bisect_left
 from collections import ChainMap, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from decimal import Decimal
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise, product
 from typing import Any
 
 from lhdcat.runner.records import Record
 
-FAILED = "failed"
-# A spreadsheet keeps 15 digits, so values that agree to 14 are the same.
-_SAME = 5e-14
+SAME = 5e-14
+"""A spreadsheet keeps 15 digits, so values that agree to 14 are the same."""
+
+Columns = Mapping[str, Sequence[Any]]
+Groups = list[tuple[list[int], list[Any]]]
+"""The places of rows that are alike, each time with the records that have their inputs."""
 
 
 def is_number(cell: Any) -> bool:
@@ -21,23 +22,25 @@ def is_number(cell: Any) -> bool:
 
 def is_same(first: Any, second: Any) -> bool:
     is_real = is_number(first) and is_number(second) and float in (type(first), type(second))
-    return math.isclose(first, second, rel_tol=_SAME) if is_real else first == second
+    return math.isclose(first, second, rel_tol=SAME) if is_real else first == second
+
+
+def spelling(cell: Any) -> str:
+    """A spreadsheet saves True as TRUE."""
+    text = str(cell)
+    return text.title() if text.lower() in ("true", "false") else text
 
 
 def _spellings(values: Iterable[Any]) -> dict[Any, str]:
     """One text for all the values that are the same. Rounding would part those near a tie."""
-    texts = {value: str(value) for value in values}
-    numbers = sorted(value for value in texts if is_number(value))
-    for lower, higher in pairwise(numbers):
+    texts = {value: spelling(value) for value in set(values)}
+    for lower, higher in pairwise(sorted(filter(is_number, texts))):
         if is_same(lower, higher):
             texts[higher] = texts[lower]
-    truths = {"TRUE": "True", "true": "True", "FALSE": "False", "false": "False"}
-    return {value: truths.get(text, text) for value, text in texts.items()}
+    return texts
 
 
-def groups(
-    columns: Mapping[str, Sequence[Any]], entries: Sequence[Any]
-) -> Iterator[tuple[list[int], list[Any]]]:
+def groups(columns: Columns, entries: Sequence[Any]) -> Groups:
     """The rows that are alike, with the entries whose `values` they have, as far as they go."""
     shared = {name for entry in entries for name in entry.values}.intersection(columns)
     texts = {n: _spellings([*columns[n], *(e.values.get(n) for e in entries)]) for n in shared}
@@ -48,18 +51,16 @@ def groups(
     alike: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for at in range(len(next(iter(columns.values())))):
         alike[tuple(texts[name][columns[name][at]] for name in texts)].append(at)
+    found = []
     for cells, rows in alike.items():
         row = dict(zip(texts, cells, strict=True))
-        found = (each.get(tuple(map(row.__getitem__, names)), ()) for names, each in index.items())
-        yield rows, [entry for some in found for entry in some]
+        lists = (each.get(tuple(map(row.__getitem__, names)), ()) for names, each in index.items())
+        found.append((rows, [entry for some in lists for entry in some]))
+    return found
 
 
 def paired(
-    alike: Sequence[tuple[list[int], list[Record]]],
-    columns: Mapping[str, Sequence[Any]],
-    result: str,
-    numbers: Sequence[int],
-    is_numbered: bool,
+    alike: Groups, columns: Columns, result: str, numbers: Sequence[int], is_numbered: bool
 ) -> dict[int, Record]:
     """Each record for one row at most, since equal rows are each a run.
 
@@ -97,40 +98,3 @@ def paired(
 
 def _short(cell: Any) -> Any:
     return f"{cell:.6g}" if is_number(cell) else cell
-
-
-class Given:
-    """What some records gave under the names of a table's columns."""
-
-    def __init__(self, records: Sequence[Record], columns: Collection[str]) -> None:
-        self.records, self._values = records, defaultdict[str, list[float]](list)
-        for results in (results for record in records for results in record.results.values()):
-            for name, value in results.items():
-                if name in columns and value == value:
-                    self._values[name].append(value)
-        for values in self._values.values():
-            values.sort()
-
-    def are_of(self, columns: Mapping[str, Sequence[Any]]) -> bool:
-        """Whether the table has one of their inputs, or a finished row with a value of theirs."""
-        inputs = {value for record in self.records for value in (record.values or {}).values()}
-        return any(name in columns for record in self.records for name in record.inputs) or any(
-            self.has(name, cell) or not inputs.isdisjoint(row)
-            for name in self._values.keys() & columns
-            for cell, *row in zip(columns[name], *columns.values(), strict=True)
-            if is_number(cell)
-        )
-
-    def could_give(self, name: str, cell: Any) -> bool:
-        """Whether the cell may be theirs, whatever has been done to its value since."""
-        return bool(self._values.get(name) or (cell == FAILED and self.records))
-
-    def has(self, name: str, cell: Any, is_rounded: bool = True) -> bool:
-        """Whether it is one of their failures, or a value rounded to the cell's digits."""
-        if not is_number(cell):
-            return cell == FAILED and any(record.lacks(name) for record in self.records)
-        last_digit = 10.0 ** int(Decimal(repr(float(cell))).normalize().as_tuple().exponent)
-        reach = abs(cell) * _SAME + (last_digit / 2 if is_rounded else 0)
-        values = self._values.get(name, [])
-        at = bisect_left(values, cell - reach)
-        return at < len(values) and values[at] <= cell + reach

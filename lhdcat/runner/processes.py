@@ -9,8 +9,9 @@ from contextlib import suppress
 import psutil
 
 _PR_SET_CHILD_SUBREAPER = 36
-_SECONDS_TO_TIDY_UP = 2.0
 _POLL_SECONDS = 0.02
+# About two seconds. They are counted, so that a busy machine cannot use up the time to kill.
+_POLLS_TO_TIDY_UP = 80
 
 
 def adopt_orphans() -> None:
@@ -56,13 +57,14 @@ def _depth(process: psutil.Process) -> int:
 
 def end_tree(leader: int) -> None:
     """Ask first, so that a simulator can hand back its licence. Then kill, until none is left."""
-    deadline = time.monotonic() + _SECONDS_TO_TIDY_UP
     asked: set[psutil.Process] = set()
     # A process that waits for a dead disk cannot be killed, so even this has an end.
-    while (left := tree(leader)) and time.monotonic() < deadline + _SECONDS_TO_TIDY_UP:
+    for poll in range(2 * _POLLS_TO_TIDY_UP):
+        if not (left := tree(leader)):
+            return
         for process in left:
             with suppress(psutil.Error):
-                if time.monotonic() > deadline:
+                if poll >= _POLLS_TO_TIDY_UP:
                     process.kill()
                 elif process not in asked:
                     process.terminate()

@@ -1,6 +1,7 @@
 """Making one run of a `Command`. This happens in a keeper, whose only children are the run's."""
 
 import json
+import math
 import os
 import re
 import shutil
@@ -9,6 +10,7 @@ import stat
 import subprocess
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +19,7 @@ from lhdcat.runner.command import Command
 from lhdcat.runner.files import file_hash, stamp, text_of
 from lhdcat.runner.outputs import Results, Unreadable, read_output
 from lhdcat.runner.records import INPUTS, Record, Run, digest
-from lhdcat.runner.simulator import CHANGED, CODE, Simulator, seconds_since, stopping, watching_room
+from lhdcat.runner.simulator import CODE, Simulator, check_room, stopping
 from lhdcat.runner.staging import ERRORS, PRINTED, Staging
 from lhdcat.runner.templates import Language, Truth
 from lhdcat.utils.messages import note
@@ -26,11 +28,15 @@ PATIENCE = 5.0
 """The seconds that a late output, or a process that the command left behind, is waited for."""
 
 _POLL_SECONDS = 0.05
+# No disk fills faster, so a large one is seldom looked at.
+_BYTES_A_SECOND = 1e9
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.002, 1.0
 # A queue that ends a job signals the simulator and its keeper one after the other.
 _SECONDS_BETWEEN_SIGNALS = 0.5
 _SIGNAL_IN_SHELL = 128
 _TAIL_BYTES = 4_000
 _MOST_QUOTED = 200
+_CHANGED = "has changed since the study started, so its runs would not agree. Start it again."
 _COMPLAINT = re.compile(r"(?i)error|fatal|fail")
 _SPECIAL_IN_BATCH_FILE = re.compile(r'[&|<>^%!"\r\n]')
 _SPLITS_IN_BATCH_FILE = re.compile("[,;=]")
@@ -38,14 +44,14 @@ _SPLITS_IN_BATCH_FILE = re.compile("[,;=]")
 
 class Program(Simulator):
     def __init__(self, command: Command, language: Language, folder: Path) -> None:
-        self._command = command
+        self._command, self._patience = command, PATIENCE
         self._files = files = Staging(command, language, folder)
         self._output = command.output or PRINTED
+        self.outputs = [self._output]
         self._texts = [*files.words, *files.templates.values()]
         sources = [*files.scripts, *files.code, *filter(Path.is_file, files.copies.values())]
-        self._stamps = {path: stamp(path) for path in sources}
-        self._data_stamps = {word: stamp(path) for word, path in files.data.items()}
-        self.files = [*sources, *files.sources.values(), *files.data.values()]
+        self._stamps = {path: stamp(path) for path in [*sources, *files.data.values()]}
+        self._sources, self.files = sources, [*self._stamps, *files.sources.values()]
         self.identity = digest(files.facts)
         self.data = {word: file_hash(path) for word, path in files.data.items()}
         self.data[CODE] = digest(sorted(map(file_hash, files.code)))
@@ -55,7 +61,7 @@ class Program(Simulator):
         placeholders = {each for text in self._texts for each in text.placeholders}
         self.used = {n for p in placeholders for n in (p.formula.names if p.formula else [p.name])}
         texts = [part for text in self._texts for part in text.parts if isinstance(part, str)]
-        code = "\n".join([*texts, *map(text_of, self._stamps)])
+        code = "\n".join([*texts, *map(text_of, sources)])
         self._reads_inputs = INPUTS.name in code
         quoted = re.findall(r"""(?<=["'])[^"'\n]++(?=["'])""", code) if self._reads_inputs else ()
         self.mentioned = set(quoted).intersection(language.names)
@@ -104,27 +110,30 @@ class Program(Simulator):
             (folder / place).write_bytes(template.fill(run.values).encode(template.encoding))
 
     def start(self, run: Run, record: Record) -> None:
-        for path, was in self._stamps.items():
-            if stamp(path) != was:
-                raise ValueError(
-                    f"{path} has changed since the study started, so its runs would not agree. "
-                    "Start it again."
-                )
-        folder, began = Path(record.folder), time.monotonic()
+        for path in self._sources:
+            if stamp(path) != self._stamps[path]:
+                raise ValueError(f"{path} {_CHANGED}")
+        self._unchanged_data()
+        folder = Path(record.folder)
         words = [word.fill(run.values) for word in self._files.words]
-        before = {word: stamp(path) for word, path in self._files.data.items()}
-        with watching_room(folder):
-            record.failure = self._execute(words, folder) or self._settle(folder)
-            if stopping.is_set():
-                raise InterruptedError("The run was stopped.")
-        record.seconds, record.data = seconds_since(began), dict(self.data)
+        record.failure = self._execute(words, folder) or self._settle(folder)
+        check_room(folder)
+        record.data = self._unchanged_data()  # They may have been read at any moment of the run.
+
+    def _unchanged_data(self) -> dict[str, str]:
+        """Nothing shows who has written to a file, so only one that is called a log may change."""
+        data = dict(self.data)
         for word, path in self._files.data.items():
-            if (now := stamp(path)) != self._data_stamps[word]:
-                content = now and file_hash(path)
-                is_steady = now == before[word] or content == self.data[word]  # Or only touched.
-                record.data[word] = (is_steady and content) or f"{CHANGED}{before[word]} to {now}"
-        record.save(folder / self._output)
-        self.outcome(record)
+            if stamp(path) == self._stamps[path]:
+                continue
+            if path.name.lower().rpartition(".")[2] == "log":
+                del data[word]
+            elif not path.is_file() or file_hash(path) != data[word]:
+                raise ValueError(
+                    f"{path} {_CHANGED} If the simulator itself writes that file, end its name in "
+                    ".log, or move it away before each call."
+                )
+        return data
 
     def _execute(self, words: list[str], folder: Path) -> str | None:
         """Run the program to its end, and give the reason if it failed."""
@@ -140,10 +149,12 @@ class Program(Simulator):
             except (OSError, ValueError) as error:
                 raise ValueError(f"Cannot start {words[0]}: {error}.") from None
         try:
-            code = process.wait(self._command.timeout)
-        except subprocess.TimeoutExpired:
-            processes.end_tree(os.getpid())
-            process.poll()
+            code = _wait(process, folder, self._command.timeout or math.inf)
+        finally:
+            if process.returncode is None:
+                processes.end_tree(os.getpid())
+                process.poll()
+        if code is None:
             return f"it was ended after the timeout of {self._command.timeout:g} s."
         if code == 0:
             return None
@@ -155,7 +166,7 @@ class Program(Simulator):
 
     def _settle(self, folder: Path) -> str | None:
         """Wait for what comes after the program's end, and give the reason if it is not whole."""
-        output, deadline = folder / self._output, time.monotonic() + PATIENCE
+        output, deadline = folder / self._output, time.monotonic() + self._patience
         at_exit = stamp(output)
         while processes.has_children() or not _has_come(output):
             if time.monotonic() > deadline or stopping.wait(_POLL_SECONDS):
@@ -175,6 +186,19 @@ class Program(Simulator):
             return read_output(folder / self._output, self._command.patterns)
         except Unreadable as error:
             raise Unreadable(f"{error}{_last_words(folder, only_complaints=True)}") from None
+
+
+def _wait(process: subprocess.Popen[bytes], folder: Path, timeout: float) -> int | None:
+    """The exit code, if it comes in time.
+
+    A simulator may fill the disk, lose its last lines, and then delete its scratch files.
+    """
+    deadline = time.monotonic() + timeout
+    while (left := deadline - time.monotonic()) > 0:
+        pause = max(check_room(folder) / _BYTES_A_SECOND, _SHORTEST_PAUSE)
+        with suppress(subprocess.TimeoutExpired):
+            return process.wait(min(pause, _LONGEST_PAUSE, left))
+    return None
 
 
 def ending(code: int) -> str:

@@ -23,6 +23,7 @@ from lhdcat.utils.files import flush_to_disk, replacing
 FORMAT = 1
 RECORD = "lhdcat-record.json"
 INPUTS = Path("inputs.json")
+FAILED = "failed"
 
 _BROUGHT = ".brought"
 _KEY_IN_NAME = 12
@@ -32,12 +33,11 @@ _SECONDS_WORTH_A_FLUSH = 1.0
 
 
 class Run(NamedTuple):
-    """`values` are its inputs, with None for a column withheld. `replaces` has its stale cells."""
+    """`values` are its inputs, with None for a column withheld."""
 
     number: int
     values: dict[str, Any]
     key: str
-    replaces: dict[str, Any]
 
     @property
     def given(self) -> dict[str, Any]:
@@ -45,18 +45,21 @@ class Run(NamedTuple):
 
     def record(self, simulator: str) -> "Record":
         facts = self.number, self.key, list(self.given), simulator
-        return Record(*facts, values=self.values, replaces=self.replaces, is_early=False)
+        return Record(*facts, values=self.values, is_early=False)
 
     def folder_name(self, attempt: int = 1) -> str:
         name = f"{self.number:04}-{self.key[:_KEY_IN_NAME]}"
         return name if attempt == 1 else f"{name}-{attempt}"
 
 
-class Brought(NamedTuple):
+class Note(NamedTuple):
     """A row's inputs, and the results that the user brought for it."""
 
     values: dict[str, Any]
     cells: dict[str, Any]
+
+    def gave(self, name: str) -> list[Any]:
+        return [self.cells[name]] if name in self.cells else []
 
 
 @dataclass(slots=True)
@@ -74,7 +77,6 @@ class Record:
     # An early record, of release 0.2, has none of these at first.
     values: dict[str, Any] | None = None
     units: dict[str, dict[str, str]] = field(default_factory=dict)
-    replaces: dict[str, Any] = field(default_factory=dict)
     is_early: bool = True
     # These two are not stored.
     folder: str = ""
@@ -83,11 +85,10 @@ class Record:
     def has_only(self, columns: Collection[str]) -> bool:
         return all(name in columns for name in self.inputs)
 
-    def lacks(self, name: str) -> bool:
-        """Whether it failed, or gave no such result by some pattern."""
-        return not self.results or any(
-            math.isnan(r.get(name, math.nan)) for r in self.results.values()
-        )
+    def gave(self, name: str) -> list[Any]:
+        """The cell that it gives under this name, by each pattern that has been tried."""
+        values = [results.get(name, math.nan) for results in self.results.values()] or [math.nan]
+        return [FAILED if math.isnan(value) else value for value in values]
 
     def save(self, *outputs: Path) -> None:
         """Write it whole or not at all, and never ahead of the `outputs` that it vouches for."""
@@ -167,7 +168,7 @@ class Records:
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder
         self.all: list[Record] = []
-        self.brought: list[Brought] = []
+        self.notes: list[Note] = []
         self.noted: set[str] = set()
         """The columns of results of which the folder knows what the user brought."""
         self._seen: set[str] = set()
@@ -176,19 +177,13 @@ class Records:
         self.all.append(record)
         self._seen.add(record.folder)
 
-    def note(self, names: Iterable[str], brought: Sequence[Brought]) -> None:
+    def note(self, names: Collection[str], notes: Sequence[Note]) -> None:
         """Each note is a file of its own, since other processes may be noting too."""
-        content = {"format": FORMAT, "names": sorted(set(names) - self.noted), "rows": brought}
-        if self.folder and (content["names"] or brought):
+        if self.folder and (notes or not self.noted.issuperset(names)):
+            content = {"format": FORMAT, "names": sorted(names), "rows": notes}
             (self.folder / _BROUGHT).mkdir(exist_ok=True)
-            with replacing(path := self.folder / _BROUGHT / f"{digest(content)}.json") as scratch:
+            with replacing(self.folder / _BROUGHT / f"{digest(content)}.json") as scratch:
                 scratch.write_text(json.dumps(content), encoding="utf-8")
-            self._seen.add(str(path))
-        self._take_note(content)
-
-    def _take_note(self, content: dict[str, Any]) -> None:
-        self.noted.update(content["names"])
-        self.brought += [Brought(*row) for row in content["rows"]]
 
     def recover_values(self, columns: Mapping[str, Sequence[Any]]) -> None:
         """An early record has only a hash of its values. A row, or its own folder, has those."""
@@ -214,10 +209,9 @@ class Records:
         """Take in the runs that any process has finished since the last look, oldest first."""
         if self.folder is None or not self.folder.exists():
             return
-        for note in (self.folder / _BROUGHT).glob("[!.]*.json"):
-            if str(note) not in self._seen:
-                self._seen.add(str(note))
-                self._take_note(json.loads(note.read_bytes()))
+        notes = [json.loads(p.read_bytes()) for p in (self.folder / _BROUGHT).glob("[!.]*.json")]
+        self.noted = {name for each in notes for name in each["names"]}
+        self.notes = [Note(*row) for each in notes for row in each["rows"]]
         names = filter(_RUN_FOLDER.fullmatch, os.listdir(self.folder))
         for name in sorted(names, key=lambda name: (len(name), name)):
             path = os.path.join(self.folder, name)

@@ -8,8 +8,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from lhdcat.runner.ledger import Ledger, Row
-from lhdcat.runner.matching import FAILED
-from lhdcat.runner.records import Record
+from lhdcat.runner.records import FAILED, Record
 from lhdcat.utils.messages import counted, note
 
 _MOST_NAMED = 10
@@ -51,10 +50,15 @@ class Report:
             self.once(message)
 
     def outdated(self, rows: Sequence[Row]) -> None:
-        if count := sum(row.is_outdated and not row.is_settled for row in rows):
+        if count := sum(row.is_outdated and not row.record for row in rows):
             note(
                 "The simulator or the values have changed, which outdates "
                 f"{counted(count, 'run')}. The old folders are kept beside the new."
+            )
+        if restored := [row for row in rows if row.is_outdated and row.record]:
+            note(
+                f"Put back what the simulator gave in {_listed(restored)}. To keep other numbers "
+                "there, go on in a new folder."
             )
 
     def summary(self, ledger: Ledger, rows: Sequence[Row], made: int) -> None:

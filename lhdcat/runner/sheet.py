@@ -15,6 +15,8 @@ class Sheet(NamedTuple):
 
     `inputs` and `results` are declared so, and `books` go to the simulator only if it names them.
     `gapped` are columns of numbers that lack some. `refusal` is the error for a row's cell.
+    `made` is the provenance's list of the rows that results were written for, and `variables` are
+    its inputs.
     """
 
     columns: Mapping[str, Sequence[Any]]
@@ -25,6 +27,8 @@ class Sheet(NamedTuple):
     books: Collection[str]
     gapped: Collection[str]
     refusal: Callable[[int, str], ValueError]
+    made: Sequence[Mapping[str, Any]] = ()
+    variables: Collection[str] = ()
 
 
 class Roles:
@@ -32,8 +36,9 @@ class Roles:
 
     Attributes
     ----------
-    inputs, needed
-        The columns that go to the simulator, and those of them that it is known to use.
+    inputs, needed, borrowed
+        The columns that go to the simulator, those of them that it is known to use, and those that
+        are another simulator's results.
     results, filled, doubtful
         The columns that may hold results, those that the study has filled, and those of which only
         a run can tell.
@@ -42,11 +47,13 @@ class Roles:
     def __init__(
         self, sheet: Sheet, simulator: Simulator, own: Collection[str], records: Sequence[Record]
     ) -> None:
-        self._sheet = sheet
+        self._sheet, self._used = sheet, simulator.used
         used = {*simulator.used, *sheet.inputs}.difference(simulator.result_names)
         # A study of other inputs may share the folder. It may also be this one, renamed.
         kin = (r for r in records if not sheet.columns.keys().isdisjoint(r.inputs))
-        self.filled = names_in(kin).intersection(sheet.columns) - used
+        filled = names_in(kin).union(*(entry["results"] for entry in sheet.made))
+        self.filled = filled.intersection(sheet.columns) - used
+        self.borrowed = sorted(filled.intersection(used).difference(sheet.variables))
         known = {*own, *self.filled, *sheet.results, RESULT} - used
         likely = () if own else {*sheet.gapped, *names_in(records)} - known - used
         self.doubtful = [name for name in sheet.columns if name in likely]
@@ -55,6 +62,12 @@ class Roles:
         self.needed = rest.intersection([*used, *simulator.mentioned])
         sent = self.needed | rest.difference(sheet.books)
         self.inputs = [name for name in {**sheet.columns, RUN: ()} if name in sent]
+
+    def was_given_all(self, record: Record) -> bool:
+        """Whether the run had every input that its simulator is known to use."""
+        withheld = {name for name, value in (record.values or {}).items() if value is None}
+        needed = self._used if record.is_early else self.needed
+        return withheld.isdisjoint(self.inputs) and set(needed) <= set(record.inputs)
 
     def check(self, numbers: Collection[int], has_given_up: bool = False) -> None:
         """Refuse a gap in these runs' inputs. Once no run can tell, a doubtful column is one."""

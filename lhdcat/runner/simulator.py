@@ -8,7 +8,6 @@ import sys
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -20,16 +19,13 @@ from lhdcat.runner.records import Record, Run, digest, load_record
 
 # With less room than this, a simulator may fail, or have its output cut short without a word.
 _LEAST_FREE_BYTES = 100_000
-# No disk fills faster, so a large one is seldom looked at.
-_BYTES_A_SECOND = 1e9
-_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.002, 1.0
 _LOCKS = ".locks"
 _PREPARED = ".prepared"
 
 CODE = "<code>"
 """In a record's data, the key of the code that a simulator calls."""
-WRITTEN, CHANGED = "", "changed "
-"""There, the mark of what the run itself changed, and the start of one for a change by anyone."""
+WRITTEN = ""
+"""There, the mark of an object that the run itself changed."""
 
 stopping = threading.Event()
 """Set in a keeper that is ending its run. Whatever the simulator then leaves is no result."""
@@ -46,8 +42,8 @@ class Simulator(ABC):
         The data that no run is expected to change. An early record is taken to have had them.
     reading, result_names
         A hash of how its output is read, and the results' names if that tells them.
-    files
-        The user's files that it depends on.
+    files, outputs
+        The user's files that it depends on, and those in a run's folder that hold the results.
     used, mentioned
         The columns that it certainly reads, and those whose names its code holds.
     """
@@ -58,6 +54,7 @@ class Simulator(ABC):
     reading = ""
     result_names: Sequence[str] = ()
     files: Collection[Path] = ()
+    outputs: Collection[Path] = ()
     used: Collection[str] = ()
     mentioned: Collection[str] = ()
 
@@ -69,7 +66,7 @@ class Simulator(ABC):
 
     @abstractmethod
     def start(self, run: Run, record: Record) -> None:
-        """Make the run, put its results or its failure in the record, and save that."""
+        """Make the run, and put its data and any failure in the record."""
 
     def read(self, folder: Path) -> Results:
         raise Unreadable("its record has no results.")
@@ -77,17 +74,13 @@ class Simulator(ABC):
     def current(self, records: Sequence[Record]) -> list[Record]:
         """Those of this simulator as it now is. What it writes itself outdates none."""
         own = [record for record in records if record.simulator == self.identity]
-        states = defaultdict(list)
-        for record in [record for record in own if not record.failure] or own:
-            for name, state in record.data.items():
-                states[name].append(state)
-        logs = {name for name in states if _is_log(states[name])}
+        written = {name for r in own for name, state in r.data.items() if state == WRITTEN}
         for record in own:
             if CODE not in record.data:
                 record.data |= {name: self.data[name] for name in self.certain}
                 record.amend()
         return [
-            r for r in own if all(n in logs or self.data.get(n) == was for n, was in r.data.items())
+            r for r in own if all(self.data.get(n) == r.data[n] for n in r.data.keys() - written)
         ]
 
     def outcome(self, record: Record) -> Results | str:
@@ -107,12 +100,6 @@ class Simulator(ABC):
         return record.unreadable or record.results[self.reading]
 
 
-def _is_log(states: Sequence[str]) -> bool:
-    """A log changes anew in most runs. One edit is the same change to all the runs under way."""
-    changes = [state for state in states if state.startswith(CHANGED)]
-    return WRITTEN in states or (2 * len(changes) > len(states) and len(set(changes)) > 1)
-
-
 class Task(NamedTuple):
     """`rejected` are the folders of known attempts. `waits` is for a run that another has."""
 
@@ -123,20 +110,26 @@ class Task(NamedTuple):
 
 def make(simulator: Simulator, folder: Path | None, task: Task) -> Record | None:
     """Make the run, unless another process has done so. None means that one is at it now."""
-    run = task.run
-    record = run.record(simulator.identity)
     if folder is None:
-        simulator.start(run, record)
-        return record
+        return _attempt(simulator, task.run, "")
     if not (folder / _LOCKS).is_dir():
         raise ValueError(f"{folder} is gone, or is not on a disk that every worker shares.")
-    with _locked(folder, run.folder_name(), task.waits) as is_ours:
+    with _locked(folder, task.run.folder_name(), task.waits) as is_ours:
         found = _claim(simulator, folder, task) if is_ours else None
-        if not isinstance(found, Path):
-            return found
-        record.folder = str(found)
-        simulator.start(run, record)
-        return record
+        return _attempt(simulator, task.run, str(found)) if isinstance(found, Path) else found
+
+
+def _attempt(simulator: Simulator, run: Run, folder: str) -> Record:
+    record, began = run.record(simulator.identity), time.monotonic()
+    record.folder = folder
+    simulator.start(run, record)
+    if stopping.is_set():
+        raise InterruptedError("The run was stopped.")
+    record.seconds = round(time.monotonic() - began, 3)
+    if folder:
+        record.save(*(Path(folder, output) for output in simulator.outputs))
+    simulator.outcome(record)
+    return record
 
 
 def open_folder(folder: Path) -> None:
@@ -207,33 +200,8 @@ def _claim(simulator: Simulator, folder: Path, task: Task) -> Path | Record:
 
 
 def check_room(folder: Path) -> int:
+    """The bytes that are free, which must be enough."""
     usage = shutil.disk_usage(folder)
     if usage.total and usage.free < _LEAST_FREE_BYTES:
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(folder))
     return usage.free if usage.total else sys.maxsize
-
-
-@contextmanager
-def watching_room(folder: Path) -> Iterator[None]:
-    """A simulator may fill the disk, lose its last lines, and then delete its scratch files."""
-    ended, faults = threading.Event(), []
-
-    def watch(free: int) -> None:
-        try:
-            while not ended.wait(min(max(free / _BYTES_A_SECOND, _SHORTEST_PAUSE), _LONGEST_PAUSE)):
-                free = check_room(folder)
-        except OSError as error:
-            faults.append(error)
-
-    threading.Thread(target=watch, args=[check_room(folder)], daemon=True).start()
-    try:
-        yield
-    finally:
-        ended.set()
-    if faults:
-        raise faults[0]
-    check_room(folder)
-
-
-def seconds_since(start: float) -> float:
-    return round(time.monotonic() - start, 3)

@@ -1,5 +1,6 @@
 """Making the runs that a table lacks."""
 
+import signal
 import time
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator
@@ -8,13 +9,16 @@ from contextlib import suppress
 from pathlib import Path
 
 from lhdcat.errors import SimulatorError
+from lhdcat.runner.function import Function
 from lhdcat.runner.ledger import Ledger, Row
 from lhdcat.runner.pools import Pool, open_pool
+from lhdcat.runner.program import ending
 from lhdcat.runner.records import Record, Records
 from lhdcat.runner.report import Report, shown
 from lhdcat.runner.sheet import Sheet
 from lhdcat.runner.simulator import Simulator, Task, open_folder, prepare
 from lhdcat.utils.messages import counted, note
+from lhdcat.utils.processes import Died
 
 MAX_RUNS = 100_000
 _FAILURES_TO_STOP = 5
@@ -41,19 +45,14 @@ class Study:
         self.review(sheet)
         self._has_worked = any(row.record and row.has_results for row in self.ledger.rows)
 
-    def review(self, sheet: Sheet | None = None) -> None:
+    def review(self, sheet: Sheet) -> None:
         """Bring the ledger up to date, with what this or any other process has finished."""
-        self._sheet: Sheet = sheet or self._sheet
         self._records.refresh()
-        retried = set(self._only or self._sheet.numbers) if self._retry_failed else ()
-        self.ledger = Ledger(self._sheet, self.simulator, self._records, retried)
+        retried = set(self._only or sheet.numbers) if self._retry_failed else ()
+        self.ledger = ledger = Ledger(sheet, self.simulator, self._records, retried)
         if self._records.all:
             with suppress(OSError):  # A finished study can be read on a disk that takes no writes.
-                self._note()
-
-    def _note(self) -> None:
-        self._records.note([*self.ledger.expected, *self.ledger.others], self.ledger.brought)
-        self.ledger.brought = []
+                self._records.note(ledger.names, ledger.notes())
 
     @property
     def has_news(self) -> bool:
@@ -63,7 +62,7 @@ class Study:
     def prepare(self) -> None:
         assert self._folder
         tasks = self._tasks()
-        self._open(tasks)
+        open_folder(self._folder)
         for task in tasks:
             prepare(self.simulator, self._folder, task)
         note(f"Wrote the folders of {counted(len(tasks), 'run')} in {shown(self._folder)}.")
@@ -73,15 +72,11 @@ class Study:
         self._report.outdated(self._chosen())
         while tasks := self._tasks():
             self._make(tasks, jobs, scheduler)
-        made = [row for row in self._chosen() if row.run.key in self._made]
-        overtaken = [row for row in made if not row.is_settled]
-        if overtaken and not any(row.has_results for row in made):
-            # A file changed under them all. One more run shows whether the simulator writes to it.
-            self._make(self._tasks_of(overtaken[:1]), jobs, scheduler)
         self._conclude()
 
     def _make(self, tasks: list[Task], jobs: int, scheduler: str | None) -> None:
-        self._open(tasks)
+        if self._folder:
+            open_folder(self._folder)
         waiting = deque(tasks)
         try:
             with (
@@ -92,7 +87,7 @@ class Study:
                     if self._take(task, record):
                         waiting.clear()
         finally:
-            self.review()
+            self.review(self.ledger.sheet)
 
     def _chosen(self) -> list[Row]:
         rows = self.ledger.rows
@@ -102,8 +97,9 @@ class Study:
         ledger, chosen = self.ledger, self._chosen()
         rows = [row for row in chosen if not row.is_settled or (self._retry_failed and row.failure)]
         ledger.roles.check({row.run.number for row in rows})
+        ledger.check_borrowed({row.run.number for row in chosen})
         is_finished = all(row.is_settled and not row.record for row in ledger.rows)
-        has_gaps = any(name in self._sheet.gapped for name in ledger.roles.doubtful)
+        has_gaps = any(name in ledger.sheet.gapped for name in ledger.roles.doubtful)
         if is_finished and not (ledger.names or has_gaps or rows):
             rows = chosen[:1]  # Only a run can show whose results the table has.
         rows = [row for row in rows if row.run.key not in self._made]
@@ -111,20 +107,12 @@ class Study:
             # The emptiest rows go first, and show which of the others have their results already.
             fewest = min((len(row.cells) for row in rows), default=0)
             rows = [row for row in rows if len(row.cells) == fewest]
-        return self._tasks_of(rows)
-
-    def _tasks_of(self, rows: list[Row]) -> list[Task]:
+        if rows:
+            self.simulator.check([row.run for row in rows])
         earlier = defaultdict(list)
         for record in self._records.all:
             earlier[record.key].append(record.folder)
         return [Task(row.run, earlier[row.run.key]) for row in rows]
-
-    def _open(self, tasks: list[Task]) -> None:
-        if tasks:
-            self.simulator.check([task.run for task in tasks])
-        if self._folder:
-            open_folder(self._folder)
-        self._note()
 
     def _take(self, task: Task, record: Record) -> bool:
         """Whether the run tells more of the table's columns, and so of which runs to make."""
@@ -139,7 +127,7 @@ class Study:
         self._report.advance(self._failures)
         if self.ledger.names or isinstance(outcome, str):
             return False
-        return bool(self.ledger.roles.doubtful or outcome.keys() & self._sheet.books)
+        return bool(self.ledger.roles.doubtful or outcome.keys() & self.ledger.sheet.books)
 
     def _finished(self, pool: Pool, waiting: deque[Task]) -> Iterator[tuple[Task, Record]]:
         """After a fault no run is started, but those under way are seen to their end."""
@@ -163,9 +151,9 @@ class Study:
             for future in wait(running, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED).done:
                 task = running.pop(future)
                 try:
-                    record = future.result()
+                    record = self._record_of(task, future)
                 except Exception as error:
-                    fault = fault or pool.explain(error)
+                    fault = fault or error
                     continue
                 if record is None:
                     waiting.append(task._replace(waits=True))
@@ -180,15 +168,26 @@ class Study:
                 "runs were bound to fail, the same call goes on with the others."
             )
 
+    def _record_of(self, task: Task, future: Future[Record | None]) -> Record | None:
+        """A crash, such as one in a function's compiled code, fails the run. It is not stored."""
+        try:
+            return future.result()
+        except Died as death:
+            (code,) = death.args
+        if abs(code) == signal.SIGTERM or not isinstance(self.simulator, Function):
+            raise SimulatorError(f"Run {task.run.number} was cut short, since {ending(code)}.")
+        record = task.run.record(self.simulator.identity)
+        record.data, record.failure = self.simulator.data, f"{ending(code)}."
+        return record
+
     def _conclude(self) -> None:
         rows = self._chosen()
         if self.ledger.roles.doubtful:
             self.ledger.roles.check({row.run.number for row in rows}, has_given_up=True)
         if any(not row.is_settled and row.run.key in self._made for row in rows):
             raise ValueError(
-                "A file or object that the simulator reads has changed since the study started, so "
-                "its runs do not agree. Start it again. If the simulator itself writes to it now "
-                "and then, have it write in the run's own folder."
+                "Another call has made runs here from other data or modules than this one read, so "
+                "they do not agree. Start it again."
             )
         for row in rows:
             if row.failure and row.record:

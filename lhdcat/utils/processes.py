@@ -104,26 +104,22 @@ def _close(process: subprocess.Popen[bytes]) -> None:
         process.kill()
 
 
-class _Notes(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__()
-        self.texts: list[str] = []
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.texts.append(record.getMessage())
-
-
 def _attempt(function: Callable[..., Any], arguments: Any) -> tuple[Any, Exception | None, Any]:
-    notes = _Notes()
-    logging.getLogger("lhdcat").handlers = [notes]
+    notes: list[str] = []
+
+    def gather(record: logging.LogRecord) -> bool:
+        notes.append(record.getMessage())
+        return False  # It is the parent's to show.
+
+    logging.getLogger("lhdcat").filters = [gather]
     with warnings.catch_warnings(action="ignore"):
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = lambda message, *_, **__: note(str(message))
         try:
-            return function(*arguments), None, notes.texts
+            return function(*arguments), None, notes
         except Exception as error:
             error.add_note(traceback.format_exc())
-            return None, error, notes.texts
+            return None, error, notes
 
 
 def serve() -> None:

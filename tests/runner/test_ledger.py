@@ -12,6 +12,10 @@ import lhdcat
 NAN = math.nan
 
 
+def replace_in_table(old, new):
+    Path("runs.csv").write_text(Path("runs.csv").read_text().replace(old, new))
+
+
 @pytest.fixture
 def seen(bench):
     return []
@@ -175,10 +179,72 @@ def test_a_result_is_stale_after_an_edit_of_its_row_or_its_simulator(run, seen):
     assert seen == [{"x": 5.5}, {"x": 1.5}]
 
 
-def test_the_users_own_corrections_stand(run, seen):
-    run({"x": [5.5, 1.5, 2.5]})
-    assert run({"x": [5.5, 1.5, 2.5], "y": [11, 99, "failed"]}) == {"y": [11, 99, NAN]}
+def test_the_users_mark_of_failure_stands(run, seen):
+    run({"x": [5.5, 1.5, 2.5, -1.0]})
+    table = {"x": [5.5, 1.5, 2.5, -1.0], "y": [11, "diverged", "failed", "failed"]}
+    assert run(table) == {"y": [11, NAN, NAN, NAN]}
     assert not seen
+
+
+def test_a_number_over_a_runs_result_stands_only_in_a_new_folder(bench, shell):
+    bench.table("x", 1.5, 2.5)
+    line = "lhdcat run runs.csv -o runs.csv {} -- echo y = {{{{x}}}}"
+    shell(line.format(""))
+    replace_in_table("2.5,2.5", "2.5,99")
+    assert "Put back what the simulator gave in run 2" in shell(line.format("")).stderr
+    assert bench.column("y", "runs.csv") + bench.column("y", "runs.1.csv")[1:] == [
+        "1.5",
+        "2.5",
+        "99",
+    ]
+    replace_in_table("2.5,2.5", "2.5,99")
+    for _ in range(2):
+        shell(line.format("--folder new"))
+        assert bench.column("y", "runs.csv") == ["1.5", "99"]
+
+
+@pytest.mark.parametrize("first", [None, 7.25])
+def test_a_converted_result_does_not_stay_when_its_row_returns_to_old_inputs(run, first):
+    run({"x": [5.5, 2.5], "y": [first, None]})
+    run({"x": [1.5, 2.5]})
+    assert run({"x": [5.5, 2.5], "y": [3000, 5000]}) == {"y": [11, 5]}
+
+
+def test_a_mark_of_failure_does_not_outlast_its_rows_inputs(run):
+    run({"x": [5.5, 1.5]})
+    assert run({"x": [5.5, -1.0]}) == {"y": [11, NAN]}
+    assert run({"x": [5.5, 1.5], "y": [11, "failed"]}) == {"y": [11, 3]}
+
+
+@pytest.mark.parametrize("options", ["", "--read 'y=y = (.+)'"])
+def test_an_edited_row_is_made_again_in_a_new_folder(bench, shell, options):
+    lhdcat.sample({"x": (0, 1), "on": [True, False]}, 4).save("runs.csv")
+    line = f"lhdcat run runs.csv -o runs.csv {options} --folder FOLDER -- echo y = {{{{x}}}}"
+    shell(line)
+    shell("lhdcat extend runs.csv --add 2 -o runs.csv")
+    table = pd.read_csv("runs.csv").iloc[::-1]
+    table.loc[0, "x"] = 0.123
+    table.to_csv("runs.csv", index=False, float_format="%.15g")
+    assert lhdcat.run("runs.csv", lambda v: {"y": v["x"]})["y"] == pytest.approx(table["x"].values)
+    shell(line.replace("FOLDER", "new"))
+    assert pd.read_csv("runs.csv")["y"].values == pytest.approx(table["x"].values)
+    assert len(list(Path("new").glob("0*"))) == 3
+
+
+@pytest.mark.parametrize("folder", ["lhdcat-runs", "second"])
+def test_a_stale_result_is_refused_as_another_simulators_input(bench, shell, folder):
+    bench.table("x", 1.5, 2.5)
+    first = "lhdcat run runs.csv -o runs.csv -- echo p = {{x}}"
+    second = f"lhdcat run runs.csv -o runs.csv --folder {folder} -- echo q = -{{{{p}}}}"
+    shell(first)
+    shell(second)
+    replace_in_table("\n2.5,", "\n3.5,")
+    assert "Run 2 has p = 2.5, which another simulator" in shell(second, fails=True).stderr
+    with pytest.raises(ValueError, match=r"Run 2 has p = 2\.5"):
+        lhdcat.run("runs.csv", lambda v: sum(v.values()), columns={"p": "p"})
+    for line, cells in ((first, "3.5,"), (second, "3.5,-3.5")):
+        shell(line)
+        assert Path("runs.csv").read_text() == f"x,p,q\n1.5,1.5,-1.5\n3.5,{cells}\n"
 
 
 def test_results_in_other_units_do_not_outlast_their_simulator(run):
@@ -203,9 +269,9 @@ def test_a_number_that_only_looks_like_a_runs_is_set_aside(bench, shell):
 
 def test_a_result_does_not_stay_beside_a_new_value_of_the_one_that_it_was_made_from(bench, shell):
     bench.table("x", 1.5)
-    for words in ("p = {{x}}", "q = -{{p}}", "p = 1{{x}}"):
+    for words in ("p = {{x}}", "q = -{{p}}", "r = {{q}}1", "p = 1{{x}}"):
         shell(f"lhdcat run runs.csv -o runs.csv -- echo {words}")
-    assert Path("runs.csv").read_text() == "x,p,q\n1.5,11.5,\n"
+    assert Path("runs.csv").read_text() == "x,p,q,r\n1.5,11.5,,\n"
 
 
 def test_a_new_replicate_does_not_displace_a_deleted_one(run, seen):
@@ -251,8 +317,12 @@ def test_replicates_of_before_and_after_a_new_column_are_each_recognised(run, se
 
 def test_another_studys_result_may_be_this_ones_variable(run):
     run({"x": [1.5]})
-    results = lhdcat.run({"x": [0.5], "y": [4.5]}, lambda v: v["x"] + v["y"], folder="kept")
-    assert results == {"result": [5]}
+    study = {"x": [0.5], "y": [4.5]}, lambda v: v["x"] + v["y"]
+    with pytest.raises(
+        ValueError, match="a folder of its own"
+    ):  # It may as well be a stale result.
+        lhdcat.run(*study, folder="kept")
+    assert lhdcat.run(*study, folder="own") == {"result": [5]}
 
 
 def test_a_complete_table_is_not_overwritten(run):

@@ -14,7 +14,7 @@ from lhdcat.runner import pools
 from lhdcat.runner.function import Function
 
 HANGS_ONCE = """
-if [ $1 = 4 ] && [ ! -e "$HERE/pid" ]; then echo $$ > pid; mv pid "$HERE"; sleep 60; fi
+if [ $1 = 4 ] && [ ! -e "$HERE/pid" ]; then echo $$ > pid; mv pid "$HERE"; sleep 600; fi
 echo $(($1 * 2))"""
 
 
@@ -46,7 +46,7 @@ def test_a_study_outlives_a_worker_and_ctrl_c_reaches_the_cluster(bench, tmp_pat
         (busy,) = (worker for worker in workers if worker.pid == simulator.parent().ppid())
         busy.kill()
         assert study.wait() == 0
-        assert not simulator.is_running()
+        wait_until(lambda: not simulator.is_running())
         assert bench.column() == ["6.0", "2.0", "8.0", "4.0"]
         assert bench.finished() == ["1", "2", "3", "4"]
 
@@ -59,7 +59,7 @@ def test_a_study_outlives_a_worker_and_ctrl_c_reaches_the_cluster(bench, tmp_pat
         simulator = hanging_simulator()
         study.send_signal(signal.SIGINT)
         assert study.wait() == 130
-        wait_until(lambda: not simulator.is_running(), patience=30)
+        wait_until(lambda: not simulator.is_running())
 
         Path("pid").unlink()
         study = stack.enter_context(ended(*line.split()))
@@ -81,7 +81,7 @@ def test_an_adaptive_cluster_grows(bench):
         n_workers=0, processes=False, protocol="tcp", **options
     ) as cluster:
         cluster.adapt(minimum=0, maximum=2, interval="100ms", target_duration="200ms")
-        command = lhdcat.Command("sim.sh {{x}}", timeout=30)
+        command = lhdcat.Command("sim.sh {{x}}", timeout=300)
         results = lhdcat.run("runs.csv", command, scheduler=cluster.scheduler_address)
     assert results["result"].tolist() == [3, 1, 4, 2]
 

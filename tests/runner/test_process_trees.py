@@ -6,7 +6,7 @@ from processes import wait_until
 from lhdcat.runner.processes import end_tree, tree
 
 NESTED = """
-if [ $1 = 0 ]; then touch ready; exec sleep 60; fi
+if [ $1 = 0 ]; then touch ready; exec sleep 600; fi
 sh nested.sh $(($1 - 1))
 [ $1 = 7 ] || touch went-on"""
 

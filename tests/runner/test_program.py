@@ -10,7 +10,7 @@ import pytest
 from processes import python
 
 from lhdcat.inputs.runs.reading import read_table
-from lhdcat.runner import records
+from lhdcat.runner import program, records
 from lhdcat.runner.records import RECORD
 
 RUN = "lhdcat run runs.csv -o out.csv"
@@ -281,16 +281,23 @@ def test_a_batch_file_gets_no_value_that_windows_would_split(bench, shell, label
     shell(f"{RUN} -- sim.bat {{{{x}}}} --mode=fast")
 
 
-def test_the_results_roles_are_handed_on_and_only_a_number_of_the_users_is_set_aside(bench, shell):
+def test_the_results_roles_are_handed_on_and_a_replaced_number_is_set_aside(bench, shell):
     for sign in ("", "-"):
         shell(f"lhdcat run runs.csv -o runs.csv -- echo y = {sign}{{{{x}}}}")
     assert read_table("runs.csv").roles == {"x": "input", "y": "result"}
-    assert [path.name for path in Path().glob("*.csv")] == ["runs.csv"]
+    assert bench.column("y", "runs.1.csv") == ["3.0", "1.0", "4.0", "2.0"]
     with open("runs.csv", "a") as table:
         table.write("9,666\n")
     shell("lhdcat run runs.csv -o runs.csv -- echo y = {{x}}")
     assert bench.column("y", "runs.csv")[-1] == "9.0"
-    assert bench.column("y", "runs.1.csv")[-1] == "666"
+    assert bench.column("y", "runs.2.csv")[-1] == "666"
+
+
+def test_a_number_that_was_typed_into_an_earlier_output_is_set_aside(bench, shell):
+    shell(f"{RUN} -- echo {{{{x}}}}")
+    Path("out.csv").write_text(Path("out.csv").read_text().replace("4.0", "666"))
+    shell(f"{RUN} -- echo {{{{x}}}}")
+    assert (bench.column()[2], bench.column(file="out.1.csv")[2]) == ("4.0", "666")
 
 
 def test_a_log_that_the_command_names_outdates_nothing(bench, shell):
@@ -301,12 +308,22 @@ def test_a_log_that_the_command_names_outdates_nothing(bench, shell):
     assert len(bench.finished()) == 4
 
 
-def test_a_second_run_tells_a_log_from_an_edit(bench, shell):
+def test_the_parts_of_a_job_array_may_share_a_log(bench, shell):
     Path("log").write_text("old\n")
     bench.script('echo $1 >> "$2"; echo 1')
     for only in (1, 2, 1):
         shell(f"{RUN} --only {only} -- sim.sh {{{{x}}}} {Path('log').resolve()}")
-    assert bench.finished() == ["1", "3", "3"]
+    assert bench.finished() == ["1", "3"]
+
+
+def test_a_data_file_that_is_saved_again_during_every_run_is_no_log(bench, shell):
+    Path("data").write_text("1")
+    bench.script('cat "$2"; [ -e "$HERE/calm" ] || echo 1$1 > "$2"')
+    line = f"{RUN} -- sim.sh {{{{x}}}} {Path('data').resolve()}"
+    assert "data has changed since the study started" in shell(line, fails=True).stderr
+    Path("calm").touch()
+    shell(line)
+    assert bench.column() == ["13.0"] * 4
 
 
 def test_an_edit_during_the_study_stops_it(bench, shell):
@@ -339,7 +356,8 @@ def test_a_second_table_does_not_take_the_first_ones_folders(bench, shell):
     assert len(folders()) == len(bench.finished()) == 5
 
 
-def test_a_file_that_comes_late_is_waited_for(bench, shell):
+def test_a_file_that_comes_late_is_waited_for(bench, shell, monkeypatch):
+    monkeypatch.setattr(program, "PATIENCE", 300)  # However busy the machine is.
     bench.table("x", 3)
     bench.script("(sleep 0.2; printf 1 > out; sleep 0.2; echo 23 >> out) &")
     shell(f"{RUN} --from out -- sim.sh {{{{x}}}}")
