@@ -12,6 +12,7 @@ from lhdcat.inputs.runs.matching import are_whole, used_columns
 from lhdcat.inputs.runs.table import RunTable
 from lhdcat.inputs.scaling import REAL_VALUES, has_strata, is_in_unit_cube, read_design
 from lhdcat.inputs.variables.reading import read_variables
+from lhdcat.metrics import max_correlation
 from lhdcat.sampling.provenance import INPUT
 from lhdcat.sampling.variable import Variable
 from lhdcat.tables.steering import listed, typed
@@ -116,7 +117,7 @@ def is_design(matrix: Floats) -> bool:
     """
     (n, k), found = matrix.shape, read_design(matrix)
     # In two or three runs, even a design's columns may follow each other.
-    if (n > 3 and k > 1 and _has_twins(matrix)) or _dependent(matrix, range(k)) is not None:
+    if (n > 3 and _has_twins(matrix)) or _dependent(matrix, range(k)) is not None:
         return False
     is_on_levels = found.positions.dtype.kind == "i" and (n > 3 or "even" not in found.description)
     if k == 1 or (found.latin and is_on_levels):
@@ -169,5 +170,4 @@ def _ranks(matrix: Floats) -> Floats:
 
 
 def _has_twins(matrix: Floats) -> bool:
-    with np.errstate(all="ignore"):  # A constant column is no twin.
-        return bool((np.triu(np.abs(np.corrcoef(_ranks(matrix).T)), 1) > _TWIN).any())
+    return max_correlation(_ranks(matrix)) > _TWIN

@@ -17,8 +17,7 @@ from lhdcat.utils.arrays import Array, Floats
 _WEIGHTS = np.array([6, 0.5, 0.5, 0.5, 0.3, 0.3])
 _FINER, _MOST_REFERENCE_POINTS = 16, 100_000
 _MOST_MOVES = 200
-_MOVES_PAIRED = 200
-_MOST_OPEN_CHOICES = 2_000
+_MOST_OPEN_CHOICES, _IN_A_TAIL = 2_000, 200
 
 
 class Gaps(NamedTuple):
@@ -112,29 +111,19 @@ def _moment_errors(
 def _balanced(groups: Array, effects: Floats, error: Floats, bits: np.random.PCG64) -> Array:
     """One row of each group, such that `error` plus their `effects` is short.
 
-    It starts at random, so that no side is favoured, and then changes one or two rows at a time.
+    It starts at random, so that no side is favoured, and then changes one row at a time.
     """
     sizes = np.bincount(groups)
     chosen = np.cumsum(sizes) - sizes + (bits.random_raw(len(sizes)) >> 1).astype(np.int64) % sizes
     error = error + effects[chosen].sum(axis=0)
-    open_rows = np.flatnonzero(sizes[groups] > 1)
-    if len(open_rows) > _MOST_OPEN_CHOICES:  # Those in the tails matter most, so they stay open.
-        stride, ends = len(open_rows) // _MOST_OPEN_CHOICES + 1 | 1, _MOVES_PAIRED
-        open_rows = np.concatenate([open_rows[:ends], open_rows[ends::stride], open_rows[-ends:]])
-    for _ in range(_MOST_MOVES):
-        rows = open_rows[open_rows != chosen[groups[open_rows]]]
-        if not len(rows):
-            break
+    rows = np.flatnonzero(sizes[groups] > 1)
+    if len(rows) > _MOST_OPEN_CHOICES:  # Those in the tails matter most, so they stay open.
+        stride = len(rows) // _MOST_OPEN_CHOICES + 1 | 1
+        rows = np.concatenate([rows[:_IN_A_TAIL], rows[_IN_A_TAIL::stride], rows[-_IN_A_TAIL:]])
+    for _ in range(_MOST_MOVES if len(rows) else 0):
         steps = effects[rows] - effects[chosen[groups[rows]]]
         changes = np.square(steps).sum(axis=1) + 2 * steps @ error
-        move, change = [int(changes.argmin())], changes.min()
-        some = np.argsort(bits.random_raw(len(rows)))[:_MOVES_PAIRED]
-        pairs = changes[some, None] + changes[some] + 2 * steps[some] @ steps[some].T
-        pairs[groups[rows[some], None] == groups[rows[some]]] = np.inf
-        if pairs.min() < change:
-            move = some[list(np.unravel_index(pairs.argmin(), pairs.shape))].tolist()
-        if min(change, pairs.min()) > -1e-9 * (error @ error + 1e-9):
+        if changes[best := changes.argmin()] > -1e-9 * (error @ error + 1e-9):
             break
-        error = error + steps[move].sum(axis=0)
-        chosen[groups[rows[move]]] = rows[move]
+        error, chosen[groups[rows[best]]] = error + steps[best], rows[best]
     return chosen
