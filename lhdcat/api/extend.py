@@ -16,7 +16,7 @@ from lhdcat.sampling.extension.runs import add_runs
 from lhdcat.sampling.extension.unstated import check_unstated
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
-from lhdcat.sampling.sample import Sample, table_of, written_of
+from lhdcat.sampling.sample import Sample, model_of, table_of, written_of
 from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.checks import check_seed, whole_number
 
@@ -137,6 +137,7 @@ def extend(
     placement.check(model)
     if isinstance(runs, Design):
         runs, variables = _placed(runs, model, placement), None
+        model = model_of(runs)  # It reorders, if the runs are too few for Nataf's method.
     old = _old(runs, model, variables is None, steering)
     if recorded.get("is_guessed"):
         old = old._replace(written=old.written._replace(is_guessed=True))

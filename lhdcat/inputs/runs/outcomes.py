@@ -87,9 +87,8 @@ def read_outcomes(
         columns = {each.name: columns[each.name] for each in model.varying}
         return Outcomes(model, columns, values, labels, [*filter(None, doubts)], pending, aimed, {})
     unknown = [field for field in runs.having(None) if field.name not in chosen]
-    columns = found_inputs(
-        runs, inputs, unknown, {} if {*runs.names}.isdisjoint(chosen) else values
-    )
+    has_results = not chosen.keys().isdisjoint(runs.names)
+    columns = found_inputs(runs, inputs, unknown, values if has_results else {})
     held = {n: float(c[0]) for n, c in columns.items() if c.dtype != object and not np.ptp(c)}
     columns = {name: column for name, column in columns.items() if (column != column[0]).any()}
     return Outcomes(None, columns, values, labels, [], pending, aimed, held)
