@@ -108,7 +108,3 @@ def other_constant(variable: Variable, column: Array) -> str:
 
 def are_whole(numbers: Floats) -> bool:
     return bool((numbers == np.rint(numbers)).all() and np.abs(numbers).max() < 2**62)
-
-
-def categories(table: RunTable, at: int, labels: Sequence[Any]) -> Array:
-    return table.fields[at].categories(labels)

@@ -1,7 +1,7 @@
 """A table of runs, results or candidates: its columns by role or name, and how to write it back."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import compress
@@ -19,7 +19,7 @@ from lhdcat.tables.numerals import Numerals
 from lhdcat.tables.steering import IGNORE, column_flag, folded
 from lhdcat.tables.style import Style
 from lhdcat.tables.table import Table
-from lhdcat.tables.writing import check_destination, is_text, write_table
+from lhdcat.tables.writing import is_text, write_table
 from lhdcat.utils.arrays import Array
 
 
@@ -83,10 +83,6 @@ class RunTable:
     def numbering(self) -> list[int]:
         return list(map(self.fields.index, self.counters))
 
-    def with_role(self, role: str) -> list[int]:
-        places = (at for at, name in enumerate(self.names) if self.roles.get(name) == role)
-        return [at for at in places if self.fields[at].role != IGNORE]
-
     def cells(self, at: int) -> Column:
         return self.fields[at].cells
 
@@ -98,12 +94,6 @@ class RunTable:
 
     def is_input(self, at: int) -> bool:
         return self.fields[at].role in ("input", None)
-
-    def problem(self, row: int, at: int) -> str:
-        return str(self.fields[at].refusal(row, ""))[len(self.where(row, at)) + 2 : -1]
-
-    def check_output(self, output: Path | None) -> None:
-        check_destination(output)
 
     def without_predictions(self) -> "RunTable":
         """A posterior's draws less their results, which a model gave and no run."""
@@ -122,7 +112,6 @@ class RunTable:
         columns: Mapping[str, Any] | None = None,
         roles: Mapping[str, str] | None = None,
         rows: Array | None = None,
-        renewed: Collection[str] = (),
         made: list[Any] | None = None,
     ) -> None:
         """Write the runs, or these `rows`, in their file's style. None is standard output.
@@ -130,7 +119,7 @@ class RunTable:
         Each of `columns` is added at the right, or fills in the column of its name. There, a value
         of None leaves the cell as it was. With `roles`, which may be empty, the provenance is
         handed on with those added. Without, the new table is no table of runs, and gets none.
-        To replace a cell of the columns that are `renewed` is no loss. `made` is recorded as such.
+        `made` is what the provenance is to say of the runs behind the results.
         """
         table = self.table if rows is None else self.table.take(rows)
         as_typed, numerals = bool(table.delimiter) and is_text(output), self.table.numerals
@@ -147,7 +136,7 @@ class RunTable:
             record = with_roles(self.provenance.record, known, renamed)
             record |= {} if made is None else {"made": made}
         write = partial(write_table, [*cells], [*cells.values()], output, style=style)
-        write_pair(output, record, partial(write, renewed=renewed))
+        write_pair(output, record, write)
 
     def style_for(self, names: list[str]) -> tuple[Style, dict[str, str]]:
         """The file's style for columns of these names, and the headers that it keeps for them."""

@@ -11,8 +11,7 @@ from lhdcat.sampling.correlation import normal_scores
 from lhdcat.sampling.coverage import tell_of_shortcomings
 from lhdcat.sampling.extension import strata
 from lhdcat.sampling.extension.independence import independent_runs
-from lhdcat.sampling.extension.old import Old as Old
-from lhdcat.sampling.extension.old import joined_sample as joined_sample
+from lhdcat.sampling.extension.old import Old, joined_sample
 from lhdcat.sampling.inversion import unit_points
 from lhdcat.sampling.means import mean_values
 from lhdcat.sampling.model import Model

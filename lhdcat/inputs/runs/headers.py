@@ -1,5 +1,0 @@
-"""Until its user has moved to `roles`."""
-
-from lhdcat.inputs.runs.roles import INDEX
-
-is_index = INDEX.fullmatch
