@@ -8,8 +8,8 @@ import numpy as np
 
 from lhdcat.inputs.correlations import read_correlation
 from lhdcat.inputs.description import Description
+from lhdcat.inputs.provenance import is_provenance
 from lhdcat.inputs.variables import draft
-from lhdcat.inputs.variables.documents import is_provenance
 from lhdcat.inputs.variables.reading import Listing, Unread, Variables, load_variables, read_listing
 from lhdcat.inputs.variables.records import GAP
 from lhdcat.sampling.variable import Variable

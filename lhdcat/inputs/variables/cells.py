@@ -6,14 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from lhdcat.tables.numerals import Numerals, PerCentShown, is_number
+from lhdcat.tables.numerals import Numerals, Percentage, PerCentShown, is_number
 
 _BETWEEN_ENDS = re.compile(r"\.\.\.?|to|[\s…,;:|–—~-]")
 _LONGEST_RANGE = 100
-
-
-class Untyped(list[Any]):
-    """A YAML list, whose entries are text until they are read as a table's cells are."""
 
 
 def has_number(cell: Any) -> bool:
@@ -22,47 +18,53 @@ def has_number(cell: Any) -> bool:
 
 
 def parsed(key: str, cell: Any, numerals: Numerals) -> Any:
+    """What a cell under that key gives."""
     try:
-        if key in ("values", "value"):
-            items = _items(cell) if key == "values" else [cell]
-            items = [item.item() if isinstance(item, np.generic) else item for item in items]
-            items = _labels(items, numerals) if isinstance(cell, str | Untyped) else items
-            return items if key == "values" else items[0]
-        if key == "weights":
-            items = _items(cell)
-            are_shares = all(isinstance(item, str) and item.endswith("%") for item in items)
-            return [numerals.read(item[:-1] if are_shares else item) for item in items]
-        if key in ("cv", "probability") and isinstance(cell, PerCentShown):
-            return cell / 100
-        if key in ("cv", "probability") and isinstance(cell, str) and cell.endswith("%"):
-            return numerals.read(cell[:-1]) / 100
-        is_spread = key in ("sd", "half_width") and type(cell) is str
-        number = numerals.read(re.sub(r"^(±|\+/?-)", "", cell) if is_spread else cell)
+        if key == "value":
+            return typed([cell], numerals)[0] if isinstance(cell, str) else _plain(cell)
+        if key not in ("values", "weights"):
+            return _number(key, cell, numerals)
+        items = list(map(_plain, _items(cell)))
+        if key == "values":
+            return typed(items, numerals) if isinstance(cell, str) else items
+        are_shares = all(str(item).endswith("%") for item in items)
+        return [numerals.read(item[:-1] if are_shares else item) for item in items]
     except (ValueError, TypeError) as error:
         raise type(error)(f"in {key}, {error}") from None
+
+
+def _plain(item: Any) -> Any:
+    return item.item() if isinstance(item, np.generic) else item
+
+
+def _number(key: str, cell: Any, numerals: Numerals) -> float:
+    if key in ("cv", "cv_percent", "probability") and not isinstance(cell, Percentage):
+        if str(cell).endswith("%"):
+            return Percentage(numerals.read(cell[:-1]) / 100)
+        if key == "cv_percent" or isinstance(cell, PerCentShown):
+            return Percentage(numerals.read(cell) / 100)
+    is_spread = key in ("sd", "half_width") and type(cell) is str
+    number = numerals.read(cell.removeprefix("±") if is_spread else cell)
     if math.isinf(number) and key not in ("min", "max", "a", "b"):
-        raise ValueError(f"{key} must be finite; got {number}.")
-    return number
+        raise ValueError(f"the number must be finite; got {number}.")
+    return number / int(key[0]) if key[0].isdecimal() else number  # As in 2sd.
 
 
-def ends_of(cell: Any) -> tuple[Any, Any] | None:
+def ends_of(cell: Any) -> list[Any] | None:
     """The two ends of a range in one cell.
 
     >>> ends_of("[0, 1]"), ends_of("1e-3 - 5"), ends_of("-5..-1"), ends_of("1,5"), ends_of("1e-3")
-    (('0', '1'), ('1e-3', '5'), ('-5', '-1'), None, None)
+    (['0', '1'], ['1e-3', '5'], ['-5', '-1'], None, None)
     """
     if not isinstance(cell, str):
-        is_pair = isinstance(cell, list | tuple | np.ndarray) and len(cell) == 2
-        return (cell[0], cell[1]) if is_pair else None
+        return ends if len(ends := listed_in(cell)) == 2 else None
     if is_number(cell) or len(cell) > _LONGEST_RANGE:
         return None
     text = _unbracketed(cell)
     cuts = _BETWEEN_ENDS.finditer(text)
     pairs = {(text[: cut.start()].strip(), text[cut.end() :].strip()) for cut in cuts}
-    ranges = [
-        pair for pair in pairs if all(is_number(end) and end == end.strip(",") for end in pair)
-    ]
-    return ranges[0] if len(ranges) == 1 else None  # In "1 -2" the sign may be a dash.
+    ranges = [pair for pair in pairs if all(is_number(x) and x == x.strip(",") for x in pair)]
+    return list(ranges[0]) if len(ranges) == 1 else None  # In "1 -2" the sign may be a dash.
 
 
 def _unbracketed(cell: str) -> str:
@@ -79,11 +81,10 @@ def listed_in(cell: Any) -> list[Any]:
         return list(cell) if np.iterable(cell) else [cell]
     if "|" in cell or not re.search("[,;]", cell):
         return [item.strip() for item in cell.split("|")]
-    separator = ";" if ";" in cell else ", " if ", " in cell else ","
-    items = [item.strip().strip("'\"") for item in _unbracketed(cell).split(separator)]
-    if separator == ", " and any("," in item and not is_number(item) for item in items):
+    if ";" not in cell and ", " in cell and re.search(r",\S", cell):
         raise ValueError(f"{cell!r} has commas of two kinds. Separate entries with |.")
-    return items
+    items = _unbracketed(cell).split(";" if ";" in cell else ",")
+    return [item.strip().strip("'\"") for item in items]
 
 
 def _items(cell: Any) -> list[Any]:
@@ -95,15 +96,14 @@ def _items(cell: Any) -> list[Any]:
     return listed_in(cell)
 
 
-def _labels(items: list[Any], numerals: Numerals) -> list[Any]:
+def typed(texts: list[str], numerals: Numerals) -> list[Any]:
     """Text becomes booleans if it all is, and numbers if it all is numbers and not codes."""
-    texts = list(map(str, items))
     if all(text.casefold() in ("true", "false") for text in texts):
         return [text.casefold() == "true" for text in texts]
-    if not all(map(is_number, items)) or _are_codes(texts):
-        return items
-    numbers = [numerals.read(item) for item in items]
-    return numbers if len(set(numbers)) == len(set(texts)) else items
+    if not all(map(is_number, texts)) or _are_codes(texts):
+        return texts
+    numbers = list(map(numerals.read, texts))
+    return numbers if len(set(numbers)) == len(set(texts)) else texts
 
 
 def _are_codes(texts: list[str]) -> bool:

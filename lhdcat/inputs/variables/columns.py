@@ -8,32 +8,29 @@ from lhdcat.inputs.variables import headers, kinds, words
 from lhdcat.inputs.variables.cells import has_number
 from lhdcat.inputs.variables.headers import percentile_key, probability_of
 from lhdcat.inputs.variables.records import ORIGINAL, Cell, Context
+from lhdcat.tables.columns import has_no_value
 from lhdcat.tables.numerals import is_number
 from lhdcat.tables.steering import IGNORE
 
-_NAME_WORDS = words.HEADERS["name"].split()
+_NAME_RANKS = {word: at for at, word in enumerate(words.HEADERS["name"].split())}
 
 
 def fields_of(
-    titles: Sequence[str], columns: Sequence[Sequence[Any]], context: Context, named: bool = False
+    titles: Sequence[str], rows: Sequence[Sequence[Any]], context: Context, has_names: bool = True
 ) -> list[Cell]:
-    """A cell with no value for each of the `columns`, which are less their blanks.
-
-    If `named`, none of them holds the names.
-    """
+    """A cell with no value for each column."""
+    columns = [[row[at] for row in rows if not has_no_value(row[at])] for at in range(len(titles))]
     said = list(map(_said_key, titles, context.steering.for_headers(titles, "variables")))
-    keys = [ours or key for ours, key in zip(said, _keys_of(titles, said), strict=True)]
-    name = None if named or "name" in said else _name_column(titles, keys, columns)
-    fields, rows = [], max(map(len, columns), default=0)
+    keys = [ours or key for ours, key in zip(said, _keys_of(titles), strict=True)]
+    name = _name_column(titles, keys, columns) if has_names and "name" not in said else None
+    fields = []
     for at, (title, cells) in enumerate(zip(titles, columns, strict=True)):
         key, hint = ("name" if at == name else said[at] or IGNORE), ""
         if (title or at) and not said[at] and at != name:  # The rows' numbers need no header.
-            key, hint = _judged(title, keys[at], cells, keys, rows)
+            key, hint = _judged(title, keys[at], cells, keys, len(rows))
         fields.append(Cell(title or str(at + 1), key, bool(said[at]), hint))
         if (title or cells) and not title.startswith(ORIGINAL):
-            # These count as read only once a variable has used them.
-            is_read = key not in (IGNORE, "nominal", "value", "range")
-            context.columns[fields[-1].title] = key if is_read else ""
+            context.columns[fields[-1].title] = key
     return fields
 
 
@@ -43,52 +40,48 @@ def _said_key(title: str, ours: str | None) -> str:
     return "" if ours is None or is_default or "," in ours else headers.key_named(ours)
 
 
-def _keys_of(titles: Sequence[str], said: Sequence[str]) -> list[str]:
+def _keys_of(titles: Sequence[str]) -> list[str]:
     """Each header's key, where its neighbours settle what it alone leaves open."""
     keys = [IGNORE if t.startswith(ORIGINAL) else headers.key_of(t) or "" for t in titles]
     own = list(map(headers.word_of, titles))
-    series = [[f"{stem}{n}" for n in range(1, 10)] for stem in words.POSITION_STEMS.split()]
-    for names in series + [list("abcd")] * ("distribution" in [*keys, *said]):
-        if names[0] in own and (names[1] in own or len(names[0]) > 4):
-            positions = {word: f"param{at}" for at, word in enumerate(names, 1)}
-            keys = list(map(positions.get, own, keys))
-            break
-    points = {
-        at: p for at, key in enumerate(keys) if key != "median" and (p := probability_of(key))
-    }
-    for at, p in points.items():
-        if len(points) > 1 and max(points.values()) < 0.01:  # Such as p0.05 and p0.95.
-            keys[at] = percentile_key(p * 1e4)
-        elif re.fullmatch(r"upper\d+", own[at]) and percentile_key(100 - 100 * p) not in keys:
+    for at, word in enumerate(own):
+        stem, probability = word[:-1], probability_of(keys[at])
+        is_series = f"{stem}1" in own and (f"{stem}2" in own or len(stem) > 3)
+        if stem in words.POSITION_STEMS and word[-1].isdecimal() and is_series:
+            keys[at] = f"param{word[-1]}"
+        elif (
+            re.fullmatch(r"upper\d+", word) and percentile_key(100 - 100 * probability) not in keys
+        ):
             keys[at] = ""  # Without a "lower 5%", "upper 95%" may end an interval.
+    points = [p for key in keys if (p := probability_of(key)) and key != "median"]
+    if len(points) > 1 and max(points) < 0.01:  # Such as p0.05 and p0.95.
+        return [percentile_key(p * 1e4) if (p := probability_of(k)) in points else k for k in keys]
     return keys
 
 
-def _name_column(
-    titles: Sequence[str], keys: Sequence[str], columns: Sequence[Sequence[Any]]
-) -> int | None:
+def _name_column(titles: Sequence[str], keys: list[str], columns: list[list[Any]]) -> int | None:
     """The one with the best header for names, or else the first of distinct text."""
+
+    def could_be(at: int) -> bool:
+        cells = columns[at]
+        is_text = len({c for c in cells if isinstance(c, str) and not is_number(c)}) == len(cells)
+        is_free = not keys[at] and not headers.word_of(titles[at]).startswith("unit")
+        return is_free and is_text and 2 * sum(map(kinds.is_telling, cells)) < len(cells)
 
     def rank(at: int) -> tuple[bool, int]:
         word = headers.word_of(titles[at])
-        is_numbers = word != "name" and all(map(is_number, columns[at]))
-        return is_numbers, _NAME_WORDS.index(word) if word in _NAME_WORDS else 1
+        return word != "name" and all(map(is_number, columns[at])), _NAME_RANKS.get(word, 1)
 
-    def could_be(cells: Sequence[Any]) -> bool:
-        is_text = not any(map(is_number, cells)) and len(set(map(str, cells))) == len(cells)
-        return is_text and 2 * sum(map(kinds.is_telling, cells)) < len(cells)
+    def plainness(at: int) -> tuple[int, bool]:
+        is_id = "id" in headers.tokens_of(titles[at])
+        return len(columns[at]), is_id or not headers.is_bookkeeping(titles[at])
 
     if headed := [at for at, key in enumerate(keys) if key == "name" and columns[at]]:
         return min(headed, key=rank)
-    others = [at for at, key in enumerate(keys) if not key and could_be(columns[at])]
-    others = [at for at in others if not headers.word_of(titles[at]).startswith("unit")]
-    plain = [t for t in titles if not headers.is_bookkeeping(t) or "id" in headers.tokens_of(t)]
-    return min(others, key=lambda at: (-len(columns[at]), titles[at] not in plain), default=None)
+    return max(filter(could_be, range(len(titles))), key=plainness, default=None)
 
 
-def _judged(
-    title: str, key: str, cells: Sequence[Any], keys: list[str], rows: int
-) -> tuple[str, str]:
+def _judged(title: str, key: str, cells: list[Any], keys: list[str], rows: int) -> tuple[str, str]:
     """Its key and its hint. The cells only tell apart the meanings that a header may have."""
     word, has_numbers = headers.word_of(title), any(map(has_number, cells))
     switches = {kinds.switch_of(cell) for cell in cells}
@@ -97,12 +90,10 @@ def _judged(
     if word == "estimate" and is_on_off:  # Else it is a point estimate.
         is_sure = not has_numbers or "value" in keys or keys.count("nominal") > 1
         return ("active", "") if is_sure else ("", "active")
-    is_stated = has_numbers or any("=" in str(cell) for cell in cells)
-    if key == "name" and is_stated and word in ("var", "parameters", "params"):
-        return "variance" if word == "var" else "arguments", ""
-    is_class = key == "distribution" and keys.count(key) > 1 and "dist" not in word
-    is_place = word in ("location", "from", "to") and not has_numbers
-    if is_place or (is_class and word.endswith("type") and not any(map(kinds.traits_of, cells))):
+    if word in words.NO_NAMES and any(has_number(cell) or "=" in str(cell) for cell in cells):
+        return words.NO_NAMES[word], ""
+    is_class = word == "type" and keys.count(key) > 1 and not any(map(kinds.traits_of, cells))
+    if is_class or (word in ("location", "from", "to") and not has_numbers):
         return IGNORE, ""
     if key and key != "name":
         return key, ""
@@ -111,5 +102,5 @@ def _judged(
         return "" if has_numbers and hint else IGNORE, ""  # A "reference range" is no constant's.
     if is_on_off and (title or not has_numbers):
         return "", "log" if word.startswith("log") else "active"
-    is_figure = has_numbers and headers.has_word(title, words.FIGURES)
+    is_figure = has_numbers and words.FIGURES.intersection(headers.tokens_of(title))
     return "", "" if is_figure and hint not in ("multiplier", "shift") else hint

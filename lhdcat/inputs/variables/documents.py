@@ -1,10 +1,12 @@
 """Mappings of variables, as Python, JSON, TOML and YAML give them, and lists of records."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
-from lhdcat.inputs.variables import cells, headers, sections, specs, words
-from lhdcat.inputs.variables.records import Context, Fault, Record, translated
+from lhdcat.inputs.variables import cells, headers, laws, sections, specs, words
+from lhdcat.inputs.variables.records import Context, Fault, Record
+from lhdcat.tables.numerals import Numerals
 from lhdcat.tables.steering import IGNORE, listed
 
 _DEEPEST_GROUP = 4
@@ -17,107 +19,67 @@ class Document(NamedTuple):
     content: Any
 
 
-def untyped(content: Any) -> Any:
-    """YAML's content, with each list marked as one of cells."""
+def with_lists_typed(content: Any) -> Any:
+    """YAML's scalars are all text, so each list of them is read as a cell of values is."""
     if isinstance(content, dict):
-        return {key: untyped(value) for key, value in content.items()}
-    return cells.Untyped(map(untyped, content)) if isinstance(content, list) else content
+        return {key: with_lists_typed(value) for key, value in content.items()}
+    if isinstance(content, list) and all(isinstance(item, str) for item in content):
+        return cells.typed(content, Numerals())
+    return list(map(with_lists_typed, content)) if isinstance(content, list) else content
 
 
-def is_provenance(content: Any) -> bool:
-    is_marked = isinstance(content, Mapping) and isinstance(content.get("design_id"), str)
-    return is_marked and isinstance(content.get("variables"), Mapping)
-
-
-def of_provenance(content: Mapping[str, Any], source: str) -> Iterator[Record]:
-    """Its variables are in our own keys. Its other options are for the caller."""
-    for name, spec in content["variables"].items():
-        yield translated(name, source, spec if isinstance(spec, Mapping) else {}, dict)
-
-
-def of_mapping(variables: Mapping[Any, Any], context: Context) -> Iterator[Record]:
-    for name, spec in sections.of_mapping(variables, False, context).items():
-        yield specs.record_of(name, spec, "", context)
+def of_mapping(
+    variables: Mapping[Any, Any], context: Context, prefix: str = ""
+) -> Iterator[Record]:
+    """In a file, the variables in a group, such as soil, have names such as soil.depth."""
+    own = variables if prefix else sections.of_mapping(variables, False, context)
+    for key, spec in own.items():
+        name, where = (key, "") if context.is_python else (prefix + key, context.source)
+        if where and prefix.count(".") < _DEEPEST_GROUP and _is_group(spec, dict):
+            yield from of_mapping(spec, context, f"{name}.")
+        else:
+            original = spec if isinstance(spec, dict) else {"entry": spec}
+            yield Record(name, where, original, partial(specs.law_of, name, spec, context))
 
 
 def of_document(content: Any, context: Context) -> Iterator[Record]:
     if isinstance(content, dict) and (key := _section(content, context)):
-        for other in sections.of_mapping(content, True, context).keys() - {key}:
+        for other in [k for k in sections.of_mapping(content, True, context) if k != key]:
             if headers.hint_of(other, False) == "correlation" and not context.ignores(other):
                 message = f"{context.source}: {other!r} is not read. Name it correlation."
                 raise Fault(message, {other: IGNORE})
-            context.pass_over(other)
+            context.columns[other] = ""
         content = content[key]
     if isinstance(content, dict):
-        pairs = list(_ungrouped(sections.of_mapping(content, False, context)))
-    elif isinstance(content, list) and all(isinstance(record, dict) for record in content):
-        pairs = [_named(record, context) for record in content]
-    else:
+        return of_mapping(content, context)
+    if not _is_records(content):
         raise ValueError(f"{context.source} must map names to parameters, or list records.")
-    for name, spec in pairs:
-        is_pair = specs.looks_like_range(spec)
-        if is_pair and context.said("pairs") == "range":
-            spec, is_pair = {"range": spec}, False
-        if isinstance(spec, dict | list) and not is_pair:
-            yield specs.record_of(name, spec, context.source, context)
-            continue
-        fault = Fault(f"{spec!r} is not a set of parameters, such as min and max.")
-        if is_pair:
-            fault = Fault(
-                f"{spec[0]} and {spec[1]} could be a range or two categories. Give min and max, or "
-                "the distribution categorical and its values.",
-                {"pairs": "range"},
-            )
-        yield Record(name, context.source, original={"entry": str(spec)}, fault=fault)
+    return (_named(record, context) for record in content)
 
 
 def _section(content: dict[str, Any], context: Context) -> str | None:
     """The key under which the variables are, if they are not at the top."""
     nested = [key for key, value in content.items() if isinstance(value, dict | list)]
-    if chosen := context.steering.sheet_among(nested, "variables"):
-        return chosen
-    for key in nested:
-        value, is_named = content[key], key.casefold() in words.SECTIONS.split()
-        if isinstance(value, list) and (is_named or len(nested) == 1) and _holds(value, dict):
-            return key
-        if is_named and isinstance(value, dict) and _holds(value, dict | list) and _is_group(value):
-            return key
-    return None
+    named = [key for key in nested if key.casefold() in words.SECTIONS]
+    found = [key for key in named if _is_group(content[key], dict | list)]
+    found += [key for key in named or nested if _is_records(content[key])]
+    return context.steering.sheet_among(nested, "variables") or next(iter(found), None)
 
 
-def _ungrouped(content: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """The variables in a group, such as soil, have names such as soil.depth."""
-    for name, spec in content.items():
-        is_group = isinstance(spec, dict) and _holds(spec, dict) and _is_group(spec)
-        if is_group and prefix.count(".") < _DEEPEST_GROUP:
-            yield from _ungrouped(spec, f"{prefix}{name}.")
-        else:
-            yield prefix + name, spec
+def _is_records(content: Any) -> bool:
+    return isinstance(content, list) and {dict} == set(map(type, content))
 
 
-def _is_group(spec: Mapping[str, Any]) -> bool:
-    """Whether nothing in it is a variable's own parameter."""
-    return not any(
-        key.casefold() in words.WRAPPERS.split()
-        or (headers.key_of(key) not in (None, "constraints") and not isinstance(value, dict))
-        for key, value in spec.items()
-    )
+def _is_group(spec: Any, kind: Any) -> bool:
+    """Whether it holds something of that `kind`, and nothing that is a variable's own parameter."""
+    if not isinstance(spec, dict) or words.WRAPPERS & {key.casefold() for key in spec}:
+        return False
+    keys = {headers.key_of(key) for key, value in spec.items() if not isinstance(value, dict)}
+    return keys <= {None, "constraints"} and any(isinstance(v, kind) for v in spec.values())
 
 
-def _named(record: dict[str, Any], context: Context) -> tuple[Any, Any]:
-    texts = [key for key, cell in record.items() if isinstance(cell, str | int)]
-    names = [key for key in texts if context.said(key) == "name"]
-    headed = sorted((key for key in texts if headers.key_of(key) == "name"), key="name".__ne__)
-    names = names or headed[:1]
-    if not names and len(record) == 1 and _holds(record, dict | list):  # - mass: {min: 1, max: 2}
-        return next(iter(record.items()))
-    names = names or [k for k in texts if isinstance(record[k], str) and not headers.key_of(k)][:1]
-    if not names:
+def _named(record: dict[str, Any], context: Context) -> Record:
+    stated = specs.cells_of(record, True, context)
+    if not (names := [str(cell.value) for cell in stated if cell.key == "name"]):
         raise ValueError(f"{context.source}: a record has no name. Its keys are {listed(record)}.")
-    name = "_".join(str(record[key]) for key in names)
-    return name, {key: cell for key, cell in record.items() if key not in names}
-
-
-def _holds(content: Any, kind: Any) -> bool:
-    items = content.values() if isinstance(content, dict) else content
-    return any(isinstance(item, kind) for item in items)
+    return laws.record_of("_".join(names), context.source, stated, context)

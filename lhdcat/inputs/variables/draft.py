@@ -13,7 +13,7 @@ from lhdcat.inputs.variables.records import GAP, ORIGINAL, Record
 from lhdcat.sampling.distributions.transforms import TRANSFORMS
 from lhdcat.sampling.variable import Margin, Variable
 from lhdcat.tables.writing import write_table
-from lhdcat.utils.files import check_writable, saving
+from lhdcat.utils.files import check_writable, protect, saving
 from lhdcat.utils.messages import silenced
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx")
@@ -24,8 +24,7 @@ _CHECKED_AT = np.linspace(0.01, 0.99, 99)
 
 
 def check_output(path: Path, source: Any) -> None:
-    if isinstance(source, str | os.PathLike) and Path(source).resolve() == path.resolve():
-        raise ValueError(f"Writing {path} would overwrite a file in use. Choose another name.")
+    protect([Path(source)] if isinstance(source, str | os.PathLike) else [], path)
     if path.suffix.lower() not in _SUFFIXES:
         raise ValueError(f"Cannot write the variables to {path}. End it in .csv, .tsv or .xlsx.")
     check_writable(path)
@@ -68,31 +67,13 @@ def _plainest(description: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _drafted(record: Record) -> dict[str, Any]:
-    row: dict[str, Any] = {"name": record.name or GAP, "distribution": GAP}
-    missing = getattr(record.fault, "missing", ())
+    row = {"name": record.name or GAP, "distribution": GAP, **getattr(record.fault, "draft", {})}
     if isinstance(record.law, Margin):
         row |= _plainest(record.law.description) | ({"name": GAP} if record.fault else {})
-    elif record.is_named and kinds.OFF not in record.traits:
-        # A row that only lacks something keeps its other numbers. Else any of them may be wrong.
-        usual = forms.missing_keys(record.family, ()) or ["min", "max"]
-        gaps = [key for key in missing if "percentile" not in key] or usual
-        row |= {"distribution": record.family.name, **dict.fromkeys(gaps, GAP)}
-        for key, cell in record.given.items() if missing else ():
-            # Beside a distribution that needs no bounds, lower and upper may be an interval.
-            is_open = key in ("min", "max") and key not in usual and key != cell.title
-            row[key] = GAP if is_open else _cell(record, cell.value)
     for title, cell in record.original.items():
         if title != _PROBLEM:
             row[ORIGINAL + title.removeprefix(ORIGINAL)] = cell
     return row | {_PROBLEM: str(record.fault)} if record.fault else row
-
-
-def _cell(record: Record, cell: Any) -> Any:
-    """A number is written anew, since the draft has decimal points whatever the file had."""
-    try:
-        return record.numerals.read(cell)
-    except (ValueError, TypeError):
-        return cell
 
 
 def _write(rows: list[Any], constraints: list[str], pairs: Any, path: Path, suffix: str) -> None:

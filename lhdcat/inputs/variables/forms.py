@@ -15,7 +15,6 @@ from lhdcat.sampling.variable import Margin
 # In sds. Figures that restate a distribution have usually been rounded.
 _AGREEMENT = 0.1
 _CHECKED_AT = np.array([0.05, 0.5, 0.95])
-_POINTS_NEEDED = {"percentile": 1, "percentiles": 2, "three_percentiles": 3}
 _IN_WORDS = {
     "percentile": "a percentile",
     "percentiles": "two percentiles",
@@ -23,47 +22,36 @@ _IN_WORDS = {
 }
 
 
-def _points(keys: Collection[str]) -> list[str]:
-    return sorted(filter(probability_of, keys), key=lambda key: probability_of(key) or 0)
-
-
-def _sources(argument: str, keys: Collection[str]) -> list[str]:
-    """The keys that an argument of a form is made from; none if it cannot be."""
-    if argument in keys:
-        return [argument]
-    if argument == "sd":
-        relative = ["cv", "mean"] if {"cv", "mean"} <= {*keys} else []
-        return ["variance"] if "variance" in keys else relative
-    points, count = _points(keys), _POINTS_NEEDED.get(argument)
-    if count is None or len(points) < count:
-        return []
-    lowest, middle, highest = points[0], points[len(points) // 2], points[-1]
-    return {1: [highest], 2: [lowest, highest], 3: [lowest, middle, highest]}[count]
+def _sources(keys: Collection[str]) -> dict[str, list[str]]:
+    """The arguments that a form can get from these keys, each with the keys that make it."""
+    sources, points = {}, sorted(filter(probability_of, keys), key=probability_of)
+    if "variance" in keys or {"cv", "mean"} <= {*keys}:
+        sources["sd"] = ["variance"] if "variance" in keys else ["cv", "mean"]
+    if points:
+        low, middle, high = points[0], points[len(points) // 2], points[-1]
+        choices = [[high], [low, high], [low, middle, high]][: len(points)]
+        sources |= zip(_IN_WORDS, choices, strict=False)
+    return sources | {key: [key] for key in keys}
 
 
 def fitting_forms(family: Family, keys: Collection[str]) -> list[Form]:
-    return [form for form in family.forms if all(_sources(key, keys) for key in form.required)]
+    arguments = set(_sources(keys))
+    return [form for form in family.forms if arguments.issuperset(form.required)]
 
 
 def used_by(form: Form, keys: Collection[str]) -> set[str]:
-    return {key for argument in form.required + form.optional for key in _sources(argument, keys)}
+    sources = _sources(keys)
+    return {key for argument in form.required + form.optional for key in sources.get(argument, ())}
 
 
 def missing_keys(family: Family, keys: Collection[str]) -> list[str]:
-    """What the nearest form lacks."""
+    """What the nearest form lacks. A cv gives the sd as soon as there is a mean."""
+    had = {*_sources(keys), *(["sd"] if "cv" in keys else [])}
 
-    def lacking(form: Form) -> list[str]:
-        # A cv gives the sd as soon as there is a mean.
-        soon = {*keys, "mean"} if "mean" in form.required else keys
-        return [key for key in form.required if not _sources(key, soon if key == "sd" else keys)]
+    def distance(form: Form) -> tuple[int, int]:
+        return -len(had.intersection(form.required)), max(len(form.required), 2)
 
-    usual = family.orders[0].split(",") if family.orders else []
-
-    def distance(form: Form) -> tuple[int, int, bool]:
-        had = len(form.required) - len(lacking(form))
-        return -had, len(lacking(form)) if had else 0, set(form.required) != set(usual)
-
-    return lacking(min(family.forms, key=distance))
+    return [key for key in min(family.forms, key=distance).required if key not in had]
 
 
 def in_words(arguments: Collection[str]) -> str:
@@ -79,7 +67,7 @@ def ways_of(family: Family) -> str:
 
 def with_rising_percentiles(given: Mapping[str, Any]) -> dict[str, Any]:
     """Where P90 is the low value, as in oil and gas, it is the chance of more that is meant."""
-    points = _points(given)
+    points = sorted(filter(probability_of, given), key=probability_of)
     with np.errstate(over="ignore"):  # Only the signs count.
         steps = np.diff([given[key] for key in points])
     if len(points) < 2 or (steps > 0).all():
@@ -87,22 +75,21 @@ def with_rising_percentiles(given: Mapping[str, Any]) -> dict[str, Any]:
     if not (steps < 0).all():
         stated = ", ".join(f"{key} = {given[key]}" for key in points)
         raise ValueError(f"its percentiles must rise, or all fall; got {stated}.")
-    mirrored = {key: percentile_key(100 - 100 * (probability_of(key) or 0)) for key in points}
+    mirrored = {key: percentile_key(100 - 100 * probability_of(key)) for key in points}
     return {mirrored.get(key, key): value for key, value in given.items()}
 
 
 def _made(form: Form, given: Mapping[str, Any]) -> Margin:
-    arguments: dict[str, Any] = {}
-    for argument in form.required + form.optional:
-        keys = _sources(argument, given)
-        if keys == [argument]:
+    arguments, sources = {}, _sources(given)
+    for argument in filter(sources.get, form.required + form.optional):
+        if (keys := sources[argument]) == [argument]:
             arguments[argument] = given[argument]
-        elif argument == "sd" and keys:
+        elif argument == "sd":
             check_positive(**{keys[0]: given[keys[0]]})
             is_cv = keys[0] == "cv"
             arguments["sd"] = given["cv"] * abs(given["mean"]) if is_cv else given[keys[0]] ** 0.5
-        elif keys:
-            points = tuple(Point(probability_of(key) or 0, given[key]) for key in keys)
+        else:
+            points = tuple(Point(probability_of(key), given[key]) for key in keys)
             arguments[argument] = points[0] if len(points) == 1 else points
     return form.make(**arguments)
 

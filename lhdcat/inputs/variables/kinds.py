@@ -7,36 +7,40 @@ from functools import lru_cache
 from typing import Any
 
 from lhdcat.inputs.variables import headers, words
-from lhdcat.inputs.variables.records import Cell, Context, Fault, Record
+from lhdcat.inputs.variables.records import Cell, Context, Fault
+from lhdcat.inputs.variables.statements import Statement
 from lhdcat.sampling.distributions import FAMILIES, Family
 from lhdcat.sampling.distributions.from_scipy import scipy_family
 from lhdcat.tables.numerals import NARROW, is_number
 from lhdcat.tables.steering import IGNORE
 
-LOG, PLAIN, DISCRETE, RELATIVE, TRUNCATED = "log", "plain", "discrete", "relative", "truncated"
-OFF = "off"
+LOG, PLAIN, RELATIVE, TRUNCATED, OFF = "log", "plain", "relative", "truncated", "off"
 """The traits beside the distributions' own names."""
-_UNSUPPORTED = "unsupported"
 _FAMILIES = {word: f for f in FAMILIES for word in (f.name, *f.others.split())}
 _TRAITS = {word: family.name for word, family in _FAMILIES.items()} | {
     word: trait for trait, known in words.TRAITS.items() for word in known.split()
 }
-_SWITCHES = dict.fromkeys(words.ON.split(), True) | dict.fromkeys(words.OFF.split(), False)
-_CALL = re.compile(r"([^\W\d][\w .-]*?)\s*[(\[]([^()\[\]]*\d[^()\[\]]*)[)\]]")
-_ARGUMENTS = re.compile(r"(?:[a-zA-Z_]\w* ?=|[\d\s,;.eE%+−-]|inf)++")
+_CALL = re.compile(r"([^\W\d][\w .-]*?)\s*[(\[]((?:[a-zA-Z_]\w* ?=|[\d\s,;.eE%+−-]|inf)++)[)\]]")
+_TOPICS = {
+    "a log scale": re.compile(
+        r"(?i)(?<![a-z])(log(10)?[ _-]?(uniform|scal|spac|sampl|\()|logar[ií]t)"
+    ),
+    "percentiles": re.compile(
+        r"\d ?% ?(CI|CrI|UI)\b|\bP\d0\W+P\d0|(?i:confidence interval|percentile)"
+    ),
+}
 _LONGEST = 200
 # Each of these is also one of those before it.
 _NARROWER = ("uniform", "integer", "categorical", "binary")
 
 
 def family_named(name: str) -> Family:
-    family = _FAMILIES.get(name) or scipy_family(name)
-    assert family is not None
-    return family
+    return scipy_family(name) or _FAMILIES[name]
 
 
 def switch_of(cell: Any) -> bool | None:
-    return _SWITCHES.get(str(cell).translate(NARROW).strip(" .").casefold())
+    word = str(cell).translate(NARROW).strip(" .").casefold()
+    return word in words.ON if word in words.ON or word in words.OFF else None
 
 
 def split_call(cell: Any) -> tuple[str, str]:
@@ -45,7 +49,7 @@ def split_call(cell: Any) -> tuple[str, str]:
     (('N', '10, 2'), ('normal (cut at 0)', ''))
     """
     call = _CALL.fullmatch(text := str(cell).strip()[:_LONGEST])
-    return (call[1], call[2]) if call and _ARGUMENTS.fullmatch(call[2]) else (text, "")
+    return (call[1], call[2]) if call and re.search(r"\d", call[2]) else (text, "")
 
 
 def traits_of(cell: Any) -> frozenset[str]:
@@ -54,38 +58,33 @@ def traits_of(cell: Any) -> frozenset[str]:
     >>> sorted(traits_of("Integer (log scale)")), traits_of("log of the load")
     (['integer', 'log'], frozenset())
     """
-    is_short = isinstance(cell, str) and len(cell) < _LONGEST
-    return _traits_of(split_call(cell.translate(NARROW))[0].casefold()) if is_short else frozenset()
+    return _traits_of(split_call(cell)[0].translate(NARROW).casefold())
 
 
 @lru_cache(maxsize=4096)
 def _traits_of(text: str) -> frozenset[str]:
     if family := scipy_family(text):
         return frozenset([family.name])
-    parts = [p for p in re.findall(r"[^\W_]+", text) if p not in words.CELL_FILLERS.split()]
-    joined = "".join(parts).removeprefix("truncated")
-    if joined in _TRAITS:
+    parts = [part for part in re.findall(r"[^\W_]+", text) if part not in words.CELL_FILLERS]
+    if (joined := "".join(parts).removeprefix("truncated")) in _TRAITS:
         parts = [joined]
     elif not parts or not all(part in _TRAITS and len(part) > 2 for part in parts):
         return frozenset()
-    is_truncated = re.search("trunc|^tnorm", text)
-    return frozenset([*map(_TRAITS.__getitem__, parts), *([TRUNCATED] if is_truncated else [])])
+    cut = [TRUNCATED] if re.search("trunc|^tnorm", text) else []
+    return frozenset([_TRAITS[part] for part in parts] + cut)
 
 
 def is_telling(cell: Any) -> bool:
     """Whether, under any header, the cell may well be meant to change its variable."""
     text = str(cell).strip(" $\\{}").casefold()  # A symbol may be in LaTeX.
-    is_known = traits_of(cell) - {PLAIN} and text not in words.SYMBOLS.split()
-    return bool(is_known or (len(text.split()) <= 3 and speaks_of(cell)))
+    is_known = traits_of(cell) - {PLAIN} and text not in words.SYMBOLS
+    is_foreign = re.sub(r"\W", "", split_call(text)[0]) in words.UNSUPPORTED
+    return bool(is_known or is_foreign or (len(text.split()) <= 3 and speaks_of(cell)))
 
 
 def speaks_of(remark: Any) -> str:
     """What a remark mentions that would change the meaning of a range, if anything."""
-    topics = {
-        "a log scale": r"(?i)(?<![a-z])(log(10)?[ _-]?(uniform|scal|spac|sampl|\()|logar[ií]t)",
-        "percentiles": r"\d ?% ?(CI|CrI|UI)\b|\bP\d0\W+P\d0|(?i:confidence interval|percentile)",
-    }
-    return next((topic for topic, pattern in topics.items() if re.search(pattern, str(remark))), "")
+    return next((topic for topic, pattern in _TOPICS.items() if pattern.search(str(remark))), "")
 
 
 def is_kind(cell: Cell) -> bool:
@@ -93,73 +92,62 @@ def is_kind(cell: Cell) -> bool:
     return cell.key in ("distribution", "kind") or (cell.key == "scale" and is_word)
 
 
-def find_family(stated: list[Cell], record: Record, context: Context) -> None:
-    """Give the record its traits, each with the cell that says it, and its distribution."""
-    traits, keys = record.traits, {cell.key for cell in stated}
-    for cell in stated:
-        if cell.key in headers.SWITCHES and (trait := _switched(cell)):
-            traits[trait] = cell
-    for cell in () if OFF in traits else filter(is_kind, stated):
-        traits |= dict.fromkeys(_stated_traits(cell, context), cell)
-    default = Cell("distribution", "distribution", value=context.said("distribution"))
+def find_family(row: Statement) -> None:
+    """Give the row its traits, each with the cell that says it, and its distribution."""
+    traits, keys = row.traits, {cell.key for cell in row.cells}
+    for cell in (cell for cell in row.cells if cell.key in headers.SWITCHES):
+        if (is_on := switch_of(cell.value)) is None:
+            message = f"{cell.title!r} must be true or false; got {cell.value!r}."
+            raise Fault(message, {cell.title: "kind" if traits_of(cell.value) else IGNORE})
+        if is_on != (cell.key == "active"):
+            traits[OFF if cell.key in ("active", "fixed") else cell.key] = cell
+    for cell in () if OFF in traits else filter(is_kind, row.cells):
+        traits |= dict.fromkeys(_stated_traits(cell, row.context), cell)
+    default = Cell("distribution", "distribution", value=row.context.said("distribution") or "")
     if traits.keys() <= {PLAIN, RELATIVE} and keys - {"name", "", "value", "nominal"}:
         traits |= dict.fromkeys(traits_of(default.value), default)
-    if not (family := _combined(traits, keys)):
+    if not (name := _combined(traits, keys)):
         saying = {cell.title: cell.value for trait, cell in traits.items() if trait != PLAIN}
         says = " and ".join(f"{title!r} says {value!r}" for title, value in saying.items())
         offers = ({title: IGNORE} for title in reversed(saying))
         raise Fault(f"{says}, and no distribution is all of that. Keep one.", *offers)
-    record.family = family
-
-
-def _switched(cell: Cell) -> str:
-    """The trait that a switch gives its variable, if any."""
-    if (is_on := switch_of(cell.value)) is None:
-        message = f"{cell.title!r} must be true or false; got {cell.value!r}."
-        raise Fault(message, {cell.title: "kind" if traits_of(cell.value) else IGNORE})
-    if cell.key in ("active", "fixed"):
-        return OFF if is_on == (cell.key == "fixed") else ""
-    return cell.key if is_on else ""
+    row.family = family_named(name)
 
 
 def _stated_traits(cell: Cell, context: Context) -> frozenset[str]:
     word, is_law = split_call(cell.value)[0], cell.key == "distribution"
-    meant = str(context.said(word))
+    meant = context.said(word) or ""
     text = (meant if traits_of(meant) else word).casefold()
-    traits = frozenset(["lognormal"]) if is_law and text == "ln" else traits_of(text)
-    if context.is_pasted and any(trait.startswith("scipy.") for trait in traits):
+    if context.is_pasted and text.startswith("scipy."):
         raise Fault("only the named distributions can be used here, not scipy's.")
+    if is_law and text == "ln":
+        return traits_of("lognormal")
     # As transformations, these are not the distributions of the same name.
-    is_transform = not is_law and text in ("reciprocal", "exp", "exponential")
-    if traits and _UNSUPPORTED not in traits and not is_transform:
-        return traits
+    if traits_of(text) and (is_law or text not in ("reciprocal", "exp", "exponential")):
+        return traits_of(text)
     if not is_law:
         message = f"{cell.title!r} says {cell.value!r}, which is no scale or type that is known."
-        offer = {cell.title: "multiplier"} if is_number(word) else {} if traits else {word: LOG}
+        offer = {cell.title: "multiplier"} if is_number(word) else {}
         raise Fault(message, offer, {cell.title: IGNORE})
-    plain = re.sub(r"[\W_]", "", text)
-    alike = [known for known in _FAMILIES if known[0] == plain[:1] and not traits]
-    guesses = [_FAMILIES[w].name for w in get_close_matches(plain, alike, 1, 0.7)]
-    if not context.is_pasted and scipy_family(f"scipy.{plain}"):
-        guesses = [f"scipy.{plain}"]
-    names = ", ".join(family.name for family in FAMILIES) + ", scipy.NAME" * (not context.is_pasted)
+    guesses = [_FAMILIES[close].name for close in get_close_matches(text, _FAMILIES, 1, 0.7)]
     guess = "".join(f" Did you mean {name}?" for name in guesses)
+    names = ", ".join(family.name for family in FAMILIES) + ", scipy.NAME" * (not context.is_pasted)
     raise Fault(
         f"{cell.value!r} is not a distribution.{guess} Choose one of {names}.",
-        *({word: name} for name in (["constant"] if plain == "none" else guesses)),
+        *({word: name} for name in (["constant"] if text == "none" else guesses)),
         {cell.title: IGNORE} if "type" in cell.title.casefold() else {},  # It may be a category.
     )
 
 
-def _combined(traits: Collection[str], keys: set[str]) -> Family | None:
-    """The one distribution that has all these traits, or None if they conflict."""
+def _combined(traits: Collection[str], keys: set[str]) -> str:
+    """The one distribution that has all these traits, or "" if they conflict."""
     names = set(traits) - {PLAIN, LOG, RELATIVE, TRUNCATED}
     if names & {"constant", OFF}:
-        return family_named("constant")
+        return "constant"
     is_log = LOG in traits or "log10_min" in keys or bool(names & {"loguniform", "loginteger"})
     has_bounds = not keys.isdisjoint({"min", "max", "range"})
     discrete = "categorical" if not has_bounds else "uniform" if "step" in keys else "integer"
-    same = {"loguniform": "uniform", "loginteger": "integer", DISCRETE: discrete}
+    same = {"loguniform": "uniform", "loginteger": "integer", "discrete": discrete}
     names = {same.get(name, name) for name in names}
     if "values" in keys and not has_bounds and names <= {"integer"} and not is_log:
         names = {"categorical"}
@@ -168,4 +156,4 @@ def _combined(traits: Collection[str], keys: set[str]) -> Family | None:
     name = names.pop()
     if is_log and name in ("uniform", "integer"):
         name = f"log{name}"
-    return None if names or (is_log and not name.startswith(("log", "cat"))) else family_named(name)
+    return "" if names or (is_log and not name.startswith(("log", "cat"))) else name

@@ -1,11 +1,15 @@
-"""From one variable's record to its distribution."""
+"""From one variable's cells to its distribution."""
 
 import re
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
-from lhdcat.inputs.variables import cells, doubts, forms, kinds, parameters
+from lhdcat.inputs.variables import cells, doubts, forms, kinds, parameters, sections
 from lhdcat.inputs.variables.parameters import NOMINAL
 from lhdcat.inputs.variables.records import GAP, Cell, Context, Fault, Record
+from lhdcat.inputs.variables.statements import Statement
+from lhdcat.sampling.distributions.discrete import CONSTANT
 from lhdcat.sampling.distributions.transforms import TRANSFORMS, transformed
 from lhdcat.sampling.variable import Margin
 from lhdcat.tables.columns import has_no_value
@@ -15,48 +19,44 @@ from lhdcat.tables.steering import IGNORE
 _HELD_AT = (*NOMINAL, "mean", "mode", "median")
 
 
-def settle(record: Record, context: Context) -> None:
-    """Give the record its law or its fault, unless it has one or is left out."""
-    try:
-        if not (record.law or record.fault):
-            record.law = _law(record, context)
-    except (ValueError, TypeError) as error:
-        record.fault = error
-    except ArithmeticError:
-        record.fault = Fault("a parameter is too large or too small. Change its units.")
+def record_of(name: Any, where: str, stated: list[Cell], context: Context) -> Record:
+    original = {cell.title: cell.value for cell in stated}
+    return Record(name, where, original, partial(law_of, name, stated, context))
 
 
-def _law(record: Record, context: Context) -> Margin | None:
-    stated = [cell for cell in record.cells if _is_stated(cell, record, context)]
-    kinds.find_family(stated, record, context)
-    parameters.gather(stated, record, context)
-    doubts.refuse_headers(record)
-    given, off = record.given, record.traits.get(kinds.OFF)
-    if key := _held_at(record):
-        if off or given.keys() != {"value"} or not record.is_named:
-            context.note(f"held at its {given[key].title!r}.", record.name)
-        if "constant" not in record.traits and re.search(
-            r"^\W*\d|\||\(\W*\d", str(given[key].value)
-        ):
-            record.numerals.read(given[key].value)  # "5 mm", "a|b" and "U(0, 1)" are no labels.
-        record.family = kinds.family_named("constant")
-        record.given = {"value": given[key]} | {k: given[k] for k in TRANSFORMS if k in given}
-        return _margin(record, context)
-    is_unbounded = given.keys() - NOMINAL < {"min", "max"} and record.family.name != "binary"
-    if off or (is_unbounded and context.said("unbounded") == IGNORE):
-        context.note(f"left out, as {off.title if off else 'unbounded'!r} says.", record.name)
+def law_of(name: Any, stated: list[Cell], context: Context) -> Margin | None:
+    """None if the variable is left out."""
+    for cell in (cell for cell in stated if cell.key == "constraints"):
+        sections.take_cell(cell, name, context)
+    row = Statement(name, [cell for cell in stated if _is_stated(cell)], context)
+    for cell in stated:
+        if cell.key in (IGNORE, "") and (topic := kinds.speaks_of(cell.value)):
+            row.note(f"{cell.title!r} speaks of {topic}, and is not applied.")
+    kinds.find_family(row)
+    parameters.gather(row)
+    doubts.refuse_headers(row)
+    given, off = row.given, row.traits.get(kinds.OFF)
+    is_unbounded = given.keys() - NOMINAL < {"min", "max"} and row.family.name != "binary"
+    if key := _held_at(row):
+        if key != "value" or "constant" not in row.traits:
+            row.note(f"held at its {given[key].title!r}.")
+        if "constant" not in row.traits and re.search(r"^\W*\d|\||\(\W*\d", str(given[key].value)):
+            context.numerals.read(given[key].value)  # "5 mm", "a|b" and "U(0, 1)" are no labels.
+        row.family, row.given = CONSTANT, {k: given[k] for k in TRANSFORMS if k in given}
+        row.given["value"] = given[key]._replace(key="value")
+    elif off or (is_unbounded and context.said("unbounded") == IGNORE):
+        row.note(f"left out, as {off.title if off else 'unbounded'!r} says.")
         return None
-    doubts.refuse_relative_bounds(record)
-    parameters.use_nominal(record, context)
-    doubts.refuse_incomplete(record, context)
-    return _margin(record, context)
+    else:
+        doubts.refuse_relative_bounds(row)
+        _use_nominal(row)
+        doubts.refuse_incomplete(row)
+    return _margin(row)
 
 
-def _is_stated(cell: Cell, record: Record, context: Context) -> bool:
+def _is_stated(cell: Cell) -> bool:
     """Whether the cell may bear on the variable."""
     key, text = cell.key, cell.value if isinstance(cell.value, str) else ""
-    if key in (IGNORE, "") and cell.title in context.columns and (topic := kinds.speaks_of(text)):
-        context.note(f"{cell.title!r} speaks of {topic}, and is not applied.", record.name)
     if text == GAP and key != IGNORE:
         raise Fault(f"its {cell.title!r} still says {GAP}. Complete the draft.")
     if isinstance(text, Unsaved) and key not in ("", IGNORE, "nominal"):
@@ -65,40 +65,45 @@ def _is_stated(cell: Cell, record: Record, context: Context) -> bool:
     return key != IGNORE and (is_word or not has_no_value(cell.value))
 
 
-def _held_at(record: Record) -> str | None:
+def _held_at(row: Statement) -> str | None:
     """The key of the value that the variable is held at, if it does not vary."""
-    given, key = record.given, next((key for key in _HELD_AT if key in record.given), None)
-    ends = [given[end].value for end in ("min", "max") if end in given]
-    numbers = [record.numerals.read(end) for end in ends if is_number(end)]
-    is_pinched = len(numbers) == 2 and numbers[0] == numbers[1]
-    if record.family.name == "constant":
+    given, key = row.given, next((key for key in _HELD_AT if key in row.given), None)
+    ends = [row.value(k) for k in ("min", "max") if k in given and is_number(given[k].value)]
+    is_pinched = len(ends) == 2 and ends[0] == ends[1]
+    if row.family is CONSTANT:
         return key or ("min" if is_pinched or given.keys() == {"min"} else None)
-    if record.where and is_pinched and record.family.name in ("uniform", "loguniform"):
+    if row.context.is_python:
+        return None
+    if is_pinched and row.family.name in ("uniform", "loguniform"):
         return "min"
-    is_bare = not record.is_named and given.keys() <= {*NOMINAL, *TRANSFORMS}
-    has_other_numbers = any(cells.has_number(cell.value) for cell in record.unread)
-    return key if record.where and is_bare and not has_other_numbers else None
+    is_bare = not row.is_named and given.keys() <= {*NOMINAL, *TRANSFORMS}
+    return key if is_bare and not any(cells.has_number(c.value) for c in row.unread) else None
 
 
-def _margin(record: Record, context: Context) -> Margin:
-    family, numerals = record.family, record.numerals
-    given = {key: c for key, c in record.given.items() if key not in NOMINAL or key in family.keys}
-    for cell in given.values():
-        if context.columns.get(cell.title) == "":
-            context.columns[cell.title] = cell.key
-    by = {k: cells.parsed(k, given.pop(k).value, numerals) for k in TRANSFORMS if k in given}
-    used = forms.used_by(forms.fitting_forms(family, given)[0], given)
-    if spare := [k for k in given if k in ("values", "weights") and k not in used]:
-        raise doubts.unused(spare, record)
-    numbers = {key: cells.parsed(key, cell.value, numerals) for key, cell in given.items()}
+def _use_nominal(row: Statement) -> None:
+    """It is the mean or mode of a distribution that lacks one. A lognormal's may be its median."""
+    family, given = row.family, row.given
+    key = next((key for key in NOMINAL if key in given), None)
+    centre = "mode" if "mode" in family.keys else "mean"
+    is_lacking = family.name != "lognormal" and not forms.fitting_forms(family, given)
+    if key and is_lacking and forms.fitting_forms(family, {*given, centre}):
+        given[centre] = given.pop(key)._replace(key=centre)
+        row.note(f"read {given[centre].title!r} as the {centre}.")
+
+
+def _margin(row: Statement) -> Margin:
+    keys = [key for key in row.given if key not in NOMINAL or row.family is CONSTANT]
+    row.context.used |= {row.given[key].title for key in keys}
+    numbers = {key: row.value(key) for key in keys}
+    by = {key: numbers.pop(key) for key in TRANSFORMS if key in numbers}
     rising = forms.with_rising_percentiles(numbers)
     if list(rising) != list(numbers):
-        context.note("its percentiles fall, so each is the chance of a larger value.", record.name)
-    record.given = dict(zip(rising, given.values(), strict=True))
-    doubts.refuse_numbers(rising, record)
-    margin, belied = forms.margin_from(family, rising)
+        row.note("its percentiles fall, so each is the chance of a larger value.")
+    row.given = {new: row.given[old] for new, old in zip(rising, numbers, strict=True)}
+    doubts.refuse_numbers(rising, row)
+    margin, belied = forms.margin_from(row.family, rising)
     if belied:
-        raise doubts.unused(belied, record)
+        raise doubts.unused(belied, row)
     if by:
         return replace(transformed(margin, **by), description={**margin.description, **by})
     return margin

@@ -1,11 +1,11 @@
-"""Which of a record's cells gives each parameter of its distribution."""
+"""Which of a variable's cells gives each parameter of its distribution."""
 
 import re
-from typing import Any
 
 from lhdcat.inputs.variables import cells, forms, headers, kinds
-from lhdcat.inputs.variables.records import Cell, Context, Fault, Record
-from lhdcat.tables.numerals import Percentage, is_number
+from lhdcat.inputs.variables.records import Cell, Fault
+from lhdcat.inputs.variables.statements import Statement
+from lhdcat.tables.numerals import is_number
 from lhdcat.tables.steering import IGNORE
 from lhdcat.utils.messages import counted
 
@@ -13,40 +13,37 @@ NOMINAL = ("value", "nominal")
 _START_AT_ZERO = ("weibull", "gamma", "exponential", "lognormal")
 
 
-def gather(stated: list[Cell], record: Record, context: Context) -> None:
-    """Of two columns for one parameter, one that a flag names holds. A range comes last."""
-    family, given = record.family, record.given
-    stated = [_for_family(cell, record, context) for cell in stated]
-    record.unread = [cell for cell in stated if not cell.key]
-    for cell in sorted(stated, key=lambda cell: (not cell.is_said, cell.key == "range")):
-        is_spare = {"min", "max"} <= given.keys() or family.name in ("normal", "lognormal")
-        if cell.key == "range" and is_spare and not cell.is_said:
-            continue
-        for key, value in _parts(cell, record):
-            if key not in given:
-                given[key] = cell._replace(value=value)
-            elif key not in NOMINAL and given[key].is_said == cell.is_said:
-                raise _twice(key, given[key], cell)
-    if kinds.OFF not in record.traits:
-        _name_positions(record, context)
-    if (relative := record.traits.get(kinds.RELATIVE)) and "cv" not in given:
+def gather(row: Statement) -> None:
+    """Fill in what is `given`. Of two columns for one parameter, one that a flag names holds."""
+    given, family = row.given, row.family
+    row.cells = [_for_family(cell, row) for cell in row.cells]
+    parts = [part for cell in row.cells for part in _parts(cell, row)]
+    if kinds.OFF not in row.traits:
+        parts = _with_positions_named(parts, row)
+    for cell in sorted(parts, key=lambda cell: not cell.is_said):
+        key = re.sub(r"^\d|_percent$", "", cell.key)  # As in 2sd and cv_percent.
+        first = given.setdefault(key, cell)
+        is_rival = first.is_said == cell.is_said and first is not cell and key not in NOMINAL
+        if is_rival and row.value(key) != cells.parsed(cell.key, cell.value, row.context.numerals):
+            message = f"{key} is given twice, as {first.title!r} and {cell.title!r}. Keep one."
+            raise Fault(message, {cell.title: IGNORE}, {first.title: IGNORE})
+    if (relative := row.traits.get(kinds.RELATIVE)) and "cv" not in given:
         if "sd" not in given:
             message = f"{relative.title!r} says {relative.value!r}, which only an sd can be."
             raise Fault(message, {relative.title: IGNORE})
-        given["cv"] = given.pop("sd")
+        given["cv"] = given.pop("sd")._replace(key="cv")
     # Beside a mean or a percentile, it would be open whether those include the location.
     is_shaped = given.keys() - NOMINAL <= {"loc", "shape", "scale", "rate", "log_mean", "log_sd"}
     if family.name in _START_AT_ZERO and "loc" in given and is_shaped:
         given["shift"] = given.pop("loc")
 
 
-def _for_family(cell: Cell, record: Record, context: Context) -> Cell:
+def _for_family(cell: Cell, row: Statement) -> Cell:
     """With the key that its column has in the rows of this distribution."""
-    family, title = record.family, cell.title
-    if ours := context.said(f"{family.name}:{title}"):
-        return cell._replace(
-            key=ours if ours in family.keys else headers.key_named(ours), is_said=True
-        )
+    family, title = row.family, cell.title
+    if ours := row.context.said(f"{family.name}:{title}"):
+        key = ours if ours in family.keys else headers.key_named(ours)
+        return cell._replace(key=key, is_said=True)
     if family.name.startswith("scipy.") and not cell.is_said:
         own = (key for key in (title, title.casefold()) if key in family.keys)
         return cell._replace(key=next(own, cell.key))
@@ -54,113 +51,75 @@ def _for_family(cell: Cell, record: Record, context: Context) -> Cell:
     return cell._replace(key="weights") if is_weights else cell
 
 
-def _parts(cell: Cell, record: Record) -> list[tuple[str, Any]]:
-    """The parameters in one cell, under the keys that the distributions take."""
-    key, value = cell.key, cell.value
-    if key in ("distribution", "kind") and (listed := kinds.split_call(value)[1]):
-        key, value = "arguments", listed
-    if not headers.is_parameter(key) or kinds.is_kind(cell) > (key == "arguments"):
-        return []
-    if key == "arguments":
+def _parts(cell: Cell, row: Statement) -> list[Cell]:
+    """A cell for each parameter that this one holds."""
+    if cell.key == "arguments" or kinds.is_kind(cell):
+        listed = cell.value if cell.key == "arguments" else kinds.split_call(cell.value)[1] or []
         parts = []
-        for at, item in enumerate(cells.listed_in(value), 1):
+        for at, item in enumerate(cells.listed_in(listed), 1):
             name, _, number = map(str.strip, str(item).rpartition("="))
-            own = name if name in record.family.keys else headers.key_of(name) or name
-            parts.append((own, number) if name else (f"param{at}", item))
+            key = name if name in row.family.keys else headers.key_of(name) or name
+            parts.append(cell._replace(key=key or f"param{at}", value=number if name else item))
         return parts
-    if key == "cv_percent" and not (isinstance(value, Percentage) or str(value).endswith("%")):
-        return [("cv", Percentage(cells.parsed(key, value, record.numerals) / 100))]
-    if re.fullmatch(r"\dsd", key):
-        return [("sd", cells.parsed("sd", value, record.numerals) / int(key[0]))]
-    if key == "range" and not cells.ends_of(value) and record.family.name == "categorical":
-        return [("values", value)]
-    if key == "range" or re.fullmatch(r"ci[\d.]+", key):
-        if not (ends := cells.ends_of(value)):
-            raise Fault(f"{value!r} is not a range. Write it as [1, 9], or give min and max.")
-        sides = (headers.percentile_key(50 + side * float(key[2:]) / 2) for side in (-1, 1))
-        return list(zip(("min", "max") if key == "range" else sides, ends, strict=True))
-    return [] if key == "step" and _is_zero(value) else [(key.removesuffix("_percent"), value)]
+    if cell.key == "range" or re.fullmatch(r"ci[\d.]+", cell.key):
+        return _ends(cell, row)
+    is_unused = cell.key == "step" and _is_zero(cell)
+    return [cell] if headers.is_parameter(cell.key) and not is_unused else []
 
 
-def _twice(key: str, first: Cell, second: Cell) -> Fault:
-    message = f"{key} is given twice, as {first.title!r} and {second.title!r}. Keep one."
-    return Fault(message, {second.title: IGNORE}, {first.title: IGNORE})
+def _ends(cell: Cell, row: Statement) -> list[Cell]:
+    """Those of a range, or of a confidence interval. A range does not truncate."""
+    keys, ends = ["min", "max"], cells.ends_of(cell.value)
+    is_spare = {*keys} <= {c.key for c in row.cells} or row.family.name in ("normal", "lognormal")
+    if cell.key != "range":
+        keys = [headers.percentile_key(50 + side * float(cell.key[2:]) / 2) for side in (-1, 1)]
+    elif is_spare and not cell.is_said:
+        return []
+    elif not ends and row.family.name == "categorical":
+        return [cell._replace(key="values")]
+    if not ends:
+        raise Fault(f"{cell.value!r} is not a range. Write it as [1, 9], or give min and max.")
+    return [cell._replace(key=key, value=end) for key, end in zip(keys, ends, strict=True)]
 
 
-def _is_zero(value: Any) -> bool:
-    return is_number(value) and not str(value).strip("0.,")
-
-
-def _name_positions(record: Record, context: Context) -> None:
-    """Put each parameter that is known by its position under the key that it stands for."""
-    family, given = record.family, record.given
-    listed = [given.pop(key) for key in sorted(given) if re.fullmatch(r"param\d", key)]
-    said = [part.strip() for part in (context.said(family.name) or "").split(",")]
-    order = [p if p in (*family.keys, IGNORE) else headers.key_of(p) or "" for p in said]
-    order = order if all(order) and any(map(headers.is_parameter, order)) else []
-    numeric = [key for key in given if is_number(given[key].value) and key not in NOMINAL]
-    if order and not listed and len(numeric) == len(order):  # The order then overrules headers.
-        listed = [given.pop(key) for key in numeric]
-    if not listed:
-        return
-    if not (record.is_named or any(cell.key == "distribution" for cell in record.cells)):
-        raise Fault("its parameters are by position, and it has no distribution. Name one.")
-    if not order:
-        order = _usual_order(listed, record)
-        context.note(f"for {family.name}, read its numbers as {','.join(order)}.", record.name)
-    if not _fits(order, listed):
-        raise Fault(f"it has {len(listed)} numbers, and {','.join(said)} names {len(order)}.")
-    for key, cell in zip(order, listed, strict=False):
-        if key == IGNORE:
-            continue
-        both = [cells.parsed(key, c.value, record.numerals) for c in (given.get(key), cell) if c]
-        if both[0] != both[-1]:
-            raise _twice(key, given[key], cell)
-        given[key] = cell._replace(is_said=True)
-
-
-def _fits(order: list[Any], listed: list[Cell]) -> bool:
+def _is_zero(cell: Cell) -> bool:
     """Unused columns are often filled with zeros."""
-    return len(listed) >= len(order) and all(_is_zero(c.value) for c in listed[len(order) :])
+    return is_number(cell.value) and not str(cell.value).strip("0.,")
 
 
-def _usual_order(listed: list[Cell], record: Record) -> list[str]:
-    family, first = record.family, listed[0].value
-    if family.name == "binary" and len(listed) == 1:
-        return ["probability"]
-    if family.name == "categorical" and not is_number(first) and re.search("[|,;]", str(first)):
-        return ["values", "weights"][: len(listed)]
-    orders = [keys for order in family.orders if _fits(keys := order.split(","), listed)]
+def _with_positions_named(parts: list[Cell], row: Statement) -> list[Cell]:
+    """Each parameter that is known by its position gets the key that it stands for."""
+    family, others = row.family, [cell for cell in parts if not cell.key.startswith("param")]
+    listed = sorted((c for c in parts if c.key.startswith("param")), key=lambda cell: cell.key)
+    if not listed:
+        return parts
+    if not row.is_named and "distribution" not in row.context.columns.values():
+        raise Fault("its parameters are by position, and it has no distribution. Name one.")
+    known = family.orders
+    if (said := row.context.said(family.name)) and not kinds.traits_of(said):
+        known = [said.replace(" ", "")]
+    elif family.name == "categorical" and not is_number(listed[0].value):
+        known = ["values", "values,weights"]
+    filled = max((at for at, cell in enumerate(listed, 1) if not _is_zero(cell)), default=0)
+    orders = [keys for order in known if filled <= len(keys := order.split(",")) <= len(listed)]
     orders = [order for order in orders if len(order) == min(map(len, orders))]
     if not orders:
-        ways = " or ".join(family.orders) or forms.ways_of(family)
+        ways = " or ".join(known) or forms.ways_of(family)
         raise Fault(f"{family.name} takes {ways}, and it has {counted(len(listed), 'number')}.")
-    pairs = zip(orders[0], listed, strict=False)
-    usual = {key: cells.parsed(key, cell.value, record.numerals) for key, cell in pairs}
-    if len(orders) == 1 or (not family.disputed and _is_plausible(usual)):
-        return orders[0]
-    texts = [",".join(order) for order in orders]
-    raise Fault(
-        f"the numbers of its {family.name} could be {' or '.join(texts)}, since tools disagree. "
-        "Give them under those headers.",
-        *({family.name: text} for text in texts),
-    )
+    keys = [key if key in family.keys else headers.key_named(key) for key in orders[0]]
+    named = [cell._replace(key=key) for key, cell in zip(keys, listed, strict=False)]
+    if len(orders) > 1 and (family.disputed or not _is_plausible(named, row)):
+        texts = [",".join(order) for order in orders]
+        message = f"its numbers could be {' or '.join(texts)}, since tools disagree. Add headers."
+        raise Fault(message, *({family.name: text} for text in texts))
+    row.note(f"for {family.name}, read its numbers as {','.join(keys)}.")
+    return others + [cell for cell in named if cell.key != IGNORE]
 
 
-def _is_plausible(given: dict[str, float]) -> bool:
+def _is_plausible(named: list[Cell], row: Statement) -> bool:
+    given = {cell.key: row.context.numerals.read(cell.value) for cell in named}
     if "alpha" in given:  # A U-shaped beta is rare, and a mean with its standard error is common.
         first, second = given["alpha"], given["beta"]
         return not (0 < first < 1 and (second < first or second**2 < first * (1 - first)))
-    centre = given.get("mode", given.get("mean"))
-    return centre is None or given.get("min", centre) <= centre <= given.get("max", centre)
-
-
-def use_nominal(record: Record, context: Context) -> None:
-    """It is the mean or mode of a distribution that lacks one. A lognormal's may be its median."""
-    family, given = record.family, record.given
-    key = next((key for key in NOMINAL if key in given), None)
-    centre = "mode" if "mode" in family.keys else "mean"
-    is_lacking = family.name != "lognormal" and not forms.fitting_forms(family, given)
-    if key and is_lacking and forms.fitting_forms(family, {*given, centre}):
-        given[centre] = given.pop(key)
-        context.note(f"read {given[centre].title!r} as the {centre}.", record.name)
+    centre = given.get("mode", given.get("mean", 0))
+    return given.get("min", centre) <= centre <= given.get("max", centre)

@@ -1,14 +1,16 @@
 """Reading variables from a file, pasted text, a data frame, a SALib problem or a mapping."""
 
 import os
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from lhdcat.inputs.variables import doubts, laws, sections, sources
-from lhdcat.inputs.variables.records import ORIGINAL, Context, Fault, Flags, Record
+import numpy as np
+
+from lhdcat.inputs.variables import laws, sources
+from lhdcat.inputs.variables.records import ORIGINAL, Cell, Context, Fault, Record
 from lhdcat.inputs.variables.sources import Loaded, load_variables
 from lhdcat.sampling.variable import Conditional, Margin, Variable
-from lhdcat.tables.sheets import Workbook
 from lhdcat.tables.steering import IGNORE, Steering, listed, typed
 from lhdcat.tables.table import Table
 from lhdcat.tables.text import Text
@@ -44,12 +46,6 @@ class Unread(ValueError):
         return ValueError, self.args
 
 
-def read_listing(variables: Variables | Loaded, *, steering: Steering | None = None) -> Listing:
-    steering = steering or Steering()
-    found = load_variables(variables, steering)
-    return _listing(found, Context(steering, getattr(found, "source", "variables")))
-
-
 def read_variables(
     variables: Variables | Loaded, *, steering: Steering | None = None
 ) -> list[Variable]:
@@ -63,50 +59,64 @@ def read_variables(
 
 def read_pasted(text: str) -> Listing:
     """Read text from someone who is not trusted. It opens no file, and refuses scipy.NAME."""
-    context = Context(source="The table", is_pasted=True)
-    listing = _listing(load_variables(Text.of(text, context.source)), context)
+    listing = read_listing(Text.of(text, "The table"), is_pasted=True)
     if listing.correlation is not None:
         raise ValueError("The table has a correlation, which only `lhdcat sample` can apply.")
     return listing
 
 
-def _listing(found: Loaded, context: Context) -> Listing:
-    records: list[Record] = []
+def read_listing(
+    variables: Variables | Loaded, *, steering: Steering | None = None, is_pasted: bool = False
+) -> Listing:
+    found = load_variables(variables, steering := steering or Steering())
+    source = getattr(found, "source", "variables")
+    context = Context(steering, source, is_pasted, isinstance(found, Mapping))
     try:
-        for record in sources.records_of(found, context):
-            if context.ignores(record.name):
-                context.note("left out.", record.name)
-                continue
-            context.constraints += sections.of_record(record)
-            laws.settle(record, context)
-            records += [record] if record.law or record.fault else []
+        records = [r for r in sources.records_of(found, context) if _settle(r, context)]
     except Fault as fault:
-        raise ValueError(f"{fault}{_advice(fault.offers, context)}") from None
-    _check_names(records)
-    doubts.mark_total(records)
+        raise ValueError(_with_advice(fault, context)) from None
+    if not records:
+        subject = "The mapping" if context.is_python else source
+        cure = "List one, under a header such as name,min,max if it is a table, and switch it on."
+        raise ValueError(f"{subject} has no variables. {cure}")
+    _check_names(records, context)
+    read = context.reading()
     listing = Listing(
         [Variable(r.name, r.law, r.origin) for r in records if r.law and not r.fault],
         context.constraints,
-        [title for title, key in context.columns.items() if not key],
-        {title: key for title, key in context.columns.items() if key},
+        [title for title in context.columns if title not in read],
+        read,
         context.correlation,
     )
     if len(listing.variables) < len(records):
         raise _refusal(found, records, listing, context)
-    if not records:
-        source = "The mapping" if isinstance(found, Mapping) else context.source
-        cure = "List one, under a header such as name,min,max if it is a table, and switch it on."
-        raise ValueError(f"{source} has no variables. {cure}")
     for record in records:
         if isinstance(record.law, Margin) and record.law.caveat:
             note(f"{record.origin}: {record.law.caveat}")
     for text, names in context.notes.items():
         subject = f"{listed(names, _NAMES_IN_A_NOTE)}: " if names else ""
-        note(f"{context.source}: {subject}{text}")
+        note(f"{source}: {subject}{text}")
     return listing
 
 
-def _check_names(records: list[Record]) -> None:
+def _settle(record: Record, context: Context) -> bool:
+    """Give the record its law or its fault. False if it is left out."""
+    if context.ignores(record.name):
+        context.note("left out.", record.name)
+        return False
+    try:
+        if isinstance(law := record.read(), dict):
+            stated = [Cell(key, key, True, "", value) for key, value in law.items()]
+            law = laws.law_of(record.name, stated, context)
+        record.law = law
+    except (ValueError, TypeError) as error:
+        record.fault = error
+    except ArithmeticError:
+        record.fault = Fault("a parameter is too large or too small. Change its units.")
+    return bool(record.law or record.fault)
+
+
+def _check_names(records: list[Record], context: Context) -> None:
     seen: dict[str, Record] = {}
     for record in records:
         given = record.law.given if isinstance(record.law, Conditional) else ()
@@ -117,22 +127,26 @@ def _check_names(records: list[Record]) -> None:
         elif later := [name for name in given if name not in seen]:
             record.fault = Fault(f"it is given {later[0]!r}, which must be listed before it.")
         elif (first := seen.setdefault(record.name, record)) is not record and record.law:
-            names = [cell.title for cell in record.cells if cell.key == "name"]
-            others = (cell for cell in record.cells if cell.key in ("", IGNORE))
-            parting = [c.title for c in others if first.original.get(c.title) != c.value][:1]
+            names = [title for title, key in context.columns.items() if key == "name"]
+            others = [title for title, key in context.columns.items() if key in ("", IGNORE)]
+            parting = [t for t in others if first.original.get(t) != record.original.get(t)][:1]
             offer = dict.fromkeys(names + parting, "name") if names and parting else {}
             record.fault = Fault("that name is used twice. Rename one of them.", offer)
+    is_total = record.where and re.fullmatch(r"(?i)totals?|sum(me)?", str(record.name))
+    if is_total and len(records) > 2:  # A last row whose max is the sum of the others'.
+        *above, last = [(getattr(r.law, "bounds", None) or (0, np.nan))[1] for r in records]
+        if np.isclose(np.nansum(above), last):
+            message = "it may be the total of the rows above. If not, rename it."
+            record.fault = Fault(message, {record.name: IGNORE})
 
 
 def _refusal(found: Loaded, records: list[Record], listing: Listing, context: Context) -> Exception:
     first, *others = [record for record in records if record.fault]
-    message = f"{first.origin}: {first.fault}{_advice(getattr(first.fault, 'offers', []), context)}"
-    if isinstance(found, Mapping):
+    message = f"{first.origin}: {_with_advice(first.fault, context)}"
+    if context.is_python:
         return TypeError(message) if isinstance(first.fault, TypeError) else ValueError(message)
     if others:
         message += f" Not understood either: {listed((r.name for r in others), _NAMES_IN_A_NOTE)}."
-    if isinstance(found, Workbook) and len(found.visible) > 1:
-        message += f" The workbook's sheets are {listed(found.visible)}; --sheet chooses one."
     is_draft = any(title.startswith(ORIGINAL) for title in first.original)
     command = f"lhdcat describe {typed(context.source)} -o draft.csv"
     pointer = f" For a draft to fill in, run this with any flags that you gave: {command}"
@@ -140,15 +154,12 @@ def _refusal(found: Loaded, records: list[Record], listing: Listing, context: Co
     return Unread(message, "" if has_no_draft else pointer, records, listing)
 
 
-def _advice(offers: list[Flags], context: Context) -> str:
-    sentences = []
-    for offer in [] if context.is_pasted else offers:
-        names = ["it" if name == "distribution" else repr(str(name)) for name in offer]
-        purpose = f"read {' and '.join(names)} as {' and '.join(offer.values())}"
-        if list(offer.values()) == ["name", "name"]:
-            purpose = f"join {' and '.join(names)}"
-        elif set(offer.values()) == {IGNORE}:
-            purpose = f"leave out {' and '.join(names)}"
+def _with_advice(error: Exception | None, context: Context) -> str:
+    sentences = [str(error)]
+    for offer in [] if context.is_pasted else getattr(error, "offers", []):
+        theirs = " and ".join("it" if name == "distribution" else repr(str(name)) for name in offer)
+        ours = " and ".join(dict.fromkeys(offer.values()))
+        purpose = f"leave out {theirs}" if ours == IGNORE else f"read {theirs} as {ours}"
         flags = " ".join(context.steering.variables_flag(*pair) for pair in offer.items())
-        sentences.append(f" To {purpose}, add {flags}.")
-    return "".join(sentences)
+        sentences.append(f"To {purpose}, add {flags}.")
+    return " ".join(sentences)

@@ -2,10 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
-from lhdcat.sampling.distributions import Family
-from lhdcat.sampling.distributions.bounded import UNIFORM
 from lhdcat.sampling.variable import Conditional, Margin
 from lhdcat.tables.numerals import Numerals
 from lhdcat.tables.steering import IGNORE, Steering, typed
@@ -15,24 +13,25 @@ GAP = "FILL IN"
 ORIGINAL = "original: "
 """The start of a draft's headers for the user's own cells."""
 _SETS_OFFERED = 20
-
-Flags: TypeAlias = Mapping[Any, str]
-"""Pairs of THEIRS and OURS, as --column takes them."""
+_OPTIONAL = ("nominal", "value", "range", IGNORE)
 
 
 class Fault(ValueError):
-    """Why something cannot be read, the `offers` that would settle it, and what is `missing`."""
+    """Why something cannot be read. Each of the `offers` has the --column flags for one reading.
 
-    def __init__(self, message: str, *offers: Flags, missing: Sequence[str] = ()) -> None:
+    `draft` has the cells of its row in a draft, as far as they are sure.
+    """
+
+    def __init__(self, message: str, *offers: Mapping[Any, str], draft: Any = None) -> None:
         super().__init__(message)
-        self.offers, self.missing = list(filter(None, offers)), missing
+        self.offers, self.draft = list(filter(None, offers)), draft or {}
 
 
 class Cell(NamedTuple):
     """A `value` with its column's `title`, as a flag names it, and the `key` of ours that it holds.
 
     The key is IGNORE for bookkeeping, and "" if unknown; then `hint` is what it may hold. `is_said`
-    is true if a flag or another tool's format gives the key, so that it is beyond doubt.
+    is true if a flag gives the key, so that it is beyond doubt.
     """
 
     title: str
@@ -44,45 +43,22 @@ class Cell(NamedTuple):
 
 @dataclass
 class Record:
-    """One variable's `cells`, and then its `law` or its `fault`. With neither, it is left out.
+    """One variable. `original` has the source's own cells, for a draft.
 
-    `original` has the source's own cells, for a draft. On the way, the cells are sorted into
-    `traits`, the parameters that are `given`, and those that are `unread`.
+    `read` gives its law, or that as a plain dict in our keys, or None if it is left out. Whatever
+    that raises is the `fault` of this variable alone.
     """
 
     name: Any
     where: str
-    cells: list[Cell] = field(default_factory=list)
-    numerals: Numerals = field(default_factory=Numerals)
-    original: dict[str, Any] = field(default_factory=dict)
-    family: Family = UNIFORM
-    traits: dict[str, Cell] = field(default_factory=dict)
-    given: dict[str, Cell] = field(default_factory=dict)
-    unread: list[Cell] = field(default_factory=list)
+    original: dict[str, Any]
+    read: Callable[[], Margin | Conditional | dict[str, Any] | None]
     law: Margin | Conditional | None = None
     fault: Exception | None = None
 
     @property
-    def is_named(self) -> bool:
-        return self.family is not UNIFORM or "uniform" in self.traits
-
-    def scoped(self, key: str) -> str:
-        """What a flag calls that parameter's column in the rows of this distribution."""
-        return f"{self.family.name}:" * self.is_named + self.given[key].title
-
-    @property
     def origin(self) -> str:
         return f"{self.where}: variable {self.name!r}" if self.where else f"Variable {self.name!r}"
-
-
-def translated(name: Any, where: str, own: Any, keyed: Callable[..., Any], *more: Any) -> Record:
-    """The record of another tool's variable. `keyed(own, *more)` gives it as a dict in our keys."""
-    record = Record(name, where, original=own)
-    try:
-        record.cells = [Cell(key, key, True, "", value) for key, value in keyed(own, *more).items()]
-    except (ValueError, TypeError, ArithmeticError) as error:
-        record.fault = error
-    return record
 
 
 @dataclass
@@ -90,15 +66,18 @@ class Context:
     """The user's choices, and what a reading finds beside the variables.
 
     Text that `is_pasted` comes from a stranger, who has no flags and may not use scipy.NAME.
-    `columns` has the key that each column was taken for, or "" if it was passed over. Each of the
-    `notes` has the variables that it concerns, so that it is given once. `remarks` has the titles
-    and comments that speak of a scale, by their lines.
+    `columns` has the key that each column was taken for, and `used` those that gave a parameter.
+    Each of the `notes` has the variables that it concerns, so that it is given once. `remarks` are
+    a table's titles, comments and footnotes, by their places.
     """
 
     steering: Steering = field(default_factory=Steering)
     source: str = "variables"
     is_pasted: bool = False
+    is_python: bool = False
+    numerals: Numerals = field(default_factory=Numerals)
     columns: dict[str, str] = field(default_factory=dict)
+    used: set[str] = field(default_factory=set)
     notes: dict[str, list[str]] = field(default_factory=dict)
     remarks: dict[str, str] = field(default_factory=dict)
     constraints: list[str] = field(default_factory=list)
@@ -108,10 +87,19 @@ class Context:
         """What the user says that a header, a word or a variable is."""
         return self.steering.take(theirs, "variables")
 
-    def ignores(self, theirs: Any) -> bool:
+    def mentions(self, *words: Any) -> bool:
+        """Whether a flag is about any of these. It does not count as used yet."""
+        return any(self.steering.mentions(word, "variables") for word in words)
+
+    def ignores(self, *spellings: Any) -> bool:
         """Whether the user says to leave out this variable, section or sheet."""
-        is_column = theirs in self.columns or str(theirs).isdecimal()
-        return not is_column and self.said(theirs) == IGNORE
+        own = (word for word in spellings if word not in self.columns and not str(word).isdecimal())
+        return any(self.said(word) == IGNORE for word in own)
+
+    def reading(self) -> dict[str, str]:
+        """The columns that were read. A nominal value or a range counts only if it was used."""
+        idle = {title for title, key in self.columns.items() if key in _OPTIONAL} - self.used
+        return {t: key for t, key in self.columns.items() if key and t not in idle}
 
     def choose(self, names: Sequence[str], what: str) -> int:
         """Which of a source's sets of variables to read. The user chooses one as a sheet."""
@@ -125,6 +113,3 @@ class Context:
 
     def note(self, text: str, name: str | None = None) -> None:
         self.notes.setdefault(text, []).extend([] if name is None else [name])
-
-    def pass_over(self, title: str) -> None:
-        self.columns.setdefault(title, "")

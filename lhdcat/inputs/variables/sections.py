@@ -1,13 +1,12 @@
 """Taking the constraints and the correlation out of a source of variables."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 from lhdcat.inputs.variables import headers, kinds, words
-from lhdcat.inputs.variables.records import Context, Fault, Record
+from lhdcat.inputs.variables.records import Cell, Context, Fault
 from lhdcat.tables.columns import has_no_value
 from lhdcat.tables.sheets import Workbook
 from lhdcat.tables.steering import IGNORE
@@ -16,80 +15,65 @@ from lhdcat.tables.table import Table
 from lhdcat.tables.text import Text
 
 _COMPARISON = re.compile(r"[<>=≤≥≠]|\bin\s*[(\[{]")
-_LOGIC = re.compile(r"(?i)not \w+|(not )?\w+( (and|or)( not)? \w+)+")
-_HEADING = re.compile(r'(?i)[\s,;|"]*+\[?(constraint|correlation|variable)s?\]?:?[\s,;|"]*+')
+_RULE = re.compile(rf"(?i){_COMPARISON.pattern}|^(not \w+|(not )?\w+( (and|or)( not)? \w+)+)$")
+_HEADING = re.compile(r'(?i)[\s,;|"]*+\[?(constraint|correlation)s?\]?:?[\s,;|"]*+')
 _TOPIC = re.compile(r"(?i)(?<![a-z])(constraint|correlation)s?(?![a-z])")
+_QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 
 
-def _topics(rows: list[str], context: Context) -> list[str]:
-    """The section that each row is in, or "" for a heading."""
-    headings = [_HEADING.fullmatch(row) for row in rows]
-    if not any(found and found[1].casefold() != "variable" for found in headings):
-        return ["variable"] * len(rows)
-    topics, topic = [], "variable"
-    for found in headings:
-        topic = found[1].casefold() if found else topic
-        topics.append("" if found or (topic != "variable" and _is_off(topic, context)) else topic)
-    if not any(re.search(r"\w", r) for r, t in zip(rows, topics, strict=True) if t == "variable"):
-        raise ValueError(
-            f"{context.source} has no variables above its other sections. If they come below, "
-            "put a line that says variables above their header."
-        )
-    return topics
-
-
-def _is_off(name: str, context: Context) -> bool:
-    return context.ignores(name) or context.ignores(f"{name}s")
+def _places(rows: list[str], context: Context) -> dict[str, list[int]]:
+    """The rows of each section. The variables come first, and a heading starts each other one."""
+    places: dict[str, list[int]] = {"variables": [], "constraint": [], "correlation": []}
+    section = places["variables"]
+    for at, row in enumerate(rows):
+        if found := _HEADING.fullmatch(row):
+            if not places["variables"]:
+                raise ValueError(f"{context.source}: put the variables above the {found[1]}s.")
+            topic = found[1].casefold()
+            section = [] if context.ignores(topic, f"{topic}s") else places[topic]
+        elif row.strip(' \t,;|"'):
+            section.append(at)
+    return places
 
 
 def of_text(file: Text, context: Context) -> Table:
     lines = file.text.split("\n")
-    topics = _topics(lines, context)
-
-    def only(topic: str) -> list[str]:
-        return [line if own == topic else "" for line, own in zip(lines, topics, strict=True)]
+    places = _places(lines, context)
 
     def table(topic: str) -> Table:
-        return Text.of("\n".join(only(topic)), file.source).table()
+        own = set(places[topic])
+        text = "\n".join(line if at in own else "" for at, line in enumerate(lines))
+        return Text.of(text, file.source).table()
 
-    variables = table("variable")
-    context.constraints += in_rows(_cells(line, variables.delimiter) for line in only("constraint"))
-    if any(re.search(r"\w", line) for line in only("correlation")):
-        context.correlation = table("correlation")
-    return variables
+    context.constraints += in_rows(_cells(lines[at]) for at in places["constraint"])
+    context.correlation = table("correlation") if places["correlation"] else None
+    return table("variables")
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    """A constraint may have commas in brackets and names in quotes, and so is no row of CSV."""
-    cuts, depth, is_quoted = [-1], 0, False
-    for at, letter in enumerate(line):
-        is_quoted ^= letter == '"'
-        depth += (letter in "([{") - (letter in ")]}")
-        if letter == delimiter != " " and not depth and not is_quoted:
-            cuts.append(at)
-    parts = (line[start + 1 : end].strip() for start, end in pairwise([*cuts, len(line)]))
-    quoted = re.compile(r'"((?:[^"]|"")*+)"').fullmatch
-    return [unescape_formula(q[1].replace('""', '"') if (q := quoted(p)) else p) for p in parts]
+def _cells(line: str) -> list[str]:
+    """A constraint may have commas and names in quotes, and so is no row of CSV."""
+    parts = (part.strip() for part in re.split("[;\t]", line.strip(",| ")))
+    cells = (q[1].replace('""', '"') if (q := _QUOTED.fullmatch(part)) else part for part in parts)
+    return list(map(unescape_formula, cells))
 
 
 def of_sheet(table: Table, context: Context) -> Table:
-    rows = table.rows()
-    topics = _topics([row.text for row in rows], context)
+    places = _places([row.text for row in table.rows()], context)
 
     def only(topic: str) -> Table:
-        part = table.take([at for at, own in enumerate(topics) if own == topic])
-        used = [at for at, c in enumerate(part.columns) if table.headers or any(x != "" for x in c)]
-        return replace(part, columns=[part.columns[at] for at in used])
+        part = table.take(places[topic])
+        used = [c for c in part.columns if table.headers or any(cell != "" for cell in c)]
+        return replace(part, columns=used)
 
     context.constraints += in_rows(row.cells for row in only("constraint").rows())
-    if "correlation" in topics:
+    if places["correlation"]:
         context.correlation = replace(only("correlation"), headers=[])
-    return only("variable")
+    return only("variables")
 
 
 def of_workbook(book: Workbook, title: str, context: Context) -> Table:
     """The sheet `title`, less its sections. The other sheets may be sections too."""
-    variables, matrices = of_sheet(book.table(title), context), []
+    variables = of_sheet(book.table(title), context)
     for other in book.titles:
         if other == title or not (found := _TOPIC.search(other)) or context.ignores(other):
             continue
@@ -98,10 +82,14 @@ def of_workbook(book: Workbook, title: str, context: Context) -> Table:
         elif found[1].casefold() == "constraint":
             context.constraints += in_rows(row.cells for row in book.table(other).rows())
         elif len(book.table(other)):
-            matrices.append(replace(book.table(other), source=f"{book.source}, sheet {other!r}"))
-    if matrices:
-        context.correlation = [*filter(None, [context.correlation]), *matrices]
+            take_matrix(book, other, context)
     return variables
+
+
+def take_matrix(book: Workbook, title: str, context: Context) -> None:
+    earlier = context.correlation or []
+    matrix = replace(book.table(title), source=f"{book.source}, sheet {title!r}")
+    context.correlation = [*(earlier if isinstance(earlier, list) else [earlier]), matrix]
 
 
 def of_mapping(content: Mapping[Any, Any], is_outer: bool, context: Context) -> dict[Any, Any]:
@@ -109,8 +97,8 @@ def of_mapping(content: Mapping[Any, Any], is_outer: bool, context: Context) -> 
     kept = {}
     for key, value in content.items():
         topic = found[1].casefold() if (found := _TOPIC.search(str(key))) else ""
-        texts = list(_texts(value)) if topic == "constraint" else []
-        is_rules = topic == "constraint" and (not texts or any(map(_is_rule, texts)))
+        texts = _texts(value) if topic == "constraint" else []
+        is_rules = topic == "constraint" and (not texts or any(map(_RULE.search, texts)))
         if not topic or not (is_outer or is_rules or _is_matrix(value, content)):
             kept[key] = value
         elif not context.ignores(key):
@@ -126,18 +114,11 @@ def _is_matrix(value: Any, siblings: Mapping[Any, Any]) -> bool:
     return isinstance(value, list) and all(isinstance(row, list | Mapping) for row in value)
 
 
-def _is_rule(text: str) -> bool:
-    return bool(_COMPARISON.search(text) or _LOGIC.fullmatch(text))
-
-
-def _texts(value: Any) -> Iterator[str]:
-    if isinstance(value, Mapping):
-        yield from _texts(list(value.values()))
-    elif isinstance(value, list | tuple):
-        for item in value:
-            yield from in_rows([item.values()]) if isinstance(item, Mapping) else _texts(item)
-    elif not has_no_value(value):
-        yield from (line.strip() for line in str(value).split("\n") if line.strip())
+def _texts(value: Any) -> list[str]:
+    if isinstance(value, Mapping | list | tuple):
+        items = value.values() if isinstance(value, Mapping) else value
+        return [text for item in items for text in _texts(item)]
+    return [] if has_no_value(value) else [x.strip() for x in str(value).split("\n") if x.strip()]
 
 
 def in_rows(rows: Iterable[Iterable[Any]]) -> list[str]:
@@ -148,24 +129,22 @@ def in_rows(rows: Iterable[Iterable[Any]]) -> list[str]:
     texts: list[str] = []
     for row in rows:
         cells = [text for cell in row if (text := str(cell).strip())]
-        is_header = {*map(headers.word_of, cells)} <= {*words.CONSTRAINT_HEADINGS.split()}
+        is_header = {*map(headers.word_of, cells)} <= words.CONSTRAINT_HEADINGS
         if not cells or cells[0].startswith("#") or (is_header and not texts):
             continue
         stated = [cell for cell in cells if _COMPARISON.search(cell)]
         later = cells[cells.index(stated[0]) + 1 :] if stated else []
-        # Such as a < 0,5 cut at its comma, a sign in a cell of its own, or a switch that is off.
+        # Such as a number or a sign in a cell of its own, or a switch that is off.
         is_cut = any(c[0].isdecimal() or kinds.switch_of(c) is False for c in later)
         is_whole = stated and not is_cut and all(re.search(r"\w", cell) for cell in stated)
         texts += stated if is_whole else [" ".join(cells)]
     return texts
 
 
-def of_record(record: Record) -> Iterator[str]:
+def take_cell(cell: Cell, name: str, context: Context) -> None:
     """Those in a column of constraints. One such as "> 0" is about its own variable."""
-    for cell in record.cells:
-        for text in _texts(cell.value) if cell.key == "constraints" else ():
-            if not _is_rule(text):
-                message = f"{text!r} is no constraint, since it compares nothing."
-                record.fault = Fault(message, {cell.title: IGNORE})
-            else:
-                yield f'"{record.name}" {text}' if text[0] in "<>=≤≥≠!" else text
+    for text in _texts(cell.value):
+        if not _RULE.search(text):
+            message = f"{text!r} is no constraint, since it compares nothing."
+            raise Fault(message, {cell.title: IGNORE})
+        context.constraints.append(f'"{name}" {text}' if text[0] in "<>=≤≥≠!" else text)

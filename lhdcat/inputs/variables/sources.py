@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from lhdcat.inputs.provenance import is_provenance
 from lhdcat.inputs.variables import documents, layouts, sections
 from lhdcat.inputs.variables.dialects import dakota, ert, fmudesign, pest, petab, salib
-from lhdcat.inputs.variables.dialects.dakota_syntax import is_dakota
 from lhdcat.inputs.variables.documents import Document
 from lhdcat.inputs.variables.records import Context, Record
 from lhdcat.tables.languages import language_of, read_document
@@ -29,42 +30,34 @@ def load_variables(variables: Any, steering: Steering | None = None) -> Loaded:
         variables = open_file(path, steering, MAX_BYTES if path.suffix == ".json" else _MAX_BYTES)
     if isinstance(variables, Text) and (language := language_of(variables)):
         content = read_document(variables)
-        content = documents.untyped(content) if language == "YAML" else content
+        content = documents.with_lists_typed(content) if language == "YAML" else content
         return Document(variables.source, content)
     if hasattr(variables, "columns") and not isinstance(variables, Table):
-        return _of_frame(variables)
+        has_labels = any(isinstance(label, str) for label in getattr(variables, "index", ()))
+        frame = variables.reset_index(names=variables.index.name or "") if has_labels else variables
+        return read_cells(frame, "variables")
     return variables
 
 
-def _of_frame(frame: Any) -> Table:
-    """With its index as a first column, if that has labels."""
-    table, labels = read_cells(frame, "variables"), list(getattr(frame, "index", ()))
-    if not any(isinstance(label, str) for label in labels):
-        return table
-    columns = [labels, *map(list, table.columns)]
-    return Table.of(table.source, columns, [frame.index.name, *table.headers])
-
-
 def records_of(found: Loaded, context: Context) -> Iterable[Record]:
-    content = found.content if isinstance(found, Document) else found
-    if documents.is_provenance(content):
-        return documents.of_provenance(content, context.source)  # type: ignore[arg-type]
+    content: Any = found.content if isinstance(found, Document) else found
+    if is_provenance(content):  # Its other options are for the caller.
+        specs = content.get("variables", {}).items()
+        return [Record(name, context.source, {}, partial(dict, spec)) for name, spec in specs]
     if salib.is_problem(content):
-        return salib.of_problem(content, context.source * isinstance(found, Document))
+        return salib.of_problem(content, context)
     if isinstance(found, Document):
         return documents.of_document(content, context)
     if isinstance(found, Mapping):
         return documents.of_mapping(found, context)
     if isinstance(found, Text):
-        for is_own, read in (is_dakota, dakota.records), (pest.is_pest, pest.records):
-            if is_own(found.text):
-                return read(found, context)
-        if ert.is_ert(found.text, context):
-            return ert.records(found, context)
+        for dialect in (dakota, pest, ert):
+            if dialect.is_own(found.text, context):
+                return dialect.of_text(found.text, context)
         _check_size(found.text.count("\n"), found.source)
         return _of_table(sections.of_text(found, context), context)
     if isinstance(found, Workbook):
-        if fmudesign.input_sheet(found):
+        if fmudesign.is_own(found):
             return fmudesign.of_workbook(found, context)
         title = found.choose("variables", context.steering)
         return _of_table(sections.of_workbook(found, title, context), context)
@@ -79,10 +72,10 @@ def records_of(found: Loaded, context: Context) -> Iterable[Record]:
 def correlation_in(opened: Text | Workbook | Table, steering: Steering) -> Any:
     """That of a Dakota or fmudesign file which is given for its correlation alone. Else None."""
     context = Context(steering, opened.source)
-    if isinstance(opened, Workbook) and fmudesign.input_sheet(opened):
+    if isinstance(opened, Workbook) and fmudesign.is_own(opened):
         list(fmudesign.of_workbook(opened, context))
-    elif isinstance(opened, Text) and is_dakota(opened.text):
-        list(dakota.records(opened, context))
+    elif isinstance(opened, Text) and dakota.is_own(opened.text, context):
+        list(dakota.of_text(opened.text, context))
     return context.correlation
 
 
@@ -97,10 +90,10 @@ def _of_table(cells: Table, context: Context) -> Iterable[Record]:
         raise ValueError(f"{cells.source} is empty.")
     if not (grid := layouts.across(cells, context)):
         table = layouts.headed(cells, context)
+        context.numerals = table.numerals
         # A flag for one of its columns says that the table is not that tool's.
-        titles = table.headers or range(1, len(table.columns) + 1)
-        if not any(context.steering.mentions(title, "variables") for title in titles):
-            for dialect in (petab, pest, fmudesign, salib):
+        if not context.mentions(*(table.headers or range(1, len(table.columns) + 1))):
+            for dialect in (petab, pest, salib):
                 if dialect.fits(table):
                     return dialect.of_table(table, context)
         grid = layouts.grid_of(table, context)

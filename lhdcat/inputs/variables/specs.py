@@ -8,47 +8,19 @@ from typing import Any
 import numpy as np
 
 from lhdcat.inputs.variables import columns, laws, words
-from lhdcat.inputs.variables.cells import Untyped
-from lhdcat.inputs.variables.records import Context, Record
+from lhdcat.inputs.variables.records import Cell, Context, Fault
 from lhdcat.sampling.distributions.from_scipy import margin_of_scipy, scipy_family
 from lhdcat.sampling.variable import Conditional, Margin
-from lhdcat.tables.columns import has_no_value
 from lhdcat.tables.numerals import is_number
 from lhdcat.utils.arrays import Array, Floats
 
 _CONDITIONAL = 'A conditional variable is {"given": ["a"], "distribution": lambda a: ...}.'
 
 
-def record_of(name: Any, spec: Any, where: str, context: Context) -> Record:
-    """`where` is empty for an argument in Python, in which our own keys are beyond doubt."""
-    try:
-        if law := _law_of_object(spec, is_python=not where):
-            return Record(name, where, law=law)
-        pairs = list(_flattened(_record(spec)))
-    except (ValueError, TypeError) as error:
-        return Record(name, where, fault=error)
-    if looks_like_range(spec) and list(spec) != [0, 1]:
-        context.note(f"takes only the two values {spec}. For a range, use a tuple.", name)
-    filled = [[] if has_no_value(value) else [value] for _, value in pairs]
-    fields = columns.fields_of([key for key, _ in pairs], filled, context, named=True)
-    stated = [
-        field._replace(value=value, is_said=field.is_said or (not where and field.key == key))
-        for field, (key, value) in zip(fields, pairs, strict=True)
-    ]
-    return Record(name, where, stated, original=dict(pairs))
-
-
-def looks_like_range(spec: Any) -> bool:
-    is_pair = isinstance(spec, list | np.ndarray) and len(spec) == 2
-    is_text = is_pair and not isinstance(spec, Untyped) and any(isinstance(x, str) for x in spec)
-    return is_pair and not is_text and all(map(is_number, spec))
-
-
-def _law_of_object(spec: Any, is_python: bool) -> Margin | Conditional | None:
-    if is_python and isinstance(spec, Mapping) and "given" in spec:
+def law_of(name: Any, spec: Any, context: Context) -> Margin | Conditional | None:
+    if context.is_python and isinstance(spec, Mapping) and "given" in spec:
         given = [spec["given"]] if isinstance(spec["given"], str) else list(spec["given"])
-        function = spec.get("distribution")
-        if not given or not callable(function):
+        if not given or not callable(function := spec.get("distribution")):
             raise TypeError(f"it needs names and a function. {_CONDITIONAL}")
         return Conditional(given, partial(_margin_given, function))
     if hasattr(spec, "ppf") or hasattr(spec, "icdf"):
@@ -57,47 +29,60 @@ def _law_of_object(spec: Any, is_python: bool) -> Margin | Conditional | None:
         return replace(margin_of_scipy(spec), description=_scipy_record(spec))
     if callable(spec):
         return Margin(partial(_call_quantile, spec), description={"distribution": "function"})
-    return None
+    return laws.law_of(name, cells_of(_as_mapping(name, spec, context), False, context), context)
 
 
-def _record(spec: Any) -> Mapping[Any, Any]:
+def _as_mapping(name: Any, spec: Any, context: Context) -> Mapping[Any, Any]:
+    if isinstance(spec, Mapping):
+        return spec
     if isinstance(spec, tuple):
         if len(spec) != 2:
             raise ValueError(f"a tuple is (min, max); got {spec}. For categories, use a list.")
         return {"min": spec[0], "max": spec[1]}
-    if isinstance(spec, list | range | np.ndarray):
-        return {"distribution": "categorical", "values": spec}
-    if not isinstance(spec, Mapping):
+    if not isinstance(spec, list | range | np.ndarray):
+        if not context.is_python:
+            raise ValueError(f"{spec!r} is not a set of parameters, such as min and max.")
         raise TypeError(
             f"{spec!r} is not a (min, max) tuple, a dict of parameters, a list of categories, "
             "a scipy distribution or a quantile function."
         )
-    return spec
+    if len(spec) == 2 and all(map(is_number, spec)):
+        if not context.is_python:
+            if context.said("pairs") == "range":
+                return {"range": spec}
+            message = f"{spec[0]} and {spec[1]} could be a range or two categories."
+            raise Fault(f"{message} Give them as min and max, or as values.", {"pairs": "range"})
+        if list(spec) != [0, 1] and not isinstance(spec[0], str):
+            context.note(f"takes only the two values {spec}. For a range, use a tuple.", name)
+    return {"distribution": "categorical", "values": spec}
 
 
-def _flattened(record: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
-    """The parameters may be one level down, by name or in order."""
-    for key, value in record.items():
-        word = str(key).casefold()
-        if word in words.WRAPPERS.split() and isinstance(value, Mapping):
-            is_law = word in ("distribution", "prior")
-            inner = _flattened(value)
-            yield from (("distribution" if is_law and k == "name" else k, v) for k, v in inner)
-        elif word in ("parameters", "params") and isinstance(value, list | tuple):
-            yield "arguments", value
+def cells_of(spec: Mapping[Any, Any], has_name: bool, context: Context) -> list[Cell]:
+    """Its keys are judged as headers are, but in Python our own are beyond doubt."""
+    pairs = list(_flattened(spec))
+    titles, values = [title for title, _ in pairs], [value for _, value in pairs]
+    fields = columns.fields_of(titles, [values], context, has_name)
+    return [
+        f._replace(value=value, is_said=f.is_said or (context.is_python and f.key == f.title))
+        for f, value in zip(fields, values, strict=True)
+    ]
+
+
+def _flattened(spec: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
+    """The parameters may be one level down."""
+    for key, value in spec.items():
+        if str(key).casefold() in words.WRAPPERS and isinstance(value, Mapping):
+            yield from (("distribution" if k == "name" else k, v) for k, v in _flattened(value))
         else:
             yield str(key), value
 
 
 # Pickled samples name this function and `_call_quantile`: see lhdcat/pickles.py.
 def _margin_given(function: Callable[..., Any], *values: Any) -> Margin:
-    context = Context()
-    laws.settle(record := record_of("", function(*values), "", context), context)
-    if record.fault:
-        raise record.fault
-    if not isinstance(record.law, Margin):
+    law = law_of("", function(*values), Context(is_python=True))
+    if not isinstance(law, Margin):
         raise ValueError("it has no distribution in some runs. Give it a constant there.")
-    return record.law
+    return law
 
 
 def _scipy_record(spec: Any) -> dict[str, Any]:

@@ -4,6 +4,11 @@ Each is in lower case, with no spaces or signs. A distribution's names are in it
 every parameter is also known by its own name.
 """
 
+
+def _set(text: str) -> set[str]:
+    return set(text.split())
+
+
 HEADERS = {
     # Of several columns that could hold the names, the one with the earliest word does.
     "name": "name names variablename parametername paramname varname parname parnme variable "
@@ -16,8 +21,8 @@ HEADERS = {
     "max": "maximum upper high hi ub ubound ubnd upr highest to parmax",
     "mean": "mu μ average avg",
     "sd": "std stdev stddev sigma σ standarddeviation standarddev stddeviation stdv sdev se sem "
-    "stderr stderror standarderror",
-    "variance": "",
+    "stderr stderror standarderror sesd",
+    "variance": "variance",
     "cv": "cov coefficientvariation coefvar coeffvar rsd relativesd relsd",
     "cv_percent": "covpercent",
     "log_mean": "meanlog logmu mulog lnmean meanln lnmu muln",
@@ -39,14 +44,10 @@ HEADERS = {
     "range": "ranges bounds limits interval",
     "nominal": "nom default base baseline basecase initial init initialguess guess start "
     "bestestimate estimate best central typical val fixedvalue",
-    "multiplier": "",
-    "shift": "",
-    "clip_min": "",
-    "clip_max": "",
     "arguments": "args",
     "constraints": "constraint",
     "log": "islog log10 ln logscale logscaled logarithmic logarithmisch logspace logspaced "
-    "logtransform",
+    "logtransform uselog uselogscale",
     "integer": "int discrete",
     "active": "include included enabled enable vary varies varied varying perturb perturbed "
     "sampled free optimize optimise calibrate tune tunable",
@@ -54,15 +55,24 @@ HEADERS = {
 }
 """The headers that are applied, under the key that each stands for."""
 
-HEADER_FILLERS = (
+NO_NAMES = {"var": "variance", "params": "arguments", "parameters": "arguments"}
+"""What these headers for names stand for in another column, which has numbers."""
+
+HEADER_FILLERS = _set(
     "value values val bound bounds boundary bnd limit lim range param params parameter par pars "
-    "prior var variable dist of the is use flag search input trunc truncation truncated cut cutoff "
+    "prior var variable dist of the is flag search input trunc truncation truncated cut cutoff "
     "level psa mc"
 )
 """These add nothing to a header, as in "lower bound value"."""
 
-POSITION_STEMS = "p par param parameter arg argument distparam distpar value val"
+POSITION_STEMS = _set("p par param parameter arg argument distparam distpar value val")
 """With 1, 2 and so on after it, each heads the parameters by position."""
+
+INTERVAL = _set("ci cri hdi hpd confidence lcl ucl")
+LOW = _set("lower low lo min minimum lb ll lcl")
+HIGH = _set("upper high hi max maximum ub ul ucl")
+CENTRES = _set("mid best base median value bound limit estimate case")
+"""These may stand beside a percentile, as in "lower 95% CI" and "base (P50)"."""
 
 NUMBER_HINTS = {
     "multiplier": "scale scaled factor multiplier multiply mult gain bias conversion exponent "
@@ -88,14 +98,17 @@ WORD_HINTS = {
 }
 """The same, for a column whose cells need not be numbers."""
 
-REMARKS = (
+ORDINARY = _set("model models level option intervention")
+"""These nearly spell a known header, and are meant as they are."""
+
+REMARKS = _set(
     "description desc descr comment comments note notes remark remarks source sources reference "
     "references ref citation doi url explanation definition meaning rationale justification rank "
     "ranking"
 )
 """A header with one of these words changes no variable, whatever else it says."""
 
-BOOKKEEPING = (
+BOOKKEEPING = _set(
     "unit units uom dimension group groups label longname title id index unnamed no nr number "
     "order priority checked approved reviewed verified validated qa date author owner version "
     "page table figure year file layer zone direction category module by name "
@@ -103,7 +116,7 @@ BOOKKEEPING = (
 )
 """Nor does a header of nothing but these."""
 
-FIGURES = "default literature posterior fitted sensitivity morris sobol"
+FIGURES = _set("default literature posterior fitted sensitivity morris sobol")
 """The numbers under one of these are no parameters. Its other cells may be."""
 
 TRAITS = {
@@ -115,30 +128,36 @@ TRAITS = {
     "integer": "int8 int16 int32 int64 uint uint8 uint16 uint32 uint64",
     "constant": "frozen held notvaried",
     "relative": "relative rel",
-    "unsupported": "logit probit sqrt tied cauchy poisson binomial bernoulli laplace logistic "
-    "loglogistic rayleigh pareto studentt halfnormal frechet dirichlet gev",
 }
 """What a cell may say of a variable, beside its distribution's name. A plain word is no change."""
 
-CELL_FILLERS = (
+CELL_FILLERS = _set(
     "scale scaled space spaced spacing sampling transform transformed truncated trunc bounded "
     "distribution distributed dist prior natural"
 )
 """These add nothing to such a cell, as in "log scale"."""
 
-SYMBOLS = "n u lu beta gamma gam uni tri cat exp flat whole category choice rel"
+UNSUPPORTED = _set(
+    "logit probit sqrt tied cauchy poisson binomial bernoulli laplace logistic loglogistic "
+    "rayleigh pareto studentt halfnormal frechet dirichlet gev"
+)
+"""These would change a variable, in a way that lhdcat has no name for."""
+
+SYMBOLS = _set("n u lu beta gamma gam uni tri cat exp flat whole category choice rel")
 """Under an unknown header these are as likely to be symbols, units or plain words."""
 
-ON = "true yes on y t x 1 1.0 ✓ ✔ ja oui wahr vrai si sí active enabled include included used"
-OFF = "false no off n f 0 0.0 ✗ nein non falsch faux inactive disabled exclude excluded unused"
+ON = _set("true yes on y t x 1 1.0 ✓ ✔ ja oui wahr vrai si sí active enabled include included used")
+OFF = _set(
+    "false no off n f 0 0.0 ✗ nein non falsch faux inactive disabled exclude excluded unused"
+)
 
-SECTIONS = "variables variable parameters params inputs factors priors search_space"
+SECTIONS = _set("variables variable parameters params inputs factors priors search_space")
 """The keys under which a document may keep its variables."""
 
-WRAPPERS = "parameters params args distribution prior"
+WRAPPERS = _set("parameters params args distribution prior")
 """The keys under which a record may keep its parameters, one level down."""
 
-CONSTRAINT_HEADINGS = (
+CONSTRAINT_HEADINGS = _set(
     "constraint constraints rule rules expression formula name label id remark comment note notes "
     "description"
 )

@@ -334,7 +334,8 @@ def test_fmudesigns_correlation_of_a_discrete_variable_is_refused(midpoints, fmu
         "{min: 1, max: 1e4} /     scale: log",
         "no: /   prior: {dist: norm, loc: 1, scale: 2} /   proposal: 0.1 / 010: /   prior: "
         "{name: loguniform, min: 1, max: 1e4}",
-        "- name: no /   dist: normal /   params: [1, 2] / - 010: {dist: logunif, range: [1, 1e4]}",
+        "- name: no /   dist: normal /   params: [1, 2] / "
+        "- {name: 010, dist: logunif, range: [1, 1e4]}",
     ],
 )
 @pytest.mark.parametrize("name", ["in.yaml", "in.txt"])

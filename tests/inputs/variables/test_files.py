@@ -116,7 +116,10 @@ def test_an_error_names_the_file_the_line_and_the_variable(sampled, row, says):
         ("name,min,max\nx,0,5,1,5\n", "line 2.*no header above it"),
         ('{"x": [1, 5]}', "a range or two categories"),
         ("name,mean,sd\nx,200,10\n", "no distribution is given"),
-        ("constraints\na < b\n\nname,min,max\na,0,1\nb,0,1\n", "a line that says variables"),
+        (
+            "constraints\na < b\n\nname,min,max\na,0,1\nb,0,1\n",
+            "put the variables above the constraints",
+        ),
         ("name,dist,mean,sd\nx,normal,200,5%\n", "5% of 200 is 10"),
         ("name,dist,mean,sd [percent]\nx,normal,200,5\n", "differ in unit"),
         ('{"names": ["a"], "bounds": [5]}', "a list of bounds"),

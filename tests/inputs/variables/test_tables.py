@@ -113,7 +113,6 @@ def same(found, expected):
             {"a": NORMAL, "b": TRIANGLE, "c": [3] * 4},
         ),
         ("name,dist,p1,p2 / a,N,10,2", NORMAL),
-        ("name,dist,a,b / a,unif,1,9", ONE_TO_NINE),
         ('name,distribution / a,"Normal(10, 2)"', NORMAL),
         ('name,dist,params / a,normal,"10, 2" / b,unif,[1; 9]', {"a": NORMAL, "b": ONE_TO_NINE}),
         # Parameters as their users give them.
@@ -151,6 +150,7 @@ def test_it_is_read_as_its_author_meant(midpoints, table, expected):
         ("Größe;bis;von / a;9;1", "needs min and max", 0, ONE_TO_NINE),
         (",speed,load / von,1,10 / bis,2,20", "needs min and max", None, SPEED_AND_LOAD),
         ("speed,load / 1,10 / 1.5,15 / 2,20", "table of runs", 0, SPEED_AND_LOAD),
+        ("name,dist,a,b / a,unif,1,9", "needs min and max", 0, ONE_TO_NINE),
         ("name,mean,95% CI / a,10,6.080072-13.919928", "gives an interval", 0, NORMAL),
         (
             "name,site,min,max / a,north,1,9 / a,south,1,9 / b,south,1,9",
@@ -166,8 +166,8 @@ def test_it_is_read_as_its_author_meant(midpoints, table, expected):
         ("name,dist,p1,p2 / a,gamma,2,4", "disagree", 1, stats.gamma(2, scale=0.25).ppf(UNIT)),
         ("name,dist,alpha,beta / a,gamma,2,4", "needs shape", 0, stats.gamma(2, 0, 4).ppf(UNIT)),
         ("name,dist,mu,sigma / a,lognormal,0,1", "logarithm", 0, stats.lognorm(1).ppf(UNIT)),
-        ("name,dist,a,b,c / a,triangular,1,4,2", "could be min,mode,max or", 1, TRIANGLE),
-        ("name,dist,a,b / a,disc,1,4", "takes values", None, None),
+        ("name,dist,p1,p2,p3 / a,triangular,1,4,2", "could be min,mode,max or", 1, TRIANGLE),
+        ("name,dist,p1,p2 / a,disc,1,4", "takes values", None, None),
         ("name,lower,upper,dist / a,10,2,norm", "needs mean and sd", 0, NORMAL),
         ("name,dist,mean,cv / a,normal,10,20", "20% or 2000%", 0, NORMAL),
         ("name,dist,mean,sd (%) / a,normal,10,20", "differ in unit", 0, NORMAL),
@@ -258,7 +258,7 @@ def test_records_are_read_by_the_same_rules(midpoints, written):
     [
         ("v.csv", "name,min,max / a,0,1 / b,0,1 /  / [constraints] / max(a, b) < 1 / a != b"),
         ("v.csv", 'name;min;max / a;0;1 / b;0;1 / Constraints;; / "max(a, b) < 1";; / a != b;why;'),
-        ("v.txt", "constraints: / max(a, b) < 1 / a != b / variables: / a 0 1 / b 0 1"),
+        ("v.txt", "a 0 1 / b 0 1 / constraints: / max(a, b) < 1 / a != b"),
         ("v.csv", 'name,min,max,constraint / a,0,1,"max(a, b) < 1" / b,0,1,a != b'),
         ("v.json", '{"a": {"min": 0, "max": 1}, "constraints": ["max(a, b) < 1", "a != b"]}'),
         ("v.toml", '[a] / min = 0 / max = 1 / constraints = ["max(a, b) < 1", "a != b"]'),

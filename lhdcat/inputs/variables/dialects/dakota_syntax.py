@@ -1,15 +1,12 @@
-"""The syntax of a Dakota input file: its `variables` blocks, with the lists of each type."""
+"""The syntax of a Dakota input file: its keywords with their values, and its types of variable."""
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from fractions import Fraction
-from itertools import accumulate
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import islice
 from typing import Any, NamedTuple
-
-from lhdcat.inputs.variables.records import Context
-from lhdcat.tables.text import Text
 
 _BOUNDS = "lower_bounds=min upper_bounds=max"
 _SET = "elements=values elements_per_variable"
@@ -19,7 +16,7 @@ _TRIALS = "probability_per_trial=p num_trials=n"
 # Each type, in Dakota's own order: its view, the stem of its default names, the distribution, and
 # its keywords with the parameters that they give.
 TYPES = {
-    "continuous_design": f"design cdv uniform {_BOUNDS} scale_types scales",
+    "continuous_design": f"design cdv uniform {_BOUNDS}",
     "discrete_design_range": f"design ddriv integer {_BOUNDS}",
     "discrete_design_set": f"design dds categorical {_SET} adjacency_matrix",
     "normal_uncertain": f"aleatory nuv normal means=mean std_deviations=sd {_BOUNDS}",
@@ -52,7 +49,7 @@ TYPES = {
     "discrete_state_range": f"state dsriv integer {_BOUNDS}",
     "discrete_state_set": f"state dss categorical {_SET}",
 }
-_FOR_ANY_TYPE = ["descriptors", "initial_point", "categorical"]
+_FOR_ANY_TYPE = ["descriptors", "initial_point", "categorical", "scale_types", "scales"]
 ELEMENTS = ["integer", "string", "real"]
 _ALIASES = {
     "interval_uncertain": "continuous_interval_uncertain",
@@ -66,160 +63,94 @@ _ALIASES = {
     "range_probs": "interval_probabilities",
     "range_probabilities": "interval_probabilities",
 }
-VIEWS = {
-    "all": "design aleatory epistemic state",
-    "uncertain": "aleatory epistemic",
-    **{view: view for view in ("design", "aleatory", "epistemic", "state")},
-}
 CORRELATION = "uncertain_correlation_matrix"
 _OF_THE_BLOCK = ["id_variables", "active", "mixed", CORRELATION]
-_BLOCKS = ["environment", "strategy", "method", "model", "variables", "interface", "responses"]
 _NUMBER = r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?|inf(?:inity)?\b)"
 _TOKEN = re.compile(
-    rf"""(?P<skip>\#[^\n]*|[\s,=\\]+)
+    rf"""\#[^\n]*|[\s,=\\]+
     |(?:(?P<times>\d{{1,18}})\s*\*\s*)?(?:
         (?P<text>'[^'\n]*'|"[^"\n]*")|(?P<numbers>{_NUMBER}(?:\s*:\s*{_NUMBER}){{0,2}})(?![\w.]))
     |(?P<word>.[^\s,=\#'"]*)""",
     re.VERBOSE | re.IGNORECASE,
 )
-_SIGN_OF_DAKOTA = re.compile(
-    r"(?im)^[ \t]*variables\b[ \t,\\]*(#.*)?$"
-    r"|^[^#\n]*\b(descriptors?|(lower|upper)_bounds|std_dev\w+)\b"
-)
-_DECLARATION = re.compile(
-    r"(?im)^[ \t]*(variables\b[ \t,]*)?(active[ \t]+\w+[ \t,]*)?"
-    r"\w{1,40}_(uncertain|design|state)(_range|_set\w*)?([\s=]+\d+(?![\d.])|\s+(integer|string|real))"
-)
 _MOST_VALUES = 1_000_000
-_MOST_VARIABLES = 100_000
+
+
+class Entry(NamedTuple):
+    line: int
+    word: str
+    values: list[Any]
 
 
 @dataclass
 class Group:
-    """The variables of one type, or with the type "" the settings of the block itself."""
+    """The variables of one type. The `lists` of values are under its keywords, and "count"."""
 
     type: str
+    element: str
     line: int
-    element: str = ""
-    lists: dict[str, list[Any]] = field(default_factory=dict)
+    lists: dict[str, list[Any]]
 
     def __post_init__(self) -> None:
-        self.view, self._stem, self.distribution, *own = TYPES.get(self.type, "- - -").split()
+        self.view, self.stem, self.distribution, *own = TYPES[self.type].split()
         pairs = (pair.partition("=") for pair in own + _FOR_ANY_TYPE)
-        self.keywords = {keyword: key for keyword, _, key in pairs}
-
-    def names(self, source: str) -> list[str]:
-        where, stated = f"{source}, line {self.line}: {self.type}", self.lists["count"]
-        if len(stated) != 1 or isinstance(stated[0], str) or not 1 <= stated[0] <= _MOST_VARIABLES:
-            raise ValueError(f"{where} needs its number of variables.")
-        stem = self._stem + (f"{self.element[0]}v" if self.element else "")
-        names = self.lists.get("descriptors") or [f"{stem}_{n + 1}" for n in range(int(stated[0]))]
-        if len(names) != stated[0]:
-            raise ValueError(f"{where} has {stated[0]:g} variables, and {len(names)} descriptors.")
-        return names
+        self.keys = {keyword: key for keyword, _, key in pairs}
 
 
-class Block(NamedTuple):
-    """`elsewhere` has the keywords of the file's other kinds of block, such as its method."""
-
-    settings: dict[str, list[Any]]
-    groups: list[Group]
-    elsewhere: set[str]
-    is_one_of_several: bool
-
-    def has(self, pattern: str) -> bool:
-        return any(re.fullmatch(pattern, word) for word in self.elsewhere)
-
-
-def is_dakota(text: str) -> bool:
-    return bool(_DECLARATION.search(text) and _SIGN_OF_DAKOTA.search(text))
-
-
-def _tokens(text: str, source: str) -> Iterator[tuple[int, str | None, list[Any]]]:
-    """Each keyword or list of values, with its line. 3*0 and 0:2:6 are expanded."""
-    line, total = 1, 0
+def entries_of(text: str, source: str) -> list[Entry]:
+    """Each keyword with the values after it. 3*0 and 0:2:6 are expanded."""
+    entries, line, total = [Entry(1, "", [])], 1, 0
+    most = _MOST_VALUES + len(text)
     for found in _TOKEN.finditer(text):
         if found["word"]:
-            yield line, found["word"].casefold(), []
-        elif not found["skip"]:
-            (values, count), times = _expanded(found), int(found["times"] or 1)
-            if (total := total + max(count, 1) * max(times, 1)) > _MOST_VALUES + len(text):
+            entries.append(Entry(line, found["word"].casefold(), []))
+        elif found["text"] or found["numbers"]:
+            values, times = list(islice(_values(found), most + 1)), int(found["times"] or 1)
+            if (total := total + len(values) * max(times, 1)) > most:
                 raise ValueError(f"{source}, line {line}: it has over {_MOST_VALUES:,} values.")
-            yield line, None, list(values) * times
+            entries[-1].values.extend(values * times)
         line += found[0].count("\n")
+    return entries[1:]
 
 
-def _expanded(found: re.Match[str]) -> tuple[Any, int]:
+def _values(found: re.Match[str]) -> Iterable[Any]:
     if found["text"]:
-        return [found["text"][1:-1]], 1
+        return [found["text"][1:-1]]
     numbers = [float(re.sub("[dD]", "e", part)) for part in found["numbers"].split(":")]
-    if len(numbers) > 1 and all(map(math.isfinite, numbers)):
-        first, *middle, last = (Fraction(repr(number)) for number in numbers)
-        step = middle[0] if middle and middle[0] else 1
-        count = max(0, math.floor((last - first) / step) + 1)
-        return (float(first + at * step) for at in range(count)), count
-    return numbers, len(numbers)
+    if len(numbers) == 1 or not all(map(math.isfinite, numbers)):
+        return numbers
+    first, *middle, last = (Decimal(repr(number)) for number in numbers)
+    step = middle[0] if middle and middle[0] else 1
+    return (float(first + at * step) for at in range(max(1, math.floor((last - first) / step) + 1)))
 
 
-def _keyword(word: str, known: Sequence[str]) -> str | None:
+def keyword_of(word: str, known: Iterable[str]) -> str | None:
     """Dakota takes any unambiguous start of a keyword, and old ones such as nuv_means."""
-    for spelling in (word, re.sub(r"^([a-z]{1,3}uv|[cd][ds]v)_(bin_|point_)?", "", word)):
-        spelling = _ALIASES.get(spelling, spelling)
-        matches = [keyword for keyword in known if keyword.startswith(spelling)]
-        if matches and all(keyword.startswith(min(matches, key=len)) for keyword in matches):
-            return min(matches, key=len)
-    return None
+    word = re.sub(r"^([a-z]{1,3}uv|[cd][ds]v)_(bin_|point_)?", "", word)
+    matches = sorted(keyword for keyword in known if keyword.startswith(_ALIASES.get(word, word)))
+    return matches[0] if matches and matches[-1].startswith(matches[0]) else None
 
 
-def block_of(file: Text, context: Context) -> Block:
-    """Of several blocks, the user chooses one as a sheet."""
-    tokens = list(_tokens(file.text, file.source))
-    inside = all(word != "variables" for _, word, _ in tokens)  # The block may stand alone.
-    blocks = [[Group("", 1)]] if inside else []
-    values: list[Any] = []
-    elsewhere = set()
-    for line, word, found in tokens:
-        if word is None:
-            values += found
-        elif word in _BLOCKS or word == "response":
-            inside, values = word == "variables", []
-            blocks += [[Group("", line)]] if inside else []
-        elif inside or re.match("linear_(in)?equality", word):
-            values = _list_for(word, blocks[-1] if inside else None, line, file.source)
-        else:
-            elsewhere.add(word)
-    ids = [str((b[0].lists.get("id_variables") or [at])[0]) for at, b in enumerate(blocks, 1)]
-    ids = ids if len(set(ids)) == len(ids) else [str(at + 1) for at in range(len(ids))]
-    settings, *groups = blocks[context.choose(ids, "variables blocks")]
-    counts = accumulate(len(group.names(file.source)) for group in groups)
-    if any(count > _MOST_VARIABLES for count in counts):
-        raise ValueError(f"{file.source} is over the limit of {_MOST_VARIABLES:,} variables.")
-    return Block(settings.lists, groups, elsewhere, len(blocks) > 1)
-
-
-def _list_for(word: str, block: list[Group] | None, line: int, source: str) -> list[Any]:
-    """The list that takes the values after this keyword."""
-    if block is not None:
-        settings, last = block[0], block[-1]
-        if settings.lists.get("active") == [] and (view := _keyword(word, list(VIEWS))):
-            settings.lists["active"].append(view)
-            return []
-        if last.distribution == "categorical" and word in ELEMENTS:
-            if last.element:
-                block.append(last := Group(last.type, line))
-            last.element = word
-            return last.lists.setdefault("count", [])
+def groups_of(block: list[Entry], source: str) -> tuple[list[Group], dict[str, list[Any]]]:
+    """Those of a `variables` block, and the settings of the block itself."""
+    groups: list[Group] = []
+    settings: dict[str, list[Any]] = {}
+    for line, word, values in block:
         stem, _, element = word.rpartition("_")  # Such as discrete_design_set_real.
-        typed = stem if element in ELEMENTS else word
-        if last.type and (keyword := _keyword(word, list(last.keywords))):
-            return last.lists.setdefault(keyword, [])
-        if keyword := _keyword(typed, list(TYPES)):
-            block.append(Group(keyword, line, element if element in ELEMENTS else ""))
-            return block[-1].lists.setdefault("count", [])
-        if keyword := _keyword(word, _OF_THE_BLOCK):
-            return settings.lists.setdefault(keyword, [])
-        if _keyword(word, ["scale_types", "scales"]):  # It may stand apart from its variables.
-            return []
-    where = f"{source}, line {line}"
-    cure = "Give it with --constraint, and" if word.startswith("linear_") else "Correct or"
-    raise ValueError(f"{where}: Dakota's keyword {word!r} is not supported here. {cure} remove it.")
+        stem, element = (stem, element) if element in ELEMENTS else (word, "")
+        if settings.get("active") == []:
+            settings["active"].append(word)
+        elif element and not stem and groups:
+            groups.append(Group(groups[-1].type, element, line, {"count": values}))
+        elif groups and (keyword := keyword_of(word, groups[-1].keys)):
+            groups[-1].lists.setdefault(keyword, []).extend(values)
+        elif keyword := keyword_of(stem, TYPES):
+            groups.append(Group(keyword, element, line, {"count": values}))
+        elif keyword := keyword_of(word, _OF_THE_BLOCK):
+            settings[keyword] = values
+        else:
+            cure = "Give it with --constraint, and" if word.startswith("linear_") else "Correct or"
+            message = f"Dakota's keyword {word!r} is not supported here. {cure} remove it."
+            raise ValueError(f"{source}, line {line}: {message}")
+    # A set with no count only leads to its integers, strings or reals.
+    return [group for group in groups if group.lists != {"count": []}], settings

@@ -1,12 +1,12 @@
 """ERT's parameter files, as GEN_KW reads them. The meanings are those of ERT 26's source."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from lhdcat.inputs.variables.dialects import by_position
-from lhdcat.inputs.variables.records import Context, Record, translated
+from lhdcat.inputs.variables.records import Context, Record
 from lhdcat.tables.numerals import Numerals, is_number
-from lhdcat.tables.text import Text
 
 _PARAMETERS = {
     "NORMAL": "normal mean,sd",
@@ -23,11 +23,11 @@ _COUNTS = {(keyword, keys.count(",") + 1) for keyword, keys in _PARAMETERS.items
 _COUNTS |= {("RAW", 0), ("PERT", 4), ("ERRF", 4), ("DERRF", 5)}
 
 
-def is_ert(text: str, context: Context) -> bool:
+def is_own(text: str, context: Context) -> bool:
     """Unless a flag says that its words or columns mean something else."""
-    if not any(_lines(text)) or not all(_is_parameter(fields) for _, fields in _lines(text)):
-        return False
-    return not any(context.steering.mentions(w, "variables") for w in [*_PARAMETERS, *range(1, 7)])
+    lines = [fields[1:] or [""] for _, fields in _lines(text)]
+    fit = ((word, len(cells)) in _COUNTS and all(map(is_number, cells)) for word, *cells in lines)
+    return bool(lines) and all(fit) and not context.mentions(*_PARAMETERS, *range(1, 7))
 
 
 def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -37,21 +37,16 @@ def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
             yield number, fields
 
 
-def _is_parameter(fields: list[str]) -> bool:
-    cells = fields[2:]
-    return len(fields) > 1 and (fields[1], len(cells)) in _COUNTS and all(map(is_number, cells))
-
-
-def records(file: Text, context: Context) -> Iterator[Record]:
-    for number, (name, keyword, *cells) in _lines(file.text):
+def of_text(text: str, context: Context) -> Iterator[Record]:
+    for number, (name, keyword, *cells) in _lines(text):
         if keyword == "LOGNORMAL":
             context.note("as in ERT, its numbers are the mean and sd of the logarithm.", name)
         own = {"distribution": keyword, "numbers": " ".join(cells)}
-        yield translated(name, f"{file.source}, line {number}", own, _keyed)
+        yield Record(name, f"{context.source}, line {number}", own, partial(_keyed, keyword, cells))
 
 
-def _keyed(own: dict[str, str]) -> dict[str, Any]:
-    keyword, numbers = own["distribution"], list(map(Numerals().read, own["numbers"].split()))
+def _keyed(keyword: str, cells: list[str]) -> dict[str, Any]:
+    numbers = list(map(Numerals().read, cells))
     if keyword == "RAW":
         keyword, numbers = "NORMAL", [0, 1]
     elif keyword == "NORMAL" and numbers[1] == 0:

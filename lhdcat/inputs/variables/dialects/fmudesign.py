@@ -1,17 +1,17 @@
 """The Monte Carlo rows of fmudesign's design input, with the meanings of its source."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from lhdcat.inputs.variables.dialects import by_position, rows_by_title
-from lhdcat.inputs.variables.records import Context, Fault, Record, translated
+from lhdcat.inputs.variables.dialects import Rows, by_position, rows_of
+from lhdcat.inputs.variables.records import Context, Fault, Record
+from lhdcat.inputs.variables.sections import take_matrix
 from lhdcat.tables.header import with_header
 from lhdcat.tables.sheets import Workbook
 from lhdcat.tables.steering import IGNORE, listed
 from lhdcat.tables.table import Table
 
-_Rows = list[tuple[str, dict[str, Any]]]
 _REQUIRED = {"sensname", "type", "param_name", "dist_name", "dist_param1"}
 # fmudesign knows a distribution by the start of its name, and tries these in order. Each has the
 # keys of its numbers, for each count of them.
@@ -36,63 +36,56 @@ _NOT_APPLIED = {
 }
 
 
-def _sheet(book: Workbook, name: str) -> str | None:
+def _sheet(book: Workbook, name: str) -> Any:
     """fmudesign finds a sheet whatever its case and underscores."""
     titles = {title.casefold().replace("_", "").strip(): title for title in book.titles}
-    return titles.get(name.casefold().replace("_", "").strip())
+    title = titles.get(name.casefold().replace("_", "").strip())
+    return book.table(title) if title else None
 
 
-def input_sheet(book: Workbook) -> str | None:
-    return _sheet(book, "designinput")
-
-
-def fits(table: Table) -> bool:
-    return set(table.headers) >= _REQUIRED
-
-
-def of_table(table: Table, context: Context) -> Iterator[Record]:
-    return _records(_chosen_rows(table, context), None, context)
+def is_own(book: Workbook) -> bool:
+    return _sheet(book, "designinput") is not None
 
 
 def of_workbook(book: Workbook, context: Context) -> Iterator[Record]:
     """The background varies in every sensitivity that does not set it."""
-    rows = _chosen_rows(with_header(book.table(input_sheet(book) or ""), _REQUIRED), context)
+    rows = _chosen_rows(with_header(_sheet(book, "designinput"), _REQUIRED), context)
     general = _sheet(book, "generalinput")
-    settings = {r.cells[0]: r.filled[1:] for r in (book.table(general).rows() if general else ())}
+    settings = {row.cells[0]: row.filled[1:] for row in (general.rows() if general else ())}
     if (name := str(next(iter(settings.get("background", [])), "None"))).casefold() != "none":
-        if not (title := _sheet(book, name)):
+        if not (sheet := _sheet(book, name)):
             message = f"a background from {name!r} is not supported. Move it to a sheet."
             raise ValueError(f"{book.source}: {message}")
         names = {own.get("param_name") for _, own in rows}
-        background = rows_by_title(with_header(book.table(title), _REQUIRED))
+        background = rows_of(with_header(sheet, _REQUIRED))
         rows += [row for row in background if row[1].get("param_name") not in names]
     return _records(rows, book, context)
 
 
-def _records(rows: _Rows, book: Workbook | None, context: Context) -> Iterator[Record]:
+def _records(rows: Rows, book: Workbook, context: Context) -> Iterator[Record]:
     if not rows:
         raise ValueError(f"{context.source}: only fmudesign's sensitivities of type dist are read.")
     titles = dict.fromkeys(str(own["corr_sheet"]) for _, own in rows if "corr_sheet" in own)
     is_correlated = bool(titles) and not context.ignores("correlation")
-    if is_correlated:
-        if not book or titles.keys() - book.titles:
-            message = f"{context.source} lacks a sheet that corr_sheet names: {listed(titles)}."
+    for title in titles if is_correlated else ():
+        if title not in book.titles:
+            message = f"{context.source} lacks the sheet {title!r}, which corr_sheet names."
             raise Fault(message, {"correlation": IGNORE})
-        context.correlation = [
-            replace(book.table(title), source=f"{book.source}, sheet {title!r}") for title in titles
-        ]
+        take_matrix(book, title, context)
     for where, own in rows:
-        for title in own.keys() & _NOT_APPLIED:
-            context.pass_over(title)
+        for title in filter(own.__contains__, _NOT_APPLIED):
+            context.columns[title] = ""
             context.note(f"passed over {title!r}, {_NOT_APPLIED[title]}")
-        yield translated(str(own.get("param_name", "")), where, own, _keyed, is_correlated)
+        yield Record(
+            str(own.get("param_name", "")), where, own, partial(_keyed, own, is_correlated)
+        )
 
 
-def _chosen_rows(table: Table, context: Context) -> _Rows:
+def _chosen_rows(table: Table, context: Context) -> Rows:
     """Those of every sensitivity of the type dist, or of the one that was chosen as a sheet."""
-    sensitivities: dict[str, _Rows] = {}
+    sensitivities: dict[str, Rows] = {}
     name = ""
-    for where, own in rows_by_title(table):
+    for where, own in rows_of(table):
         sensitivities.setdefault(name := str(own.get("sensname", name)), []).append((where, own))
     names = [name for name, found in sensitivities.items() if found[0][1].get("type") == "dist"]
     if chosen := context.steering.sheet_among(names, "variables"):

@@ -2,44 +2,40 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
-from lhdcat.inputs.variables.records import Context, Fault, Record, translated
-from lhdcat.tables.numerals import Numerals
+from lhdcat.inputs.variables.records import Context, Fault, Record
 from lhdcat.tables.steering import IGNORE
 from lhdcat.tables.table import Table
-from lhdcat.tables.text import Text
 
 _FIELDS = "PARNME PARTRANS PARCHGLIM PARVAL1 PARLBND PARUBND PARGP SCALE OFFSET DERCOM"
 # PEST++ takes these for the same fields.
 _EASY = ["NAME", "TRANSFORM", "CHANGE_LIMIT", "VALUE", "LOWER_BOUND", "UPPER_BOUND", "GROUP"]
-_SECTION = re.compile(r"(?im)^[ \t]*\*[ \t]*parameter data\b(.*)")
+_SECTION = re.compile(r"(?im)^[ \t]*\*[ \t]*parameter data\b(.*)((?:\n(?![ \t]*\*).*)*+)")
 _TRANSFORM_AND_LIMIT = re.compile(r"(?i)\S+ (none|log|fixed|tied) (factor|relative|absolute\S*) ")
 
 
-def is_pest(text: str) -> bool:
-    return bool(_SECTION.search(text) and re.search(r"(?im)^[ \t]*pcf\b", text))
+def is_own(text: str, context: Context) -> bool:
+    return bool(re.search(r"(?im)^[ \t]*pcf\b", text) and _SECTION.search(text))
 
 
-def records(file: Text, context: Context) -> Iterator[Record]:
-    heading = _SECTION.search(file.text)
-    assert heading is not None
-    if "external" in heading[1].casefold():
+def of_text(text: str, context: Context) -> Iterator[Record]:
+    section = next(_SECTION.finditer(text))
+    if "external" in section[1].casefold():
         raise ValueError(
-            f"{file.source}: PEST++'s 'parameter data external' is not supported. Give the CSV "
+            f"{context.source}: PEST++'s 'parameter data external' is not supported. Give the CSV "
             "file that it names in place of this one."
         )
-    first, tied = file.text.count("\n", 0, heading.end()) + 1, set()
-    for number, line in enumerate(file.text[heading.end() :].split("\n"), first):
-        fields = re.sub(r"(^|\s)#.*", "", line).split()
-        if line.lstrip().startswith("*"):
-            break
+    first, names = text.count("\n", 0, section.end(1)) + 1, set[str]()
+    for number, line in enumerate(section[2].split("\n"), first):
+        fields = re.sub(r"(^|\s)#.*|^\s*\+\+.*", "", line).split()
         # Below the parameters, a line of two names says which one a parameter is tied to.
-        if fields and not fields[0].startswith("++") and fields[0].casefold() not in tied:
+        if fields and not (len(fields) == 2 and fields[0].casefold() in names):
+            names.add(fields[0].casefold())
             own = dict(zip(_FIELDS.split(), fields, strict=False))
-            if own.get("PARTRANS", "").casefold() == "tied":
-                tied.add(fields[0].casefold())
-            yield from _record(own, f"{file.source}, line {number}", Numerals(), context)
+            where = f"{context.source}, line {number}"
+            yield Record(fields[0], where, own, partial(_keyed, own, context))
 
 
 def _titles(table: Table) -> list[str]:
@@ -56,36 +52,28 @@ def fits(table: Table) -> bool:
 
 def of_table(table: Table, context: Context) -> Iterator[Record]:
     titles = _titles(table)
-    for title, field in zip(table.headers, titles, strict=False):
-        if field not in _FIELDS.split():
-            context.pass_over(title)
+    pairs = zip(table.headers, titles, strict=False)
+    context.columns |= {header: "" for header, title in pairs if title not in _FIELDS.split()}
     for line, cells in table.rows():
         own = {title: cell for title, cell in zip(titles, cells, strict=False) if cell != ""}
-        yield from _record(own, table.where(line), table.numerals, context)
+        name = str(own.get("PARNME", ""))
+        yield Record(name, table.where(line), own, partial(_keyed, own, context))
 
 
-def _record(
-    own: dict[str, Any], where: str, numerals: Numerals, context: Context
-) -> Iterator[Record]:
-    name = str(own.get("PARNME", ""))
-    if str(own.get("PARTRANS")).casefold() == "tied" and context.said("tied") == IGNORE:
-        context.note("left out, as it is tied.", name)
-    else:
-        yield translated(name, where, own, _keyed, numerals)
-
-
-def _keyed(own: dict[str, Any], numerals: Numerals) -> dict[str, Any]:
+def _keyed(own: dict[str, Any], context: Context) -> dict[str, Any] | None:
     """The model gets each value times SCALE, plus OFFSET, so those are the runs' values too."""
-    transform, read = str(own.get("PARTRANS")).casefold(), numerals.read
-    if not own.keys() >= ({"PARVAL1"} if transform == "fixed" else {"PARLBND", "PARUBND"}):
-        raise ValueError(f"a line of parameter data has {_FIELDS}.")
+    transform, read = str(own.get("PARTRANS")).casefold(), context.numerals.read
     if transform == "tied":
-        raise Fault("PEST's tied parameters are not supported.", {"tied": IGNORE})
-    if transform not in ("none", "log", "fixed"):
-        raise ValueError(f"PARTRANS is none, log, fixed or tied; got {own.get('PARTRANS')!r}.")
+        if context.said("tied") != IGNORE:
+            raise Fault("PEST's tied parameters are not supported.", {"tied": IGNORE})
+        context.note("left out, as it is tied.", str(own.get("PARNME")))
+        return None
+    needed = {"PARVAL1"} if transform == "fixed" else {"PARLBND", "PARUBND"}
+    if transform not in ("none", "log", "fixed") or not own.keys() >= needed:
+        raise ValueError(f"it needs {_FIELDS}, where PARTRANS is none, log, fixed or tied.")
     scale, offset = read(own.get("SCALE", 1)), read(own.get("OFFSET", 0))
     if transform == "fixed":
         return {"distribution": "constant", "value": read(own["PARVAL1"]) * scale + offset}
     family = "loguniform" if transform == "log" else "uniform"
-    given = {"distribution": family, "min": read(own["PARLBND"]), "max": read(own["PARUBND"])}
+    given = {"distribution": family, "min": own["PARLBND"], "max": own["PARUBND"]}
     return given if (scale, offset) == (1, 0) else given | {"multiplier": scale, "shift": offset}

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from lhdcat.inputs.variables.dialects import rows_by_title
+from lhdcat.inputs.variables.dialects import rows_of
 from lhdcat.inputs.variables.kinds import switch_of
-from lhdcat.inputs.variables.records import Context, Record, translated
-from lhdcat.tables.numerals import Numerals
+from lhdcat.inputs.variables.records import Context, Record
 from lhdcat.tables.table import Table
 
 _REQUIRED = {"parameterId", "lowerBound", "upperBound", "estimate"}
@@ -26,7 +25,7 @@ def fits(table: Table) -> bool:
 
 
 def of_table(table: Table, context: Context) -> Iterator[Record]:
-    rows = list(rows_by_title(table))
+    rows = rows_of(table)
     # Version 2 has no scales, and writes true and false where version 1 has 1 and 0.
     is_second = any(str(own.get("estimate")).casefold() in ("true", "false") for _, own in rows)
     has_old_priors = any(title.endswith("PriorType") for title in table.headers)
@@ -35,22 +34,20 @@ def of_table(table: Table, context: Context) -> Iterator[Record]:
     if not is_second and context.said("prior") == "objective":
         prior = "objective"
     read = {*_REQUIRED, "nominalValue", *_PRIORS[prior], *([] if is_second else ["parameterScale"])}
-    for title in table.headers:
-        if title not in read:
-            context.pass_over(title)
+    context.columns |= {title: "" for title in table.headers if title not in read}
+    if prior != "objective" and any("objectivePriorType" in own for _, own in rows):
+        context.note("for the priors of the objective, add --column prior=objective.")
     for where, own in rows:
-        if "objectivePriorType" in own and prior != "objective":
-            context.note("for the priors of the objective, add --column prior=objective.")
         own |= {"parameterScale": "lin"} if is_second else {}
-        name = str(own.get("parameterId", ""))
-        yield translated(name, where, own, _keyed, _PRIORS[prior], table.numerals)
+        keyed = partial(_keyed, own, _PRIORS[prior], context)
+        yield Record(str(own.get("parameterId", "")), where, own, keyed)
 
 
-def _keyed(own: dict[str, Any], columns: tuple[str, str], numerals: Numerals) -> dict[str, Any]:
+def _keyed(own: dict[str, Any], columns: tuple[str, str], context: Context) -> dict[str, Any]:
     def number(key: str) -> float:
         if key not in own:
             raise ValueError(f"it needs its {key}. Fill that in.")
-        return numerals.read(own[key])
+        return context.numerals.read(own[key])
 
     if (is_estimated := switch_of(own.get("estimate"))) is None:
         raise ValueError(f"estimate is 1 or 0; got {own.get('estimate', '')!r}.")
@@ -71,7 +68,7 @@ def _keyed(own: dict[str, Any], columns: tuple[str, str], numerals: Numerals) ->
         return {"distribution": law, "min": low, "max": high}
     if len(pair := str(own.get(columns[1], "")).split(";")) != 2:
         raise ValueError(f"{prior} needs two numbers in {columns[1]}, as in 0;1.")
-    first, second = map(numerals.read, pair)
+    first, second = map(context.numerals.read, pair)
     if prior == "parameterScaleUniform" and law == "loguniform":
         power = math.exp if base == 1 else partial(math.pow, 10)
         first, second = power(first), power(second)

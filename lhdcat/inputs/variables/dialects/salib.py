@@ -4,22 +4,24 @@ They follow `read_param_file` and `scale_samples` of SALib 1.6, and are tested a
 """
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from lhdcat.inputs.variables.records import Context, Record, translated
-from lhdcat.tables.numerals import Numerals, is_number
+from lhdcat.inputs.variables.dialects import by_position
+from lhdcat.inputs.variables.records import Context, Record
+from lhdcat.tables.numerals import is_number
 from lhdcat.tables.table import Table
 
 _PARAMETERS = {
-    "unif": ("uniform", "min", "max"),
-    "logunif": ("loguniform", "min", "max"),
-    "norm": ("normal", "mean", "sd"),
-    "lognorm": ("lognormal", "log_mean", "log_sd"),
-    "truncnorm": ("normal", "min", "max", "mean", "sd"),
-    "triang": ("triangular", "min", "max", "mode"),
-    "weibull": ("scipy.weibull_min", "c", "scale", "loc"),
+    "unif": "uniform min,max",
+    "logunif": "loguniform min,max",
+    "norm": "normal mean,sd",
+    "lognorm": "lognormal log_mean,log_sd",
+    "truncnorm": "normal min,max,mean,sd",
+    "triang": "triangular max,mode min,max,mode",
+    "weibull": "scipy.weibull_min c,scale c,scale,loc",
 }
 
 
@@ -34,19 +36,18 @@ def fits(table: Table) -> bool:
 
 
 def of_table(table: Table, context: Context) -> Iterator[Record]:
-    context.pass_over("SALib's groups")
+    context.columns["SALib's groups"] = ""
     for line, (name, *ends, _, dist) in table.rows():
         own = {"bounds": ends, "dist": dist or "unif"}
-        yield translated(str(name), table.where(line), own, _keyed, table.numerals)
+        yield Record(str(name), table.where(line), own, partial(_keyed, own, context))
 
 
 def is_problem(content: Any) -> bool:
-    if not isinstance(content, Mapping) or not {"names", "bounds"} <= content.keys():
-        return False
-    return hasattr(content["names"], "__len__") and hasattr(content["bounds"], "__len__")
+    keys = ("names", "bounds")
+    return isinstance(content, Mapping) and all(hasattr(content.get(k), "__len__") for k in keys)
 
 
-def of_problem(problem: Any, where: str) -> Iterator[Record]:
+def of_problem(problem: Any, context: Context) -> Iterator[Record]:
     names, bounds, dists = problem["names"], problem["bounds"], problem.get("dists")
     dists = ["unif"] * len(names) if dists is None else dists
     if not hasattr(dists, "__len__") or not all(map(np.iterable, bounds)):
@@ -54,25 +55,22 @@ def of_problem(problem: Any, where: str) -> Iterator[Record]:
     if {len(names), len(bounds), len(dists)} != {int(problem.get("num_vars", len(names)))}:
         raise ValueError("The SALib problem's num_vars, names, bounds and dists differ in length.")
     for name, dist, ends in zip(names, dists, bounds, strict=True):
-        own = {"bounds": list(ends), "dist": dist}
-        yield translated(name, where, own, _keyed, Numerals())
+        own, where = (
+            {"bounds": list(ends), "dist": dist},
+            "" if context.is_python else context.source,
+        )
+        yield Record(name, where, own, partial(_keyed, own, context))
 
 
-def _keyed(own: dict[str, Any], numerals: Numerals) -> dict[str, Any]:
-    dist, cells = own["dist"], own["bounds"]
-    if str(dist).casefold() not in _PARAMETERS:
-        raise ValueError(f"{dist!r} is not one of SALib's: {', '.join(_PARAMETERS)}.")
-    family, *keys = _PARAMETERS[dist.casefold()]
-    numbers = [numerals.read(cell) for cell in cells]
-    if len(numbers) == 2 and len(keys) == 3:  # Both of these start from 0 unless told otherwise.
-        numbers.insert(0 if family == "triangular" else 2, 0)
+def _keyed(own: dict[str, Any], context: Context) -> dict[str, Any]:
+    if not (ways := _PARAMETERS.get(dist := str(own["dist"]).casefold())):
+        raise ValueError(f"{own['dist']!r} is not one of SALib's: {', '.join(_PARAMETERS)}.")
     # SALib reads only the numbers that it needs, so that bounds can be a rectangular array.
-    numbers = numbers if len(keys) == 3 else numbers[: len(keys)]
-    if len(numbers) != len(keys):
-        raise ValueError(f"{dist} takes {len(keys)} numbers ({', '.join(keys)}); got {numbers}.")
-    if family == "triangular":
-        start, end, peak = numbers
+    needed = None if dist in ("triang", "weibull") else ways.count(",") + 1
+    given = by_position(dist, ways, list(map(context.numerals.read, own["bounds"][:needed])))
+    if dist == "triang":
+        start, end, peak = given.setdefault("min", 0), given["max"], given["mode"]
         if not 0 <= peak <= 1:
             raise ValueError(f"triang's peak is a fraction of the range, 0 to 1; got {peak}.")
-        numbers[2] = min(start + peak * (end - start), end)
-    return {"distribution": family, **dict(zip(keys, numbers, strict=True))}
+        given["mode"] = min(start + peak * (end - start), end)
+    return given
