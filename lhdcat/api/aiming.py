@@ -1,6 +1,6 @@
 """The runs that `extend` adds where the results so far say that they are most needed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,6 @@ import numpy as np
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.estimates import TRUSTED_FITS
 from lhdcat.analysis.result import checked_number
-from lhdcat.analysis.study import Study
 from lhdcat.analysis.tails import advice
 from lhdcat.analysis.tails.along import Trace, checked_target, law_along
 from lhdcat.analysis.tails.batch import aimed_batch
@@ -18,17 +17,15 @@ from lhdcat.analysis.tails.runs import Runs
 from lhdcat.analysis.tails.scouts import index_of
 from lhdcat.analysis.tails.system import System
 from lhdcat.analysis.unfinished import Unfinished
-from lhdcat.analysis.words import predictions
 from lhdcat.analysis.words.phrases import listed, percent
-from lhdcat.api.calibrate import wave_of
-from lhdcat.api.outcomes import Outcomes, outcomes_of
+from lhdcat.api.calibrate import fitted, wave_of
+from lhdcat.api.outcomes import Outcomes
 from lhdcat.emulator.features import Columns
 from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.inputs.observations import read_observations
-from lhdcat.sampling.model import Model
 from lhdcat.tables.steering import Steering
 from lhdcat.utils.messages import counted, note
-from lhdcat.utils.parallel import on_all_cores, one_thread
+from lhdcat.utils.parallel import one_thread
 from lhdcat.utils.progress import working
 from lhdcat.utils.randomness import Stream
 
@@ -68,19 +65,6 @@ def check_aim(add: int, aims: Mapping[str, Any], unsuited: Mapping[str, Any]) ->
         )
 
 
-def aimed_runs(
-    runs: Any,
-    results: Any,
-    model: Model,
-    steering: Steering,
-    aims: Mapping[str, Any],
-    add: int,
-    seed: int,
-) -> tuple[Columns, str]:
-    outcomes = outcomes_of(runs, results, model, steering, failed_as=aims.get("failed_as"))
-    return aimed(outcomes, aims, steering, add, seed)
-
-
 def aimed(
     outcomes: Outcomes, aims: Mapping[str, Any], steering: Steering, add: int, seed: int
 ) -> tuple[Columns, str]:
@@ -91,7 +75,7 @@ def aimed(
     observed = None if aims["observed"] is None else read_observations(aims["observed"], steering)
     steering.check_used()
     if observed is not None:
-        added, mark = wave_of(outcomes.model, outcomes, observed, add, Stream(seed)), "observed"
+        added, mark = wave_of(outcomes, observed, add, Stream(seed)), "observed"
     else:
         chart = Chart(outcomes.model)
         failure = _failure(aims, outcomes, chart)
@@ -116,23 +100,18 @@ def _failure(aims: Mapping[str, Any], outcomes: Outcomes, chart: Chart) -> Failu
     return Failure.beyond(next(iter(outcomes.results)), checked_number(aims[way], way), side)
 
 
-def _surrogates(study: Study, results: Mapping[str, Any]) -> dict[str, Surrogate]:
-    fitted, found = on_all_cores(study.surrogate, [*results.values()], "Fitting"), {}
-    for name, surrogate in zip(results, fitted, strict=True):
-        if surrogate:
-            found[name] = surrogate
-            if surrogate.fit <= TRUSTED_FITS[0]:
-                note(
-                    f"The model predicts only {percent(surrogate.fit)} of the variance of {name}, "
-                    "so the aim is poor. Runs that are not aimed may teach it more."
-                )
-        elif reason := predictions.no_model(study, results[name]):
-            raise ValueError(f"{name}: {reason}")
-    if not found:
+def _surrogates(outcomes: Outcomes, names: Sequence[str]) -> dict[str, Surrogate]:
+    if not (found := fitted(outcomes, names)):
         raise ValueError(
-            f"{listed([*results])}: It is the same in every run, so nothing tells where to aim. "
-            "Use a result that varies, such as a margin."
+            f"{listed(names)}: It is the same in every run, so nothing tells where to aim. Use a "
+            "result that varies, such as a margin."
         )
+    for name, surrogate in found.items():
+        if surrogate.fit <= TRUSTED_FITS[0]:
+            note(
+                f"The model predicts only {percent(surrogate.fit)} of the variance of {name}, so "
+                "the aim is poor. Runs that are not aimed may teach it more."
+            )
     return found
 
 
@@ -164,7 +143,7 @@ def _towards(
     if add > (most := _MOST_PLANNED // len(failure.limits())):
         raise ValueError(f"With so many limits a batch has at most {most} runs. Add fewer at once.")
     study, results = outcomes.study, {name: outcomes.results[name] for name in failure.results}
-    surrogates = _surrogates(study, results)
+    surrogates = _surrogates(outcomes, failure.results)
     runs = Runs(failure, study.inputs, results, study.is_fair, outcomes.pending)
     if any(map(runs.is_at_step, failure.limits())):
         raise ValueError(f"{failure.text}: {advice.REASONS[Footing.STEP]}")

@@ -1,31 +1,34 @@
 """From runs and observations to the inputs that could have given those."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lhdcat.analysis.calibration.matching import Matching
-from lhdcat.analysis.calibration.region import Conflict
 from lhdcat.analysis.calibration.targets import Observation
 from lhdcat.analysis.calibration.wave import next_wave
-from lhdcat.analysis.study import Study
+from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.unfinished import Unfinished
 from lhdcat.analysis.words import matches, predictions
 from lhdcat.api.match import Match
 from lhdcat.api.model import Constraints
 from lhdcat.api.outcomes import FailedAs, Outcomes, Use, read_study
+from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.inputs.correlations import Correlations
 from lhdcat.inputs.observations import matched, read_observations
-from lhdcat.inputs.runs.existing import guess_range
+from lhdcat.inputs.runs.designs import guess_range
 from lhdcat.inputs.variables.reading import Variables, read_variables
 from lhdcat.sampling.model import Model
 from lhdcat.tables.steering import Columns, Sheet, Steering
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.messages import note
-from lhdcat.utils.parallel import one_thread
+from lhdcat.utils.parallel import on_all_cores, one_thread
 from lhdcat.utils.progress import working
 from lhdcat.utils.randomness import Stream
+
+_Observed = Mapping[str, Observation]
 
 
 def calibrate(
@@ -89,10 +92,12 @@ def calibrate(
         steering=steering,
     )
     steering.check_used()
-    model = model or _spanning(outcomes)
-    with working("Calibrating"):
-        study, matching = matching_of(model, outcomes, observations, Stream(None))
-        match = Match(study, model, outcomes, matching)
+    outcomes = outcomes if model else replace(outcomes, model=_spanning(outcomes))
+    observations = matched(observations, outcomes.results)
+    surrogates = fitted(outcomes, observations, outcomes.results)
+    with working("Calibrating"), one_thread():
+        matching = _matching(outcomes, observations, surrogates, Stream(None))
+        match = Match(outcomes, matching, surrogates)
     for warning in () if quiet else match.warnings:
         note(warning)
     return match
@@ -106,25 +111,35 @@ def _spanning(outcomes: Outcomes) -> Model:
     return Model(read_variables(specs))
 
 
-def matching_of(
-    model: Model, outcomes: Outcomes, observed: Mapping[str, Observation], stream: Stream
-) -> tuple[Study, Matching]:
-    observed = matched(observed, outcomes.results)
-    study = Study(outcomes.inputs, model, outcomes.aimed, outcomes.pending)
-    for name in observed:
-        if reason := predictions.no_model(study, outcomes.results[name]):
+def fitted(
+    outcomes: Outcomes, needed: Collection[str], others: Collection[str] = ()
+) -> dict[str, Surrogate]:
+    """The models of these results. One that is `needed` may lack it only by being constant."""
+    study, results = outcomes.study, {name: outcomes.results[name] for name in [*needed, *others]}
+    for name in needed:
+        if reason := predictions.no_model(study, results[name]):
             raise ValueError(f"{name}: {reason}")
-    return study, Matching(study, model, outcomes.results, observed, stream)
+    found = on_all_cores(study.surrogate, [*results.values()], "Fitting")
+    return {name: each for name, each in zip(results, found, strict=True) if each}
+
+
+def _matching(
+    outcomes: Outcomes, observed: _Observed, surrogates: Mapping[str, Surrogate], stream: Stream
+) -> Matching:
+    assert outcomes.model
+    chart, encode = Chart(outcomes.model), outcomes.study.training.encode
+    return Matching(chart, outcomes.results, observed, surrogates, encode, stream)
 
 
 def wave_of(
-    model: Model, outcomes: Outcomes, observed: Mapping[str, Observation], add: int, stream: Stream
+    outcomes: Outcomes, observed: _Observed, add: int, stream: Stream
 ) -> Mapping[str, Array]:
     """The runs that `extend` adds for these observations."""
-    study, matching = matching_of(model, outcomes, observed, stream)
-    if isinstance(left := matching.outcome, Conflict):
-        raise ValueError(matches.conflict(left, matching, outcomes.results))
-    lacking = np.mean([np.isnan(outcomes.results[name]) for name in matching.windows], axis=0)
-    unfinished = Unfinished(study, lacking > 0.5, outcomes.pending)
-    with one_thread(), working("Aiming"):
-        return next_wave(matching, left, unfinished, add, stream)
+    observed = matched(observed, outcomes.results)
+    surrogates = fitted(outcomes, observed)
+    lacking = np.mean([np.isnan(outcomes.results[name]) for name in observed], axis=0)
+    unfinished = Unfinished(outcomes.study, lacking > 0.5, outcomes.pending)
+    with working("Aiming"), one_thread():
+        if (matching := _matching(outcomes, observed, surrogates, stream)).conflict:
+            raise ValueError(matches.conflict(matching, outcomes.results))
+        return next_wave(matching, unfinished, add, stream)

@@ -1,14 +1,20 @@
 """What `calibrate` returns: the posterior, and the inputs that the observations do not rule out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lhdcat.analysis.calibration.draws import Draws
 from lhdcat.analysis.calibration.matching import Matching
-from lhdcat.analysis.calibration.posterior import REPORTED_DRAWS, Models, Posterior, figures_of
-from lhdcat.analysis.calibration.region import Left, range_of
+from lhdcat.analysis.calibration.posterior import (
+    REPORTED_DRAWS,
+    Models,
+    Posterior,
+    figures_of,
+    range_of,
+)
 from lhdcat.analysis.series import series_among
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.tails.tail import Charts
@@ -18,15 +24,14 @@ from lhdcat.analysis.words.cautions import each_once
 from lhdcat.api.outcomes import Outcomes
 from lhdcat.api.points import PointReader
 from lhdcat.emulator.features import Columns, rows_of
+from lhdcat.emulator.ground import Ground
 from lhdcat.emulator.surrogate import Surrogate
-from lhdcat.emulator.training import Support
 from lhdcat.plots.matches import plot_match
 from lhdcat.plots.pairs import Destination, chosen_columns
-from lhdcat.sampling.model import Model
 from lhdcat.utils.arrays import Array
 from lhdcat.utils.checks import check_seed, whole_number
 from lhdcat.utils.extras import require_pandas
-from lhdcat.utils.parallel import on_all_cores, one_thread
+from lhdcat.utils.parallel import one_thread
 from lhdcat.utils.randomness import Stream
 
 if TYPE_CHECKING:
@@ -38,22 +43,38 @@ _BLOCK = 20_000
 # With more of the posterior than this where no run has tested the models, P5 or P95 may be there.
 _UNTESTED = 0.05
 
+_Fitted = dict[str, Surrogate]
 
-def _untested(study: Study, results: Columns, models: Models, draws: Columns) -> dict[str, str]:
+
+def _models(outcomes: Outcomes, surrogates: _Fitted) -> tuple[Models, dict[str, list[str]]]:
+    """Also the reasons to doubt each, or why a result has none."""
+    models, doubts = {}, {}
+    for name, results in outcomes.results.items():
+        if reason := predictions.no_model(outcomes.study, results):
+            doubts[name] = [reason]
+        else:
+            models[name] = surrogates.get(name) or float(np.nanmedian(results))
+            doubts[name] = predictions.doubts(outcomes.study, surrogates.get(name))
+    return models, doubts
+
+
+def _untested(study: Study, results: Columns, fitted: _Fitted, draws: Columns) -> dict[str, str]:
     """For each result whose ends are open, the reason."""
-    fitted = {name: each for name, each in models.items() if isinstance(each, Surrogate)}
     # Ground that has no run at all may match, whatever the models guess of it.
     _, unrun = study.untested(np.where(study.pending, np.nan, 0), next(iter(fitted.values()), None))
-    points, reasons, found = study.training.encode(draws), {}, {}
-    for name, model in fitted.items():
-        if (key := model.support.places.tobytes()) not in reasons:
-            ground = Support.ground(*study.footing(results[name], model))
-            outside, reasons[key] = points.rows(ground.untested(points)), unrun
-            if not unrun and (share := outside.size / points.size) > _UNTESTED:
-                place = predictions.where(ground, outside, [*study.inputs])
-                reasons[key] = predictions.posterior_outside(share, place)
-        found[name] = reasons[key]
-    return {name: reason for name, reason in found.items() if reason}
+    points = study.training.encode(draws)
+
+    @cache
+    def reason(ground: Ground) -> str:
+        outside = points.rows(ground.untested(points))
+        if (share := outside.size / points.size) <= _UNTESTED:
+            return ""
+        return predictions.posterior_outside(
+            share, predictions.where(ground, outside, [*study.inputs])
+        )
+
+    reasons = {n: unrun or reason(study.ground(results[n], each)) for n, each in fitted.items()}
+    return {name: each for name, each in reasons.items() if each}
 
 
 def checked_count(n: Any) -> int:
@@ -91,15 +112,16 @@ class Match:
         Whether another wave is worth it, or why nothing matches; and reasons for doubt.
     """
 
-    def __init__(self, study: Study, model: Model, outcomes: Outcomes, matching: Matching) -> None:
-        self._targets, self._sds, self._charts = matching.targets, matching.sds, Charts(model)
+    def __init__(self, outcomes: Outcomes, matching: Matching, surrogates: _Fitted) -> None:
+        study, left, points = outcomes.study, matching.left, matching.points
+        self._targets, self._sds, self._misses = matching.targets, matching.sds, matching.misses
         self._observed, self._results = matching.observed, outcomes.results
-        surrogates = {name: each.surrogate for name, each in self._targets.targets.items()}
-        self._reader = PointReader(study, model, outcomes)
-        self._inputs, self._misses = outcomes.inputs, matching.misses
-        self.fit = {name: getattr(surrogates.get(name), "fit", None) for name in matching.observed}
-        doubts = {name: predictions.doubts(study, each) for name, each in surrogates.items()}
-        self.warnings = [*outcomes.doubts, *each_once(doubts)]
+        self._inputs, self._reader = outcomes.inputs, PointReader(outcomes)
+        self._charts = Charts(outcomes.model)
+        self.share, self.points = matching.share, {name: points[name] for name in self._inputs}
+        self.ranges = {
+            n: range_of(left.columns[n], left.weights) for n in self._inputs if self.share
+        }
         self.best = [
             {
                 "run": outcomes.labels[at],
@@ -110,62 +132,42 @@ class Match:
             for at in np.argsort(self._misses, kind="stable")[:_BEST_RUNS].tolist()
             if not np.isnan(self._misses[at])
         ]
-        self.share, self.points = 0.0, dict(rows_of(outcomes.inputs, slice(0)))
-        self.ranges: dict[str, tuple[Any, ...]] = {}
-        self._posterior: Posterior | None = None
-        self.conflicts: list[str] = []
-        self.modes: list[dict[str, Any]] = []
-        self.estimates: dict[str, dict[str, Any]] = {}
-        self.forecast: dict[str, dict[str, Any]] = {}
-        self.simulated: dict[str, dict[str, Any]] = {}
-        self.settled = False
-        if isinstance(found := matching.outcome, Left):
-            self.share, cloud, points = found.share, found.cloud, found.points
-            self.points = {name: points[name] for name in self._inputs}
-            self.ranges = {n: range_of(cloud.columns[n], cloud.weights) for n in self._inputs}
-            models = self._models(study, surrogates)
-            with one_thread():
-                self._posterior = Posterior(matching, found, models)
-                untested = _untested(study, self._results, models, self._posterior.draws)
-                self._estimate(self._posterior, untested)
-        else:
-            self.advice = words.conflict(found, matching, outcomes.results)
-            self.conflicts = found.names
-            lacks = np.sum([outcomes.results[name] for name in self._observed], axis=0)
+        surrogates = surrogates | {name: each.surrogate for name, each in self._targets.items()}
+        models, doubts = _models(outcomes, surrogates)
+        self.fit = {name: getattr(models[name], "fit", None) for name in self._observed}
+        self.conflicts = matching.conflict.names if matching.conflict else []
+        self._posterior, untested = None, {}
+        if matching.conflict:
+            self.advice = words.conflict(matching, self._results)
+            lacks = np.sum([self._results[name] for name in self._observed], axis=0)
             if to_close := study.untested(lacks, next(iter(surrogates.values()), None)).to_close:
                 self.advice += f" Or the match lies on ground that no run has tested. {to_close}"
+        else:
+            self._posterior = Posterior(matching, models)
+            untested = _untested(study, self._results, surrogates, self._posterior.draws)
+            self.advice = words.advice(self._posterior.unsettled, bool(untested))
+        self.settled = bool(self._posterior and not (untested or self._posterior.unsettled))
+        reasons = each_once({name: [why] for name, why in untested.items()})
+        self.warnings = [*outcomes.doubts, *each_once(doubts), *reasons]
+        self._estimate(untested)
 
-    def _models(self, study: Study, observed: dict[str, Surrogate]) -> Models:
-        results = self._results
-        lacking = {name: predictions.no_model(study, each) for name, each in results.items()}
-        names = [name for name in results if name not in observed and not lacking[name]]
-        fitted = on_all_cores(study.surrogate, [results[name] for name in names], "Fitting")
-        found = observed | dict(zip(names, fitted, strict=True))
-        doubts = {name: predictions.doubts(study, found[name]) for name in names}
-        self.warnings += each_once(doubts | {name: [why] for name, why in lacking.items() if why})
-        return {
-            name: found[name] or float(np.nanmedian(each))
-            for name, each in results.items()
-            if name in found
-        }
-
-    def _estimate(self, posterior: Posterior, untested: dict[str, str]) -> None:
-        """`untested` says why a result's ends are open. If it is observed, they all are."""
-        draws, are_open = posterior.draws, not untested.keys().isdisjoint(self._observed)
+    def _estimate(self, untested: Collection[str]) -> None:
+        """The ends of the `untested` results are open. If one of them is observed, all ends are."""
+        are_open = not self._observed.keys().isdisjoint(untested)
 
         def figures(draws: Columns, names: Iterable[str]) -> dict[str, dict[str, Any]]:
-            return {name: figures_of(draws[name], are_open or name in untested) for name in names}
+            return {n: figures_of(draws[n], are_open or n in untested) for n in names if n in draws}
 
-        unobserved = [n for n in self._results if n in draws and n not in self._observed]
+        draws, modes = (
+            (self._posterior.draws, self._posterior.modes) if self._posterior else ({}, np.zeros(1))
+        )
+        unobserved = [name for name in self._results if name not in self._observed]
         self.estimates, self.forecast = figures(draws, self._inputs), figures(draws, unobserved)
-        self.simulated = figures(draws, self._observed)
-        for mode in range(posterior.modes.max() + 1) if posterior.modes.any() else ():
-            own = rows_of(draws, posterior.modes == mode)
+        self.simulated, self.modes = figures(draws, self._observed), []
+        for mode in np.unique(modes) if modes.any() else ():
+            own = rows_of(draws, modes == mode)
             found = {"estimates": figures(own, self._inputs), "forecast": figures(own, unobserved)}
-            self.modes.append({"share": float(np.mean(posterior.modes == mode)), **found})
-        self.warnings += each_once({name: [why] for name, why in untested.items()})
-        self.settled = not (untested or posterior.unsettled)
-        self.advice = words.advice(posterior.unsettled, bool(untested))
+            self.modes.append({"share": float(np.mean(modes == mode)), **found})
 
     def posterior(self, n: int = REPORTED_DRAWS, *, seed: int = 0) -> Draws:
         """Draw n equally likely rows, with every variable and what a run there would give.

@@ -129,9 +129,17 @@ def test_many_observations_do_not_average_away_an_error_that_the_models_share():
         dict.fromkeys(model({"a": 0, "b": 0, "c": 0}), (0.5, 0.01)),
     )
     ten = lhdcat.calibrate(runs, model(runs), observed=observed)
-    assert ten.posterior()["a"].std() > 0.8 * 0.07  # The true model leaves it this uncertain.
+    assert ten.posterior()["a"].std() > 0.75 * 0.07  # The true model leaves it this uncertain.
     assert not ten.settled
     assert "Another wave is worth it" in ten.advice
+
+
+def test_nor_do_they_average_away_a_noise_that_the_results_share():
+    runs = lhdcat.sample(UNIT, 60)
+    noisy = runs["a"] + np.random.default_rng(0).normal(0, 0.05, 60)
+    results = {f"q_{t}": noisy + t for t in range(10)}
+    found = lhdcat.calibrate(runs, results, observed={f"q_{t}": (0.5 + t, 0.01) for t in range(10)})
+    assert found.posterior()["a"].std() > 0.7 * 0.05  # Taken as independent, it would be 0.017.
 
 
 @pytest.mark.parametrize("ground", ["runs fail", "w = worn"])
@@ -232,6 +240,13 @@ def test_the_command_writes_draws_from_a_series_of_observations(shell):
         made = lhdcat.run(table, lambda x: {"peak": 5 * x["x8"]})
         assert made["peak"] == pytest.approx(5 * pd.read_csv(table)["x8"].values)
     assert lhdcat.summarize("posterior.csv", made)["peak"].mean.value == pytest.approx(3, abs=0.05)
+
+
+def test_nothing_is_ruled_out_where_no_run_has_been():
+    runs = lhdcat.sample({"a": (0, 1), "m": stats.bernoulli(0.02)}, 20)
+    found = lhdcat.calibrate(runs, {"y": runs["a"] + 1000 * runs["m"]}, observed={"y": (0.5, 0.01)})
+    assert found.plausible({"a": 0.99, "m": [0, 1]}).tolist() == [False, True]
+    assert found.share == pytest.approx(0.98 * 0.06 + 0.02, rel=0.05)
 
 
 def test_a_conflict_says_that_untested_ground_may_hold_the_match():

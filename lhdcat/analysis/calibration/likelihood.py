@@ -45,8 +45,7 @@ class Likelihood:
 
     def __init__(self, targets: Targets, blur: float = 0.0) -> None:
         """No observation's sd is below `blur` times that of its result in the runs."""
-        self.targets = targets
-        each = list(targets.targets.values())
+        self.targets, each = targets, [*targets.values()]
         stated = np.reshape([target.observation for target in each], (-1, 3))
         stated[:, 2] = np.maximum(stated[:, 2], [blur * t.surrogate.actual.std() for t in each])
         self._low, self._high, self._sds = stated.T[:, :, None]

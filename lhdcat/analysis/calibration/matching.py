@@ -1,81 +1,85 @@
-"""From a study and its observations to the targets, and to how near each run came."""
+"""From a study and its observations to how near each run came, and to what is not ruled out."""
 
 from collections.abc import Mapping
-from functools import partial
 
 import numpy as np
 
+from lhdcat.analysis.calibration.conflict import Conflict, conflict_in
 from lhdcat.analysis.calibration.likelihood import Likelihood
-from lhdcat.analysis.calibration.region import Conflict, Left, what_is_left
-from lhdcat.analysis.calibration.targets import (
-    Observation,
-    Target,
-    Targets,
-    gaps,
-    tolerance,
-    yardstick,
-)
+from lhdcat.analysis.calibration.targets import Observation, Target, Targets, tolerance
 from lhdcat.analysis.clouds.chart import Chart
-from lhdcat.analysis.study import Study
-from lhdcat.sampling.model import Model
-from lhdcat.utils.arrays import Floats
-from lhdcat.utils.parallel import on_all_cores, one_thread
+from lhdcat.analysis.clouds.cloud import approach, cloud_along
+from lhdcat.analysis.clouds.mixture import drawn_by_weight
+from lhdcat.emulator.features import Columns, Encoding, rows_of
+from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.utils.randomness import Stream
 
-
-def _target(
-    study: Study, sds: float, has_match: bool, given: tuple[Floats, Observation]
-) -> Target | None:
-    surrogate = study.surrogate(given[0])
-    if surrogate is None:
-        return None
-    target = Target(surrogate, given[1], sds, has_match)
-    target.surrogate.shrink()
-    return target
+_POINTS = 2_000
+# What is left may be only the models' doubt if that is this many of the observations' sds.
+_DOUBTFUL = 0.3
+# With more observations than this, the search takes half as many points, to save time.
+_MANY = 30
 
 
 class Matching:
-    """Every observed result must have runs enough for a model, though it may be constant.
+    """An observed result that is not among the `surrogates` is the same in every run.
 
     Attributes
     ----------
     misses, worst
         Each run's worst miss in half widths of the window, and the result that has it. A run
         matches if that is at most 1. It is NaN for a run that lacks an observed result.
-    outcome
-        What is left or, if nothing is, the observations that conflict.
-    constants
-        The results that are the same in every run. No model tells where they would differ.
+    cloud, left
+        Weighted points that crowd where the matches are, and those that are not ruled out.
+    share, points
+        Of what is left: its share of the variables, and equally likely points in it.
+    conflict
+        None, unless nothing is left.
     """
 
     def __init__(
         self,
-        study: Study,
-        model: Model,
-        results: Mapping[str, Floats],
+        chart: Chart,
+        results: Columns,
         observed: Mapping[str, Observation],
+        surrogates: Mapping[str, Surrogate],
+        encode: Encoding,
         stream: Stream,
     ) -> None:
-        self.observed, self.sds = observed, (sds := tolerance(len(observed)))
-        self.windows = {name: each.window(sds) for name, each in observed.items()}
-        misses = {name: _misses(results[name], *self.windows[name]) for name in observed}
-        table = np.array(list(misses.values()))
-        self.misses, self.worst = table.max(axis=0), np.array([*misses])[table.argmax(axis=0)]
+        self.chart, self.observed, self.sds = chart, observed, tolerance(len(observed))
+        misses = np.array([each.misses(results[n], self.sds) for n, each in observed.items()])
+        self.misses, self.worst = misses.max(axis=0), np.array([*observed])[misses.argmax(axis=0)]
         has_match = bool(np.any(self.misses <= 1))
+        self.targets, missed = Targets(encode), []
+        for name, own in zip(observed, misses, strict=True):
+            if name in surrogates:
+                self.targets[name] = Target(surrogates[name], observed[name], self.sds, has_match)
+                self.targets[name].surrogate.shrink(among=len(observed))
+            elif np.nanmin(own) > 1:  # No model tells where a constant would differ.
+                missed.append(name)
+        self.likelihood = Likelihood(self.targets)
 
-        pairs = [(results[name], each) for name, each in observed.items()]
-        fitted = on_all_cores(partial(_target, study, sds, has_match), pairs, "Fitting")
-        targets = {name: each for name, each in zip(observed, fitted, strict=True) if each}
-        self.targets = Targets(targets, study.training.encode)
-        self.constants = [name for name in observed if name not in targets]
-        self.likelihood, self.chart = Likelihood(self.targets), Chart(model)
-        self.outcome: Left | Conflict
-        if missed := [name for name in self.constants if np.nanmin(misses[name]) > 1]:
-            self.outcome = Conflict(missed[:1])
-        else:
-            with one_thread():
-                self.outcome = what_is_left(self.likelihood, self.chart, has_match, stream)
+        path = approach(chart, self.targets.excess, stream, 1 + (len(observed) > _MANY))
+        self.cloud = cloud_along(chart, [path], stream)
+        self.left = self.cloud.rows(self.targets.excess(self.cloud.columns) <= 0)
+        self.conflict = Conflict(missed[:1]) if missed else None
+        if not (missed or self._is_more_than_doubt(has_match)):
+            self.conflict = conflict_in(self.likelihood, chart, self.cloud, self.share, stream)
+        if self.conflict:
+            self.left = self.left.rows(slice(0))
 
+    @property
+    def share(self) -> float:
+        return min(float(self.left.weights.sum()), 1.0)
 
-def _misses(values: Floats, low: float, high: float) -> Floats:
-    return np.maximum(1 + gaps(values, low, high) / yardstick(low, high, values), 0)
+    @property
+    def points(self) -> Columns:
+        count = _POINTS if self.share else 0
+        return rows_of(self.left.columns, drawn_by_weight(self.left.weights, count))
+
+    def _is_more_than_doubt(self, has_match: bool) -> bool:
+        """Whether something is plainly left, so that no conflict need be sought."""
+        if has_match or not self.share:
+            return bool(self.share)
+        is_blind = any(each.surrogate.support.blind_spots for each in self.targets.values())
+        return not is_blind and np.linalg.norm(self.likelihood.doubts(self.points)) < _DOUBTFUL

@@ -1,15 +1,19 @@
 """The separate parts of a posterior: its points that no path of likely points joins."""
 
+from itertools import pairwise
+
 import numpy as np
-from scipy.sparse import coo_array, csgraph
+from scipy.sparse import csgraph
+from scipy.spatial.distance import cdist
 
 from lhdcat.analysis.calibration.likelihood import Likelihood
 from lhdcat.analysis.calibration.targets import Targets
 from lhdcat.analysis.clouds.chart import Chart
-from lhdcat.analysis.clouds.mixture import squared_distances
 from lhdcat.utils.arrays import Array, Floats
 
-_NODES, _NEIGHBOURS = 256, 12
+_NODES = 256
+# Paths go to the two nearest nodes, and then to the next ten, where those are not yet joined.
+_RANKS = (1, 3, 13)
 # A path is tested at these places. They are uneven, lest evenly spaced modes bridge it.
 _PLACES = (0.5, 0.29)
 # A path may fall this far below the log likelihood that this share of the nodes are under.
@@ -24,7 +28,7 @@ def _distances(points: Floats, nodes: Floats, offsets: Floats) -> Floats:
     """On the scale where the `offsets` spread alike in every direction."""
     variances, axes = np.linalg.eigh(offsets.T @ offsets / len(offsets))
     scale = axes / np.sqrt(np.maximum(variances, 1e-14))
-    return squared_distances((points - nodes[0]) @ scale, (nodes - nodes[0]) @ scale)
+    return cdist(points @ scale, nodes @ scale)
 
 
 def modes_of(chart: Chart, scores: Floats, targets: Targets) -> Array:
@@ -32,15 +36,17 @@ def modes_of(chart: Chart, scores: Floats, targets: Targets) -> Array:
     likelihood, nodes = Likelihood(targets, _SAG), np.unique(scores[:_NODES], axis=0)
     logs = likelihood(chart.locate(nodes)[2])
     nodes = nodes[logs >= (level := np.quantile(logs, _LOWEST))]
-    distances = _distances(nodes, nodes, nodes - nodes.mean(axis=0))
-    nearest = np.argsort(distances)[:, 1 : _NEIGHBOURS + 1]
-    starts, ends = np.repeat(np.arange(len(nodes)), nearest.shape[1]), nearest.ravel()
-    for place in _PLACES:
-        rows, _, columns = chart.locate(nodes[starts] + place * (nodes[ends] - nodes[starts]))
-        rows = rows[likelihood(columns) >= level - _DIP]
-        starts, ends = starts[rows], ends[rows]
-    paths = coo_array((np.ones(len(starts)), (starts, ends)), shape=(len(nodes),) * 2)
-    parts = csgraph.connected_components(paths, directed=False)[1]
+    nearest = np.argsort(_distances(nodes, nodes, nodes - nodes.mean(axis=0)))
+    paths, parts = np.zeros(nearest.shape, dtype=bool), np.arange(len(nodes))
+    for first, last in pairwise(_RANKS):
+        starts, ranks = np.nonzero(parts[nearest[:, first:last]] != parts[:, None])
+        ends = nearest[starts, first + ranks]
+        for place in _PLACES:
+            rows, _, columns = chart.locate(nodes[starts] + place * (nodes[ends] - nodes[starts]))
+            rows = rows[likelihood(columns) >= level - _DIP]
+            starts, ends = starts[rows], ends[rows]
+        paths[starts, ends] = True
+        parts = csgraph.connected_components(paths, directed=False)[1]
     sizes = np.bincount(parts)
     kept = sizes[parts] >= min(_FEWEST_NODES, sizes.max())
     nodes, parts = nodes[kept], np.unique(parts[kept], return_inverse=True)[1]

@@ -10,13 +10,13 @@ from scipy import special
 from lhdcat.analysis.calibration.likelihood import error_patterns
 from lhdcat.analysis.calibration.matching import Matching
 from lhdcat.analysis.calibration.modes import modes_of
-from lhdcat.analysis.calibration.region import Left, percentiles
 from lhdcat.analysis.calibration.targets import belief
 from lhdcat.analysis.calibration.walkers import Walkers, moved, tempered
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.forecast import limits_of
+from lhdcat.emulator.features import rows_of
 from lhdcat.emulator.surrogate import Surrogate
-from lhdcat.utils.arrays import Array
+from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.progress import progress
 from lhdcat.utils.randomness import Stream
 
@@ -29,6 +29,10 @@ PERCENTILES = {"P5": 0.05, "P50": 0.5, "P95": 0.95}
 _SETTLED = 0.5
 # A forecast within this part of its result's spread is as good as exact.
 _EXACT = 0.01
+# No more than this share of the draws repeats an earlier one.
+_REPEATED = 0.06
+# A range leaves out this share of what is left at each end, or an endless tail would have no end.
+_TRIMMED = 1e-4
 
 
 class Posterior:
@@ -44,16 +48,18 @@ class Posterior:
         The results whose models are still so doubtful that another wave is worth it.
     """
 
-    def __init__(self, matching: Matching, left: Left, models: Models) -> None:
+    def __init__(self, matching: Matching, models: Models) -> None:
         self._likelihood, self._models, chart = matching.likelihood, models, matching.chart
-        self._walkers = tempered(chart, left.whole, self._likelihood, Stream(None))
+        self._walkers = tempered(chart, matching.cloud, self._likelihood, Stream(None))
         walkers, self.draws, self.doubts = self.drawn(chart, REPORTED_DRAWS, Stream(0))
         self.modes = modes_of(chart, walkers.scores, matching.targets)
-        observed = self._likelihood.doubts(self.draws).tolist()
-        self.doubts |= dict(zip(matching.targets.targets, observed, strict=True))
+        observed = self._likelihood.doubts(
+            rows_of(self.draws, slice(len(self._walkers.logs)))
+        ).tolist()
+        self.doubts |= dict(zip(matching.targets, observed, strict=True))
         # Errors that are alike along a series add up, so the observed results count together.
         doubtful = math.hypot(*observed) > _SETTLED
-        worst = max(matching.targets.targets, key=self.doubts.__getitem__) if doubtful else None
+        worst = max(matching.targets, key=self.doubts.__getitem__) if doubtful else None
         self.unsettled = [n for n, each in self.doubts.items() if each > _SETTLED or n == worst]
 
     def drawn(
@@ -62,9 +68,7 @@ class Posterior:
         """The walkers, their variables and results, and each model's doubt over its result's sd."""
         walkers, parts = self._walkers, list[Walkers]()
         for _ in progress(range(0, n, len(walkers.logs)), "Drawing"):
-            for _ in range(2 if parts else 1):  # Then hardly any walker repeats an earlier draw.
-                walkers = moved(chart, walkers, self._likelihood, stream)
-            parts.append(walkers)
+            parts.append(walkers := moved(chart, walkers, self._likelihood, stream, 1, _REPEATED))
         walkers = Walkers(*(np.concatenate(each)[:n] for each in zip(*parts, strict=True)))
         columns, doubts = dict(chart.locate(walkers.scores)[2]), {}
         points = self._likelihood.targets.encode(columns)
@@ -80,7 +84,7 @@ class Posterior:
             results = np.clip(model.process.to_results(values), *limits_of(model.actual))
             columns[name] = results * model.unit
             doubts[name] = float(own.mean() / (values.std() + _EXACT * model.process.values.std()))
-            model.shrink()
+            model.shrink(among=len(fitted))
         return walkers, columns, doubts
 
 
@@ -89,5 +93,15 @@ def figures_of(column: Array, is_open: bool) -> dict[str, Any]:
     if column.dtype == object:
         labels, counts = np.unique(column.astype(str), return_counts=True)
         return {"chances": dict(zip(labels.tolist(), (counts / len(column)).tolist(), strict=True))}
-    found = dict(zip(PERCENTILES, percentiles(column, None, *PERCENTILES.values()), strict=True))
+    # Each is a value that occurs, so that of a whole number is whole.
+    values = np.quantile(column, [*PERCENTILES.values()], method="inverted_cdf").tolist()
+    found = dict(zip(PERCENTILES, values, strict=True))
     return found | {"P5": None, "P95": None} if is_open else found
+
+
+def range_of(column: Array, weights: Floats) -> tuple[Any, ...]:
+    """The least and the greatest value or, of labels, all that occur."""
+    if column.dtype == object:
+        return tuple(sorted(set(column.tolist()), key=str))
+    ends = np.quantile(column, [_TRIMMED, 1 - _TRIMMED], weights=weights, method="inverted_cdf")
+    return tuple(ends.tolist())

@@ -1,7 +1,7 @@
 """Each observation as a window that its result must be in, and how far a model is from that."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,11 @@ class Observation(NamedTuple):
     def window(self, sds: float) -> tuple[float, float]:
         return self.low - sds * self.sd, self.high + sds * self.sd
 
+    def misses(self, values: Floats, sds: float) -> Floats:
+        """In half widths of the window, so that a value within it misses by at most 1."""
+        low, high = self.window(sds)
+        return np.maximum(1 + gaps(values, low, high) / yardstick(low, high, values), 0)
+
 
 def tolerance(observations: int) -> float:
     """How many sds a result may be from its observation."""
@@ -52,10 +57,9 @@ def yardstick(low: float, high: float, values: Floats) -> float:
 
 def belief(surrogate: Surrogate, points: Features) -> tuple[Floats, Floats, Floats]:
     """On the model's scale: its prediction, the sd that more runs would remove, and the noise's."""
-    process, blindness = surrogate.process, np.linalg.norm(surrogate.blindness(points), axis=0)
-    values, sds = process.predict_with_sds(points)
-    noises = np.broadcast_to(surrogate.caution * process.noise_sds(points), points.size)
-    return values, np.hypot(surrogate.caution * sds, blindness), noises
+    values, sds = surrogate.process.predict_with_sds(points)
+    noises = np.broadcast_to(surrogate.process.noise_sds(points), points.size)
+    return values, surrogate.caution * sds, surrogate.caution * noises
 
 
 class Target:
@@ -83,14 +87,18 @@ class Target:
         self._core = np.where(np.isfinite(core), core, self._window)
 
     def excess(self, points: Features) -> Floats:
-        """Above 0 where a point is ruled out: the prediction misses by more than it may err."""
+        """Above 0 where a point is ruled out: the prediction misses by more than it may err.
+
+        Nothing is ruled out in a blind spot of the runs, where the result may be anything.
+        """
         found = gaps(self.surrogate.process.predict(points), *self._window)
         reach = np.zeros(points.size)
         # The sds cost most, and cannot matter within the window.
         if (is_outside := found > 0).any():
             _, doubts, noises = belief(self.surrogate, points.rows(is_outside))
             reach[is_outside] = self._sds * np.hypot(doubts, noises)
-        return (found - reach) / (self._yardstick + reach)
+        excess = (found - reach) / (self._yardstick + reach)
+        return np.where(self.surrogate.support.is_blind(points), np.minimum(excess, 0), excess)
 
     def in_results(self, points: Features) -> Floats:
         """The rows of `belief`, taken from the model's scale to the result's.
@@ -106,17 +114,17 @@ class Target:
         return np.array([predicted, slopes * doubts, slopes * noises])
 
 
-class Targets:
-    def __init__(self, targets: Mapping[str, Target], encode: Encoding) -> None:
-        self.targets, self.encode = targets, encode
+class Targets(dict[str, Target]):
+    def __init__(self, encode: Encoding) -> None:
+        self.encode = encode
 
     def excess(self, columns: Columns, level: float = 0.0) -> Floats:
         """The greatest of any target. A point that is beyond the `level` is spared the rest."""
         points = self.encode(columns)
         worst, left = np.full(points.size, -np.inf), np.arange(points.size)
-        for target in self.targets.values():
+        for target in self.values():
             worst[left] = np.maximum(worst[left], target.excess(points))
-            target.surrogate.shrink(among=len(self.targets))
+            target.surrogate.shrink(among=len(self))
             if not (kept := worst[left] <= level).all():
                 left, points = left[kept], points.rows(kept)
         return worst
@@ -124,7 +132,7 @@ class Targets:
     def each(self, ask: Callable[[Target, Features], Floats], columns: Columns) -> Floats:
         """Each target's answer at the points, stacked."""
         points, found = self.encode(columns), []
-        for target in self.targets.values():
+        for target in self.values():
             found.append(ask(target, points))
-            target.surrogate.shrink(among=len(self.targets))
+            target.surrogate.shrink(among=len(self))
         return np.array(found) if found else np.empty((0, points.size))

@@ -4,24 +4,27 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from scipy import special
 
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.cloud import Cloud
 from lhdcat.analysis.clouds.mixture import Mixture, drawn_by_weight, effective_count
 from lhdcat.emulator.features import Columns
 from lhdcat.utils.arrays import Array, Floats
-from lhdcat.utils.progress import progress
+from lhdcat.utils.progress import working
 from lhdcat.utils.randomness import Stream
 
 LogLikelihood: TypeAlias = Callable[[Columns], Floats]
 
-_WALKERS, _SLOW_WALKERS = 1_024, 256
+_WALKERS, _SLOW_WALKERS = 512, 256
 # So many of the cloud's blocks give each walker a choice of four points to start from.
-_STARTING_BLOCKS = 4
+_STARTING_BLOCKS = 2
 # The likelihood's power climbs these rungs. Each costs little weight, even with 30 variables.
 _LADDER = np.geomspace(1e-15, 1, 160)
-# The walkers move until each has taken this many steps on average, or for this many rounds.
-_STEPS, _MOST_ROUNDS = 1.5, 12
+# It skips to the highest rung at which the weights are still worth this share of the walkers.
+_KEPT = 0.3
+# After each rung, the walkers move until only this share of them has not, or for this many rounds.
+_UNMOVED, _MOST_ROUNDS = 0.2, 16
 # A walker's step is from this part of the gap between two others to the whole of it.
 _SHORTEST_STEP = 0.05
 
@@ -37,10 +40,6 @@ class Walkers(NamedTuple):
         return Walkers(*(part[chosen] for part in self))
 
 
-def _weights(logs: Floats) -> Floats:
-    return np.exp(logs - logs.max())
-
-
 def tempered(
     chart: Chart, cloud: Cloud, likelihood: LogLikelihood, stream: Stream, power: float = 1.0
 ) -> Walkers:
@@ -49,32 +48,33 @@ def tempered(
     cloud = cloud.rows(cloud.blocks < _STARTING_BLOCKS)
     walkers = Walkers(cloud.scores, chart.locate(cloud.scores)[1], likelihood(cloud.columns))
     offsets = np.log(cloud.weights + 1e-300)
-
-    def count_at(power: float) -> float:
-        return effective_count(_weights(offsets + power * walkers.logs))
-
-    counts = np.array([*map(count_at, ladder)])
-    first = np.flatnonzero(counts >= min(size, counts.max()) / 2)[-1]
-    for rung in progress(range(first, len(ladder)), "Weighing"):
-        if first < rung < len(ladder) - 1 and count_at(ladder[rung + 1]) >= size / 2:
-            continue
-        chosen = drawn_by_weight(_weights(offsets + ladder[rung] * walkers.logs), size)
-        walkers = moved(chart, walkers.rows(chosen), likelihood, stream, ladder[rung])
-        offsets = -ladder[rung] * walkers.logs
+    with working("Weighing"):
+        while len(ladder):
+            weights = special.softmax(offsets + ladder[:, None] * walkers.logs, axis=1)
+            counts = np.array([*map(effective_count, weights)])
+            rung = np.flatnonzero(counts >= _KEPT * min(size, counts.max()))[-1]
+            walkers = walkers.rows(drawn_by_weight(weights[rung], size))
+            walkers = moved(chart, walkers, likelihood, stream, ladder[rung], _UNMOVED)
+            offsets, ladder = -ladder[rung] * walkers.logs, ladder[rung + 1 :]
     return walkers
 
 
 def moved(
-    chart: Chart, walkers: Walkers, likelihood: LogLikelihood, stream: Stream, power: float = 1.0
+    chart: Chart,
+    walkers: Walkers,
+    likelihood: LogLikelihood,
+    stream: Stream,
+    power: float,
+    unmoved: float,
 ) -> Walkers:
-    """Metropolis and Hastings's moves of two kinds, in turn.
+    """Metropolis and Hastings's moves of two kinds in turn, until only a share is `unmoved`.
 
     A leap to a fresh point of a mixture fitted to the walkers crosses between modes. A step along
     the gap between two others (ter Braak 2006) follows a ridge that the mixture fits poorly.
     """
-    size, steps = len(walkers.logs), 0.0
+    size = len(walkers.logs)
     scores, priors, logs = walkers.rows(stream.permutation(size))
-    mixture = Mixture.around(scores, np.ones(size), stream)
+    mixture, is_unmoved = Mixture.around(scores, np.ones(size), stream), np.ones(size, dtype=bool)
     for turn in range(_MOST_ROUNDS):
         if turn % 2:
             gaps = scores[stream.permutation(size)] - scores[stream.permutation(size)]
@@ -88,6 +88,7 @@ def moved(
         taken = np.log(stream.uniform(len(rows))) < odds
         rows = rows[taken]
         scores[rows], priors[rows], logs[rows] = tried[rows], new_priors[taken], new_logs[taken]
-        if (steps := steps + taken.sum() / size) >= _STEPS:
+        is_unmoved[rows] = False
+        if is_unmoved.mean() <= unmoved:
             break
     return Walkers(scores, priors, logs)

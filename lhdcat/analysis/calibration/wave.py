@@ -3,7 +3,6 @@
 import numpy as np
 
 from lhdcat.analysis.calibration.matching import Matching
-from lhdcat.analysis.calibration.region import Left
 from lhdcat.analysis.calibration.walkers import tempered
 from lhdcat.analysis.clouds.cloud import Cloud
 from lhdcat.analysis.clouds.mixture import effective_count
@@ -26,22 +25,20 @@ def _numbers(column: Array) -> Floats:
     return column.astype(np.float64)
 
 
-def _favoured(matching: Matching, left: Left, stream: Stream) -> Cloud:
+def _favoured(matching: Matching, stream: Stream) -> Cloud:
     """Points of a posterior that is somewhat too wide, and some from all that is left."""
-    chart = matching.chart
-    walkers = tempered(chart, left.whole, matching.likelihood, stream, _POWER).scores
+    chart, left = matching.chart, matching.left
+    walkers = tempered(chart, matching.cloud, matching.likelihood, stream, _POWER).scores
     walkers = walkers[matching.targets.excess(chart.locate(walkers)[2]) <= 0]
-    scores = np.vstack([walkers, left.cloud.scores])
-    fringe = _FRINGE * max(len(walkers), 1) / left.share * left.cloud.weights
+    scores = np.vstack([walkers, left.scores])
+    fringe = _FRINGE * max(len(walkers), 1) / matching.share * left.weights
     weights = np.append(np.ones(len(walkers)), fringe)
     return Cloud(scores, chart.locate(scores)[2], weights, np.zeros(len(scores), dtype=int))
 
 
-def next_wave(
-    matching: Matching, left: Left, unfinished: Unfinished, count: int, stream: Stream
-) -> Columns:
+def next_wave(matching: Matching, unfinished: Unfinished, count: int, stream: Stream) -> Columns:
     """It has fewer than `count` runs only if no more different points are left."""
-    cloud, targets = _favoured(matching, left, stream), matching.targets
+    cloud, targets = _favoured(matching, stream), matching.targets
     cloud, prospects = unfinished.choices_in(cloud, count)
     if len(cloud.weights) <= count:
         return cloud.columns

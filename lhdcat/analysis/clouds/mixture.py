@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
+from scipy.spatial.distance import cdist
 
 from lhdcat.sampling.constraints.space import sobol_blocks
 from lhdcat.utils.arrays import Array, Floats
@@ -110,14 +111,9 @@ def _clusters(points: Floats, weights: Floats, count: int, stream: Stream) -> Ar
     for chance in stream.uniform(count):
         appeal = np.cumsum(np.sqrt(weights) * gaps)
         centres = np.vstack([centres, points[np.searchsorted(appeal, chance * appeal[-1])]])
-        gaps = squared_distances(points, centres).min(axis=1)
+        gaps = cdist(points, centres, "sqeuclidean").min(axis=1)
     for _ in range(_SORTINGS):
-        clusters = squared_distances(points, centres).argmin(axis=1)
+        clusters = cdist(points, centres, "sqeuclidean").argmin(axis=1)
         members = (clusters == np.unique(clusters)[:, None]) * weights
         centres = members @ points / members.sum(axis=1, keepdims=True)
     return clusters
-
-
-def squared_distances(first: Floats, second: Floats) -> Floats:
-    squares = np.sum(first**2, axis=1)[:, None] + np.sum(second**2, axis=1)
-    return np.maximum(squares - 2 * first @ second.T, 0)

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from lhdcat.analysis.checks.failures import region_among
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.clouds.cloud import Approach, Cloud, approach, cloud_along
 from lhdcat.analysis.tails.failure import Failure
 from lhdcat.analysis.tails.limit import Limit, View
 from lhdcat.analysis.tails.runs import Runs
-from lhdcat.emulator.features import Columns, Encoding, rows_of
+from lhdcat.emulator.features import Columns, Encoding
 from lhdcat.emulator.surrogate import Surrogate
-from lhdcat.emulator.training import MOST_RUNS
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.randomness import Stream
 
@@ -30,17 +30,14 @@ class System:
         self._constants = {
             n: np.nanmedian(c) for n, c in runs.results.items() if n not in surrogates
         }
-        self._ground = None
-        if runs.inputs and runs.has_crashed.any():
-            crashed = encode(rows_of(runs.inputs, np.flatnonzero(runs.has_crashed)[-MOST_RUNS:]))
-            fewest = min(surrogates.values(), key=lambda each: len(each.actual))
-            self._ground = fewest.support.ground(crashed.positions)
+        is_made = runs.is_complete | runs.has_crashed
+        self._crashes = region_among(runs.inputs, runs.has_crashed, is_made, encode)
 
     def is_lost(self, columns: Columns) -> Array:
         """For each point, whether it lies in a region where the simulator crashes."""
-        if self._ground is None:
+        if self._crashes is None:
             return np.zeros(len(next(iter(columns.values()))), dtype=bool)
-        return self._ground.failing(self.encode(columns))
+        return self._crashes.holds(self.encode(columns))
 
     def numbers(self, columns: Columns) -> dict[str, Floats]:
         size = len(next(iter(columns.values())))

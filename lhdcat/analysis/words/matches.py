@@ -8,7 +8,6 @@ import numpy as np
 
 from lhdcat.analysis.calibration.matching import Matching
 from lhdcat.analysis.calibration.posterior import PERCENTILES
-from lhdcat.analysis.calibration.region import Conflict
 from lhdcat.analysis.words.figures import Record
 from lhdcat.analysis.words.phrases import listed, table, wrapped
 from lhdcat.utils.arrays import Floats
@@ -17,7 +16,9 @@ from lhdcat.utils.messages import counted
 _MOST_MODES_SHOWN = 4
 
 
-def conflict(found: Conflict, matching: Matching, results: Mapping[str, Floats]) -> str:
+def conflict(matching: Matching, results: Mapping[str, Floats]) -> str:
+    found = matching.conflict
+    assert found
     if count := int(np.sum(matching.misses <= 1)):
         return (
             f"The observations are matched by {counted(count, 'run')}, but what is left around "
@@ -27,23 +28,23 @@ def conflict(found: Conflict, matching: Matching, results: Mapping[str, Floats])
     names, cure = found.names, "Check the values, their units and sds, and the variables' ranges."
     if found.sliver:
         cure = f"Only the models' own doubt leaves {_share(found.sliver)} of the inputs. {cure}"
-    if found.culprits and len(matching.windows) > 1:
+    if found.culprits and len(matching.observed) > 1:
         cure = f"Without {' or '.join(found.culprits)}, all the others can be matched. {cure}"
     cure += " An sd must cover the simulator's own error too."
     if len(names) > 1:
         blame = "conflict" if found.culprits else "are the likeliest to be at fault"
         return f"Nothing matches: {listed(names)} {blame}. {cure}"
-    (low, high), values = matching.windows[name := names[0]], results[names[0]]
+    (low, high), values = matching.observed[names[0]].window(matching.sds), results[names[0]]
     wanted = f"from {low:.6g} to {high:.6g}"
     if math.isinf(high - low):
         wanted = f"above {low:.6g}" if math.isinf(high) else f"below {high:.6g}"
     seen = f"The runs give from {np.nanmin(values):.6g} to {np.nanmax(values):.6g}."
-    if name in matching.constants:
+    if names[0] not in matching.targets:
         seen = f"Every run gives {np.nanmax(values):.6g}, so nothing hints at other values."
-    elif len(matching.windows) > 1:
+    elif len(matching.observed) > 1:
         wanted += " along with the other observations"
         seen = f"Those point to {' to '.join(_numbers(found.instead))}. {seen}"
-    return f"Nothing matches: no inputs give {name} {wanted}. {seen} {cure}"
+    return f"Nothing matches: no inputs give {names[0]} {wanted}. {seen} {cure}"
 
 
 def advice(unsettled: Sequence[str], is_open: bool) -> str:

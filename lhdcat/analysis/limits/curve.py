@@ -1,3 +1,0 @@
-from lhdcat.analysis.tails.curve import Curve
-
-__all__ = ["Curve"]
