@@ -175,3 +175,13 @@ def test_the_named_distributions_need_none_of_scipys_slow_imports(tmp_path):
         "print({'scipy.stats', 'scipy.optimize', 'scipy.linalg', 'numba'} & set(sys.modules))"
     )
     assert python(code, path).stdout.endswith("\nset()\n")
+
+
+def test_plain_ranges_need_no_special_functions(tmp_path):
+    (path := tmp_path / "variables.csv").write_text("name,min,max\na,0,1\nb,2,5\n")
+    code = (
+        "import sys; from lhdcat.cli import main;"
+        "main(['sample', sys.argv[1], '-n', '20'], standalone_mode=False);"
+        "print('scipy.special' in sys.modules)"
+    )
+    assert python(code, path).stdout.endswith("\nFalse\n")
