@@ -48,6 +48,10 @@ class Study:
         for row in self.rows:
             row["y"] = round(row["y"], digits) if isinstance(row["y"], float) else row["y"]
 
+    def convert(self):
+        for row in self.rows:
+            row["y"] = 1000 * row["y"] if isinstance(row["y"], float) else row["y"]
+
     def save_again(self):
         for row in self.rows:
             row |= {name: float(f"{v:.15g}") for name, v in row.items() if isinstance(v, float)}
@@ -70,7 +74,7 @@ class Study:
 
     def change(self):
         edits = [self.sort, self.delete, self.copy, self.edit, self.round, self.save_again]
-        edits += [self.rename, self.add_column, self.clear, self.change_script]
+        edits += [self.rename, self.add_column, self.clear, self.change_script, self.convert]
         for edit in self.rng.sample(edits, self.rng.randint(1, 4)):
             edit()
 
