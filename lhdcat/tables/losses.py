@@ -1,6 +1,5 @@
 """Whether writing one table over another would lose anything."""
 
-from collections.abc import Collection
 from itertools import chain, repeat, zip_longest
 from pathlib import Path
 
@@ -18,11 +17,8 @@ _MOST_BYTES = 50_000_000
 _TOLERANCE = 1e-14
 
 
-def is_contained(old_file: Path, new_file: Path, separator: str, renewed: Collection[str]) -> bool:
-    """Whether each remark and value of the old file is in the new one, in the same row.
-
-    The columns that are `renewed` do not count.
-    """
+def is_contained(old_file: Path, new_file: Path, separator: str) -> bool:
+    """Whether each remark and value of the old file is in the new one, in the same row."""
     if _is_filled_in(old_file, new_file, separator.encode()):
         return True
     try:
@@ -32,7 +28,7 @@ def is_contained(old_file: Path, new_file: Path, separator: str, renewed: Collec
                 return False
             new = read_table(new_file, "runs")
             old = read_table(opened, "runs", known=new.headers)
-            return _has_table(new, old, renewed)
+            return _has_table(new, old)
     except (ValueError, OSError):
         return False
 
@@ -47,14 +43,14 @@ def _is_filled_in(old_file: Path, new_file: Path, separator: bytes) -> bool:
     return True
 
 
-def _has_table(new: Table, old: Table, renewed: Collection[str]) -> bool:
+def _has_table(new: Table, old: Table) -> bool:
     names = old.headers or new.names[: len(old.columns)]
     return (
         len(old) <= len(new)
         and len(names) == len(old.columns)
         and list(old.units) == list(new.units[: len(old.units)])
         and {row.text for row in old.remarks} <= {row.text for row in new.remarks}
-        and all(name in renewed or _has_column(new, name, old, at) for at, name in enumerate(names))
+        and all(_has_column(new, name, old, at) for at, name in enumerate(names))
     )
 
 

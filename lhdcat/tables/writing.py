@@ -6,7 +6,7 @@ import json
 import math
 import re
 import sys
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, time, timedelta
@@ -188,13 +188,12 @@ def write_table(
     style: Style = _PLAIN,
     separator: str | None = None,
     decimal_comma: bool | None = None,
-    renewed: Collection[str] = (),
 ) -> Path | None:
     """Write to `output`, whole or not at all, in the format of `suffix` or of its own extension.
 
     With None or "-", write text to standard output. Text is in `style`, but for the `separator`
-    and `decimal_comma` if they are given. An old file that holds more, outside the columns that are
-    `renewed`, is moved aside, and its new path is returned.
+    and `decimal_comma` if they are given. An old file that holds more is moved aside, and its new
+    path is returned.
     """
     if output is None or str(output) == "-":
         style = replace(style.chosen("", separator, decimal_comma), encoding="utf-8", newline="\n")
@@ -217,8 +216,7 @@ def write_table(
             return None
         from lhdcat.tables.losses import is_contained
 
-        is_kept = partial(is_contained, separator=style.separator, renewed=renewed)
-        return make_room(output, scratch, is_kept)
+        return make_room(output, scratch, partial(is_contained, separator=style.separator))
 
 
 def check_style(

@@ -85,11 +85,6 @@ def test_a_table_is_not_written_in_place_of_a_provenance(tmp_path):
         write(tmp_path / "runs.csv.provenance.json")
 
 
-def test_renewed_columns_are_no_loss(tmp_path):
-    (path := tmp_path / "runs.csv").write_text("a,b,y\n0.3,x,failed\n2.5,y,9\n")
-    assert write(path, renewed=["y"]) is None
-
-
 @pytest.mark.parametrize("extra", [None, "sheet", "formula", "comment"])
 def test_a_workbook_is_replaced_only_if_it_is_one_sheet_of_values(tmp_path, extra):
     book = openpyxl.Workbook()
