@@ -12,7 +12,7 @@ from pages import words
 from processes import start
 
 from lhdcat.site.app import Site
-from lhdcat.site.workers import REQUESTS_FOR_WORKER, Unavailable, Workers
+from lhdcat.site.workers import REQUESTS_FOR_WORKER, Unavailable, Worker, Workers
 from lhdcat.utils.processes import Overdue
 
 TABLE = "name,min,max\na,0,1\nb,2,3\nc,4,5\n"
@@ -86,8 +86,9 @@ def test_a_full_pool_answers_503_and_the_other_pages_go_on(folder):
     assert [other.status_code for other in others] == [503, 200, 200]
 
 
-def test_a_form_that_takes_too_long_comes_back_with_the_limit(folder):
-    site = Site(folder)
+def test_a_form_that_takes_too_long_comes_back_with_the_limit(folder, monkeypatch):
+    site, call = Site(folder), Worker.call
+    monkeypatch.setattr(Worker, "call", lambda worker, *_: call(worker, *ENDLESS))
     with closing(Workers(int, size=1, seconds=0.001)) as site.workers:
         page = asyncio.run(site.client.post("/sample", data={"variables": TABLE, "runs": 12}))
     assert page.status_code == 400
