@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lhdcat.criteria.maximin import MAXIMIN
+from lhdcat.search.annealing.symmetry import Layout
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.core.energies import typical_distance
 from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.search.core.rng import new_stream, next_unit
 from lhdcat.search.core.simd import WIDTH, aligned, filled, load, padded, store, sum_of, where
-from lhdcat.search.starts.symmetry import Layout
 from lhdcat.utils.arrays import Array, Floats, Levels
 
 # With fewer runs the rounding undoes the gain, and with fewer variables a lattice is better.

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import product
 
 from lhdcat.catalog.reader import Entry
-from lhdcat.criteria import CATALOG_CRITERIA, criterion_named
+from lhdcat.criteria import CRITERIA, criterion_named
 from lhdcat.utils.checks import MAX_SEARCH_RUNS, MAX_SEARCH_VARIABLES
 
 Size = tuple[int, int]
@@ -62,6 +62,6 @@ def parse_sizes(text: str) -> set[Size]:
 
 def wanted_entries(sizes: Iterable[Size] = (), criteria: Iterable[str] = ()) -> set[Entry]:
     """Every criterion at every size. Without sizes, the shipped catalog's grid."""
-    names = [criterion_named(name, CATALOG_CRITERIA).name for name in criteria]
-    names, given = names or list(CATALOG_CRITERIA), set(sizes)
+    names = [criterion_named(name).name for name in criteria]
+    names, given = names or list(CRITERIA), set(sizes)
     return {Entry(n, k, name) for name in names for n, k in given or GRID[name]}

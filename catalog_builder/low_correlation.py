@@ -16,12 +16,12 @@ from catalog_builder.symmetry_race import MOST_HEATS, race_symmetries
 from lhdcat.criteria.base import Energy, Survey
 from lhdcat.criteria.orthogonal import NEGLIGIBLE_CORRELATION, ORTHOGONAL
 from lhdcat.search.annealing.kernel import draw_move, next_temperature, steering_gain
+from lhdcat.search.annealing.symmetry import Layout, plain_layout, symmetries
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.search.core.rng import new_stream
 from lhdcat.search.core.simd import WIDTH, aligned, filled, least_of, load, sum_of, where
 from lhdcat.search.starts.resize import resized
-from lhdcat.search.starts.symmetry import Layout, plain_layout, symmetries
 from lhdcat.utils.arrays import Array, Floats, Levels
 
 _FAR = 1e30

@@ -7,8 +7,8 @@ from itertools import cycle, islice
 
 from lhdcat.criteria.base import Criterion
 from lhdcat.scores import Scores
+from lhdcat.search.annealing.symmetry import Layout
 from lhdcat.search.core.budget import Budget
-from lhdcat.search.starts.symmetry import Layout
 from lhdcat.utils.arrays import Levels
 
 MOST_HEATS = 96

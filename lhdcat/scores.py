@@ -20,8 +20,8 @@ SCORE_MEANINGS = {
     "d1": "The L1 (Manhattan) distance between the two closest runs, in levels. Larger is better.",
     "d1_pairs": "How many pairs of runs are at that L1 distance. Fewer is better.",
 }
-WHOLE_SCORES = ("d2", "j1", "d1", "d1_pairs")
-"""Those that are whole numbers for a design on the levels."""
+LARGER_IS_BETTER = ("d2", "d1")
+"""The least distances. They are whole numbers for a design on the levels."""
 FORMAT_2_SCORES = ("simulation", "d1", "d1_pairs")
 """Those that catalogs and build stores of format 1 lack."""
 METHOD_SCORES = ("d2", "j1", "phi_p", "force", "discrepancy", "maxpro")

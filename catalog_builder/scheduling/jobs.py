@@ -19,13 +19,14 @@ from lhdcat.criteria import CRITERIA
 from lhdcat.criteria.base import Cooling
 from lhdcat.scores import Scores
 from lhdcat.search.annealing.anneal import NARROWEST_WINDOW, anneal, sweep_seconds
-from lhdcat.search.core.budget import Budget
+from lhdcat.search.annealing.symmetry import Layout, plain_layout, symmetries
+from lhdcat.search.core.budget import Budget, usual_seconds
 from lhdcat.search.core.rng import seed_for, uniforms
-from lhdcat.search.race import search, usual_seconds
+from lhdcat.search.core.threads import Threads
+from lhdcat.search.race import Race
 from lhdcat.search.routes import Problem, Route, family_of, warm_up
 from lhdcat.search.starts.constructions import only_design
 from lhdcat.search.starts.resize import resized
-from lhdcat.search.starts.symmetry import Layout, plain_layout, symmetries
 from lhdcat.utils.arrays import Array, Levels
 
 _SHORTEST_RUN = 0.002
@@ -64,16 +65,15 @@ def _first(job: Job) -> tuple[Array, str]:
     return route.run(job.seed, Budget(job.seconds)).levels, route.name
 
 
+def _race(job: Job) -> tuple[Array, str]:
+    with Threads(1, job.seconds, on_clock=False) as threads:
+        found = Race(_problem(job), job.seed, threads).run()
+    return found.levels, found.route.name
+
+
 def _usual(job: Job) -> tuple[Array, str]:
     """Just what `optimize` finds by default."""
-    found = search(_problem(job), 0)
-    return found.levels, found.route.name
-
-
-def _race(job: Job) -> tuple[Array, str]:
-    effort = job.seconds / usual_seconds(job.entry.n, job.entry.k)
-    found = search(_problem(job), job.seed, effort=effort)
-    return found.levels, found.route.name
+    return _race(job._replace(seed=0, seconds=usual_seconds(job.entry.n, job.entry.k)))
 
 
 def _best_of(job: Job, routes: list[Route], least_sweeps: float) -> tuple[Array, str]:

@@ -21,12 +21,12 @@ from catalog_builder.scheduling.strategies import Strategies, wants_long_runs
 from catalog_builder.storage.store import Record, Store, entry_of, levels_of
 from lhdcat.bounds import d1_bound, upper_bound
 from lhdcat.catalog.reader import Entry, Row
-from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.criteria import CRITERIA
 from lhdcat.criteria.orthogonal import NEGLIGIBLE_CORRELATION, ORTHOGONAL
 from lhdcat.scores import same_score
+from lhdcat.search.core.budget import usual_seconds
 from lhdcat.search.core.rng import seed_for
 from lhdcat.search.edition import last_changed
-from lhdcat.search.race import usual_seconds
 from lhdcat.search.routes import RESIZED
 
 METHOD_SIZES = {
@@ -74,7 +74,7 @@ class Planner:
         return len(self._duties)
 
     def criteria_at(self, n: int, k: int) -> list[str]:
-        return [name for name in CATALOG_CRITERIA if (n, k, name) in self._wanted]
+        return [name for name in CRITERIA if (n, k, name) in self._wanted]
 
     def _first_jobs(self) -> list[Job]:
         """One for each size, since a design is offered to every criterion."""
@@ -159,7 +159,7 @@ class Planner:
         if falls_short(row):
             return _BELOW_PUBLISHED
         bounds = {"d2": upper_bound(n, k).d2, "d1": d1_bound(n, k)}
-        score = CATALOG_CRITERIA[criterion].score
+        score = CRITERIA[criterion].score
         if n == 2 or row[score] == bounds.get(score):
             return 0
         if criterion == "maximin" and is_outlier(self._d2, n, k):
@@ -224,7 +224,7 @@ class Planner:
 
 def _quick_seconds(entry: Entry) -> float:
     """The distance criteria need less, since each one's designs also serve the others."""
-    effort = 0.08 if CATALOG_CRITERIA[entry.criterion].by_distance else 0.2
+    effort = 0.08 if CRITERIA[entry.criterion].by_distance else 0.2
     return effort * usual_seconds(entry.n, entry.k)
 
 

@@ -13,7 +13,7 @@ from catalog_builder import dynamics, low_correlation, orthogonal_designs, whole
 from catalog_builder.scheduling.jobs import Job
 from catalog_builder.storage.store import Store, levels_of
 from lhdcat.catalog.reader import Entry, open_catalog
-from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.criteria import CRITERIA
 from lhdcat.errors import CatalogError
 from lhdcat.search.routes import RESIZED, Problem, family_of
 from lhdcat.utils.arrays import Levels
@@ -73,7 +73,7 @@ STRATEGIES = (
 
 def wants_long_runs(n: int, k: int, criterion: str) -> bool:
     """With no symmetry to find, one long and hot run gains far more than a race of short ones."""
-    return not CATALOG_CRITERIA[criterion].symmetric
+    return not CRITERIA[criterion].symmetric
 
 
 def _wants_far_swaps(n: int, k: int, criterion: str) -> bool:
@@ -194,8 +194,8 @@ class Strategies:
 
     def _sibling(self, entry: Entry) -> Plan | None:
         """The design of another criterion of the same kind: by distance, or by projection."""
-        kind = CATALOG_CRITERIA[entry.criterion].by_distance
-        names = [c.name for c in CATALOG_CRITERIA.values() if c.by_distance == kind]
+        kind = CRITERIA[entry.criterion].by_distance
+        names = [c.name for c in CRITERIA.values() if c.by_distance == kind]
         names.remove(entry.criterion)
         return self._own_design(entry._replace(criterion=self._chance.choice(names)))
 
@@ -210,7 +210,7 @@ class Strategies:
 
     def _joined(self, entry: Entry) -> Plan | None:
         """Two designs side by side have at least the sum of their D²s. That helps with few runs."""
-        if entry.k < max(entry.n, 4) or not CATALOG_CRITERIA[entry.criterion].by_distance:
+        if entry.k < max(entry.n, 4) or not CRITERIA[entry.criterion].by_distance:
             return None
         part = self._chance.randint(2, entry.k - 2)
         left, right = (self.design(entry._replace(k=k)) for k in (part, entry.k - part))
@@ -225,7 +225,7 @@ class Strategies:
             entry.n * 3 // 4 - 2,
             entry.n * 4 // 3 + 2,
         )
-        problem = Problem(CATALOG_CRITERIA[entry.criterion], entry.n, entry.k)
+        problem = Problem(CRITERIA[entry.criterion], entry.n, entry.k)
         possible = [family_of(route.name) for route in problem.routes()]
         own = self.design(entry)
         winners = [family_of(row["method"]) for row in nearby]

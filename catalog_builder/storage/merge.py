@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from catalog_builder.storage.store import Candidate, Record, Store, entry_of, levels_of
 from lhdcat.catalog.reader import MATRICES, Catalog, Entry, Row
-from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.criteria import CRITERIA
 from lhdcat.scores import METHOD_SCORES
 
 
@@ -33,7 +33,7 @@ def _offer_all(store: Store, catalog: Catalog) -> list[Record]:
     for row in tqdm(catalog.stored_rows(), f"Reading {catalog.folder}", disable=None, leave=False):
         entry = entry_of(row)
         design = catalog.design(*entry)
-        if design is None or entry.criterion not in CATALOG_CRITERIA:
+        if design is None or entry.criterion not in CRITERIA:
             raise ValueError(f"{entry} is not an entry that lhdcat knows")
         candidate = Candidate(design.levels, row["method"], row["seed"], row["effort"])
         held = store.row(entry)

@@ -12,7 +12,7 @@ import numpy as np
 from catalog_builder.storage.locks import sole_process
 from catalog_builder.storage.merge import catch_up
 from catalog_builder.storage.store import Store, entry_of, levels_of, scores_of
-from lhdcat.catalog.columns import DESIGN_COLUMNS, METHOD_COLUMNS
+from lhdcat.catalog.columns import DESIGN_COLUMNS, METHOD_COLUMNS, column_type
 from lhdcat.catalog.comparison import comparison_columns
 from lhdcat.catalog.reader import (
     FORMAT_VERSION,
@@ -24,7 +24,7 @@ from lhdcat.catalog.reader import (
     close_catalog,
     dataset_name,
 )
-from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.criteria import CRITERIA
 from lhdcat.design import design_id
 from lhdcat.errors import CatalogError
 from lhdcat.utils.extras import require
@@ -34,10 +34,14 @@ from lhdcat.version import __version__
 
 def design_row(row: Row) -> Row:
     """A store's row as the table `designs` has it."""
-    derived = comparison_columns(scores_of(row), CATALOG_CRITERIA[row["criterion"]])
+    derived = comparison_columns(scores_of(row), CRITERIA[row["criterion"]])
     times = {name: round(row[name], 3) for name in ("effort", "found_after")}
     whole = {**row, **derived, **times, "id": design_id(levels_of(row))}
     return {name: whole[name] for name in DESIGN_COLUMNS}
+
+
+def _types(columns: dict[str, str]) -> dict[str, type]:
+    return {name: column_type(name) for name in columns}
 
 
 def _matrices(rows: list[Row], edition: str) -> bytes:
@@ -55,10 +59,12 @@ def _matrices(rows: list[Row], edition: str) -> bytes:
 def _tables(designs: list[Row], results: list[Row], edition: str) -> bytes:
     with closing(sqlite3.connect(":memory:")) as connection:
         db = require("sqlite_utils", "build").Database(connection)
-        db["designs"].create(DESIGN_COLUMNS, pk=("n", "k", "criterion")).insert_all(designs)
+        db["designs"].create(_types(DESIGN_COLUMNS), pk=("n", "k", "criterion")).insert_all(designs)
         for column in ("criterion", "k", "gain", "proven_optimal", "method"):
             db["designs"].create_index([column])
-        db["method_results"].create(METHOD_COLUMNS, pk=("n", "k", "method")).insert_all(results)
+        db["method_results"].create(_types(METHOD_COLUMNS), pk=("n", "k", "method")).insert_all(
+            results
+        )
         meta = {"format_version": FORMAT_VERSION, "edition": edition, "lhdcat_version": __version__}
         db["meta"].insert_all([{"key": key, "value": str(v)} for key, v in meta.items()], pk="key")
         connection.commit()

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from lhdcat.catalog.reader import Entry, Row
-from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.criteria import CRITERIA
 from lhdcat.errors import CatalogError
 from lhdcat.scores import FORMAT_2_SCORES, METHOD_SCORES, SCORE_MEANINGS, Scores
 from lhdcat.utils.arrays import Array, Levels
@@ -161,7 +161,7 @@ class Store:
     def offer(
         self,
         candidate: Candidate,
-        create: Collection[str] = CATALOG_CRITERIA,
+        create: Collection[str] = CRITERIA,
         ordered_for: str | None = None,
     ) -> list[Record]:
         """Score a design, and keep it for each criterion on which it is the best so far.
@@ -174,7 +174,7 @@ class Store:
         with self.transaction():
             rows = self.query("select * from entries where n = ? and k = ?", scores.n, scores.k)
             held = {row["criterion"]: (scores_of(row), row) for row in rows}
-            for name, criterion in CATALOG_CRITERIA.items():
+            for name, criterion in CRITERIA.items():
                 own = held[name][0] if name in held else None
                 if not (criterion.better(scores, own) if own else name in create):
                     continue
@@ -185,7 +185,7 @@ class Store:
                         best, chosen = other, Candidate(levels_of(its), *origin)
                 entry = Entry(scores.n, scores.k, name)
                 self._keep(entry, chosen, best, name == ordered_for and chosen is candidate)
-                score = attrgetter(criterion.deciding_score(best, own) if own else criterion.score)
+                score = attrgetter((criterion.decider(best, own) if own else criterion).score)
                 old = score(own) if own else None
                 records.append(Record(entry, old, score(best), chosen.method))
         return records
@@ -195,7 +195,7 @@ class Store:
         if not ordered:
             from lhdcat.search.ordering import spread_order
 
-            levels = spread_order(levels, CATALOG_CRITERIA[entry.criterion])
+            levels = spread_order(levels, CRITERIA[entry.criterion])
         values = {
             "levels": levels.astype("<u2").tobytes(),
             **scores.as_dict(),

@@ -1,12 +1,13 @@
 """Getting a design: from the catalog, or from a search. numba is imported only for a search."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 from numpy.typing import ArrayLike
 
 from lhdcat.catalog import cache
-from lhdcat.catalog.reader import Catalog, active_catalogs, best_entry, nearest_sizes
+from lhdcat.catalog.reader import Catalog, Entry, active_catalogs, best_entry, nearest_sizes
 from lhdcat.criteria import Criterion, criterion_named
 from lhdcat.design import Design
 from lhdcat.errors import NotInCatalog
@@ -46,10 +47,10 @@ def lookup(n: int, k: int, criterion: str = "maximin") -> Design:
     """
     n, k = check_size(n, k)
     rule = criterion_named(criterion)
-    if design := _stored(n, k, rule):
+    if design := stored(n, k, rule):
         return design
-    sizes = [size for catalog in active_catalogs() for size in catalog.sizes(rule.name)]
-    nearest = ", ".join(f"{runs} × {columns}" for runs, columns in nearest_sizes(sizes, n, k))
+    sizes = nearest_sizes(active_catalogs(), Entry(n, k, rule.name), count=3)
+    nearest = ", ".join(f"{runs} × {columns}" for runs, columns, _ in sizes)
     others = f"Its nearest sizes are {nearest}" if sizes else "It has none for that criterion"
     raise NotInCatalog(
         f"The catalog has no {n} × {k} {rule.name} design. {others}; `get` searches for any size."
@@ -78,7 +79,7 @@ def get(n: int, k: int, criterion: str = "maximin", *, seed: int | None = None) 
     n, k = check_size(n, k)
     rule = criterion_named(criterion)
     seed = None if seed is None else check_seed(seed)
-    if design := _stored(n, k, rule) or _constructed(n, k, rule, 0):
+    if design := stored(n, k, rule) or _constructed(n, k, rule, 0):
         return design if seed is None else design.rearranged(seed)
     return _searched(n, k, rule, tuple(active_catalogs())).rearranged(seed)
 
@@ -145,10 +146,11 @@ def _starting_levels(start: ArrayLike | Design, n: int) -> Levels:
     return levels
 
 
-def _stored(n: int, k: int, rule: Criterion) -> Design | None:
-    if n == 1 or k == 1:
+def stored(n: int, k: int, rule: Criterion, catalogs: Sequence[Catalog] = ()) -> Design | None:
+    """The design that needs no search, from these catalogs or else from the usual ones."""
+    if n <= 1 or k <= 1:
         return _constructed(n, k, rule, 0)
-    entry = best_entry(n, k, rule)
+    entry = best_entry(n, k, rule, catalogs)
     return entry.design if entry else None
 
 
@@ -162,15 +164,12 @@ def _constructed(n: int, k: int, rule: Criterion, seed: int) -> Design | None:
     return Design(ranked_sobol(n, k, seed), rule.name, "construction", RANKED_SOBOL)
 
 
-def _neighbours(n: int, k: int, rule: Criterion, catalogs: tuple[Catalog, ...]) -> list[Levels]:
+def _neighbour(n: int, k: int, rule: Criterion, catalogs: tuple[Catalog, ...]) -> Levels | None:
     """The nearest catalog design, if it is near enough to be a better start than none."""
-    sizes = [size for catalog in catalogs for size in catalog.sizes(rule.name)]
-    entries = [
-        best_entry(runs, columns, rule)
-        for runs, columns in nearest_sizes(sizes, n, k, count=1)
-        if abs(math.log(runs / n)) + abs(math.log(columns / k)) < _NEAR
-    ]
-    return [entry.design.levels for entry in entries if entry]
+    for runs, columns, _ in nearest_sizes(catalogs, Entry(n, k, rule.name), count=1):
+        if abs(math.log(runs / n)) + abs(math.log(columns / k)) < _NEAR:
+            return lookup(runs, columns, rule.name).levels
+    return None
 
 
 @lru_cache(maxsize=16)
@@ -185,6 +184,6 @@ def _searched(n: int, k: int, rule: Criterion, catalogs: tuple[Catalog, ...]) ->
     note(f"The catalog has no {n} × {k} {rule.name} design, so lhdcat is searching for one.")
     from lhdcat.search.optimizing import searched_design
 
-    design = searched_design(rule, n, k, neighbours=_neighbours(n, k, rule, catalogs))
+    design = searched_design(rule, n, k, neighbour=_neighbour(n, k, rule, catalogs))
     cache.keep(key, design)
     return design

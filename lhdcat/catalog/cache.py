@@ -14,31 +14,28 @@ from pathlib import Path
 import numpy as np
 
 from lhdcat.design import Design
+from lhdcat.utils.files import replacing
 
 MOST_BYTES = 200_000_000
 _BLOCK_BYTES = 4096
 _OFF = ("", "0", "off", "no", "false", "none")
 _DIGEST_BYTES = 32
 # The user may name a folder that holds other files, so only these are ever removed.
-_OWN_NAME = re.compile(r"[0-9a-f]{32}\.lhd(\.[0-9a-f]{16})?")
-
-
-def cache_folder() -> Path | None:
-    """LHDCAT_CACHE moves it, or turns it off."""
-    name = os.environ.get("LHDCAT_CACHE")
-    if name is None:
-        from platformdirs import user_cache_path
-
-        return user_cache_path("lhdcat", appauthor=False)
-    return None if name.strip().lower() in _OFF else Path(name).expanduser()
+_OWN_NAME = re.compile(r"[0-9a-f]{32}\.lhd|\.[0-9a-f]{32}\.[0-9a-f]{8}\.lhd")
 
 
 def _path(key: str) -> Path | None:
+    """LHDCAT_CACHE moves the folder, or turns it off."""
+    from platformdirs import user_cache_path
+
+    name = os.environ.get("LHDCAT_CACHE")
+    if name is not None and name.strip().lower() in _OFF:
+        return None
     try:
-        folder = cache_folder()
+        folder = Path(name).expanduser() if name else user_cache_path("lhdcat", appauthor=False)
     except (OSError, RuntimeError):  # The user has no home folder.
         return None
-    return folder and folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.lhd"
+    return folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.lhd"
 
 
 def _digest(key: str, content: bytes) -> bytes:
@@ -70,14 +67,10 @@ def keep(key: str, design: Design) -> None:
         return
     header = json.dumps([design.n, design.k, design.criterion, design.source, design.method])
     content = header.encode() + b"\n" + design.levels.astype("<u2").tobytes()
-    scratch = path.with_name(f"{path.name}.{os.urandom(8).hex()}")
-    with suppress(OSError):
+    with suppress(OSError, ValueError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        try:
+        with replacing(path) as scratch:
             scratch.write_bytes(_digest(key, content) + content)
-            scratch.replace(path)
-        finally:
-            scratch.unlink(missing_ok=True)
         _trim(path.parent)
 
 

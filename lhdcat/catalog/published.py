@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from lhdcat.criteria.orthogonal import NEGLIGIBLE_CORRELATION
-from lhdcat.scores import same_score
+from lhdcat.scores import LARGER_IS_BETTER, same_score
 from lhdcat.utils.data import rows_by_size
 
 WEB_TABLES = "spacefillingdesigns.nl"
@@ -13,7 +13,6 @@ CHEN = "Chen et al. (2013)"
 CIOPPA = "Cioppa and Lucas (2007)"
 UNIDOE = "UniDOE"
 SFD = "the R package sfd"
-_DISTANCES = ("d2", "d1")
 
 
 class Figure(NamedTuple):
@@ -31,7 +30,7 @@ class Figure(NamedTuple):
     @property
     def sign(self) -> int:
         """1 if a larger value is better, else −1."""
-        return 1 if self.score in _DISTANCES else -1
+        return 1 if self.score in LARGER_IS_BETTER else -1
 
 
 class Table(NamedTuple):
@@ -57,7 +56,7 @@ TABLES = (
 
 @cache
 def figures(table: Table) -> dict[tuple[int, int], Figure]:
-    number = int if table.column in _DISTANCES else float
+    number = int if table.column in LARGER_IS_BETTER else float
     return {
         size: Figure(
             number(row[table.column]),

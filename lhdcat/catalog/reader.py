@@ -254,12 +254,12 @@ def _beats(design: Design, other: Design, criterion: Criterion) -> bool:
     return _verdicts[key]
 
 
-def nearest_sizes(
-    sizes: list[tuple[int, int]], n: int, k: int, count: int = 3
-) -> list[tuple[int, int]]:
-    """The sizes closest to n × k by ratio. A change of k counts double."""
+def nearest_sizes(catalogs: Sequence[Catalog], entry: Entry, count: int) -> list[Entry]:
+    """The criterion's entries of other sizes, the closest by ratio first. k counts double."""
+    n, k, criterion = entry
 
-    def remoteness(size: tuple[int, int]) -> tuple[float, tuple[int, int]]:
-        return abs(math.log(size[0] / n)) + 2 * abs(math.log(size[1] / k)), size
+    def remoteness(other: Entry) -> tuple[float, Entry]:
+        return abs(math.log(other.n / n)) + 2 * abs(math.log(other.k / k)), other
 
-    return sorted(set(sizes), key=remoteness)[:count]
+    held = {Entry(*size, criterion) for catalog in catalogs for size in catalog.sizes(criterion)}
+    return sorted(held - {entry}, key=remoteness)[:count]

@@ -13,9 +13,10 @@ from lhdcat.cli.shared.common import (
     size_arguments,
     unit_option,
 )
-from lhdcat.cli.shared.table_options import output_option, protect
+from lhdcat.cli.shared.table_options import output_option
 from lhdcat.sampling.provenance import write_pair
 from lhdcat.tables.writing import check_destination, write_matrix
+from lhdcat.utils.files import protect
 
 
 @click.command(context_settings=TAKES_SIZE)

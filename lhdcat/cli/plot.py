@@ -10,9 +10,10 @@ from lhdcat.api import designs
 from lhdcat.api.defaults import SAMPLING_CRITERION
 from lhdcat.cli.shared.common import TAKES_SIZE, Number, refuse_unknown_option
 from lhdcat.cli.shared.sampling import MEANS_HELP, correlation_options, design_options
-from lhdcat.cli.shared.table_options import protect, reading_options
+from lhdcat.cli.shared.table_options import reading_options
 from lhdcat.plots.pairs import check_destination
 from lhdcat.tables.steering import Steering
+from lhdcat.utils.files import protect
 
 
 @click.command(context_settings=TAKES_SIZE)

@@ -20,15 +20,10 @@ _PROBLEMS_SHOWN = 20
 )
 def verify(folder: Path | None) -> None:
     """Check every design in the catalog against its hash, its scores and its bounds."""
-    from tqdm import tqdm
-
     from lhdcat.catalog.verification import problems
-    from lhdcat.utils.cores import usable_cores
 
     for catalog in [open_catalog(folder.expanduser().absolute())] if folder else active_catalogs():
-        count = len(catalog.stored_rows())
-        with tqdm(total=count, unit=" designs", disable=None, leave=False) as bar:
-            found = list(problems(catalog, bar.update, usable_cores()))
+        count, found = len(catalog.stored_rows()), list(problems(catalog))
         for line in found[:_PROBLEMS_SHOWN]:
             click.echo(line, err=True)
         if found:

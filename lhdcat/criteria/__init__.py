@@ -1,6 +1,5 @@
 """The criteria. To add one, write its file and list it here."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from lhdcat.criteria.base import Criterion
@@ -27,14 +26,12 @@ CRITERIA = {
         ORTHOGONAL,
     )
 }
-CATALOG_CRITERIA = CRITERIA
-"""Those that a catalog can hold, which is all of them."""
 
-__all__ = ["CATALOG_CRITERIA", "CRITERIA", "Criterion", "criterion_named"]
+__all__ = ["CRITERIA", "Criterion", "criterion_named"]
 
 
-def criterion_named(name: Any, among: Iterable[str] = CRITERIA) -> Criterion:
-    if isinstance(name, str) and name in among:
+def criterion_named(name: Any) -> Criterion:
+    if isinstance(name, str) and name in CRITERIA:
         return CRITERIA[name]
     kind = ValueError if isinstance(name, str) else TypeError
-    raise kind(f"criterion must be one of {', '.join(among)}; got {name!r}.")
+    raise kind(f"criterion must be one of {', '.join(CRITERIA)}; got {name!r}.")

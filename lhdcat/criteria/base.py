@@ -57,38 +57,24 @@ class Energy(NamedTuple):
     def cost(self, total: Values, target: float) -> Values:
         raise NotImplementedError
 
-    def swap_change(
-        self, rest_a: Values, rest_b: Values, term_a: Values, term_b: Values, target: float
+    def move_change(
+        self, rest_a: Values, rest_b: Values, x_a: float, x_b: float, others: Values, target: float
     ) -> Values:
-        """The change in the costs from rows a and b to a third, when a and b swap a term."""
+        """The change in the costs from rows a and b to `others`, when a and b swap their x."""
+        term_a, term_b = self.term(x_a, others), self.term(x_b, others)
         from_a = self.cost(self.join(rest_a, term_b), target)
         from_a -= self.cost(self.join(rest_a, term_a), target)
         from_b = self.cost(self.join(rest_b, term_a), target)
         from_b -= self.cost(self.join(rest_b, term_b), target)
         return from_a + from_b
 
-    def move_change(
-        self, rest_a: Values, rest_b: Values, x_a: float, x_b: float, others: Values, target: float
-    ) -> Values:
-        """The same from the coordinates, for an energy that has a shorter way than two terms."""
-        term_a, term_b = self.term(x_a, others), self.term(x_b, others)
-        return self.swap_change(rest_a, rest_b, term_a, term_b, target)
-
     def one_level(self, total: float) -> float:
         """About the most that such a total changes when one value moves by a level."""
         return 2 * math.sqrt(total)
 
     def is_radial(self) -> bool:
-        """Whether it also has a term in the runs' distances from the centre."""
+        """Whether it also has a term in the runs' distances from the centre, by its `constants`."""
         return False
-
-    def radius_parts(self, x: Values) -> tuple[Values, Values]:
-        """Two terms that are summed over a point's columns, and given to `radius_errors`."""
-        return 0.0, 0.0
-
-    def radius_errors(self, first: Values, second: Values) -> tuple[Values, ...]:
-        """Four errors that are summed over the points. Half of each sum's square is a cost."""
-        return 0.0, 0.0, 0.0, 0.0
 
     def point_factors(self, x: float) -> tuple[float, float]:
         """Two factors that are multiplied over a point's columns, and given to `point_cost`."""
@@ -176,6 +162,8 @@ class Criterion:
 
     def loss(self, scores: Scores) -> tuple[float, ...]:
         """Smaller is better. Each part counts only between designs that tie on those before it."""
+        if self.ties:
+            return -getattr(scores, self.score), getattr(scores, self.ties)
         return (getattr(scores, self.score),)
 
     def lead(self, scores: Scores, other: Scores) -> float:
@@ -183,14 +171,14 @@ class Criterion:
         parts = zip(self.loss(scores), self.loss(other), strict=True)
         return next((theirs - ours for ours, theirs in parts if not same_score(ours, theirs)), 0)
 
+    def decider(self, scores: Scores, other: Scores) -> "Criterion":
+        """The criterion whose score tells these two apart."""
+        return self
+
     def gain(self, scores: Scores, other: Scores) -> float:
         """The share by which `scores` is better than `other`, which is negative if it is worse."""
-        ours, theirs = self.loss(scores)[0], self.loss(other)[0]
+        ours, theirs = (self.decider(scores, other).loss(each)[0] for each in (scores, other))
         return 0.0 if same_score(ours, theirs) else (theirs - ours) / abs(theirs or ours)
-
-    def deciding_score(self, scores: Scores, other: Scores) -> str:
-        """The attribute of `Scores` in which `gain` measures these two."""
-        return self.score
 
     def breaks_tie(self, scores: Scores, other: Scores) -> bool:
         return False

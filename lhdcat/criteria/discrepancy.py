@@ -16,10 +16,10 @@ class Discrepancy(ProductEnergy):
     def cost(self, total: Values, target: float) -> Values:
         return total - 1.0  # Sums near 0 lose the fewest digits.
 
-    def swap_change(
-        self, rest_a: Values, rest_b: Values, term_a: Values, term_b: Values, target: float
+    def move_change(
+        self, rest_a: Values, rest_b: Values, x_a: float, x_b: float, others: Values, target: float
     ) -> Values:
-        return (rest_a - rest_b) * (term_b - term_a)
+        return (rest_a - rest_b) * (self.term(x_b, others) - self.term(x_a, others))
 
     def point_cost(self, first: float, second: float, runs: int) -> float:
         """`first` is the point's kernel with itself, and `second` its mean over the cube."""

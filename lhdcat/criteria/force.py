@@ -7,9 +7,10 @@ class Repulsion(Energy):
     def cost(self, total: Values, target: float) -> Values:
         return 1.0 / total
 
-    def swap_change(
-        self, rest_a: Values, rest_b: Values, term_a: Values, term_b: Values, target: float
+    def move_change(
+        self, rest_a: Values, rest_b: Values, x_a: float, x_b: float, others: Values, target: float
     ) -> Values:
+        term_a, term_b = self.term(x_a, others), self.term(x_b, others)
         # Half the divisions of the general form, and less cancellation.
         growth = term_b - term_a
         from_a = growth / ((rest_a + term_a) * (rest_a + term_b))

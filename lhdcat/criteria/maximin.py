@@ -27,9 +27,6 @@ class Shortfall(Energy):
 
 
 class Maximin(Criterion):
-    def loss(self, scores: Scores) -> tuple[float, ...]:
-        return -scores.d2, scores.j1
-
     def breaks_tie(self, scores: Scores, other: Scores) -> bool:
         ours, theirs = (
             list(zip(-distances, counts, strict=True))

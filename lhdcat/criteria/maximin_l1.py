@@ -2,7 +2,6 @@
 
 from lhdcat.criteria.base import Criterion
 from lhdcat.criteria.maximin import MAXIMIN, Shortfall
-from lhdcat.scores import Scores
 from lhdcat.utils.arrays import Values
 
 
@@ -14,12 +13,7 @@ class ManhattanShortfall(Shortfall):
         return 1.0
 
 
-class ManhattanMaximin(Criterion):
-    def loss(self, scores: Scores) -> tuple[float, ...]:
-        return -scores.d1, scores.d1_pairs
-
-
-MAXIMIN_L1 = ManhattanMaximin(
+MAXIMIN_L1 = Criterion(
     "maximin_l1",
     "d1",
     ManhattanShortfall,

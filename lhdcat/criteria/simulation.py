@@ -30,12 +30,6 @@ class SmoothInteractions(Discrepancy):
     def is_radial(self) -> bool:
         return True
 
-    def radius_parts(self, x: Values) -> tuple[Values, Values]:
-        return self.constants.radius_terms(x)
-
-    def radius_errors(self, first: Values, second: Values) -> tuple[Values, ...]:
-        return self.constants.moment_errors(first, second)
-
 
 SIMULATION = Criterion(
     "simulation",

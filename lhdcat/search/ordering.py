@@ -7,7 +7,7 @@ import numpy as np
 from lhdcat.criteria.base import Criterion, Energy
 from lhdcat.search.core.energies import joined, point_factors
 from lhdcat.search.core.jit import hot_kernel
-from lhdcat.search.core.simd import WIDTH, aligned, filled, load, store
+from lhdcat.search.core.simd import WIDTH, aligned_copy, filled, load, store
 from lhdcat.utils.arrays import Array, Floats, Levels
 
 _CELLS_IN_SLICE = 200_000_000
@@ -55,13 +55,12 @@ def spread_order(levels: Levels, criterion: Criterion) -> Levels:
     """
     n, k = levels.shape
     energy = criterion.energy.of_size(n, k)
-    points, crowding = (aligned(rows, n, energy.precision(k)) for rows in (k, 1))
-    points[:, :n], points[:, n:] = energy.coordinates(levels.T.astype(float)), np.nan
-    crowding[:] = 0
+    points = aligned_copy(energy.coordinates(levels.T.astype(float)), energy.precision(k))
+    crowding = np.zeros_like(points[0])
     order, factors = np.arange(n), np.empty((n, 2))
     central = np.square(2 * levels - (n - 1)).sum(axis=1).argmin()
     order[[0, central]] = central, 0
     height = max(1, _CELLS_IN_SLICE // (n * k))
     for first in range(0, n, height)[:_MOST_SLICES]:
-        _take_rows(energy, points, crowding[0], factors, order, first, min(first + height, n))
+        _take_rows(energy, points, crowding, factors, order, first, min(first + height, n))
     return levels[order]

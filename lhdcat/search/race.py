@@ -21,11 +21,6 @@ from lhdcat.search.routes import LARGE_RUNS, Problem, Route
 from lhdcat.search.starts.lattices import MOST_VARIABLES as MOST_PACKED
 from lhdcat.utils.arrays import Levels
 
-_USUAL_SECONDS = 2.0
-_USUAL_CELLS = 200 * 20
-# The largest designs wait on memory, and take up to three times as long as the model says.
-_MOST_SECONDS = 12.0
-_SETTING_UP_SECONDS = 7e-11
 _HEAT_SWEEPS = 70
 _SHORTEST_HEAT = 0.003
 _PICKING_SECONDS = 0.03
@@ -42,19 +37,16 @@ class Found(NamedTuple):
     route: Route
 
 
-def usual_seconds(n: int, k: int) -> float:
-    """The work of effort 1, in seconds of one core. Small designs stop improving sooner."""
-    cells = n * k / _USUAL_CELLS
-    most = _MOST_SECONDS - n * n * k * _SETTING_UP_SECONDS
-    return float(min(_USUAL_SECONDS * cells ** (0.5 if cells < 1 else 0.6), most))
-
-
 class Race:
-    def __init__(self, problem: Problem, seed: int, threads: Threads, width: int) -> None:
-        """Each round has a multiple of `width` runs."""
-        self.problem, self.seed, self.threads, self.width = problem, seed, threads, width
+    """Unless it is on the clock, its result is the same for any number of threads."""
+
+    def __init__(self, problem: Problem, seed: int, threads: Threads) -> None:
+        self.problem, self.seed, self.threads = problem, seed, threads
+        self.width = threads.workers if threads.budget.on_clock else 2
+        """Each round has a multiple of this many runs."""
         self.results: list[Found] = []
         self._began, self._spent = time.perf_counter(), 0.0
+        self._heat_seconds = _HEAT_SWEEPS * sweep_seconds(problem.criterion, problem.n, problem.k)
 
     @property
     def best(self) -> Found:
@@ -97,11 +89,11 @@ class Race:
         levels, loss = route.run(seed_for(self.seed, number), budget)
         return Found(loss, levels, route)
 
-    def run(self, head_starts: Sequence[Route] = ()) -> Found:
-        """`head_starts` begin from given designs, and take part like any other route."""
+    def run(self, neighbour: Levels | None = None) -> Found:
+        """The route from a `neighbour` of another size takes part like any other."""
         problem, plain = self.problem, self.problem.plain_route
-        heat = _HEAT_SWEEPS * sweep_seconds(problem.criterion, problem.n, problem.k)
-        heats = int(_HEATS * self.threads.budget.seconds / max(heat, _SHORTEST_HEAT))
+        head_starts = [] if neighbour is None else [problem.neighbour_route(neighbour)]
+        heats = int(_HEATS * self.threads.budget.seconds / max(self._heat_seconds, _SHORTEST_HEAT))
         if heats < _FEWEST_HEATS:
             return self._hurry(head_starts)
 
@@ -169,26 +161,6 @@ class Race:
         """Work on one design, at several heats. The result is never worse."""
         problem = self.problem
         warm = [problem.from_design(start, "given start", heat) for heat in (0.5, 0.2, 0.8, 0)]
-        heat = _HEAT_SWEEPS * sweep_seconds(problem.criterion, problem.n, problem.k)
-        self._round(warm, 4 if self.threads.budget.seconds > 10 * heat else 1, 0.85)
+        self._round(warm, 4 if self.threads.budget.seconds > 10 * self._heat_seconds else 1, 0.85)
         self._polish(0.15)
         return self.best
-
-
-def search(
-    problem: Problem,
-    seed: int,
-    *,
-    effort: float = 1,
-    seconds: float | None = None,
-    workers: int = 1,
-    start: Levels | None = None,
-    head_starts: Sequence[Route] = (),
-    label: str = "",
-) -> Found:
-    """With `effort` the result is the same for any `workers`; with `seconds` it is on time."""
-    on_clock = seconds is not None
-    total = seconds * workers if seconds else effort * usual_seconds(problem.n, problem.k)
-    with Threads(workers, total, on_clock, label) as threads:
-        race = Race(problem, seed, threads, workers if on_clock else 2)
-        return race.run(head_starts) if start is None else race.improve(start)

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import NamedTuple
@@ -16,22 +16,23 @@ from lhdcat.criteria.orthogonal import ORTHOGONAL
 from lhdcat.search.annealing.anneal import Annealed, anneal, loss_of
 from lhdcat.search.annealing.breakout import breakout, setting_up_seconds, suits_breakout
 from lhdcat.search.annealing.decorrelation import decorrelate
+from lhdcat.search.annealing.groups import groups_of_order
 from lhdcat.search.annealing.parallel import parts_for
 from lhdcat.search.annealing.state import MOST_BYTES
+from lhdcat.search.annealing.symmetry import Symmetry, plain_layout, symmetries
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.ordering import spread_order
 from lhdcat.search.starts import lattices, periodic, shifted_lattice
-from lhdcat.search.starts.cheap import Construction, best_construction, judging_seconds
+from lhdcat.search.starts.cheap import best_construction, judging_seconds
 from lhdcat.search.starts.constructions import fold_over, manhattan_stripes, reheating
 from lhdcat.search.starts.good_lattice import GOOD_LATTICE, exchange_seconds, good_lattice_start
-from lhdcat.search.starts.groups import groups_of_order
 from lhdcat.search.starts.resize import resized
-from lhdcat.search.starts.symmetry import Symmetry, plain_layout, symmetries
 from lhdcat.utils.arrays import Levels
 
 LARGE_RUNS = 256
 """From here on, annealing gains from starting at a construction."""
 RESIZED = "resized neighbour"
+DECORRELATING_SHARE = 0.6
 _MOST_ADDED_TO_PERIODIC = 12
 _LEAST_CHOOSING_SECONDS = 0.02
 
@@ -61,7 +62,7 @@ class Problem:
     def _finishing_share(self) -> float:
         """Of a run's time. The breakout method pays most where the points have few neighbours."""
         if self.criterion is ORTHOGONAL:
-            return 0.6
+            return DECORRELATING_SHARE
         if not self.criterion.ties or not suits_breakout(self.n, self.k):
             return 0
         return 0.8 if self.k == 2 else 0.3 if self.k <= 5 or self.n <= 20 else 0.1
@@ -96,15 +97,12 @@ class Problem:
 
         return Route(name, run)
 
-    def neighbour_routes(self, neighbours: Sequence[Levels]) -> list[Route]:
-        """From designs of nearby sizes. The more that changes, the more heat it needs."""
-        routes = []
-        for start in neighbours:
-            n, k = start.shape
-            change = abs(n - self.n) / self.n + abs(k - self.k) / self.k
-            warmth = min((0.1 if self.k <= 4 else 0.5) + 2 * change, 0.9)
-            routes.append(self.from_design(start, RESIZED, warmth))
-        return routes
+    def neighbour_route(self, start: Levels) -> Route:
+        """From a design of a nearby size. The more that changes, the more heat it needs."""
+        n, k = start.shape
+        change = abs(n - self.n) / self.n + abs(k - self.k) / self.k
+        warmth = min((0.1 if self.k <= 4 else 0.5) + 2 * change, 0.9)
+        return self.from_design(start, RESIZED, warmth)
 
     def _plain(self, seed: int, budget: Budget) -> Annealed:
         return self.refine(plain_layout(self.n, self.k).random_levels(seed), 1, seed, budget)
@@ -148,16 +146,11 @@ class Problem:
             levels = result.levels
         return result
 
-    def construction(self, seed: int, seconds: float) -> Construction:
-        """The best that can be written down, if about `seconds` are spent on choosing it."""
-        loss = partial(loss_of, self.criterion)
-        return best_construction(self.criterion, self.n, self.k, seed, loss, seconds)
-
     def _reheated(self, seed: int, budget: Budget) -> Annealed:
         choosing = min(0.1 * budget.seconds, judging_seconds(self.criterion, self.n, self.k))
         # With no deadline to keep, even the least effort compares them properly.
         allowed = choosing if budget.on_clock else max(choosing, _LEAST_CHOOSING_SECONDS)
-        start = self.construction(seed, allowed).levels
+        _, start = best_construction(self.criterion, self.n, self.k, seed, allowed)
         warmth = reheating(self.criterion, self.k)
         return self.refine(start, warmth, seed, budget.lasting(budget.seconds - choosing))
 

@@ -1,12 +1,12 @@
 """A design's address, and reading what a visitor typed into one or into the form."""
 
 import re
+from collections.abc import Collection
 from urllib.parse import unquote
 
-from datasette.utils.asgi import BadRequest, Request
+from datasette.utils.asgi import BadRequest, Base400, Request
 
 from lhdcat.catalog.reader import Entry
-from lhdcat.criteria import CRITERIA
 from lhdcat.site.wording import PURPOSES
 from lhdcat.utils.checks import check_size
 
@@ -31,11 +31,17 @@ def read_count(text: str, things: str) -> int:
     return int(digits)
 
 
+def read_choice(
+    text: str, thing: str, choices: Collection[str], error: type[Base400] = BadRequest
+) -> str:
+    if text not in choices:
+        listed = (" or " if len(choices) == 2 else ", ").join(choices)
+        raise error(f"There is no {thing} {quoted(text)}. Choose {listed}.")
+    return text
+
+
 def read_criterion(text: str) -> str:
-    name = text.strip().lower()
-    if name not in CRITERIA:
-        raise BadRequest(f"There is no criterion {quoted(text)}. Choose {', '.join(PURPOSES)}.")
-    return name
+    return read_choice(text.strip().lower(), "criterion", PURPOSES)
 
 
 def read_entry(n: str, k: str, criterion: str | None) -> Entry:

@@ -15,36 +15,6 @@ CREDIT = (
     "and from UniDOE and the R package sfd."
 )
 
-_SIZE_COLUMNS = {"n": "The number of runs.", "k": "The number of variables."}
-_DESIGN_COLUMNS = {
-    **_SIZE_COLUMNS,
-    "criterion": "What the design was optimised for.",
-    **SCORE_MEANINGS,
-    "upper_bound": "No Latin hypercube of this size has a larger d2.",
-    "bound_kind": "The argument that gives the bound.",
-    "bound_ratio": "d2 divided by the bound.",
-    "proven_optimal": "1 for a maximin or maximin_l1 design whose distance meets its bound.",
-    "published": "The best published score for this size and criterion. For orthogonal it is d2.",
-    "published_j1": "How many pairs of the published design are at its least distance.",
-    "published_source": "Who published it.",
-    "gain": "The improvement on the published score, as a fraction of it. Above 0 is better.",
-    "method": "How the design was found.",
-    "seed": "The seed of the search that found it.",
-    "effort": "The processor seconds spent on this entry.",
-    "found_after": "How many of those seconds had been spent when this design was found.",
-    "search_edition": "The edition of the default search that has been run on it; 0 if none has.",
-    "id": "A hash of the design's levels.",
-    "d1_bound": "No Latin hypercube of this size has a larger d1.",
-}
-_RESULT_COLUMNS = {
-    **_SIZE_COLUMNS,
-    "method": "The optimizer.",
-    **{name: SCORE_MEANINGS[name] for name in METHOD_SCORES},
-    "seconds": "How long the run took.",
-    "time_limit": "The seconds that it was allowed.",
-    "seed": "The seed of the run.",
-}
-
 _LINK = "'/design/' || n || '/' || k || '/' || criterion as design"
 
 
@@ -63,7 +33,7 @@ def _against_published(condition: str, order: str) -> str:
         order by {order}, n, k"""
 
 
-def _parts_of_queries(columns: list[str]) -> dict[str, str]:
+def _parts_of_queries(columns: dict[str, str]) -> dict[str, str]:
     """The SQL that depends on which scores the catalog's format has."""
     compared = {table.criterion: table.column for table in published.TABLES}
     cases = [f"when '{name}' then {score}" for name, score in compared.items() if score in columns]
@@ -122,19 +92,19 @@ QUERIES = {
 
 
 def site_metadata(format_version: int) -> dict[str, Any]:
-    columns = columns_of_format(format_version)["designs"]
-    parts = _parts_of_queries(columns)
+    columns = columns_of_format(format_version)
+    parts = _parts_of_queries(columns["designs"])
     tables = {
         "designs": {
             "title": "All designs",
             "description": "One row for each size and criterion. A row's link opens its design.",
-            "columns": {name: _DESIGN_COLUMNS[name] for name in columns},
+            "columns": columns["designs"],
             "facets": ["criterion", "k", "proven_optimal"],
         },
         "method_results": {
             "title": "Results by method",
             "description": "Each optimizer's best result, at the sizes where they were compared.",
-            "columns": _RESULT_COLUMNS,
+            "columns": columns["method_results"],
             "facets": ["method", "k"],
         },
         "meta": {

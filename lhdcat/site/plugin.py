@@ -11,6 +11,7 @@ from datasette.views.base import DatasetteError
 from jinja2 import Environment
 from markupsafe import Markup
 
+from lhdcat.scores import LARGER_IS_BETTER
 from lhdcat.site import charts, pages, wording
 from lhdcat.site.addresses import design_path
 from lhdcat.site.base import CatalogSite
@@ -40,7 +41,7 @@ def prepare_jinja2_environment(env: Environment, datasette: Datasette) -> None:
             CREDIT=CREDIT,
             DATABASE=DATABASE,
             EXAMPLE=EXAMPLE,
-            LARGER_IS_BETTER=wording.LARGER_IS_BETTER,
+            LARGER_IS_BETTER=LARGER_IS_BETTER,
             MOST_SHOWN=charts.MOST_SHOWN,
             PURPOSES=wording.PURPOSES,
             SCORE_LABELS=wording.SCORE_LABELS,

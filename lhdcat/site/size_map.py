@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -47,10 +47,10 @@ class Panel(NamedTuple):
     title: str = ""
 
 
-def _step_labels(steps: tuple[float, ...], sign: str = "") -> dict[str, str]:
-    ends = [f"{100 * step:g}" for step in steps]
-    between = [f"{sign}{low}–{high}%" for low, high in pairwise(ends)]
-    labels = [f"under {sign}{ends[0]}%", *between, f"{sign}{ends[-1]}% or more"]
+def _step_labels(steps: Iterable[float], unit: str, sign: str = "") -> dict[str, str]:
+    ends = [f"{step:g}" for step in steps]
+    between = [f"{sign}{low}–{high}{unit}" for low, high in pairwise(ends)]
+    labels = [f"under {sign}{ends[0]}{unit}", *between, f"{sign}{ends[-1]}{unit} or more"]
     return {f"step{index}": label for index, label in enumerate(labels)}
 
 
@@ -65,10 +65,7 @@ def _chance_view(steps: tuple[float, ...]) -> View:
         "How many times further apart the maximin design's closest two runs are than those of a "
         "typical random Latin hypercube."
     )
-    between = [f"{low:g}–{high:g} times" for low, high in pairwise(steps)]
-    labels = [f"under {steps[0]:g} times", *between, f"{steps[-1]:g} times or more"]
-    legend = {f"step{index}": label for index, label in enumerate(labels)}
-    legend["other"] = "other criteria only"
+    legend = {**_step_labels(steps, " times"), "other": "other criteria only"}
     return View("Against chance", caption, "true", judge, legend)
 
 
@@ -81,7 +78,8 @@ def _gain_view(title: str, score: str, criterion: str, steps: tuple[float, ...])
             return "worse", f"{percent(gain)} worse than published"
         return "equal", "equal to the published figure"
 
-    legend = {"worse": "worse", "equal": "equal", **_step_labels(steps, "+")}
+    better = _step_labels((100 * step for step in steps), "%", "+")
+    legend = {"worse": "worse", "equal": "equal", **better}
     caption = f"{score}, against the best published figure, at the sizes that have one."
     return View(title, caption, f"criterion = '{criterion}' and gain is not null", judge, legend)
 
@@ -97,7 +95,7 @@ def _bound_view(steps: tuple[float, ...]) -> View:
         "The squared distance between the closest two runs, as a share of an upper bound. "
         "The bound is often loose, so a low share need not mean that a better design exists."
     )
-    legend = {**_step_labels(steps), "proven": "proven optimal"}
+    legend = {**_step_labels((100 * step for step in steps), "%"), "proven": "proven optimal"}
     return View("Ratio to the bound", caption, "criterion = 'maximin'", judge, legend)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 from lhdcat.api.describe import describe
 from lhdcat.api.pairing import design_for
@@ -25,29 +25,23 @@ _WIDE_STUDY = "name,distribution,min,max\na,uniform,0,1\n" + "".join(
 )
 
 
-class Reading(NamedTuple):
-    """`rows` are those of `describe`."""
-
-    listing: Listing
-    rows: list[dict[str, Any]]
-
-
 def prepare() -> None:
     """Compile or load every kernel that a visitor can need, so that no deadline has to cover it."""
-    model = Model(read_table(_WIDE_STUDY).listing.variables)
+    model = Model(read_table(_WIDE_STUDY)[0].variables)
     with suppress(CompilerDisabled):  # Continuous variables need no compiler.
         for criterion in ("simulation", "maxpro"):
             design_for(model, 7, criterion, Placement(), None, 1)
 
 
-def read_table(text: str) -> Reading:
+def read_table(text: str) -> tuple[Listing, list[dict[str, Any]]]:
+    """The variables, and the rows that `describe` gives for them."""
     listing = read_pasted(text)
     if len(listing.variables) > _MOST_VARIABLES:
         raise ValueError(
             f"The table has {len(listing.variables):,} variables, and this page's limit is "
             f"{_MOST_VARIABLES}. {ON_YOUR_COMPUTER}"
         )
-    return Reading(listing, describe(listing).rows())
+    return listing, describe(listing).rows()
 
 
 def _axis(variable: Variable, sample: Sample) -> charts.Axis:

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from markupsafe import Markup, escape
 
-from lhdcat.criteria import CATALOG_CRITERIA
-
 
 class Purpose(NamedTuple):
     """A criterion, for someone who has not met it."""
@@ -16,7 +14,7 @@ class Purpose(NamedTuple):
     use: str
 
 
-_DESCRIBED = {
+PURPOSES = {
     "simulation": Purpose("Accurate averages", "for means, spreads and surrogate models"),
     "maximin": Purpose("Runs as far apart as possible", "so that no two are alike"),
     "orthogonal": Purpose("Uncorrelated variables", "for regression and screening"),
@@ -26,11 +24,6 @@ _DESCRIBED = {
     "phi_p": Purpose("Few close pairs of runs", "a smooth form of maximin"),
     "force": Purpose("Runs that repel each other", "by the Audze–Eglais energy"),
     "maximin_l1": Purpose("Far apart along the axes", "by the L1 (Manhattan) distance"),
-}
-PURPOSES = _DESCRIBED | {
-    name: Purpose("Well-spread runs", f"judged by {criterion.score}")
-    for name, criterion in CATALOG_CRITERIA.items()
-    if name not in _DESCRIBED
 }
 
 SCORE_LABELS = {
@@ -46,7 +39,6 @@ SCORE_LABELS = {
     "d1": "L1 distance",
     "d1_pairs": "Pairs at that L1 distance",
 }
-LARGER_IS_BETTER = ("d2", "d1")
 
 
 def number(value: float | None, digits: int = 6) -> str:

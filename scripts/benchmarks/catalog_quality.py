@@ -12,16 +12,16 @@ import click
 
 import lhdcat
 from lhdcat.catalog.reader import open_catalog
-from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.criteria import CRITERIA
 from lhdcat.utils.data import DATA
 from scripts.markdown_table import print_table
 
-CRITERIA = ("simulation", "maximin", "orthogonal", "maximin_l1")
+USUAL = ("simulation", "maximin", "orthogonal", "maximin_l1")
 
 
 def gain(n: int, k: int, name: str, seed: int) -> float:
     searched, stored = lhdcat.optimize(n, k, name, seed=seed), lhdcat.lookup(n, k, name)
-    return max(CATALOG_CRITERIA[name].gain(searched.scores, stored.scores), 0)
+    return max(CRITERIA[name].gain(searched.scores, stored.scores), 0)
 
 
 def summary(name: str, count: int, runs: tuple[int, int], seed: int) -> list[object]:
@@ -38,7 +38,7 @@ def summary(name: str, count: int, runs: tuple[int, int], seed: int) -> list[obj
 
 
 @click.command(help=__doc__)
-@click.option("-c", "--criterion", "names", type=click.Choice([*CATALOG_CRITERIA]), multiple=True)
+@click.option("-c", "--criterion", "names", type=click.Choice([*CRITERIA]), multiple=True)
 @click.option("--entries", type=click.IntRange(1), default=50, help="For each criterion.")
 @click.option("--runs", type=(int, int), default=(2, 200), help="The fewest and the most.")
 @click.option("--seed", type=click.IntRange(1), default=2, help="For the draw and the searches.")
@@ -46,7 +46,7 @@ def main(names: tuple[str, ...], entries: int, runs: tuple[int, int], seed: int)
     print_table(
         f"The default search against entries of {runs[0]} to {runs[1]} runs",
         ["Criterion", "Entries drawn", "Beaten", "Mean gain", "Largest gain"],
-        (summary(name, entries, runs, seed) for name in names or CRITERIA),
+        (summary(name, entries, runs, seed) for name in names or USUAL),
     )
 
 

@@ -18,14 +18,14 @@ from catalog_builder.scheduling.jobs import Job, work
 from catalog_builder.scheduling.strategies import STRATEGIES, Strategies
 from catalog_builder.storage.store import Store
 from lhdcat.catalog.reader import Entry
-from lhdcat.criteria import CATALOG_CRITERIA
-from lhdcat.search.race import usual_seconds
+from lhdcat.criteria import CRITERIA
+from lhdcat.search.core.budget import usual_seconds
 from scripts.markdown_table import print_table
 
 
 def outcome(job: Job) -> tuple[float, float]:
     """The per cent by which the job's design is better than its entry, and its core-seconds."""
-    found, criterion = work(job), CATALOG_CRITERIA[job.entry.criterion]
+    found, criterion = work(job), CRITERIA[job.entry.criterion]
     gain = criterion.gain(lhdcat.Scores(found.levels), lhdcat.lookup(*job.entry).scores)
     return 100 * gain, found.effort
 
@@ -43,7 +43,7 @@ def rows(strategies: Strategies, entries: list[Entry], seed: int) -> Iterator[li
 
 
 @click.command(help=__doc__)
-@click.option("-c", "--criterion", type=click.Choice([*CATALOG_CRITERIA]), default="maximin")
+@click.option("-c", "--criterion", type=click.Choice([*CRITERIA]), default="maximin")
 @click.option("--sizes", default="30-100x4-10", help="Runs × variables, to draw from.")
 @click.option("--entries", type=click.IntRange(2), default=24)
 @click.option("--seed", type=click.IntRange(1), default=2, help="For the draw and the jobs.")

@@ -6,10 +6,10 @@ import pytest
 from processes import python
 
 import lhdcat
-from lhdcat.criteria import CATALOG_CRITERIA, CRITERIA
+from lhdcat.criteria import CRITERIA
 
 
-@pytest.mark.parametrize("criterion", CATALOG_CRITERIA)
+@pytest.mark.parametrize("criterion", CRITERIA)
 def test_a_hit_is_a_latin_hypercube_from_the_catalog(criterion):
     design = lhdcat.get(50, 5, criterion)
     assert (design.n, design.k, design.criterion, design.source) == (50, 5, criterion, "catalog")
@@ -125,11 +125,11 @@ def test_seeds_use_every_arrangement_before_any_repeats(k, count):
 def test_a_miss_is_offered_the_nearest_design_as_a_start(monkeypatch):
     starts = []
 
-    def search(rule, n, k, neighbours):
-        starts.append([levels.tolist() for levels in neighbours])
+    def search(rule, n, k, neighbour):
+        starts.append(None if neighbour is None else neighbour.tolist())
         return lhdcat.Design(naive.latin(n, k), rule.name, "search", "mock")
 
     monkeypatch.setattr("lhdcat.search.optimizing.searched_design", search)
     lhdcat.get(103, 15), lhdcat.get(103, 77)
     lhdcat.api.designs._searched.cache_clear()
-    assert starts == [[lhdcat.lookup(100, 15).levels.tolist()], []]
+    assert starts == [lhdcat.lookup(100, 15).levels.tolist(), None]

@@ -1,6 +1,8 @@
 import shutil
 import sqlite3
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
+from multiprocessing import get_context
 
 import h5py
 import naive
@@ -108,14 +110,13 @@ def test_a_sound_catalog_verifies(own):
     assert list(problems(open_catalog(own))) == []
 
 
-def test_several_processes_find_the_same_faults(own, monkeypatch):
-    monkeypatch.setattr(verification, "_CELLS_IN_BATCH", 0)
+def test_another_process_finds_the_same_faults(own):
     change(own, "update designs set j1 = 99 where criterion = 'force'")
-    checked, catalog = [], open_catalog(own)
-    found = list(problems(catalog, checked.append, workers=2))
+    found, sizes = list(problems(open_catalog(own))), sorted(open_catalog(own).sizes("force"))
     assert len(found) == 2
-    assert found == list(problems(catalog))
-    assert sum(checked) == len(catalog.rows())
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        elsewhere = pool.map(verification.size_problems, [own] * len(sizes), sizes)
+    assert [line for lines in elsewhere for line in lines] == found
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 import hashlib
 import random
 import warnings
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +13,9 @@ from catalog_builder.grid import wanted_entries
 from catalog_builder.storage.store import entry_of
 from lhdcat.catalog.reader import open_catalog
 from lhdcat.catalog.verification import problems, size_problems
-from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.criteria import CRITERIA
 from lhdcat.search.edition import last_changed
 from lhdcat.utils.checks import is_latin
-from lhdcat.utils.cores import usable_cores
 from lhdcat.utils.data import DATA
 
 VERIFIED_DATA = "999cdf42066700af"
@@ -47,11 +45,11 @@ def test_the_scores_are_those_of_the_designs():
     """Scoring every design takes minutes, so data that have passed once are only sampled."""
     catalog, digest = open_catalog(DATA), digest_of_data()
     if digest == VERIFIED_DATA:
-        by_size = groupby(catalog.stored_rows(), lambda row: (row["n"], row["k"]))
-        sizes = random.Random(digest).sample([list(rows) for _, rows in by_size], 300)
-        assert [line for rows in sizes for line in size_problems(catalog, rows)] == []
+        sizes = sorted({(row["n"], row["k"]) for row in catalog.stored_rows()})
+        for size in random.Random(digest).sample(sizes, 300):
+            assert size_problems(DATA, size) == []
     else:
-        assert list(problems(catalog, workers=usable_cores())) == []
+        assert list(problems(catalog)) == []
         advice = f'data/ has changed, and verifies. Set VERIFIED_DATA = "{digest}".'
         warnings.warn(advice, stacklevel=1)
 
@@ -103,14 +101,14 @@ def test_every_entry_has_had_the_default_search(rows, name):
     assert [s for s in entries if entries[s]["search_edition"] < last_changed(*s, name)] == []
 
 
-@pytest.mark.parametrize("name", CATALOG_CRITERIA)
+@pytest.mark.parametrize("name", CRITERIA)
 def test_the_default_search_does_not_beat_it(rows, name):
     """Or by little, if the entry has yet to have that search.
 
     The catalog's edition seeds the draw, so to search these sizes is to draw others.
     """
     entries = {size: row for size, row in of_criterion(rows, name).items() if size[0] <= 200}
-    chance, criterion = random.Random(open_catalog(DATA).edition + name), CATALOG_CRITERIA[name]
+    chance, criterion = random.Random(open_catalog(DATA).edition + name), CRITERIA[name]
     for size in chance.sample(sorted(entries), 2):
         searched, stored = lhdcat.optimize(*size, name).scores, lhdcat.lookup(*size, name).scores
         if entries[size]["search_edition"] >= last_changed(*size, name):

@@ -11,9 +11,9 @@ from catalog_builder.dynamics import fill_forces, new_packing, settle
 from catalog_builder.scheduling.jobs import Job, work
 from lhdcat.catalog.reader import Entry
 from lhdcat.criteria import CRITERIA
+from lhdcat.search.annealing.symmetry import plain_layout, symmetries
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.routes import Problem
-from lhdcat.search.starts.symmetry import plain_layout, symmetries
 
 
 @given(naive.designs(least_n=3, least_k=2), st.floats(0.2, 2))

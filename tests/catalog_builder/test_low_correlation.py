@@ -18,8 +18,8 @@ from catalog_builder.low_correlation import (
     choose_low_correlation,
     lower_correlation,
 )
+from lhdcat.search.annealing.symmetry import plain_layout, symmetries
 from lhdcat.search.core.budget import Budget
-from lhdcat.search.starts.symmetry import plain_layout, symmetries
 
 
 def some_layout(n, k, seed):

@@ -10,7 +10,9 @@ from processes import python, start
 
 from lhdcat.search.core import kernel_cache
 
-SOURCE = "from lhdcat.search.core.jit import kernel\n\n@kernel\ndef f(x):\n    return x * {}\n"
+SOURCE = (
+    "from lhdcat.search.core.jit import hot_kernel\n\n@hot_kernel\ndef f(x):\n    return x * {}\n"
+)
 
 
 @pytest.fixture

@@ -14,10 +14,11 @@ from lhdcat.catalog import published
 from lhdcat.criteria import CRITERIA
 from lhdcat.search import routes
 from lhdcat.search.augment import _RADIAL_BOOST, augment
-from lhdcat.search.core import budget, threads
+from lhdcat.search.core import budget
 from lhdcat.search.core.rng import seed_for
 from lhdcat.search.starts.constructions import ranked_sobol
 from lhdcat.simulation_kernel import simulation_kernel
+from lhdcat.utils import progress
 
 
 @pytest.mark.parametrize("name", CRITERIA)
@@ -101,7 +102,7 @@ def test_a_deadline_follows_the_clock_not_the_model(monkeypatch):
 
 
 def test_only_a_terminal_shows_progress(monkeypatch):
-    monkeypatch.setattr(threads, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
     for is_terminal in (True, False):
         screen = io.StringIO()
         screen.isatty = lambda answer=is_terminal: answer

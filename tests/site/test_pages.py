@@ -15,7 +15,7 @@ from pages import words
 
 from lhdcat.catalog.published import best_figure
 from lhdcat.cli import main
-from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.criteria import CRITERIA
 from lhdcat.scores import SCORE_MEANINGS
 from lhdcat.site.app import Site
 from lhdcat.site.metadata import QUERIES
@@ -36,7 +36,7 @@ def shipped():
 
 def test_the_form_offers_every_criterion(get):
     offered = re.findall(r'name="criterion" value="(\w+)"', get("/").text)
-    assert sorted(offered) == sorted(CATALOG_CRITERIA)
+    assert sorted(offered) == sorted(CRITERIA)
 
 
 def test_the_maps_shade_each_size(get):
@@ -80,12 +80,12 @@ def test_a_design_page_explains_the_design(get, site):
     assert "Method <i>random</i> Seed 7" in text
     assert site.catalog.design(4, 2, "maximin").id in text
     assert all(meaning in text for meaning in SCORE_MEANINGS.values())
-    assert all(f'href="/design/4/2/{name}"' in page.text for name in CATALOG_CRITERIA)
+    assert all(f'href="/design/4/2/{name}"' in page.text for name in CRITERIA)
 
 
-@pytest.mark.parametrize("name", CATALOG_CRITERIA)
+@pytest.mark.parametrize("name", CRITERIA)
 def test_a_design_page_leads_with_its_own_score(get, site, name):
-    score, text = CATALOG_CRITERIA[name].score, words(get(f"/design/12/3/{name}"))
+    score, text = CRITERIA[name].score, words(get(f"/design/12/3/{name}"))
     value = getattr(site.catalog.design(12, 3, name).scores, score)
     assert f"( {name} ). {SCORE_LABELS[score]} {number(value, 4)} " in text
     assert ("Published figure none" in text) == (best_figure(12, 3, name) is None)

@@ -8,13 +8,13 @@ import numpy as np
 
 from lhdcat.criteria.base import Cooling, Criterion, Energy
 from lhdcat.search.annealing import kernel, parallel
-from lhdcat.search.annealing.state import State, best_levels, new_state
+from lhdcat.search.annealing.state import State, new_state
+from lhdcat.search.annealing.symmetry import Layout, plain_layout
 from lhdcat.search.annealing.totals import rebuild
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.core.energies import typical_distance
 from lhdcat.search.core.rng import new_stream
 from lhdcat.search.core.simd import WIDTH, padded
-from lhdcat.search.starts.symmetry import Layout, plain_layout
 from lhdcat.utils.arrays import Array, Floats, Levels
 
 STAGES = (np.arange(128) + 0.5) / 128
@@ -96,7 +96,7 @@ def loss_of(criterion: Criterion, levels: Levels) -> float:
     """A design's loss as a run would report it, which is far quicker than its exact score."""
     n, k = levels.shape
     energy = criterion.energy.of_size(n, k)
-    state = new_state(energy, plain_layout(n, k), levels)
+    state = new_state(energy, levels)
     _fill_totals(energy, state, Budget(0))
     control = np.array([0, typical_distance(energy, state.points[:, :n], 1), math.inf, 0])
     kernel.advance(energy, state, control, new_stream(0), np.ones((1, 3)), 0, 1, 0.0, 0.0)
@@ -122,7 +122,7 @@ def anneal(
     n = levels + (0 if fixed is None else len(fixed))
     layout = layout or plain_layout(levels, k)
     energy = criterion.energy.of_size(n, k)
-    state = new_state(energy, layout, start, fixed)
+    state = new_state(energy, start, layout, fixed)
     leaders = len(state.rest)
     try_seconds = _seconds_for_try(criterion, layout, n)
     tries_in_block = max(budget.seconds / try_seconds / len(layout.mirrored), 1)
@@ -148,4 +148,4 @@ def anneal(
             advance(0, 1, 0.0, 0.0)
         for visits, progress, stride in budget.slices(visit_seconds):
             advance(tries, visits, progress, stride)
-    return Annealed(best_levels(state, layout), float(control[kernel.BEST_LOSS]))
+    return Annealed(state.best_levels(), float(control[kernel.BEST_LOSS]))

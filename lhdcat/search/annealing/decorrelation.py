@@ -14,30 +14,25 @@ from lhdcat.criteria.base import Energy, Survey
 from lhdcat.criteria.orthogonal import NEGLIGIBLE_CORRELATION
 from lhdcat.search.annealing.anneal import Annealed
 from lhdcat.search.annealing.kernel import draw_move, next_temperature
+from lhdcat.search.annealing.moves import make_plain
+from lhdcat.search.annealing.state import ROW, State, keep_as_best
+from lhdcat.search.annealing.totals import survey_whole, whole_state
 from lhdcat.search.core.budget import Budget
-from lhdcat.search.core.energies import fill_totals
 from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.search.core.rng import new_stream, next_below
-from lhdcat.search.core.simd import WIDTH, aligned, filled, least_of, load, sum_of, where
-from lhdcat.utils.arrays import Array, Floats, Levels
+from lhdcat.search.core.simd import WIDTH, filled, load, store, sum_of, where
+from lhdcat.utils.arrays import Array, Floats
 
-_FAR = 1e30
 _MOST_WEIGHT = 1e6
 # The entries of `control`. Limits are on the products of columns, which are whole numbers.
 FLOOR, RECORD, ABOVE_RECORD, BEST_LOSS, TARGET, WEIGHT, TEMPERATURE = range(7)
 
 
-class Grid(NamedTuple):
-    points: Array
-    """Column, row: the levels, with NaN in the padding."""
+class Columns(NamedTuple):
     rows: Floats
-    """Row, column: the same."""
-    row_at: Array
-    best_row_at: Array
-    distances: Array
-    """Row, row: squared, and huge on the diagonal and in the padding."""
+    """Row, column: centred, and each column as long as one of levels."""
     products: Floats
-    """Column, column: twice the product of the centred levels, and 0 on the diagonal."""
+    """Column, column: twice their product, and 0 on the diagonal."""
     control: Floats
 
 
@@ -48,147 +43,147 @@ def _excess(product: float, limit: float) -> float:
 
 
 @inline
-def _correlation_change(grid: Grid, column: int, a: int, b: int, limit: float) -> float:
-    step, change = 2 * (grid.rows[b, column] - grid.rows[a, column]), 0.0
-    for other in range(len(grid.products)):
+def _correlation_change(columns: Columns, column: int, a: int, b: int, limit: float) -> float:
+    rows, products = columns.rows, columns.products
+    step, change = 2 * (rows[b, column] - rows[a, column]), 0.0
+    for other in range(len(products)):
         if other != column:
-            old = grid.products[column, other]
-            new = old + step * (grid.rows[a, other] - grid.rows[b, other])
+            old = products[column, other]
+            new = old + step * (rows[a, other] - rows[b, other])
             change += _excess(new, limit) - _excess(old, limit)
     return change
 
 
 @inline
-def _distance_change(energy: Energy, grid: Grid, column: int, a: int, b: int) -> float:
-    x, target = grid.points[column], grid.control[TARGET]
+def _distance_change(
+    energy: Energy, state: State, column: int, a: int, b: int, target: float
+) -> float:
+    x = state.points[column]
     change = filled(x, 0.0)
     for first in range(0, len(x), WIDTH):
-        others = load(x, first)
+        others, rows = load(x, first), load(state.labels[ROW], first)
         growth = energy.term(x[b], others) - energy.term(x[a], others)
-        from_a, from_b = load(grid.distances[a], first), load(grid.distances[b], first)
+        from_a, from_b = load(state.rest[a], first), load(state.rest[b], first)
         step = energy.cost(from_a + growth, target) - energy.cost(from_a, target)
         step += energy.cost(from_b - growth, target) - energy.cost(from_b, target)
-        change = where((others != x[a]) & (others != x[b]), change + step, change)
+        change = where((rows != a) & (rows != b), change + step, change)
     return float(sum_of(change))
 
 
 @inline
-def _swap(energy: Energy, grid: Grid, column: int, a: int, b: int) -> None:
-    x, distances, record = grid.points[column], grid.distances, grid.control[RECORD]
-    for other in range(len(distances)):
-        if other != a and other != b:
-            growth = energy.term(x[b], x[other]) - energy.term(x[a], x[other])
-            distances[a, other] = distances[other, a] = distances[a, other] + growth
-            distances[b, other] = distances[other, b] = distances[b, other] - growth
-    step = 2 * (grid.rows[b, column] - grid.rows[a, column])
-    for other in range(len(grid.products)):
+def _record_swap(
+    energy: Energy, state: State, columns: Columns, column: int, a: int, b: int
+) -> None:
+    """Call this before the two points change places."""
+    x, distances, (rows, products, control) = state.points[column], state.rest, columns
+    to_a, to_b, x_a, x_b = distances[a], distances[b], x[a], x[b]
+    for first in range(0, len(x), WIDTH):
+        others, numbers = load(x, first), load(state.labels[ROW], first)
+        growth = energy.term(x_b, others) - energy.term(x_a, others)
+        growth = where((numbers != a) & (numbers != b), growth, 0.0)
+        store(to_a, first, load(to_a, first) + growth)
+        store(to_b, first, load(to_b, first) - growth)
+    for other in range(len(distances)):  # A fixed run has no row there.
+        distances[other, a], distances[other, b] = to_a[other], to_b[other]
+    step, record = 2 * (rows[b, column] - rows[a, column]), control[RECORD]
+    for other in range(len(products)):
         if other != column:
-            old = grid.products[column, other]
-            new = old + step * (grid.rows[a, other] - grid.rows[b, other])
-            grid.products[column, other] = grid.products[other, column] = new
-            grid.control[ABOVE_RECORD] += int(abs(new) > record) - int(abs(old) > record)
-    x[a], x[b] = x[b], x[a]
-    grid.rows[a, column], grid.rows[b, column] = x[a], x[b]
-    grid.row_at[column, int(x[a])], grid.row_at[column, int(x[b])] = a, b
+            old = products[column, other]
+            new = old + step * (rows[a, other] - rows[b, other])
+            products[column, other] = products[other, column] = new
+            control[ABOVE_RECORD] += int(abs(new) > record) - int(abs(old) > record)
+    rows[a, column], rows[b, column] = rows[b, column], rows[a, column]
 
 
 @inline
-def _survey(grid: Grid) -> tuple[Survey, int]:
+def _survey(energy: Energy, state: State, columns: Columns) -> tuple[Survey, int]:
     """Keep the design if it is the best so far, and count the correlations above the floor."""
-    control, distances = grid.control, grid.distances
-    zero, closest = filled(distances, 0.0), filled(distances, _FAR)
-    ties = short = zero
-    for row in range(len(distances)):
-        for first in range(0, distances.shape[1], WIDTH):
-            lanes = load(distances[row], first)
-            short = where(lanes < control[TARGET], short + 0.5, short)
-            ties = where(lanes < closest, 0.5, where(lanes == closest, ties + 0.5, ties))
-            closest = where(lanes < closest, lanes, closest)
-    least = least_of(closest)
-    survey = Survey(0.0, least, sum_of(where(closest == least, ties, 0.0)), sum_of(short))
-
+    control = columns.control
+    survey = survey_whole(energy, state, control[TARGET])
     largest, above = control[FLOOR], 0
-    for column in range(len(grid.products)):
+    for column in range(len(columns.products)):
         for other in range(column):
-            largest = max(largest, abs(grid.products[column, other]))
-            above += abs(grid.products[column, other]) > control[FLOOR]
-    loss = largest - control[FLOOR] + 1 / (1 + least + 1 / (1 + survey.ties))
+            largest = max(largest, abs(columns.products[column, other]))
+            above += abs(columns.products[column, other]) > control[FLOOR]
+    loss = largest - control[FLOOR] + 1 / (1 + survey.closest + 1 / (1 + survey.ties))
     if loss < control[BEST_LOSS]:
         control[BEST_LOSS], control[RECORD], control[ABOVE_RECORD] = loss, largest, 0
-        for column in range(len(grid.row_at)):
-            for level in range(len(distances)):
-                grid.best_row_at[column, level] = grid.row_at[column, level]
+        keep_as_best(state)
     return survey, above
 
 
 @hot_kernel
 def _advance(
-    energy: Energy, grid: Grid, stream: Array, steps: int, progress: float, stride: float
+    energy: Energy,
+    state: State,
+    columns: Columns,
+    stream: Array,
+    steps: int,
+    progress: float,
+    stride: float,
 ) -> None:
-    """A step is a survey and 4n moves. A design that matches the record ends its step early."""
-    (k, n), control = grid.row_at.shape, grid.control
+    """A step is a survey and four moves a level. A design that matches the record ends it early."""
+    (k, levels), n, control = state.row_at.shape, energy.runs, columns.control
     for step in range(steps):
         left = max(1 - (progress + step * stride), 0.0)
         gain = min(0.7, max(200 * stride, 0.01))
-        survey, above = _survey(grid)
-        wanted_pairs = n * min(0.15 + 0.3 * k * left, 0.3 * n)
+        survey, above = _survey(energy, state, columns)
+        wanted_pairs = levels * min(0.15 + 0.3 * k * left, 0.3 * n)
         control[TARGET] = energy.next_target(control[TARGET], survey, wanted_pairs, gain)
         too_many = above > k * max(left - 0.35, 0.0)
         control[WEIGHT] *= math.exp(gain if too_many else -0.5 * gain)
         control[WEIGHT] = min(max(control[WEIGHT], 1 / _MOST_WEIGHT), _MOST_WEIGHT)
 
         # A swap of neighbouring levels changes a distance or a product by about n.
-        weight, window = control[WEIGHT] * n, min(1.85 + left * left * n / 25, n - 1)
+        weight, window = control[WEIGHT] * n, min(1.85 + left * left * levels / 25, levels - 1)
         # Aiming a little lower makes the excess cost something from its first step.
         limit = max(control[FLOOR] - 0.3 * n, 0.0)
         if control[RECORD] > control[FLOOR]:
             limit = max(limit, 0.7 * control[RECORD] * (1 - left))
         uphill, taken, rises = 0, 0, 0.0
-        for tried in range(4 * n):
+        for tried in range(4 * levels):
             column = next_below(stream, k)
-            low, high, luck = draw_move(stream, n, window)
-            a, b = grid.row_at[column, low], grid.row_at[column, high]
-            change = weight * _correlation_change(grid, column, a, b, limit)
-            change += _distance_change(energy, grid, column, a, b)
+            low, high, luck = draw_move(stream, levels, window)
+            a, b = state.row_at[column, low], state.row_at[column, high]
+            change = weight * _correlation_change(columns, column, a, b, limit)
+            change += _distance_change(energy, state, column, a, b, control[TARGET])
             change /= 1 + control[WEIGHT]  # So that the temperature need not chase the weight.
             uphill += change > 0
             rises += max(change, 0.0)
             if change <= control[TEMPERATURE] * luck:
                 was_above = control[ABOVE_RECORD]
-                _swap(energy, grid, column, a, b)
+                _record_swap(energy, state, columns, column, a, b)
+                make_plain(energy, state, column, low, high)
                 taken += change > 0
-                if was_above > 0 == control[ABOVE_RECORD] and (n <= 32 or tried > n):
+                if was_above > 0 == control[ABOVE_RECORD] and (levels <= 32 or tried > levels):
                     break
         acceptance = 0.01 + 0.12 * left
         control[TEMPERATURE] = next_temperature(
             control[TEMPERATURE], uphill, taken, rises, acceptance, gain
         )
-    _survey(grid)
+    _survey(energy, state, columns)
 
 
-def new_grid(energy: Energy, start: Levels) -> Grid:
-    n, k = start.shape
-    points, distances = (aligned(rows, n, np.float32) for rows in (k, n))
-    points[:, :n], points[:, n:] = start.T, np.nan
-    fill_totals(energy, points, k, distances)
-    distances[:, n:] = _FAR
-    np.fill_diagonal(distances, _FAR)
-    centred = start - (n - 1) / 2
-    products = 2 * centred.T @ centred
-    control = np.zeros(7)
-    control[FLOOR] = math.floor(NEGLIGIBLE_CORRELATION * products[0, 0])
-    control[BEST_LOSS], control[TARGET], control[WEIGHT] = math.inf, distances.min() + n, 0.1
+def _new_columns(state: State, n: int) -> Columns:
+    rows, squares = state.points[:, :n].T.astype(np.float64, order="C"), n * (n * n - 1) / 12
+    rows -= rows.mean(axis=0)
+    rows *= np.sqrt(squares / np.square(rows).sum(axis=0).clip(1e-12))
+    products = 2 * rows.T @ rows
     np.fill_diagonal(products, 0)
-    row_at = np.argsort(start.T, axis=1).astype(np.int32, order="C")
-    rows = np.ascontiguousarray(start, dtype=np.float64)
-    return Grid(points, rows, row_at, row_at.copy(), distances, products, control)
+    control = np.zeros(7)
+    control[FLOOR] = math.floor(NEGLIGIBLE_CORRELATION * (2 * squares))
+    control[BEST_LOSS], control[TARGET], control[WEIGHT] = math.inf, np.nanmin(state.rest) + n, 0.1
+    return Columns(rows, products, control)
 
 
-def decorrelate(energy: Energy, start: Levels, seed: int, budget: Budget) -> Annealed:
-    """A design that is no worse than `start` by the `orthogonal` criterion."""
+def decorrelate(
+    energy: Energy, start: Array, seed: int, budget: Budget, fixed: Floats | None = None
+) -> Annealed:
+    """A design no worse than `start` by the `orthogonal` criterion, beside any `fixed` rows."""
     budget = budget.started()
-    n, k = start.shape
-    grid, stream = new_grid(energy, start), new_stream(seed)
-    for steps, progress, stride in budget.slices(4e-9 * n * (25 + 0.6 * n + 1.2 * k)):
-        _advance(energy, grid, stream, steps, progress, stride)
-    return Annealed(np.argsort(grid.best_row_at, axis=1).T, float(grid.control[BEST_LOSS]))
+    (levels, k), n = start.shape, energy.runs
+    state, stream = whole_state(energy, start, fixed), new_stream(seed)
+    columns = _new_columns(state, n)
+    for steps, progress, stride in budget.slices(4e-9 * levels * (25 + 0.6 * n + 1.2 * k)):
+        _advance(energy, state, columns, stream, steps, progress, stride)
+    return Annealed(state.best_levels(), float(columns.control[BEST_LOSS]))

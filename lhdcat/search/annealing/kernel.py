@@ -15,7 +15,7 @@ from lhdcat.search.annealing.moves import (
     plain_change,
     symmetric_change,
 )
-from lhdcat.search.annealing.state import State
+from lhdcat.search.annealing.state import State, keep_as_best
 from lhdcat.search.annealing.totals import columns_of, rebuild, switch_block
 from lhdcat.search.core.jit import INLINE_OPTIONS, hot_kernel, inline
 from lhdcat.search.core.rng import next_bits
@@ -28,7 +28,7 @@ WINDOW, ACCEPTANCE, WANTED_PAIRS = range(3)
 
 _QUANTILES = 1024
 _EXPONENTIAL = -np.log((np.arange(_QUANTILES) + 0.5) / _QUANTILES).astype(np.float32)
-_SWEEPS_BETWEEN_REBUILDS = 8
+SWEEPS_BETWEEN_REBUILDS = 8
 
 
 @inline
@@ -80,7 +80,7 @@ def _visit(
     uphill, taken, rises = 0, 0, 0.0
     for _ in range(tries):
         low, high, luck = draw_move(stream, levels, window)
-        if state.mirrored[block] and (2 * low == levels - 1 or 2 * high == levels - 1):
+        if state.layout.mirrored[block] and (2 * low == levels - 1 or 2 * high == levels - 1):
             continue  # The centre is its own mirror image, and stays.
         change = symmetric_change(energy, state, block, low, high, target)
         uphill += change > 0
@@ -121,13 +121,29 @@ def steering_gain(visit: int, stride: float) -> float:
 
 
 @inline
-def keep_if_best(energy: Energy, state: State, control: Floats, survey: Survey) -> None:
+def stage_at(schedule: Floats, progress: float) -> int:
+    return min(int(progress * len(schedule)), len(schedule) - 1)
+
+
+@inline
+def steer(
+    energy: Energy,
+    state: State,
+    control: Floats,
+    moves: tuple[int, int, float],
+    survey: Survey,
+    stage: Floats,
+    stride: float,
+) -> None:
+    """End a visit: keep the design if it is the best so far, and set the temperature and target."""
     loss = energy.loss(survey, control[TARGET])
     if loss < control[BEST_LOSS]:
         control[BEST_LOSS] = loss
-        for block in range(len(state.row_at)):
-            for level in range(state.row_at.shape[1]):
-                state.best_row_at[block, level] = state.row_at[block, level]
+        keep_as_best(state)
+    gain = steering_gain(max(int(control[VISITS]), 0), stride)
+    control[TEMPERATURE] = next_temperature(control[TEMPERATURE], *moves, stage[ACCEPTANCE], gain)
+    control[TARGET] = energy.next_target(control[TARGET], survey, stage[WANTED_PAIRS], gain)
+    control[VISITS] += 1
 
 
 @hot_kernel
@@ -143,18 +159,11 @@ def advance(
     stride: float,
 ) -> None:
     """Visit blocks in turn, `tries` moves in each. Each visit adds `stride` to the progress."""
-    blocks, leaders = len(state.mirrored), len(state.rest)
+    blocks, leaders = len(state.layout.mirrored), len(state.rest)
     for step in range(visits):
-        visit = int(control[VISITS])
-        control[VISITS] += 1
-        stage = schedule[min(int((progress + step * stride) * len(schedule)), len(schedule) - 1)]
-        gain = steering_gain(visit, stride)
-
+        visit, stage = int(control[VISITS]), schedule[stage_at(schedule, progress + step * stride)]
         block, following = visit % blocks, (visit + 1) % blocks
-        uphill, taken, rises = _visit(energy, state, block, control, stream, tries, stage[WINDOW])
-        control[TEMPERATURE] = next_temperature(
-            control[TEMPERATURE], uphill, taken, rises, stage[ACCEPTANCE], gain
-        )
+        moves = _visit(energy, state, block, control, stream, tries, stage[WINDOW])
 
         old, new = columns_of(state, block), columns_of(state, following)
         if len(old) == 1 and len(new) == 1:  # Spelled out, so that the loops over columns vanish.
@@ -162,10 +171,9 @@ def advance(
             survey = switch_block(energy, state, old, new, control[TARGET])
         else:
             survey = switch_block(energy, state, old, new, control[TARGET])
-        keep_if_best(energy, state, control, survey)
-        control[TARGET] = energy.next_target(control[TARGET], survey, stage[WANTED_PAIRS], gain)
+        steer(energy, state, control, moves, survey, stage, stride)
 
         # Rounding errors build up in the totals, so a few rows are computed afresh each time.
-        cycle = _SWEEPS_BETWEEN_REBUILDS * blocks
+        cycle = SWEEPS_BETWEEN_REBUILDS * blocks
         turn = visit % cycle
         rebuild(energy, state, following, turn * leaders // cycle, (turn + 1) * leaders // cycle)

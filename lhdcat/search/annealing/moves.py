@@ -1,7 +1,7 @@
 """Kernels that price and make one move: two levels change places throughout a block."""
 
 from lhdcat.criteria.base import Energy
-from lhdcat.search.annealing.radii import move_radii, radial_change
+from lhdcat.search.annealing.radii import radial_change
 from lhdcat.search.annealing.state import ORBIT, ROW, State
 from lhdcat.search.annealing.totals import columns_of, point_cost
 from lhdcat.search.core.energies import point_factors
@@ -13,6 +13,13 @@ from lhdcat.utils.arrays import Array
 @inline
 def _swap(array: Array, a: int, b: int) -> None:
     array[a], array[b] = array[b], array[a]
+
+
+@inline
+def _swap_radii(state: State, column: int, a: int, b: int, make: bool) -> float:
+    old = state.radii.kernel.radius_terms(state.points[column, a])
+    new = state.radii.kernel.radius_terms(state.points[column, b])
+    return radial_change(state.radii, a, b, (new[0] - old[0], new[1] - old[1]), (1, 0.0), make)
 
 
 @inline
@@ -34,7 +41,7 @@ def plain_change(
     before = point_cost(energy, state, a, at_a) + point_cost(energy, state, b, at_b)
     after = point_cost(energy, state, a, at_b) + point_cost(energy, state, b, at_a)
     if energy.is_radial():
-        after += radial_change(energy, state, column, a, b)
+        after += _swap_radii(state, column, a, b, False)
     return float(sum_of(change) + (after - before))
 
 
@@ -42,7 +49,7 @@ def plain_change(
 def make_plain(energy: Energy, state: State, column: int, low: int, high: int) -> None:
     a, b = state.row_at[column, low], state.row_at[column, high]
     if energy.is_radial():
-        move_radii(energy, state, column, a, b)
+        _swap_radii(state, column, a, b, True)
     _swap(state.points[column], a, b)
     _swap(state.row_at[column], low, high)
 
@@ -51,15 +58,15 @@ def make_plain(energy: Energy, state: State, column: int, low: int, high: int) -
 def _write(state: State, points: Array, block: int, low: int, high: int, swapped: bool) -> None:
     """Write two levels' coordinates to all their cells of `points`, as they stand or swapped."""
     columns, top = columns_of(state, block), state.row_at.shape[1] - 1
-    both_halves = state.mirrored[block] and low + high != top
+    both_halves = state.layout.mirrored[block] and low + high != top
     for _ in range(2 if both_halves else 1):
         a, b = state.row_at[block, low], state.row_at[block, high]
         x_a, x_b = state.points[columns.start, a], state.points[columns.start, b]
         if swapped:
             x_a, x_b = x_b, x_a
         for column in columns:
-            points[column, state.image[a, column]] = x_a
-            points[column, state.image[b, column]] = x_b
+            points[column, state.layout.image[a, column]] = x_a
+            points[column, state.layout.image[b, column]] = x_b
         low, high = top - low, top - high
 
 
@@ -75,7 +82,7 @@ def symmetric_change(
     _write(state, new, block, low, high, True)
     i = int(state.labels[ORBIT, state.row_at[block, low]])
     j = int(state.labels[ORBIT, state.row_at[block, high]])
-    size_i, size_j = state.orbit_sizes[i], state.orbit_sizes[j] if i != j else 0.0
+    size_i, size_j = state.layout.orbit_sizes[i], state.layout.orbit_sizes[j] if i != j else 0.0
 
     change = filled(old, 0.0)
     for first in range(0, old.shape[1], WIDTH):
@@ -107,7 +114,7 @@ def make_symmetric(state: State, block: int, low: int, high: int) -> None:
     _write(state, state.points, block, low, high, True)
     top = state.row_at.shape[1] - 1
     _swap(state.row_at[block], low, high)
-    if state.mirrored[block] and low + high != top:
+    if state.layout.mirrored[block] and low + high != top:
         _swap(state.row_at[block], top - low, top - high)
 
 

@@ -14,29 +14,20 @@ import numpy as np
 
 from lhdcat.criteria.base import Energy, Survey
 from lhdcat.search.annealing import kernel
-from lhdcat.search.annealing.kernel import TARGET, TEMPERATURE, VISITS
-from lhdcat.search.annealing.state import MOST_BYTES, ROW, SHARE, State
+from lhdcat.search.annealing.kernel import TARGET, VISITS
+from lhdcat.search.annealing.radii import Radii, radial_cost
+from lhdcat.search.annealing.state import MOST_BYTES, State
+from lhdcat.search.annealing.totals import empty_tally, rebuild, survey_of, switch_row
 from lhdcat.search.core.budget import Budget
-from lhdcat.search.core.energies import joined, point_factors
+from lhdcat.search.core.energies import point_factors
 from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.search.core.rng import seed_for
-from lhdcat.search.core.simd import (
-    WIDTH,
-    aligned,
-    filled,
-    least_of,
-    load,
-    store,
-    sum_of,
-    where,
-    widened,
-)
+from lhdcat.search.core.simd import WIDTH, aligned, load, store
 from lhdcat.search.core.tickets import CLAIMED, COUNTERS, DONE, add_one, claim, read
 from lhdcat.utils.arrays import Array, Floats
 
 _FEWEST_RUNS = 256
 _BANDS = 8
-_SWEEPS_BETWEEN_REBUILDS = 8
 _MOST_SPINS = 300_000
 _NAP_SECONDS = 1e-4
 _STREAM_STEP = 8
@@ -75,8 +66,8 @@ def new_parts(state: State, count: int, seed: int) -> Parts:
     return Parts(
         rest=aligned(count * n, length, precision).reshape(count, n, length),
         point_rest=np.empty((count, n, 2)),
-        radii=np.zeros((count, *state.radii.shape)),
-        radial_errors=np.zeros((count, len(state.radial_errors))),
+        radii=np.zeros((count, *state.radii.totals.shape)),
+        radial_errors=np.zeros((count, *state.radii.errors.shape)),
         earlier=aligned(count, length, precision),
         streams=streams,
         moves=np.zeros((count, 3)),
@@ -93,22 +84,10 @@ def _column(state: State, parts: Parts, turn: int, part: int) -> int:
 
 
 @inline
-def part_state(state: State, parts: Parts, part: int) -> State:
-    return State(
-        state.points,
-        state.trial,
-        parts.rest[part],
-        parts.point_rest[part],
-        state.labels,
-        state.orbit_sizes,
-        state.row_at,
-        state.best_row_at,
-        state.image,
-        state.block_starts,
-        state.mirrored,
-        parts.radii[part],
-        parts.radial_errors[part],
-    )
+def _part_state(state: State, parts: Parts, part: int) -> State:
+    shared = state.layout, state.points, state.trial, state.labels, state.row_at, state.best_row_at
+    radii = Radii(state.radii.kernel, parts.radii[part], parts.radial_errors[part])
+    return State(*shared, parts.rest[part], parts.point_rest[part], radii)
 
 
 @inline
@@ -123,15 +102,6 @@ def _update_row(energy: Energy, state: State, parts: Parts, turn: int, row: int)
             if part:
                 total = energy.split(total, energy.term(own_was, load(was, first)))
             store(totals, first, total)
-
-
-@inline
-def _rebuild_row(energy: Energy, state: State, parts: Parts, row: int) -> None:
-    """The same, but computed afresh."""
-    totals, points = parts.rest[0, row], state.points
-    empty = filled(points, energy.empty_total())
-    for first in range(0, len(totals), WIDTH):
-        store(totals, first, joined(energy, empty, points, range(len(points)), row, first))
 
 
 @inline
@@ -155,88 +125,55 @@ def _merge_band(
     energy: Energy, state: State, parts: Parts, turn: int, band: int, target: float
 ) -> None:
     """End this turn for a band of rows, survey them, and prepare them for the next turn."""
-    n, points = len(state.orbit_sizes), state.points
-    cycle = max(_SWEEPS_BETWEEN_REBUILDS * len(points) // len(parts.rest), 1)
-    zero = filled(points, 0.0)
-    costs, point_costs = widened(zero), 0.0
-    closest, ties, costly = filled(points, math.inf), zero, zero
+    (k, n), first_part = state.row_at.shape, _part_state(state, parts, 0)
+    cycle = max(kernel.SWEEPS_BETWEEN_REBUILDS * k // len(parts.rest), 1)
+    tally, point_costs = empty_tally(state), 0.0
     for row in range(band * n // _BANDS, (band + 1) * n // _BANDS):
         # Rounding errors build up in the totals, so each row is computed afresh now and then.
         if turn < 0 or (row + turn) % cycle == 0:
-            _rebuild_row(energy, state, parts, row)
+            rebuild(energy, first_part, k, row, row + 1)
         else:
             _update_row(energy, state, parts, turn, row)
-        row_costs = zero
-        for first in range(0, points.shape[1], WIDTH):
-            total, pairs = load(parts.rest[0, row], first), load(state.labels[SHARE], first)
-            is_pair = load(state.labels[ROW], first) != row
-            cost = where(is_pair, energy.cost(total, target) * pairs, 0.0)
-            row_costs += cost
-            costly += where(cost > 0.0, pairs, 0.0)
-            total = where(is_pair, total, math.nan)
-            ties = where(total < closest, pairs, ties + where(total == closest, pairs, 0.0))
-            closest = where(total < closest, total, closest)
-        costs += widened(row_costs)
+        tally = switch_row(energy, first_part, row, range(0), range(0), target, tally)
         point_costs += _deal_row(energy, state, parts, turn + 1, row)
-    least, survey = least_of(closest), parts.surveys[band]
-    survey[0], survey[1] = sum_of(costs) + point_costs, least
-    survey[2], survey[3] = sum_of(where(closest == least, ties, 0.0)), sum_of(costly)
+    for at, value in enumerate(survey_of(tally, point_costs)):
+        parts.surveys[band, at] = value
 
 
 @inline
-def _merge_radii(energy: Energy, state: State, parts: Parts, turn: int) -> float:
-    """Bring the radii up to date, and return their cost."""
-    count, errors = len(parts.rest), state.radial_errors
-    for at in range(len(errors)):
-        errors[at] = 0
-    for row in range(len(state.radii)):
+def _merge_radii(radii: Radii, parts: Parts, turn: int) -> None:
+    count, totals, errors = len(parts.rest), radii.totals, radii.errors[0]
+    errors[:] = 0
+    for row in range(len(totals)):
         for at in range(2):
-            was = state.radii[row, at]
+            was = totals[row, at]
             for part in range(count if turn >= 0 else 0):
-                state.radii[row, at] += parts.radii[part, row, at] - was
-            for part in range(count):
-                parts.radii[part, row, at] = state.radii[row, at]
-        for at, error in enumerate(energy.radius_errors(state.radii[row, 0], state.radii[row, 1])):
+                totals[row, at] += parts.radii[part, row, at] - was
+            parts.radii[:, row, at] = totals[row, at]
+        for at, error in enumerate(radii.kernel.moment_errors(totals[row, 0], totals[row, 1])):
             errors[at] += error
-    cost = 0.0
-    for at in range(len(errors)):
-        cost += errors[at] * errors[at] / 2
+    for at, error in enumerate(errors):
         # Each part mends only its share, or together they would overshoot.
-        for part in range(count):
-            parts.radial_errors[part, at] = errors[at] / count
-    return cost
+        parts.radial_errors[:, 0, at] = error / count
 
 
 @inline
-def _steer(
-    energy: Energy,
-    state: State,
-    parts: Parts,
-    control: Floats,
-    turn: int,
-    stage: Floats,
-    stride: float,
-) -> None:
-    """Keep the design if it is the best so far, and set the next turn's temperature and target."""
-    cost, closest, ties, costly = _merge_radii(energy, state, parts, turn), math.inf, 0.0, 0.0
+def _end_turn(state: State, parts: Parts, turn: int) -> tuple[tuple[int, int, float], Survey]:
+    """Give the moves of all the parts and the survey of all the bands, and begin the next turn."""
+    if len(state.radii.totals):
+        _merge_radii(state.radii, parts, turn)
+    cost, closest, ties, costly = radial_cost(state.radii), math.inf, 0.0, 0.0
     for band in parts.surveys:
         cost, costly = cost + band[0], costly + band[3]
         ties = band[2] if band[1] < closest else ties + band[2] * (band[1] == closest)
         closest = min(closest, band[1])
-    survey = Survey(cost, closest, ties, costly)
-    kernel.keep_if_best(energy, state, control, survey)
 
     uphill, taken, rises = 0.0, 0.0, 0.0
     for part, moves in enumerate(parts.moves):
         uphill, taken, rises = uphill + moves[0], taken + moves[1], rises + moves[2]
         for row, value in enumerate(state.points[_column(state, parts, turn + 1, part)]):
             parts.earlier[part, row] = value
-    gain = kernel.steering_gain(max(turn, 0), stride)
-    control[TEMPERATURE] = kernel.next_temperature(
-        control[TEMPERATURE], int(uphill), int(taken), rises, stage[kernel.ACCEPTANCE], gain
-    )
-    control[TARGET] = energy.next_target(control[TARGET], survey, stage[kernel.WANTED_PAIRS], gain)
-    control[VISITS] += 1
+    return (int(uphill), int(taken), rises), Survey(cost, closest, ties, costly)
 
 
 @hot_kernel
@@ -269,13 +206,14 @@ def work(
             spins += 1
             continue
         turn, spins = first_turn + step, 0
-        stage = schedule[min(int((progress + step * stride) * len(schedule)), len(schedule) - 1)]
+        stage = schedule[kernel.stage_at(schedule, progress + step * stride)]
         if task >= count + _BANDS:
-            _steer(energy, state, parts, control, turn, stage, stride)
+            moves, survey = _end_turn(state, parts, turn)
+            kernel.steer(energy, state, control, moves, survey, stage, stride)
         elif task >= count:
             _merge_band(energy, state, parts, turn, task - count, control[TARGET])
         elif turn >= 0:
-            own, column = part_state(state, parts, task), _column(state, parts, turn, task)
+            own, column = _part_state(state, parts, task), _column(state, parts, turn, task)
             parts.moves[task, 0], parts.moves[task, 1], parts.moves[task, 2] = kernel.plain_visit(
                 energy, own, column, control, parts.streams[task], tries, stage[kernel.WINDOW]
             )

@@ -21,10 +21,9 @@ from lhdcat.search.arranging.crossing import (
 from lhdcat.search.arranging.orthogonal_arrays import orthogonal_arrays
 from lhdcat.search.arranging.slots import Slots, copies_of, sliced_levels
 from lhdcat.search.arranging.terms import PRODUCT, Grid, Terms, terms_for
-from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.budget import Budget, usual_seconds
 from lhdcat.search.core.rng import new_stream, seed_for
 from lhdcat.search.core.threads import Threads
-from lhdcat.search.race import usual_seconds
 from lhdcat.search.starts.constructions import ranked_sobol
 from lhdcat.search.subsets.exchange import prefix_order
 from lhdcat.utils.arrays import Array, Floats, Levels
@@ -147,8 +146,9 @@ class _Search:
         pairs = state.new_pairs(self._criterion, terms, slots, counted)
         if moving.start and terms.form == PRODUCT and self._criterion != "maxpro":
             pairs = state.with_sameness(pairs, terms, slots, self._columns)
-        radii = state.new_radii(self._criterion, slots, self._columns[:counted])
-        fixed = terms, pairs, radii, crossing or new_crossing([], slots.codes), slots
+        radii = state.radii_of(self._criterion, slots, self._columns[:counted])
+        batches = n // slots.batches, state.batch_weight(self._criterion, slots.batches)
+        fixed = terms, pairs, *radii, batches, crossing or new_crossing([], slots.codes), slots
         control, schedule = np.zeros(2), _schedule(n, warmth)
 
         try_seconds = _try_seconds(self._runs, terms.form)

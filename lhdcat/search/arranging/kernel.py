@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-import lhdcat.search.core.energies  # noqa: F401  (It lets kernels call a SimulationKernel.)
-from lhdcat.search.annealing.kernel import draw_move, next_temperature, steering_gain
+from lhdcat.search.annealing.kernel import draw_move, next_temperature, stage_at, steering_gain
+from lhdcat.search.annealing.radii import Batches, Radii, radial_change
 from lhdcat.search.arranging.crossing import Crossing, crossing_change, recount
 from lhdcat.search.arranging.slots import Slots, partner, swap
 from lhdcat.search.arranging.terms import PRODUCT, STEEP, Terms
 from lhdcat.search.core.jit import hot_kernel, inline
 from lhdcat.search.core.simd import WIDTH, filled, load, sum_of, where
-from lhdcat.simulation_kernel import SimulationKernel
 from lhdcat.utils.arrays import Array, Floats, Values
 
 TEMPERATURE, VISITS = range(2)
@@ -37,18 +36,6 @@ class Pairs(NamedTuple):
     """Each row's number, and NaN in the padding."""
     places: Array
     """Each row's place in the column that is being visited."""
-
-
-class Radii(NamedTuple):
-    """The radial term of the simulation criterion, for the whole and for each batch."""
-
-    kernel: SimulationKernel
-    parts: Floats
-    """Column, slot: what it adds to a row's two radii."""
-    totals: Floats
-    errors: Floats
-    """Batch, and last the whole: the four errors."""
-    batch_weight: float
 
 
 @inline
@@ -96,38 +83,6 @@ def _swap_terms(pairs: Pairs, a: int, b: int) -> None:
     places[a], places[b] = places[b], places[a]
 
 
-@inline
-def radial_change(
-    radii: Radii, slots: Slots, column: int, low: int, high: int, make: bool
-) -> float:
-    """The change in the radial term if two slots change places. With `make`, it is recorded."""
-    a, b = slots.row_at[column, low], slots.row_at[column, high]
-    parts, totals, errors, kernel = radii.parts[column], radii.totals, radii.errors, radii.kernel
-    rank, score = parts[high, 0] - parts[low, 0], parts[high, 1] - parts[low, 1]
-    was_a = kernel.moment_errors(totals[a, 0], totals[a, 1])
-    was_b = kernel.moment_errors(totals[b, 0], totals[b, 1])
-    now_a = kernel.moment_errors(totals[a, 0] + rank, totals[a, 1] + score)
-    now_b = kernel.moment_errors(totals[b, 0] - rank, totals[b, 1] - score)
-    size = slots.row_at.shape[1] // slots.batches
-    of_a, of_b, whole = errors[a // size], errors[b // size], errors[slots.batches]
-    change = 0.0
-    for at in range(4):
-        from_a, from_b = now_a[at] - was_a[at], now_b[at] - was_b[at]
-        both = from_a + from_b
-        in_batches = from_a * (of_a[at] + from_a / 2) + from_b * (of_b[at] + from_b / 2)
-        if a // size == b // size:
-            in_batches += from_a * from_b
-        change += both * (whole[at] + both / 2) + radii.batch_weight * in_batches
-        if make:
-            of_a[at] += from_a
-            of_b[at] += from_b
-            whole[at] += both
-    if make:
-        totals[a, 0], totals[a, 1] = totals[a, 0] + rank, totals[a, 1] + score
-        totals[b, 0], totals[b, 1] = totals[b, 0] - rank, totals[b, 1] - score
-    return change
-
-
 @hot_kernel
 def switch_column(terms: Terms, pairs: Pairs, codes: Array, column: int, leaving: bool) -> None:
     """Take the visited column's terms into the totals, and make another the visited one.
@@ -156,6 +111,8 @@ def advance(
     terms: Terms,
     pairs: Pairs,
     radii: Radii,
+    radius_parts: Floats,
+    batches: Batches,
     crossing: Crossing,
     slots: Slots,
     moving: Array,
@@ -167,7 +124,8 @@ def advance(
 ) -> None:
     """Visit the `moving` columns in turn, once for each entry of `progress`.
 
-    No swap in a column of the `crossing` may make that less even.
+    No swap in a column of the `crossing` may make that less even. `radius_parts` has, for each
+    column and slot, what it adds to a row's two radii.
     """
     n, stride = slots.row_at.shape[1], progress[1] - progress[0]
     for done in progress[:-1]:
@@ -175,8 +133,8 @@ def advance(
         control[VISITS] += 1
         column = moving[visit % len(moving)]
         switch_column(terms, pairs, slots.codes, column, True)
-        stage = schedule[min(int(done * len(schedule)), len(schedule) - 1)]
-        row_at, codes = slots.row_at[column], slots.codes[column]
+        stage = schedule[stage_at(schedule, done)]
+        row_at, codes, parts = slots.row_at[column], slots.codes[column], radius_parts[column]
         is_crossed = column < len(crossing.starts) - 1
         # A swap within a class changes nothing, so a move must reach past one.
         window = min(stage[WINDOW] + 1.5 * max(n / terms.sizes[column] - 1, 0), n - 1)
@@ -193,14 +151,15 @@ def advance(
                 change = pair_change(terms.form, pairs, a, b)
             elif slots.batches == 1:
                 continue
+            growth = parts[high, 0] - parts[low, 0], parts[high, 1] - parts[low, 1]
             if len(radii.totals):
-                change += radial_change(radii, slots, column, low, high, False)
+                change += radial_change(radii, a, b, growth, batches, False)
             uphill += change > 0
             rises += max(change, 0.0)
             if change <= control[TEMPERATURE] * luck:
                 taken += change > 0
                 if len(radii.totals):
-                    radial_change(radii, slots, column, low, high, True)
+                    radial_change(radii, a, b, growth, batches, True)
                 if codes[a] != codes[b]:
                     _swap_terms(pairs, a, b)
                     if is_crossed:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lhdcat.search.annealing.radii import NO_RADII, Radii, new_radii
 from lhdcat.search.arranging.columns import Column
-from lhdcat.search.arranging.kernel import Pairs, Radii, switch_column
+from lhdcat.search.arranging.kernel import Pairs, switch_column
 from lhdcat.search.arranging.slots import Slots
 from lhdcat.search.arranging.terms import PRODUCT, Terms
 from lhdcat.search.core.simd import aligned
 from lhdcat.simulation_kernel import simulation_kernel
-from lhdcat.utils.arrays import Array, Floats
+from lhdcat.utils.arrays import Floats
 
 _SPREAD_WEIGHT = 4.0
 _FEWEST_CLASSES_WITH_RADIUS = 9
@@ -73,24 +74,22 @@ def with_sameness(pairs: Pairs, terms: Terms, slots: Slots, columns: Sequence[Co
     return pairs._replace(sameness=sameness)
 
 
-def new_radii(criterion: str, slots: Slots, columns: Sequence[Column]) -> Radii:
-    """A column with few values has no part in the radii. Without any, `totals` has no rows."""
+def radii_of(criterion: str, slots: Slots, columns: Sequence[Column]) -> tuple[Radii, Floats]:
+    """With what each slot of each column adds to them. A column with few values adds nothing."""
     runs, n = slots.codes.shape[1], slots.row_at.shape[1]
     radial = [
         at
         for at, (_, classes) in enumerate(columns)
         if not classes or (classes.number >= _FEWEST_CLASSES_WITH_RADIUS and not classes.is_nominal)
     ]
-    kernel = simulation_kernel(runs, max(len(radial), 1))
     parts, totals = np.zeros((len(columns), n, 2)), np.zeros((runs, 2))
-    errors: Floats = np.zeros((slots.batches + 1, 4))
     if criterion != "simulation" or len(radial) < 2:
-        return Radii(kernel, parts, totals[:0], errors, 0.0)
+        return NO_RADII, parts
+    kernel, size = simulation_kernel(runs, len(radial)), n // slots.batches
     for at in radial:
         terms = np.transpose(kernel.radius_terms(2 * columns[at].unit - 1))
         parts[at] = terms[:n]
         totals[slots.row_at[at]] += terms[:n]
         totals[n:] += terms[n:]
-    each: Array = np.transpose(kernel.moment_errors(*totals.T))
-    errors[:-1], errors[-1] = each[:n].reshape(slots.batches, -1, 4).sum(axis=1), each.sum(axis=0)
-    return Radii(kernel, parts, totals, errors, batch_weight(criterion, slots.batches))
+    errors = [new_radii(kernel, rows).errors for rows in (totals, *totals[:n].reshape(-1, size, 2))]
+    return Radii(kernel, totals, np.vstack(errors)), parts

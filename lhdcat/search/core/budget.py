@@ -6,6 +6,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 _SLICE_SECONDS = 0.05
+_USUAL_SECONDS = 2.0
+_USUAL_CELLS = 200 * 20
+# The largest designs wait on memory, and take up to three times as long as the model says.
+_MOST_SECONDS = 12.0
+_SETTING_UP_SECONDS = 7e-11
+
+
+def usual_seconds(n: int, k: int) -> float:
+    """The work of effort 1, in seconds of one core. Small designs stop improving sooner."""
+    cells = n * k / _USUAL_CELLS
+    most = _MOST_SECONDS - n * n * k * _SETTING_UP_SECONDS
+    return float(min(_USUAL_SECONDS * cells ** (0.5 if cells < 1 else 0.6), most))
 
 
 class Stopped(Exception):

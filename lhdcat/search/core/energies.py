@@ -8,8 +8,8 @@ from numba import types
 from numba.extending import overload_method
 
 from lhdcat.criteria.base import Energy, ProductEnergy, Values
-from lhdcat.search.core.jit import INLINE_OPTIONS, hot_kernel, inline
-from lhdcat.search.core.simd import WIDTH, filled, load, store
+from lhdcat.search.core.jit import INLINE_OPTIONS, inline
+from lhdcat.search.core.simd import load
 from lhdcat.simulation_kernel import SimulationKernel
 from lhdcat.utils.arrays import Array
 
@@ -60,13 +60,3 @@ def typical_distance(energy: Energy, points: Array, neighbour: int, most_rows: i
     rows = range(min(most_rows, points.shape[1]))
     distances = np.array([energy.term(points[:, [row]], points).sum(axis=0) for row in rows])
     return float(np.sort(distances)[:, min(max(neighbour, 1), points.shape[1] - 1)].mean())
-
-
-@hot_kernel
-def fill_totals(energy: Energy, points: Array, skipped: int, totals: Array) -> None:
-    """Each pair's total over all columns but the `skipped` one, which may be past the last."""
-    before, after = range(min(skipped, len(points))), range(skipped + 1, len(points))
-    for first in range(0, points.shape[1], WIDTH):
-        for row in range(len(totals)):
-            total = joined(energy, filled(points, energy.empty_total()), points, before, row, first)
-            store(totals[row], first, joined(energy, total, points, after, row, first))

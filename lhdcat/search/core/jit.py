@@ -15,8 +15,9 @@ from lhdcat.utils.messages import note
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without fastmath a seed gives the same sums whatever the processor's vector width.
-OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-INLINE_OPTIONS: dict[str, Any] = {"forceinline": True, "_nrt": False, **OPTIONS}
+# No kernel allocates, so all can skip numba's atomic reference counts (_nrt).
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+INLINE_OPTIONS: dict[str, Any] = {"forceinline": True, **OPTIONS}
 
 
 def check_compiler() -> None:
@@ -28,27 +29,18 @@ def check_compiler() -> None:
         )
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def hot_kernel(function: Function) -> Function:
+    """Compile on first use, release the GIL, and cache on disk where that is possible."""
     if numba.config.DISABLE_JIT:
         return cast(Function, lambda *_, **__: check_compiler())
-    dispatcher = numba.njit(no_cfunc_wrapper=True, **OPTIONS, **options)(function)
+    dispatcher = numba.njit(no_cfunc_wrapper=True, **OPTIONS)(function)
     with suppress(RuntimeError):  # No cache folder is writable.
         dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use, release the GIL, and cache on disk where that is possible."""
-    return _compile(function)
-
-
-def hot_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so can skip numba's atomic reference counts."""
-    return _compile(function, _nrt=False)
-
-
 def inline(function: Function) -> Function:
-    """A small helper for kernels. It allocates nothing and cannot be called from Python."""
+    """A small helper for kernels. It cannot be called from Python."""
     compile_it = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **INLINE_OPTIONS)
     return cast(Function, compile_it(function))
 

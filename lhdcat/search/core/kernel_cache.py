@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 
 from lhdcat.utils.messages import note
 
@@ -62,6 +63,11 @@ class KernelCache(FunctionCache):
         beside = _digest(Path(function.__code__.co_filename).parent, "*.py")
         stamp = self._impl.locator.get_source_stamp(), beside, _digest(_PACKAGE, *_SOURCES)
         self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """numba would first set up its whole compiler, which takes longer than a small search."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:

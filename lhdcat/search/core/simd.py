@@ -40,6 +40,14 @@ def aligned(rows: int, length: int, dtype: Any) -> Array:
     return memory[start : start + size].view(dtype).reshape(rows, padded(length))
 
 
+def aligned_copy(matrix: Array, dtype: Any) -> Array:
+    """The same, filled from `matrix`. Its padding is NaN, with which every comparison is false."""
+    rows, length = matrix.shape
+    copy = aligned(rows, length, dtype)
+    copy[:, :length], copy[:, length:] = matrix, np.nan
+    return copy
+
+
 class Lanes(types.Type):
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype

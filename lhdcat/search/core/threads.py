@@ -1,17 +1,14 @@
 """Running jobs on threads, with a progress bar and a prompt end on Ctrl-C."""
 
-import sys
-import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from typing import Self, TypeVar
 
 from lhdcat.search.core.budget import Budget
+from lhdcat.utils.progress import working
 
 Result = TypeVar("Result")
-
-_QUIET_SECONDS = 0.7
 
 
 class Threads:
@@ -22,20 +19,11 @@ class Threads:
         self._closing = ExitStack()
         self._pool = None
         self.workers = workers
-        self.budget = Budget(seconds, on_clock, threading.Event(), self._meter(seconds, label))
+        report = self._closing.enter_context(working(label, seconds)) if label else float
+        self.budget = Budget(seconds, on_clock, report=report)
         if workers > 1:
             self._pool = self._closing.enter_context(ThreadPoolExecutor(workers))
         self._closing.callback(self.budget.stop.set)
-
-    def _meter(self, seconds: float, label: str) -> Callable[[float], object]:
-        if not (label and seconds > _QUIET_SECONDS and sys.stderr and sys.stderr.isatty()):
-            return float
-        from tqdm import tqdm
-
-        layout = "{desc} {bar} {percentage:3.0f}%"
-        bar = tqdm(desc=label, total=seconds, bar_format=layout, leave=False, delay=_QUIET_SECONDS)
-        self._closing.enter_context(bar)
-        return lambda used: bar.update(min(used, 0.999 * seconds - bar.n))
 
     def run(self, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
         if self._pool is None or len(jobs) == 1:

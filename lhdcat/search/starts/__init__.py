@@ -1,1 +1,1 @@
-"""Designs to start from: constructions, lattices, symmetries and resized neighbours."""
+"""Designs to start from: constructions, lattices and resized neighbours."""

@@ -13,11 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lhdcat.criteria.base import Criterion, Energy
+from lhdcat.search.annealing.state import ROW, State, new_state
+from lhdcat.search.annealing.totals import point_cost, rebuild
 from lhdcat.search.core.budget import Budget
-from lhdcat.search.core.energies import fill_totals, point_factors, typical_distance
+from lhdcat.search.core.energies import typical_distance
 from lhdcat.search.core.jit import hot_kernel
 from lhdcat.search.core.rng import permutations, seed_for, uniforms
-from lhdcat.search.core.simd import WIDTH, aligned, filled, load, sum_of, where
+from lhdcat.search.core.simd import WIDTH, aligned_copy, filled, load, sum_of, where
 from lhdcat.utils.arrays import Array, Floats, Levels
 
 GOOD_LATTICE = "good lattice points"
@@ -99,29 +101,19 @@ def quick_lattice(n: int, k: int, seed: int, folded: bool) -> Levels:
 
 @hot_kernel
 def price_columns(
-    energy: Energy,
-    points: Array,
-    column: int,
-    rest: Array,
-    candidates: Array,
-    target: float,
-    prices: Floats,
+    energy: Energy, state: State, candidates: Array, target: float, prices: Floats
 ) -> None:
-    """The energy with each candidate as `column`. The last candidate is the rows' numbers."""
-    before, after = range(column), range(column + 1, len(points))
-    for at in range(len(prices)):
-        prices[at] = 0
-    for row in range(energy.runs):
-        early = point_factors(energy, points, before, row)
-        late = point_factors(energy, points, after, row)
-        for at in range(len(prices)):
-            x, costs = candidates[at], filled(points, 0.0)
-            for first in range(row - row % WIDTH, points.shape[1], WIDTH):
-                total = energy.join(load(rest[row], first), energy.term(x[row], load(x, first)))
-                costs += where(load(candidates[-1], first) > row, energy.cost(total, target), 0.0)
-            own = energy.point_factors(x[row])
-            factors = early[0] * late[0] * own[0], early[1] * late[1] * own[1]
-            prices[at] += sum_of(costs) + energy.point_cost(factors[0], factors[1], energy.runs)
+    """The energy with each candidate as the column that the state's totals leave out."""
+    prices[:] = 0
+    for row, rest in enumerate(state.rest):
+        for at, x in enumerate(candidates):
+            costs = filled(x, 0.0)
+            for first in range(row - row % WIDTH, len(x), WIDTH):
+                total = energy.join(load(rest, first), energy.term(x[row], load(x, first)))
+                is_later = load(state.labels[ROW], first) > row
+                costs += where(is_later, energy.cost(total, target), 0.0)
+            own = point_cost(energy, state, row, energy.point_factors(x[row]))
+            prices[at] += sum_of(costs) + own
 
 
 def _draw_lattice(criterion: Criterion, n: int, k: int, seed: int) -> tuple[Lattice, Array, Array]:
@@ -139,8 +131,8 @@ def _exchanges(criterion: Criterion, n: int, k: int, seed: int) -> Iterator[tupl
     """Give one column at a time its best generator and shift, and start anew when none helps."""
     energy = criterion.energy.of_size(n, k)
     count = 1 + 2 * _CANDIDATES
-    points, rest, trials = (aligned(rows, n, energy.precision(k)) for rows in (k, n, count + 1))
-    points[:], trials[:], trials[-1, :n] = np.nan, np.nan, np.arange(n)
+    state = new_state(energy, np.zeros((n, k)))
+    points, trials = state.points, aligned_copy(np.zeros((count, n)), state.points.dtype)
     coordinates, prices = energy.coordinates(np.arange(n, dtype=float)), np.empty(count)
     target = 0.0
     while True:
@@ -159,9 +151,9 @@ def _exchanges(criterion: Criterion, n: int, k: int, seed: int) -> Iterator[tupl
             h[1 : 1 + _CANDIDATES] = np.where(spread[0] < 0.5, others, lattice.modulus - others)
             b[1 + _CANDIDATES :] = spread[1] * lattice.modulus
             candidates = lattice.columns(h, b)
-            trials[:-1, :n] = coordinates[candidates]
-            fill_totals(energy, points, column, rest)
-            price_columns(energy, points, column, rest, trials, target, prices)
+            trials[:, :n] = coordinates[candidates]
+            rebuild(energy, state, column, 0, n)
+            price_columns(energy, state, trials, target, prices)
             best = int(np.nan_to_num(prices, nan=math.inf).argmin())
             generators[column], shifts[column] = h[best], b[best]
             levels[column], points[column] = candidates[best], trials[best]

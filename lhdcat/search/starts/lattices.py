@@ -16,7 +16,7 @@ from lhdcat.search.core.budget import Budget
 from lhdcat.search.core.energies import joined, point_factors
 from lhdcat.search.core.jit import hot_kernel
 from lhdcat.search.core.rng import uniforms
-from lhdcat.search.core.simd import WIDTH, aligned, filled, load, sum_of, where
+from lhdcat.search.core.simd import WIDTH, aligned_copy, filled, load, sum_of, where
 from lhdcat.utils.arrays import Array, Floats, Levels
 
 MOST_VARIABLES = 6
@@ -97,8 +97,7 @@ def lattice_start(criterion: Criterion, n: int, k: int, seed: int, budget: Budge
     energy = criterion.energy.of_size(n, k)
     cutter = _packing_cutter if criterion.by_distance else _rank_one_cutter
     cut, count, handled = cutter(n, k)
-    work = aligned(k + 1, n, np.float32)
-    work[:], work[-1, :n] = np.nan, np.arange(n)
+    work = aligned_copy(np.tile(np.arange(n), (k + 1, 1)), np.float32)
     coordinates = energy.coordinates(np.arange(n, dtype=float))
     # A little beyond the squared distance at which n points fit.
     target = (1.15 * n / (n ** (1 / k) - 0.5)) ** 2

@@ -11,7 +11,7 @@ import numpy as np
 
 from lhdcat.search.core.budget import Budget
 from lhdcat.search.core.jit import hot_kernel, inline
-from lhdcat.search.core.simd import WIDTH, aligned, least_of, load, store, where
+from lhdcat.search.core.simd import WIDTH, aligned_copy, least_of, load, store, where
 from lhdcat.utils.arrays import Array, Levels
 
 MOST_VARIABLES = 4
@@ -103,8 +103,7 @@ def best_periodic(n: int, k: int, budget: Budget) -> Periodic:
     budget = budget.started()
     parameters = _parameters(n)
     count = len(parameters)
-    columns = aligned(n, count, np.float32)
-    columns[:, :count], columns[:, count:] = periodic_columns(n, parameters), np.nan
+    columns = aligned_copy(periodic_columns(n, parameters), np.float32)
 
     places, total = count ** np.arange(k - 2), count ** (k - 2)
     stride = next(s for s in range(int(0.618 * total), total + 1) if math.gcd(s, total) == 1)

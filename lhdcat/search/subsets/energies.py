@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Protocol, TypeAlias
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from lhdcat.search.subsets.basis import Basis, basis_of
 from lhdcat.utils.arrays import Array, Floats
@@ -173,6 +172,8 @@ class Repulsion:
         return costs
 
     def _pairs(self, some: Array, others: Array) -> Array:
+        from scipy.spatial.distance import cdist  # It is slow to import.
+
         if self._criterion == "maxpro":
             logs = np.zeros((some.shape[1], others.shape[1]))
             for row, floor in enumerate(self._floors):

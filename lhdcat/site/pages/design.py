@@ -14,7 +14,14 @@ from lhdcat.criteria.orthogonal import NEGLIGIBLE_CORRELATION
 from lhdcat.design import Design
 from lhdcat.scores import SCORE_MEANINGS
 from lhdcat.site import chance, charts
-from lhdcat.site.addresses import design_path, entry_in_path, quoted, read_entry, typed_entry
+from lhdcat.site.addresses import (
+    design_path,
+    entry_in_path,
+    quoted,
+    read_choice,
+    read_entry,
+    typed_entry,
+)
 from lhdcat.site.base import CatalogSite
 from lhdcat.site.pages.responses import attachment, render
 from lhdcat.site.wording import PURPOSES
@@ -39,9 +46,9 @@ def _rows_at_size(catalog: Catalog, entry: Entry) -> dict[str, Row]:
 
 
 async def _missing(site: CatalogSite, request: Request, entry: Entry) -> Response:
-    n, k, criterion = entry
-    offered = criterion if site.catalog.sizes(criterion) else "maximin"
-    sizes = [size for size in site.catalog.sizes(offered) if size != (n, k)]
+    nearest = nearest_sizes([site.catalog], entry, _NEAREST_SIZES) or nearest_sizes(
+        [site.catalog], entry._replace(criterion="maximin"), _NEAREST_SIZES
+    )
     return await render(
         site,
         request,
@@ -49,10 +56,9 @@ async def _missing(site: CatalogSite, request: Request, entry: Entry) -> Respons
         404,
         entry=entry,
         form=entry._asdict(),
-        nearest=nearest_sizes(sizes, n, k, _NEAREST_SIZES),
-        nearest_criterion=offered,
+        nearest=nearest,
         others=_rows_at_size(site.catalog, entry),
-        searched=n <= MAX_SEARCH_RUNS,
+        searched=entry.n <= MAX_SEARCH_RUNS,
     )
 
 
@@ -97,10 +103,8 @@ async def page(site: CatalogSite, request: Request) -> Response:
 async def download(site: CatalogSite, request: Request) -> Response:
     """What `lhdcat get` writes."""
     n, k, criterion = entry = entry_in_path(request)
-    extension, unit = request.url_vars["extension"], request.args.get("unit", "0")
-    if extension not in _FORMATS:
-        formats = ", ".join(_FORMATS)
-        raise NotFound(f"There is no format {quoted(unquote(extension))}. Choose {formats}.")
+    extension = read_choice(unquote(request.url_vars["extension"]), "format", _FORMATS, NotFound)
+    unit = request.args.get("unit", "0")
     if unit not in ("0", "1"):
         raise BadRequest(f"unit must be 0 (levels) or 1 (the unit cube); got {quoted(unit)}.")
     design = site.catalog.design(*entry)

@@ -1,10 +1,10 @@
 """The home page: the two forms, the map of sizes, and the tally against published figures."""
 
-from datasette.utils.asgi import BadRequest, Request, Response
+from datasette.utils.asgi import Request, Response
 from markupsafe import Markup
 
 from lhdcat.site import size_map
-from lhdcat.site.addresses import quoted
+from lhdcat.site.addresses import read_choice
 from lhdcat.site.base import CatalogSite
 from lhdcat.site.pages.responses import render
 from lhdcat.site.pages.sample_form import BLANK
@@ -20,9 +20,7 @@ async def _map(site: CatalogSite, name: str) -> str:
 
 
 async def page(site: CatalogSite, request: Request) -> Response:
-    name = request.args.get("map", next(iter(size_map.VIEWS)))
-    if name not in size_map.VIEWS:
-        raise BadRequest(f"There is no map {quoted(name)}. Choose {', '.join(size_map.VIEWS)}.")
+    name = read_choice(request.args.get("map", next(iter(size_map.VIEWS))), "map", size_map.VIEWS)
     tallies = site.catalog.query(
         "select criterion, count(*) as designs, count(gain) as compared, "
         "total(gain > 0) as better, total(gain = 0) as equal, total(gain < 0) as worse, "

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 from datasette.utils.asgi import NotFound, Request, Response
 
 from lhdcat.catalog.reader import Catalog, open_catalog
-from lhdcat.site.addresses import quoted
+from lhdcat.site.addresses import read_choice
 from lhdcat.site.base import CatalogSite
 from lhdcat.site.pages.responses import render
 from lhdcat.site.pages.sample_form import BLANK, EXAMPLE, PLACEMENTS, Typed, UnreadForm, read_form
@@ -40,10 +40,8 @@ async def _show(
 
 async def page(site: CatalogSite, request: Request) -> Response:
     """A mistake brings the form back as it was typed, even in place of a download."""
-    extension = request.url_vars["extension"]
-    if extension and extension not in _FORMATS:
-        formats = " or ".join(_FORMATS)
-        raise NotFound(f"There is no format {quoted(unquote(extension))}. Choose {formats}.")
+    if extension := request.url_vars["extension"]:
+        extension = read_choice(unquote(extension), "format", _FORMATS, NotFound)
     try:
         typed = await read_form(request)
     except UnreadForm as error:

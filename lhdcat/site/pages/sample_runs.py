@@ -12,24 +12,24 @@ from typing import Any
 
 from datasette.utils.asgi import BadRequest, Response
 
+from lhdcat.api.designs import stored
 from lhdcat.api.pairing import design_for
-from lhdcat.catalog.reader import Catalog, Entry, best_entry, nearest_sizes
+from lhdcat.catalog.reader import Catalog, Entry, nearest_sizes
 from lhdcat.criteria import CRITERIA
 from lhdcat.design import Design
 from lhdcat.errors import CompilerDisabled
 from lhdcat.sampling.model import Model
 from lhdcat.sampling.placement import Placement, place_runs
 from lhdcat.sampling.sample import Sample
-from lhdcat.search.starts.constructions import only_design
 from lhdcat.site import steps
-from lhdcat.site.addresses import quoted, read_count, read_criterion
+from lhdcat.site.addresses import quoted, read_choice, read_count, read_criterion
 from lhdcat.site.pages.responses import attachment
 from lhdcat.site.pages.sample_form import MOST_BYTES, PLACEMENTS, Typed
 from lhdcat.site.steps import ON_YOUR_COMPUTER
 from lhdcat.site.wording import PURPOSES
 from lhdcat.site.workers import Worker
 from lhdcat.utils.arrays import Floats
-from lhdcat.utils.checks import check_seed
+from lhdcat.utils.checks import MAX_RUNS, check_seed
 from lhdcat.utils.messages import counted
 from lhdcat.utils.processes import Overdue
 
@@ -80,18 +80,8 @@ def _read_seed(text: str) -> int | None:
 
 
 def _read_placement(text: str) -> Placement:
-    if text not in ("", *PLACEMENTS):
-        raise ValueError(f"There is no placement {quoted(text)}. Choose {', '.join(PLACEMENTS)}.")
-    return Placement() if text in ("", "midpoints") else Placement(**{text: True})
-
-
-def _design(entry: Entry, catalogs: list[Catalog]) -> Design | None:
-    n, k, criterion = entry
-    if min(n, k) > 1:
-        stored = best_entry(n, k, CRITERIA[criterion], catalogs)
-        return stored.design if stored else None
-    levels = only_design(n, k) if n <= _MOST_RUNS_OF_ONE_VARIABLE else None
-    return None if levels is None else Design(levels, criterion, "construction", "only design")
+    name = read_choice(text or "midpoints", "placement", PLACEMENTS)
+    return Placement() if name == "midpoints" else Placement(**{name: True})
 
 
 def _offer_others(entry: Entry, catalogs: list[Catalog], outcome: Outcome) -> None:
@@ -105,8 +95,7 @@ def _offer_others(entry: Entry, catalogs: list[Catalog], outcome: Outcome) -> No
     fewer, more = [count for count in runs if count < n], [count for count in runs if count > n]
     outcome.other_runs = fewer[-2:] + more[:2]
     outcome.other_criteria = [name for name in PURPOSES if (n, name) in held]
-    sizes = sorted({size for catalog in catalogs for size in catalog.sizes(criterion)})
-    outcome.other_sizes = [Entry(*size, criterion) for size in nearest_sizes(sizes, n, k, 4)]
+    outcome.other_sizes = nearest_sizes(catalogs, entry, 4)
 
 
 @lru_cache(maxsize=_MOST_REMEMBERED)
@@ -124,7 +113,8 @@ def _sample(
     criterion = read_criterion(typed.criterion or Typed().criterion)
     entry = Entry(read_count(typed.runs, "runs"), len(model.varying), criterion)
     seed, placement = _read_seed(typed.seed), _read_placement(typed.placement)
-    design = _design(entry, catalogs) if entry.n < 2**63 else None
+    most = _MOST_RUNS_OF_ONE_VARIABLE if entry.k <= 1 else MAX_RUNS
+    design = stored(entry.n, entry.k, CRITERIA[criterion], catalogs) if entry.n <= most else None
     if design is None:
         _offer_others(entry, catalogs, outcome)
         raise ValueError(

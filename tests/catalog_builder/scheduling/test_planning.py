@@ -18,9 +18,8 @@ from catalog_builder.storage.store import Candidate, Record, Store
 from catalog_builder.whole_columns import choose_columns
 from lhdcat.catalog.reader import Entry
 from lhdcat.criteria import CRITERIA
-from lhdcat.search.core.budget import Budget
+from lhdcat.search.core.budget import Budget, usual_seconds
 from lhdcat.search.edition import EDITION
-from lhdcat.search.race import usual_seconds
 
 
 @pytest.fixture

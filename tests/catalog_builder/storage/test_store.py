@@ -14,7 +14,7 @@ import lhdcat
 from catalog_builder.storage.merge import merge
 from catalog_builder.storage.store import Candidate, Store, levels_of
 from lhdcat.catalog.reader import Entry, open_catalog
-from lhdcat.criteria import CATALOG_CRITERIA
+from lhdcat.criteria import CRITERIA
 from lhdcat.design import design_id
 
 
@@ -35,7 +35,7 @@ def test_each_entry_is_the_best_design_ever_offered(tmp_path_factory, seeds):
     assert len(kept) == 8
     assert naive.scores(kept.pop("maximin_l1"))["d1"] == max(naive.scores(d)["d1"] for d in designs)
     for name, levels in kept.items():
-        score = CATALOG_CRITERIA[name].score
+        score = CRITERIA[name].score
         least = min(naive.scores(each)[score] for each in designs)
         assert naive.scores(levels)[score] == pytest.approx(least)
 

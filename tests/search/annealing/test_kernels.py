@@ -13,10 +13,10 @@ from lhdcat.criteria import CRITERIA
 from lhdcat.search.annealing import moves, parallel
 from lhdcat.search.annealing.anneal import anneal, loss_of
 from lhdcat.search.annealing.state import new_state
+from lhdcat.search.annealing.symmetry import plain_layout, symmetries
 from lhdcat.search.annealing.totals import rebuild
 from lhdcat.search.core.budget import Budget
-from lhdcat.search.core.jit import kernel
-from lhdcat.search.starts.symmetry import plain_layout, symmetries
+from lhdcat.search.core.jit import hot_kernel
 
 # The `orthogonal` criterion anneals with maximin's energy.
 ENERGIES = [name for name in CRITERIA if name != "orthogonal"]
@@ -24,7 +24,7 @@ MOMENT = Budget(0.002)
 seeds = st.integers(0, 1000)
 
 
-@kernel
+@hot_kernel
 def priced_move(energy, state, block, low, high, target):
     if energy.is_radial() or len(state.trial) == 0:
         change = moves.plain_change(energy, state, block, low, high, target)
@@ -69,7 +69,7 @@ def test_a_moves_price_is_the_change_in_energy(name, data, seed):
     energy = CRITERIA[name].energy.of_size(*before.shape)
     least = naive.scores(before)["d1" if name == "maximin_l1" else "d2"]
     target = least * (3.0 if CRITERIA[name].ties else 0.3)
-    state = new_state(energy, layout, before)
+    state = new_state(energy, before, layout)
     rebuild(energy, state, block, 0, len(state.rest))
 
     change = priced_move(energy, state, block, low, high, target)
@@ -85,7 +85,7 @@ def test_a_moves_price_is_the_change_in_energy(name, data, seed):
 @given(k=st.integers(2, 100), seed=seeds)
 def test_the_totals_leave_out_just_one_column_of_any_number(k, seed):
     levels, column, energy = naive.latin(9, k, seed), seed % k, CRITERIA["force"].energy(9)
-    state = new_state(energy, plain_layout(9, k), levels)
+    state = new_state(energy, levels)
     rebuild(energy, state, column, 0, 9)
     others = np.delete(levels, column, axis=1)
     assert (state.rest[:, :9] == np.square(others[:, None] - others).sum(axis=2)).all()

@@ -4,6 +4,7 @@ import numba
 import numpy as np
 import pytest
 
+from lhdcat.search.annealing.radii import radial_change
 from lhdcat.search.arranging import kernel, state
 from lhdcat.search.arranging.columns import Classes, Column
 from lhdcat.search.arranging.crossing import even_out, new_crossing, unevenness
@@ -31,11 +32,12 @@ def slots_of(columns, levels):
 
 
 @numba.njit
-def priced(form, pairs, radii, slots, column, low, high):
+def priced(form, pairs, radii, parts, batches, slots, column, low, high):
     a, b = slots.row_at[column, low], slots.row_at[column, high]
     change = kernel.pair_change(form, pairs, a, b)
     if len(radii.totals):
-        change += kernel.radial_change(radii, slots, column, low, high, False)
+        rank, score = parts[column, high] - parts[column, low]
+        change += radial_change(radii, a, b, (rank, score), batches, False)
     return change
 
 
@@ -50,6 +52,8 @@ def test_a_swap_is_priced_as_the_whole_energy_changes(criterion):
     state.rebuild(terms, pairs, slots, 4)
     kernel.switch_column(terms, pairs, slots.codes, 2, True)
 
+    batches = N // BATCHES, state.batch_weight(criterion, BATCHES)
+
     def energy(slots):
         places = zip(slots.codes, terms.starts, terms.sizes, strict=True)
         each = np.array([terms.values[at + c[:, None] * size + c] for c, at, size in places], float)
@@ -60,16 +64,16 @@ def test_a_swap_is_priced_as_the_whole_energy_changes(criterion):
             costs = ratios ** (16 if terms.form == STEEP else 1) * (1 - np.eye(N))
         if len(pairs.sameness):
             costs -= pairs.sameness[:, :N] * np.abs(slots.codes[2, :, None] - slots.codes[2])
-        radii = state.new_radii(criterion, slots, columns)
+        radii, _ = state.radii_of(criterion, slots, columns)
         squares = np.square(radii.errors).sum(axis=1)
-        return np.append(costs, [squares[-1], *radii.batch_weight * squares[:-1]]) / 2
+        return np.append(costs, [squares[0], *batches[1] * squares[1:]]) / 2
 
-    radii = state.new_radii(criterion, slots, columns)
+    radii = state.radii_of(criterion, slots, columns)
     for low, high in [(0, 1), (3, 17), (6, 9), (4, 12)]:
         swapped, rows = levels.copy(), slots.row_at[2, [low, high]]
         swapped[rows, 2] = high, low
         expected = (energy(slots_of(columns, swapped)) - energy(slots)).sum()
-        found = priced(terms.form, pairs, radii, slots, 2, low, high)
+        found = priced(terms.form, pairs, *radii, batches, slots, 2, low, high)
         assert found == pytest.approx(expected, rel=1e-3, abs=1e-4)
 
 

@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 
 import lhdcat
 from lhdcat.criteria import CRITERIA
+from lhdcat.search.annealing.state import new_state
+from lhdcat.search.annealing.totals import rebuild
 from lhdcat.search.core.budget import Budget
-from lhdcat.search.core.energies import fill_totals
-from lhdcat.search.core.simd import aligned
+from lhdcat.search.core.simd import aligned, aligned_copy
 from lhdcat.search.routes import Problem
 from lhdcat.search.starts import good_lattice, lattices, periodic
 from lhdcat.search.starts.constructions import fold_over, manhattan_stripes
@@ -80,11 +81,10 @@ def test_every_good_lattice_is_latin(n, k, seed, folded):
 @given(naive.designs(least_n=3, least_k=2), st.integers(0, 99))
 def test_a_candidate_column_is_priced_at_its_true_energy(levels, seed):
     (n, k), energy = levels.shape, CRITERIA["force"].energy(len(levels))
-    points, rest, trials = (aligned(rows, n, np.float32) for rows in (k, n, 2))
-    points[:], trials[:], prices = np.nan, np.nan, np.empty(1)
-    points[:, :n], trials[:, :n] = levels.T, [naive.latin(n, 1, seed)[:, 0], range(n)]
-    fill_totals(energy, points, seed % k, rest)
-    good_lattice.price_columns(energy, points, seed % k, rest, trials, 1.0, prices)
+    state, prices = new_state(energy, levels), np.empty(1)
+    trials = aligned_copy(naive.latin(n, 1, seed).T, np.float32)
+    rebuild(energy, state, seed % k, 0, n)
+    good_lattice.price_columns(energy, state, trials, 1.0, prices)
     levels[:, seed % k] = trials[0, :n]
     assert prices[0] == pytest.approx(naive.scores(levels)["force"], rel=1e-4)
 

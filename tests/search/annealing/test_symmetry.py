@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from lhdcat.criteria import CRITERIA
 from lhdcat.search.annealing.anneal import anneal
+from lhdcat.search.annealing.groups import groups_of_order
+from lhdcat.search.annealing.symmetry import symmetries
 from lhdcat.search.core.budget import Budget
-from lhdcat.search.starts.groups import groups_of_order
-from lhdcat.search.starts.symmetry import symmetries
 
 
 @pytest.mark.parametrize("order", range(2, 41))

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lhdcat.search.annealing.groups import Group, groups_of_order
 from lhdcat.search.core.rng import permutations
-from lhdcat.search.starts.groups import Group, groups_of_order
 from lhdcat.utils.arrays import Array, Floats, Levels
 
 _LARGEST_ORDER = 64
@@ -21,13 +21,15 @@ _MOST_SHORT_ORBITS = 3
 
 
 class Layout(NamedTuple):
-    """A symmetry, spelled out as tables. `State` explains the fields."""
+    """A symmetry, spelled out as tables. Each orbit's leader comes before all other rows."""
 
     orbit_of: Array
     orbit_sizes: Floats
     image: Array
+    """Row, column: the row that has, in this column, what that row has in the block's first."""
     block_starts: Array
     mirrored: Array
+    """Block: whether levels m and n − 1 − m move together."""
     mirror_rows: Array
     """The row that has the reflected level in a mirrored block's first column."""
 
@@ -93,7 +95,7 @@ class Symmetry(NamedTuple):
             image=action[np.concatenate(blocks)].T.astype(np.int32, order="C"),
             block_starts=np.cumsum([0, *map(len, blocks)]),
             mirrored=np.arange(len(blocks)) >= self.full_blocks,
-            mirror_rows=action[self.mirror],
+            mirror_rows=action[self.mirror].copy(),
         )
 
 
