@@ -62,7 +62,7 @@ def _section(content: dict[str, Any], context: Context) -> str | None:
     nested = [key for key, value in content.items() if isinstance(value, dict | list)]
     named = [key for key in nested if key.casefold() in words.SECTIONS]
     found = [key for key in named if _is_group(content[key], dict | list)]
-    found += [key for key in named or nested if _is_records(content[key])]
+    found += [key for key in (nested if len(nested) == 1 else named) if _is_records(content[key])]
     return context.steering.sheet_among(nested, "variables") or next(iter(found), None)
 
 

@@ -33,6 +33,8 @@ def refuse_headers(row: Statement) -> None:
         says = (f"{cell.title!r} says {cell.value!r}" for cell in row.unread if cell.title in hints)
         why = next((_WHY[hint] for hint in hints.values() if hint in _WHY), _UNKNOWN)
         applied = {title: hint for title, hint in hints.items() if hint not in _WHY}
+        if "active" in applied.values():
+            why += ". Besides active, a switch can be fixed, log or integer"
         message = f"its column {' and '.join(says)}, {why}."
         raise Fault(message, applied, dict.fromkeys(hints, IGNORE))
     own = {key: cell for key, cell in row.given.items() if not cell.is_said}
@@ -84,8 +86,9 @@ def refuse_relative_bounds(row: Statement) -> None:
         offers += [{given[key].title: f"log10_{key}" for key in ("min", "max")}]
     # A range from 0 is seldom one of those, if the value is near it or is a code such as -999.
     if offers and not (value == 0 or low <= value <= high or (low == 0 and value <= 2 * high)):
-        message = f"its {title!r} of {value} is outside {low} to {high}."
-        raise Fault(f"{message} Are those factors, changes or exponents?", *offers, {title: IGNORE})
+        question = "Are those factors, changes or exponents? Give its bounds in its own unit."
+        message = f"its {title!r} of {value} is outside {low} to {high}. {question}"
+        raise Fault(message, *offers, {title: IGNORE})
 
 
 def refuse_incomplete(row: Statement) -> None:
@@ -134,7 +137,7 @@ def _lacking(row: Statement) -> Fault:
     message = f"{_subject(row)} needs {forms.in_words(missing)}. Fill that in."
     if not row.is_named:
         return Fault(message, *offers)
-    draft = {key: GAP if _may_be_end(key, row) else row.value(key) for key in given}
+    draft = {key: GAP if _may_be_end(c, row) else row.parsed(c) for key, c in given.items()}
     draft |= dict.fromkeys([*filter(headers.key_of, missing)] or family.forms[0].required, GAP)
     message += f" It can be given by {forms.ways_of(family)}."
     return Fault(message, *offers, draft={"distribution": family.name, **draft})
@@ -144,9 +147,8 @@ def _subject(row: Statement) -> str:
     return row.family.name if row.is_named else "no distribution is given, and uniform"
 
 
-def _may_be_end(key: str, row: Statement) -> bool:
+def _may_be_end(cell: Cell, row: Statement) -> bool:
     """Whether it is a lower or upper that may end an interval, as min and max do not."""
-    cell = row.given[key]
     is_sure = cell.is_said or re.search("(?i)min|max|trunc|cut", cell.title)
     is_optional = row.family.name in ("beta", "normal", "lognormal")
     is_bound = headers.key_of(cell.title) in ("min", "max", "range")
@@ -172,7 +174,7 @@ def refuse_numbers(numbers: Mapping[str, Any], row: Statement) -> None:
     if row.family.name == "loguniform" and numbers.get("min", 1) <= 0:
         message = f"on a log scale, min must be above 0; got {numbers['min']}."
         raise Fault(message, {row.scoped(key): f"log10_{key}" for key in ends})
-    if len(ends) == 2 and _may_be_end("min", row) and _is_narrow(numbers, row):
+    if len(ends) == 2 and _may_be_end(given["min"], row) and _is_narrow(numbers, row):
         raise Fault(
             f"{numbers['min']} to {numbers['max']} could be a confidence interval, or the bounds "
             f"of the {row.family.name}. Clear them, or name them min and max.",

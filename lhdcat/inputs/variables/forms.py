@@ -47,9 +47,11 @@ def used_by(form: Form, keys: Collection[str]) -> set[str]:
 def missing_keys(family: Family, keys: Collection[str]) -> list[str]:
     """What the nearest form lacks. A cv gives the sd as soon as there is a mean."""
     had = {*_sources(keys), *(["sd"] if "cv" in keys else [])}
+    usual = set(family.orders[0].split(",")) if family.orders else set()
 
-    def distance(form: Form) -> tuple[int, int]:
-        return -len(had.intersection(form.required)), max(len(form.required), 2)
+    def distance(form: Form) -> tuple[int, int, bool]:
+        count = len(had.intersection(form.required))
+        return -count, len(form.required) if count else 0, set(form.required) != usual
 
     return [key for key in min(family.forms, key=distance).required if key not in had]
 

@@ -127,7 +127,13 @@ def _stated_traits(cell: Cell, context: Context) -> frozenset[str]:
         return traits_of(text)
     if not is_law:
         message = f"{cell.title!r} says {cell.value!r}, which is no scale or type that is known."
-        offer = {cell.title: "multiplier"} if is_number(word) else {}
+        offer = (
+            {cell.title: "multiplier"}
+            if is_number(word)
+            else {}
+            if is_telling(word)
+            else {word: LOG}
+        )
         raise Fault(message, offer, {cell.title: IGNORE})
     guesses = [_FAMILIES[close].name for close in get_close_matches(text, _FAMILIES, 1, 0.7)]
     guess = "".join(f" Did you mean {name}?" for name in guesses)

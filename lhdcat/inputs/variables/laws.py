@@ -68,7 +68,9 @@ def _is_stated(cell: Cell) -> bool:
 def _held_at(row: Statement) -> str | None:
     """The key of the value that the variable is held at, if it does not vary."""
     given, key = row.given, next((key for key in _HELD_AT if key in row.given), None)
-    ends = [row.value(k) for k in ("min", "max") if k in given and is_number(given[k].value)]
+    ends = [
+        row.parsed(given[k]) for k in ("min", "max") if k in given and is_number(given[k].value)
+    ]
     is_pinched = len(ends) == 2 and ends[0] == ends[1]
     if row.family is CONSTANT:
         return key or ("min" if is_pinched or given.keys() == {"min"} else None)
@@ -94,7 +96,7 @@ def _use_nominal(row: Statement) -> None:
 def _margin(row: Statement) -> Margin:
     keys = [key for key in row.given if key not in NOMINAL or row.family is CONSTANT]
     row.context.used |= {row.given[key].title for key in keys}
-    numbers = {key: row.value(key) for key in keys}
+    numbers = {key: row.parsed(row.given[key]) for key in keys}
     by = {key: numbers.pop(key) for key in TRANSFORMS if key in numbers}
     rising = forms.with_rising_percentiles(numbers)
     if list(rising) != list(numbers):

@@ -141,9 +141,8 @@ def _titles_for(titles: list[str], rows: list[Row], context: Context) -> list[st
     elif len(numbers) > 2:
         message = f"{context.source} has more than two numbers in a row, and no header. Add one."
         raise Fault(message, {numbers[0] + 1: IGNORE}, {numbers[2] + 1: IGNORE})
-    return [
-        found.get(at, title or str(at + 1) * bool(filled[at])) for at, title in enumerate(titles)
-    ]
+    numbered = [title or str(at + 1) * bool(filled[at]) for at, title in enumerate(titles)]
+    return [found.get(at, title) for at, title in enumerate(numbered)]
 
 
 def _is_no_group(cells: list[Any]) -> bool:
@@ -157,19 +156,20 @@ def records_of(grid: Grid, table: Table, context: Context) -> Iterator[Record]:
     names = [at for at, field in enumerate(fields) if field.key == "name"]
     if rows and not names:
         context.note("no column has names, so the variables are called x1, x2 and so on.")
-    for at in (at for at, field in enumerate(fields) if field.key == "active"):
-        # Where only the active variables are marked, a blank is off. Beside yes and no, it is open.
-        marks = {kinds.switch_of(row.cells[at]) for row in rows}
-        for row in rows if True in marks else ():
-            row.cells[at] = (
-                row.cells[at] if row.cells[at] != "" else "?" if False in marks else "no"
-            )
+    blanks = [_blank(field, [row.cells[at] for row in rows]) for at, field in enumerate(fields)]
     for number, (line, cells) in enumerate(_one_set(rows, fields, names, context), 1):
         name = "_".join(str(cells[at]) for at in names) if names else f"x{number}"
-        stated = [field._replace(value=cell) for field, cell in zip(fields, cells, strict=True)]
+        own = zip(fields, cells, blanks, strict=True)
+        stated = [field._replace(value=blank if c == "" else c) for field, c, blank in own]
         # A row with no name and only bookkeeping heads a group.
         if name or any(cell.value != "" for cell in stated if cell.key != IGNORE):
             yield laws.record_of(name, table.where(line), stated, context)
+
+
+def _blank(field: Cell, cells: list[Any]) -> str:
+    """Where only the active variables are marked, a blank is off. Beside yes and no, it is open."""
+    marks = {kinds.switch_of(cell) for cell in cells} if field.key == "active" else set()
+    return "" if True not in marks else "a blank" if False in marks else "no"
 
 
 def _is_remark(row: Row, table: Table, context: Context) -> bool:

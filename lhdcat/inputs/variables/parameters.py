@@ -14,7 +14,7 @@ _START_AT_ZERO = ("weibull", "gamma", "exponential", "lognormal")
 
 
 def gather(row: Statement) -> None:
-    """Fill in what is `given`. Of two columns for one parameter, one that a flag names holds."""
+    """Fill in what is `given`. Two columns for one parameter must agree, unless it is nominal."""
     given, family = row.given, row.family
     row.cells = [_for_family(cell, row) for cell in row.cells]
     parts = [part for cell in row.cells for part in _parts(cell, row)]
@@ -23,8 +23,7 @@ def gather(row: Statement) -> None:
     for cell in sorted(parts, key=lambda cell: not cell.is_said):
         key = re.sub(r"^\d|_percent$", "", cell.key)  # As in 2sd and cv_percent.
         first = given.setdefault(key, cell)
-        is_rival = first.is_said == cell.is_said and first is not cell and key not in NOMINAL
-        if is_rival and row.value(key) != cells.parsed(cell.key, cell.value, row.context.numerals):
+        if first is not cell and key not in NOMINAL and row.parsed(first) != row.parsed(cell):
             message = f"{key} is given twice, as {first.title!r} and {cell.title!r}. Keep one."
             raise Fault(message, {cell.title: IGNORE}, {first.title: IGNORE})
     if (relative := row.traits.get(kinds.RELATIVE)) and "cv" not in given:
@@ -110,14 +109,14 @@ def _with_positions_named(parts: list[Cell], row: Statement) -> list[Cell]:
     named = [cell._replace(key=key) for key, cell in zip(keys, listed, strict=False)]
     if len(orders) > 1 and (family.disputed or not _is_plausible(named, row)):
         texts = [",".join(order) for order in orders]
-        message = f"its numbers could be {' or '.join(texts)}, since tools disagree. Add headers."
+        message = f"its {family.name} could take {' or '.join(texts)}, since tools disagree."
         raise Fault(message, *({family.name: text} for text in texts))
     row.note(f"for {family.name}, read its numbers as {','.join(keys)}.")
     return others + [cell for cell in named if cell.key != IGNORE]
 
 
 def _is_plausible(named: list[Cell], row: Statement) -> bool:
-    given = {cell.key: row.context.numerals.read(cell.value) for cell in named}
+    given = {cell.key: row.parsed(cell) for cell in named}
     if "alpha" in given:  # A U-shaped beta is rare, and a mean with its standard error is common.
         first, second = given["alpha"], given["beta"]
         return not (0 < first < 1 and (second < first or second**2 < first * (1 - first)))

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from lhdcat.inputs.provenance import is_provenance
+from lhdcat.inputs.provenance import Provenance, is_provenance
 from lhdcat.inputs.variables import documents, layouts, sections
 from lhdcat.inputs.variables.dialects import dakota, ert, fmudesign, pest, petab, salib
 from lhdcat.inputs.variables.documents import Document
@@ -33,16 +33,17 @@ def load_variables(variables: Any, steering: Steering | None = None) -> Loaded:
         content = documents.with_lists_typed(content) if language == "YAML" else content
         return Document(variables.source, content)
     if hasattr(variables, "columns") and not isinstance(variables, Table):
-        has_labels = any(isinstance(label, str) for label in getattr(variables, "index", ()))
-        frame = variables.reset_index(names=variables.index.name or "") if has_labels else variables
-        return read_cells(frame, "variables")
+        index: Any = getattr(variables, "index", ())
+        if str in map(type, index) and index.name not in variables.columns:  # It has the names.
+            variables = variables.reset_index(names=index.name or "")
+        return read_cells(variables, "variables")
     return variables
 
 
 def records_of(found: Loaded, context: Context) -> Iterable[Record]:
     content: Any = found.content if isinstance(found, Document) else found
     if is_provenance(content):  # Its other options are for the caller.
-        specs = content.get("variables", {}).items()
+        specs = Provenance(content, context.source).variables.items()
         return [Record(name, context.source, {}, partial(dict, spec)) for name, spec in specs]
     if salib.is_problem(content):
         return salib.of_problem(content, context)

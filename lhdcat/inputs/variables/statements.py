@@ -28,8 +28,8 @@ class Statement:
     def unread(self) -> list[Cell]:
         return [cell for cell in self.cells if not cell.key]
 
-    def value(self, key: str) -> Any:
-        return parsed(self.given[key].key, self.given[key].value, self.context.numerals)
+    def parsed(self, cell: Cell) -> Any:
+        return parsed(cell.key, cell.value, self.context.numerals)
 
     def scoped(self, key: str) -> str:
         """What a flag calls that parameter's column in the rows of this distribution."""

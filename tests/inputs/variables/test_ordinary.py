@@ -99,6 +99,7 @@ def test_true_and_false_are_booleans(midpoints, written, name, text):
 
 
 RANGES = {"a": {"min": 0, "max": 1}, "b": {"min": 0, "max": 1}}
+PAIR = {"first": "a", "second": "b", "target": 0.8}
 
 
 @pytest.mark.parametrize(
@@ -108,6 +109,7 @@ RANGES = {"a": {"min": 0, "max": 1}, "b": {"min": 0, "max": 1}}
         ("v.csv", "name;min;max / a;0;1 / b;0;1 / Correlation;; / ;a;b / a;1;0,8 / b;0,8;1"),
         ("v.toml", "[a] / min = 0 / max = 1 / [b] / min = 0 / max = 1 / [correlation] / a.b = 0.8"),
         ("v.json", json.dumps({"variables": RANGES, "correlation": [["a", "b", 0.8]]})),
+        ("v.json", json.dumps(RANGES | {"correlation": [PAIR]})),
         ("v.yaml", "a: {min: 0, max: 1} / b: {min: 0, max: 1} / correlation: /   a: {b: 0.8}"),
     ],
 )

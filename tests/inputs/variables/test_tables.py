@@ -166,7 +166,7 @@ def test_it_is_read_as_its_author_meant(midpoints, table, expected):
         ("name,dist,p1,p2 / a,gamma,2,4", "disagree", 1, stats.gamma(2, scale=0.25).ppf(UNIT)),
         ("name,dist,alpha,beta / a,gamma,2,4", "needs shape", 0, stats.gamma(2, 0, 4).ppf(UNIT)),
         ("name,dist,mu,sigma / a,lognormal,0,1", "logarithm", 0, stats.lognorm(1).ppf(UNIT)),
-        ("name,dist,p1,p2,p3 / a,triangular,1,4,2", "could be min,mode,max or", 1, TRIANGLE),
+        ("name,dist,p1,p2,p3 / a,triangular,1,4,2", "could take min,mode,max or", 1, TRIANGLE),
         ("name,dist,p1,p2 / a,disc,1,4", "takes values", None, None),
         ("name,lower,upper,dist / a,10,2,norm", "needs mean and sd", 0, NORMAL),
         ("name,dist,mean,cv / a,normal,10,20", "20% or 2000%", 0, NORMAL),
