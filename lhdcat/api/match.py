@@ -1,6 +1,6 @@
 """What `calibrate` returns: the posterior, and the inputs that the observations do not rule out."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -8,13 +8,7 @@ import numpy as np
 
 from lhdcat.analysis.calibration.draws import Draws
 from lhdcat.analysis.calibration.matching import Matching
-from lhdcat.analysis.calibration.posterior import (
-    REPORTED_DRAWS,
-    Models,
-    Posterior,
-    figures_of,
-    range_of,
-)
+from lhdcat.analysis.calibration.posterior import REPORTED_DRAWS, Posterior, figures_of, range_of
 from lhdcat.analysis.series import series_among
 from lhdcat.analysis.study import Study
 from lhdcat.analysis.tails.tail import Charts
@@ -44,18 +38,7 @@ _BLOCK = 20_000
 _UNTESTED = 0.05
 
 _Fitted = dict[str, Surrogate]
-
-
-def _models(outcomes: Outcomes, surrogates: _Fitted) -> tuple[Models, dict[str, list[str]]]:
-    """Also the reasons to doubt each, or why a result has none."""
-    models, doubts = {}, {}
-    for name, results in outcomes.results.items():
-        if reason := predictions.no_model(outcomes.study, results):
-            doubts[name] = [reason]
-        else:
-            models[name] = surrogates.get(name) or float(np.nanmedian(results))
-            doubts[name] = predictions.doubts(outcomes.study, surrogates.get(name))
-    return models, doubts
+_Figures = dict[str, dict[str, Any]]
 
 
 def _untested(study: Study, results: Columns, fitted: _Fitted, draws: Columns) -> dict[str, str]:
@@ -69,9 +52,8 @@ def _untested(study: Study, results: Columns, fitted: _Fitted, draws: Columns) -
         outside = points.rows(ground.untested(points))
         if (share := outside.size / points.size) <= _UNTESTED:
             return ""
-        return predictions.posterior_outside(
-            share, predictions.where(ground, outside, [*study.inputs])
-        )
+        place = predictions.where(ground, outside, [*study.inputs])
+        return predictions.posterior_outside(share, place)
 
     reasons = {n: unrun or reason(study.ground(results[n], each)) for n, each in fitted.items()}
     return {name: each for name, each in reasons.items() if each}
@@ -119,9 +101,6 @@ class Match:
         self._inputs, self._reader = outcomes.inputs, PointReader(outcomes)
         self._charts = Charts(outcomes.model)
         self.share, self.points = matching.share, {name: points[name] for name in self._inputs}
-        self.ranges = {
-            n: range_of(left.columns[n], left.weights) for n in self._inputs if self.share
-        }
         self.best = [
             {
                 "run": outcomes.labels[at],
@@ -133,41 +112,47 @@ class Match:
             if not np.isnan(self._misses[at])
         ]
         surrogates = surrogates | {name: each.surrogate for name, each in self._targets.items()}
-        models, doubts = _models(outcomes, surrogates)
-        self.fit = {name: getattr(models[name], "fit", None) for name in self._observed}
+        self.fit = {name: getattr(surrogates.get(name), "fit", None) for name in self._observed}
+        models, doubts = {}, {}
+        for name, results in self._results.items():
+            reason, surrogate = predictions.no_model(study, results), surrogates.get(name)
+            doubts[name] = [reason] if reason else predictions.doubts(study, surrogate)
+            if not reason:
+                models[name] = surrogate or float(np.nanmedian(results))
+        self.warnings = [*outcomes.doubts, *each_once(doubts)]
+
+        self.ranges: dict[str, tuple[Any, ...]] = {}
+        self.estimates, self.forecast, self.simulated = _Figures(), _Figures(), _Figures()
+        self.modes: list[dict[str, Any]] = []
+        self._posterior, self.settled = None, False
         self.conflicts = matching.conflict.names if matching.conflict else []
-        self._posterior, untested = None, {}
         if matching.conflict:
             self.advice = words.conflict(matching, self._results)
             lacks = np.sum([self._results[name] for name in self._observed], axis=0)
             if to_close := study.untested(lacks, next(iter(surrogates.values()), None)).to_close:
                 self.advice += f" Or the match lies on ground that no run has tested. {to_close}"
         else:
-            self._posterior = Posterior(matching, models)
-            untested = _untested(study, self._results, surrogates, self._posterior.draws)
-            self.advice = words.advice(self._posterior.unsettled, bool(untested))
-        self.settled = bool(self._posterior and not (untested or self._posterior.unsettled))
-        reasons = each_once({name: [why] for name, why in untested.items()})
-        self.warnings = [*outcomes.doubts, *each_once(doubts), *reasons]
-        self._estimate(untested)
+            self.ranges = {n: range_of(left.columns[n], left.weights) for n in self._inputs}
+            self._posterior = found = Posterior(matching, models)
+            self._estimate(found, _untested(study, self._results, surrogates, found.draws))
 
-    def _estimate(self, untested: Collection[str]) -> None:
-        """The ends of the `untested` results are open. If one of them is observed, all ends are."""
-        are_open = not self._observed.keys().isdisjoint(untested)
+    def _estimate(self, posterior: Posterior, untested: dict[str, str]) -> None:
+        """`untested` says why a result's ends are open. If it is observed, they all are."""
+        draws, are_open = posterior.draws, not untested.keys().isdisjoint(self._observed)
 
-        def figures(draws: Columns, names: Iterable[str]) -> dict[str, dict[str, Any]]:
-            return {n: figures_of(draws[n], are_open or n in untested) for n in names if n in draws}
+        def figures(draws: Columns, names: Iterable[str]) -> _Figures:
+            return {name: figures_of(draws[name], are_open or name in untested) for name in names}
 
-        draws, modes = (
-            (self._posterior.draws, self._posterior.modes) if self._posterior else ({}, np.zeros(1))
-        )
-        unobserved = [name for name in self._results if name not in self._observed]
+        unobserved = [n for n in self._results if n in draws and n not in self._observed]
         self.estimates, self.forecast = figures(draws, self._inputs), figures(draws, unobserved)
-        self.simulated, self.modes = figures(draws, self._observed), []
-        for mode in np.unique(modes) if modes.any() else ():
-            own = rows_of(draws, modes == mode)
+        self.simulated = figures(draws, self._observed)
+        for mode in np.unique(posterior.modes) if posterior.modes.any() else ():
+            own = rows_of(draws, posterior.modes == mode)
             found = {"estimates": figures(own, self._inputs), "forecast": figures(own, unobserved)}
-            self.modes.append({"share": float(np.mean(modes == mode)), **found})
+            self.modes.append({"share": float(np.mean(posterior.modes == mode)), **found})
+        self.warnings += each_once({name: [why] for name, why in untested.items()})
+        self.settled = not (untested or posterior.unsettled)
+        self.advice = words.advice(posterior.unsettled, bool(untested))
 
     def posterior(self, n: int = REPORTED_DRAWS, *, seed: int = 0) -> Draws:
         """Draw n equally likely rows, with every variable and what a run there would give.

@@ -27,8 +27,6 @@ class Conflict(NamedTuple):
     """The observations that may be at fault."""
     culprits: Sequence[str] = ()
     """Those of them without which all the other observations can be matched."""
-    instead: Sequence[float] = ()
-    """P5 and P95 of the likeliest one's result, going by the others."""
     sliver: float = 0.0
     """The share of the variables that only the models' doubt leaves."""
 
@@ -53,10 +51,4 @@ def conflict_in(
     targets, is_suspect = likelihood.targets, blame >= min(_SUSPECT * (1 - all_sound), blame.max())
     misses = targets.each(Target.excess, points) > 0
     is_culprit = is_suspect & (misses.sum(axis=0) == misses).any(axis=1)
-    worst = [*targets.values()][blame.argmax()].surrogate
-    predicted = worst.predict(targets.encode(points)) * worst.unit
-    weights = slips[blame.argmax()]
-    instead = np.quantile(predicted, [0.05, 0.95], weights=weights, method="inverted_cdf").tolist()
-    return Conflict(
-        [*compress(targets, is_suspect)], [*compress(targets, is_culprit)], instead, share
-    )
+    return Conflict([*compress(targets, is_suspect)], [*compress(targets, is_culprit)], share)

@@ -15,8 +15,6 @@ from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.utils.randomness import Stream
 
 _POINTS = 2_000
-# What is left may be only the models' doubt if that is this many of the observations' sds.
-_DOUBTFUL = 0.3
 # With more observations than this, the search takes half as many points, to save time.
 _MANY = 30
 
@@ -63,7 +61,8 @@ class Matching:
         self.cloud = cloud_along(chart, [path], stream)
         self.left = self.cloud.rows(self.targets.excess(self.cloud.columns) <= 0)
         self.conflict = Conflict(missed[:1]) if missed else None
-        if not (missed or self._is_more_than_doubt(has_match)):
+        # A run that matches shows that what is left is more than the models' doubt.
+        if not missed and not (has_match and self.share):
             self.conflict = conflict_in(self.likelihood, chart, self.cloud, self.share, stream)
         if self.conflict:
             self.left = self.left.rows(slice(0))
@@ -76,10 +75,3 @@ class Matching:
     def points(self) -> Columns:
         count = _POINTS if self.share else 0
         return rows_of(self.left.columns, drawn_by_weight(self.left.weights, count))
-
-    def _is_more_than_doubt(self, has_match: bool) -> bool:
-        """Whether something is plainly left, so that no conflict need be sought."""
-        if has_match or not self.share:
-            return bool(self.share)
-        is_blind = any(each.surrogate.support.blind_spots for each in self.targets.values())
-        return not is_blind and np.linalg.norm(self.likelihood.doubts(self.points)) < _DOUBTFUL

@@ -11,10 +11,10 @@ from lhdcat.analysis.calibration.likelihood import error_patterns
 from lhdcat.analysis.calibration.matching import Matching
 from lhdcat.analysis.calibration.modes import modes_of
 from lhdcat.analysis.calibration.targets import belief
-from lhdcat.analysis.calibration.walkers import Walkers, moved, tempered
+from lhdcat.analysis.calibration.walkers import moved, tempered
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.forecast import limits_of
-from lhdcat.emulator.features import rows_of
+from lhdcat.emulator.features import Columns
 from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.progress import progress
@@ -42,35 +42,32 @@ class Posterior:
     ----------
     draws, modes
         The draws for the report, which are those of the seed 0, and the mode of each.
-    doubts
-        Each model's doubt there, over the sd of its observation, or else over that of its forecast.
     unsettled
-        The results whose models are still so doubtful that another wave is worth it.
+        The results whose models are still so doubtful that another wave is worth it. A doubt is set
+        against the sd of the observation, or else against that of the forecast.
     """
 
     def __init__(self, matching: Matching, models: Models) -> None:
         self._likelihood, self._models, chart = matching.likelihood, models, matching.chart
         self._walkers = tempered(chart, matching.cloud, self._likelihood, Stream(None))
-        walkers, self.draws, self.doubts = self.drawn(chart, REPORTED_DRAWS, Stream(0))
-        self.modes = modes_of(chart, walkers.scores, matching.targets)
-        observed = self._likelihood.doubts(
-            rows_of(self.draws, slice(len(self._walkers.logs)))
-        ).tolist()
-        self.doubts |= dict(zip(matching.targets, observed, strict=True))
+        scores, self.draws, doubts = self.drawn(chart, REPORTED_DRAWS, Stream(0))
+        self.modes = modes_of(chart, scores, matching.targets)
+        observed = self._likelihood.doubts(chart.locate(self._walkers.scores)[2])
+        doubts |= zip(matching.targets, observed, strict=True)
         # Errors that are alike along a series add up, so the observed results count together.
-        doubtful = math.hypot(*observed) > _SETTLED
-        worst = max(matching.targets, key=self.doubts.__getitem__) if doubtful else None
-        self.unsettled = [n for n, each in self.doubts.items() if each > _SETTLED or n == worst]
+        worst = [*matching.targets][observed.argmax()] if math.hypot(*observed) > _SETTLED else None
+        self.unsettled = [name for name, each in doubts.items() if each > _SETTLED or name == worst]
 
     def drawn(
         self, chart: Chart, n: int, stream: Stream
-    ) -> tuple[Walkers, dict[str, Array], dict[str, float]]:
-        """The walkers, their variables and results, and each model's doubt over its result's sd."""
-        walkers, parts = self._walkers, list[Walkers]()
+    ) -> tuple[Floats, Columns, dict[str, float]]:
+        """The scores, the variables and results, and each model's doubt over its result's sd."""
+        walkers, parts = self._walkers, []
         for _ in progress(range(0, n, len(walkers.logs)), "Drawing"):
-            parts.append(walkers := moved(chart, walkers, self._likelihood, stream, 1, _REPEATED))
-        walkers = Walkers(*(np.concatenate(each)[:n] for each in zip(*parts, strict=True)))
-        columns, doubts = dict(chart.locate(walkers.scores)[2]), {}
+            walkers = moved(chart, walkers, self._likelihood, stream, 1, _REPEATED)
+            parts.append(walkers.scores)
+        scores = np.vstack(parts)[:n]
+        columns, doubts = dict(chart.locate(scores)[2]), {}
         points = self._likelihood.targets.encode(columns)
         fitted = {name: each for name, each in self._models.items() if isinstance(each, Surrogate)}
         patterns = error_patterns([*fitted.values()])
@@ -85,7 +82,7 @@ class Posterior:
             columns[name] = results * model.unit
             doubts[name] = float(own.mean() / (values.std() + _EXACT * model.process.values.std()))
             model.shrink(among=len(fitted))
-        return walkers, columns, doubts
+        return scores, columns, doubts
 
 
 def figures_of(column: Array, is_open: bool) -> dict[str, Any]:

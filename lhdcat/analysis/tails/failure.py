@@ -73,8 +73,9 @@ class Failure(NamedTuple):
 
     @property
     def needs_all(self) -> bool:
-        is_joined = isinstance(self.condition, ex.Junction) and len(self.condition.parts) > 1
-        return is_joined and self.condition.needs_all == (self.sign > 0)
+        if not isinstance(self.condition, ex.Junction) or len(self.condition.parts) == 1:
+            return False
+        return self.condition.needs_all == (self.sign > 0)
 
     def ways(self) -> list["Failure"]:
         """The events of which any one is enough."""

@@ -37,7 +37,7 @@ class Runs:
     ) -> None:
         self.failure, self.inputs, self.results, self.is_fair = failure, inputs, results, is_fair
         self.numbers = {**failure.numbers(inputs), **results}
-        self.is_complete = ~np.isnan([*results.values()]).any(axis=0)
+        self.is_complete: Array = np.isnan([*results.values()]).sum(axis=0) == 0
         if not self.is_complete.any():
             raise ValueError(f"No run has all of {listed([*results])}. Add some that do.")
         self.has_crashed = ~self.is_complete & ~pending

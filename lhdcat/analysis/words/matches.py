@@ -43,7 +43,6 @@ def conflict(matching: Matching, results: Mapping[str, Floats]) -> str:
         seen = f"Every run gives {np.nanmax(values):.6g}, so nothing hints at other values."
     elif len(matching.observed) > 1:
         wanted += " along with the other observations"
-        seen = f"Those point to {' to '.join(_numbers(found.instead))}. {seen}"
     return f"Nothing matches: no inputs give {names[0]} {wanted}. {seen} {cure}"
 
 

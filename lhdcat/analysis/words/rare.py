@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from lhdcat.analysis.words.figures import Record, cells, chance_cells, closing_lines
 from lhdcat.analysis.words.phrases import listed, table, wrapped
 
-_BAR = 30
+
+def bar(share: float) -> str:
+    return "#" * round(30 * share)
 
 
 def causes(drivers: Mapping[str, float], likeliest: Mapping[str, object]) -> str:
@@ -13,7 +15,7 @@ def causes(drivers: Mapping[str, float], likeliest: Mapping[str, object]) -> str
     for variable in sorted(drivers, key=lambda name: -drivers[name]):
         value, share = likeliest.get(variable, ""), drivers[variable]
         shown = f"{value:.4g}" if isinstance(value, float) else str(value)
-        rows.append([variable, shown, f"{share:.2f}", "#" * round(_BAR * share)])
+        rows.append([variable, shown, f"{share:.2f}", bar(share)])
     return table(rows)
 
 
