@@ -143,8 +143,8 @@ def aimed_batch(
     if room := count if is_later else max(count - _BEFORE_SCOUTS, 0):
         cloud = _with_scouts(system, event, chart, cloud)
     cloud, prospects = unfinished.choices_in(cloud, count)
-    fixed = np.flatnonzero(cloud.blocks < 0)[:room].tolist()
-    if len(cloud.weights) <= count or len(fixed) == count:
+    chosen = np.flatnonzero(cloud.blocks < 0)[:room].tolist()
+    if len(cloud.weights) <= count or len(chosen) == count:
         return rows_of(cloud.columns, slice(count))
 
     view, weights = system.view(event, cloud.columns), cloud.weights * prospects
@@ -153,10 +153,10 @@ def aimed_batch(
     scores /= max(np.abs(event.margins(scores)).min() / _FARTHEST_HEEDED, 1)
     # Batches of a few runs get their share of rovers too.
     roving = (made + count) // _RUNS_TO_A_ROVER - made // _RUNS_TO_A_ROVER
-    others = system.encode(joined(runs.inputs, rows_of(cloud.columns, np.array(fixed, int))))
+    others = system.encode(joined(runs.inputs, rows_of(cloud.columns, np.array(chosen, int))))
     chance = cloud.weights @ special.ndtr(-event.margins(scores))
-    fixed += _rovers(cloud, system.encode(cloud.columns), others.positions, chance, roving)
-    fixed = list(dict.fromkeys(fixed))[:count]
+    chosen += _rovers(cloud, system.encode(cloud.columns), others.positions, chance, roving)
+    chosen = list(dict.fromkeys(chosen))[:count]
 
     groups = {}
     for doubt in _DOUBTS:
@@ -164,28 +164,28 @@ def aimed_batch(
         stakes = weights * np.sum(decisive * _indecision(scores / doubt), axis=0)
         places, shares = _targets(stakes, weights, max(_POINTS // 2, 2 * count))
         groups[doubt] = places, shares * decisive[:, places]
-    pool = np.unique(np.concatenate([range(count), fixed, *(at for at, _ in groups.values())]))
-    pool = pool.astype(np.int64)
+    pool = np.unique(np.concatenate([range(count), *(places for places, _ in groups.values())]))
 
+    # The planners' points are the pool, and then the runs that they must take as made.
     lacking = rows_of(runs.inputs, np.flatnonzero(~runs.is_complete)[-MOST_HEEDED:])
-    columns = joined(lacking, rows_of(cloud.columns, pool))
+    columns = joined(rows_of(cloud.columns, np.array([*pool, *chosen])), lacking)
     numbers, points = system.numbers(columns), system.encode(columns)
     planners = [_Planner(*limit.covariance(numbers, points)) for limit in system.limits.values()]
-    start, chosen = points.size - len(pool), np.searchsorted(pool, fixed).tolist()
-    for planner, at in product(planners, [*range(start), *np.add(chosen, start).astype(int)]):
+    for planner, at in product(planners, range(len(pool), points.size)):
         planner.add_run(at)
-    for turn in range(made, made + count - len(fixed)):
-        doubt = _DOUBTS[turn % len(_DOUBTS)]
-        places, shares = groups[doubt]
+    for turn in range(made, made + count - len(chosen)):
+        places, shares = groups[doubt := _DOUBTS[turn % len(_DOUBTS)]]
+        is_free = ~np.isin(pool, chosen)
         targets = np.searchsorted(pool, places)
-        candidates = np.setdiff1d(targets, chosen)
-        if not len(candidates):
-            candidates = np.setdiff1d(np.arange(len(pool)), chosen)
+        candidates = (
+            targets[is_free[targets]] if is_free[targets].any() else np.flatnonzero(is_free)
+        )
         gains = sum(
-            planner.gains(start + candidates, start + targets, own[places] / doubt, stakes)
+            planner.gains(candidates, targets, own[places] / doubt, stakes)
             for planner, own, stakes in zip(planners, scores, shares, strict=True)
         )
-        chosen.append(int(candidates[np.argmax(gains * prospects[pool[candidates]])]))
+        best = candidates[np.argmax(gains * prospects[pool[candidates]])]
+        chosen.append(pool[best])
         for planner in planners:
-            planner.add_run(start + chosen[-1])
-    return rows_of(cloud.columns, pool[chosen])
+            planner.add_run(best)
+    return rows_of(cloud.columns, np.array(chosen))
