@@ -89,7 +89,8 @@ def settle(
     recorded = own | stated | _recorded_with(given.get(TOPIC))
     # Only a new design reaches the ends, and one way to place the values replaces another.
     is_placed = runs is None or given.get("jitter") or given.get("means")
-    options = recorded | dict.fromkeys(_PLACEMENTS if is_placed else ["endpoints"], False) | given
+    dropped: Options = dict.fromkeys(_PLACEMENTS if is_placed else ["endpoints"], False)
+    options = recorded | dropped | given
     placement = Placement(*(bool(options.get(name)) for name in _PLACEMENTS))
 
     if isinstance(runs, Sample) and variables is None and not given.keys() & _SHAPE_THE_MODEL:

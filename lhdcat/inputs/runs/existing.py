@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lhdcat.inputs.runs.designs import guess_range as guess_range
 from lhdcat.inputs.runs.failures import holds_results
 from lhdcat.inputs.runs.fields import Field
 from lhdcat.inputs.runs.matching import column_values, match_variables, other_constant

@@ -73,9 +73,8 @@ def holds_results(field: Field) -> bool:
     return bool(np.sum(field.cells.kinds == Kind.NUMBER) + sum(truths) > truths.count(False))
 
 
-def result_numbers(field: Any, at: int | None = None) -> Floats:
+def result_numbers(field: Field) -> Floats:
     """A column's values, with 1 and 0 for true and false, and NaN where a run has none."""
-    field = field if at is None else field.fields[at]
     cells, values = field.cells, field.numbers()
     # A simulator may print 4.200 into a table whose other numbers have decimal commas.
     is_dotted = all(_THOUSANDS.fullmatch(str(cell)) for cell in cells if is_number(cell))

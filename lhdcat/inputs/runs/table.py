@@ -47,8 +47,8 @@ class RunTable:
     def __len__(self) -> int:
         return len(self.table)
 
-    def where(self, row: int, at: int | None = None) -> str:
-        return self.table.where(self.table.lines[row]) if at is None else self.fields[at].where(row)
+    def where(self, row: int) -> str:
+        return self.table.where(self.table.lines[row])
 
     def having(self, *roles: str | None) -> list[Field]:
         return [field for field in self.fields if field.role in roles]
@@ -73,27 +73,6 @@ class RunTable:
     def labels(self) -> list[int | str] | None:
         """Each run's number or name, if a column has them."""
         return self.counters[0].ids() if self.counters else None
-
-    # These take a column's position, until their users have moved to `fields`.
-    @property
-    def ignored(self) -> set[int]:
-        return set(map(self.fields.index, self.having(IGNORE)))
-
-    @property
-    def numbering(self) -> list[int]:
-        return list(map(self.fields.index, self.counters))
-
-    def cells(self, at: int) -> Column:
-        return self.fields[at].cells
-
-    def numbers(self, at: int) -> Array:
-        return self.fields[at].finite()
-
-    def is_aim(self, at: int) -> bool:
-        return self.fields[at].role == "aim"
-
-    def is_input(self, at: int) -> bool:
-        return self.fields[at].role in ("input", None)
 
     def without_predictions(self) -> "RunTable":
         """A posterior's draws less their results, which a model gave and no run."""
