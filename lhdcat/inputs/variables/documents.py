@@ -44,9 +44,10 @@ def of_mapping(
 
 def of_document(content: Any, context: Context) -> Iterator[Record]:
     if isinstance(content, dict) and (key := _section(content, context)):
-        for other in [k for k in sections.of_mapping(content, True, context) if k != key]:
-            if headers.hint_of(other, False) == "correlation" and not context.ignores(other):
-                message = f"{context.source}: {other!r} is not read. Name it correlation."
+        others = sections.of_mapping(content, True, context)
+        for other in (other for other in others if other != key):
+            if (topic := sections.topic_of(other, others[other])) and not context.ignores(other):
+                message = f"{context.source}: {other!r} is not read. Name it {topic}."
                 raise Fault(message, {other: IGNORE})
             context.columns[other] = ""
         content = content[key]

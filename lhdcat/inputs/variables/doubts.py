@@ -104,9 +104,10 @@ def refuse_incomplete(row: Statement) -> None:
         message = f"{ends[0]!r} gives an interval, and no distribution is given. Name one."
         raise Fault(message, {"distribution": "normal"}, {"distribution": "lognormal"})
     says_scale = row.traits or not {"kind", "log"}.isdisjoint(row.context.columns.values())
-    for place, topic in row.context.remarks.items() if "min" in given and not says_scale else ():
+    remarks = row.remarks | ({} if says_scale else row.context.remarks)
+    for place, topic in remarks.items() if "min" in given else ():
         log = {"distribution": "loguniform"} if "log" in topic else {}
-        message = f"{place} speaks of {topic}, and its row does not. Say it there."
+        message = f"{place} speaks of {topic}, and its row names no distribution. Name one."
         raise Fault(message, log, {"distribution": "uniform"})
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from lhdcat.inputs.variables import cells, doubts, forms, kinds, parameters, sections
+from lhdcat.inputs.variables import cells, doubts, forms, headers, kinds, parameters, sections
 from lhdcat.inputs.variables.parameters import NOMINAL
 from lhdcat.inputs.variables.records import GAP, Cell, Context, Fault, Record
 from lhdcat.inputs.variables.statements import Statement
@@ -32,6 +32,8 @@ def law_of(name: Any, stated: list[Cell], context: Context) -> Margin | None:
     for cell in stated:
         if cell.key in (IGNORE, "") and (topic := kinds.speaks_of(cell.value)):
             row.note(f"{cell.title!r} speaks of {topic}, and is not applied.")
+            if topic == "percentiles" and headers.word_of(cell.title).startswith("unit"):
+                row.remarks[repr(cell.title)] = topic  # As in "days (95% CI)".
     kinds.find_family(row)
     parameters.gather(row)
     doubts.refuse_headers(row)

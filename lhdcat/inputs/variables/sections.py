@@ -16,6 +16,8 @@ from lhdcat.tables.text import Text
 
 _COMPARISON = re.compile(r"[<>=≤≥≠]|\bin\s*[(\[{]")
 _RULE = re.compile(rf"(?i){_COMPARISON.pattern}|^(not \w+|(not )?\w+( (and|or)( not)? \w+)+)$")
+# An inequality, and no sentence with one in it.
+_FORMULA = re.compile(r"(?!.*\w \w+ \w)[^<>≤≥]++[<>≤≥].+")
 _HEADING = re.compile(r'(?i)[\s,;|"]*+\[?(constraint|correlation)s?\]?:?[\s,;|"]*+')
 _TOPIC = re.compile(r"(?i)(?<![a-z])(constraint|correlation)s?(?![a-z])")
 _QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
@@ -106,6 +108,13 @@ def of_mapping(content: Mapping[Any, Any], is_outer: bool, context: Context) -> 
             if topic == "correlation" and (hasattr(value, "shape") or value):
                 context.correlation = value
     return kept
+
+
+def topic_of(key: str, value: Any) -> str:
+    """The section that an entry beside the variables may be, under a name that is not known."""
+    if any(_FORMULA.fullmatch(text) for text in _texts(value)):
+        return "constraints"
+    return "correlation" if headers.hint_of(key, False) == "correlation" else ""
 
 
 def _is_matrix(value: Any, siblings: Mapping[Any, Any]) -> bool:

@@ -19,6 +19,7 @@ class Statement:
     family: Family = UNIFORM
     traits: dict[str, Cell] = field(default_factory=dict)
     given: dict[str, Cell] = field(default_factory=dict)
+    remarks: dict[str, str] = field(default_factory=dict)
 
     @property
     def is_named(self) -> bool:

@@ -24,6 +24,7 @@ def first(path, columns=None):
         ("name,min,max,From,To,Checked by,Unit of measure / a,1,9,S,I,N,log10", RANGE),
         ("name,min,max,default / a,0,1,-999 / b,0,10,12", {"min": 0, "max": 1}),
         ("name,min,max / a,1,9 / * estimated", RANGE),
+        ('{"note": "It is open, so a < 9.", "parameters": {"a": {"min": 1, "max": 9}}}', RANGE),
         ("Factor,Low level,High level / a,1,9", RANGE),
         ("Factor,Low (-1),High (+1) / a,1,9", RANGE),
         ("name,nominal,min,max,tolerance / a,5,1,9,4", RANGE | {"half_width": 4}),
@@ -68,6 +69,13 @@ def test_it_is_read_as_it_is(written, table, expected):
         # The range of a one-way analysis is no truncation.
         ("name,dist,mean,se,low,high / a,normal,10,2,8,12", "interval", NORMAL),
         ("name,dist,mean,se,low,high / a,beta,0.9,0.05,0.72,1.08", "interval", None),
+        ("name,lower,upper,unit / a,1,9,days [95% CI]", "'unit' speaks of percentiles", RANGE),
+        # A constraint under another name.
+        (
+            '{"parameters": {"a": {"min": 1, "max": 9}}, "condition": {"text": "2 * a < 5"}}',
+            "'condition' is not read. Name it constraints",
+            RANGE,
+        ),
         # Neither is one label.
         ("name,values / a,10/20/30", "one entry or several", None),
         ("name,values / a,1-5", "one entry or several", None),
