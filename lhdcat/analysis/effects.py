@@ -12,16 +12,17 @@ from lhdcat.analysis.estimates import Estimate
 from lhdcat.analysis.model_free import Z
 from lhdcat.analysis.sensitivity import Effect, expected
 from lhdcat.analysis.study import Study
-from lhdcat.emulator.features import Features, stacked
+from lhdcat.emulator.features import Features
 from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.utils.arrays import Array, Floats
 from lhdcat.utils.progress import working
 
-_POINTS, _DOUBTED = 512, 32
+_POINTS = 512
 # The points are even, so their mean errs by at most about this share of what random ones' would.
 _EVENNESS = 0.5
 # The band allows for this many of the model's typical misses, at a value that 1 run in 16 is near.
-_MISSES = 1.0
+# It was tuned on the tuning and awkward models of scripts/studies/summaries.py.
+_MISSES = 1.25
 # Ranks that correlate by more than this, or whose squares do, are of dependent variables.
 _DEPENDENT = 0.08
 
@@ -49,48 +50,32 @@ class MainEffects:
     @working("Averaging")
     def by_variable(self) -> dict[str, Effect]:
         study, found = self._study, {}
+        assert study.population
         points = study.training.population
         is_dependent = _is_dependent(points) & (study.other_points is None)
         base, results = points.rows(slice(_POINTS)), self._results(points)
         for at, (name, bins) in enumerate(study.bins.items()):
-            figures = []
-            for place, typical in enumerate(bins.typical):
-                if is_dependent[at]:
-                    members = np.flatnonzero(bins.bins == place)
-                    moved, changes = points.rows(members), results[members] - results.mean()
-                else:
-                    moved = base.taking(at, points.rows(np.array([typical])))
-                    changes = self._results(moved) - results[:_POINTS]
-                evenness = 1 if is_dependent[at] else _EVENNESS
-                error = evenness * changes.std() / np.sqrt(len(changes))
-                figures.append((changes.mean(), np.hypot(error, self._doubt(moved, base))))
-            found[name] = Effect(self._places(name), self._band(*np.transpose(figures)))
+            if is_dependent[at]:
+                groups = (results[bins.bins == place] for place in range(len(bins.typical)))
+                band = self._band([each - results.mean() for each in groups], 1)
+            else:
+                moved = (base.taking(at, points.rows(place)) for place in bins.typical[:, None])
+                changes = [self._results(each) - results[:_POINTS] for each in moved]
+                band = self._band(changes, _EVENNESS)
+            places = study.population.columns[name][bins.typical]
+            found[name] = Effect(places.astype(str if places.dtype == object else float), band)
         self._surrogate.shrink()
         return found
-
-    def _places(self, name: str) -> Floats:
-        assert self._study.population
-        places = self._study.population.columns[name][self._study.bins[name].typical]
-        return places.astype(str if places.dtype == object else float)
 
     def _results(self, points: Features) -> Floats:
         return expected(self._surrogate, points, self._surrogate.process.predict(points))[0]
 
-    def _doubt(self, moved: Features, base: Features) -> float:
-        """The sd of the model's error in the change of the mean."""
-        process, parts = self._surrogate.process, [p.rows(slice(_DOUBTED)) for p in (moved, base)]
-        both, step = stacked(parts), 1e-3 * process.values.std()
-        values = process.predict(both)
-        up, down = (process.to_results(values + way * step) for way in (1, -1))
-        sizes = np.array([part.size for part in parts])
-        weights = (up - down) / (2 * step) * np.repeat([1, -1] / sizes, sizes)
-        variance = weights @ process.covariance(both, both) @ weights
-        return self._surrogate.caution * float(np.sqrt(max(variance, 0)))
-
-    def _band(self, changes: Floats, errors: Floats) -> Floats:
+    def _band(self, changes: list[Floats], evenness: float) -> Floats:
+        """For each value of a variable, `changes` has how the result differs at some points."""
         surrogate, mean = self._surrogate, self._mean
+        errors = evenness * np.array([each.std() / np.sqrt(len(each)) for each in changes])
         misses = np.mean((surrogate.actual - surrogate.predicted) ** 2) * 16 / len(surrogate.actual)
         reach = np.sqrt((Z * errors) ** 2 + _MISSES**2 * misses) * surrogate.unit
-        middle = mean.value + changes * surrogate.unit
+        middle = mean.value + np.array([each.mean() for each in changes]) * surrogate.unit
         below, above = (np.hypot(reach, mean.value - end) for end in (mean.low, mean.high))
         return np.array([middle, middle - below, middle + above])

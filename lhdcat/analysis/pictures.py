@@ -1,7 +1,7 @@
-"""From results to the arrays that their pictures show."""
+"""From results to their pictures, which are drawn from the same plain values as their JSON."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import special
@@ -11,60 +11,25 @@ from lhdcat.analysis.series import series_among
 from lhdcat.analysis.words.phrases import percent
 from lhdcat.plots.effects import plot_effects
 from lhdcat.plots.pairs import Destination
-from lhdcat.plots.results import SERIES_PERCENTILES, Panels, SeriesPanels, plot_results
+from lhdcat.plots.results import SERIES_PERCENTILES, plot_results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def _importance_label(result: Result) -> str:
-    return f"{result.importance_kind} Sobol' index" if result.importance else result.importance_note
-
-
-def _panels(result: Result) -> Panels:
-    shares, estimator = special.ndtr(np.linspace(-2.5, 2.5, 101)), result._estimator
-    band = [estimator.quantile(share) for share in shares]
-    return Panels(
-        result.name,
-        shares,
-        np.array([(each.value, each.low, each.high) for each in band]).T,
-        estimator.own.ordered * estimator.unit,
-        result.importance,
-        result.importance_interval,
-        result.direction or {},
-        _importance_label(result),
-        result._checked,
-        "No model was fitted"
-        if result.fit is None
-        else f"Fit on unseen runs: {percent(result.fit)}",
-    )
-
-
-def _series_panels(title: str, places: Mapping[str, float], results: list[Result]) -> SeriesPanels:
-    told = next((result for result in results if result.importance), results[0])
-    importance = {
-        variable: np.array([(each.importance or {}).get(variable, np.nan) for each in results])
-        for variable in told.importance or ()
-    }
-    return SeriesPanels(
-        title,
-        np.array([*places.values()]),
-        np.array([[each.percentile(p).value for each in results] for p in SERIES_PERCENTILES]),
-        np.array([each.mean.value for each in results]),
-        any(each._estimator.untested.share for each in results),
-        importance,
-        _importance_label(told),
-        np.array([np.nan if each.fit is None else each.fit for each in results]),
-    )
+def _in_full(result: Result) -> dict[str, Any]:
+    record = result.to_dict(percentiles=100 * special.ndtr(np.linspace(-2.5, 2.5, 101)))
+    runs = result._estimator.own.ordered * result._estimator.unit
+    return record | {"runs": runs, "checked": result._checked, "fit": percent(result.fit or 0)}
 
 
 def overview(results: Sequence[Result], path: Destination) -> "Figure":
     left = {result.name: result for result in results}
-    series = [
-        _series_panels(title, places, [left.pop(name) for name in places])
+    series = {
+        title: {at: left.pop(n).to_dict(percentiles=SERIES_PERCENTILES) for n, at in places.items()}
         for title, places in series_among(left).items()
-    ]
-    return plot_results([*series, *map(_panels, left.values())], path)
+    }
+    return plot_results(series, {name: _in_full(each) for name, each in left.items()}, path)
 
 
 def effects(results: Sequence[Result], path: Destination) -> "Figure":

@@ -67,11 +67,6 @@ class Features(NamedTuple):
         )
 
 
-def stacked(parts: list[Features]) -> Features:
-    positions, shares, terms = (np.vstack([part[at] for part in parts]) for at in range(3))
-    return parts[0]._replace(positions=positions, shares=shares, terms=terms)
-
-
 _Encoded: TypeAlias = tuple[Floats, Floats, Floats]
 """Positions, shares and terms, with a column for each point."""
 
