@@ -30,8 +30,8 @@ _LEAST_WIDTH, _LEAST_CASES, _FALSE_ALARMS = 0.25, 0.05, 2e-3
 # A variable with this many runs for each of its values is known only at those that were run.
 _RUNS_PER_VALUE = 3
 _ROUNDING = 0.02  # In sds.
-# Most points are near one of the first few runs, and need not be measured against the rest.
-_FIRST_RUNS = 20
+# Most points are near one of the few most central runs, and need not be measured against the rest.
+_FIRST_RUNS = 12
 # A failed region is learned from at most so many runs that failed, and as many that did not.
 _MOST_OF_EACH = 200
 # Its edge is at a chance of one half. The runs place that only roughly, so it is taken to be here.
@@ -108,7 +108,8 @@ class Ground:
         columns, self._lows, self._highs = np.transpose(stretches)[..., None]
         self._columns = columns.ravel().astype(int)
         self._starts = np.searchsorted(runs.position_owners[self._columns], np.arange(runs.k))
-        self._gaps, self._faced = support.gaps, facing(runs.positions)
+        outwards = np.argsort(np.linalg.norm(runs.positions, axis=1))
+        self._gaps, self._faced = support.gaps, facing(runs.positions[outwards])
         self._farthest = 1 + support.reach**2 + 1e-9
 
     def _in_stretches(self, points: Features) -> Array:

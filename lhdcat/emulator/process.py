@@ -17,7 +17,7 @@ from lhdcat.emulator.scales import Scale
 from lhdcat.utils.arrays import Array, Floats
 
 _JITTER = 1e-10
-_CELLS_AT_ONCE = 110_000
+_CELLS_AT_ONCE = 210_000
 _FEWEST_ROWS_AT_ONCE = 256
 # How far a value may stray past the runs on a logarithmic scale, in multiples of their range.
 _LOGARITHMIC_REACH = 1.5
