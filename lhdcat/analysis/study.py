@@ -160,7 +160,7 @@ class Study:
         failed, where = lacks_result[fair], self._gathering(fair, lacks_result)
         if model and model.fit > TRUSTED_FITS[0] and not where:
             where = failures.by_result(model.predict(self.encoded.rows(fair)), failed)
-        return [untested.of_failures(where, failed, self.pending[fair].any())] if where else []
+        return [untested.of_failures(where, failed, any(self.pending[fair]))] if where else []
 
     def _ground_of(self, is_run: Array, others_gather: bool) -> Ground:
         """That of these runs, if the others that were made have failed in a region, or not."""
@@ -177,9 +177,6 @@ class Study:
         among_all = self._gathering(self._judged(self._is_made), lacks_result)
         do_gather = among_all or self._failed_region(lacks_result, model)
         return self._ground_of(~lacks_result, bool(do_gather))
-
-    def footing(self, results: Floats, model: Surrogate | None) -> Any:
-        return (self.ground(results, model),)
 
     def gaps(self, results: Floats, model: Surrogate | None = None) -> list[Gap]:
         """Failed regions, and values or ranges with no run. Aimed runs count only for a `model`."""

@@ -1,6 +1,7 @@
 """What `emulate` returns: models that stand in for the simulator at any points."""
 
 import copy
+import os
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,6 +27,7 @@ ENDINGS = ("", "_low", "_high", "_outside")
 MOST_POINTS = 1_000_000
 MOST_PREDICTIONS = 20_000_000
 _POINTS_IN_BLOCK = 4_096
+_WORTH_COMPILING = 500_000  # So many predictions win back the time that numba takes to load.
 
 
 @dataclass(frozen=True)
@@ -184,6 +186,7 @@ class Emulator:
         """As `predict`, for columns that `reader` gave."""
         self.check()
         size, where = len(columns[self.inputs[0]]), ""
+        many = size * len(self._models) >= _WORTH_COMPILING and not os.getenv("NUMBA_DISABLE_JIT")
         figures = {name: np.empty((3, size)) for name in self}
         outside = {name: np.zeros(size, dtype=bool) for name in self}
         for block, points in self._blocks(columns):
@@ -199,7 +202,7 @@ class Emulator:
                     figures[name][:, block] = model
                     continue
                 with np.errstate(over="ignore"):
-                    np.multiply(model.interval(points), model.unit, out=figures[name][:, block])
+                    figures[name][:, block] = model.interval(points, many) * model.unit
                 model.shrink(among=len(self._models))
         if where:
             note(words.outside(np.logical_or.reduce(list(outside.values())), where))

@@ -6,6 +6,7 @@ chapters 2 and 5, with the mean and the overall variance solved for.
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -77,6 +78,7 @@ class Process:
         self._kernel = kernel = Kernel(settings, points)
         runs = kernel.place(points)
         self._faced, self._loadings = facing(runs.stretched), kernel.loadings(runs)
+        self._stretched = np.ascontiguousarray(runs.stretched)
         covariance, noise = kernel.covariance(runs, runs), kernel.noise(points)
         self._whitener, precision, _, self._jitter = inverse_of(covariance, noise)
         self._ones = self._whitener.sum(axis=1)
@@ -117,12 +119,13 @@ class Process:
         room = reach * (high - low)
         return np.minimum(np.maximum(values, low - room), high + room)
 
+    def limit(self, values: Floats) -> Floats:
+        """Undoing a power magnifies a stray value, and undoing a logarithm without limit."""
+        bend = max(self._scale.bend(self._power), 0.01)
+        return self.within(values, _LOGARITHMIC_REACH / bend**2)
+
     def to_results(self, values: Floats, limited: bool = True) -> Floats:
-        if limited:
-            # Undoing a power magnifies a stray value, and undoing a logarithm without limit.
-            bend = max(self._scale.bend(self._power), 0.01)
-            values = self.within(values, _LOGARITHMIC_REACH / bend**2)
-        return self._scale.back(values, self._power)
+        return self._scale.back(self.limit(values) if limited else values, self._power)
 
     def _by_blocks(self, work: Callable[[Placed], Floats], points: Features) -> Floats:
         """`work` gives a column for each point. Its blocks of them fit the processor's cache."""
@@ -139,23 +142,34 @@ class Process:
     def predict(self, points: Features) -> Floats:
         return self._by_blocks(self._values, points)
 
-    def _explained(self, points: Placed) -> tuple[Floats, Floats]:
+    @cached_property
+    def _weights(self) -> Floats:
+        both = np.hstack([self._whitener @ self._loadings, self._whitener])
+        return np.pad(both, ((0, 3), (0, 0)))
+
+    def _explained(self, points: Placed, compiled: bool = False) -> tuple[Floats, Floats]:
         """Rows whose products are what the runs take from the covariance, and the mean adds."""
-        smooth = correlations(self._faced, points.stretched)
-        both = blas.dgemm(1, self._loadings, points.basis, 1, smooth, trans_b=1, overwrite_c=1)
-        explained = blas.dtrmm(1, self._whitener.T, both, trans_a=1, overwrite_b=1).T
+        if compiled:
+            from lhdcat.emulator.compiled import product  # numba is slow to import.
+
+            explained = product(self._weights, self._stretched, points).T
+        else:
+            smooth = correlations(self._faced, points.stretched)
+            both = blas.dgemm(1, self._loadings, points.basis, 1, smooth, trans_b=1, overwrite_c=1)
+            explained = blas.dtrmm(1, self._whitener.T, both, trans_a=1, overwrite_b=1).T
         return explained, (1 - explained @ self._ones) / math.sqrt(self._ones @ self._ones)
 
-    def _values_and_sds(self, points: Placed) -> Floats:
-        explained, of_mean = self._explained(points)
-        values = self._mean + explained @ self._whitened
-        variances = self._kernel.variances(points) + of_mean**2 - np.vecdot(explained, explained)
-        variances = np.maximum(variances, 0) + self._jitter
-        return np.array([values, np.sqrt(self._variance * variances)])
-
-    def predict_with_sds(self, points: Features) -> Floats:
+    def predict_with_sds(self, points: Features, compiled: bool = False) -> Floats:
         """Two rows: `predict`, and the sd of how far the truth may be from it, noise aside."""
-        return self._by_blocks(self._values_and_sds, points) if points.size else np.empty((2, 0))
+
+        def work(block: Placed) -> Floats:
+            explained, of_mean = self._explained(block, compiled)
+            known = np.einsum("ij,ij->i", explained, explained) - of_mean**2
+            variances = np.maximum(self._kernel.variances(block) - known, 0) + self._jitter
+            values = self._mean + explained @ self._whitened
+            return np.array([values, np.sqrt(self._variance * variances)])
+
+        return self._by_blocks(work, points) if points.size else np.empty((2, 0))
 
     def noise_sds(self, points: Features) -> Floats | float:
         """The sd of the simulator's noise at each point, or one number if it does not vary."""

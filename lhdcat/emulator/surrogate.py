@@ -207,17 +207,15 @@ class Surrogate:
         """The median result at each point."""
         return self.process.to_results(self.process.predict(points))
 
-    def blindness(self, points: Features) -> Floats:
-        return self.support.is_blind(points)[None] * self.actual.std()
+    def interval(self, points: Features, compiled: bool) -> Floats:
+        """Rows: the median result at each point, and the ends of a 95% interval for a run there.
 
-    def interval(self, points: Features) -> tuple[Floats, Floats, Floats]:
-        """The median result at each point, and the ends of a 95% interval for a new run there.
-
-        It holds only where the runs have tested the model: see `Ground`.
+        It holds only where the runs have tested the model: see `Ground`. The `compiled` way is
+        quicker, but slow to start.
         """
         process = self.process
-        values, sds = process.predict_with_sds(points)
+        values, sds = process.predict_with_sds(points, compiled)
         reach = _Z * self.caution * np.sqrt(sds**2 + process.noise_sds(points) ** 2)
-        value = process.to_results(values)
-        low, high = process.to_results(np.array([values - reach, values + reach]), limited=False)
-        return value, np.minimum(low, value), np.maximum(high, value)
+        value = process.limit(values)
+        rows = [value, np.minimum(values - reach, value), np.maximum(values + reach, value)]
+        return process.to_results(np.array(rows), limited=False)

@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from lhdcat.emulator.blind_spots import BlindSpot, blind_spots, ties
-from lhdcat.emulator.classifier import classifier
 from lhdcat.emulator.features import Columns, Encoding, Features, positions_of, rows_of
 from lhdcat.emulator.kernel import distances, facing
 from lhdcat.utils.arrays import Array, Floats
@@ -49,16 +47,6 @@ class Support(NamedTuple):
         for spot in self.blind_spots:
             found |= spot.holds(points)
         return found
-
-    def ground(self, failed: Any = None) -> Any:
-        """To be deleted once its callers use `Study.ground` and `region_among`."""
-        if failed is None:
-            return self
-        both = np.vstack([self.points.positions, failed])
-        chances = classifier(both, np.arange(len(both)) >= self.points.size)
-        likely, sure = 1 - self.points.size / len(both) * np.array([0.7, 0.5])
-        likely = likely if chances(failed).max() > sure else 1
-        return SimpleNamespace(failing=lambda points: chances(points.positions) > likely)
 
     def among(self, runs: Array) -> "Support":
         points = self.points.rows(runs)

@@ -179,7 +179,9 @@ def test_predictions_come_out_as_a_data_frame_with_the_points_index():
     assert emulator.predict(points).to_pandas().y_outside.to_dict() == {7: False, 3: False, 5: True}
 
 
-def test_many_points_give_what_few_do():
+@pytest.mark.parametrize("worth_compiling", [5000, 10_000])
+def test_many_points_give_what_few_do(worth_compiling, monkeypatch):
+    monkeypatch.setattr("lhdcat.api.emulator._WORTH_COMPILING", worth_compiling)
     runs = lhdcat.sample(cube(2), 20)
     emulator = lhdcat.emulate(runs, {"y": np.sin(9 * runs["x0"]) * runs["x1"]})
     points = np.random.default_rng(0).uniform(0, 1.2, (9000, 2))

@@ -78,6 +78,15 @@ def test_blocks_of_points_give_what_each_gives_alone(monkeypatch):
     assert PROCESS.predict_with_sds(OTHERS) == pytest.approx(slow)
 
 
+@pytest.mark.parametrize(("runs", "points"), [(24, 24), (21, 1), (22, 17), (23, 16)])
+def test_the_compiled_way_gives_the_same(runs, points):
+    process = Process(SETTINGS, SCALE, POINTS.rows(slice(runs)), RESULTS[:runs], EACH_ALONE[:runs])
+    fast, slow = (
+        process.predict_with_sds(OTHERS.rows(slice(points)), way) for way in (True, False)
+    )
+    assert fast == pytest.approx(slow, rel=1e-10)
+
+
 def test_correlations_are_the_inverse_multiquadric():
     first, second = POINTS.positions, OTHERS.positions[:5]
     slow = [[(1 + np.sum((a - b) ** 2)) ** -0.5 for b in second] for a in first]

@@ -5,12 +5,11 @@ from collections.abc import Iterator, Mapping
 from lhdcat.analysis.words.cautions import each_once
 from lhdcat.analysis.words.figures import Record, cells, cells_in_order, chance_cells, closing_lines
 from lhdcat.analysis.words.phrases import percent, runs_named, table, wrapped
-from lhdcat.analysis.words.rare import causes
+from lhdcat.analysis.words.rare import bar, causes
 from lhdcat.utils.messages import counted
 
 MOST_IN_FULL = 5
 """Above this many results, each gets one row."""
-_BAR = 30
 _MOST_IN_ROW = 3
 _LEAST_IN_ROW = 0.05
 # Of more variables than this, those that matter less than that share one line.
@@ -70,7 +69,7 @@ def _importances(record: Record) -> str:
     for variable in ranked[: len(ranked) - len(slight)]:
         share, way = importance[variable], (record["direction"] or {}).get(variable, "")
         interval = "{:.2f} to {:.2f}".format(*ends[variable]) if ends else ""
-        rows.append([variable, f"{share:.2f}", interval, way, "#" * round(_BAR * share)])
+        rows.append([variable, f"{share:.2f}", interval, way, bar(share)])
     if not slight:
         return table(rows)
     total = sum(importance[each] for each in slight)
