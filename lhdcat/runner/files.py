@@ -17,9 +17,21 @@ _PATH = re.compile(r"""(?<=['"])[^'"\n]++(?=['"])|(?:[A-Za-z]:)?[^\s'"=,;:<>|&()
 _MOST_BYTES_SEARCHED = 1_000_000
 
 
-def file_hash(path: Path) -> str:
+def file_hash(path: Path, size: int = sys.maxsize) -> str:
+    """That of its first `size` bytes."""
+    hashed = hashlib.sha256()
     with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:32]
+        while block := file.read(min(size - file.tell(), 2**18)):
+            hashed.update(block)
+    return hashed.hexdigest()[:32]
+
+
+def keeps_its_lines(path: Path, size: int, earlier_hash: str) -> bool:
+    """Whether it is as it was when it had `size` bytes, but for any further lines."""
+    with path.open("rb") as file:
+        file.seek(max(size - 1, 0))
+        last, more = file.read(1), file.read(1)
+    return (not size or last == b"\n" or not more) and file_hash(path, size) == earlier_hash
 
 
 def stamp(path: Path) -> tuple[int, int] | None:

@@ -16,10 +16,10 @@ from typing import Any
 
 from lhdcat.runner import processes
 from lhdcat.runner.command import Command
-from lhdcat.runner.files import file_hash, stamp, text_of
+from lhdcat.runner.files import file_hash, keeps_its_lines, stamp, text_of
 from lhdcat.runner.outputs import Results, Unreadable, read_output
 from lhdcat.runner.records import INPUTS, Record, Run, digest
-from lhdcat.runner.simulator import CODE, Simulator, check_room, stopping
+from lhdcat.runner.simulator import CODE, GROWN, WRITTEN, Simulator, check_room, stopping
 from lhdcat.runner.staging import ERRORS, PRINTED, Staging
 from lhdcat.runner.templates import Language, Truth
 from lhdcat.utils.messages import note
@@ -37,6 +37,7 @@ _SIGNAL_IN_SHELL = 128
 _TAIL_BYTES = 4_000
 _MOST_QUOTED = 200
 _CHANGED = "has changed since the study started, so its runs would not agree. Start it again."
+_IF_A_LOG = "If the simulator itself writes that file, end its name in .log."
 _COMPLAINT = re.compile(r"(?i)error|fatal|fail")
 _SPECIAL_IN_BATCH_FILE = re.compile(r'[&|<>^%!"\r\n]')
 _SPLITS_IN_BATCH_FILE = re.compile("[,;=]")
@@ -113,27 +114,30 @@ class Program(Simulator):
         for path in self._sources:
             if stamp(path) != self._stamps[path]:
                 raise ValueError(f"{path} {_CHANGED}")
-        self._unchanged_data()
-        folder = Path(record.folder)
+        folder, before = Path(record.folder), self._added_to()
         words = [word.fill(run.values) for word in self._files.words]
         record.failure = self._execute(words, folder) or self._settle(folder)
         check_room(folder)
-        record.data = self._unchanged_data()  # They may have been read at any moment of the run.
+        record.data = dict(self.data)
+        for word, size in self._added_to().items():
+            is_log = _is_called_log(path := self._files.data[word])
+            if size == before.get(word) and not (is_log or record.failure):
+                raise ValueError(f"{path} {_CHANGED} {_IF_A_LOG}")
+            record.data[word] = WRITTEN if is_log else GROWN
 
-    def _unchanged_data(self) -> dict[str, str]:
-        """Nothing shows who has written to a file, so only one that is called a log may change."""
-        data = dict(self.data)
+    def _added_to(self) -> dict[str, int]:
+        """The sizes of the data files that may be logs, since they have changed as logs do."""
+        sizes = {}
         for word, path in self._files.data.items():
-            if stamp(path) == self._stamps[path]:
+            if (now := stamp(path)) == (was := self._stamps[path]):
                 continue
-            if path.name.lower().rpartition(".")[2] == "log":
-                del data[word]
-            elif not path.is_file() or file_hash(path) != data[word]:
-                raise ValueError(
-                    f"{path} {_CHANGED} If the simulator itself writes that file, end its name in "
-                    ".log, or move it away before each call."
-                )
-        return data
+            if _is_called_log(path):
+                sizes[word] = 0
+            elif not (was and now and keeps_its_lines(path, was[0], self.data[word])):
+                raise ValueError(f"{path} {_CHANGED} {_IF_A_LOG}")
+            elif now[0] > was[0]:
+                sizes[word] = now[0]
+        return sizes
 
     def _execute(self, words: list[str], folder: Path) -> str | None:
         """Run the program to its end, and give the reason if it failed."""
@@ -186,6 +190,10 @@ class Program(Simulator):
             return read_output(folder / self._output, self._command.patterns)
         except Unreadable as error:
             raise Unreadable(f"{error}{_last_words(folder, only_complaints=True)}") from None
+
+
+def _is_called_log(path: Path) -> bool:
+    return path.name.lower().rpartition(".")[2] == "log"
 
 
 def _wait(process: subprocess.Popen[bytes], folder: Path, timeout: float) -> int | None:

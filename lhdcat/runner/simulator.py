@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -25,7 +26,9 @@ _PREPARED = ".prepared"
 CODE = "<code>"
 """In a record's data, the key of the code that a simulator calls."""
 WRITTEN = ""
-"""There, the mark of an object that the run itself changed."""
+"""There, the mark of a log or an object that the run itself changed."""
+GROWN = "grown"
+"""There, the mark of a file that was added to. It is a log if that was so in every run."""
 
 stopping = threading.Event()
 """Set in a keeper that is ending its run. Whatever the simulator then leaves is no result."""
@@ -74,7 +77,11 @@ class Simulator(ABC):
     def current(self, records: Sequence[Record]) -> list[Record]:
         """Those of this simulator as it now is. What it writes itself outdates none."""
         own = [record for record in records if record.simulator == self.identity]
-        written = {name for r in own for name, state in r.data.items() if state == WRITTEN}
+        states = defaultdict(set)
+        for record in [record for record in own if not record.failure] or own:
+            for name, state in record.data.items():
+                states[name].add(state)
+        written = {name for name, seen in states.items() if WRITTEN in seen or seen == {GROWN}}
         for record in own:
             if CODE not in record.data:
                 record.data |= {name: self.data[name] for name in self.certain}

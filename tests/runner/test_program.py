@@ -316,6 +316,36 @@ def test_the_parts_of_a_job_array_may_share_a_log(bench, shell):
     assert bench.finished() == ["1", "3"]
 
 
+@pytest.mark.parametrize("exists", [True, False])
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_file_that_every_run_adds_to_is_a_log_under_any_name(bench, shell, jobs, exists):
+    if exists:
+        Path("calls.txt").write_text("old\n")
+    bench.script('[ $1 = 5 ] && exit 1; echo $1 >> "$2"; echo 1')
+    for last in (2, 4, 6, 6):
+        bench.table("x", *range(1, last + 1))
+        shell(f"{RUN} -j {jobs} -- sim.sh {{{{x}}}} {Path('calls.txt').resolve()}")
+    assert bench.finished() == ["1", "2", "3", "4", "6"]
+
+
+def test_a_log_that_only_some_runs_write_outdates_nothing(bench, shell):
+    Path("warnings.log").write_text("old\n")
+    bench.script('[ $1 = 4 ] && echo $1 > "$2"; echo 1')
+    for _ in range(2):
+        shell(f"{RUN} -- sim.sh {{{{x}}}} {Path('warnings.log').resolve()}")
+    assert len(bench.finished()) == 4
+
+
+@pytest.mark.parametrize("during", [3, 4, 2])
+def test_a_data_file_that_is_added_to_once_is_no_log(bench, shell, during):
+    Path("data").write_text("1\n")
+    bench.script(f'tail -n 1 "$2"; [ $1 = {during} ] && mkdir "$HERE/once" && echo 2 >> "$2"; true')
+    line = f"{RUN} -- sim.sh {{{{x}}}} {Path('data').resolve()}"
+    assert "Start it again" in shell(line, fails=True).stderr
+    shell(line)
+    assert bench.column() == ["2.0"] * 4
+
+
 def test_a_data_file_that_is_saved_again_during_every_run_is_no_log(bench, shell):
     Path("data").write_text("1")
     bench.script('cat "$2"; [ -e "$HERE/calm" ] || echo 1$1 > "$2"')
