@@ -47,16 +47,25 @@ def of_text(file: Text, context: Context) -> Table:
         text = "\n".join(line if at in own else "" for at, line in enumerate(lines))
         return Text.of(text, file.source).table()
 
-    context.constraints += in_rows(_cells(lines[at]) for at in places["constraint"])
+    variables = table("variables")
+    rows = (_cells(lines[at], variables.delimiter) for at in places["constraint"])
+    context.constraints += in_rows(rows)
     context.correlation = table("correlation") if places["correlation"] else None
-    return table("variables")
+    return variables
 
 
-def _cells(line: str) -> list[str]:
-    """A constraint may have commas and names in quotes, and so is no row of CSV."""
-    parts = (part.strip() for part in re.split("[;\t]", line.strip(",| ")))
-    cells = (q[1].replace('""', '"') if (q := _QUOTED.fullmatch(part)) else part for part in parts)
-    return list(map(unescape_formula, cells))
+def _cells(line: str, delimiter: str) -> list[str]:
+    """A constraint may have commas in brackets and names in quotes, and so is no row of CSV."""
+    parts, depth, is_quoted = [""], 0, False
+    for letter in line:
+        is_quoted ^= letter == '"'
+        depth += (letter in "([{") - (letter in ")]}")
+        if letter == delimiter != " " and not depth and not is_quoted:
+            parts.append("")
+        else:
+            parts[-1] += letter
+    cells = (q[1].replace('""', '"') if (q := _QUOTED.fullmatch(p.strip())) else p for p in parts)
+    return [unescape_formula(cell.strip()) for cell in cells]
 
 
 def of_sheet(table: Table, context: Context) -> Table:

@@ -258,6 +258,7 @@ def test_records_are_read_by_the_same_rules(midpoints, written):
     [
         ("v.csv", "name,min,max / a,0,1 / b,0,1 /  / [constraints] / max(a, b) < 1 / a != b"),
         ("v.csv", 'name;min;max / a;0;1 / b;0;1 / Constraints;; / "max(a, b) < 1";; / a != b;why;'),
+        ("v.csv", 'a,0,1 / b,0,1 / "constraints","","" / "max(a, b) < 1","","" / a != b,why,'),
         ("v.txt", "a 0 1 / b 0 1 / constraints: / max(a, b) < 1 / a != b"),
         ("v.csv", 'name,min,max,constraint / a,0,1,"max(a, b) < 1" / b,0,1,a != b'),
         ("v.json", '{"a": {"min": 0, "max": 1}, "constraints": ["max(a, b) < 1", "a != b"]}'),
