@@ -139,7 +139,7 @@ class Study:
 
     @cached_property
     def disagreement(self) -> Disagreement:
-        if self.population is None:
+        if self.population is None or not len(self.design):
             return Disagreement([], [])
         return disagreement(rows_of(self.inputs, self.design), self.population)
 
@@ -182,9 +182,9 @@ class Study:
         """Failed regions, and values or ranges with no run. Aimed runs count only for a `model`."""
         lacks_result = np.isnan(results)
         found = self._failed_region(lacks_result, model)
-        if self.population and self.is_stated:
-            # A failed region is named once, and not again as a range with no result.
-            is_run = (self.is_fair | bool(model)) & (self._is_made if found else ~lacks_result)
+        # A failed region is named once, and not again as a range with no result.
+        is_run = (self.is_fair | bool(model)) & (self._is_made if found else ~lacks_result)
+        if self.population and self.is_stated and is_run.any():
             beyond = self._ground_of(is_run, False).beyond(self.training.population)
             runs, strange = rows_of(self.inputs, is_run), self.disagreement.margins
             found += untested.in_variables(runs, self.population, beyond, len(self.design), strange)

@@ -112,7 +112,7 @@ class Emulator:
     def _grounds(self) -> dict[str, Ground]:
         """A pickle from an earlier release has none, and only its models know their runs."""
         runs = {name: m.support for name, m in self._models.items() if isinstance(m, Surrogate)}
-        return {name: Ground(each, each.population, 0) for name, each in runs.items()}
+        return {name: Ground(s, s.population, 0) for name, s in runs.items() if s.population}
 
     @property
     def results(self) -> list[str]:

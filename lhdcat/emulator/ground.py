@@ -24,7 +24,7 @@ _OVERHANG, _TAIL_EXCESSES, _MOST_OVERHANG = 0.1, 3, 0.3
 # Runs that leave so few runs' shares of the population beyond them, and at most `_OVERHANG` of it,
 # are a fair sample of its tail. They cover all of that, up to this share of their range.
 _FAIR_RUNS, _FAIR_OVERHANG = 5, 0.6
-# A stretch between runs is empty if it has this share of their range, or that of the population,
+# A stretch with no run is empty if it has this share of the runs' range, or that of the population,
 # and chance so seldom leaves one.
 _LEAST_WIDTH, _LEAST_CASES, _FALSE_ALARMS = 0.25, 0.05, 2e-3
 # A variable with this many runs for each of its values is known only at those that were run.
@@ -72,22 +72,27 @@ def _covered(runs: Features, population: Features, way: int) -> Floats:
     return way * (ordered[-1] + room + 1e-9)
 
 
+def _is_unlikely(shares: Floats, least: float, n: int, k: int) -> Array:
+    """Whether n random runs of k variables would seldom leave a stretch with such a share."""
+    return (shares > least) & (k * (n + 1) * (1 - shares) ** n < _FALSE_ALARMS)
+
+
 def _empty_stretches(
     runs: Floats, population: Floats, k: int, fair: int
 ) -> Iterator[tuple[float, float]]:
-    """Ranges of one column of positions that lie between the runs, or values that none has."""
+    """Ranges of one column of positions that chance would not leave empty, and values not run."""
     # Levels are counted, not runs, so a grid has no empty stretch unless it has just two.
     levels, cases = np.unique(runs), np.sort(population)
-    middle = np.clip(levels, *np.quantile(runs, [0.1, 0.9], method="nearest"))
-    widths = np.diff(middle) / (np.ptp(middle) or 1)
-    shares = np.searchsorted(cases, levels[1:]) - np.searchsorted(cases, levels[:-1], "right")
+    edges = np.concatenate([[-inf], levels, [inf]])
+    # A stretch is measured against the range of the middle runs, and by the cases that it holds.
+    widths = np.diff(np.clip(edges, *np.quantile(runs, [0.1, 0.9], method="nearest")))
+    counts = np.searchsorted(cases, edges[1:]) - np.searchsorted(cases, edges[:-1], "right")
     inside = np.clip(np.count_nonzero((levels >= cases[0]) & (levels <= cases[-1])), 1, fair)
-    measures = (widths, _LEAST_WIDTH, np.count_nonzero(widths))
-    for sizes, least, count in (measures, (shares / len(cases), _LEAST_CASES, inside)):
-        chances = k * (count + 1) * (1 - sizes) ** count
-        for at in np.flatnonzero((sizes > least) & (chances < _FALSE_ALARMS)):
-            low, high = levels[at : at + 2]
-            yield low + _OVERHANG * (high - low), high - _OVERHANG * (high - low)
+    is_empty = _is_unlikely(widths / (widths.sum() or 1), _LEAST_WIDTH, np.count_nonzero(widths), k)
+    is_empty |= _is_unlikely(counts / len(cases), _LEAST_CASES, inside, k)
+    overhangs = np.maximum(_OVERHANG * np.diff(np.clip(edges, cases[0], cases[-1])), _ROUNDING)
+    for at in np.flatnonzero(is_empty):
+        yield edges[at] + overhangs[at], edges[at + 1] - overhangs[at]
     if len(values := np.unique(cases)) * _RUNS_PER_VALUE <= min(len(runs), len(cases)):
         for value in values[np.abs(values[:, None] - levels).min(axis=1) > _ROUNDING]:
             yield value - _ROUNDING, value + _ROUNDING
@@ -103,8 +108,8 @@ class Ground:
         lows, highs = (_covered(runs, population, way) for way in (-1, 1))
         stretches = []
         for at, column in enumerate(runs.positions.T):
-            inner = _empty_stretches(column, population.positions[:, at], runs.k, fair)
-            stretches += [(at, *ends) for ends in ((-inf, lows[at]), (highs[at], inf), *inner)]
+            empty = _empty_stretches(column, population.positions[:, at], runs.k, fair)
+            stretches += [(at, *ends) for ends in ((-inf, lows[at]), (highs[at], inf), *empty)]
         columns, self._lows, self._highs = np.transpose(stretches)[..., None]
         self._columns = columns.ravel().astype(int)
         self._starts = np.searchsorted(runs.position_owners[self._columns], np.arange(runs.k))

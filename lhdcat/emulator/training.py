@@ -14,7 +14,6 @@ from lhdcat.utils.arrays import Array, Floats
 
 MOST_RUNS = 2_000
 MOST_VARIABLES = 100
-_FEW_POINTS = 128
 # A point is in a hole if it is this many times as far from the runs as the loneliest run is from
 # the others, or as the loneliest point of the population is.
 _BEYOND_RUNS, _BEYOND_POPULATION, _COMPARED = 2, 1.25, 4_096
@@ -38,8 +37,8 @@ class Support(NamedTuple):
     """The blind spots, and those that only a point unlike the population can fall in."""
     reach: float
     """A point that is farther than this from every run lies in a hole."""
-    population: Features
-    """A few points that follow the variables."""
+    population: Features | None = None
+    """A pickle from an earlier release has no `Ground`, and a few points here to make one."""
 
     def is_blind(self, points: Features) -> Array:
         """For each point, whether it is in one of the `blind_spots`."""
@@ -132,5 +131,4 @@ class Training:
             blind_spots=spots,
             gaps=spots + [tie for tie in ties(points, self.population) if tie.factors not in known],
             reach=reach if len(distinct) >= points.k + _SPARE_RUNS else 0,
-            population=self.population.rows(np.arange(_FEW_POINTS)),
         )

@@ -131,6 +131,29 @@ def test_a_range_with_no_run_is_open_and_so_is_a_rough_result_of_other_runs(move
     assert named in result.mean.to_close
 
 
+@pytest.mark.parametrize(
+    ("moved", "point"),
+    [
+        (lambda a: 0.92 * a, 0.96),
+        (lambda a: np.where(a < 0.5, 0.9 * a, 0.1 + 0.9 * a), 0.5),
+        (lambda a: 4000 * a - 2000, 0.5),
+    ],
+    ids=["an end", "a band", "other units"],
+)
+def test_a_range_that_many_runs_leave_out_is_open_in_summaries_and_predictions(moved, point):
+    frame = pd.DataFrame(stats.qmc.LatinHypercube(2, rng=0).random(200), columns=["a", "b"])
+    frame["a"] = moved(frame.a)
+    summary = lhdcat.summarize(frame, {"y": frame.a + frame.b}, cube("ab"), quiet=True)
+    assert is_open(summary["y"])
+    assert summary.emulator.predict({"a": point, "b": 0.5})["y"].outside.all()
+
+
+def test_a_calibration_needs_no_fair_run():
+    table = lhdcat.sample(cube("ab"), 20).to_pandas().eval("y = a + 0 * b").assign(aim="y")
+    match = lhdcat.calibrate(table, "y", cube("ab"), observed={"y": (0.6, 0.02)})
+    assert match.estimates["a"]["P50"] == pytest.approx(0.6, abs=0.01)
+
+
 def test_pending_runs_are_not_failed_and_open_nothing():
     first = lhdcat.sample(cube("ab"), 20)
     runs = lhdcat.extend(first, 20)

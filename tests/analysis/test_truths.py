@@ -143,6 +143,15 @@ def test_the_sd_of_a_lognormal_is_held_or_comes_with_a_warning(log_sd):
     assert "long tail" in one(unrelated, studies[0], cube("a")).warnings[0]
 
 
+@pytest.mark.parametrize("n", [30, 100])
+def test_a_ripple_that_passes_for_noise_may_be_any_variables_doing(n):
+    runs = lhdcat.sample(cube("abc"), n)
+    result = one(runs, 3 * runs["a"] + runs["b"] + 0.3 * np.sin(40 * runs["b"] * runs["c"]))
+    for name, truth in {"a": 0.873, "b": 0.124, "c": 0.047}.items():
+        low, high = result.importance_interval[name]
+        assert low < truth < high < low + 0.2
+
+
 def test_a_percentile_that_the_greatest_run_cannot_bound_is_open():
     assert ModelFree(np.arange(29.0), 29).quantile(0.9)[2] == np.inf
     assert ModelFree(np.arange(36.0), 36).quantile(0.9)[2] == 35
