@@ -228,6 +228,7 @@ def test_a_pest_control_file(midpoints, refusal):
     message, offers = refusal(PEST)
     assert "line 10: variable 't': PEST's tied parameters are not supported" in message
     close(midpoints(PEST, offers[0]), {"k": DECADES, "r": [2, 4, 6, 8], "s": [3] * 4})
+    assert "line 8: variable '0.0'" in refusal(PEST.replace("1.0 0.0 1", "1.0 / 0.0 1", 1))[0]
     assert "external" in refusal(PEST.replace("parameter data", "parameter data external"))[0]
 
 

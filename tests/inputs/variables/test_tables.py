@@ -226,6 +226,11 @@ def test_a_wrong_choice_is_refused(midpoints, columns, says):
         midpoints("name,min,max / a,1,9", columns)
 
 
+def test_a_flag_does_not_hide_another_column_for_its_parameter(midpoints):
+    with pytest.raises(ValueError, match="min is given twice"):
+        midpoints("name,min,max,von / a,1,9,2", ["von=min"])
+
+
 def test_one_of_several_rows_of_bounds_is_chosen_as_a_sheet(midpoints, refusal):
     table = "speed_min,speed_max,load_min,load_max / 0,1,0,1 / 1,2,10,20"
     assert "or --sheet 2." in refusal(table)[0]
