@@ -15,7 +15,7 @@ from lhdcat.emulator.surrogate import Surrogate
 from lhdcat.utils.randomness import Stream
 
 _POINTS = 2_000
-# With more observations than this, the search takes half as many points, to save time.
+# With more observations than this, every search takes half as many points, to save time.
 _MANY = 30
 
 
@@ -44,7 +44,8 @@ class Matching:
         encode: Encoding,
         stream: Stream,
     ) -> None:
-        self.chart, self.observed, self.sds = chart, observed, tolerance(len(observed))
+        self.chart = chart = chart.thinned(2 if len(observed) > _MANY else 1)
+        self.observed, self.sds = observed, tolerance(len(observed))
         misses = np.array([each.misses(results[n], self.sds) for n, each in observed.items()])
         self.misses, self.worst = misses.max(axis=0), np.array([*observed])[misses.argmax(axis=0)]
         has_match = bool(np.any(self.misses <= 1))
@@ -57,7 +58,7 @@ class Matching:
                 missed.append(name)
         self.likelihood = Likelihood(self.targets)
 
-        path = approach(chart, self.targets.excess, stream, 1 + (len(observed) > _MANY))
+        path = approach(chart, self.targets.excess, stream)
         self.cloud = cloud_along(chart, [path], stream)
         self.left = self.cloud.rows(self.targets.excess(self.cloud.columns) <= 0)
         self.conflict = Conflict(missed[:1]) if missed else None

@@ -16,13 +16,13 @@ from lhdcat.utils.randomness import Stream
 
 LogLikelihood: TypeAlias = Callable[[Columns], Floats]
 
-_WALKERS, _SLOW_WALKERS = 512, 256
+_WALKERS, _FEWEST_WALKERS = 1_024, 256
 # So many of the cloud's blocks give each walker a choice of four points to start from.
-_STARTING_BLOCKS = 2
+_STARTING_BLOCKS = 4
 # The likelihood's power climbs these rungs. Each costs little weight, even with 30 variables.
 _LADDER = np.geomspace(1e-15, 1, 160)
 # It skips to the highest rung at which the weights are still worth this share of the walkers.
-_KEPT = 0.3
+_KEPT = 0.4
 # After each rung, the walkers move until only this share of them has not, or for this many rounds.
 _UNMOVED, _MOST_ROUNDS = 0.2, 16
 # A walker's step is from this part of the gap between two others to the whole of it.
@@ -44,7 +44,7 @@ def tempered(
     chart: Chart, cloud: Cloud, likelihood: LogLikelihood, stream: Stream, power: float = 1.0
 ) -> Walkers:
     """They follow the variables times the likelihood to this power. The cloud is a head start."""
-    size, ladder = _SLOW_WALKERS if chart.is_slow else _WALKERS, power * _LADDER
+    size, ladder = max(_WALKERS // chart.thinning, _FEWEST_WALKERS), power * _LADDER
     cloud = cloud.rows(cloud.blocks < _STARTING_BLOCKS)
     walkers = Walkers(cloud.scores, chart.locate(cloud.scores)[1], likelihood(cloud.columns))
     offsets = np.log(cloud.weights + 1e-300)

@@ -20,6 +20,8 @@ from lhdcat.utils.randomness import Stream
 # The variables' tables end here, where a tail holds 1e-13.
 _FARTHEST_SCORE = 7.4
 _CONSTRAINED_POINTS = 4_096
+# A variable that depends on others may take a call for each point.
+_CONDITIONAL_THINNING = 4
 
 
 class Chart:
@@ -29,8 +31,8 @@ class Chart:
     ----------
     body
         A mixture that covers the bulk of the distribution, within its constraints.
-    is_slow
-        Whether a variable depends on others, which may take a call for each point.
+    thinning
+        A power of 2, by which every search divides its number of points to save time.
     constrained, linked
         The variables whose distribution the constraints change, and those that are tied to others
         in any way: by a constraint, a correlation or a conditional distribution.
@@ -44,7 +46,7 @@ class Chart:
         # Solving for a correlated variable would undo its mixing, so the copula is a weight then.
         self._weighs_copula = not set(self._pivots).isdisjoint(space.correlated)
         self._root = model.dependence.root if model.dependence else None
-        self.names, self.is_slow = space.names, bool(space.conditional)
+        self.names, self.thinning = space.names, _CONDITIONAL_THINNING if space.conditional else 1
         self.variables, self.vocabulary = space.variables, space.vocabulary()
         self.constrained = {space.names[row] for row in self._region.involved}
         self.linked = self.constrained | {space.names[row] for row in space.correlated}
@@ -63,6 +65,11 @@ class Chart:
         """The same, with one value for a variable that is not `linked`."""
         chart = copy.copy(self)
         chart.pins = {name: value}
+        return chart
+
+    def thinned(self, factor: int) -> "Chart":
+        chart = copy.copy(self)
+        chart.thinning *= factor
         return chart
 
     @property

@@ -25,7 +25,6 @@ BLOCKS = 16
 _BLOCK = 1_024
 _ROUND = 2_048
 _FIRST_ROUNDS = 4
-_SLOW_DIVISOR = 4
 # The first points come from the variables' own distribution, and from wider ones.
 _WIDTHS = (1.0, 1.0, 1.6, 2.4)
 _KEPT_SHARE = 0.15
@@ -61,21 +60,16 @@ def _tamed(log_weights: Floats) -> Floats:
     return np.exp((log_weights - cap).clip(-100, 0))
 
 
-def _size(chart: Chart, usual: int) -> int:
-    return usual // _SLOW_DIVISOR if chart.is_slow else usual
-
-
-def approach(chart: Chart, excess: Excess, stream: Stream, thinning: int = 1) -> Approach:
+def approach(chart: Chart, excess: Excess, stream: Stream) -> Approach:
     """Keep the points nearest to the region, draw more like them, and repeat.
 
     This is the cross-entropy method (Rubinstein and Kroese 2004). Each point is weighed against
     all the mixtures so far (Cornuet et al. 2012), so a part that was once found is not forgotten.
-    `thinning` is a power of 2, by which the number of points is divided.
     """
     mixtures = [chart.body.widened(*_WIDTHS)] * _FIRST_ROUNDS
     scores = np.empty((0, chart.body.means.shape[1]))
     densities, excesses = np.empty((2, 0))
-    levels, size = [np.inf], _size(chart, _ROUND // thinning) * _FIRST_ROUNDS
+    levels, size = [np.inf], _ROUND // chart.thinning * _FIRST_ROUNDS
     while len(levels) <= _MOST_LEVELS and levels[-_LAST_LEVELS:] != [0] * _LAST_LEVELS:
         drawn = mixtures[-1].draw(size, stream)
         rows, new_densities, columns = chart.locate(drawn)
@@ -90,7 +84,7 @@ def approach(chart: Chart, excess: Excess, stream: Stream, thinning: int = 1) ->
         scores, densities, excesses = scores[kept], densities[kept], excesses[kept]
         weights = _tamed(densities - Mixture.of(mixtures).log_density(scores))
         mixtures.append(Mixture.around(scores, weights, stream))
-        size = _size(chart, _ROUND // thinning)
+        size = _ROUND // chart.thinning
         if len(levels) > _PATIENCE and levels[-1] > _STALLED * levels[-1 - _PATIENCE]:
             break
     if not len(scores):
@@ -113,10 +107,10 @@ def cloud_along(chart: Chart, approaches: Sequence[Approach], stream: Stream) ->
     return cloud_around(chart, Mixture.of([ends, ways], (2, 1)), stream)
 
 
-def cloud_around(chart: Chart, mixture: Mixture, stream: Stream, thinning: int = 1) -> Cloud:
+def cloud_around(chart: Chart, mixture: Mixture, stream: Stream) -> Cloud:
     """Three quarters of its points are from the mixture, and the rest from anywhere."""
     mixture = Mixture.of([mixture, chart.body.widened(*_WIDTHS)], (3, 1))
-    size = _size(chart, _BLOCK // thinning)
+    size = _BLOCK // chart.thinning
     scores = np.vstack([mixture.draw(size, stream) for _ in range(BLOCKS)])
     rows, densities, columns = chart.locate(scores)
     logs = densities - mixture.log_density(scores[rows])

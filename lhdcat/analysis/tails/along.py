@@ -94,15 +94,14 @@ class Trace:
     def _cloud_for_all(self, stream: Stream) -> Cloud:
         """One cloud makes a smooth curve. The levels on the way to the rarest place serve all."""
         system, chart = self._system, self._chart.pinned(self._name, self.middle)
-        pilot = cloud_around(chart, chart.body, stream, _PILOT_THINNING)
+        pilot = cloud_around(chart.thinned(_PILOT_THINNING), chart.body, stream)
         paths = [system.approach(chart, self._event, SDS_TO_HIGH, stream)]
         for way in self._event.ways():
-            safest = max(
-                self.places, key=lambda at: np.median(system.margins(way, self._set(pilot, at)))
-            )
+            margins = [system.margins(way, self._set(pilot, place)) for place in self.places]
+            safest = self.places[np.median(margins, axis=1).argmax()]
             paths.append(system.approach(chart.pinned(self._name, safest), way, 0, stream))
         mixture = Mixture.of([Mixture.of(path) for path in paths])
-        return cloud_around(chart, mixture, stream, system.thinning**2)
+        return cloud_around(chart.thinned(system.thinning**2), mixture, stream)
 
     def guesses(self, target: float) -> list[tuple[float, int]]:
         """Where the curve passes the target, each with 1 if it is met above there, or else −1."""

@@ -57,7 +57,8 @@ class System:
         return event.margins(view.margins - reach * view.spreads)
 
     def approach(self, chart: Chart, event: Failure, reach: float, stream: Stream) -> Approach:
-        return approach(chart, lambda at, _: self.margins(event, at, reach), stream, self.thinning)
+        thinned = chart.thinned(self.thinning)
+        return approach(thinned, lambda points, _: self.margins(event, points, reach), stream)
 
     def cloud(self, chart: Chart, events: Iterable[Failure], reach: float, stream: Stream) -> Cloud:
         """It crowds at each way to each event, and where that is within `reach` sds."""
