@@ -17,7 +17,7 @@ _FALSE_AT_END, _FALSE_ELSEWHERE = 0.01, 0.003
 _PLAINER = 1.03  # An end is named before a region that fits only this much better.
 _SHUFFLES = 4_000
 _MOST_PAIRED = 20
-_BANDS = {"fairly low": -0.25, "middling": 0.0, "fairly high": 0.25}
+_BANDS = np.arange(3, 14) / 16  # The shares of the runs at which a band may have its middle.
 _SIDES = {"high": 1, "low": -1}
 
 
@@ -33,7 +33,9 @@ def _regions(inputs: Columns) -> list[dict[str, Array]]:
             continue
         ranks[name] = rank = shares_below(column, column) - 0.5
         ends |= {f"{name} is {side}": sign * rank for side, sign in _SIDES.items()}
-        bands |= {f"{name} is {band}": -np.abs(rank - at) for band, at in _BANDS.items()}
+        for share in _BANDS:
+            middle = np.quantile(column, share, method="nearest")
+            bands[f"{name} is near {middle:.4g}"] = -np.abs(rank + 0.5 - share)
         bands[f"{name} is extreme"] = rank**2
     for first, second in combinations(list(ranks)[:_MOST_PAIRED], 2):
         for (one, sign), (other, other_sign) in product(_SIDES.items(), repeat=2):

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from scipy import stats
 
 from lhdcat.analysis.checks.disagreement import disagreement
@@ -50,6 +51,13 @@ def test_failures_are_placed_where_they_gather():
     assert gathering(runs, runs["d"] == "z") == "d is z"
     corner = (runs["a"] > 0.6) & (runs["b"] < 0.7)
     assert gathering(runs, corner) == "a is high and b is low"
+
+
+@pytest.mark.parametrize("start", range(5, 29, 4))
+def test_a_band_of_failures_is_found_wherever_it_lies(start):
+    runs = drawn(40, 1) | {"a": np.arange(40)}
+    where = gathering(runs, (runs["a"] >= start) & (runs["a"] < start + 7))
+    assert abs(float(where.removeprefix("a is near ")) - (start + 3)) <= 1
 
 
 def test_failures_at_random_seldom_seem_to_gather():
