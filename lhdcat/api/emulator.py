@@ -208,7 +208,10 @@ class Emulator:
             note(words.outside(np.logical_or.reduce(list(outside.values())), where))
             for name, (_, low, high) in figures.items():
                 low[outside[name]], high[outside[name]] = -np.inf, np.inf
-        return Predictions((name, Prediction(*figures[name], outside[name])) for name in self)
+        return Predictions(
+            (name, Prediction(value, low, high, outside[name]))
+            for name, (value, low, high) in figures.items()
+        )
 
     def __call__(self, points: Any) -> Any:
         """The values alone, as scipy's optimisers and SALib want them: a number for one point."""

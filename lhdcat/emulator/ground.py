@@ -72,7 +72,7 @@ def _covered(runs: Features, population: Features, way: int) -> Floats:
     return way * (ordered[-1] + room + 1e-9)
 
 
-def _is_unlikely(shares: Floats, least: float, n: int, k: int) -> Array:
+def _is_unlikely(shares: Floats, least: float, n: int | np.integer, k: int) -> Array:
     """Whether n random runs of k variables would seldom leave a stretch with such a share."""
     return (shares > least) & (k * (n + 1) * (1 - shares) ** n < _FALSE_ALARMS)
 
