@@ -1,5 +1,6 @@
 """Whether writing one table over another would lose anything."""
 
+from collections.abc import Callable
 from itertools import chain, repeat, zip_longest
 from pathlib import Path
 
@@ -16,8 +17,11 @@ _MOST_BYTES = 50_000_000
 # Spreadsheets keep 15 digits.
 _TOLERANCE = 1e-14
 
+IsStored = Callable[[int, str, float | str], bool] | None
+"""Whether this cell, of this row and column, is kept somewhere else, and so is no loss."""
 
-def is_contained(old_file: Path, new_file: Path, separator: str) -> bool:
+
+def is_contained(old_file: Path, new_file: Path, separator: str, is_stored: IsStored) -> bool:
     """Whether each remark and value of the old file is in the new one, in the same row."""
     if _is_filled_in(old_file, new_file, separator.encode()):
         return True
@@ -28,7 +32,7 @@ def is_contained(old_file: Path, new_file: Path, separator: str) -> bool:
                 return False
             new = read_table(new_file, "runs")
             old = read_table(opened, "runs", known=new.headers)
-            return _has_table(new, old)
+            return _has_table(new, old, is_stored)
     except (ValueError, OSError):
         return False
 
@@ -43,24 +47,27 @@ def _is_filled_in(old_file: Path, new_file: Path, separator: bytes) -> bool:
     return True
 
 
-def _has_table(new: Table, old: Table) -> bool:
+def _has_table(new: Table, old: Table, is_stored: IsStored) -> bool:
     names = old.headers or new.names[: len(old.columns)]
     return (
         len(old) <= len(new)
         and len(names) == len(old.columns)
         and list(old.units) == list(new.units[: len(old.units)])
         and {row.text for row in old.remarks} <= {row.text for row in new.remarks}
-        and all(_has_column(new, name, old, at) for at, name in enumerate(names))
+        and all(_has_column(new, name, old, at, is_stored) for at, name in enumerate(names))
     )
 
 
-def _has_column(new: Table, name: str, old: Table, at: int) -> bool:
+def _has_column(new: Table, name: str, old: Table, at: int, is_stored: IsStored) -> bool:
     if name not in new.names:
         return False
     place = new.names.index(name)
     ours, theirs = old.columns[at], new.columns[place]
     is_same = np.isclose(old.numbers(at), new.numbers(place)[: len(old)], _TOLERANCE, 0)
     rows = np.flatnonzero(~is_same & (ours.kinds > Kind.NO_VALUE))
+    if is_stored:
+        cells = zip(rows.tolist(), ours.take(rows).values(old.numerals), strict=True)
+        rows = np.array([row for row, cell in cells if not is_stored(row, name, cell)], int)
     pairs = zip(map(str, ours.take(rows)), map(str, theirs.take(rows)), strict=True)
     # A spreadsheet saves True as TRUE.
     return all(a == b or a.title() == b.title() in ("True", "False") for a, b in pairs)

@@ -188,12 +188,13 @@ def write_table(
     style: Style = _PLAIN,
     separator: str | None = None,
     decimal_comma: bool | None = None,
+    is_stored: Any = None,
 ) -> Path | None:
     """Write to `output`, whole or not at all, in the format of `suffix` or of its own extension.
 
     With None or "-", write text to standard output. Text is in `style`, but for the `separator`
-    and `decimal_comma` if they are given. An old file that holds more is moved aside, and its new
-    path is returned.
+    and `decimal_comma` if they are given. An old file that holds more, but for cells that
+    `is_stored(row, name, cell)` knows of, is moved aside, and its new path is returned.
     """
     if output is None or str(output) == "-":
         style = replace(style.chosen("", separator, decimal_comma), encoding="utf-8", newline="\n")
@@ -216,7 +217,8 @@ def write_table(
             return None
         from lhdcat.tables.losses import is_contained
 
-        return make_room(output, scratch, partial(is_contained, separator=style.separator))
+        is_kept = partial(is_contained, separator=style.separator, is_stored=is_stored)
+        return make_room(output, scratch, is_kept)
 
 
 def check_style(

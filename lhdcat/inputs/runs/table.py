@@ -92,13 +92,15 @@ class RunTable:
         roles: Mapping[str, str] | None = None,
         rows: Array | None = None,
         made: list[Any] | None = None,
+        is_stored: Any = None,
     ) -> None:
         """Write the runs, or these `rows`, in their file's style. None is standard output.
 
         Each of `columns` is added at the right, or fills in the column of its name. There, a value
         of None leaves the cell as it was. With `roles`, which may be empty, the provenance is
         handed on with those added. Without, the new table is no table of runs, and gets none.
-        `made` is what the provenance is to say of the runs behind the results.
+        `made` is what the provenance is to say of the runs behind the results, and `is_stored`
+        is as for `write_table`.
         """
         table = self.table if rows is None else self.table.take(rows)
         as_typed, numerals = bool(table.delimiter) and is_text(output), self.table.numerals
@@ -115,7 +117,7 @@ class RunTable:
             record = with_roles(self.provenance.record, known, renamed)
             record |= {} if made is None else {"made": made}
         write = partial(write_table, [*cells], [*cells.values()], output, style=style)
-        write_pair(output, record, write)
+        write_pair(output, record, partial(write, is_stored=is_stored))
 
     def style_for(self, names: list[str]) -> tuple[Style, dict[str, str]]:
         """The file's style for columns of these names, and the headers that it keeps for them."""
