@@ -74,7 +74,7 @@ def _draw_fit(axes: "Axes", name: str, record: _Record) -> None:
         return _say(axes, "No model was fitted")
     ends = [np.min(checked), np.max(checked)]
     axes.plot(ends, ends, color="0.7", lw=1, zorder=0)
-    axes.scatter(*checked, s=12, color=POINT_COLOUR, lw=0)
+    axes.scatter(checked[0], checked[1], 12, POINT_COLOUR, lw=0)
     axes.locator_params(nbins=5)
     axes.set(xlabel=f"actual {as_text(name)}", title=f"Fit on unseen runs: {record['fit']}")
     axes.set(ylabel="predicted without that run")
