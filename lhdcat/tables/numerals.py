@@ -17,6 +17,7 @@ EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _WITH_MARK = {
     mark: re.compile(
         rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d+)?"
+        r"(?<!,)"  # "1." is a number, but "1," is part of a list.
     )
     for mark, group in (".,", ",.")
 }

@@ -93,7 +93,7 @@ def _judged(title: str, key: str, cells: list[Any], keys: list[str], rows: int) 
     if word in words.NO_NAMES and any(has_number(cell) or "=" in str(cell) for cell in cells):
         return words.NO_NAMES[word], ""
     is_class = word == "type" and keys.count(key) > 1 and not any(map(kinds.traits_of, cells))
-    if is_class or (word in ("location", "from", "to") and not has_numbers):
+    if is_class or (word in ("loc", "location", "from", "to") and not has_numbers):
         return IGNORE, ""
     if key and key != "name":
         return key, ""

@@ -72,11 +72,13 @@ def _is_records(content: Any) -> bool:
 
 
 def _is_group(spec: Any, kind: Any) -> bool:
-    """Whether it holds something of that `kind`, and nothing that is a variable's own parameter."""
+    """Whether it holds that `kind` or several lists, and none of a variable's own parameters."""
     if not isinstance(spec, dict) or words.WRAPPERS & {key.casefold() for key in spec}:
         return False
     keys = {headers.key_of(key) for key, value in spec.items() if not isinstance(value, dict)}
-    return keys <= {None, "constraints"} and any(isinstance(v, kind) for v in spec.values())
+    are_lists = len(spec) > 1 and all(isinstance(value, list) for value in spec.values())
+    has_kind = any(isinstance(value, kind) for value in spec.values())
+    return keys <= {None, "constraints"} and (has_kind or are_lists)
 
 
 def _named(record: dict[str, Any], context: Context) -> Record:

@@ -100,7 +100,7 @@ def refuse_incomplete(row: Statement) -> None:
     if not fitting or {"sd", "scale"} & set(fitting[0].required):
         raise _lacking(row)
     ends = [cell.title for key, cell in given.items() if headers.probability_of(key)]
-    if ends and "min" not in given and headers.is_interval(ends[0]):
+    if ends and "min" not in given and (headers.is_interval(ends[0]) or "p2.5" in given):
         message = f"{ends[0]!r} gives an interval, and no distribution is given. Name one."
         raise Fault(message, {"distribution": "normal"}, {"distribution": "lognormal"})
     says_scale = row.traits or not {"kind", "log"}.isdisjoint(row.context.columns.values())
@@ -189,7 +189,7 @@ def _is_narrow(numbers: Mapping[str, Any], row: Statement) -> bool:
     if row.family.name == "beta":
         return 0 <= low < 1 and high < 2 and (low, high) != (0, 1)  # ±20% may pass 1.
     mean, sd = numbers.get("mean", 0), numbers.get("sd", np.nan)
-    if np.allclose([mean - 2 * sd, mean + 2 * sd], [low, high], rtol=0, atol=1e-9 * sd):
+    if max(abs(mean - 2 * sd - low), abs(mean + 2 * sd - high)) <= 1e-9 * sd:
         return False  # That is the usual cut, where an interval has 1.96.
     rest = {key: value for key, value in numbers.items() if key not in ("min", "max")}
     ends = forms.margin_from(row.family, rest)[0].numbers(_INTERVAL_ENDS)

@@ -159,6 +159,10 @@ def hint_of(header: str, has_numbers: bool) -> str:
     tokens = {*tokens_of(header), *re.findall("m(?:in|ax)$", word)}  # As in xmin.
     if tokens & {"95", *words.INTERVAL} and tokens & (words.LOW | words.HIGH):
         return "p2.5" if tokens & words.LOW else "p97.5"
+    # As in "mean/alpha", whose meaning depends on the row's distribution.
+    for key, (moment, other) in words.EITHER.items():
+        if has_numbers and tokens & moment and tokens & other:
+            return key
     hints = (words.NUMBER_HINTS if has_numbers else {}) | words.WORD_HINTS
     if hinted := [key for key, hinting in hints.items() if tokens.intersection(hinting.split())]:
         return "correlation" if "correlation" in hinted else hinted[0]

@@ -135,7 +135,8 @@ def _stated_traits(cell: Cell, context: Context) -> frozenset[str]:
             else {word: LOG}
         )
         raise Fault(message, offer, {cell.title: IGNORE})
-    alike = [known for known in _FAMILIES if known[0] == text[:1]]
+    initial = "l" if re.search("log|ln", text) else text[:1]  # "normal_ln" is no normal.
+    alike = [known for known in _FAMILIES if known[0] == initial]
     guesses = [_FAMILIES[close].name for close in get_close_matches(text, alike, 1, 0.7)]
     guess = "".join(f" Did you mean {name}?" for name in guesses)
     names = ", ".join(family.name for family in FAMILIES) + ", scipy.NAME" * (not context.is_pasted)

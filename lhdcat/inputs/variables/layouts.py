@@ -111,7 +111,8 @@ def _bare(table: Table, context: Context) -> Grid | None:
     labels = [f"row{at + 1}" for at in range(len(table))]
     if not context.mentions(*labels):
         if len(table) != 2:
-            raise Fault(f"{table.source} {_RUNS}", {"row1": "min", labels[-1]: "max"})
+            uppers = dict.fromkeys([labels[-1], *labels[1:2]])
+            raise Fault(f"{table.source} {_RUNS}", *({"row1": "min", row: "max"} for row in uppers))
         labels = ["min", "max"]
     start = 0 if table.headers[0] else 1  # pandas' index has no header.
     rows = [[label, *row.cells[start:]] for label, row in zip(labels, table.rows(), strict=True)]
@@ -123,7 +124,8 @@ def _titles_for(titles: list[str], rows: list[Row], context: Context) -> list[st
     filled = [[c[at] for _, c in rows if not has_no_value(c[at])] for at in range(len(titles))]
     said = [context.said(at + 1) for at in range(len(titles))]
     free = [at for at, title in enumerate(titles) if filled[at] and not (title or said[at])]
-    numbers = [at for at in free if any(map(is_number, filled[at]))]
+    # A list such as (0, 1, 2, 3) may have been cut into cells.
+    numbers = [at for at in free if any(is_number(str(c).rstrip(")]},")) for c in filled[at])]
     texts = [at for at in free if at not in numbers]
     if "name" not in said:
         if not texts:

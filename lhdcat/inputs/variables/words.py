@@ -91,6 +91,12 @@ NUMBER_HINTS = {
 }
 """A header with one of these words hints that the number under it is the key, or changes it."""
 
+EITHER = {
+    "param1": (_set("mean mu"), _set("alpha α shape min")),
+    "param2": (_set("sd std se sigma"), _set("beta β scale rate max")),
+}
+"""A header with a word of each set holds the parameter at that position."""
+
 WORD_HINTS = {
     "correlation": "corr correlation correlations correlated covariance copula rho tied "
     "conditional depends parent given forbiddens",

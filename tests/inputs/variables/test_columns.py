@@ -143,6 +143,10 @@ def test_a_doubt_is_an_error_with_a_flag_for_each_reading(
         ("name,min,max,transform / a,1,9,logit", "'logit'"),
         ("name,min,max,constraint / a,1,9,positive", "no constraint"),
         ("name,min,max / a,1,2 / b,3,4 / Total,4,6", "line 4.*may be the total.*Total=ignore"),
+        ("ls c (0, 1, 2, 3)", "more than two numbers"),
+        ("name,dist,mean,sd / a,Normal_ln,1,2", "Did you mean lognormal"),
+        ("name,loc,min,max / a,P,1,x", "in max, 'x' is not a number"),
+        ("a,b / 0,0 / 40,40 / 0,0 / 1,1", "row4=max.*row2=max"),
         ("a,1,2,4", "more than two numbers"),
         ("a,binary,0.75", "binary takes min,max"),
         ("- a: {min: 1, max: 9} / - b: {min: 1, max: 9}", "a record has no name"),
@@ -153,6 +157,26 @@ def test_a_doubt_is_an_error_with_a_flag_for_each_reading(
 )
 def test_what_cannot_be_applied_is_an_error(refusal, table, says):
     assert re.search(says, refusal(table)[0])
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        (",Mean_Alpha,SE_Beta,Dist / p,20,80,Beta", stats.beta(20, 80).ppf(UNIT)),
+        (",Mean_Alpha,SE_Beta,Dist / p,10,2,Normal", NORMAL),
+        ('{"limits": {"M": [30, 60], "k": [1, 9]}}', PLAIN),
+    ],
+)
+def test_the_first_flag_that_is_offered_gives_what_the_file_means(
+    midpoints, refusal, table, expected
+):
+    assert list(expected) == last(midpoints(table, refusal(table)[1][0]))
+
+
+def test_the_ends_of_a_95_per_cent_interval_are_not_uniform_by_default(midpoints, refusal):
+    table = "name,lower_95,upper_95 / a,1,9"
+    with pytest.raises(ValueError, match="gives an interval"):
+        midpoints(table, refusal(table)[1][0])
 
 
 def test_every_flag_that_is_offered_leads_past_its_error(written, offers_in):
