@@ -135,7 +135,9 @@ def run_to_table(
         filled = [*ledger.names, *ledger.others, *ledger.roles.borrowed]
         roles = dict.fromkeys(ledger.roles.needed - known, INPUT) | dict.fromkeys(filled, RESULT)
         made = ledger.made() if study.has_news else None
-        latest.write(output, ledger.changes(), roles, made=made)
+        latest.write(
+            output, ledger.changes(), roles, made=made, is_stored=ledger.evidence.is_stored
+        )
 
     if prepare:
         study.prepare()

@@ -28,13 +28,13 @@ class Given:
             self._numbers[name] = sorted(filter(is_number, self._cells[name]))
         return self._numbers[name]
 
-    def has(self, name: str, cell: Any) -> bool:
+    def has(self, name: str, cell: Any, is_rounded: bool = True) -> bool:
         """Whether it is one of their words, or a number of theirs rounded to the cell's digits."""
         numbers = self.numbers(name)
         if not is_number(cell) or cell in self._cells[name]:
             return cell in self._cells[name]
         last_digit = 10.0 ** int(Decimal(repr(float(cell))).normalize().as_tuple().exponent)
-        reach = abs(cell) * SAME + last_digit / 2
+        reach = abs(cell) * SAME + (last_digit / 2 if is_rounded else 0)
         at = bisect_left(numbers, cell - reach)
         return at < len(numbers) and numbers[at] <= cell + reach
 
@@ -85,6 +85,10 @@ class Evidence:
     def is_veto(self, at: int, name: str) -> bool:
         """Whether the user has written a word, such as "diverged", over a run's result."""
         return not is_number(self._columns[name][at]) and not self._is_known(at, name)
+
+    def is_stored(self, at: int, name: str, cell: Any) -> bool:
+        """Whether a record of the row has this very cell, so that a table need keep no copy."""
+        return name in self._filled and self.runs[at].has(name, cell, is_rounded=False)
 
     def _is_known(self, at: int, name: str) -> bool:
         """Whether it was given for the row's inputs, or for some that it may have had before."""

@@ -52,14 +52,14 @@ class Ledger:
         self.sheet, self._simulator, self._records = sheet, simulator, records
         self._columns = columns = {RUN: sheet.numbers, **sheet.columns}
         records.recover_values(columns)
-        self._evidence = Evidence(columns, records, sheet.made)
+        self.evidence = Evidence(columns, records, sheet.made)
         current = [r for r in simulator.current(records.all) if r.has_only(columns)]
         own = {*simulator.result_names, *self._names(current)}
         self.roles = Roles(sheet, simulator, own, records.all)
         standing = {id(record) for record in current if self.roles.was_given_all(record)}
         best = [
             (rows, self._best(record for record in found if id(record) in standing))
-            for rows, found in self._evidence.alike
+            for rows, found in self.evidence.alike
         ]
         self.names = [*simulator.result_names] or self._names(r for _, found in best for r in found)
         self.expected = self.names or [n for n in self.roles.results if n in own or not own]
@@ -102,7 +102,7 @@ class Ledger:
 
     def check_borrowed(self, numbers: Collection[int]) -> None:
         """Refuse another simulator's result as an input of these runs, unless it stands."""
-        for at, name in self._evidence.stale(self.roles.borrowed):
+        for at, name in self.evidence.stale(self.roles.borrowed):
             if (number := self.sheet.numbers[at]) in numbers:
                 raise ValueError(
                     f"Run {number} has {name} = {self._columns[name][at]}, which another simulator "
@@ -131,7 +131,7 @@ class Ledger:
         """The user's own results, which the folder must note before it fills their columns."""
         names, notes = {*self.names, *self._records.noted}, []
         for at, row in enumerate(self.rows):
-            new = [n for n in row.kept if n in names and self._evidence.is_unnoted(at, n)]
+            new = [n for n in row.kept if n in names and self.evidence.is_unnoted(at, n)]
             if new:
                 values = row.run.given.items()
                 known = {n: v for n, v in values if is_number(v) or n in self.roles.needed}
@@ -159,7 +159,7 @@ class Ledger:
         return sorted({record.key: record for record in ranked}.values(), key=lambda r: r.run)
 
     def _row(self, at: int, record: Record | None, is_retried: bool) -> Row:
-        evidence, values = self._evidence, self._cells(at, self.roles.inputs)
+        evidence, values = self.evidence, self._cells(at, self.roles.inputs)
         outcome = self.outcome(record) if record else {}
         found = {n: v for n, v in outcome.items() if v == v} if isinstance(outcome, dict) else {}
         held = self._cells(at, self.expected)

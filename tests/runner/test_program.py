@@ -281,16 +281,30 @@ def test_a_batch_file_gets_no_value_that_windows_would_split(bench, shell, label
     shell(f"{RUN} -- sim.bat {{{{x}}}} --mode=fast")
 
 
-def test_the_results_roles_are_handed_on_and_a_replaced_number_is_set_aside(bench, shell):
+def test_the_results_roles_are_handed_on_and_only_a_number_of_the_users_is_set_aside(bench, shell):
     for sign in ("", "-"):
         shell(f"lhdcat run runs.csv -o runs.csv -- echo y = {sign}{{{{x}}}}")
     assert read_table("runs.csv").roles == {"x": "input", "y": "result"}
-    assert bench.column("y", "runs.1.csv") == ["3.0", "1.0", "4.0", "2.0"]
+    assert not Path("runs.1.csv").exists()
     with open("runs.csv", "a") as table:
         table.write("9,666\n")
     shell("lhdcat run runs.csv -o runs.csv -- echo y = {{x}}")
     assert bench.column("y", "runs.csv")[-1] == "9.0"
-    assert bench.column("y", "runs.2.csv")[-1] == "666"
+    assert bench.column("y", "runs.1.csv")[-1] == "666"
+
+
+@pytest.mark.parametrize("output", ["runs.csv", "out.csv", "out.xlsx", "out.json"])
+def test_what_the_records_hold_leaves_no_copy_of_the_table(bench, shell, output):
+    line = f"lhdcat run runs.csv -o {output} --retry-failed -- ./sim.sh {{{{x}}}}"
+    bench.script('[ $1 != 4 -o -e "$HERE/mended" ] || exit 1; echo $1.5')
+    shell(line)
+    Path("mended").touch()
+    shell(line)
+    bench.script("echo -$1.5")
+    shell(line.replace("--retry-failed", "--only 2"))
+    shell(line)
+    assert not [*Path().glob("*.1.*")]
+    assert read_table(output).fields[-1].values() == [-3.5, -1.5, -4.5, -2.5]
 
 
 def test_a_number_that_was_typed_into_an_earlier_output_is_set_aside(bench, shell):
