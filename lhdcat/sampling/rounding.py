@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 
@@ -70,7 +71,8 @@ def _room(law: object, exact: Floats, latin: bool) -> tuple[Floats, Floats]:
             borders = np.concatenate([[-np.inf], law.numbers(np.arange(1, n) / n), [np.inf]])
             own = np.searchsorted(borders, exact, side="right") - 1
             low, high = borders[own], borders[own + 1]
-        least, most = law.bounds or law.numbers(_NEARLY_ENDS)
-        low, high = np.fmax(low, least), np.fmin(high, most)
+        with suppress(ValueError):  # scipy cannot follow every tail so far.
+            least, most = law.bounds or law.numbers(_NEARLY_ENDS)
+            low, high = np.fmax(low, least), np.fmin(high, most)
     margin = _CLEARANCE * np.abs(exact)  # A value on a border is not surely in its stratum.
     return np.minimum(low + margin, exact), np.maximum(high - margin, exact)

@@ -41,3 +41,8 @@ def test_a_mixture_still_adds_up(tmp_path):
 def test_a_value_stays_above_its_only_bound(tmp_path, end):
     runs = lhdcat.sample({"a": {"distribution": "normal", "mean": 0, "sd": 0.5, **end}}, 20)
     assert saved(runs, tmp_path, 1).min() >= 1.49
+
+
+def test_a_law_whose_far_tails_scipy_cannot_find_is_rounded(tmp_path):
+    runs = lhdcat.sample({"a": {"distribution": "scipy.norminvgauss", "a": 1, "b": 0.5}}, 3)
+    assert saved(runs, tmp_path, 3).tolist() == [float(f"{x:.3g}") for x in runs["a"]]
