@@ -23,7 +23,7 @@ _PRINTED = 0.01  # A number that is printed to three digits is within this share
 class Row(NamedTuple):
     """`cells` has a number or a word for each result. Those in `kept` are the table's own.
 
-    It `is_outdated` if it has lost a cell of the table's, or the run that it once had.
+    It `is_outdated` if it has lost the run that it once had, or a number that no such run gave.
     """
 
     run: Run
@@ -179,8 +179,10 @@ class Ledger:
             failure = outcome if isinstance(outcome, str) else "the table says so."
         key = record.key if record else self._new_key(values)
         run = Run(self.sheet.numbers[at], values | dict.fromkeys(self.roles.doubtful), key)
-        has_lost_run = not is_settled and bool(evidence.runs[at].entries)
-        is_outdated = has_lost_run or any(is_number(unsure[name]) for name in unsure.keys() - kept)
+        past = evidence.runs[at]
+        had_run = any(map(past.numbers, self.names)) if self.names else bool(past.entries)
+        lost = [n for n in unsure.keys() - kept if not evidence.is_stored(at, n, unsure[n])]
+        is_outdated = (had_run and not is_settled) or any(is_number(unsure[n]) for n in lost)
         return Row(run, cells, kept, record, failure, is_settled, is_outdated)
 
     def _cells(self, at: int, names: Iterable[str]) -> dict[str, Any]:

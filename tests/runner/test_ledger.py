@@ -383,3 +383,20 @@ def test_an_old_result_is_not_taken_for_an_input_that_was_printed_back(bench, sh
     bench.table("x,y", "1,", "2,")
     shell(line)
     assert (bench.column("x"), bench.column("y")) == (["1", "2"], ["1.0", "2.0"])
+
+
+def test_another_simulator_or_pattern_raises_no_alarm(bench, shell):
+    line = "lhdcat run runs.csv -o runs.csv --read '{}' -- echo {} {{{{x}}}} 7"
+    shell(line.format(r"y=(7)$", "first"))
+    assert "Put back" not in shell(line.format(r"y=first (\S+)", "first")).stderr
+    assert "outdates" not in shell(line.format(r"z=(7)$", "second")).stderr
+    assert "outdates 4 runs" in shell(line.format(r"z=(7)$", "third")).stderr
+    assert bench.column("y", "runs.csv") == ["3.0", "1.0", "4.0", "2.0"]
+
+
+def test_a_table_from_another_tool_keeps_one_provenance(bench, shell):
+    bench.table("name,min,max", "x,0,5", name="variables.csv")
+    shell("lhdcat run runs.csv -o runs.csv -- echo y = {{x}}")
+    shell("lhdcat extend runs.csv --add 1 --variables variables.csv -o runs.csv")
+    assert sorted(map(str, Path().glob("runs.*"))) == ["runs.csv", "runs.csv.provenance.json"]
+    assert bench.column("y", "runs.csv") == ["3.0", "1.0", "4.0", "2.0", ""]
