@@ -34,6 +34,7 @@ class _Test(NamedTuple):
     rows: frozenset[int]
     terms: int
     is_stepped: bool = False
+    is_function: bool = False
 
 
 class Region:
@@ -65,7 +66,7 @@ class Region:
         if not isinstance(rule, str):
             self._named.update(self.space.names)
             excess, rows = partial(self._call, source), frozenset(range(self.space.k))
-            self._tests.append(_Test(excess, source, rows, _TERMS_IN_CALLABLE))
+            self._tests.append(_Test(excess, source, rows, _TERMS_IN_CALLABLE, is_function=True))
             return
         condition, names = parse(rule, self._vocabulary)
         self._named |= names
@@ -196,8 +197,13 @@ class Region:
         gaps, near = gaps[~polytope.is_equality], _NEAR_PLANE + polytope.coarseness()
         inside &= (gaps <= near).all(axis=0)
         is_near = (inside & (gaps >= -near)).any(axis=1)
-        tests = [*compress(self._as_written, is_near), *self._tests]
-        return inside & (_worst(tests, values) <= 0)
+        formulas = [test for test in self._tests if not test.is_function]
+        inside &= _worst([*compress(self._as_written, is_near), *formulas], values) <= 0
+        # A user's function may be slow, so it is asked only about the points that are left.
+        for test in self._tests:
+            if test.is_function and inside.any():
+                inside[inside] = _worst([test], values[:, inside]) <= 0
+        return inside
 
     def _holds_before_rounding(self, values: Floats) -> Array:
         """Whether the digits that each value lacks could account for every miss."""

@@ -78,6 +78,17 @@ def test_the_constraints_of_a_file_pass_through_its_provenance(shell):
     assert ((a > 0.2) & (a < b)).tolist() == [True] * 12
 
 
+def test_a_function_is_spared_the_points_that_formulas_rule_out():
+    sums = []
+
+    def slow(x):
+        sums.extend(x["a"] + x["b"])
+        return x["a"] > 0.02
+
+    lhdcat.sample({"a": (0, 1), "b": (0, 1)}, 8, constraints=[slow, "a + b <= 0.5"])
+    assert 0.4 < max(sums) <= 0.5
+
+
 def test_a_function_is_a_constraint_that_a_provenance_cannot_drop():
     runs = lhdcat.sample(cube("ab"), 5, constraints=[lambda x: x["a"] * x["b"] > 0.5])
     assert (runs["a"] * runs["b"] > 0.5).all()
