@@ -90,8 +90,9 @@ def write_pair(
         _store(path, as_json(record))
     if moved is not None and old is not None:
         _store(beside(moved), old)
-        if aside is not None:
-            aside.unlink()
+    # One that tells of no study had only the roles of columns that the new table has too.
+    if aside is not None and (moved is not None or _is_same_study({}, aside.read_bytes())):
+        aside.unlink()
     elif aside is not None:
         note(f"{path} was another study's, and is kept as {aside}.")
 
