@@ -51,9 +51,8 @@ def sheet_of(table: RunTable, keeps_spelling: bool) -> Sheet:
     results = [f.name for f in table.fields if table.roles.get(f.name) == RESULT and not f.said]
     variables = [name for name, role in table.roles.items() if role == INPUT]
     made = table.provenance.record.get("made") or ()
-    if not all(
-        isinstance(each, dict) and {"results", "inputs", "runs"} <= {*each} for each in made
-    ):
+    keys = {"results", "inputs", "simulator", "runs", "brought"}
+    if not all(isinstance(each, dict) and keys <= {*each} for each in made):
         raise ValueError(f"{table.provenance.source}: made is damaged. Restore it, or remove it.")
     roles = inputs, results, books - inputs, gapped
     return Sheet(columns, numbers, is_numbered, *roles, refusal, made, variables)

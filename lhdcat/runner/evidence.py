@@ -55,10 +55,18 @@ class Evidence:
         placed = {id(entry) for _, found in (*self.alike, *noted) for entry in found}
         self._spare = Given([e for e in (*records.all, *records.notes) if id(e) not in placed])
         self._edited: dict[str, set[int]] = {}
+        self._makers: dict[str, dict[int, str]] = {}
         for entry in made:
             known, marks = set(entry["runs"].split()), marks_of(columns, entry["inputs"])
             edited = {at for at, mark in enumerate(marks) if mark not in known}
             self._edited |= dict.fromkeys(entry["results"], edited)
+            own = known.difference(entry["brought"].split())
+            makers = {at: entry["simulator"] for at, mark in enumerate(marks) if mark in own}
+            self._makers |= dict.fromkeys(entry["results"], makers)
+
+    def maker(self, at: int, name: str) -> str | None:
+        """The simulator that gave the cell, by the provenance, which outlives the runs' folder."""
+        return self._makers.get(name, {}).get(at)
 
     def is_brought(self, at: int, name: str) -> bool:
         """Whether the cell is the user's. Once the folder fills a column, a note must say so."""

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 from lhdcat.runner.evidence import Evidence, marks_of
 from lhdcat.runner.matching import is_number, is_same, paired
 from lhdcat.runner.outputs import Results, check_together
-from lhdcat.runner.records import FAILED, Note, Record, Records, Run, key_of
+from lhdcat.runner.records import FAILED, Note, Record, Records, Run, digest, key_of
 from lhdcat.runner.sheet import Roles, Sheet
-from lhdcat.runner.simulator import Simulator
+from lhdcat.runner.simulator import CODE, Simulator
 from lhdcat.runner.templates import RUN
 
 _PRINTED = 0.01  # A number that is printed to three digits is within this share of its value.
@@ -51,6 +51,7 @@ class Ledger:
     ) -> None:
         self.sheet, self._simulator, self._records = sheet, simulator, records
         self._columns = columns = {RUN: sheet.numbers, **sheet.columns}
+        self._maker = digest([simulator.identity, simulator.data[CODE], simulator.reading])
         records.recover_values(columns)
         self.evidence = Evidence(columns, records, sheet.made)
         current = [r for r in simulator.current(records.all) if r.has_only(columns)]
@@ -141,12 +142,18 @@ class Ledger:
     def made(self) -> list[dict[str, Any]]:
         """For the provenance: the rows that each simulator's results are now written for."""
         marks = marks_of(self._columns, self.roles.inputs)
-        runs = sorted({mark for mark, row in zip(marks, self.rows, strict=True) if row.cells})
+        runs = {mark for mark, row in zip(marks, self.rows, strict=True) if row.cells}
+        brought = {
+            marks[at]
+            for at, row in enumerate(self.rows)
+            if not all(self.evidence.maker(at, name) for name in row.kept)
+        }
         made = [
             {**entry, "results": [name for name in entry["results"] if name not in self.names]}
             for entry in self.sheet.made
         ]
-        made.append({"results": self.names, "inputs": self.roles.inputs, "runs": " ".join(runs)})
+        own = {"results": self.names, "inputs": self.roles.inputs, "simulator": self._maker}
+        made.append({**own, "runs": " ".join(sorted(runs)), "brought": " ".join(sorted(brought))})
         return [entry for entry in made if entry["results"]]
 
     def _names(self, records: Iterable[Record]) -> list[str]:
@@ -165,6 +172,8 @@ class Ledger:
         held = self._cells(at, self.expected)
         unsure = {name: cell for name, cell in held.items() if not is_same(cell, found.get(name))}
         kept = {name: cell for name, cell in unsure.items() if evidence.is_brought(at, name)}
+        if self.names:  # Until then, these may be a second simulator's columns.
+            kept = {n: c for n, c in kept.items() if evidence.maker(at, n) in (None, self._maker)}
         if record:
             kept |= {name: cell for name, cell in unsure.items() if evidence.is_veto(at, name)}
         if is_retried and not any(map(is_number, held.values())):

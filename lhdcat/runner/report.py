@@ -55,6 +55,8 @@ class Report:
                 "The simulator or the values have changed, which outdates "
                 f"{counted(count, 'run')}. The old folders are kept beside the new."
             )
+
+    def restored(self, rows: Sequence[Row]) -> None:
         if restored := [row for row in rows if row.is_outdated and row.record]:
             note(
                 f"Put back what the simulator gave in {_listed(restored)}. To keep other numbers "

@@ -69,8 +69,9 @@ class Study:
 
     def run(self, jobs: int, scheduler: str | None) -> None:
         """The first runs may show that a column is no result, and so that more rows need a run."""
-        self._report.outdated(self._chosen())
+        self._report.restored(self._chosen())
         while tasks := self._tasks():
+            self._report.outdated(self._chosen())
             self._make(tasks, jobs, scheduler)
         self._conclude()
 

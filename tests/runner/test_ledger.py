@@ -1,6 +1,7 @@
 """Which rows are run, and which results stand."""
 
 import math
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -400,3 +401,24 @@ def test_a_table_from_another_tool_keeps_one_provenance(bench, shell):
     shell("lhdcat extend runs.csv --add 1 --variables variables.csv -o runs.csv")
     assert sorted(map(str, Path().glob("runs.*"))) == ["runs.csv", "runs.csv.provenance.json"]
     assert bench.column("y", "runs.csv") == ["3.0", "1.0", "4.0", "2.0", ""]
+
+
+@pytest.mark.parametrize("read", ["", r"--read 'y=(\S+)$'"])
+@pytest.mark.parametrize("goes_on_first", [False, True])
+def test_a_changed_simulator_outdates_results_whose_folder_is_gone(
+    bench, shell, read, goes_on_first
+):
+    line = f"lhdcat run runs.csv -o runs.csv {read} -- ./sim.sh {{{{x}}}}"
+    bench.table("x,y", "1,", "2,", "3,", "4,77")
+    bench.script("echo y = $1")
+    shell(line)
+    shell("lhdcat run runs.csv -o runs.csv -- echo z = {{x}}")
+    shutil.rmtree("lhdcat-runs")
+    if goes_on_first:
+        shell(line)
+        assert len(bench.finished()) == (3 if read else 4)
+    bench.script("echo y = -$1")
+    assert "outdates" in shell(line).stderr
+    assert bench.column("y", "runs.csv") == ["-1.0", "-2.0", "-3.0", "77"]
+    assert bench.column("z", "runs.csv") == ["1.0", "2.0", "3.0", "4.0"]
+    assert bench.column("y", "runs.1.csv") == ["1.0", "2.0", "3.0", "77"]
