@@ -22,7 +22,8 @@ _SURE_ID = re.compile(rf"{INDEX.pattern}|(run|eval|row)?{_NUMBER}|(run|std) ?ord
 # These may be inputs too, unless every run has its own.
 ANY_ID = re.compile(
     rf"{_SURE_ID.pattern}|(case|sample|trial|point|sim|simulation|exp|experiment|evaluation|real"
-    rf"|reali[sz]ation|member|scenario|job|design|test|draw|lauf|versuch){_NUMBER}"
+    rf"|reali[sz]ation|member|scenario|job|design|test|draw|lauf|versuch|iter(ation)?"
+    rf"|design[ _]?point|name){_NUMBER}"
 )
 KEY = re.compile(r"(?i:[ _.-](id|no|nr|key|code)\.?$)|[a-z](ID|Id)$|^(OBJECT|F)ID$")
 """Such as site_id and PlotID, which may name each row or a group of them."""

@@ -20,6 +20,8 @@ _FEWEST_RUNS = 8
 _CHANCE = 0.005
 # Nataf's method keeps the strata of a pair's first variable alone. With that sign, less will do.
 _CHANCE_IF_MIXED = 0.2
+# Rounding that leaves the values distinct seldom takes one this many strata from its midpoint.
+_ROUNDED = 0.9
 _CURE = "If that is chance, add --independent."
 
 
@@ -43,13 +45,22 @@ def check_unstated(old: Mapping[str, Array], new: Mapping[str, Array], model: Mo
         if all(each.name in stated for each in pair):
             continue
         is_smooth = all(isinstance(each.law, Margin) and not each.law.discrete for each in pair)
-        is_mixed = is_smooth and fills_strata(unit[:, i] * n) != fills_strata(unit[:, j] * n)
+        both = unit[:, i] * n, unit[:, j] * n
+        is_mixed = is_smooth and any(map(fills_strata, both)) and any(map(_is_moved, both))
         if chance[i, j] < (_CHANCE_IF_MIXED if is_mixed else _CHANCE / (k * (k - 1) / 2)):
             raise ValueError(
                 f"{pair[0].name!r} and {pair[1].name!r} have a correlation of about "
                 f"{found[i, j]:.1f} in the old runs, and the new runs would undo it. Give "
                 f"the correlation, the constraints behind it, or the runs' provenance. {_CURE}"
             )
+
+
+def _is_moved(positions: Floats) -> bool:
+    """Whether the values have left their strata, and not by rounding or a guessed range."""
+    ordered = np.sort(positions)
+    from_midpoints = np.abs(ordered - np.arange(len(ordered)) - 0.5)
+    is_own_range = np.allclose(ordered[[0, -1]], [0, len(ordered)], rtol=0, atol=1e-3)
+    return bool(np.diff(ordered).all() and not is_own_range and from_midpoints.max() > _ROUNDED)
 
 
 def _chances(found: Floats, n: int) -> Floats:

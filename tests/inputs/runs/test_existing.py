@@ -27,6 +27,8 @@ def table(header, first, rows):
     [
         (table("Sim,a,b", "1234", POINTS), 2),
         (table("Versuch,a,b", "0123", POINTS), 2),
+        (table("Iteration,a,b", "1234", POINTS), 2),
+        (table("Name,a,b", ["DP 0", "DP 1", "DP 2", "DP 3"], POINTS), 2),
         (table("Lauf,a,b", range(101, 105), POINTS), 2),
         (table("Nr.,a,b", ["1.0", "2.0", "3.0", "4.0"], POINTS), 2),
         (table("", "1234", POINTS), 3),
@@ -159,6 +161,16 @@ def test_what_the_old_runs_show_must_be_stated_or_denied(options, says):
         lhdcat.extend(frame, 10, variables=UNIT)
     for cure in (options, {"independent": True}):
         assert len(lhdcat.extend(frame, 10, variables=UNIT, **cure)) == 40
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_rounding_that_takes_one_column_out_of_its_strata_is_no_sign_of_a_correlation(seed):
+    rng = np.random.default_rng(seed)
+    unit = (rng.random((20, 6)).argsort(axis=0) + rng.random((20, 6))) / 20
+    unit[:, ::2] = unit[:, ::2].round(1)
+    variables = dict.fromkeys("abcdef", (0, 1))
+    runs = dict(zip(variables, unit.T, strict=True))
+    assert len(lhdcat.extend(runs, 1, variables=variables)) == 21
 
 
 @pytest.mark.parametrize(("n", "k"), [(20, 5), (30, 4), (30, 8)])
