@@ -217,6 +217,12 @@ def _repeats(cells: Table, header: Row) -> list[int]:
     return rows.tolist()
 
 
+def _is_inset(top: list[str], header: Row, table: Table) -> bool:
+    """Whether the header starts beyond the first column, as R and pandas print it."""
+    above, below = ("".join(top[line - 1 : line]) for line in (header.line, *table.lines[:1]))
+    return bool(below[: len(above) - len(above.lstrip())].split()[:1] == below.split()[:1])
+
+
 def _headed(table: Table, header: Row | None, units: list[Row]) -> Table:
     """With these headers, without the empty columns, and in a style that writes its top again."""
     names = [str(cell) for cell in header.cells] if header else [""] * len(table.columns)
@@ -224,13 +230,13 @@ def _headed(table: Table, header: Row | None, units: list[Row]) -> Table:
     names, columns = [names[at] for at in used], [table.columns[at] for at in used]
     top, first = (table.style.head or "").split("\n"), table.lines[0] if len(table) else 0
     is_whole = used == list(range(len(used)))
-    if header and not names[-1] and all(names[:-1]) and columns[-1].kinds.all():
+    if header and len(table) and not names[-1] and all(names[:-1]) and columns[-1].kinds.all():
         numbered = (str(cell) == str(at) for at, cell in enumerate(columns[0], 1))
         # R leaves out the header's cell above its row names, which it quotes or else numbers.
         is_quoted = table.delimiter == " " and all(
             line[:1] in '"' for line in top[header.line - 1 :]
         )
-        if is_quoted or all(numbered):
+        if is_quoted or all(numbered) or (table.delimiter == " " and _is_inset(top, header, table)):
             names, is_whole = ["", *names[:-1]], False
     table = replace(table, columns=columns, headers=names if header else [])
     has_head = table.delimiter and is_whole and 0 < first <= len(top) and "\n" not in "".join(names)

@@ -59,9 +59,13 @@ def found_inputs(
         matrix = np.column_stack([columns[field] for field in numeric])
         if (at := _likely_result(matrix, suspects, results)) is not None:
             others = typed(",".join(name for name in names if name != numeric[at].name))
+            cure = f"as with --use {others} if it is a result"
+            rest = [other - (other > at) for other in suspects if other != at]
+            if rest and _likely_result(np.delete(matrix, at, axis=1), rest, results) is not None:
+                cure = f"with --use A,B, since there are more such among {listed(names)}"
             raise ValueError(
                 f"{runs.source}: {numeric[at].name!r} may be another result, and not an input. "
-                f"Name the inputs, as with --use {others} if it is a result. Or give the variables."
+                f"Name the inputs, {cure}. Or give the variables."
             )
     if unknown:
         left = listed(field.name for field in unknown if field not in columns)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from lhdcat.inputs.variables import cells, headers, laws, sections, specs, words
 from lhdcat.inputs.variables.records import Context, Fault, Record
-from lhdcat.tables.numerals import Numerals
+from lhdcat.tables.numerals import Numerals, is_number
 from lhdcat.tables.steering import IGNORE, listed
 
 _DEEPEST_GROUP = 4
@@ -72,13 +72,13 @@ def _is_records(content: Any) -> bool:
 
 
 def _is_group(spec: Any, kind: Any) -> bool:
-    """Whether it holds that `kind` or several lists, and none of a variable's own parameters."""
+    """Whether it holds that `kind` or several ranges, and none of a variable's own parameters."""
     if not isinstance(spec, dict) or words.WRAPPERS & {key.casefold() for key in spec}:
         return False
     keys = {headers.key_of(key) for key, value in spec.items() if not isinstance(value, dict)}
-    are_lists = len(spec) > 1 and all(isinstance(value, list) for value in spec.values())
+    pairs = [value for value in spec.values() if isinstance(value, list) and cells.ends_of(value)]
     has_kind = any(isinstance(value, kind) for value in spec.values())
-    return keys <= {None, "constraints"} and (has_kind or are_lists)
+    return keys <= {None, "constraints"} and (has_kind or sum(is_number(p[0]) for p in pairs) > 1)
 
 
 def _named(record: dict[str, Any], context: Context) -> Record:

@@ -100,7 +100,8 @@ def refuse_incomplete(row: Statement) -> None:
     if not fitting or {"sd", "scale"} & set(fitting[0].required):
         raise _lacking(row)
     ends = [cell.title for key, cell in given.items() if headers.probability_of(key)]
-    if ends and "min" not in given and (headers.is_interval(ends[0]) or "p2.5" in given):
+    is_interval = "p2.5" in given and "95" in given["p2.5"].title  # As in lower_95.
+    if ends and "min" not in given and (is_interval or headers.is_interval(ends[0])):
         message = f"{ends[0]!r} gives an interval, and no distribution is given. Name one."
         raise Fault(message, {"distribution": "normal"}, {"distribution": "lognormal"})
     says_scale = row.traits or not {"kind", "log"}.isdisjoint(row.context.columns.values())

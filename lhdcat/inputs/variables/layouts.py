@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from lhdcat.inputs.variables import columns, headers, kinds, laws
@@ -23,7 +24,19 @@ def headed(cells: Table, context: Context) -> Table:
     def is_known(cell: str) -> bool:
         return bool(len(cell) > 1 and _key(cell)) or context.mentions(cell)
 
-    return with_header(cells, is_known)
+    table = with_header(cells, is_known)
+    is_comment = table.style.header_line in [row.line - 1 for row in cells.remarks]
+    if is_comment and cells.delimiter == " " and _is_prose(table.headers, context):
+        bare = with_header(replace(cells, remarks=[]), is_known)
+        return replace(bare, remarks=sorted([*cells.remarks, *bare.remarks]))
+    return table
+
+
+def _is_prose(words: Sequence[str], context: Context) -> bool:
+    """Whether a comment only happens to have a word for each column, as "# soil model ranges"."""
+    keys = [headers.key_of(word) for word in words]
+    has_parameter = any(headers.is_parameter(key) and key != "range" for key in keys)
+    return keys[0] != "name" and not has_parameter and not context.mentions(*words)
 
 
 def _key(label: Any) -> str | None:

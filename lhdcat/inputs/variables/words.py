@@ -61,7 +61,7 @@ NO_NAMES = {"var": "variance", "params": "arguments", "parameters": "arguments"}
 HEADER_FILLERS = _set(
     "value values val bound bounds boundary bnd limit lim range param params parameter par pars "
     "prior var variable dist of the is flag search input trunc truncation truncated cut cutoff "
-    "level psa mc"
+    "level psa mc parm"
 )
 """These add nothing to a header, as in "lower bound value"."""
 

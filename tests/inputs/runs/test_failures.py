@@ -113,6 +113,11 @@ def test_a_column_with_a_gap_is_not_dropped_from_the_inputs():
     assert re.search("row 6, column 'z'.* name the inputs with --use", error)
 
 
+def test_no_list_of_inputs_is_offered_that_holds_yet_another_result():
+    error = refusal(y=Y, z=3 * A + B, w=A - B, results="y", variables=None)
+    assert "--use A,B, since there are more such" in error
+
+
 @pytest.mark.parametrize("other", [3 * A + 1, A**2, np.exp(5 * B), Z, np.sqrt(Y)])
 def test_another_result_is_not_taken_for_an_input(other):
     arguments = {"z": other, "y": Y, "results": "y", "variables": None}

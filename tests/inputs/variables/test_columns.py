@@ -37,6 +37,7 @@ def last(found):
         ("name,dist,mean,sd,lower,upper / a,normal,10,2,-90,110", NORMAL),
         ("name\tdistribution\tmean\tcv / E\tnormal\t210.000\t2,5%", 210_000 + 2625 * (NORMAL - 10)),
         ("name,dist,probability / a,binary,0.75", [0, 1, 1, 1]),
+        ("parameter,parmInit,parmMin,parmMax / a,2,1,9", PLAIN),
     ],
 )
 def test_a_known_header_is_applied(midpoints, table, expected):
@@ -147,6 +148,8 @@ def test_a_doubt_is_an_error_with_a_flag_for_each_reading(
         ("name,dist,mean,sd / a,Normal_ln,1,2", "Did you mean lognormal"),
         ("name,loc,min,max / a,P,1,x", "in max, 'x' is not a number"),
         ("a,b / 0,0 / 40,40 / 0,0 / 1,1", "row4=max.*row2=max"),
+        ("# name centre width / a 1 9", "uniform needs min and max"),
+        ('{"a": {"allowed": [1, 2, 3], "tags": ["u", "v"]}}', "variable 'a'"),
         ("a,1,2,4", "more than two numbers"),
         ("a,binary,0.75", "binary takes min,max"),
         ("- a: {min: 1, max: 9} / - b: {min: 1, max: 9}", "a record has no name"),
@@ -171,6 +174,21 @@ def test_the_first_flag_that_is_offered_gives_what_the_file_means(
     midpoints, refusal, table, expected
 ):
     assert list(expected) == last(midpoints(table, refusal(table)[1][0]))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "# Ishigami test function / a 0 1 / b 1 9",
+        "# soil model input ranges / a 0 1 g1 / b 1 9 g2",
+        "# name upper lower / a 1 0 / b 9 1",
+        "Bounds /      lower upper / a        0     1 / bb       1     9",
+    ],
+)
+def test_the_line_above_columns_between_spaces_is_a_header_only_where_it_is_one(midpoints, table):
+    found = midpoints(table)
+    assert next(iter(found)) == "a"
+    assert list(PLAIN) == last(found)
 
 
 def test_the_ends_of_a_95_per_cent_interval_are_not_uniform_by_default(midpoints, refusal):
