@@ -21,9 +21,12 @@ _YEARS = range(1000, 3001)
 _FAILURE = re.compile(r"(?i)[+-]?(nan|inf)|(fail|crash|diverg|abort)(ed)?|error|timeout|#\S+|\*+")
 _SYMBOL = (
     r"([kMGmµμucnh]?(m|g|s|N|Pa|J|Wh?|V|A|K|Hz|l|L|mol|bar|Nm|Ohm|Ω)|°[CF]?|deg[CF]?|rad|%|1|t"
-    r"|h|d|min|sec|hours?|days?|yr|years?|rpm|psi|ksi|ft|in|lbf?|ppm|dB|[€$£]|EUR|USD)\^?-?[\d²³]?"
+    r"|h|d|min|sec|hours?|days?|yr|years?|rpm|psi|ksi|ft|in|lbf?|ppm|dB|[€$£]|EUR|USD"
+    r"|ha|bbl|cP|mD|[mµμun]M|[kMG]?eV)\^?-?[\d²³]?"
 )
-_UNIT = re.compile(rf"[\[(].*[\])]|[-–—]|(?i:units?)|{_SYMBOL}([ /*·.]{_SYMBOL})*")
+_UNIT = re.compile(
+    rf"[\[(].*[\])]|[-–—]|:?-{{3,}}:?|(?i:units?)|{_SYMBOL}(([ /*·.]|(?<=[23²³])){_SYMBOL})*"
+)
 _MARK = re.compile(r"(#|%|!|//)+ *")
 
 

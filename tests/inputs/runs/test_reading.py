@@ -48,6 +48,11 @@ def test_a_first_run_without_a_result_is_no_row_of_units(written, first):
     assert len(read_table(written(f"n,material,y / {first} / 2,oak,5 / 3,ash,6"))) == 3
 
 
+@pytest.mark.parametrize("row", ["m3/s,W/m2K,t/ha", "mM,cP,bbl/d", "---,:---:,---"])
+def test_compound_units_and_a_rule_below_the_header_are_no_run(written, row):
+    assert len(read_table(written(f"a,b,y / {row} / 2,4,5 / 3,1,6"))) == 2
+
+
 RUNS = [(1, 10), (2, 30), (3, 20), (4, 60), (10, 80)]
 SITES = ["Oak", "Ash", "Elm", "Fir", "Maxwell"]
 
