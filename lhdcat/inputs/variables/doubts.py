@@ -133,7 +133,8 @@ def _lacking(row: Statement) -> Fault:
         offers += [{row.scoped(k): c} for k in given.keys() & NOMINAL for c in ("mean", "median")]
     if {"min", "max"} <= given.keys() and forms.fitting_forms(family, ["p2.5", "p97.5"]):
         offers.append({row.scoped("min"): "p2.5", row.scoped("max"): "p97.5"})
-    if not spare and given.keys() - NOMINAL < {"min", "max"}:
+    has_bounds = "min" in row.context.columns.values()
+    if (has_bounds or not spare) and given.keys() - NOMINAL < {"min", "max"}:
         ranges = [{cell.title: "range"} for cell in row.unread if ends_of(cell.value)]
         offers += ranges or [{"unbounded": IGNORE}]
     message = f"{_subject(row)} needs {forms.in_words(missing)}. Fill that in."

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from lhdcat.inputs.variables import columns, headers, kinds, laws
 from lhdcat.inputs.variables.records import Cell, Context, Fault, Record
 from lhdcat.tables.columns import has_no_value
@@ -126,6 +128,10 @@ def _bare(table: Table, context: Context) -> Grid | None:
         if len(table) != 2:
             uppers = dict.fromkeys([labels[-1], *labels[1:2]])
             raise Fault(f"{table.source} {_RUNS}", *({"row1": "min", row: "max"} for row in uppers))
+        if any(np.diff(table.numbers(at))[0] < 0 for at in range(len(table.columns))):
+            normal = {"row1": "mean", "row2": "sd", "distribution": "normal"}
+            message = f"{table.source} has two rows with no labels, and the first is not the lower."
+            raise Fault(message, normal, {"row1": "max", "row2": "min"})
         labels = ["min", "max"]
     start = 0 if table.headers[0] else 1  # pandas' index has no header.
     rows = [[label, *row.cells[start:]] for label, row in zip(labels, table.rows(), strict=True)]

@@ -80,7 +80,7 @@ NUMBER_HINTS = {
     "shift": "offset shift threshold origin location x0 gamma γ",
     "min": "min minimum lower low left floor cut cutoff trunc truncated truncation clip lcl",
     "max": "max maximum upper high right cap ceiling limit bound ucl",
-    "range": "range bounds limits interval ci cri hpd hdi confidence percentile quantile",
+    "range": "range bounds limits interval ci cri hpd hdi conf confidence percentile quantile",
     "weights": "weight weights weighting prob probability probabilities chance likelihood",
     "mean": "mean mu",
     "sd": "sd std stdev sigma σ se cv variance deviation uncertainty spread",

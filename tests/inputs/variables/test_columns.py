@@ -150,6 +150,7 @@ def test_a_doubt_is_an_error_with_a_flag_for_each_reading(
         ("a,b / 0,0 / 40,40 / 0,0 / 1,1", "row4=max.*row2=max"),
         ("# name centre width / a 1 9", "uniform needs min and max"),
         ('{"a": {"allowed": [1, 2, 3], "tags": ["u", "v"]}}', "variable 'a'"),
+        ("name,dist,min,mode,max,conf / a,pert,1,2,9,3", "'conf' says '3'"),
         ("a,1,2,4", "more than two numbers"),
         ("a,binary,0.75", "binary takes min,max"),
         ("- a: {min: 1, max: 9} / - b: {min: 1, max: 9}", "a record has no name"),
@@ -167,6 +168,8 @@ def test_what_cannot_be_applied_is_an_error(refusal, table, says):
     [
         (",Mean_Alpha,SE_Beta,Dist / p,20,80,Beta", stats.beta(20, 80).ppf(UNIT)),
         (",Mean_Alpha,SE_Beta,Dist / p,10,2,Normal", NORMAL),
+        ("a,b / -1,10 / 3,2", NORMAL),
+        ("column,name,min,max / 1,a,1,9 / 2,b,NA,NA", PLAIN),
         ('{"limits": {"M": [30, 60], "k": [1, 9]}}', PLAIN),
     ],
 )
