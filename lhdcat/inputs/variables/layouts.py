@@ -87,7 +87,8 @@ def grid_of(table: Table, context: Context) -> Grid:
     if is_bare and table.headers and (grid := _in_pairs(table, context) or _bare(table, context)):
         return grid
     for at, unit in enumerate(table.units):
-        titles[at] += f" ({unit.strip('()[]')})" if not has_no_value(unit) else ""
+        if unit.strip(":-") and not has_no_value(unit):  # Dashes may rule off the header.
+            titles[at] += f" ({unit.strip('()[]')})"
     # A comment at the end of a row has no header.
     free = max((at + 1 for at, title in enumerate(titles) if title), default=1)
     rows = [_with_comment(row, 1 if table.delimiter == " " else free) for row in rows]

@@ -37,6 +37,7 @@ def last(found):
         ("name,dist,mean,sd,lower,upper / a,normal,10,2,-90,110", NORMAL),
         ("name\tdistribution\tmean\tcv / E\tnormal\t210.000\t2,5%", 210_000 + 2625 * (NORMAL - 10)),
         ("name,dist,probability / a,binary,0.75", [0, 1, 1, 1]),
+        ("|name|min|max| / |:---|---|----:| / |a|0|1| / |b|1|9|", PLAIN),
         ("parameter,parmInit,parmMin,parmMax / a,2,1,9", PLAIN),
     ],
 )
