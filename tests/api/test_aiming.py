@@ -257,7 +257,7 @@ def test_refusals(first, options, message):
 
 def test_aiming_needs_the_variables_and_the_name_of_its_column(first):
     table = {name: first[name] for name in first} | {"y": load(first)}
-    with pytest.raises(ValueError, match="Give the variables"):
+    with pytest.raises(ValueError, match=r"distributions\. Give them \(--variables\)"):
         lhdcat.extend(table, 5, results="y", above=1)
     with pytest.raises(ValueError, match="Rename yours"):
         lhdcat.extend(table | {"aim": first["c"]}, 5, variables=VARIABLES, results="y", above=1)
