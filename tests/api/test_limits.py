@@ -193,6 +193,30 @@ def test_it_says_so_if_no_value_meets_the_target_or_all_do(caplog):
         curve.meeting(0.95)
 
 
+def test_every_value_meets_a_target_only_if_every_interval_does():
+    runs = lhdcat.sample({"t": (1, 2), "a": NORMAL}, 30)
+    curve = lhdcat.summarize(runs, {"y": runs["a"] + runs["t"]}).curve("y > 7", along="t")
+    assert all(each.value < 1e-4 < each.high for each in curve.probabilities)
+    with pytest.raises(ValueError, match=r"intervals do not settle which t .* every value from 1"):
+        curve.meeting(1e-4)
+
+
+@pytest.mark.parametrize("along", ["t", "kind"])
+def test_the_curve_is_open_at_a_value_that_no_run_comes_near(along):
+    variables = {"t": (1, 2), "kind": list("abcd"), "a": NORMAL}
+
+    def is_unrun(values):
+        return values < 1.2 if along == "t" else values == "d"
+
+    runs = lhdcat.sample(variables, 80).to_pandas()
+    runs["y"] = runs["a"] + runs["t"] / 5 + 9 * is_unrun(runs[along])
+    runs = runs[runs["t"] > 1.3 if along == "t" else runs["kind"] != "d"]
+    curve = lhdcat.summarize(runs, ["y"], variables, quiet=True).curve("y > 1", along=along)
+    found = np.array([(each.low, each.high) for each in curve.probabilities])
+    assert {*map(tuple, found[is_unrun(curve.places)])} == {(0, 1)}  # The truth there is 1.
+    assert found[-2, 1] < 0.7
+
+
 def test_it_says_so_if_several_stretches_do():
     runs = lhdcat.sample({"t": (0, 12), "a": NORMAL}, 50)
     curve = lhdcat.summarize(runs, {"y": runs["a"] + np.cos(runs["t"])}).curve("y > 1", along="t")

@@ -15,6 +15,7 @@ CRASHES = (
     "The simulator gives no result in part of the range, where the cases may all fail or none. To "
     "close the ends, mend those runs, or rule that part out with a constraint."
 )
+UNRUN = "No run with a result comes near some values of {}. To close their ends, add runs there."
 REASONS = {
     Footing.STEP: (
         "A result or the formula is flat at the limit, as when many runs share one result, and a "

@@ -60,7 +60,10 @@ class Curve:
         self._scouting = partial(scouts.of, question.failure)
         self._is_tested = question.runs.have_tested(question.failure)
         self.places = self._trace.places
-        self.probabilities = [self._judged(*band) for band in self._trace.bands.T.tolist()]
+        self.probabilities = [
+            self._judged(*band).allowing_for(question.untested_at(along, place))
+            for place, band in zip(self.places, self._trace.bands.T.tolist(), strict=True)
+        ]
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A condition holds functions with no name, so a copy reads its text again."""
@@ -73,12 +76,12 @@ class Curve:
             most = scouting.unseen if scouting.unseen < _MOST_UNSEEN else 1.0
             ordinary = unscouted((value, low, high), self._question.n)
             found = ordinary if value >= SMALL else found.opened(_TO_SCOUT, low, most)
-        found = replace(found, is_bound=value < SMALLEST and found.high < 1)
-        return found.allowing_for(self._question.untested)
+        return replace(found, is_bound=value < SMALLEST and found.high < 1)
 
     def _crossing(self, target: float, guess: float, way: int) -> Estimate:
         value, low, high = self._trace.crossing(target, guess, way)
-        found, (untested, to_close) = Estimate(value, low, high, "model"), self._question.untested
+        found = Estimate(value, low, high, "model")
+        untested, to_close = self._question.untested_at(self.along, value)
         if untested > NOTABLE * target:
             return found.opened(to_close)
         if not self._is_tested:

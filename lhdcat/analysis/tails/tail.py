@@ -7,14 +7,17 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from lhdcat.analysis.checks.untested import Untested
 from lhdcat.analysis.clouds.chart import Chart
 from lhdcat.analysis.estimates import TRUSTED_FITS, Estimator
 from lhdcat.analysis.findings import Findings
 from lhdcat.analysis.study import Study
+from lhdcat.analysis.tails import advice
 from lhdcat.analysis.tails.estimate import Footing, Sampled, sampled
 from lhdcat.analysis.tails.failure import Failure
 from lhdcat.analysis.tails.runs import Runs
 from lhdcat.analysis.tails.system import System
+from lhdcat.emulator.features import rows_of
 from lhdcat.emulator.surrogate import fit_of
 from lhdcat.sampling.constraints.parser import Vocabulary
 from lhdcat.sampling.model import Model
@@ -50,6 +53,7 @@ class Tails:
     def __init__(self, study: Study, found: Findings, charts: Charts) -> None:
         self._charts, self._surrogate, self._is_stated = charts, found.surrogate, study.is_stated
         self._encode = study.training.encode if found.surrogate else None
+        self._ground = study.ground(found.results, found.surrogate) if found.surrogate else None
         self._is_too_few, self._results = found.is_too_few, found.results
         self._rows = study.inputs, study.is_fair, study.pending
         self._known: dict[object, list[Sampled]] = {}
@@ -134,6 +138,17 @@ class Question:
         surrogates = {n: each._surrogate for n, each in self._tails.items() if each._surrogate}
         encode = next(each._encode for each in self._tails.values() if each._encode)
         return System(self.runs, surrogates, encode)
+
+    def untested_at(self, name: str, value: Any) -> Untested:
+        """With one variable set. If no run comes near that value, every case is untested."""
+        inputs = self.runs.inputs
+        kind = object if inputs[name].dtype == object else float
+        point = rows_of(inputs, slice(1)) | {name: np.array([value], kind)}
+        at = [*inputs].index(name)
+        for each in self._tails.values():
+            if each._ground and each._encode and each._ground.beyond(each._encode(point))[at, 0]:
+                return Untested(1.0, self.untested.to_close or advice.UNRUN.format(name))
+        return self.untested
 
     def sample(self, events: Sequence[Failure]) -> list[Sampled]:
         """`events` are the failure and its modes, each turned to its rare side."""

@@ -36,6 +36,11 @@ def _shown(place: object) -> str:
     return f"{place:.5g}" if isinstance(place, float) else str(place)
 
 
+def _is_sure(probabilities: list[Record], target: float, is_met: bool) -> bool:
+    """Whether every interval lies on that one side of the target."""
+    return all(each["high"] <= target if is_met else each["low"] > target for each in probabilities)
+
+
 def verdict(record: Record) -> str:
     """Which values meet the target."""
     name, places, target = record["along"], record["places"], f"the target of {record['target']:g}"
@@ -47,13 +52,19 @@ def verdict(record: Record) -> str:
     if not (crossings := [cells(each) for each in record["crossings"]]):
         at = values.index(max(values) if is_met else min(values))
         nearest = f"probability is about {values[at]:.2g}, at {_shown(places[at])}."
+        if not _is_sure(record["probabilities"], record["target"], is_met):
+            which = "every" if is_met else "no"
+            return (
+                f"The intervals do not settle which {name} meets {target}. The model's guess is "
+                f"that {which} value {span} does."
+            )
         if is_met:
             return f"Every {name} {span} meets {target}. The highest {nearest}"
         return f"No {name} {span} meets {target}. The lowest {nearest}"
+    if any(value == "unknown" for value, _ in crossings):
+        return f"The {name} that meets {target} is unknown."
     if len(crossings) == 1:
         (value, interval), way = crossings[0], "less" if is_met else "more"
-        if value == "unknown":
-            return f"The {name} that meets {target} is unknown."
         return f"{name} meets {target} at {value} or {way} (95% interval: {interval})."
     ends = [_shown(places[0])] * is_met + ["{} ({})".format(*each) for each in crossings]
     ends += [_shown(places[-1])] * (len(ends) % 2)
