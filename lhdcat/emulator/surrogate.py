@@ -23,6 +23,10 @@ _MOST_TUNING_RUNS = 300
 _MANY_RUNS, _MANY_FOR_EACH = 90, 8
 _SAME = 1e-3  # Repeats agree if they differ by under this many of the results' sds.
 _GOOD_FIT = 0.9
+_FOLDS = 5
+# A hasty search may still miss a ripple. It is done again with care if it loses this much of the
+# fit that the final settings have, as on Ishigami's function.
+_MOST_LOST_IN_HASTE = 0.02
 _Z = float(special.ndtri(0.975))
 # Few runs understate the errors. Intervals are this many times 1/√n wider, which was tuned on the
 # tuning half of scripts/studies/predictions.py.
@@ -73,7 +77,7 @@ def _needed(scores: Floats) -> float:
 def _folds_for(n: int, k: int) -> tuple[int, float]:
     """The more runs there are, the less the settings depend on any of them."""
     if n < np.clip(_MANY_FOR_EACH * k, _MANY_RUNS, _MOST_TUNING_RUNS):
-        return 5, THOROUGH
+        return _FOLDS, THOROUGH
     return (3 if n <= 2 * _MOST_TUNING_RUNS else 1), QUICK
 
 
@@ -184,13 +188,22 @@ class Surrogate:
         return max(trials, key=lambda trial: trial.fit)
 
     def _cross_validate(self, scale: Scale, settings: Settings) -> _Trial:
+        folds, patience = _folds_for(self._sites.max() + 1, self.support.points.k)
+        trial = self._in_folds(scale, settings, folds, patience)
+        if 1 < folds < _FOLDS and trial.fit < 1 - _MOST_LOST_IN_HASTE:
+            process = self._process_with(scale, settings)
+            lost = fit_of(self.actual, process.to_results(process.left_out)) - trial.fit
+            if lost > _MOST_LOST_IN_HASTE:
+                return self._in_folds(scale, settings, _FOLDS, THOROUGH)
+        return trial
+
+    def _in_folds(self, scale: Scale, settings: Settings, folds: int, patience: float) -> _Trial:
         """Each run's prediction from all the others, and its error in predicted sds.
 
         Settings that were tuned on a run would flatter its prediction, and so would a search that
         started from them. So each fold gets its own, from a cold start. They have no bends, which
         saves time and errs on the side of doubt.
         """
-        folds, patience = _folds_for(self._sites.max() + 1, self.support.points.k)
         predicted, scores = np.empty((2, len(self.actual)))
         for fold in range(folds):
             held, own = self._sites % folds == fold, settings

@@ -192,3 +192,12 @@ def test_runs_that_cover_too_little_get_intervals_that_reach_the_stated_variable
     assert result.basis == "runs"
     assert "not for these runs" in result.warnings[0]
     assert covers(result.mean, 7 / 6)
+
+
+@pytest.mark.parametrize("seed", [None, 1, 3])
+def test_a_hasty_cross_validation_does_not_waste_a_good_model(seed):
+    runs = lhdcat.sample(dict.fromkeys("abc", (-np.pi, np.pi)), 100, seed=seed)
+    ishigami = np.sin(runs["a"]) * (1 + 0.1 * runs["c"] ** 4) + 7 * np.sin(runs["b"]) ** 2
+    result = lhdcat.summarize(runs, {"y": ishigami})["y"]
+    assert result.fit > 0.94  # It truly predicts 99.9%.
+    assert result.percentile(5).value == pytest.approx(-2.29, abs=0.2)
