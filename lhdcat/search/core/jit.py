@@ -54,7 +54,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: Any) -> None:
         module = started.data["dispatcher"].py_func.__module__ or ""
         if module.startswith(("lhdcat.", "catalog_builder.")) and self._unsaid.acquire(False):
-            note("Compiling the search for this machine. That takes a few seconds, the first time.")
+            note("Compiling for this machine. That takes a few seconds, the first time.")
 
     def on_end(self, ended: Any) -> None:
         pass
