@@ -66,7 +66,7 @@ def plot_file(
         for name, field in fields.items()
         if name in (columns or ()) or (field.cells.kinds.any() and field.role != AIM)
     ]
-    keys = set(map(key_of, names))
+    keys = set(map(key_of, runs.names))
     if columns is None and "name" in keys and ("distribution" in keys or {"min", "max"} <= keys):
         raise ValueError(f"{source} lists variables, not runs. Add -n to draw a sample of them.")
     names = name_list(names, f"The header of {source}")

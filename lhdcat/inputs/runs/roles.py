@@ -22,8 +22,8 @@ _SURE_ID = re.compile(rf"{INDEX.pattern}|(run|eval|row)?{_NUMBER}|(run|std) ?ord
 # These may be inputs too, unless every run has its own.
 ANY_ID = re.compile(
     rf"{_SURE_ID.pattern}|(case|sample|trial|point|sim|simulation|exp|experiment|evaluation|real"
-    rf"|reali[sz]ation|member|scenario|job|design|test|draw|lauf|versuch|iter(ation)?"
-    rf"|design[ _]?point|name){_NUMBER}"
+    rf"|reali[sz]ation|member|scenario|job|design|test|draw|lauf|versuch|name"
+    rf"|design[ _]?point){_NUMBER}"
 )
 KEY = re.compile(r"(?i:[ _.-](id|no|nr|key|code)\.?$)|[a-z](ID|Id)$|^(OBJECT|F)ID$")
 """Such as site_id and PlotID, which may name each row or a group of them."""
@@ -46,6 +46,8 @@ def role_of(field: Field, recorded: str | None) -> str | None:
         return BOOKKEEPING if name == "batch" else ID
     if len(names) > 1 and ANY_ID.fullmatch(name) and float not in map(type, ids := field.ids()):
         return ID if _SURE_ID.fullmatch(name) or len(set(ids)) == len(ids) else None
+    if len(names) > 1 and name == "iteration":  # It is as often a solver's input or result.
+        return ID if field.ids() == list(range(1, len(field.table) + 1)) else None
     if len(names) > 1 and name == "batch":
         return BOOKKEEPING if all(type(each) is int or not each for each in field.ids()) else None
     if names[:2] == ["eval_id", name] and name == "interface":

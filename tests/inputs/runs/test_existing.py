@@ -38,6 +38,7 @@ def table(header, first, rows):
         (table("StdOrder,a,b", "3142", POINTS), 2),
         (table("a,b,c", "1234", ["20,300", "40,100", "10,400", "30,200"]), 3),
         (table("speed,a,b", "1234", LEVELS), 3),
+        (table("iteration,a,b", "3142", LEVELS), 3),
         (table("", "1234", LEVELS), 3),
         (table("x1,x2,x3", "1234", POINTS), 3),
         (table("layers,a,b", "1324", POINTS), 3),

@@ -133,6 +133,13 @@ def test_a_count_of_iterations_is_no_id(written):
     same(read_study(written(NUMBERED), results)[1].results, {"iter": [3, 4, 3, 1, 2], "y": WHOLE})
 
 
+@pytest.mark.parametrize("name", ["iter", "Iteration"])
+def test_nor_is_one_that_differs_in_every_run(written, name):
+    results = written(f"{name},y / 31,1.5 / 14,2.5 / 52,3.5 / 17,4.5 / 25,5.5", "y.csv")
+    found = read_study(written(NUMBERED), results)[1].results
+    same(found, {name: [31, 14, 52, 17, 25], "y": WHOLE})
+
+
 def test_several_files_name_their_results_apart_or_make_up_one(written):
     runs = written(NUMBERED)
     early, late = (written(f"run,T / 1,{y} / 2,3", f"{y}.csv") for y in (2050, 2100))
