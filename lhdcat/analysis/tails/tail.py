@@ -143,7 +143,7 @@ class Question:
         """With one variable set. If no run comes near that value, every case is untested."""
         inputs = self.runs.inputs
         kind = object if inputs[name].dtype == object else float
-        point = rows_of(inputs, slice(1)) | {name: np.array([value], kind)}
+        point = {**rows_of(inputs, slice(1)), name: np.array([value], kind)}
         at = [*inputs].index(name)
         for each in self._tails.values():
             if each._ground and each._encode and each._ground.beyond(each._encode(point))[at, 0]:
