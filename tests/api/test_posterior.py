@@ -10,6 +10,9 @@ import pytest
 from scipy import stats
 
 import lhdcat
+from lhdcat.analysis.calibration.walkers import tempered
+from lhdcat.analysis.clouds.cloud import cloud_around
+from lhdcat.utils.randomness import Stream
 from scripts.studies.calibration_models import TUNING
 
 UNIT = dict.fromkeys("abc", (0, 1))
@@ -253,3 +256,21 @@ def test_a_conflict_says_that_untested_ground_may_hold_the_match():
     runs = lhdcat.sample({"a": (0, 1), "m": stats.bernoulli(0.02)}, 20)
     found = lhdcat.calibrate(runs, {"y": runs["a"] + 1000 * runs["m"]}, observed={"y": (1000, 1)})
     assert "No run with a result has m = 1" in found.advice
+
+
+def test_two_thin_curved_ridges_keep_their_equal_shares():
+    times = np.arange(1, 41)[:, None]
+
+    def series(p, q, size, level, drift):
+        return size * (np.exp(-p * times) + np.exp(-q * times)) + level + drift * times
+
+    def likelihood(columns):
+        return -np.sum((series(**columns) - series(0.06, 0.3, 1.4, 0.4, 0)) ** 2, axis=0) / 5e-5
+
+    rates = dict.fromkeys("pq", (0.02, 0.4))
+    runs = lhdcat.sample(rates | {"size": (0.5, 2), "level": (0, 1), "drift": (-0.01, 0.01)}, 20)
+    chart = lhdcat.summarize(runs, {"y": runs["p"]})["y"]._tails._charts.get().thinned(2)
+    for stream in map(Stream, range(12)):
+        walkers = tempered(chart, cloud_around(chart, chart.body, stream), likelihood, stream)
+        columns = chart.locate(walkers.scores)[2]
+        assert np.mean(columns["p"] < columns["q"]) == pytest.approx(0.5, abs=0.17)

@@ -22,7 +22,8 @@ _STARTING_BLOCKS = 4
 # The likelihood's power climbs these rungs. Each costs little weight, even with 30 variables.
 _LADDER = np.geomspace(1e-15, 1, 160)
 # It skips to the highest rung at which the weights are still worth this share of the walkers.
-_KEPT = 0.4
+# Longer skips save half the time, but can lose a mode that is a thin, curved ridge.
+_KEPT = 0.7
 # After each rung, the walkers move until only this share of them has not, or for this many rounds.
 _UNMOVED, _MOST_ROUNDS = 0.2, 16
 # A walker's step is from this part of the gap between two others to the whole of it.
